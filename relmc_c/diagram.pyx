@@ -1,0 +1,67 @@
+"""Probabilities on a decision diagram.
+
+Nodes 0 and 1 are "works" and "fails", the inputs follow, and then the decisions, children first. A decision is a row
+(test, high, low); it may test an input or an earlier node, which is how independent modules are joined. Every node
+carries the probability of failing and that of working, so that neither is ever found by subtraction.
+"""
+from .budget cimport Budget, exhausted
+
+import numpy as np
+
+
+def evaluate(const int[:, ::1] decisions, q, p):
+    """(failing, working) probabilities of all nodes."""
+    cdef Py_ssize_t j, first = len(q) + 2
+    result = np.empty((first + decisions.shape[0], 2))
+    result[:2], result[2:first, 0], result[2:first, 1] = [[0, 1], [1, 0]], q, p
+    cdef double[:, ::1] values = result
+    cdef int test, high, low
+    with nogil:
+        for j in range(decisions.shape[0]):
+            test, high, low = decisions[j, 0], decisions[j, 1], decisions[j, 2]
+            values[first + j, 0] = values[test, 0] * values[high, 0] + values[test, 1] * values[low, 0]
+            values[first + j, 1] = values[test, 0] * values[high, 1] + values[test, 1] * values[low, 1]
+    return result
+
+
+def differentiate(const int[:, ::1] decisions, const double[:, ::1] values, double[::1] slopes):
+    """Carry the derivatives of a result by node failure probabilities, given for the roots, down to the inputs."""
+    cdef Py_ssize_t j, first = values.shape[0] - decisions.shape[0]
+    cdef int test, high, low
+    cdef double slope, gap
+    with nogil:
+        for j in range(decisions.shape[0] - 1, -1, -1):
+            test, high, low, slope = decisions[j, 0], decisions[j, 1], decisions[j, 2], slopes[first + j]
+            # Subtract whichever pair is further from 1.
+            gap = values[high, 0] - values[low, 0] if values[low, 0] < 0.5 else values[low, 1] - values[high, 1]
+            slopes[test] += slope * gap
+            slopes[high] += slope * values[test, 0]
+            slopes[low] += slope * values[test, 1]
+
+
+def count_states(const int[:, ::1] decisions, const int[::1] level, int root, int degree, Budget budget):
+    """How many states with 0 .. degree failures fail the system, or None if the budget ends.
+
+    `level` is each node's place in the order of inputs: the number of inputs for "works" and "fails".
+    """
+    cdef int size = level[0], first = size + 2, j, k, gap, side, child, top
+    binomials = np.zeros((size + 1, degree + 1))
+    binomials[:, 0] = 1
+    for j in range(1, size + 1):
+        binomials[j, 1:] = binomials[j - 1, 1:] + binomials[j - 1, :degree]
+    result = np.zeros((first + decisions.shape[0], degree + 1))
+    result[1, 0] = 1
+    cdef double[:, ::1] counts = result, choose = binomials
+    cdef Py_ssize_t node
+    with nogil:
+        for node in range(first, counts.shape[0]):
+            for side in range(2):
+                child = decisions[node - first, 2 - side]
+                gap = level[child] - level[node] - 1  # the inputs skipped may be in any state
+                top = min(gap, degree)
+                for j in range(top + 1):
+                    for k in range(degree + 1 - j - side):
+                        counts[node, j + k + side] += choose[gap, j] * counts[child, k]
+            if exhausted(&budget.meter, 10 + (top + 2) * degree):
+                break
+    return None if budget.spend(0) else np.convolve(result[root], binomials[level[root]])[:degree + 1]

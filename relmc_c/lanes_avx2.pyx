@@ -1,0 +1,2 @@
+"""The row loops, built for AVX2."""
+include "lanes_loops.pxi"

@@ -1,0 +1,2 @@
+"""The row loops, built for any processor."""
+include "lanes_loops.pxi"

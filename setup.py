@@ -1,0 +1,99 @@
+"""Compile the kernels. RELMC_OPENMP=0 builds them serial; RELMC_CHECKED=1 adds bounds checks and sanitizers."""
+
+import os
+import platform
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import CompileError, LinkError
+
+CHECKED = os.environ.get("RELMC_CHECKED") == "1"
+BUILD = "build/checked" if CHECKED else "build"
+SHARED_UTILITIES = "relmc_c._cyutility"
+WITH_AVX2 = sys.platform == "linux" and platform.machine() == "x86_64"
+OPENMP_PROBE = "#include <omp.h>\nint main(void) { return omp_get_max_threads() < 1; }\n"
+
+
+class BuildKernels(build_ext):
+    def finalize_options(self) -> None:
+        super().finalize_options()
+        self.parallel = self.parallel or os.cpu_count()
+
+    def build_extensions(self) -> None:
+        msvc = self.compiler.compiler_type == "msvc"
+        # No fused multiply-add: it would make rounding depend on the processor.
+        compile_flags = ["/O2"] if msvc else ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno"]
+        link_flags = []
+        if CHECKED:
+            link_flags = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"]
+            compile_flags += ["-O1", "-g1", *link_flags]
+        openmp_compile, openmp_link = self.openmp_flags(msvc)
+        for extension in self.extensions:
+            extension.extra_compile_args = [*compile_flags]
+            extension.extra_link_args = [*link_flags]
+            if extension.name == "relmc_c.driver":
+                extension.extra_compile_args += openmp_compile
+                extension.extra_link_args += openmp_link
+            if extension.name == "relmc_c.lanes_avx2":
+                extension.extra_compile_args.append("-mavx2")
+        super().build_extensions()
+
+    def openmp_flags(self, msvc: bool) -> tuple[list[str], list[str]]:
+        if os.environ.get("RELMC_OPENMP") == "0":
+            return [], []
+        gnu, apple = (["-fopenmp"], ["-fopenmp"]), (["-Xpreprocessor", "-fopenmp"], ["-lomp"])
+        for compile_flags, link_flags in [(["/openmp"], [])] if msvc else [gnu, apple]:
+            with tempfile.TemporaryDirectory() as folder:
+                source = Path(folder, "probe.c")
+                source.write_text(OPENMP_PROBE)
+                try:
+                    objects = self.compiler.compile([str(source)], folder, extra_postargs=compile_flags)
+                    user_flags = os.environ.get("LDFLAGS", "").split()
+                    self.compiler.link_executable(objects, "probe", folder, extra_postargs=link_flags + user_flags)
+                except (CompileError, LinkError):
+                    continue
+                return compile_flags, link_flags
+        warnings.warn("OpenMP was not found; relmc will run on one thread", stacklevel=1)
+        return [], []
+
+    def run(self) -> None:
+        super().run()
+        # At the checkout's root the folder relmc_c shadows the installed package, so it needs the binaries too.
+        if not self.inplace:
+            self.copy_extensions_to_source()
+
+
+headers = [path.as_posix() for path in Path("relmc_c").glob("*.h")]
+extensions = [
+    Extension(f"relmc_c.{path.stem}", [path.as_posix()], include_dirs=["relmc_c"], depends=headers)
+    for path in sorted(Path("relmc_c").glob("*.pyx"))
+    if WITH_AVX2 or path.stem != "lanes_avx2"
+]
+setup(
+    package_dir={"": "src", "relmc_c": "relmc_c"},
+    packages=[*find_packages("src"), "relmc_c"],
+    package_data={"relmc": ["py.typed", "include/*"], "relmc_c": ["py.typed", "*.pyi"]},
+    include_package_data=False,
+    cmdclass={"build_ext": BuildKernels},
+    options={"build": {"build_base": BUILD}},
+    ext_modules=cythonize(
+        [*extensions, Extension(SHARED_UTILITIES, ["relmc_c/_cyutility.c"])],
+        build_dir=f"{BUILD}/cython",
+        shared_utility_qualified_name=SHARED_UTILITIES,
+        compiler_directives={
+            "language_level": 3,
+            "cdivision": True,
+            "cpow": True,
+            "boundscheck": CHECKED,
+            "initializedcheck": CHECKED,
+            "wraparound": False,
+            "auto_pickle": False,
+            "binding": False,
+        },
+    ),
+)
