@@ -1,0 +1,138 @@
+"""Finds minimal cut sets: all of them, or all up to a weight."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from relmc._diagrams.circuits import build, input_order
+from relmc._diagrams.compile import diagram_of
+from relmc._diagrams.family import MAX_NODES, CutFamily, SetList
+from relmc._logic.base import Logic
+from relmc._logic.circuit import AND, NOT, OR, Circuit
+from relmc._logic.graph import PERFECT, Graph
+from relmc._types import Ints
+from relmc_c.budget import Budget
+from relmc_c.flow import CutSearch
+from relmc_c.forest import NO_LIMIT, Forest
+
+MAX_ALLOWANCE = NO_LIMIT // 2
+
+
+def all_cuts(logic: Logic, budget: Budget) -> CutFamily | None:
+    """If the logic is not monotone, these are the minimal sets whose failure alone fails it."""
+    return logic.compiled("cuts", budget, lambda: _all_cuts(logic, budget))
+
+
+def _all_cuts(logic: Logic, budget: Budget) -> CutFamily | None:
+    if isinstance(logic, Circuit) and (sets := _written_out(logic)) is not None:
+        return CutFamily.minimal_of(sets, input_order(logic), True, budget)
+    diagram = diagram_of(logic, budget, ordered=True, max_nodes=MAX_NODES)
+    if diagram is None:
+        return None
+    assert diagram.order is not None
+    forest = Forest(np.zeros(1, np.intc), budget, MAX_NODES)
+    root = forest.minimal(forest.adopt(diagram.decisions, diagram.levels(), diagram.root))
+    return CutFamily.exported(forest, root, diagram.order, True)
+
+
+def _written_out(circuit: Circuit) -> SetList | None:
+    """The sets of a circuit that is just an or of ands, whose decision diagram could be far larger."""
+    size, (*terms, top) = circuit.size, circuit.gates
+    if top.kind != OR or any(kind != AND or max(inputs) >= size for kind, _, inputs in terms):
+        return None
+    return SetList.of([node] if node < size else terms[node - size].inputs for node in top.inputs)
+
+
+def cuts_within(logic: Logic, weights: Ints, allowance: int, budget: Budget) -> CutFamily | None:
+    """Every minimal cut set whose members weigh at most the allowance, and perhaps some others."""
+    if uses_flows(logic):
+        assert isinstance(logic, Graph)
+        search, source, terminals = flow_problem(logic, weights)
+        found = search.cuts(source, terminals, allowance, budget)
+        order = np.arange(logic.size, dtype=np.intc)
+        family = found and CutFamily.minimal_of(SetList.ending_at(*found), order, search.complete, budget)
+        return family and replace(family, next_weight=search.next_weight)
+    circuit = logic.as_circuit(budget)
+    if circuit is None:
+        return _by_trial(logic, weights, allowance, budget)
+    if _written_out(circuit) is not None:
+        return all_cuts(circuit, budget)
+    order = input_order(circuit, largest_first=True)
+    forest = Forest(weights[order], budget, MAX_NODES)
+    roots = build(circuit, forest, {node: level for level, node in enumerate(order.tolist())}, budget, allowance)
+    if roots is None:
+        return None
+    root, complete = forest.minimal(roots[circuit.top]), not forest.truncations
+    return CutFamily.exported(forest, root if complete else forest.within(root, allowance), order, complete)
+
+
+def uses_flows(logic: Logic) -> bool:
+    return isinstance(logic, Graph) and not logic.shares_inputs
+
+
+def flow_problem(graph: Graph, weights: Ints) -> tuple[CutSearch, int, Ints]:
+    """A vertex that can fail is split into an entry and an exit, joined by an arc."""
+    failing = np.flatnonzero(graph.vertex_parts != PERFECT)
+    exits = np.arange(graph.vertices, dtype=np.intc)
+    exits[failing] = graph.vertices + np.arange(len(failing))
+    tails, heads, parts = graph.arcs.T
+    columns = (exits[tails], failing), (heads, exits[failing]), (parts, graph.vertex_parts[failing])
+    arrays = (np.concatenate(pair).astype(np.intc) for pair in columns)
+    return CutSearch(graph.vertices + len(failing), *arrays, weights), 0, exits[graph.terminals]
+
+
+def _by_trial(logic: Logic, weights: Ints, allowance: int, budget: Budget) -> CutFamily | None:
+    """Try every light set, growing only those that leave the system working."""
+    size, cuts, complete = logic.size, list[list[int]](), True
+    structure, working = logic.structure(), np.empty((1, 0), np.intp)
+    if structure.fails(np.zeros((1, size), bool))[0]:
+        cuts, working = [[]], working[:0]
+    while len(working):
+        if budget.spend(20.0 * len(working) * size) or len(working) * size > 2e8:
+            return None
+        later = np.arange(size) > working.max(axis=1, initial=-1)[:, None]
+        light = weights <= allowance - weights[working].sum(axis=1)[:, None]
+        complete = complete and not (later & ~light).any()
+        parents, members = np.nonzero(later & light)
+        grown, survivors = np.column_stack([working[parents], members]), []
+        for batch in np.split(grown, range(4096, len(grown), 4096)):
+            if budget.spend(len(batch) * (logic.cost / 512 + 5 * size)):
+                return None
+            states = np.zeros((len(batch), size), bool)
+            np.put_along_axis(states, batch, True, axis=1)
+            failed = structure.fails(states)
+            cuts += batch[failed].tolist()
+            survivors.append(batch[~failed])
+        working = np.concatenate(survivors)
+    return CutFamily.minimal_of(SetList.of(cuts), np.arange(size, dtype=np.intc), complete, budget)
+
+
+def least_weight(logic: Logic, weights: Ints, budget: Budget) -> int:
+    """A weight that no cut set is under: the true least for a graph, a quick bound for a circuit."""
+    if uses_flows(logic):
+        assert isinstance(logic, Graph)
+        search, source, terminals = flow_problem(logic, weights)
+        found = search.cuts(source, terminals, None, budget)
+        if found is not None and len(found[0]):
+            return int(weights[SetList.ending_at(*found).lists()[-1]].sum())
+    elif isinstance(logic, Circuit):
+        bounds = weights.tolist()
+        for kind, need, inputs in logic.gates:
+            own = sorted(bounds[child] for child in inputs)
+            apart = len(set(inputs)) == len(inputs) and max(inputs, default=0) < logic.size
+            bounds.append(0 if kind >= NOT or not own else sum(own[:need]) if apart else own[need - 1])
+        return int(bounds[-1])
+    return 0
+
+
+def deepening(
+    logic: Logic, weights: Ints, step: int, budget: Budget, start: int | None = None
+) -> Iterator[tuple[int, CutFamily]]:
+    """Ever larger families, each with the allowance to try next, until one is complete or the budget ends."""
+    allowance = least_weight(logic, weights, budget) if start is None else start
+    while allowance <= MAX_ALLOWANCE and (family := cuts_within(logic, weights, allowance, budget)) is not None:
+        allowance = max(allowance + step, family.next_weight)
+        yield allowance, family
+        if family.complete:
+            return

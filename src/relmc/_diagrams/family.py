@@ -1,0 +1,110 @@
+"""Families of minimal cut sets."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, pairwise
+
+import numpy as np
+
+from relmc._types import Floats, Ints
+from relmc_c import family as kernel
+from relmc_c.budget import Budget
+from relmc_c.forest import Forest
+
+MAX_NODES = 20_000_000
+
+
+@dataclass(frozen=True)
+class SetList:
+    """Set j is members[starts[j]:starts[j + 1]]."""
+
+    starts: Ints
+    members: Ints
+
+    @staticmethod
+    def of(sets: Iterable[Iterable[int]]) -> "SetList":
+        listed = [list(members) for members in sets]
+        return SetList(np.cumsum([0, *map(len, listed)], dtype=np.intc), np.fromiter(chain(*listed), np.intc))
+
+    @staticmethod
+    def ending_at(ends: Ints, members: Ints) -> "SetList":
+        return SetList(np.append(np.intc(0), ends), members)
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    @property
+    def owners(self) -> Ints:
+        return np.repeat(np.arange(len(self), dtype=np.intc), np.diff(self.starts))
+
+    def products(self, factors: Floats) -> Floats:
+        products = np.multiply.reduceat(np.append(factors[self.members], 1), self.starts[:-1])
+        return np.where(np.diff(self.starts) > 0, products, 1)
+
+    def taken(self, indices: "np.typing.NDArray[np.integer]") -> "SetList":
+        sizes = np.diff(self.starts)[indices]
+        starts = np.append(0, np.cumsum(sizes)).astype(np.intc)
+        return SetList(
+            starts, self.members[np.arange(starts[-1]) + np.repeat(self.starts[indices] - starts[:-1], sizes)]
+        )
+
+    def lists(self) -> list[list[int]]:
+        members = self.members.tolist()
+        return [members[start:end] for start, end in pairwise(self.starts.tolist())]
+
+
+@dataclass(frozen=True)
+class CutFamily:
+    """Minimal cut sets of a logic with `size` inputs; `complete` if they are all of them."""
+
+    size: int
+    rows: Ints
+    root: int
+    complete: bool
+    next_weight: int = 0  # no set left out of a search by weight is lighter
+
+    @staticmethod
+    def exported(forest: Forest, root: int, order: Ints, complete: bool) -> "CutFamily | None":
+        if forest.spent:
+            return None
+        rows, number = forest.export([root], 2)
+        rows[:, 0] = order[rows[:, 0]]
+        return CutFamily(len(order), np.concatenate([np.zeros((2, 3), np.intc), rows]), int(number[root]), complete)
+
+    @staticmethod
+    def minimal_of(sets: SetList, order: Ints, complete: bool, budget: Budget) -> "CutFamily | None":
+        """The minimal ones among some sets, which may repeat members."""
+        levels = np.argsort(order)[sets.members]
+        owners, levels = np.divmod(np.unique(sets.owners.astype(np.int64) * len(order) + levels), len(order))
+        starts = np.searchsorted(owners, np.arange(len(sets) + 1)).astype(np.intc)
+        forest = Forest(np.zeros(1, np.intc), budget, MAX_NODES)
+        root = forest.minimal(forest.family(starts, levels.astype(np.intc)))
+        return CutFamily.exported(forest, root, order, complete)
+
+    def kernel(self) -> kernel.Family:
+        return kernel.Family(self.rows, self.root)
+
+    def total(self, factors: Floats) -> float:
+        """The sum over the sets of the product of their members' factors."""
+        return float(self.kernel().sums(factors)[self.root])
+
+    def least(self, costs: Floats) -> float:
+        return float(self.kernel().least(costs)[self.root])
+
+    @cached_property
+    def count(self) -> float:
+        return self.total(np.ones(self.size))
+
+    def listed(
+        self,
+        budget: Budget,
+        costs: Floats | None = None,
+        max_cost: float = math.inf,
+        max_order: int | None = None,
+        max_count: int = 2**31 - 1,
+    ) -> SetList | None:
+        costs = np.zeros(self.size) if costs is None else costs
+        found = self.kernel().listing(costs, max_cost, min(max_order or self.size, self.size), max_count, budget)
+        return None if found is None else SetList.ending_at(*found)

@@ -1,0 +1,89 @@
+"""Plans the frontier sweep of an undirected graph: the order of its vertices, and the moves that follow."""
+
+import math
+
+import numpy as np
+
+from relmc._logic.diagram import Diagram
+from relmc._logic.graph import PERFECT, Graph
+from relmc_c.budget import Budget
+from relmc_c.frontier import SLOTS, Step, sweep
+
+GROWTH = 3.5  # of the number of states, for each vertex on the frontier
+VERTEX_WORK = 15_000
+
+
+def _greedy_order(neighbours: list[set[int]], start: int, bound: float, budget: Budget) -> tuple[float, list[int]]:
+    """Always add the vertex that leaves the smallest frontier. The cost is infinite once it passes the bound."""
+    waiting: dict[int, int] = {}  # frontier vertex -> neighbours still outside
+    touching, placed, cost = {start: 0}, {}, 0.0
+
+    def growth(v: int) -> tuple[int, int]:
+        freed = sum(count == 1 and u in neighbours[v] for u, count in waiting.items())
+        return (touching[v] < len(neighbours[v])) - freed, -touching[v]
+
+    while touching:
+        cost += GROWTH ** len(waiting)
+        if len(waiting) >= SLOTS or cost >= bound or budget.spend(VERTEX_WORK + 1000 * len(touching)):
+            return math.inf, []
+        v = min(touching, key=growth)
+        waiting[v], placed[v] = len(neighbours[v]) - touching.pop(v), None
+        for u in neighbours[v]:
+            if u in placed:
+                waiting[u] -= 1
+            else:
+                touching[u] = touching.get(u, 0) + 1
+        waiting = {u: count for u, count in waiting.items() if count}
+    return cost, list(placed)
+
+
+def _vertex_order(graph: Graph, neighbours: list[set[int]], budget: Budget) -> list[int]:
+    far_first = range(graph.vertices - 1, 0, -max(1, graph.vertices // 24))
+    best: tuple[float, list[int]] = math.inf, []
+    for tried, start in enumerate([0, *far_first]):
+        # Stop once looking for a better order would cost more than it could save.
+        if tried * graph.vertices * VERTEX_WORK > min(20 * best[0], budget.left / 4):
+            break
+        best = min(best, _greedy_order(neighbours, start, best[0], budget))
+    return best[1]
+
+
+def graph_diagram(graph: Graph, budget: Budget, max_nodes: int) -> Diagram | None:
+    if budget.spend(500 * len(graph.edges)):
+        return None
+    links: list[list[tuple[int, int]]] = [[] for _ in range(graph.vertices)]
+    for tail, head, part in graph.arcs.tolist():
+        links[tail].append((head, part))
+    order = _vertex_order(graph, [{head for head, _ in ends} for ends in links], budget)
+    if not order:
+        return None
+    moves: list[tuple[int, int, int, bool, bool]] = []
+    starts, decided = [], []
+    absent, left = set(graph.terminals.tolist()), [len(ends) for ends in links]
+    slots: dict[int, int] = {}
+
+    def move(step: int, slot: int, other: int = 0, part: int = PERFECT) -> None:
+        if part != PERFECT:
+            starts.append(len(moves))
+            decided.append(part)
+        moves.append((step, slot, other, part != PERFECT, not absent))
+
+    for v in order:
+        slots[v], step = (
+            min(set(range(SLOTS)) - set(slots.values())),
+            Step.ENTER_TERMINAL if v in absent else Step.ENTER,
+        )
+        absent.discard(v)
+        move(step, slots[v], part=int(graph.vertex_parts[v]))
+        for u, part in sorted((link for link in links[v] if link[0] in slots), key=lambda link: left[link[0]]):
+            move(Step.JOIN, slots[v], slots[u], part)
+            for end in (u, v):
+                left[end] -= 1
+                if not left[end]:
+                    move(Step.LEAVE, slots.pop(end))
+    arrays = (np.array(items, np.intc) for items in (moves, [*starts, len(moves)], decided))
+    swept = sweep(*arrays, graph.size, budget, max_nodes)
+    if swept is None:
+        return None
+    inputs = np.array([*decided, *sorted(set(range(graph.size)) - set(decided))], np.intc)
+    return Diagram(graph.size, swept[0], np.array([swept[1]], np.intc), inputs)

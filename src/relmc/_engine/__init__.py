@@ -1,0 +1,1 @@
+"""The engine: streams, threads, executors, intervals, stopping, progress and cancellation."""

@@ -1,0 +1,137 @@
+"""What a method hands to the engine: sources of independent draws, and how their means make the answer."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from relmc._engine.reading import Reading, margin, student_quantile, total, unknown
+from relmc._types import Floats
+from relmc_c.driver import merge
+
+LANES = 512
+BLOCK_WORK = 250_000
+HEAVIEST_SHARE = 0.1  # of the variance, that one weighted draw may carry
+
+
+class Recipe:
+    """A call to be made once for each thread or worker. It pickles; recipes among its arguments are made first."""
+
+    def __init__(self, make: Callable[..., Any], *args: Any, **keywords: Any) -> None:
+        self.make, self.args, self.keywords = make, args, keywords
+
+    def __call__(self) -> Any:
+        return self.make(*(arg() if isinstance(arg, Recipe) else arg for arg in self.args), **self.keywords)
+
+
+@dataclass(frozen=True)
+class Source:
+    """A kernel and what is known of its scores.
+
+    One sample's score may be as low as `floor` and as high as `ceiling` without any such sample having been seen, and
+    the interval allows for that. Where either is None, the skewness of the scores stands in for it.
+    """
+
+    recipe: Recipe
+    cost: float  # the rough work of a draw, which sets the size of a block
+    floor: float | Floats | None = 0.0
+    ceiling: float | Floats | None = 1.0
+    width: int = 1
+    samples_per_draw: int = 1
+    granule: int = 1  # blocks are best a multiple of this many draws
+    min_draws: int = 256
+    weighted: bool = False  # one huge score would cast doubt on the variance
+    signed: bool = False  # scores may be negative, and all may be zero
+
+    def block_draws(self, most: float = math.inf) -> int:
+        draws = max(1, round(BLOCK_WORK / self.cost / self.granule)) * self.granule
+        return max(1, int(min(draws, most // self.granule * self.granule or most)))
+
+
+class Tally:
+    """The moments of a source's draws so far, on a stream of its own."""
+
+    def __init__(self, source: Source, stream: int, block_draws: int) -> None:
+        self.source, self.stream, self.block_draws = source, stream, block_draws
+        self.blocks = self.work = 0
+        self.moments = np.zeros((source.width, 4))
+
+    @property
+    def draws(self) -> int:
+        return self.blocks * self.block_draws
+
+    @property
+    def samples(self) -> int:
+        return self.draws * self.source.samples_per_draw
+
+    @property
+    def cost(self) -> float:
+        return self.work / self.draws if self.blocks else self.source.cost
+
+    @property
+    def mean(self) -> Floats:
+        return self.moments[:, 0]
+
+    @property
+    def deviation(self) -> Floats:
+        return self.moments[:, 1]
+
+    @property
+    def effective_draws(self) -> float:
+        """Kish's effective sample size of the first output."""
+        return float(self.draws / (1 + (self.deviation[0] / self.mean[0]) ** 2)) if self.mean[0] else 0.0
+
+    def add(self, moments: Floats, work: Any) -> None:
+        merge(self.moments, self.draws, moments, self.block_draws)
+        self.blocks += len(moments)
+        self.work += int(work.sum())
+
+    @property
+    def trusted(self) -> bool:
+        if not (self.source.weighted and self.blocks):
+            return True
+        mean, deviation, _, largest = self.moments.T
+        spread = deviation * math.sqrt(HEAVIEST_SHARE * self.draws)
+        # A draw that stands out but moves the mean by under a thousandth of a percent does no harm.
+        return bool(np.all(largest - abs(mean) <= np.maximum(spread, 1e-5 * self.draws * abs(mean))))
+
+    def reading(self, confidence: float) -> Reading:
+        source, draws = self.source, self.draws
+        mean, deviation, skew, largest = self.moments.T.copy()
+        if draws < 2:
+            nothing = unknown(source.width, -math.inf if source.signed else 0, math.inf)
+            return Reading(mean, nothing.error, nothing.below + abs(mean), nothing.above)
+        error, quantile = deviation / math.sqrt(draws - 1), student_quantile(confidence, draws - 1)
+        fall, rise = np.maximum(-skew, 0) / draws, np.maximum(skew, 0) / draws
+        if source.floor is not None:
+            fall = np.maximum(fall, (mean - source.floor) / self.samples)
+        if source.ceiling is not None:
+            rise = np.maximum(rise, (source.ceiling - mean) / self.samples)
+        elif not source.signed:
+            rise[largest == 0] = math.inf  # nothing seen, and nothing known of the scale
+        below = margin(error, fall, quantile)
+        return Reading(mean, error, below if source.signed else np.minimum(below, mean), margin(error, rise, quantile))
+
+
+@dataclass
+class Plan:
+    """With no sources, `combine([])` is the exact answer."""
+
+    method: str
+    sources: Sequence[Source]
+    combine: Callable[[Sequence[Reading]], Reading] = total
+    diagnostics: dict[str, Any] = field(default_factory=dict)
+    describe: Callable[[Sequence[Tally]], dict[str, Any]] | None = None  # diagnostics that come from the samples
+    limits: tuple[float, float] = (0.0, 1.0)  # what the answer is certain to lie between
+    scale: Callable[[Reading], Floats] | None = None  # what rel_error is relative to, if not the value
+    doubt: str | None = None  # a reason not to trust the interval, however narrow
+
+    @staticmethod
+    def known(method: str, value: float | Floats, **diagnostics: Any) -> "Plan":
+        return Plan(method, [], lambda _: Reading.known(value), diagnostics, limits=(-math.inf, math.inf))
+
+    def read(self, parts: Sequence[Reading]) -> Reading:
+        with np.errstate(invalid="ignore", over="ignore"):
+            return self.combine(parts).clipped(*self.limits)

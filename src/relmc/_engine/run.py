@@ -1,0 +1,228 @@
+"""One question being answered: its streams, its deadline, and the loop that samples until the answer is good enough."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from relmc._engine.allocation import Standing, excesses
+from relmc._engine.options import Settings
+from relmc._engine.plan import Plan, Source, Tally
+from relmc._engine.workers import Remote, Threads
+from relmc._results import Estimate
+from relmc_c.budget import Budget, now
+
+MAX_GROWTH = 4
+REPORT_SECONDS = 0.1
+
+
+class OutOfTime(Exception):
+    """Time ran out, or the run was cancelled, while a method was being set up."""
+
+
+class Run:
+    def __init__(self, settings: Settings, listener: Callable[[Estimate], object] | None = None) -> None:
+        self.settings, self.listener = settings, listener
+        self.started = self._reported = now()
+        self.deadline = self.started + settings.max_time
+        self.cancelled = False
+        self.stopgap: Standing | None = None  # a pilot to fall back on if there is no time for more
+        self._current: tuple[Plan, Sequence[Tally]] | None = None
+        self._streams = 0
+
+    @cached_property
+    def key(self) -> Any:
+        return np.random.SeedSequence(self.settings.seed).generate_state(4, np.uint64)
+
+    @cached_property
+    def _threads(self) -> Threads:
+        return Threads(self.key, self.settings.threads)
+
+    @cached_property
+    def _workers(self) -> Threads | Remote:
+        if self.settings.executor is None:
+            return self._threads
+        return Remote(self.key, self.settings.threads, self.settings.executor, lambda: self.deadline)
+
+    def stream(self) -> int:
+        self._streams += 1
+        return self._streams
+
+    def generator(self) -> "np.random.Generator":
+        return np.random.default_rng([self.settings.seed, self.stream()])
+
+    def budget(self, work: float = math.inf) -> Budget:
+        """An allowance of counted work, which also ends with the run's time."""
+        self.check()
+        return Budget(work, self.deadline, self._report if self.listener else None)
+
+    def check(self) -> None:
+        if self.cancelled or now() > self.deadline:
+            raise OutOfTime
+
+    @contextmanager
+    def sharing_time(self, share: float) -> Iterator[None]:
+        """Allow one of several jobs this share of the time that is left."""
+        deadline = self.deadline
+        self.deadline = min(deadline, now() + share * (deadline - now()))
+        try:
+            yield
+        finally:
+            self.deadline, self.stopgap = deadline, None
+            self.release()
+
+    def release(self) -> None:
+        """Free the kernels' memory."""
+        for name in ("_threads", "_workers"):
+            vars(self).pop(name, None)
+
+    def _report(self) -> None:
+        if self.listener is None or now() < self._reported + REPORT_SECONDS:
+            return
+        self._reported = now()
+        standing = self.standing(*self._current) if self._current else self.stopgap
+        estimate = self.estimates(standing, False)[standing.worst] if standing else self.nothing("auto")
+        if self.listener(estimate) is True:
+            self.cancelled = True
+            raise OutOfTime
+
+    def standing(self, plan: Plan, tallies: Sequence[Tally]) -> Standing:
+        return Standing.of(plan, tallies, self.settings)
+
+    def pilot(self, source: Source, work: float, *, min_draws: int = 2, block_work: float = math.inf) -> Tally:
+        """Draws worth about this much work, on a stream that no estimate uses.
+
+        A block that takes more than `block_work` ends the pilot, so that it cannot be held up by an endless history.
+        """
+        tally = Tally(source, self.stream(), source.block_draws(max(work / source.cost / 4, source.granule)))
+        blocks = math.ceil(min_draws / tally.block_draws)
+        while blocks > tally.blocks:
+            for _ in self._threads.advance(tally, blocks, self.budget(block_work)):
+                self._report()
+            self.check()
+            if tally.blocks == blocks:
+                blocks = int(min(work / tally.work, 8) * blocks)
+            else:
+                break
+        return tally
+
+    def rehearse(self, plan: Plan, work: float, **limits: Any) -> Standing:
+        """A pilot of every source of a plan."""
+        standing = self.standing(plan, [self.pilot(source, work, **limits) for source in plan.sources])
+        if self.stopgap is None or standing.excess < self.stopgap.excess:
+            self.stopgap = standing
+        return standing
+
+    def sample(self, plan: Plan) -> tuple[Standing, list[Estimate]]:
+        """Sample in rounds whose sizes depend on the draws alone, until the accuracy, the samples or the time is reached."""
+        samples, count = self.settings.samples, len(plan.sources)
+        tallies, wanted = [], []
+        for source in plan.sources:
+            fair = samples / count / source.samples_per_draw if samples else math.inf
+            first = max(2, min(source.min_draws, fair))
+            tallies.append(
+                Tally(source, self.stream(), source.block_draws(min(fair / 16, 8 * max(first, source.granule))))
+            )
+            wanted.append(max(2, fair) if samples and count == 1 else first)
+        rounds: list[Standing] = []
+        counts = []
+        self._current = plan, tallies
+        try:
+            while True:
+                finished = self._draw(tallies, wanted)
+                rounds.append(self.standing(plan, tallies))
+                counts.append(rounds[-1].samples)
+                wanted = self._next_round(rounds[-1]) if finished and tallies else []
+                if not wanted:
+                    break
+        finally:
+            self._current = None
+        return rounds[-1], self.estimates(rounds[-1], finished, list(zip(counts, rounds, strict=True)))
+
+    def _draw(self, tallies: Sequence[Tally], wanted: Sequence[float]) -> bool:
+        try:
+            for tally, draws in zip(tallies, wanted, strict=True):
+                blocks = math.ceil(draws / tally.block_draws)
+                for _ in self._workers.advance(tally, blocks, self.budget()):
+                    self._report()
+                if tally.blocks < blocks:
+                    return False
+        except OutOfTime:
+            return False
+        return True
+
+    def _next_round(self, standing: Standing) -> list[float]:
+        samples, tallies = self.settings.samples, standing.tallies
+        if (
+            standing.samples >= samples
+            if samples
+            else standing.excess <= 1 and (standing.trusted or standing.plan.doubt)
+        ):
+            return []
+        draws = np.array([tally.draws for tally in tallies], float)
+        if not samples and standing.excess <= 1:
+            return [tally.draws * (1 if tally.trusted else 1.5) for tally in tallies]
+        ideal, reachable = standing.ideal_draws()
+        if samples:
+            sizes = np.array([tally.source.samples_per_draw for tally in tallies])
+            ideal = ideal if ideal.any() else draws
+            goal = min(samples, MAX_GROWTH * standing.samples)
+            extra = np.maximum(ideal / (ideal @ sizes) * goal - draws, 0)
+            return list(draws + extra * (goal - standing.samples) / (extra @ sizes))
+        if not reachable:
+            return []
+        # The neediest source sets the pace. Aiming a little past the goal saves a string of tiny rounds.
+        growth = (ideal / draws).max()
+        return list(np.maximum(draws, ideal * min(max(growth * 1.03, 1.08), MAX_GROWTH) / growth))
+
+    def estimates(
+        self, standing: Standing, finished: bool, rounds: Sequence[tuple[int, Standing]] = ()
+    ) -> list[Estimate]:
+        plan, reading, settings = standing.plan, standing.reading, self.settings
+        accurate = excesses(plan, reading, settings) <= 1
+        sampled = all(tally.draws for tally in standing.tallies)
+        enough = all(tally.draws >= tally.source.min_draws for tally in standing.tallies)
+        doubt = plan.doubt or (None if standing.trusted else "a few samples carry too much of the weight")
+        notes = plan.diagnostics | (plan.describe(standing.tallies) if plan.describe and sampled else {})
+        if doubt:
+            notes["doubt"] = doubt
+        if self.cancelled:
+            notes["cancelled"] = True
+        low, high, seconds, samples = reading.low, reading.high, now() - self.started, standing.samples
+        trail = [(n, past.reading.value, past.reading.low, past.reading.high) for n, past in rounds if n]
+        return [
+            Estimate(
+                value=float(value) if sampled else math.nan,
+                std_error=float(reading.error[j]),
+                interval=(float(low[j]), float(high[j])),
+                confidence=settings.confidence,
+                exact=not plan.sources and not reading.half_width[j],
+                converged=not doubt and bool(finished if settings.samples else accurate[j] and enough),
+                method=plan.method,
+                samples=samples,
+                seconds=seconds,
+                seed=settings.seed,
+                diagnostics=notes,
+                convergence=tuple((n, float(v[j]), float(lo[j]), float(hi[j])) for n, v, lo, hi in trail),
+            )
+            for j, value in enumerate(reading.value)
+        ]
+
+    def nothing(self, method: str, limits: tuple[float, float] = (0.0, 1.0)) -> Estimate:
+        """The answer when there was no time for a single sample."""
+        return Estimate(
+            value=math.nan,
+            std_error=math.inf,
+            interval=limits,
+            confidence=self.settings.confidence,
+            exact=False,
+            converged=False,
+            method=method,
+            samples=0,
+            seconds=now() - self.started,
+            seed=self.settings.seed,
+            diagnostics={"cancelled": True} if self.cancelled else {},
+        )

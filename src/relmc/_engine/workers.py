@@ -1,0 +1,124 @@
+"""Where blocks run: on this process's threads, or on an executor."""
+
+import math
+import os
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from relmc._engine.options import default_threads
+from relmc._engine.plan import Recipe, Tally
+from relmc._errors import OptionError
+from relmc._types import Floats
+from relmc_c.budget import Budget, now
+from relmc_c.driver import OPENMP, run_blocks
+
+SLICE_SECONDS = 0.1
+SLICE_BYTES = 1 << 22
+TASK_WORK = 1e8
+THREADED_WORK = 3e5  # less than this is not worth waking a second thread for
+
+# GNU OpenMP hangs in a forked child if the parent had started its threads, so such a child runs on one.
+_IMPORTED_BY = os.getpid()
+
+
+def usable_threads(asked: int | None) -> int:
+    return (asked or default_threads()) if OPENMP and os.getpid() == _IMPORTED_BY else 1
+
+
+def _slice_blocks(width: int, threads: int) -> int:
+    return max(4 * threads, SLICE_BYTES // (32 * width + 8) // 16)
+
+
+class Threads:
+    def __init__(self, key: Any, threads: int | None) -> None:
+        self.key, self.threads = key, usable_threads(threads)
+        self.kernels: dict[Recipe, list[Any]] = {}
+
+    def advance(self, tally: Tally, blocks: int, budget: Budget) -> Iterator[None]:
+        """Bring a tally to this many blocks, pausing now and then. Stops short if the budget ends."""
+        kernels = self.kernels.setdefault(tally.source.recipe, [])
+        while tally.blocks < blocks:
+            count = min(blocks - tally.blocks, _slice_blocks(tally.source.width, self.threads))
+            worth = tally.cost * tally.block_draws * count / THREADED_WORK
+            threads = int(max(1, min(self.threads, count, worth)))
+            kernels += [tally.source.recipe() for _ in range(threads - len(kernels))]
+            # Long blocks get long slices, since threads idle at the end of each.
+            pause = now() + max(SLICE_SECONDS, min(2e-8 * tally.cost * tally.block_draws, 2))
+            moments, work = run_blocks(
+                kernels[:threads], self.key, tally.stream, tally.blocks, count, tally.block_draws, budget, pause
+            )
+            tally.add(moments, work)
+            if budget.halted or not len(work):
+                return
+            yield
+
+
+def run_task(
+    recipe: Recipe, key: Any, stream: int, first: int, count: int, draws: int, threads: int, seconds: float
+) -> tuple[Floats, Any]:
+    kernels = [recipe() for _ in range(min(usable_threads(threads), count))]
+    return run_blocks(kernels, key, stream, first, count, draws, Budget(deadline=now() + seconds), math.inf)
+
+
+def _unwrap(parcel: list[Recipe]) -> Recipe:
+    return parcel[0]
+
+
+class Remote:
+    """Blocks as tasks. Each returns its blocks' moments unmerged, so the answer is the local one bit for bit."""
+
+    def __init__(self, key: Any, threads: int | None, executor: Any, deadline: Callable[[], float]) -> None:
+        self.key, self.threads, self.deadline = key, threads or 1, deadline
+        client = getattr(executor, "_client", executor)
+        self.dask = hasattr(client, "scheduler_info")
+        self.executor = client if self.dask else executor
+        self.workers = max(sum(client.nthreads().values()), 1) if self.dask else getattr(executor, "_max_workers", 4)
+        self.sent: dict[Recipe, Any] = {}
+
+    def _submit(self, tally: Tally, first: int, count: int) -> Any:
+        recipe = tally.source.recipe
+        job = self.key, tally.stream, first, count, tally.block_draws, self.threads, self.deadline() - now()
+        if not self.dask:
+            return self.executor.submit(run_task, recipe, *job)
+        if recipe not in self.sent:
+            # As a task's result, the model goes to each worker once and can be made again if its holders die.
+            self.sent[recipe] = self.executor.submit(_unwrap, [recipe], pure=False)
+        return self.executor.submit(run_task, self.sent[recipe], *job, pure=False)
+
+    def advance(self, tally: Tally, blocks: int, budget: Budget) -> Iterator[None]:
+        pending: deque[tuple[Any, int]] = deque()
+        submitted = tally.blocks
+        share = math.ceil((blocks - submitted) / self.workers)
+        try:
+            while tally.blocks < blocks:
+                size = math.ceil(TASK_WORK * self.threads / (tally.cost * tally.block_draws))
+                size = min(size, share, _slice_blocks(tally.source.width, self.threads))
+                while submitted < blocks and len(pending) < 3 * self.workers:
+                    count = min(size, blocks - submitted)
+                    pending.append((self._submit(tally, submitted, count), count))
+                    submitted += count
+                future, count = pending[0]
+                while not future.done():
+                    if budget.spend(0):
+                        return
+                    time.sleep(0.001)
+                moments, work = _result(pending.popleft()[0])
+                tally.add(moments, work)
+                if len(work) < count:
+                    return
+                yield
+        finally:
+            for future, _ in pending:
+                future.cancel()
+
+
+def _result(future: Any) -> tuple[Floats, Any]:
+    try:
+        result: tuple[Floats, Any] = future.result()
+    except Exception as error:
+        if "pickle" in str(error).lower():
+            raise OptionError(f"this executor needs a model that pickles: {error}") from error
+        raise
+    return result

@@ -1,0 +1,330 @@
+"""Distributions of times to failure and to repair."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from relmc._errors import ModelError
+from relmc._types import Floats, real
+
+
+class Life(ABC):
+    """The distribution of a time that is never negative."""
+
+    @abstractmethod
+    def _split(self, time: Floats) -> tuple[Floats, Floats]:
+        """P(over by `time`) and P(not over), each to full precision."""
+
+    @abstractmethod
+    def _quantile(self, level: Floats) -> Floats: ...
+
+    @property
+    @abstractmethod
+    def mean(self) -> float: ...
+
+    @property
+    def _knots(self) -> tuple[float, ...]:
+        """The times at which the distribution function is not smooth."""
+        return ()
+
+    def cdf(self, time: ArrayLike) -> Floats:
+        """The probability that the time is over by `time`."""
+        with np.errstate(all="ignore"):
+            return self._split(np.maximum(time, 0.0))[0] * np.greater_equal(time, 0)
+
+    def sf(self, time: ArrayLike) -> Floats:
+        """The probability that it is not."""
+        with np.errstate(all="ignore"):
+            return np.maximum(self._split(np.maximum(time, 0.0))[1], np.less(time, 0))
+
+    def ppf(self, level: ArrayLike) -> Floats:
+        """The inverse of `cdf`."""
+        with np.errstate(all="ignore"):
+            return self._quantile(np.asarray(level, float))
+
+    def _check(self, field: str, **limits: Any) -> None:
+        what = f"the {field} of {type(self).__name__}"
+        object.__setattr__(self, field, real(getattr(self, field), what, **limits))
+
+
+def _from_hazard(hazard: Floats) -> tuple[Floats, Floats]:
+    return -np.expm1(-hazard), np.exp(-hazard)
+
+
+@dataclass(frozen=True)
+class Exponential(Life):
+    """A constant rate. At rate 0 the time never ends."""
+
+    rate: float
+
+    def __post_init__(self) -> None:
+        self._check("rate")
+
+    def _split(self, time: Floats) -> tuple[Floats, Floats]:
+        return _from_hazard(self.rate * time if self.rate else np.zeros_like(time))
+
+    def _quantile(self, level: Floats) -> Floats:
+        return -np.log1p(-level) / self.rate
+
+    @property
+    def mean(self) -> float:
+        return 1 / self.rate if self.rate else math.inf
+
+
+@dataclass(frozen=True)
+class Weibull(Life):
+    """Survives to t with probability exp(-(t / scale) ** shape)."""
+
+    shape: float
+    scale: float
+
+    def __post_init__(self) -> None:
+        self._check("shape", strict=True)
+        self._check("scale", strict=True)
+
+    def _split(self, time: Floats) -> tuple[Floats, Floats]:
+        return _from_hazard((time / self.scale) ** self.shape)
+
+    def _quantile(self, level: Floats) -> Floats:
+        return self.scale * (-np.log1p(-level)) ** (1 / self.shape)
+
+    @property
+    def mean(self) -> float:
+        return self.scale * math.gamma(1 + 1 / self.shape) if self.shape > 0.006 else math.inf
+
+
+@dataclass(frozen=True)
+class Lognormal(Life):
+    """The logarithm of the time is normal with mean `mu` and standard deviation `sigma`."""
+
+    mu: float
+    sigma: float
+
+    def __post_init__(self) -> None:
+        self._check("mu", low=-math.inf)
+        self._check("sigma", strict=True)
+
+    def _split(self, time: Floats) -> tuple[Floats, Floats]:
+        from scipy.special import ndtr
+
+        z = (np.log(time) - self.mu) / self.sigma
+        return ndtr(z), ndtr(-z)
+
+    def _quantile(self, level: Floats) -> Floats:
+        from scipy.special import ndtri
+
+        return np.exp(self.mu + self.sigma * ndtri(level))
+
+    @property
+    def mean(self) -> float:
+        exponent = self.mu + self.sigma * self.sigma / 2
+        return math.exp(exponent) if exponent < 709 else math.inf
+
+
+@dataclass(frozen=True)
+class Gamma(Life):
+    """The gamma distribution, with mean shape * scale."""
+
+    shape: float
+    scale: float
+
+    def __post_init__(self) -> None:
+        self._check("shape", strict=True)
+        self._check("scale", strict=True)
+
+    def _split(self, time: Floats) -> tuple[Floats, Floats]:
+        from scipy.special import gammainc, gammaincc
+
+        return gammainc(self.shape, time / self.scale), gammaincc(self.shape, time / self.scale)
+
+    def _quantile(self, level: Floats) -> Floats:
+        from scipy.special import gammaincinv
+
+        return self.scale * gammaincinv(self.shape, level)
+
+    @property
+    def mean(self) -> float:
+        return self.shape * self.scale
+
+
+@dataclass(frozen=True)
+class Uniform(Life):
+    """Equally likely anywhere from `low` to `high`."""
+
+    low: float
+    high: float
+
+    def __post_init__(self) -> None:
+        self._check("low")
+        self._check("high", low=self.low, strict=True)
+
+    def _split(self, time: Floats) -> tuple[Floats, Floats]:
+        width = self.high - self.low
+        return np.clip((time - self.low) / width, 0, 1), np.clip((self.high - time) / width, 0, 1)
+
+    def _quantile(self, level: Floats) -> Floats:
+        return self.low + level * (self.high - self.low)
+
+    @property
+    def mean(self) -> float:
+        return (self.low + self.high) / 2
+
+    @property
+    def _knots(self) -> tuple[float, ...]:
+        return self.low, self.high
+
+
+@dataclass(frozen=True)
+class Fixed(Life):
+    """Always exactly `value`."""
+
+    value: float
+
+    def __post_init__(self) -> None:
+        self._check("value")
+
+    def _split(self, time: Floats) -> tuple[Floats, Floats]:
+        return 1.0 * (time >= self.value), 1.0 * (time < self.value)
+
+    def _quantile(self, level: Floats) -> Floats:
+        return np.full_like(level, self.value)
+
+    @property
+    def mean(self) -> float:
+        return self.value
+
+    @property
+    def _knots(self) -> tuple[float, ...]:
+        return (self.value,)
+
+
+@dataclass(frozen=True)
+class PiecewiseRate(Life):
+    """A rate that is `rates[j]` from `times[j]` on; the first time is 0.
+
+    The times are those of the mission: a repair does not set them back.
+    """
+
+    times: Sequence[float]
+    rates: Sequence[float]
+
+    def __post_init__(self) -> None:
+        for field in ("times", "rates"):
+            values = getattr(self, field)
+            if not isinstance(values, list | tuple | np.ndarray):
+                raise ModelError(f"the {field} of PiecewiseRate must be a list of numbers")
+            checked = tuple(real(value, f"each of the {field} of PiecewiseRate") for value in values)
+            object.__setattr__(self, field, checked)
+        if len(self.times) != len(self.rates) or not self.times:
+            raise ModelError("PiecewiseRate needs one rate for each time, and at least one")
+        if self.times[0] != 0 or any(b <= a for a, b in pairwise(self.times)):
+            raise ModelError("the times of PiecewiseRate must rise from 0")
+
+    def _hazards(self) -> Floats:
+        return np.append(0, np.cumsum(np.diff(self.times) * self.rates[:-1]))
+
+    def _split(self, time: Floats) -> tuple[Floats, Floats]:
+        last = self.rates[-1] * np.maximum(time - self.times[-1], 0) if self.rates[-1] else 0
+        return _from_hazard(np.interp(time, self.times, self._hazards()) + last)
+
+    def _quantile(self, level: Floats) -> Floats:
+        hazard, hazards = -np.log1p(-level), self._hazards()
+        piece = np.searchsorted(hazards, hazard, side="right") - 1
+        return np.asarray(np.take(self.times, piece) + (hazard - hazards[piece]) / np.take(self.rates, piece))
+
+    @property
+    def mean(self) -> float:
+        spans = [*np.diff(self.times).tolist(), math.inf]
+        lived = [
+            -math.expm1(-rate * span) / rate if rate else span for rate, span in zip(self.rates, spans, strict=True)
+        ]
+        return float(np.exp(-self._hazards()) @ lived) if self.rates[-1] else math.inf
+
+    @property
+    def _knots(self) -> tuple[float, ...]:
+        return tuple(self.times)
+
+
+@dataclass(frozen=True)
+class SciPyLife(Life):
+    """A SciPy continuous distribution, frozen or of the newer classes."""
+
+    distribution: Any
+
+    @property
+    def _frozen(self) -> bool:
+        return hasattr(self.distribution, "rvs")
+
+    def _split(self, time: Floats) -> tuple[Floats, Floats]:
+        law = self.distribution
+        return law.cdf(time), law.sf(time) if self._frozen else law.ccdf(time)
+
+    def _quantile(self, level: Floats) -> Floats:
+        return np.asarray(self.distribution.ppf(level) if self._frozen else self.distribution.icdf(level))
+
+    def _sample(self, rng: "np.random.Generator", count: int) -> Floats:
+        law = self.distribution
+        return np.asarray(law.rvs(count, random_state=rng) if self._frozen else law.sample(count, rng=rng), float)
+
+    @property
+    def mean(self) -> float:
+        return float(self.distribution.mean())
+
+    @property
+    def _knots(self) -> tuple[float, ...]:
+        return tuple(float(end) for end in self.distribution.support() if np.isfinite(end))
+
+
+def as_life(value: Any) -> Life | None:
+    """Our form of a distribution; None if the value is none."""
+    if isinstance(value, Life):
+        return value
+    if not (hasattr(value, "cdf") and hasattr(value, "support")):
+        return None
+    from scipy import stats
+
+    if isinstance(value, stats.rv_continuous) and value.numargs:
+        raise ModelError(f"scipy.stats.{value.name} needs its parameters, as in {value.name}({value.shapes})")
+    frozen = getattr(value, "dist", None)
+    low, high = value.support()
+    if np.ndim(low) or np.isnan(low):
+        raise ModelError("the distribution's parameters must be single, valid numbers")
+    if isinstance(frozen or value, stats.rv_discrete) or "Discrete" in str(type(value).__mro__):
+        raise ModelError("the distribution must be continuous")
+    if low < 0:
+        raise ModelError(f"the distribution allows negative times (from {low:g}); truncate it at 0")
+    if frozen is not None:
+        names = [*(frozen.shapes or "").replace(",", " ").split(), "loc", "scale"]
+        given = {"scale": 1.0, **dict(zip(names, value.args, strict=False)), **value.kwds}
+        shape, scale = given.get(names[0], 0), given["scale"]
+        kinds = {type(getattr(stats, name)): name for name in ("uniform", "expon", "weibull_min", "gamma", "lognorm")}
+        match kinds.get(type(frozen)), low:
+            case "uniform", _:
+                return Uniform(low, high)
+            case "expon", 0:
+                return Exponential(1 / scale)
+            case "weibull_min", 0:
+                return Weibull(shape, scale)
+            case "gamma", 0:
+                return Gamma(shape, scale)
+            case "lognorm", 0:
+                return Lognormal(math.log(scale), shape)
+    return SciPyLife(value)
+
+
+def as_rates(life: Life | None) -> PiecewiseRate | None:
+    """The rate over time of a distribution without memory; None for any other."""
+    match life:
+        case PiecewiseRate():
+            return life
+        case Exponential(rate):
+            return PiecewiseRate([0], [rate])
+        case Weibull(1, scale) | Gamma(1, scale):
+            return PiecewiseRate([0], [1 / scale])
+    return None

@@ -1,0 +1,1 @@
+"""Systems as the algorithms see them: numbered inputs, no names."""

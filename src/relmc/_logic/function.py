@@ -1,0 +1,71 @@
+"""The logic of a user's function."""
+
+from typing import Any
+
+import numpy as np
+
+from relmc._errors import ModelError
+from relmc._logic.base import Logic
+from relmc._logic.circuit import constant
+from relmc._logic.reduction import Reduction
+from relmc._types import Bools, Ints
+from relmc_c import custom as kernel
+
+
+class Function(Logic):
+    """The function sees the state `fixed`, with input j written at `places[j]`."""
+
+    def __init__(self, function: Any, fixed: Bools, places: Ints, monotone: bool) -> None:
+        super().__init__(len(places))
+        self.function, self.fixed, self.places, self._monotone = function, fixed, places, monotone
+
+    @property
+    def monotone(self) -> bool:
+        return self._monotone
+
+    @property
+    def cost(self) -> float:
+        return 10_000 + 512 * (20 + 6 * len(self.fixed))
+
+    def structure(self) -> kernel.Custom:
+        # A LowLevelCallable is a tuple that hides its first item, the capsule.
+        compiled = isinstance(self.function, tuple)
+        function = tuple.__getitem__(self.function, 0) if compiled else self._call
+        return kernel.Custom(function, self.fixed, self.places, self._monotone, complaint)
+
+    def _call(self, states: Bools) -> Bools:
+        answers = np.asarray(self.function(states))
+        if answers.shape != (len(states),) or answers.dtype.kind not in "biu":
+            raise ModelError(
+                f"the structure function must return one boolean for each of the {len(states)} rows it was given, "
+                f"not an array of {answers.dtype} with shape {answers.shape}"
+            )
+        return answers != 0
+
+    def _reduce(self, failed: Bools, working: Bools, collapse: bool) -> Reduction:
+        fixed, free = self.fixed.copy(), np.flatnonzero(~(failed | working))
+        fixed[self.places[failed]] = True
+        logic = Function(self.function, fixed, self.places[free], self._monotone)
+        if self._monotone:
+            logic._check_monotone()
+        ends = logic.fails(np.array([[False], [True]]).repeat(len(free), axis=1))
+        if not len(free) or (self._monotone and ends[0] == ends[1]):
+            return Reduction(constant(0, bool(ends[0])), self.size, [])
+        return Reduction(logic, self.size, free.tolist())
+
+    def _check_monotone(self) -> None:
+        """A spot check along fixed random orders; kernels check again wherever they change one component."""
+        ranks = np.random.default_rng(0).random((32, 1, self.size))
+        shares = np.concatenate([[0], np.geomspace(0.5 / (self.size + 1), 0.5, 15), np.linspace(0.53, 1, 16)])
+        answers = self.fails((ranks < shares[:, None]).reshape(32 * len(shares), self.size)).reshape(32, -1)
+        if (answers[:, :-1] > answers[:, 1:]).any():
+            raise complaint(None)
+
+
+def complaint(status: int | None) -> ModelError:
+    if status is None:
+        return ModelError(
+            "the structure function is not monotone: a further failure made the system work again. "
+            "It must be true for failed; if it is meant as it is, pass monotone=False to Custom"
+        )
+    return ModelError(f"the structure function reported the error {status}")

@@ -1,0 +1,112 @@
+"""Series and parallel reductions of a graph in which no input is used twice."""
+
+import numpy as np
+
+from relmc._logic.circuit import AND, OR, Circuit, Gate, constant
+from relmc._logic.graph import PERFECT, Graph, connect
+from relmc._logic.reduction import Reduction
+
+
+class _Shrinking:
+    def __init__(self, graph: Graph) -> None:
+        self.size, self.directed = graph.size, graph.directed
+        self.modules: list[Gate] = []
+        self.own: list[int] = graph.vertex_parts.tolist()
+        self.out: list[dict[int, int]] = [{} for _ in self.own]
+        self.into = [{} for _ in self.own] if graph.directed else self.out
+        self.source, self.terminals = 0, set[int]()
+        self.needed = PERFECT  # what the whole system is in series with
+        self.waiting = dict.fromkeys(range(graph.vertices))
+        for tail, head, part in graph.edges.tolist():
+            self.link(tail, head, part)
+        for vertex in graph.terminals.tolist():
+            self.make_terminal(vertex)
+
+    def join(self, kind: int, *parts: int) -> int:
+        """Parts in parallel (AND) or in series (OR)."""
+        failing = tuple(part for part in parts if part != PERFECT)
+        if not failing or (kind == AND and len(failing) < len(parts)):
+            return PERFECT
+        if len(failing) == 1:
+            return failing[0]
+        self.modules.append(Gate(kind, 1 if kind == OR else len(failing), failing))
+        return self.size + len(self.modules) - 1
+
+    def link(self, tail: int, head: int, part: int) -> None:
+        if tail != head:
+            if head in self.out[tail]:
+                part = self.join(AND, self.out[tail][head], part)
+            self.out[tail][head] = self.into[head][tail] = part
+
+    def make_terminal(self, vertex: int) -> None:
+        self.terminals.add(vertex)
+        if self.own[vertex] != PERFECT:
+            self.needed, self.own[vertex] = self.join(OR, self.needed, self.own[vertex]), PERFECT
+
+    def remove(self, vertex: int, heir: int | None = None) -> None:
+        """Take a vertex out; if it is a terminal, `heir` becomes one in its place."""
+        for ours, theirs in ((self.out, self.into), (self.into, self.out)):
+            for neighbour in ours[vertex]:
+                del theirs[neighbour][vertex]
+                self.waiting[neighbour] = None
+            ours[vertex].clear()
+        if heir is not None and vertex in self.terminals:
+            self.terminals.remove(vertex)
+            self.make_terminal(heir)
+            self.source = heir if vertex == self.source else self.source
+
+    def shrink(self, v: int) -> None:
+        out, into = self.out[v], self.into[v]
+        if not self.directed and self.own[v] == PERFECT and PERFECT in out.values():
+            for u in [u for u, part in out.items() if part == PERFECT and self.own[u] == PERFECT][:1]:
+                small, large = sorted((u, v), key=lambda vertex: len(self.out[vertex]))
+                for neighbour, part in self.out[small].items():
+                    self.link(large, neighbour, part)
+                self.remove(small, large)
+                return
+        if len(out) > 2 or len(into) > 2:
+            return
+        neighbours = sorted(out.keys() | into.keys())
+        if v in self.terminals:
+            way = out if v == self.source else into
+            if len(neighbours) == len(way) == 1:
+                self.needed = self.join(OR, self.needed, way[neighbours[0]])
+                self.remove(v, neighbours[0])
+        elif len(neighbours) < 2 or not out or not into:
+            self.remove(v)
+        elif len(neighbours) == 2:
+            ways = [(a, b) for a, b in (neighbours, neighbours[::-1]) if a in into and b in out]
+            if len(ways) == 1 or not self.directed:
+                a, b = ways[0]
+                self.link(a, b, self.join(OR, into[a], self.own[v], out[b]))
+                self.remove(v)
+
+    def merge_twins(self) -> None:
+        """Vertices that are joined perfectly to the same neighbours are in parallel."""
+        first: dict[tuple[frozenset[int], frozenset[int]], int] = {}
+        for v, part in enumerate(self.own):
+            if part != PERFECT and {*self.out[v].values(), *self.into[v].values()} == {PERFECT}:
+                twin = first.setdefault((frozenset(self.out[v]), frozenset(self.into[v])), v)
+                if twin != v:
+                    self.own[twin] = self.join(AND, self.own[twin], part)
+                    self.remove(v)
+
+
+def collapse_graph(graph: Graph) -> Reduction:
+    state = _Shrinking(graph)
+    while state.waiting and len(state.terminals) > 1:
+        state.shrink(state.waiting.popitem()[0])
+        if not state.waiting:
+            state.merge_twins()
+    if len(state.terminals) == 1:
+        if state.needed == PERFECT:
+            return Reduction(constant(0, False), graph.size, [])
+        return Reduction(Circuit(1, [Gate(OR, 1, (0,))]), graph.size, [state.needed], state.modules)
+    state.own[state.source] = state.needed
+    edges = [(u, v, part) for u, out in enumerate(state.out) for v, part in out.items() if graph.directed or u < v]
+    terminals = [state.source, *sorted(state.terminals - {state.source})]
+    inputs = graph.size + len(state.modules)
+    smaller = connect(inputs, np.array(edges, np.intc), np.array(state.own, np.intc), terminals, graph.directed)
+    assert isinstance(smaller, Graph)
+    compact, outputs = smaller.compacted()
+    return Reduction(compact, graph.size, outputs, state.modules)

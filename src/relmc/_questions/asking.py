@@ -1,0 +1,112 @@
+"""What all questions do: check their arguments, run a plan, show progress and warn."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from relmc import methods
+from relmc._engine.options import settle
+from relmc._engine.plan import Plan
+from relmc._engine.run import OutOfTime, Run
+from relmc._errors import AccuracyWarning, ModelError, ModelWarning, OptionError, suggestion, warn
+from relmc._model import Model
+from relmc._results import Curve, Estimate
+from relmc._systems.base import System
+from relmc._systems.network import Network
+from relmc._types import real
+from relmc.methods import Method
+
+Times = Sequence[float] | np.ndarray[Any, Any]
+
+
+def method_types() -> dict[str, type[Method]]:
+    kinds = (getattr(methods, name) for name in methods.__all__)
+    return {kind.name: kind for kind in kinds if kind is not Method}
+
+
+def as_method(method: object) -> Method:
+    if isinstance(method, type) and method in method_types().values():
+        method = method()
+    if isinstance(method, tuple(method_types().values())):
+        return method
+    if isinstance(method, str) and method in method_types():
+        return method_types()[method]()
+    raise OptionError(f"unknown method {method!r}{suggestion(str(method), method_types())}")
+
+
+def check_model(model: object) -> None:
+    if not isinstance(model, Model):
+        hint = "; wrap it as Model(system, probabilities)" if isinstance(model, System) else ""
+        raise ModelError(f"expected a Model, not {type(model).__name__}{hint}")
+    if isinstance(model.system, Network) and model.system._logic.constant:
+        warn("the terminals are apart even when everything works, so the network has always failed", ModelWarning)
+
+
+def as_times(time: Any, *, forever: bool) -> list[float]:
+    """One time or many; `forever` allows infinity."""
+    many = isinstance(time, Sequence | np.ndarray) and not isinstance(time, str) and getattr(time, "ndim", 1)
+    given = list(time) if many else [time[()] if isinstance(time, np.ndarray) else time]
+    if not given:
+        raise OptionError("the list of times is empty")
+    return [math.inf if forever and t == math.inf else real(t, "the time", error=OptionError) for t in given]
+
+
+def shaped(time: Any, times: Sequence[float], estimates: Sequence[Estimate], quantity: str) -> Estimate | Curve:
+    """An estimate for one time, and a curve for a sequence of them."""
+    warn_if_unconverged(estimates)
+    return Curve(tuple(times), tuple(estimates), quantity) if np.ndim(time) else estimates[0]
+
+
+@contextmanager
+def running(options: Mapping[str, Any]) -> Iterator[Run]:
+    settings = settle(options)
+    if settings.progress is not True:
+        yield Run(settings, settings.progress or None)
+        return
+    from relmc._progress import progress_bar
+
+    with progress_bar(settings) as listener:
+        yield Run(settings, listener)
+
+
+def answer(
+    run: Run, method: Method, plan: Callable[[], Plan], width: int = 1, limits: tuple[float, float] = (0.0, 1.0)
+) -> list[Estimate]:
+    """Set a method up and run it. If time ends during the set-up, a pilot's answer is better than none."""
+    try:
+        return run.sample(plan())[1]
+    except OutOfTime:
+        found = run.estimates(run.stopgap, False) if run.stopgap else []
+        found = found if len(found) == width else [run.nothing(method.name, limits)] * width
+        return [replace(estimate, converged=False) for estimate in found]
+    finally:
+        run.release()
+
+
+def one_by_one(run: Run, times: Sequence[float], ask: Callable[[float], Estimate]) -> list[Estimate]:
+    """A run for each time. None may take more than twice its share of the time left."""
+    found: dict[float, Estimate] = {}
+    distinct = sorted(set(times))
+    for done, time in enumerate(distinct):
+        with run.sharing_time(2 / (len(distinct) - done + 1)):
+            found[time] = ask(time)
+    return [found[time] for time in times]
+
+
+def warn_if_unconverged(estimates: Sequence[Estimate]) -> None:
+    short = [estimate for estimate in estimates if not estimate.converged]
+    if not short or short[0].diagnostics.get("cancelled"):
+        return
+    first, others = short[0], f" (and {len(short) - 1} more)" if short[1:] else ""
+    if "doubt" in first.diagnostics:
+        problem = f"its interval may be too narrow: {first.diagnostics['doubt']}"
+    else:
+        problem = f"the accuracy asked for was not reached in {first.seconds:.3g} s; raise max_time, or accept less"
+    warn(
+        f"{first.method} gives [{first.interval[0]:.4g}, {first.interval[1]:.4g}]{others}, but {problem}",
+        AccuracyWarning,
+    )

@@ -1,0 +1,79 @@
+"""The probability of being failed, and of a return above a level."""
+
+import math
+from typing import Unpack, overload
+
+from relmc._engine.options import Options
+from relmc._engine.run import Run
+from relmc._errors import MethodError, ModelError, OptionError
+from relmc._logic.base import Logic
+from relmc._model import Model
+from relmc._questions.asking import Times, answer, as_method, as_times, check_model, one_by_one, running, shaped
+from relmc._questions.asking import warn_if_unconverged
+from relmc._results import Curve, Estimate
+from relmc._systems.weighted import MultiValued
+from relmc._types import real
+from relmc.methods._base import Method, plan_with
+from relmc.methods._static import SOLVERS
+from relmc.methods._static.problem import Static
+
+
+def static_problem(model: Model, time: float | None, logic: Logic | None = None) -> Static:
+    """The model at one moment. A `logic` of returns is asked about the working components."""
+    if model._dependence:
+        raise MethodError(
+            f"this question needs independent components, and the model has {model._dependence}; "
+            "unavailability and unreliability allow for that"
+        )
+    states = model._states(time)
+    if states is None:
+        raise MethodError(
+            "a repairable component with other than exponential times has no closed form at a finite time; "
+            "unavailability simulates it"
+        )
+    q, p = states if logic is None else states[::-1]
+    return Static(logic or model.system._logic, q, p, model.system.components)
+
+
+def solve_static(run: Run, method: Method, problem: Static) -> Estimate:
+    return answer(run, method, lambda: plan_with(SOLVERS, method, problem, run))[0]
+
+
+@overload
+def failure_probability(
+    model: Model, time: float | None = None, *, method: str | Method = "auto", **options: Unpack[Options]
+) -> Estimate: ...
+@overload
+def failure_probability(
+    model: Model, time: Times, *, method: str | Method = "auto", **options: Unpack[Options]
+) -> Curve: ...
+def failure_probability(
+    model: Model, time: float | Times | None = None, *, method: str | Method = "auto", **options: Unpack[Options]
+) -> Estimate | Curve:
+    """The probability that the system is failed, for independent components in their state at `time`."""
+    check_model(model)
+    chosen, times = as_method(method), [0.0] if time is None else as_times(time, forever=True)
+    with running(options) as run:
+        found = one_by_one(
+            run, times, lambda t: solve_static(run, chosen, static_problem(model, None if time is None else t))
+        )
+    return shaped(time, times, found, "failure probability")
+
+
+def exceedance_probability(
+    model: Model, level: float, *, time: float | None = None, method: str | Method = "auto", **options: Unpack[Options]
+) -> Estimate:
+    """The probability that a multi-valued system's return exceeds `level`."""
+    check_model(model)
+    if not isinstance(model.system, MultiValued):
+        raise ModelError(f"exceedance_probability needs a MultiValued system, not a {type(model.system).__name__}")
+    logic = model.system._exceeding(real(level, "the level", low=-math.inf, error=OptionError))
+    problem = static_problem(model, None if time is None else one_time(time), logic)
+    with running(options) as run:
+        estimate = solve_static(run, as_method(method), problem)
+    warn_if_unconverged([estimate])
+    return estimate
+
+
+def one_time(time: float) -> float:
+    return math.inf if time == math.inf else real(time, "the time", error=OptionError)

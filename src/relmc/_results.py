@@ -1,0 +1,104 @@
+"""What the questions return."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, overload
+
+import numpy as np
+
+from relmc._types import Floats
+
+
+class Result:
+    """What every result can do: print, show itself in a notebook, and plot."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate(Result):
+    """A value with an interval that holds the truth with probability `confidence`.
+
+    `exact` says that no sampling was involved, `converged` that the accuracy or the samples asked for were reached
+    and that nothing casts doubt on the interval. `method` is what ran, and passing `seed` as `rng` replays the run.
+    `convergence` holds (samples, value, low, high) after each round. The value is NaN if time ran out before the
+    first sample.
+    """
+
+    value: float
+    std_error: float
+    interval: tuple[float, float]
+    confidence: float
+    exact: bool
+    converged: bool
+    method: str
+    samples: int
+    seconds: float = field(compare=False)
+    seed: int
+    diagnostics: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    convergence: tuple[tuple[int, float, float, float], ...] = field(default=(), repr=False)
+
+    @property
+    def half_width(self) -> float:
+        return 0.0 if self.exact else (self.interval[1] - self.interval[0]) / 2
+
+    def __float__(self) -> float:
+        return self.value
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data that any JSON parser accepts: infinity is written "inf", and NaN as None."""
+        return {name: plain(value) for name, value in vars(self).items() if name != "convergence"}
+
+
+@dataclass(frozen=True)
+class Curve(Result, Sequence[Estimate]):
+    """One estimate for each of `times`, in the order asked. The intervals hold one at a time, not all at once."""
+
+    times: tuple[float, ...]
+    estimates: tuple[Estimate, ...]
+    quantity: str = "probability"
+
+    @overload
+    def __getitem__(self, index: int) -> Estimate: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Curve": ...
+    def __getitem__(self, index: int | slice) -> "Estimate | Curve":
+        if isinstance(index, slice):
+            return Curve(self.times[index], self.estimates[index], self.quantity)
+        return self.estimates[index]
+
+    def __len__(self) -> int:
+        return len(self.estimates)
+
+    def __iter__(self) -> Iterator[Estimate]:
+        return iter(self.estimates)
+
+    @property
+    def values(self) -> Floats:
+        return np.array([estimate.value for estimate in self])
+
+    @property
+    def intervals(self) -> Floats:
+        """An array (times, 2)."""
+        return np.array([estimate.interval for estimate in self])
+
+    @property
+    def converged(self) -> bool:
+        return all(estimate.converged for estimate in self)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"quantity": self.quantity, "times": plain(self.times), "estimates": plain(self.estimates)}
+
+
+def plain(value: Any) -> Any:
+    """A value in the types of JSON."""
+    if hasattr(value, "to_dict"):
+        return value.to_dict()
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value

@@ -1,0 +1,1 @@
+"""Systems: which sets of failed components fail the whole."""

@@ -1,0 +1,86 @@
+"""What all systems share."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Collection, Hashable, Iterable, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from relmc._errors import ModelError, suggestion
+from relmc._logic.base import Logic
+
+
+class System(ABC):
+    """Says which sets of failed components fail the whole. Immutable; holds names and no probabilities."""
+
+    _components: tuple[str, ...]
+
+    @property
+    def components(self) -> tuple[str, ...]:
+        """The names of the components, in the order that sequences of behaviours follow."""
+        return self._components
+
+    def fails(self, failed: Iterable[Hashable]) -> bool:
+        """Whether the system has failed when just these components have."""
+        state = np.zeros((1, len(self.components)), bool)
+        for name in names_of(failed, "the failed components"):
+            if name not in self._index:
+                raise ModelError(f"not a component of the system{suggestion(name, self.components)}", element=name)
+            state[0, self._index[name]] = True
+        return bool(self._logic.fails(state)[0])
+
+    @abstractmethod
+    def _compile(self) -> Logic: ...
+
+    @cached_property
+    def _logic(self) -> Logic:
+        return self._compile()
+
+    @cached_property
+    def _index(self) -> dict[str, int]:
+        return {name: place for place, name in enumerate(self.components)}
+
+    def _naming(self, names: Collection[str]) -> "System":
+        """The system as a model sees it that gives behaviours to these names."""
+        return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key not in ("_logic", "_index")}
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} with {len(self.components):,} components>"
+
+
+def name_of(value: object, what: str) -> str:
+    """Names are text; numbers and tuples, such as the nodes of a networkx graph, are turned into it."""
+    if isinstance(value, bool) or not isinstance(value, str | int | float | tuple | np.number) or value == "":
+        raise ModelError(
+            f"{what}: a name must be text or a number, not {type(value).__name__ if value != '' else 'empty'}"
+        )
+    return str(value)
+
+
+def items_of(values: Any, what: str) -> list[Any]:
+    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
+        raise ModelError(f"{what} must be a list, not {type(values).__name__}")
+    # Sets have no order of their own, and a seed must give the same answer in every process.
+    return sorted(values, key=_sort_key) if isinstance(values, set | frozenset) else list(values)
+
+
+def _sort_key(item: object) -> str:
+    return str(sorted(map(str, item)) if isinstance(item, frozenset) else item)
+
+
+def names_of(values: Any, what: str) -> tuple[str, ...]:
+    return tuple(value if type(value) is str and value else name_of(value, what) for value in items_of(values, what))
+
+
+def distinct_names(values: Any, what: str, *, may_be_empty: bool = False) -> tuple[str, ...]:
+    names = names_of(values, what)
+    if not names and not may_be_empty:
+        raise ModelError(f"{what} has no components")
+    if len(set(names)) < len(names):
+        raise ModelError(f"appears twice in {what}", element=Counter(names).most_common(1)[0][0])
+    return names

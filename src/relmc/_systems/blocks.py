@@ -1,0 +1,115 @@
+"""Reliability block diagrams, built by nesting."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any
+
+from relmc._errors import ModelError
+from relmc._logic.circuit import AND, AT_LEAST, OR, Builder, Circuit
+from relmc._systems.base import System, items_of, name_of
+from relmc._systems.fault_tree import FaultTree
+from relmc._systems.sets import CutSets, PathSets
+from relmc._types import whole
+
+
+class Blocks(System):
+    """What `series`, `parallel`, `k_out_of_n` and `consecutive` return."""
+
+    def __init__(self, kind: str, k: int, parts: tuple[str | System, ...]) -> None:
+        self._kind, self._k, self._parts = kind, k, parts  # kind: a builder's name, or "circular"
+
+    def _nested(self) -> "list[str | System]":
+        """Every name and system inside, once, parts before wholes. No recursion: nesting may be very deep."""
+        found: dict[str | int, str | System] = {}
+        path = [(self, iter(self._parts))]
+        while path:
+            for part in path[-1][1]:
+                if isinstance(part, Blocks) and id(part) not in found:
+                    path.append((part, iter(part._parts)))
+                    break
+                found[_key(part)] = part
+            else:
+                block = path.pop()[0]
+                found[id(block)] = block
+        return list(found.values())
+
+    @cached_property
+    def components(self) -> tuple[str, ...]:
+        leaves = [part for part in self._nested() if not isinstance(part, Blocks)]
+        return tuple(
+            dict.fromkeys(n for part in leaves for n in ([part] if isinstance(part, str) else part.components))
+        )
+
+    def _compile(self) -> Circuit:
+        builder = Builder(len(self.components))
+        nodes: dict[str | int, int] = {}
+        for part in self._nested():
+            if isinstance(part, str):
+                nodes[part] = self._index[part]
+            elif isinstance(part, Blocks):
+                nodes[id(part)] = part._failure(builder, [nodes[_key(inner)] for inner in part._parts])
+            else:
+                assert isinstance(part._logic, Circuit)
+                nodes[id(part)] = builder.include(part._logic, [self._index[name] for name in part.components])
+        return builder.circuit(nodes[id(self)])
+
+    def _failure(self, builder: Builder, inputs: list[int]) -> int:
+        k = self._k
+        if self._kind not in ("consecutive", "circular"):
+            return builder.gate(AT_LEAST, inputs, len(inputs) - k + 1)
+        row = inputs + inputs[: k - 1] if self._kind == "circular" else inputs
+        return builder.gate(OR, [builder.gate(AND, row[start : start + k]) for start in range(len(row) - k + 1)])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        nested = self._nested()
+        place = {_key(part): number for number, part in enumerate(nested)}
+        flat = [
+            (part._kind, part._k, [place[_key(inner)] for inner in part._parts]) if isinstance(part, Blocks) else part
+            for part in nested
+        ]
+        return _rebuild, (flat,)
+
+
+def _key(part: str | System) -> str | int:
+    return part if isinstance(part, str) else id(part)
+
+
+def _rebuild(flat: list[Any]) -> Any:
+    made: list[Any] = []
+    for item in flat:
+        made.append(Blocks(item[0], item[1], tuple(made[j] for j in item[2])) if isinstance(item, tuple) else item)
+    return made[-1]
+
+
+def _parts(given: tuple[Any, ...]) -> tuple[str | System, ...]:
+    listed = len(given) == 1 and isinstance(given[0], Iterable) and not isinstance(given[0], str | Mapping)
+    items = items_of(given[0], "a block's parts") if listed else given
+    if not items:
+        raise ModelError("a block needs at least one part")
+    for item in items:
+        if isinstance(item, System) and not isinstance(item, Blocks | FaultTree | CutSets | PathSets):
+            raise ModelError(f"a {type(item).__name__} cannot be part of a block; its minimal cut sets can")
+    return tuple(item if isinstance(item, System) else name_of(item, "a block") for item in items)
+
+
+def series(*parts: Any) -> System:
+    """Works while all its parts work. A part is a name, a block, a fault tree or sets; one list of them also serves."""
+    checked = _parts(parts)
+    return Blocks("series", len(checked), checked)
+
+
+def parallel(*parts: Any) -> System:
+    """Works while any of its parts works."""
+    return Blocks("parallel", 1, _parts(parts))
+
+
+def k_out_of_n(k: int, *parts: Any) -> System:
+    """Works while at least k of its parts work."""
+    checked = _parts(parts)
+    return Blocks("k-out-of-n", whole(k, "k", high=len(checked)), checked)
+
+
+def consecutive(k: int, *parts: Any, circular: bool = False) -> System:
+    """Fails when k neighbouring parts have failed; if `circular`, the last is next to the first."""
+    checked = _parts(parts)
+    return Blocks("circular" if circular else "consecutive", whole(k, "k", high=len(checked)), checked)

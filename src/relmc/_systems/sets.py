@@ -1,0 +1,43 @@
+"""Systems given by their cut sets or their path sets."""
+
+from collections.abc import Hashable, Iterable
+
+from relmc._errors import ModelError
+from relmc._logic.circuit import AND, OR, Builder, Circuit
+from relmc._systems.base import System, items_of, names_of
+
+
+class _Sets(System):
+    _within: int
+    _across: int
+
+    def __init__(self, sets: Iterable[Iterable[Hashable]]) -> None:
+        self._sets = tuple(
+            names_of(members, f"set {number}") for number, members in enumerate(items_of(sets, "the sets"), 1)
+        )
+        if not self._sets:
+            raise ModelError("the system has no sets")
+        if () in self._sets:
+            raise ModelError(f"set {self._sets.index(()) + 1} is empty")
+        self._components = tuple(dict.fromkeys(name for members in self._sets for name in members))
+
+    @property
+    def sets(self) -> tuple[tuple[str, ...], ...]:
+        return self._sets
+
+    def _compile(self) -> Circuit:
+        builder, index = Builder(len(self.components)), self._index
+        terms = [builder.gate(self._within, [index[name] for name in members]) for members in self._sets]
+        return builder.circuit(builder.gate(self._across, terms))
+
+
+class CutSets(_Sets):
+    """Fails when all the components of some set have failed. The sets need not be minimal."""
+
+    _within, _across = AND, OR
+
+
+class PathSets(_Sets):
+    """Works while all the components of some set work. The sets need not be minimal."""
+
+    _within, _across = OR, AND

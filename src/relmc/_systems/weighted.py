@@ -1,0 +1,66 @@
+"""Systems that add up weights: thresholds, and multi-valued returns."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from types import MappingProxyType
+from typing import Any
+
+from relmc._errors import ModelError
+from relmc._logic.base import Logic
+from relmc._logic.weighted import exceeding, falling_short
+from relmc._systems.base import System, distinct_names, items_of, names_of
+from relmc._types import real
+
+
+class Threshold(System):
+    """Works while the weights of the working components add up to at least `threshold`, give or take rounding."""
+
+    def __init__(self, weights: Mapping[Any, float], threshold: float) -> None:
+        if not hasattr(weights, "items"):
+            raise ModelError("the weights must be a mapping from names to numbers")
+        pairs = list(weights.items())
+        self._components = distinct_names([name for name, _ in pairs], "the threshold system")
+        self._weights = tuple(real(weight, f"the weight of {name!r}") for name, weight in pairs)
+        self._threshold = real(threshold, "the threshold")
+
+    @property
+    def weights(self) -> Mapping[str, float]:
+        return MappingProxyType(dict(zip(self._components, self._weights, strict=True)))
+
+    @property
+    def threshold(self) -> float:
+        return self._threshold
+
+    def _compile(self) -> Logic:
+        return falling_short(self._weights, self._threshold)
+
+
+class MultiValued(System):
+    """Returns the sum of the values of the experiments whose components all work (Ross, section 3.2).
+
+    `experiments` is a list of `(value, components)`. Ask about it with `exceedance_probability`.
+    """
+
+    def __init__(self, experiments: Iterable[tuple[float, Iterable[Hashable]]]) -> None:
+        checked = []
+        for number, experiment in enumerate(items_of(experiments, "the experiments"), 1):
+            pair = items_of(experiment, f"experiment {number}")
+            if len(pair) != 2:
+                raise ModelError(f"experiment {number} must be a value and a list of components")
+            value = real(pair[0], f"the value of experiment {number}", strict=True)
+            checked.append((value, tuple(dict.fromkeys(names_of(pair[1], f"the components of experiment {number}")))))
+        self._experiments = tuple(checked)
+        self._components = tuple(dict.fromkeys(name for _, needs in checked for name in needs))
+        if not self._components:
+            raise ModelError("the multi-valued system has no components")
+
+    @property
+    def experiments(self) -> tuple[tuple[float, tuple[str, ...]], ...]:
+        return self._experiments
+
+    def _exceeding(self, level: float) -> Logic:
+        """The event that the return exceeds the level. Its inputs are set where components work."""
+        terms = [[self._index[name] for name in needs] for _, needs in self._experiments]
+        return exceeding(len(self.components), terms, [value for value, _ in self._experiments], level)
+
+    def _compile(self) -> Logic:
+        raise ModelError("a multi-valued system has a return and no failure; ask for exceedance_probability")

@@ -1,0 +1,56 @@
+"""Array types, and checks of the numbers that users pass."""
+
+import math
+import sys
+from numbers import Integral, Real
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relmc._errors import ModelError, RelmcError
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.intc]
+Bools: TypeAlias = NDArray[np.bool_]
+
+
+def real(
+    value: object,
+    what: str,
+    *,
+    low: float = 0,
+    high: float = math.inf,
+    strict: bool = False,
+    error: type[RelmcError] = ModelError,
+) -> float:
+    """A finite number from low to high; `strict` leaves the ends out."""
+    if isinstance(value, Real) and not isinstance(value, bool) and abs(value) <= sys.float_info.max:  # type: ignore[operator]
+        number = float(value)
+        if low < number < high if strict else low <= number <= high:
+            return number
+    if high < math.inf:
+        wanted = f"a number {'strictly ' * strict}between {low:g} and {high:g}"
+    elif low == -math.inf:
+        wanted = "a finite number"
+    else:
+        wanted = f"a finite number {'above' if strict else 'of at least'} {low:g}"
+    raise error(f"{what} must be {wanted}, not {_shown(value)}")
+
+
+def whole(
+    value: object, what: str, *, low: int = 1, high: int | None = None, error: type[RelmcError] = ModelError
+) -> int:
+    """An integer from low to high. A float such as 1e6 will do."""
+    if isinstance(value, Integral) and not isinstance(value, bool) or isinstance(value, float) and value.is_integer():
+        number = int(value)
+        if low <= number and (high is None or number <= high):
+            return number
+    wanted = f"of at least {low}" if high is None else f"from {low} to {high}"
+    raise error(f"{what} must be a whole number {wanted}, not {_shown(value)}")
+
+
+def _shown(value: object) -> str:
+    from reprlib import repr as brief
+
+    return str(value) if isinstance(value, np.generic) else brief(value)

@@ -1,0 +1,30 @@
+"""The methods, as objects that carry their options. Pass one as `method=`; its `name` serves for the defaults."""
+
+from relmc.methods._base import Auto, Direct, Exact, Method, Simulation
+from relmc.methods._static.bounds import Bounds, BoundsSum
+from relmc.methods._static.direct import Dagger
+from relmc.methods._static.dominant import DominantCuts
+from relmc.methods._static.permutation import Destruction, Permutation
+from relmc.methods._static.splitting import Splitting
+from relmc.methods._static.strata import Sum
+from relmc.methods._static.tilting import Tilting
+from relmc.methods._static.union import Coverage, Union
+
+__all__ = [
+    "Auto",
+    "Bounds",
+    "BoundsSum",
+    "Coverage",
+    "Dagger",
+    "Destruction",
+    "Direct",
+    "DominantCuts",
+    "Exact",
+    "Method",
+    "Permutation",
+    "Simulation",
+    "Splitting",
+    "Sum",
+    "Tilting",
+    "Union",
+]

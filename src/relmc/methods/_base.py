@@ -1,0 +1,96 @@
+"""What a method is, and the few that every kind of question has."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, TypeVar
+
+from relmc._engine.plan import Plan
+from relmc._engine.run import Run
+from relmc._errors import MethodError, OptionError, suggestion
+from relmc._types import whole
+
+Problem = TypeVar("Problem")
+
+
+@dataclass(frozen=True)
+class Method:
+    """The base of the objects that name a method and carry its options."""
+
+    name: ClassVar[str]
+
+
+@dataclass(frozen=True)
+class Auto(Method):
+    """Exact where that is cheap; otherwise the method that short pilots show to be fastest."""
+
+    name = "auto"
+
+
+@dataclass(frozen=True)
+class Simulation(Method):
+    """`Auto` without the exact solver: a cross-check."""
+
+    name = "simulation"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exact(Method):
+    """A decision diagram, a convolution or a Markov chain, of at most `max_nodes` nodes or `max_states` states."""
+
+    name = "exact"
+    max_nodes: int = 30_000_000
+    max_states: int = 5000
+
+    def __post_init__(self) -> None:
+        check_count(self, "max_nodes", high=500_000_000)
+        check_count(self, "max_states")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Direct(Method):
+    """Plain Monte Carlo (Kumamoto, section 3). `simplify` merges independent modules first."""
+
+    name = "direct"
+    simplify: bool = True
+
+
+def check_count(method: Method, option: str, *, low: int = 1, high: int | None = None) -> None:
+    if getattr(method, option) is not None:
+        value = whole(getattr(method, option), option, low=low, high=high, error=OptionError)
+        object.__setattr__(method, option, value)
+
+
+def check_choice(method: Method, option: str, choices: Sequence[str]) -> None:
+    if (value := getattr(method, option)) not in choices:
+        raise OptionError(f"unknown {option} {value!r} for {method.name}{suggestion(str(value), choices)}")
+
+
+def no_objection(problem: object) -> None:
+    return None
+
+
+@dataclass(frozen=True)
+class Solver(Generic[Problem]):
+    """A registry line: a method, how it plans for one kind of problem, and why it might not apply."""
+
+    method: type[Method]
+    plan: Callable[[Any, Problem, Run], Plan]
+    objection: Callable[[Problem], str | None] = no_objection
+
+
+def applicable(solvers: Sequence[Solver[Problem]], problem: Problem) -> list[str]:
+    return [solver.method.name for solver in solvers if solver.objection(problem) is None]
+
+
+def plan_with(solvers: Sequence[Solver[Problem]], method: Method, problem: Problem, run: Run) -> Plan:
+    solver = next((solver for solver in solvers if isinstance(method, solver.method)), None)
+    objection = (
+        "it does not answer this question for this kind of model" if solver is None else solver.objection(problem)
+    )
+    if solver is None or objection is not None:
+        raise refusal(method, str(objection), applicable(solvers, problem))
+    return solver.plan(method, problem, run)
+
+
+def refusal(method: Method, objection: str, others: Sequence[str]) -> MethodError:
+    return MethodError(f"{method.name} does not apply: {objection}. These do: {', '.join(others)}", others)

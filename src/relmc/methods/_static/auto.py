@@ -1,0 +1,75 @@
+"""Chooses a method for the static question, by counted work alone."""
+
+import math
+
+from relmc._engine.plan import Plan
+from relmc._engine.run import Run
+from relmc.methods._base import Auto, Direct, Exact, Simulation
+from relmc.methods._static.direct import direct_source
+from relmc.methods._static.dominant import PILOT_WORK, Candidate, CutSearch, escalation
+from relmc.methods._static.exact import try_exact
+from relmc.methods._static.problem import Static
+from relmc.methods._static.tilting import Tilting, as_sum, tilted_source
+
+EXACT_WORK = 1.5e8
+QUICK_WORK = 4e8  # a method that needs no more than this is not worth trying to beat
+EXACT_NODES = 10_000_000
+
+
+def _rehearsed(plan: Plan, problem: Static, run: Run) -> Candidate:
+    standing = run.rehearse(plan, PILOT_WORK)
+    # A pilot that saw next to nothing has not shown a low variance.
+    seen = standing.tallies[0].effective_draws >= 5 or standing.excess <= 1
+    return Candidate(plan, problem, standing.forecast() if seen else math.inf)
+
+
+def _chosen(candidates: list[Candidate], preface: str) -> Candidate:
+    best = min(reversed(candidates), key=lambda candidate: candidate.forecast)
+    forecasts: dict[str, float] = {}
+    for candidate in candidates:
+        forecasts[candidate.plan.method] = min(candidate.forecast, forecasts.get(candidate.plan.method, math.inf))
+    if len(forecasts) == 1:
+        why = f"a pilot showed that {best.plan.method} would be quick"
+    elif best.forecast == math.inf:
+        why = "no pilot saw enough failures to tell which method is best"
+    else:
+        why = f"of {', '.join(forecasts)}, pilots showed that {best.plan.method} needs the least work"
+    best.plan.diagnostics |= {"reason": preface + why, "forecast_work": forecasts}
+    return best
+
+
+def choose(problem: Static, run: Run, *, exact: bool, observable: bool = False) -> Candidate:
+    """For a simplified problem. An `observable` plan adds up sources that each show their failed samples."""
+
+    def solved(work: float) -> Candidate | None:
+        plan = try_exact(problem, run.budget(work), EXACT_NODES) if exact else None
+        if plan is None:
+            return None
+        plan.diagnostics["reason"] = "the system is small enough to solve exactly"
+        return Candidate(plan, problem, 0)
+
+    if answer := solved(EXACT_WORK):
+        return answer
+    preface = "an exact answer would take too long; " if exact else ""
+    candidates = [_rehearsed(Plan(Direct.name, [direct_source(problem)]), problem, run)]
+    if candidates[0].forecast < QUICK_WORK:
+        return _chosen(candidates, preface)
+    if problem.size > 1 and (summed := as_sum(problem)):
+        candidates.append(_rehearsed(Plan(Tilting.name, [tilted_source(summed)]), summed, run))
+        if candidates[-1].forecast < 4 * QUICK_WORK:
+            return _chosen(candidates, preface)
+    search = CutSearch(problem, run)
+    for work, candidate in escalation(search):
+        candidates.append(candidate)
+        if candidate.forecast > QUICK_WORK and not observable:
+            candidates.append(search.splitting())
+        if min(candidate.forecast for candidate in candidates) < 4 * work:
+            break
+        if answer := solved(work):
+            return answer
+    return _chosen(candidates, preface)
+
+
+def plan_auto(method: Auto | Simulation, problem: Static, run: Run) -> Plan:
+    problem, exact = problem.simplified, isinstance(method, Auto)
+    return problem.settled(Exact.name if exact else Direct.name) or choose(problem, run, exact=exact).plan

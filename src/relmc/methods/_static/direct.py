@@ -1,0 +1,38 @@
+"""Direct and dagger sampling."""
+
+from dataclasses import dataclass
+
+from relmc._engine.plan import LANES, Plan, Recipe, Source
+from relmc._engine.run import Run
+from relmc.methods._base import Direct, Method
+from relmc.methods._static.problem import Static
+from relmc_c import direct as kernels
+
+DAGGER_TRIALS = 8192
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dagger(Method):
+    """Dagger sampling (Kumamoto, section 5). `simplify` merges independent modules first."""
+
+    name = "dagger"
+    simplify: bool = True
+
+
+def direct_source(problem: Static) -> Source:
+    return Source(Recipe(kernels.Direct, problem.structure, problem.q), problem.state_cost, granule=LANES)
+
+
+def plan_direct(method: Direct, problem: Static, run: Run) -> Plan:
+    if method.simplify:
+        problem = problem.simplified
+    return problem.settled(method.name) or Plan(method.name, [direct_source(problem)])
+
+
+def plan_dagger(method: Dagger, problem: Static, run: Run) -> Plan:
+    problem = problem.simplified if method.simplify else problem.folded
+    # The trials of one replicate are correlated, so the variance needs enough replicates.
+    trials = max(1, min(DAGGER_TRIALS, (run.settings.samples or 10**9) // 64))
+    recipe = Recipe(kernels.Dagger, problem.structure, problem.q, trials)
+    source = Source(recipe, 2 * trials * problem.state_cost, samples_per_draw=trials, min_draws=32)
+    return problem.settled(method.name) or Plan(method.name, [source], diagnostics={"trials_per_replicate": trials})

@@ -1,0 +1,97 @@
+"""Methods that sample an order of the components (Huseby 4 and 5, Kumamoto 7.3)."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from relmc._engine.plan import Plan, Recipe, Source
+from relmc._engine.run import Run
+from relmc._logic.base import TABLE_INPUTS, Logic
+from relmc._logic.function import Function
+from relmc._logic.graph import Graph
+from relmc._types import Floats
+from relmc.methods._base import Method, check_choice
+from relmc.methods._static.problem import Static
+from relmc_c import permutation as kernels
+
+
+@dataclass(frozen=True, kw_only=True)
+class Permutation(Method):
+    """Huseby's sequential sampling (sections 4 and 5): uniform if all components are alike, else weighted.
+
+    `weights` is "odds" (components fail in turn, drawn by their odds of failure) or "reliability" (eq. 5.16: they
+    start working in turn, drawn by their reliabilities), which is unstable for uneven components.
+    """
+
+    name = "permutation"
+    weights: Literal["odds", "reliability"] = "odds"
+
+    def __post_init__(self) -> None:
+        check_choice(self, "weights", ["odds", "reliability"])
+
+
+@dataclass(frozen=True)
+class Destruction(Method):
+    """Sequential destruction (Kumamoto, section 7.3)."""
+
+    name = "destruction"
+
+
+def binomial_tails(size: int, q: float, p: float) -> Floats:
+    """P(at least c of the components have failed), for c from 0 to size + 1."""
+    if not (q and p):
+        return 1.0 * (np.arange(size + 2) <= (size if q else 0))
+    counts = np.arange(size + 1)
+    log_choose = np.append(0, np.cumsum(np.log((size - counts[:-1]) / counts[1:])))
+    logs = log_choose + counts * math.log(q) + (size - counts) * (math.log1p(-q) if q < 0.5 else math.log(p))
+    tails = np.cumsum(np.exp(logs - logs.max())[::-1])[::-1]
+    return np.append(tails / tails[0], 0)
+
+
+def uniform_recipe(logic: Logic, payoffs: Floats | None) -> tuple[Recipe, float]:
+    """The kernel for uniform permutations, and the rough work of one."""
+    whole_order = isinstance(logic, Graph | Function) and logic.size > TABLE_INPUTS
+    cost = 20 + 10 * logic.size + (logic.cost / 10 if isinstance(logic, Function) and whole_order else 0)
+    return Recipe(kernels.Uniform, Recipe(logic.stepper), payoffs, not whole_order), cost
+
+
+def _largest_weighted_score(weights: Floats, odds: Floats, log_none: float, sizes: slice) -> float:
+    """No score exceeds that of an order which takes the largest odds while leaving the largest weights."""
+    left = np.cumsum(np.sort(weights))[::-1]
+    steps = np.log(left / np.arange(1, len(left) + 1)) + np.sort(np.log(odds) - np.log(weights))[::-1]
+    return math.exp(min(np.logaddexp.reduce((log_none + np.append(0, np.cumsum(steps)))[sizes]), 200))
+
+
+def plan_permutation(method: Permutation, problem: Static, run: Run) -> Plan:
+    problem = problem.folded
+    if settled := problem.settled(method.name):
+        return settled
+    size, first = problem.size, problem.smallest_cut(run)
+    if np.ptp(problem.q) == 0:
+        tails = binomial_tails(size, problem.q[0], problem.p[0])
+        source = Source(*uniform_recipe(problem.logic, tails), ceiling=float(tails[first]))
+        return Plan(method.name, [source], diagnostics={"weights": "uniform"})
+    building = method.weights == "reliability"
+    odds = 1 / problem.odds if building else problem.odds
+    weights, log_none = (problem.p, problem.log_q.sum()) if building else (odds, problem.log_p.sum())
+    sizes = slice(size + 1 - first) if building else slice(first, None)
+    recipe = Recipe(kernels.Weighted, problem.stepper, weights, odds, log_none, building)
+    source = Source(recipe, 40 * size, ceiling=_largest_weighted_score(weights, odds, log_none, sizes), weighted=True)
+    return Plan(
+        method.name,
+        [source],
+        diagnostics={"weights": method.weights},
+        describe=lambda tallies: {"effective_samples": tallies[0].effective_draws},
+    )
+
+
+def plan_destruction(method: Destruction, problem: Static, run: Run) -> Plan:
+    problem = problem.folded
+    if settled := problem.settled(method.name):
+        return settled
+    odds = np.minimum(problem.odds, 1e100)
+    ceiling = kernels.largest_destruction_score(odds, problem.smallest_cut(run))
+    recipe = Recipe(kernels.Destruction, problem.stepper, problem.q, odds)
+    return Plan(method.name, [Source(recipe, 30 + 20 * problem.size, ceiling=ceiling)])

@@ -1,0 +1,149 @@
+"""Series-parallel trees that bound a system from below and above (Huseby, sections 2.1 and 2.3)."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from relmc._diagrams.extremes import disjoint_sets
+from relmc._engine.plan import Recipe
+from relmc._engine.run import Run
+from relmc._logic.circuit import AND, FALSE, OR, TRUE, Builder, Circuit
+from relmc._types import Floats, Ints
+from relmc.methods._static.problem import STRUCTURE_WORK, Static
+from relmc_c.conditional import BetweenTrees
+
+SEARCHED_SIZE = 40  # up to this many components, factoring tries each in turn
+
+
+@dataclass(frozen=True)
+class Tree:
+    """A circuit of and and or gates that reads no component twice."""
+
+    circuit: Circuit
+    q: Floats
+
+    @staticmethod
+    def of_sets(sets: Iterable[Ints], q: Floats, *, cuts: bool) -> "Tree":
+        builder, (within, across) = Builder(len(q)), (AND, OR) if cuts else (OR, AND)
+        return Tree(builder.circuit(builder.gate(across, [builder.gate(within, s.tolist()) for s in sets])), q)
+
+    @cached_property
+    def components(self) -> set[int]:
+        return {node for gate in self.circuit.gates for node in gate.inputs if node < self.circuit.size}
+
+    @cached_property
+    def probability(self) -> float:
+        nodes = _Nodes()
+        return nodes.values[nodes.add(self)[0]]
+
+    def given(self, components: Collection[int], failed: bool) -> "Tree":
+        builder, fixed = Builder(len(self.q)), TRUE if failed else FALSE
+        inputs = [fixed if node in components else node for node in range(len(self.q))]
+        return Tree(builder.circuit(builder.include(self.circuit, inputs)), self.q)
+
+
+class _Nodes:
+    """Trees in the kernel's form: wide gates become balanced binary ones, so that an update takes O(log n)."""
+
+    def __init__(self) -> None:
+        self.values: list[float] = []
+        self.links: dict[int, tuple[int, int, bool]] = {}  # node -> parent, sibling, whether the parent is an and
+
+    def new(self, value: float) -> int:
+        self.values.append(value)
+        return len(self.values) - 1
+
+    def pair(self, a: int, b: int, both: bool) -> int:
+        x, y = self.values[a], self.values[b]
+        parent = self.new(x * y if both else x + (1 - x) * y)
+        self.links[a], self.links[b] = (parent, b, both), (parent, a, both)
+        return parent
+
+    def add(self, tree: Tree) -> tuple[int, dict[int, int]]:
+        """The root, and each component's leaf."""
+        nodes = {component: self.new(float(tree.q[component])) for component in sorted(tree.components)}
+        leaves = dict(nodes)
+        for number, (kind, _, inputs) in enumerate(tree.circuit.gates, tree.circuit.size):
+            row = [nodes[child] for child in inputs] or [self.new(kind == AND)]
+            while len(row) > 1:
+                paired = [self.pair(a, b, kind == AND) for a, b in zip(row[::2], row[1::2], strict=False)]
+                row = paired + row[2 * len(paired) :]
+            nodes[number] = row[0]
+        return nodes[tree.circuit.top], leaves
+
+
+def between(lower: Tree, upper: Tree) -> tuple[Ints, Recipe]:
+    """The components of either tree, and a picker of their states between the two."""
+    nodes = _Nodes()
+    (low_root, low_leaves), (high_root, high_leaves) = nodes.add(lower), nodes.add(upper)
+    components = np.array(sorted(lower.components | upper.components), np.intc)
+    leaves = np.array([(low_leaves.get(c, -1), high_leaves.get(c, -1)) for c in components.tolist()], np.intc)
+    links = np.array([nodes.links.get(node, (-1, node, False)) for node in range(len(nodes.values))], np.intc).T.copy()
+    arrays = leaves.reshape(-1, 2), links[0], links[1], links[2].astype(np.uint8), np.array(nodes.values, float)
+    return components, Recipe(BetweenTrees, components, lower.q[components], *arrays, [low_root, high_root])
+
+
+def disjoint_tree(problem: Static, run: Run, *, lower: bool) -> Tree:
+    """The best of a few greedy packings of cut sets (a lower bound on failure) or of path sets (an upper one)."""
+    budget, costs = run.budget(STRUCTURE_WORK), -problem.log_q if lower else -problem.log_p
+    trees = [
+        Tree.of_sets(
+            disjoint_sets(problem.logic, costs, run.budget(20 * STRUCTURE_WORK), cuts=lower), problem.q, cuts=lower
+        )
+    ]
+    for attempt in range(24):
+        if budget.spend(2e6 + 2000 * problem.size):
+            break
+        trees.append(
+            Tree.of_sets(disjoint_sets(problem.logic, costs, budget, cuts=lower, rng=attempt), problem.q, cuts=lower)
+        )
+    return _tightest(trees, lower)
+
+
+def _tightest(trees: Iterable[Tree], lower: bool) -> Tree:
+    return (max if lower else min)(trees, key=lambda tree: tree.probability)
+
+
+def _as_tree(problem: Static, fixed: Collection[int], failed: bool) -> Tree | None:
+    """The system with these components fixed, if that is series-parallel."""
+    chosen, none = np.isin(np.arange(problem.size), list(fixed)), np.zeros(problem.size, bool)
+    reduction = problem.logic._reduce(*((chosen, none) if failed else (none, chosen)), True)
+    core = reduction.logic
+    if not isinstance(core, Circuit) or core.size > 1 or any(g.kind > OR for g in [*reduction.modules, *core.gates]):
+        return None
+    builder, nodes = Builder(problem.size), list(range(problem.size))
+    for kind, _, inputs in reduction.modules:
+        nodes.append(builder.gate(kind, [nodes[child] for child in inputs]))
+    return Tree(builder.circuit(builder.include(core, [nodes[output] for output in reduction.outputs])), problem.q)
+
+
+def factored_tree(problem: Static, disjoint: Tree, run: Run, *, lower: bool) -> tuple[Tree, set[int]]:
+    """Fix components as working (for a lower bound on failure) or as failed until the rest is series-parallel.
+
+    The components of the disjoint sets are given up last. Returns the tree and the components fixed.
+    """
+    worth = problem.q if lower else problem.p
+    ranked = sorted(range(problem.size), key=lambda c: (c in disjoint.components, worth[c]))
+
+    def attempt(fixed: Collection[int]) -> Tree | None:
+        run.check()
+        return _as_tree(problem, fixed, not lower)
+
+    too_few, enough, tree = -1, problem.size, attempt(ranked)
+    while enough - too_few > 1:
+        middle = (enough + too_few) // 2
+        if (found := attempt(ranked[:middle])) is None:
+            too_few = middle
+        else:
+            enough, tree = middle, found
+    assert tree is not None
+    fixed = set(ranked[:enough])
+    for component in reversed(ranked[:enough]) if problem.size <= SEARCHED_SIZE else ():
+        if (found := attempt(fixed - {component})) is not None:
+            tree, fixed = found, fixed - {component}
+    for component in ranked if problem.size <= SEARCHED_SIZE and fixed else ():
+        if (found := attempt([component])) is not None and _tightest([tree, found], lower) is found:
+            tree, fixed = found, {component}
+    return tree, fixed

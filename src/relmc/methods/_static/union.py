@@ -1,0 +1,158 @@
+"""The estimators that force cut sets to fail: Ross's union estimator and Kumamoto's coverage."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from relmc._diagrams.cuts import all_cuts
+from relmc._diagrams.family import CutFamily, SetList
+from relmc._engine.plan import LANES, Plan, Recipe, Source
+from relmc._engine.run import Run
+from relmc._errors import LimitError, OptionError, suggestion
+from relmc._logic.weighted import WeightedSum
+from relmc._types import Floats, real
+from relmc.methods._base import Method, check_count
+from relmc.methods._static.problem import Static
+from relmc_c import picker
+from relmc_c.union import Union as UnionKernel
+
+MAX_CUT_SETS = 5_000_000
+MAX_TABLED_PAIRS = 250_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Union(Method):
+    """Ross's estimator, lambda / W, with the options of his section 3.1 in any mix.
+
+    `tilt` gives the failure probabilities to sample with: one for all components, or a mapping by name.
+    """
+
+    name = "union"
+    antithetic: bool = False
+    stratified: bool = False
+    tilt: float | Mapping[str, float] | None = field(default=None, hash=False)
+    max_cut_sets: int = MAX_CUT_SETS
+
+    def __post_init__(self) -> None:
+        check_count(self, "max_cut_sets")
+        given = self.tilt.values() if isinstance(self.tilt, Mapping) else [] if self.tilt is None else [self.tilt]
+        for value in given:
+            real(value, "a tilted probability", high=1, strict=True, error=OptionError)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Coverage(Method):
+    """Kumamoto's coverage estimator (section 6): D1 - 2 D2 / coverage, over pairs of cut sets."""
+
+    name = "coverage"
+    max_cut_sets: int = MAX_CUT_SETS
+
+    def __post_init__(self) -> None:
+        check_count(self, "max_cut_sets")
+
+
+def listed_cuts(problem: Static, limit: int, method: str, run: Run) -> tuple[CutFamily, SetList]:
+    family = all_cuts(problem.logic, run.budget())
+    sets = family.listed(run.budget()) if family and family.count <= limit else None
+    run.check()
+    if family is None:
+        raise LimitError(f"{method} needs all minimal cut sets, and they do not fit in memory; try dominant-cuts")
+    if sets is None:
+        raise LimitError(
+            f"the system has {family.count:.6g} minimal cut sets, more than {method}'s max_cut_sets={limit}"
+        )
+    return family, sets
+
+
+def union_source(problem: Static, chooser: Recipe, family: CutFamily | None, total: float, **options: Any) -> Source:
+    counter = family and Recipe(family.kernel)
+    recipe = Recipe(UnionKernel, problem.structure, chooser, counter, problem.q, total, **options)
+    cost = problem.state_cost + 40 + (min(len(family.rows), 5000) / 20 if family else 0)
+    return Source(recipe, cost, ceiling=total, granule=LANES)
+
+
+def _tilted(method: Union, problem: Static, folded: Static, inverted: bool) -> Floats:
+    if not isinstance(method.tilt, Mapping):
+        given = dict.fromkeys(problem.names, method.tilt)
+    else:
+        given = {str(name): value for name, value in method.tilt.items()}
+    for name in given.keys() - set(problem.names):
+        raise OptionError(f"tilt names {name!r}, which is not a component{suggestion(name, problem.names)}")
+    chosen = np.array([given.get(name) for name in folded.names], float)
+    return np.where(np.isnan(chosen), folded.q, 1 - chosen if inverted else chosen)
+
+
+def plan_union(method: Union, problem: Static, run: Run) -> Plan:
+    true = problem.folded
+    if settled := true.settled(method.name):
+        return settled
+    returns = isinstance(problem.logic, WeightedSum) and problem.logic.of_returns
+    drawn = true if method.tilt is None else replace(true, q=_tilted(method, problem, true, returns))
+    if returns:
+        # Section 3.2: the experiments stand in for the cut sets, and W is the return.
+        assert isinstance(true.logic, WeightedSum)
+        family, sets = None, SetList(true.logic.starts, true.logic.members)
+        weights = sets.products(drawn.q) * true.logic.weights
+        least_count = true.logic.limit + 1
+    else:
+        family, sets = listed_cuts(true, method.max_cut_sets, method.name, run)
+        weights, least_count = sets.products(drawn.q), 1
+    total = float(weights.sum())
+    if not total:
+        return Plan.known(method.name, 0.0, reason="every cut set's probability is under 1e-308")
+    if method.stratified:
+        likeliest = np.argsort(-weights, kind="stable")
+        sets, weights = sets.taken(likeliest), weights[likeliest]
+    chooser = Recipe(picker.StratifiedSet if method.stratified else picker.OneSet, sets.starts, sets.members, weights)
+    true_q = None if method.tilt is None else true.q
+    source = union_source(
+        drawn, chooser, family, total, true_q=true_q, antithetic=method.antithetic, whole_rows=method.stratified
+    )
+    per_draw = (2 if method.antithetic else 1) * (LANES if method.stratified else 1)
+    source = replace(source, cost=source.cost * per_draw, samples_per_draw=per_draw, ceiling=total / least_count)
+    if method.stratified:
+        source = replace(source, granule=1, min_draws=32)
+    if method.tilt is not None:
+        # A state that holds just one cut set weighs what that set's ratio says, seen or not.
+        ratios = sets.products(true.q / drawn.q) * min(np.exp((true.log_p - np.log1p(-drawn.q)).sum()), 1e100)
+        source = replace(source, ceiling=total / least_count * float(ratios.max()), weighted=not method.stratified)
+    notes = {"cut_sets": len(sets), "lambda": total} if family else {"experiments": len(sets)}
+    return Plan(method.name, [source], diagnostics=notes)
+
+
+def _pair_table(sets: SetList, q: Floats) -> tuple[Any, Floats]:
+    used, columns = np.unique(sets.members, return_inverse=True)
+    holds = np.zeros((len(sets), len(used)))
+    holds[sets.owners, columns] = 1
+    logs = holds * np.log(q[used])
+    first, second = np.triu_indices(len(sets), 1)
+    joint = logs.sum(axis=1)[:, None] + np.einsum("ji,ki->jk", 1 - holds, logs)
+    return np.stack([first, second], axis=1).astype(np.intc), np.exp(joint[first, second])
+
+
+def plan_coverage(method: Coverage, problem: Static, run: Run) -> Plan:
+    problem = problem.folded
+    if settled := problem.settled(method.name):
+        return settled
+    family, sets = listed_cuts(problem, method.max_cut_sets, method.name, run)
+    singles = sets.products(problem.q)
+    d1 = float(singles.sum())
+    if len(sets) ** 2 <= 2 * MAX_TABLED_PAIRS or not d1:
+        pairs, weights = _pair_table(sets if d1 else SetList.of([]), problem.q)
+        d2, chooser = float(weights.sum()), Recipe(picker.TabledPair, sets.starts, sets.members, pairs, weights)
+    else:
+        others = picker.PairByRows(sets.starts, sets.members, singles, family.kernel(), problem.q).row_sums(
+            run.budget()
+        )
+        run.check()
+        assert others is not None
+        weights = singles * others
+        d2 = float(weights.sum()) / 2
+        chooser = Recipe(picker.PairByRows, sets.starts, sets.members, weights, Recipe(family.kernel), problem.q)
+    notes = {"cut_sets": len(sets), "d1": d1, "d2": d2}
+    if not d2:
+        return Plan.known(method.name, d1, **notes)
+    source = replace(union_source(problem, chooser, family, 2 * d2), ceiling=d2)
+    return Plan(method.name, [source], lambda parts: -parts[0] + d1, notes)
