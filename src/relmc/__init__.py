@@ -14,6 +14,8 @@ from relmc._errors import (
     RelmcError,
     RelmcWarning,
 )
+from relmc._formats.loading import load, load_all
+from relmc._formats.saving import save
 from relmc._lives import Exponential, Fixed, Gamma, Life, Lognormal, PiecewiseRate, Uniform, Weibull
 from relmc._model import Model
 from relmc._questions.cut_sets import CutSet, CutSetList, minimal_cut_sets

@@ -1,0 +1,74 @@
+"""What a reader makes of a file, before the user's overrides and the choice of a top event."""
+
+import copy
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypedDict
+
+from relmc._behaviours import Behaviour
+from relmc._formats.problems import Place
+from relmc._systems.base import System
+from relmc._systems.fault_tree import FaultTree
+
+STAND_IN = 0.5  # for a behaviour that was reported as bad, so that it is not reported as missing too
+
+
+class NetworkOptions(TypedDict, total=False):
+    terminals: Any
+    directed: bool
+    fails: Any
+
+
+@dataclass
+class Contents:
+    system: System
+    behaviours: dict[str, Behaviour]
+    name: str | None = None
+    default: Behaviour | None = None
+    dependence: dict[str, Any] = field(default_factory=dict)  # keywords of Model
+    tops: dict[str, str] = field(default_factory=dict)  # a fault tree's top events or sequences, and their gates
+    places: Mapping[str, Place] = field(default_factory=dict)
+    undefined: Container[str] = ()  # events that are used but not declared
+
+    def names(self) -> set[str]:
+        """Every name that can be given a behaviour, under any top event."""
+        system = self.system
+        if isinstance(system, FaultTree):
+            return {*self.behaviours, *basic_events(system)}
+        return {*system.components, *system._naming(getattr(system, "terminals", ())).components}
+
+
+def basic_events(tree: FaultTree) -> set[str]:
+    inputs = {item for _, _, items in tree._formulas for item in items if isinstance(item, str)}
+    return inputs - tree._gates.keys() - tree._house.keys()
+
+
+def top_gates(tree: FaultTree) -> list[str]:
+    used = {item for _, _, items in tree._formulas for item in items}
+    return [name for name in tree._gates if name not in used]
+
+
+def under(tree: FaultTree, top: str) -> FaultTree:
+    """The same gates under another top, at a cost in proportion to those below it."""
+    if top == tree.top:
+        return tree
+    other = copy.copy(tree)
+    other._top = top
+    other._order, other._components = tree._visit([tree._gates[top]])
+    return other
+
+
+class FreshNames:
+    """Makes up names that are not in use."""
+
+    def __init__(self, taken: Container[str]) -> None:
+        self._taken, self._made = taken, set[str]()
+        self._counts: dict[str, int] = {}
+
+    def __call__(self, stem: str) -> str:
+        name = stem
+        while name in self._taken or name in self._made:
+            self._counts[stem] = self._counts.get(stem, 1) + 1
+            name = f"{stem}-{self._counts[stem]}"
+        self._made.add(name)
+        return name

@@ -1,0 +1,71 @@
+"""Gives each file to the reader of its format. Readers are imported late, for the sake of start-up time."""
+
+import re
+from typing import Any
+
+from relmc._errors import ModelError, OptionError
+from relmc._formats.contents import Contents, NetworkOptions
+from relmc._formats.problems import Place
+from relmc._formats.source import Reading, extension
+
+KINDS = {
+    **dict.fromkeys([".xml", ".opsa", ".graphml"], "xml"),
+    **dict.fromkeys([".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods"], "table"),
+    ".json": "json",
+    ".toml": "toml",
+    ".gml": "gml",
+}
+# For a file whose name says nothing, such as a pipe.
+OPENINGS = {"xml": r"\A\s*<", "json": r"\A\s*\{", "gml": r"(?m)^graph\s*\[", "toml": r"(?m)^format\s*="}
+
+
+def read_contents(files: list[str], network: NetworkOptions, reading: Reading) -> Contents:
+    file = files[0]
+    kind = "table" if re.search(r"(?i)\.xls[xm]#", file) else KINDS.get(extension(file))
+    text = None if kind == "table" else reading.text(file)
+    if text is not None and kind is None:
+        kind = next((kind for kind, opening in OPENINGS.items() if re.search(opening, text[:10_000])), "table")
+    if kind == "xml" and text is not None:
+        return _read_xml(text, files, network, reading)
+    if len(files) > 1:
+        raise OptionError("only an Open-PSA model can be split over several files")
+    if kind == "table" or text is None:
+        from relmc._formats.tables.networks import read_edge_list
+
+        return read_edge_list(file, text, network, reading)
+    if kind == "gml":
+        from relmc._formats.graphs import read_gml
+
+        return read_gml(text, file, network, reading)
+    return _read_data(text, file, kind == "json", network, reading)
+
+
+def _read_xml(text: str, files: list[str], network: NetworkOptions, reading: Reading) -> Contents:
+    from relmc._formats.xml_tree import parse_xml
+
+    roots = [parse_xml(text, files[0]), *(parse_xml(reading.text(file), file) for file in files[1:])]
+    if roots[0].tag == "graphml" and len(roots) == 1:
+        from relmc._formats.graphs import read_graphml
+
+        return read_graphml(roots[0], network, reading)
+    from relmc._formats.openpsa.reading import read_openpsa
+
+    if network:
+        raise OptionError(f"{next(iter(network))} applies only to a network")
+    return read_openpsa(roots, reading)
+
+
+def _read_data(text: str, file: str, is_json: bool, network: NetworkOptions, reading: Reading) -> Contents:
+    from relmc._formats.model_file.reading import read_model_file
+    from relmc._formats.model_file.syntax import line_of, parse_json, parse_toml
+
+    def locate(error: ModelError) -> Place:
+        return Place(file, line_of(error.element, text) if error.element else None)
+
+    data: Any = parse_json(text, file) if is_json else parse_toml(text, file)
+    if isinstance(data, dict) and "nodes" in data and not {"format", "system"} & data.keys():
+        from relmc._formats.graphs import read_node_link
+
+        return read_node_link(data, file, network, reading)
+    reading.problems.locate = locate
+    return read_model_file(data, network, reading.problems)

@@ -1,0 +1,144 @@
+"""Loading models from files."""
+
+import os
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Literal, TypeAlias, TypedDict, Unpack
+
+from relmc._errors import ModelError, OptionError, some, suggestion
+from relmc._formats.contents import Contents, NetworkOptions, under
+from relmc._formats.detection import read_contents
+from relmc._formats.limits import Limits, too_deep
+from relmc._formats.problems import Place, Problems
+from relmc._formats.source import Reading
+from relmc._model import Model
+from relmc._systems.fault_tree import FaultTree
+from relmc._types import real
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+class LoadOptions(TypedDict, total=False):
+    q: float | None
+    components: PathLike | None
+    terminals: Iterable[Hashable] | Literal["all"] | None
+    directed: bool | None
+    fails: Literal["edges", "nodes", "both"] | None
+    columns: Mapping[str, str] | None
+    decimal: Literal[".", ","] | None
+    encoding: str | None
+    limits: Mapping[str, int] | None
+
+
+def load(path: PathLike | Sequence[PathLike], *, top: str | None = None, **options: Unpack[LoadOptions]) -> Model:
+    """Read a model file, Open-PSA (one file or several), an edge list or a graph file.
+
+    `top` names a gate or an event-tree sequence, and is needed if there are several. `q` gives every component
+    that probability, and then the table at `components` sets behaviours by name. `terminals`, `directed` and `fails`
+    are those of `Network`. `columns` says which header holds what, as in `{"probability": "p_fail"}`; `decimal` and
+    `encoding` settle what a file leaves open; `limits` raises limits by name.
+    """
+    return next(iter(read_models(path, None if top is None else [top], options, single=True).values()))
+
+
+def load_all(path: PathLike | Sequence[PathLike], **options: Unpack[LoadOptions]) -> dict[str, Model]:
+    """Every sequence, or without event trees every top event, by name. The options are those of `load`."""
+    return read_models(path, None, options)
+
+
+def read_models(
+    path: PathLike | Sequence[PathLike], tops: Sequence[str] | None, options: Mapping[str, Any], *, single: bool = False
+) -> dict[str, Model]:
+    for name in options:
+        if name not in LoadOptions.__annotations__:
+            raise OptionError(f"unknown option {name!r}{suggestion(name, LoadOptions.__annotations__)}")
+    given = {name: value for name, value in options.items() if value is not None}
+    files = [_file(item) for item in (path if isinstance(path, list | tuple) and path else [path])]
+    columns = given.get("columns", {})
+    if not (isinstance(columns, Mapping) and all(isinstance(text, str) for pair in columns.items() for text in pair)):
+        raise OptionError("columns must be a mapping such as {'probability': 'p_fail'}")
+    problems = Problems(files[0])
+    reading = Reading(problems, Limits.of(given.get("limits")), given.get("encoding"), given.get("decimal"), columns)
+    models: dict[str, Model] = {}
+    try:
+        with problems.catching():
+            contents = _overridden(files, given, reading)
+            chosen = _chosen(contents, tops, files[0])
+            if single and len(chosen) > 1:
+                problems.raise_any()
+                raise ModelError(f"has several top events; choose one with top=, or use load_all: {some(chosen)}")
+            for name, gate in chosen.items():
+                with problems.catching():
+                    models |= _model(contents, name, gate, files[0], reading)
+    except RecursionError:
+        raise too_deep(files[0]) from None
+    problems.raise_any()
+    return models
+
+
+def _file(path: object) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise OptionError(f"expected the path of a file, not {type(path).__name__}")
+    return os.fsdecode(path)
+
+
+def _overridden(files: list[str], given: Mapping[str, Any], reading: Reading) -> Contents:
+    network: NetworkOptions = {}
+    for key in ("terminals", "directed", "fails"):
+        if key in given:
+            network[key] = given[key]  # type: ignore[literal-required]
+    q = real(given["q"], "q", high=1, error=OptionError) if "q" in given else None
+    contents = read_contents(files, network, reading)
+    if q is not None:
+        _set_everywhere(contents, q, files[0])
+    if "components" in given:
+        from relmc._formats.tables.components import apply_table
+
+        apply_table(_file(given["components"]), contents, reading)
+    for role, header in reading.columns.items():
+        if role not in reading.columns_found:
+            raise OptionError(f"no table has the column {header!r} that was named for {role!r}")
+    return contents
+
+
+def _set_everywhere(contents: Contents, q: float, file: str) -> None:
+    if contents.dependence:
+        Place(file).note(f"with one probability for all, {some(contents.dependence)} no longer apply")
+    if contents.behaviours and (undefined := sorted(name for name in contents.places if name in contents.undefined)):
+        contents.places[undefined[0]].note(f"{some(undefined)}: not defined, and taken as basic events")
+    contents.behaviours, contents.default, contents.dependence = dict.fromkeys(contents.behaviours, q), q, {}
+
+
+def _chosen(contents: Contents, tops: Sequence[str] | None, file: str) -> dict[str, str | None]:
+    """The gate of each model wanted, by name; None for a system that has no gates."""
+    offered: dict[str, str | None] = {**contents.tops} or {contents.name or Path(file).name.split(".")[0] or file: None}
+    if tops is None:
+        return offered
+    gates = contents.system._gates if isinstance(contents.system, FaultTree) else {}
+    for top in tops:
+        if not isinstance(top, str) or (top not in offered and top not in gates):
+            cause = "is no gate, and no sequence that a path ends in" if gates else "this model has no top events"
+            qualified = [name for name in [*offered, *gates] if name.endswith(f".{top}")]
+            offer = f"; choose one of {some(qualified)}" if qualified else suggestion(str(top), [*offered, *gates])
+            raise ModelError(cause + offer * bool(gates), file, element=str(top))
+    return {top: offered.get(top, top) for top in tops}
+
+
+def _model(contents: Contents, name: str, gate: str | None, file: str, reading: Reading) -> dict[str, Model]:
+    """The model by its name, or nothing if problems were found."""
+    system, behaviours, problems = contents.system, contents.behaviours, reading.problems
+    system = under(system, gate) if gate and isinstance(system, FaultTree) else system._naming(behaviours)
+    reading.limits.check("components", len(system.components), file, "components")
+    own = [behaviours.get(component, contents.default) for component in system.components]
+    missing = [component for component, behaviour in zip(system.components, own, strict=True) if behaviour is None]
+    if len(missing) == len(own) > 1 and not behaviours:
+        raise ModelError("gives no probabilities or lives; add them, or give --q or --components", file)
+    for component in missing:
+        cause = "no probability or life is given for it"
+        if component in contents.undefined:
+            cause = f"this event is not defined{problems.suggestion(component, [*behaviours, *contents.places])}"
+        problems.add(ModelError(cause, element=component), contents.places.get(component))
+    if contents.dependence and isinstance(system, FaultTree) and system is not contents.system:
+        if set(system.components) != contents.names():
+            raise ModelError("the crews, groups or copula are those of the whole tree, not of this gate", element=name)
+    return {} if problems else {name: Model(system, own, name=name, **contents.dependence)}

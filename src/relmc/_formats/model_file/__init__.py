@@ -1,0 +1,1 @@
+"""The model file, relmc/1, in JSON or TOML."""

@@ -1,0 +1,108 @@
+"""Behaviours as plain data."""
+
+import math
+from dataclasses import fields
+from typing import Any
+
+from relmc._behaviours import Behaviour, Repairable, TimeDependent, as_behaviour
+from relmc._errors import ModelError
+from relmc._formats.model_file.syntax import choice, keyed, table
+from relmc._lives import Exponential, Fixed, Gamma, Life, Lognormal, PiecewiseRate, SciPyLife, Uniform, Weibull, as_life
+from relmc._types import real
+
+LIVES: dict[str, Any] = {
+    "exponential": Exponential,
+    "weibull": Weibull,
+    "lognormal": Lognormal,
+    "gamma": Gamma,
+    "uniform": Uniform,
+    "fixed": Fixed,
+    "piecewise-rate": PiecewiseRate,
+}
+LIFE_NAMES = {kind: name for name, kind in LIVES.items()}
+SCIPY = "scipy."
+
+
+def read_behaviour(value: Any) -> Behaviour:
+    if isinstance(value, int | float):
+        return real(value, "a probability", high=1)
+    if not (isinstance(value, dict) and len(value) == 1 and "q" in value):
+        keyed(value, "a behaviour", [], ["q", "failure_rate", "life", "repair_rate", "repair"])
+    if "q" in value:
+        if len(value) > 1:
+            raise ModelError("has a probability 'q', which goes with no life and no repair")
+        return real(value["q"], "the probability 'q'", high=1)
+    life, repair = _either(value, "failure_rate", "life"), _either(value, "repair_rate", "repair")
+    if life is None:
+        raise ModelError("a behaviour needs 'q', 'failure_rate' or 'life'")
+    return life if repair is None else as_behaviour(Repairable(life, repair))
+
+
+def _either(given: dict[str, Any], rate: str, law: str) -> Life | None:
+    if rate in given and law in given:
+        raise ModelError(f"give {rate!r} or {law!r}, not both")
+    if rate in given:
+        return Exponential(real(given[rate], repr(rate)))
+    return _read_life(table(given[law], repr(law)), law) if law in given else None
+
+
+def _read_life(given: dict[str, Any], key: str) -> Life:
+    if "dist" not in given:
+        keyed(given, repr(key), ["dist"], {field.name: None for kind in LIVES.values() for field in fields(kind)})
+    name, parameters = given["dist"], {key: value for key, value in given.items() if key != "dist"}
+    if isinstance(name, str) and name.startswith(SCIPY):
+        return _scipy_life(name.removeprefix(SCIPY), parameters)
+    kind = LIVES[choice(name, "distribution", LIVES)]
+    life: Life = kind(**keyed(parameters, f"the {name} distribution", [field.name for field in fields(kind)]))
+    return life
+
+
+def _scipy_life(name: str, parameters: dict[str, Any]) -> Life:
+    from scipy import stats
+
+    families = {key: value for key, value in vars(stats).items() if isinstance(value, stats.rv_continuous)}
+    family = families[choice(name, "SciPy distribution", families)]
+    keyed(parameters, SCIPY + name, _shapes(family), ["loc", "scale"])
+    life = as_life(family(**{key: real(value, repr(key), low=-math.inf) for key, value in parameters.items()}))
+    assert life is not None
+    return life
+
+
+def _shapes(family: Any) -> list[str]:
+    return str(family.shapes or "").replace(",", " ").split()
+
+
+def scipy_parameters(life: SciPyLife) -> tuple[str, dict[str, float]] | None:
+    """The name and parameters of a frozen distribution of SciPy's own."""
+    from scipy import stats
+
+    frozen = life.distribution
+    family = getattr(frozen, "dist", None)
+    if family is None or type(getattr(stats, str(family.name), None)) is not type(family):
+        return None
+    given = dict(zip([*_shapes(family), "loc", "scale"], frozen.args, strict=False)) | frozen.kwds
+    return family.name, {key: float(value) for key, value in given.items()}
+
+
+def behaviour_data(behaviour: Behaviour) -> dict[str, Any]:
+    if isinstance(behaviour, float):
+        return {"q": behaviour}
+    if isinstance(behaviour, TimeDependent):
+        raise ModelError("the model file cannot hold a function of time; give its probability at one time instead")
+    if isinstance(behaviour, Repairable):
+        return _life_data(behaviour.life, "failure_rate", "life") | _life_data(
+            behaviour.repair, "repair_rate", "repair"
+        )
+    return _life_data(behaviour, "failure_rate", "life")
+
+
+def _life_data(life: Any, rate: str, law: str) -> dict[str, Any]:
+    if type(life) is Exponential:
+        return {rate: life.rate}
+    if type(life) in LIFE_NAMES:
+        parameters = {key: list(value) if isinstance(value, tuple) else value for key, value in vars(life).items()}
+        return {law: {"dist": LIFE_NAMES[type(life)], **parameters}}
+    if isinstance(life, SciPyLife) and (found := scipy_parameters(life)):
+        return {law: {"dist": SCIPY + found[0], **found[1]}}
+    kind = type(getattr(life, "distribution", life)).__name__
+    raise ModelError(f"the model file holds relmc's distributions and the frozen ones of scipy.stats, not this {kind}")

@@ -1,0 +1,86 @@
+"""From the data of a model file to its contents."""
+
+from typing import Any
+
+import numpy as np
+
+from relmc._behaviours import Behaviour
+from relmc._dependence import GaussianCopula, LoadSharing, Spares
+from relmc._errors import ModelError, OptionError
+from relmc._formats.contents import STAND_IN, Contents, NetworkOptions, basic_events, top_gates
+from relmc._formats.model_file.behaviours import read_behaviour
+from relmc._formats.model_file.syntax import array, choice, keyed, table
+from relmc._formats.model_file.systems import read_system
+from relmc._formats.problems import Problems
+from relmc._systems.base import System, distinct_names, name_of
+from relmc._systems.fault_tree import FaultTree
+from relmc._types import real, whole
+
+FORMAT = "relmc/1"
+OPTIONAL = ["name", "description", "components", "default", "crews", "priority", "spares", "load_sharing", "copula"]
+
+
+def read_model_file(data: Any, network: NetworkOptions, problems: Problems) -> Contents:
+    if table(data, "a model file").get("format", FORMAT) != FORMAT:
+        raise ModelError(f"this release reads the format {FORMAT!r}, not {str(data['format'])[:40]!r}")
+    given = keyed(data, "the model file", ["format", "system"], OPTIONAL, problems)
+    behaviours = {
+        name: _behaviour(value, name, problems)
+        for name, value in table(given.get("components", {}), "'components'").items()
+    }
+    default = _behaviour(given["default"], "default", problems) if "default" in given else None
+    dependence = _dependence(given, problems)
+    if network and table(given["system"], "the system").get("type") != "network":
+        raise OptionError(f"{next(iter(network))} applies only to a network")
+    system = read_system(given["system"] | network if network else given["system"], problems)
+    name = name_of(given["name"], "'name'") if "name" in given else None
+    contents = Contents(system, behaviours, name, default, dependence)
+    if isinstance(system, FaultTree):
+        tops = [system.top] if "top" in given["system"] else top_gates(system)
+        contents.tops = {name if name and len(tops) == 1 else top: top for top in tops}
+    known = basic_events(system) if isinstance(system, FaultTree) else contents.names()
+    for stray in [name for name in behaviours if name not in known]:
+        problems.add(ModelError(f"not a component of the system{problems.suggestion(stray, known)}", element=stray))
+        del behaviours[stray]
+    if "copula" in given:
+        dependence["copula"] = _copula(given["copula"], system._naming(behaviours))
+    return contents
+
+
+def _behaviour(value: Any, name: str, problems: Problems) -> Behaviour:
+    try:
+        return read_behaviour(value)
+    except ModelError as error:
+        cause = f"{error.element!r} is an {error.cause}" if error.element else error.cause
+        problems.add(ModelError(cause, element=name))
+        return STAND_IN
+
+
+def _dependence(given: dict[str, Any], problems: Problems) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    with problems.catching(element="crews"):
+        if "crews" in given:
+            found["crews"] = whole(given["crews"], "the number of crews")
+        if "priority" in given:
+            found["priority"] = distinct_names(given["priority"], "the priority list", may_be_empty=True)
+    for key, kind, options in (("spares", Spares, ["running", "dormancy"]), ("load_sharing", LoadSharing, ["factors"])):
+        for group in array(given.get(key, []), repr(key)):
+            with problems.catching(element=key):
+                found.setdefault(key, []).append(kind(**keyed(group, f"a group in {key!r}", ["components"], options)))
+    return found
+
+
+def _copula(value: Any, system: System) -> GaussianCopula:
+    """The matrix is in the order of its own list of names; the other components are independent."""
+    given = keyed(value, "the copula", ["type", "components", "correlation"])
+    choice(given["type"], "copula", ["gaussian"])
+    names = distinct_names(given["components"], "the copula")
+    places = [system._index[choice(name, "component", system._index)] for name in names]
+    rows = [array(row, "a row of the correlation") for row in array(given["correlation"], "the correlation")]
+    if {len(rows), *map(len, rows)} != {len(names)}:
+        raise ModelError(f"the correlation needs {len(names)} rows of {len(names)} numbers")
+    if len(system.components) > 5000:
+        raise ModelError("a copula needs a matrix over all components, and serves at most 5,000")
+    matrix = np.eye(len(system.components))
+    matrix[np.ix_(places, places)] = [[real(item, "a correlation", low=-1, high=1) for item in row] for row in rows]
+    return GaussianCopula(matrix)

@@ -1,0 +1,143 @@
+"""Between plain data and the text of JSON and TOML."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Collection
+from typing import Any
+
+from relmc._errors import ModelError, suggestion
+from relmc._formats.limits import NESTING, too_deep
+from relmc._formats.problems import Place, Problems
+
+BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
+# tomllib takes quadratic time and memory over the parts of a dotted key.
+LONG_DOTTED_KEY = re.compile(rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{NESTING}}}""")
+WIDTH = 110
+
+
+def parse_json(text: str, file: str) -> Any:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(table := dict(pairs)) < len(pairs):
+            raise Place(file).error("is defined twice", Counter(key for key, _ in pairs).most_common(1)[0][0])
+        return table
+
+    try:
+        data = json.loads(text, object_pairs_hook=without_repeats, parse_int=_integer)
+    except json.JSONDecodeError as error:
+        raise Place(file, error.lineno).error(f"not valid JSON: {error.msg} (column {error.colno})") from None
+    return _shallow(data, file)
+
+
+def _integer(digits: str) -> int | float:
+    return int(digits) if len(digits) < 400 else float(digits)
+
+
+def parse_toml(text: str, file: str) -> Any:
+    import tomllib
+
+    if LONG_DOTTED_KEY.search(text):
+        raise too_deep(file)
+    try:
+        data = tomllib.loads(text)
+    except ValueError as error:
+        at = re.search(r" \(at line (\d+), (column \d+)\)$", str(error))
+        cause = f"{str(error)[: at.start()]} ({at[2]})" if at else str(error)
+        raise Place(file, int(at[1]) if at else None).error(f"not valid TOML: {cause}") from None
+    return _shallow(data, file)
+
+
+def _shallow(data: Any, file: str) -> Any:
+    level = [[data]]
+    for _ in range(NESTING + 1):
+        inner = (item for part in level for item in (part.values() if isinstance(part, dict) else part))
+        if not (level := [item for item in inner if isinstance(item, dict | list)]):
+            return data
+    raise too_deep(file)
+
+
+def table(value: Any, what: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise ModelError(f"{what} must be a table of keys and values, not {_kind(value)}")
+    return value
+
+
+def array(value: Any, what: str) -> list[Any]:
+    if not isinstance(value, list):
+        raise ModelError(f"{what} must be a list, not {_kind(value)}")
+    return value
+
+
+def _kind(value: Any) -> str:
+    return {dict: "a table", list: "a list"}.get(type(value)) or repr(value)[:40]
+
+
+def keyed(
+    value: Any, what: str, required: Collection[str], optional: Collection[str] = (), problems: Problems | None = None
+) -> dict[str, Any]:
+    """A table with these keys and no others. Given `problems`, unknown keys are reported there and passed over."""
+    given, known = table(value, what), [*required, *optional]
+    missing = [key for key in required if key not in given]
+    for key in given:
+        if key not in known:
+            error = ModelError(f"unknown key in {what}{suggestion(key, known)}", element=key)
+            if problems is None or missing:
+                raise error
+            problems.add(error)
+    if missing:
+        raise ModelError(f"{what} needs the key {missing[0]!r}")
+    return {key: item for key, item in given.items() if key in known}
+
+
+def choice(value: Any, what: str, known: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in known:
+        raise ModelError(f"unknown {what} {_kind(value)}{suggestion(str(value)[:200], known)}")
+    return value
+
+
+def line_of(name: str, text: str) -> int | None:
+    """The line of a name that is written just once. The parsers keep no lines."""
+    found = re.compile(rf"(?<![\w.-]){re.escape(name)}(?![\w-])")
+    first = found.search(text)
+    return None if first is None or found.search(text, first.end()) else text.count("\n", 0, first.start()) + 1
+
+
+def json_text(value: Any, margin: str = "") -> str:
+    """One line for whatever fits on one."""
+    line = json.dumps(value, ensure_ascii=False)
+    if len(line) <= WIDTH or not isinstance(value, dict | list) or len(margin) > 4:
+        return line
+    inner = margin + "  "
+    if isinstance(value, list):
+        items = [json_text(item, inner) for item in value]
+    else:
+        items = [f"{json_text(key)}: {json_text(item, inner)}" for key, item in value.items()]
+    return line[0] + ",".join(f"\n{inner}{item}" for item in items) + f"\n{margin}{line[-1]}"
+
+
+def toml_text(document: dict[str, Any]) -> str:
+    lines: list[str] = []
+    sections = [("", document)]
+    for path, section in sections:
+        if path:
+            lines += ["", f"[{path[:-1]}]"]
+        for key, value in section.items():
+            if isinstance(value, dict) and key != "default" and path in ("", "system."):
+                sections.append((f"{path}{key}.", value))
+            elif len(line := _inline(value)) > WIDTH and isinstance(value, list):
+                lines += [f"{_key(key)} = [", *(f"  {_inline(item)}," for item in value), "]"]
+            else:
+                lines.append(f"{_key(key)} = {line}")
+    return "\n".join(lines)
+
+
+def _key(key: str) -> str:
+    return key if BARE_KEY.fullmatch(key) else _inline(key)
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{_key(key)} = {_inline(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_inline, value))}]"
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -1,0 +1,124 @@
+"""Common-cause groups. Each member becomes a gate over one event for each set of members that can fail together."""
+
+import math
+from dataclasses import dataclass
+from itertools import combinations
+
+from relmc._behaviours import Behaviour
+from relmc._errors import suggestion
+from relmc._formats.openpsa.arithmetic import Expression, behaviour_of, call, is_timed, value_of
+from relmc._formats.openpsa.document import integer
+from relmc._formats.openpsa.expressions import Expressions
+from relmc._formats.openpsa.names import Definition, Namespace
+from relmc._formats.xml_tree import Element
+
+MODELS = ["beta-factor", "MGL", "alpha-factor", "phi-factor"]
+
+
+@dataclass
+class Group:
+    element: Element
+    scope: str
+    members: list[Definition]
+
+    @classmethod
+    def declare(cls, element: Element, scope: str, private: bool, events: Namespace) -> "Group":
+        """Members that are not defined elsewhere are defined by the group."""
+        parts = [child.tag for child in element.children]
+        if sorted(parts) not in (["distribution", "factors", "members"], ["distribution", "factor", "members"]):
+            raise element.error("a common-cause group holds <members>, <distribution> and <factors>, once each")
+        members = []
+        for reference in element.children[parts.index("members")].children:
+            if reference.tag != "basic-event":
+                raise reference.error(f"the members of a group are basic events, not <{reference.tag}>")
+            member = events.find(reference, scope, "basic-event")
+            if member is None or (private and member.scope != scope and member.element.tag == "basic-event"):
+                member = events.define(reference, "basic-event", scope, private)
+            members.append(member)
+        if len(set(members)) < max(len(members), 2):
+            raise element.error("a common-cause group needs two or more members, all different")
+        return cls(element, scope, members)
+
+    def _part(self, *tags: str) -> Element:
+        return next(child for child in self.element.children if child.tag in tags)
+
+    def behaviours(self, expressions: Expressions) -> dict[int, Behaviour]:
+        """The behaviour of the event that fails one given set of k members, for each k at which it can happen."""
+        total = expressions.read(self._part("distribution").only_child("expression"), self.scope)
+        behaviour_of(total)
+        for member in self.members:
+            own = member.element.children
+            if own and expressions.read(own[0], member.scope) != total:
+                cause = f"may have its own probability or that of the group at {self.element.where}; give only one"
+                raise member.element.error(cause, member.name)
+        shares = self._shares(expressions)
+        return {k: behaviour_of(_scaled(total, share)) for k, share in shares.items() if share > 0}
+
+    def _shares(self, expressions: Expressions) -> dict[int, float]:
+        model, size = self.element.get("model"), len(self.members)
+        if model not in MODELS:
+            raise self.element.error(f"unknown common-cause model {model!r}{suggestion(model, MODELS)}")
+        factors = self._factors(expressions, 2 if model in ("beta-factor", "MGL") else 1)
+        if model == "beta-factor":
+            if len(factors) > 1:
+                raise self.element.error("the beta-factor model takes one factor")
+            (beta,) = factors.values()
+            return {1: 1 - beta, size: beta}
+        if model == "MGL":
+            if max(factors) > len(factors) + 1:
+                raise self.element.error("the MGL model needs a factor for each level from 2 up to the last given")
+            shares, reached = {}, 1.0
+            for k in range(1, max(factors) + 1):
+                shares[k] = _divided(reached * (1 - factors.get(k + 1, 0)), size, k)
+                reached *= factors.get(k + 1, 0)
+            return shares
+        if abs((total := math.fsum(factors.values())) - 1) > 1e-3:
+            if not total:
+                raise self.element.error("the factors are all 0")
+            self.element.note(f"the factors of {self.element.get('name')!r} add up to {total:g}, not 1")
+        if model == "phi-factor":
+            return factors
+        mean_size = math.fsum(k * alpha for k, alpha in factors.items())
+        return {k: _divided(k * alpha / mean_size, size, k) for k, alpha in factors.items()}
+
+    def _factors(self, expressions: Expressions, lowest: int) -> dict[int, float]:
+        part, size = self._part("factor", "factors"), len(self.members)
+        factors: dict[int, float] = {}
+        level = lowest - 1
+        for factor in part.children if part.tag == "factors" else [part]:
+            if factor.tag != "factor":
+                raise factor.error(f"expected <factor>, not <{factor.tag}>")
+            level = integer(factor, "level", lowest, size) if "level" in factor.attributes else level + 1
+            if level in factors or level > size:
+                raise factor.error(f"one factor too many, at level {level} of a group of {size}")
+            value = expressions.read(factor.only_child("expression"), self.scope)
+            if is_timed(value) or not 0 <= value_of(value) <= 1:
+                raise factor.error("a factor must be a constant between 0 and 1")
+            factors[level] = value_of(value)
+        if not factors:
+            raise part.error("a common-cause group needs at least one factor")
+        return factors
+
+    def count(self, levels: dict[int, Behaviour]) -> int:
+        return sum(_subsets(len(self.members), k) for k in levels)
+
+    def events(self, level: int) -> list[tuple[str, tuple[str, ...]]]:
+        """Each event's label, and the members that it fails."""
+        members = [member.name for member in self.members]
+        if level == len(members) > 8:
+            return [("all", tuple(members))]
+        return [(" ".join(failed), failed) for failed in combinations(members, level)]
+
+
+def _divided(share: float, size: int, k: int) -> float:
+    """A member's share at level k, spread over the sets of k that hold it."""
+    return share / _subsets(size - 1, k - 1)
+
+
+def _subsets(size: int, k: int) -> int:
+    """The binomial coefficient, cut off far beyond any limit on the number of events."""
+    return min(math.comb(size, min(k, size - k, 64)), 2**60)
+
+
+def _scaled(total: Expression, share: float) -> Expression:
+    return total if share == 1 else call("mul", [share, total])

@@ -1,0 +1,244 @@
+"""Event trees. Each sequence becomes a gate: some path to it is taken, and all that the path collects holds."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
+
+from relmc._errors import ModelError
+from relmc._formats.openpsa.arithmetic import Expression, behaviour_of, call, is_timed, value_of
+from relmc._formats.openpsa.document import truth, unexpected
+from relmc._formats.openpsa.expressions import Position
+from relmc._formats.openpsa.fault_trees import FaultTrees
+from relmc._formats.openpsa.flavours import Flavours
+from relmc._formats.openpsa.names import add_named
+from relmc._formats.xml_tree import Element
+
+PARTS = ["define-functional-event", "define-sequence", "define-branch", "initial-state"]
+ENDS = ["fork", "sequence", "branch"]
+INSTRUCTIONS = ["collect-formula", "collect-expression", "set-house-event", "if", "block", "rule", "event-tree"]
+STEPS_PER_PATH = 20  # rules and house events can make work without making paths
+
+
+@dataclass(frozen=True, eq=False)
+class Factor:
+    """The product of the expressions collected so far. Paths that part later on share this very object."""
+
+    value: Expression
+
+
+@dataclass(frozen=True)
+class Walk:
+    tree: Element
+    position: Position
+    formula: Any = True
+    factor: Factor | None = None
+    house: dict[str, bool] = field(default_factory=dict)
+    entered: frozenset[Element] = frozenset()  # the branches and trees on the way here
+    link: Element | None = None
+
+
+Ending: TypeAlias = tuple[str, Element]  # where the walk began, and the sequence's definition
+
+
+class EventTrees:
+    def __init__(self, trees: FaultTrees) -> None:
+        self._model, self._reading, self._named = trees, trees.reading, trees.definitions.named
+        self._flavours = Flavours(trees.gates, trees.house, trees.fresh, self._step)
+        self._parts = {tree: self._index(tree) for tree in self._named["define-event-tree"].values()}
+        self._sequences = {
+            name: sequence for parts in self._parts.values() for name, sequence in parts["define-sequence"].items()
+        }
+        self._endings: dict[Ending, list[Walk]] = defaultdict(list)
+        self._visited: set[Element] = set()
+        self._paths = self._steps = 0
+        self._where = ""
+
+    def sequences(self) -> dict[str, str]:
+        """Adds a gate for each sequence that some path ends in, and gives the gates by the names of the sequences."""
+        for name, event in self._named["define-initiating-event"].items():
+            with self._reading.problems.catching(event, name):
+                if "event-tree" in event.attributes:
+                    tree = self._find(self._named["define-event-tree"], event, "event tree", "event-tree")
+                    self._walk(name, event.children, Walk(tree, Position(name, {})))
+        linked = _linked(self._named)
+        for name, tree in sorted(self._named["define-event-tree"].items(), key=lambda item: item[0] in linked):
+            if tree not in self._visited:
+                with self._reading.problems.catching(tree, name):
+                    self._walk(name, [], Walk(tree, Position(None, {})))
+        origins = {origin: place for place, origin in enumerate(dict.fromkeys(origin for origin, _ in self._endings))}
+        repeats = Counter(sequence.get("name") for _, sequence in self._endings)
+        order = [sequence for parts in self._parts.values() for sequence in parts["define-sequence"].values()]
+        rank = {sequence: place for place, sequence in enumerate(order)}
+        found: dict[str, str] = {}
+        for origin, sequence in sorted(self._endings, key=lambda ending: (origins[ending[0]], rank[ending[1]])):
+            name = sequence.get("name") if repeats[sequence.get("name")] == 1 else f"{origin}.{sequence.get('name')}"
+            try:
+                if name in found:
+                    raise ModelError(f"{origin!r} leads to two sequences of this name, in linked event trees")
+                found[name] = gate = self._model.fresh(name)
+                self._model.gates[gate] = False
+                self._model.gates[gate] = self._formula(name, self._endings[origin, sequence])
+            except ModelError as error:
+                self._reading.problems.add(error, sequence, name)
+        return found
+
+    def _index(self, tree: Element) -> dict[str, dict[str, Element]]:
+        parts: dict[str, dict[str, Element]] = {tag: {} for tag in PARTS}
+        for child in tree.children:
+            with self._reading.problems.catching():
+                if child.tag not in PARTS:
+                    unexpected(child, PARTS, self._reading)
+                elif child.tag != "initial-state":
+                    add_named(parts[child.tag], child)
+                elif parts[child.tag].setdefault("", child) is not child:
+                    raise child.error("an event tree has one <initial-state>")
+        return parts
+
+    def _find(self, table: dict[str, Element], reference: Element, what: str, attribute: str = "name") -> Element:
+        if (name := reference.get(attribute)) not in table:
+            raise reference.error(f"this {what} is not defined{self._reading.problems.suggestion(name, table)}", name)
+        return table[name]
+
+    def _step(self) -> None:
+        self._steps += 1
+        what = f"paths, or {STEPS_PER_PATH} steps for each, through the event trees"
+        self._reading.limits.check("paths", max(self._paths, self._steps // STEPS_PER_PATH), self._where, what)
+
+    def _walk(self, origin: str, opening: list[Element], walk: Walk) -> None:
+        self._where = walk.tree.where
+        pending = [self._start(walk.tree, walk.tree, self._obey(opening, walk))]
+        while pending:
+            self._step()
+            branch, walk = pending.pop()
+            try:
+                pending += reversed(self._follow(origin, branch, walk))
+            except ModelError as error:
+                self._paths += 1
+                self._model.expressions.report(error, branch, origin)
+
+    def _start(self, tree: Element, reference: Element, walk: Walk) -> tuple[Element, Walk]:
+        self._visited.add(tree)
+        if not self._parts[tree]["initial-state"]:
+            raise tree.error("an event tree needs an <initial-state>", tree.get("name"))
+        return self._parts[tree]["initial-state"][""], replace(self._enter(tree, reference, walk), tree=tree, link=None)
+
+    def _enter(self, target: Element, reference: Element, walk: Walk) -> Walk:
+        if target in walk.entered:
+            raise reference.error("leads back to itself", target.get("name"))
+        self._steps += len(walk.entered) // 50
+        return replace(walk, entered=walk.entered | {target})
+
+    def _follow(self, origin: str, branch: Element, walk: Walk) -> list[tuple[Element, Walk]]:
+        """Go to the end of a branch, and give those that follow."""
+        if not branch.children or branch.children[-1].tag not in ENDS:
+            raise branch.error(f"<{branch.tag}> must end in a <fork>, a <sequence> or a <branch>")
+        *instructions, end = branch.children
+        walk, parts = self._obey(instructions, walk), self._parts[walk.tree]
+        if walk.link:
+            raise walk.link.error("only the definition of a sequence can link to another event tree")
+        if end.tag == "fork":
+            return self._fork(end, walk)
+        if end.tag == "branch":
+            target = self._find(parts["define-branch"], end, "branch")
+            return [(target, self._enter(target, end, walk))]
+        sequence = parts["define-sequence"].get(end.get("name")) or self._find(self._sequences, end, "sequence")
+        walk = self._obey(sequence.children, walk)
+        if walk.link:
+            return [self._start(self._find(self._named["define-event-tree"], walk.link, "event tree"), walk.link, walk)]
+        self._paths += 1
+        self._step()
+        self._endings[origin, sequence].append(Walk(walk.tree, Position(None, {}), walk.formula, walk.factor))
+        return []
+
+    def _fork(self, fork: Element, walk: Walk) -> list[tuple[Element, Walk]]:
+        events = self._parts[walk.tree]["define-functional-event"]
+        event = self._find(events, fork, "functional event", "functional-event").get("name")
+        if not fork.children or any(path.tag != "path" for path in fork.children):
+            raise fork.error("a <fork> holds one or more <path> elements, and nothing else")
+        if len({path.get("state") for path in fork.children}) < len(fork.children):
+            raise fork.error("two paths of this fork have the same state", event)
+        origin, states = walk.position
+        self._steps += len(fork.children) * (len(states) // 50)
+        return [
+            (path, replace(walk, position=Position(origin, {**states, event: path.get("state")})))
+            for path in fork.children
+        ]
+
+    def _obey(self, instructions: list[Element], walk: Walk) -> Walk:
+        pending = [(instruction, frozenset[Element]()) for instruction in reversed(instructions)]
+        while pending:
+            self._step()
+            instruction, rules = pending.pop()
+            inner: list[Element] = []
+            if instruction.tag == "block":
+                inner = instruction.children
+            elif instruction.tag == "if":
+                inner = self._chosen(instruction, walk)
+            elif instruction.tag == "rule":
+                rule = self._find(self._named["define-rule"], instruction, "rule")
+                if rule in rules:
+                    raise instruction.error("this rule uses itself", rule.get("name"))
+                self._steps += len(rules) // 50
+                inner, rules = rule.children, rules | {rule}
+            else:
+                walk = self._changed(instruction, walk)
+            pending += [(child, rules) for child in reversed(inner)]
+        return walk
+
+    def _chosen(self, choice: Element, walk: Walk) -> list[Element]:
+        if len(choice.children) not in (2, 3):
+            raise choice.error("<if> takes a condition, and one or two instructions")
+        condition = self._model.expressions.read(choice.children[0], "", walk.position)
+        if is_timed(condition):
+            raise choice.error("the condition of an <if> cannot depend on the mission time")
+        return choice.children[1:2] if value_of(condition) else choice.children[2:]
+
+    def _changed(self, instruction: Element, walk: Walk) -> Walk:
+        match instruction.tag:
+            case "collect-formula":
+                formula = self._model.formulas.read(instruction.only_child("formula"), "")
+                formula = self._flavours.apply(formula, walk.house)
+                return replace(walk, formula=formula if walk.formula is True else {"and": [walk.formula, formula]})
+            case "collect-expression":
+                value = self._model.expressions.read(instruction.only_child("expression"), "", walk.position)
+                if not is_timed(value) and value_of(value) < 0:
+                    raise instruction.error("the collected expression is negative")
+                return replace(walk, factor=Factor(call("mul", [walk.factor.value, value]) if walk.factor else value))
+            case "set-house-event":
+                if instruction.attributes.get("direction", "forward") != "forward":
+                    raise instruction.error("<set-house-event> is supported only in the direction 'forward'")
+                events = self._model.definitions.events
+                if (event := events.find(instruction, "", "house-event")) is None:
+                    raise events.undefined(instruction, "house-event")
+                return replace(walk, house={**walk.house, event.name: truth(instruction.only_child("constant"))})
+            case "event-tree":
+                if walk.link:
+                    raise instruction.error("a sequence can link to only one event tree")
+                return replace(walk, link=instruction)
+        unexpected(instruction, INSTRUCTIONS, self._reading)
+        return walk
+
+    def _formula(self, name: str, walks: list[Walk]) -> Any:
+        formula = {"or": [walk.formula for walk in walks]}
+        factors = list(dict.fromkeys(walk.factor for walk in walks))
+        if factors == [None]:
+            return formula
+        if len(factors) > 1 and any(walk.formula is not True for walk in walks):
+            raise ModelError(
+                "its paths collect formulas and also different expressions, which is not supported; "
+                "give each path a sequence of its own, or collect basic events in place of <collect-expression>"
+            )
+        total = call("add", [factor.value if factor else 1.0 for factor in factors])
+        if not is_timed(total) and value_of(total) > 1 + 1e-12:
+            raise ModelError(f"its expressions come to {value_of(total):g}, which is no probability")
+        event = self._model.fresh(f"{name}[expressions]")
+        self._model.behaviours[event] = behaviour_of(total)
+        return {"and": [formula, event]}
+
+
+def _linked(named: dict[str, dict[str, Element]]) -> set[str]:
+    """The names of the event trees that others link to."""
+    elements = [*named["define-event-tree"].values(), *named["define-rule"].values()]
+    for element in elements:
+        elements += element.children
+    return {element.attributes.get("name", "").strip() for element in elements if element.tag == "event-tree"}

@@ -1,0 +1,147 @@
+"""Reads expressions and the parameters that they use."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple
+
+from relmc._errors import ModelError
+from relmc._formats.openpsa.arithmetic import DEVIATES, OPERATIONS, TIME, Expression, call
+from relmc._formats.openpsa.document import REFUSED, truth
+from relmc._formats.openpsa.names import Definition, Definitions
+from relmc._formats.xml_tree import Element
+
+NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+UNITS = ["bool", "int", "float", "demands", "hours", "hours-1", "years", "years-1", "fit"]
+LEAVES = ["float", "int", "bool", "parameter", "system-mission-time", "test-initiating-event", "test-functional-event"]
+
+
+class Reported(ModelError):
+    """An expression rests on something whose problem is recorded already."""
+
+
+class Position(NamedTuple):
+    """Where a walk through an event tree stands."""
+
+    initiating_event: str | None
+    states: Mapping[str, str]
+
+
+class Expressions:
+    def __init__(self, definitions: Definitions) -> None:
+        self._parameters, self._problems = definitions.parameters, definitions.reading.problems
+        self._values: dict[Definition, Expression] = {}
+        self._deviates: dict[Element, None] = {}
+        self._units: dict[str, Element] = {}
+        for parameter in self._in_order():
+            element = parameter.element
+            try:
+                self._record_unit(element)
+                self._values[parameter] = self.read(element.only_child("expression"), parameter.scope)
+            except ModelError as error:
+                self.report(error, element, parameter.name)
+
+    def report(self, error: ModelError, place: Element, name: str) -> None:
+        if not isinstance(error, Reported):
+            self._problems.add(error, place, name)
+
+    def _in_order(self) -> list[Definition]:
+        """Each parameter after those it uses, so that a long chain of them needs no recursion."""
+        uses = {parameter: list(self._used_by(parameter)) for parameter in self._parameters.by_name.values()}
+        try:
+            return list(TopologicalSorter(uses).static_order())
+        except CycleError as error:
+            loop = error.args[1][::-1]
+            shown = " -> ".join(parameter.name for parameter in loop[:20]) + " -> ..." * (len(loop) > 20)
+            self._problems.add(loop[0].element.error(f"the parameters form a cycle: {shown}", loop[0].name))
+            return []
+
+    def _used_by(self, parameter: Definition) -> Iterator[Definition]:
+        pending = [parameter.element]
+        for element in pending:
+            pending += element.children
+            if element.tag == "parameter":
+                with self._problems.catching():
+                    if used := self._parameters.find(element, parameter.scope):
+                        yield used
+
+    def read(self, element: Element, scope: str, position: Position | None = None) -> Expression:
+        tag = element.tag
+        if tag in LEAVES:
+            return self._leaf(element, scope, position)
+        if tag in REFUSED:
+            raise Reported("")
+        if tag not in OPERATIONS and tag not in ("ite", "switch"):
+            offer = self._problems.suggestion(tag, [*LEAVES, *OPERATIONS, "ite", "switch"])
+            raise element.error(f"<{tag}> is not an expression{offer}")
+        if tag in DEVIATES:
+            self._deviates[element] = None
+        arguments = [self.read(child, scope, position) for child in _arguments(element)]
+        if tag == "exponential" and len(arguments) == 4:  # the specification's other name for it
+            tag = "GLM"
+        if tag != "switch" and len(arguments) not in ([3] if tag == "ite" else OPERATIONS[tag][1]):
+            raise element.error(f"<{tag}> does not take {len(arguments)} arguments")
+        return call("switch" if tag == "ite" else tag, arguments)
+
+    def _leaf(self, element: Element, scope: str, position: Position | None) -> Expression:
+        match element.tag:
+            case "float" | "int":
+                text = element.get("value")
+                if not NUMBER.fullmatch(text) or math.isinf(float(text)):
+                    raise element.error(f"{text!r} is not a finite number such as 0.25 or 1e-6")
+                return float(text)
+            case "bool":
+                return float(truth(element))
+            case "system-mission-time":
+                self._record_unit(element)
+                return TIME
+            case "parameter":
+                return self._parameter(element, scope)
+        if position is None:
+            raise element.error(f"<{element.tag}> is supported only in the instructions of an event tree")
+        if element.tag == "test-initiating-event":
+            return float(element.get("name") == position.initiating_event)
+        return float(position.states.get(element.get("name")) == element.get("state"))
+
+    def _parameter(self, reference: Element, scope: str) -> Expression:
+        parameter = self._parameters.find(reference, scope)
+        if parameter is None:
+            raise self._parameters.undefined(reference, "parameter")
+        used, defined = (self._record_unit(element) for element in (reference, parameter.element))
+        if used and defined and used != defined:
+            raise reference.error(
+                f"is defined in {defined} and used in {used}; units are not converted", parameter.name
+            )
+        if parameter not in self._values:
+            raise Reported("")
+        return self._values[parameter]
+
+    def _record_unit(self, element: Element) -> str | None:
+        if "unit" not in element.attributes:
+            return None
+        if (unit := element.get("unit")) not in UNITS:
+            raise element.error(f"unknown unit {unit!r}{self._problems.suggestion(unit, UNITS)}")
+        self._units.setdefault(unit.removesuffix("-1"), element)
+        return unit
+
+    def note_assumptions(self) -> None:
+        if self._deviates:
+            first, more = next(iter(self._deviates)), len(self._deviates) - 1
+            others = f", and so do {more:,} more random deviates" if more else ""
+            first.note(f"<{first.tag}> stands at its mean{others}; the uncertainty is not propagated")
+        for unit in ("years", "fit"):
+            if unit in self._units:
+                self._units[unit].note(f"values in {unit} are used as written: units are not converted")
+
+
+def _arguments(element: Element) -> list[Element]:
+    """The children, with the pairs of a switch or a histogram laid flat."""
+    if element.tag not in ("switch", "histogram"):
+        return element.children
+    is_switch, children = element.tag == "switch", element.children
+    pairs, wrapper = (children[:-1], "case") if is_switch else (children[1:], "bin")
+    if not children or any(pair.tag != wrapper or len(pair.children) != 2 for pair in pairs):
+        raise element.error(f"<{element.tag}> takes one expression, and two in each <{wrapper}>")
+    flat = [child for pair in pairs for child in pair.children]
+    return [*flat, children[-1]] if is_switch else [children[0], *flat]

@@ -1,0 +1,74 @@
+"""The gates, house events and basic events of a model, with its common-cause groups applied."""
+
+from collections import ChainMap
+from typing import Any
+
+from relmc._behaviours import Behaviour
+from relmc._errors import ModelError
+from relmc._formats.contents import STAND_IN, FreshNames
+from relmc._formats.openpsa.arithmetic import behaviour_of
+from relmc._formats.openpsa.common_cause import Group
+from relmc._formats.openpsa.document import truth
+from relmc._formats.openpsa.expressions import Expressions
+from relmc._formats.openpsa.formulas import Formulas
+from relmc._formats.openpsa.names import Definition, Definitions
+
+
+class FaultTrees:
+    def __init__(self, definitions: Definitions) -> None:
+        self.definitions, self.reading = definitions, definitions.reading
+        self.gates: dict[str, Any] = {}
+        self.house: dict[str, bool] = {}
+        self.behaviours: dict[str, Behaviour] = {}
+        self.formulas, self.expressions = Formulas(definitions), Expressions(definitions)
+        self.fresh = FreshNames(ChainMap[str, Any](definitions.events.by_name, self.formulas.undeclared))
+        groups = []
+        for element, scope, private in definitions.groups:
+            with self.reading.problems.catching(element):
+                groups.append(Group.declare(element, scope, private, definitions.events))
+        for event in definitions.events.by_name.values():
+            try:
+                self._define(event)
+            except ModelError as error:
+                self.expressions.report(error, event.element, event.name)
+        self._apply(groups)
+
+    def _define(self, event: Definition) -> None:
+        """Each gets a stand-in first, so that a problem with it causes no others."""
+        name, element = event.name, event.element
+        if event.kind == "gate":
+            self.gates[name] = False
+            self.gates[name] = self.formulas.read(element.only_child("formula"), event.scope)
+        elif event.kind == "house-event":
+            self.house[name] = False
+            self.house[name] = bool(element.children) and truth(element.only_child("constant"))
+        elif element.children:
+            self.behaviours[name] = STAND_IN
+            self.behaviours[name] = behaviour_of(self.expressions.read(element.only_child("expression"), event.scope))
+
+    def _apply(self, groups: list[Group]) -> None:
+        planned, total, limits = [], len(self.behaviours), self.reading.limits
+        for group in groups:
+            element, levels = group.element, {}
+            try:
+                for member in group.members:
+                    if member.name in self.gates:
+                        raise element.error("is a member of two common-cause groups", member.name)
+                levels = group.behaviours(self.expressions)
+                planned.append((group, element.get("name"), levels))
+            except ModelError as error:
+                self.expressions.report(error, element, element.attributes.get("name", ""))
+            for member in group.members:
+                self.gates[member.name] = False
+                self.behaviours.pop(member.name, None)
+            total += (count := group.count(levels))
+            limits.check("common_cause_events", count, element.where, "events in one common-cause group")
+            limits.check("components", total, element.where, "components")
+        for group, name, levels in planned:
+            causes: dict[str, list[str]] = {member.name: [] for member in group.members}
+            for level, behaviour in levels.items():
+                for label, members in group.events(level):
+                    self.behaviours[event := self.fresh(f"{name}[{label}]")] = behaviour
+                    for failed in members:
+                        causes[failed].append(event)
+            self.gates |= {failed: {"or": events} for failed, events in causes.items() if events}

@@ -1,0 +1,64 @@
+"""Copies of gates under house events that an event tree has set."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from relmc._formats.contents import FreshNames
+
+
+class Flavours:
+    def __init__(
+        self, gates: dict[str, Any], house: Mapping[str, bool], fresh: FreshNames, spend: Callable[[], None]
+    ) -> None:
+        self._gates, self._house, self._fresh, self._spend = gates, house, fresh, spend
+        self._known: dict[frozenset[tuple[str, bool]], dict[str, str | bool]] = {}
+
+    def apply(self, formula: Any, settings: Mapping[str, bool]) -> Any:
+        """The formula under the settings. Only the gates above a changed house event are copied, each once."""
+        changed = {name: value for name, value in settings.items() if value != self._house[name]}
+        if not changed:
+            return formula
+        renamed = self._known.setdefault(frozenset(changed.items()), dict(changed))
+        path: list[tuple[str | None, Iterator[str]]] = [(None, iter(_names(formula)))]
+        while path:
+            for name in path[-1][1]:
+                self._spend()
+                if name in self._gates and name not in renamed:
+                    renamed[name] = name  # until it proves to differ; this also ends a cycle, which FaultTree reports
+                    path.append((name, iter(_names(self._gates[name]))))
+                    break
+            else:
+                gate = path.pop()[0]
+                if gate is not None and any(renamed.get(name, name) != name for name in _names(self._gates[gate])):
+                    renamed[gate] = copy = self._fresh(gate)
+                    self._gates[copy] = _renamed(self._gates[gate], renamed)
+        return _renamed(formula, renamed)
+
+
+def _names(formula: Any) -> list[str]:
+    pending, seen = [formula], set()
+    for part in pending:
+        if isinstance(part, dict | list) and id(part) not in seen:
+            seen.add(id(part))
+            pending += part.values() if isinstance(part, dict) else part
+    return [part for part in pending if isinstance(part, str)]
+
+
+def _renamed(formula: Any, names: Mapping[str, str | bool]) -> Any:
+    """Parts that are shared, as the inputs of a cardinality gate are, stay shared."""
+    copies: dict[int, Any] = {}
+    pending = []
+
+    def copy(part: Any) -> Any:
+        if not isinstance(part, dict | list):
+            return names.get(part, part) if isinstance(part, str) else part
+        if id(part) not in copies:
+            copies[id(part)] = part.copy()
+            pending.append(copies[id(part)])
+        return copies[id(part)]
+
+    top = copy(formula)
+    for part in pending:
+        for key in list(part) if isinstance(part, dict) else range(len(part)):
+            part[key] = copy(part[key])
+    return top

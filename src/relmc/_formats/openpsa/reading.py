@@ -1,0 +1,33 @@
+"""From Open-PSA documents to one fault tree with several tops."""
+
+from relmc._errors import ModelError
+from relmc._formats.contents import Contents, top_gates
+from relmc._formats.openpsa.document import read_definitions
+from relmc._formats.openpsa.event_trees import EventTrees
+from relmc._formats.openpsa.fault_trees import FaultTrees
+from relmc._formats.openpsa.names import Definitions
+from relmc._formats.problems import Place
+from relmc._formats.source import Reading
+from relmc._formats.xml_tree import Element
+from relmc._systems.fault_tree import FaultTree
+
+
+def read_openpsa(roots: list[Element], reading: Reading) -> Contents:
+    definitions = Definitions(read_definitions(roots, reading), reading)
+    model = FaultTrees(definitions)
+    sequences = EventTrees(model).sequences()
+    model.expressions.note_assumptions()
+    events = definitions.events.by_name
+    gates = [name for name, event in events.items() if event.kind == "gate"]
+    if not (gates or sequences):
+        reading.problems.raise_any()
+        raise Place(roots[0].file).error("defines no gate and no event tree; give all the model's files together")
+    # Places alone are kept, so that the document's memory is freed.
+    elements = {name: event.element for name, event in events.items()} | model.formulas.undeclared
+    places = {name: Place(at.file, at.line) for name, at in elements.items() if name not in model.behaviours}
+    try:
+        tree = FaultTree(model.gates, next(iter(sequences.values() or gates)), house=model.house)
+    except ModelError as error:
+        raise places.get(error.element or "", Place(roots[0].file)).error(error.cause, error.element) from None
+    tops = sequences or {name: name for name in top_gates(tree) if events[name].kind == "gate"}
+    return Contents(tree, model.behaviours, tops=tops, places=places, undefined=set(model.formulas.undeclared))

@@ -1,0 +1,152 @@
+"""Writes a fault tree as Open-PSA, within the narrow reading of the format that every tool accepts."""
+
+import re
+from collections.abc import Iterable
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from relmc._behaviours import Behaviour, Repairable, TimeDependent
+from relmc._errors import ModelError, ModelWarning, some, warn
+from relmc._formats.contents import FreshNames
+from relmc._formats.model_file.behaviours import scipy_parameters
+from relmc._formats.openpsa.arithmetic import TIME, Call, Expression
+from relmc._lives import Exponential, SciPyLife, Weibull
+from relmc._logic.circuit import Circuit
+from relmc._model import Model
+from relmc._systems.blocks import Blocks
+from relmc._systems.fault_tree import KINDS, FaultTree
+from relmc._systems.sets import CutSets, PathSets
+
+IDENTIFIER = re.compile(r"[A-Za-z_]\w*(-\w+)*", re.ASCII)
+Reference = tuple[str, str]  # a tag and a name
+
+
+def openpsa_text(model: Model) -> str:
+    if model._dependence:
+        raise ModelError(f"Open-PSA cannot hold {model._dependence}; save as .json or .toml")
+    writer = _Writer(_as_tree(model))
+    data = SubElement(writer.root, "model-data")
+    for name, behaviour in model.components.items():
+        _add_expression(writer.define(data, "basic-event", name), _law(behaviour, name))
+    for name, value in writer.house.items():
+        SubElement(writer.define(data, "house-event", name), "constant", value=str(value).lower())
+    if writer.renamed:
+        warn(f"Open-PSA does not allow the names {some(writer.renamed, 3)}; they are kept as labels", ModelWarning)
+    indent(writer.root)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(writer.root, "unicode")}\n'
+
+
+def _as_tree(model: Model) -> FaultTree:
+    system = model.system
+    if isinstance(system, FaultTree):
+        return system
+    if not isinstance(system, Blocks | CutSets | PathSets):
+        raise ModelError(f"Open-PSA holds fault trees, blocks and sets, not a {type(system).__name__}")
+    circuit = system._logic
+    assert isinstance(circuit, Circuit)
+    fresh, names, operators = FreshNames(system._index), list(system.components), list(KINDS)
+    gates: dict[str, object] = {}
+    for place, (kind, need, inputs) in enumerate(circuit.gates, 1):
+        names.append(fresh("top" if place == len(circuit.gates) else f"gate-{place}"))
+        operator, items = operators[kind], [names[node] for node in inputs]
+        formula = {operator: need, "of": items} if operator == "at-least" else {operator: items}
+        gates[names[-1]] = formula if items else circuit.constant
+    return FaultTree(gates, names[-1])
+
+
+class _Writer:
+    def __init__(self, tree: FaultTree) -> None:
+        self.root = Element("opsa-mef")
+        self.house: dict[str, bool] = {}
+        self.renamed: dict[str, str] = {}
+        self._tree, self._fresh = tree, FreshNames({*tree._gates, *tree._house, *tree.components})
+        self._container = SubElement(self.root, "define-fault-tree", name="FaultTree")
+        self._constants = {value: self._fresh(name) for value, name in ((True, "always"), (False, "never"))}
+        named = list(tree._gates)
+        self._names = {place: named[place] if place < len(named) else self._fresh("gate") for place in tree._order}
+        for place in reversed(tree._order):
+            operator, k, inputs = tree._formulas[place]
+            self._gate(self._names[place], operator, k, [self._reference(item) for item in inputs])
+
+    def _identifier(self, name: str) -> str:
+        if not (name in self.renamed or IDENTIFIER.fullmatch(name)):
+            stem = re.sub(r"\W+", "_", name, flags=re.ASCII).strip("_")
+            self.renamed[name] = self._fresh(stem if stem[:1].isalpha() else f"e_{stem}")
+        return self.renamed.get(name, name)
+
+    def define(self, parent: Element, kind: str, name: str) -> Element:
+        element = SubElement(parent, f"define-{kind}", name=self._identifier(name))
+        if name in self.renamed:
+            SubElement(element, "label").text = name if name.isprintable() and name.strip() else ascii(name)
+        return element
+
+    def _reference(self, item: str | bool | int) -> Reference:
+        if isinstance(item, bool):
+            self.house[self._constants[item]] = item
+            return "house-event", self._constants[item]
+        if isinstance(item, int):
+            return "gate", self._names[item]
+        if item in self._tree._house:
+            self.house[item] = self._tree._house[item]
+            return "house-event", item
+        return "gate" if item in self._tree._gates else "basic-event", item
+
+    def _gate(self, name: str, operator: str, k: int, inputs: list[Reference]) -> Reference:
+        """Strict readers want two or more different inputs, just two for xor, and 1 < k < n."""
+        if operator == "at-least" and k in (1, len(inputs)):
+            operator = "or" if k == 1 else "and"
+        distinct: dict[Reference, None] = {}
+        for item in inputs:
+            counts_again = item in distinct and operator in ("xor", "at-least")
+            distinct[self._gate(self._fresh("gate"), "or", 0, [item]) if counts_again else item] = None
+        inputs = list(distinct)
+        while operator == "xor" and len(inputs) > 2:
+            inputs.append(self._gate(self._fresh("gate"), "xor", 0, [inputs.pop(), inputs.pop()]))
+        parent = self.define(self._container, "gate", name)
+        if operator == "at-least":
+            parent = SubElement(parent, "atleast", min=str(k))
+        elif len(inputs) > 1 or operator == "not":
+            parent = SubElement(parent, operator)
+        for tag, target in inputs:
+            SubElement(parent, tag, name=self._identifier(target))
+        return "gate", name
+
+
+def _law(behaviour: Behaviour, name: str) -> Expression:
+    match behaviour:
+        case float():
+            return behaviour
+        case TimeDependent(Call() as expression):
+            return expression
+        case Exponential(rate):
+            return Call("exponential", (rate, TIME))
+        case Weibull(shape, scale):
+            return Call("Weibull", (scale, shape, 0.0, TIME))
+        case Repairable(Exponential(failure), Exponential(repair)):
+            return Call("GLM", (0.0, failure, repair, TIME))
+        case SciPyLife() if (found := scipy_parameters(behaviour)) and found[0] == "weibull_min":
+            given = found[1]
+            return Call("Weibull", (given.get("scale", 1.0), given["c"], given.get("loc", 0.0), TIME))
+    raise ModelError(f"Open-PSA has no law for this {type(behaviour).__name__}", element=name)
+
+
+def _add_expression(parent: Element, expression: Expression) -> None:
+    if not isinstance(expression, Call):
+        SubElement(parent, "float", value=repr(expression))
+        return
+    element, arguments = SubElement(parent, expression.tag), expression.arguments
+    if expression.tag == "switch":
+        _add_pairs(element, "case", zip(arguments[::2], arguments[1::2], strict=False))
+        _add_expression(element, arguments[-1])
+    elif expression.tag == "histogram":
+        _add_expression(element, arguments[0])
+        _add_pairs(element, "bin", zip(arguments[1::2], arguments[2::2], strict=True))
+    else:
+        for argument in arguments:
+            _add_expression(element, argument)
+
+
+def _add_pairs(parent: Element, tag: str, pairs: Iterable[tuple[Expression, Expression]]) -> None:
+    for pair in pairs:
+        element = SubElement(parent, tag)
+        for part in pair:
+            _add_expression(element, part)

@@ -1,0 +1,43 @@
+"""Saving a model."""
+
+import os
+
+from relmc._errors import ModelError, OptionError
+from relmc._formats.output import write_whole
+from relmc._formats.source import extension
+from relmc._model import Model
+
+
+def save(model: Model, path: str | os.PathLike[str]) -> None:
+    """Write the model file (.json or .toml) or Open-PSA (.xml), packed if the name ends in .gz.
+
+    What the format cannot hold is refused by name, and an existing file is then left as it was.
+    """
+    if not isinstance(model, Model):
+        raise ModelError(f"save takes a Model and then a path, not {type(model).__name__}")
+    if not isinstance(path, str | os.PathLike):
+        raise OptionError(f"expected a path, not {type(path).__name__}")
+    file = os.fspath(path)
+    try:
+        data = _text(model, file).encode()
+    except UnicodeEncodeError as error:
+        raise ModelError(f"a name holds {error.object[error.start]!a}, which is no character") from None
+    if file.lower().endswith(".gz"):
+        from gzip import compress
+
+        data = compress(data, 6, mtime=0)
+    write_whole(file, data)
+
+
+def _text(model: Model, file: str) -> str:
+    kind = extension(file)
+    if kind in (".xml", ".opsa"):
+        from relmc._formats.openpsa.writing import openpsa_text
+
+        return openpsa_text(model)
+    if kind not in (".json", ".toml"):
+        raise OptionError(f"{file}: the name must end in .json, .toml or .xml, to say which format to write")
+    from relmc._formats.model_file.syntax import json_text, toml_text
+    from relmc._formats.model_file.writing import model_data
+
+    return (json_text if kind == ".json" else toml_text)(model_data(model)) + "\n"

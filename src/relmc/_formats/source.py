@@ -1,0 +1,115 @@
+"""The one place where files are opened, unpacked and decoded."""
+
+import codecs
+import io
+import re
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from relmc._errors import OptionError
+from relmc._formats.limits import Limits
+from relmc._formats.problems import Place, Problems
+
+CHUNK = 1 << 20
+MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+]
+DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]{1,40})""")
+
+
+@dataclass
+class Reading:
+    """What is common to the files of one model: how to read them, how much was read, and what was wrong."""
+
+    problems: Problems
+    limits: Limits = field(default_factory=Limits)
+    encoding: str | None = None
+    decimal: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    columns_found: set[str] = field(default_factory=set)
+    size: int = 0
+    files: int = 0
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise OptionError(f"decimal must be '.' or ',', not {self.decimal!r}")
+        try:
+            " ".encode(self.encoding or "utf-8")
+        except (LookupError, TypeError, ValueError):
+            raise OptionError(f"unknown encoding {self.encoding!r}") from None
+
+    def spend(self, size: int, file: str) -> None:
+        self.size += size
+        self.limits.check("file_size", self.size, file, "bytes to read, unpacked")
+
+    def data(self, file: str) -> bytes:
+        self.files += 1
+        self.limits.check("files", self.files, file, "files in one model")
+        try:
+            with open(file, "rb") as stream:
+                return self._unpacked(stream, file)
+        except FileNotFoundError:
+            raise Place(file).error("there is no such file") from None
+        except (OSError, EOFError, ValueError, zlib.error) as error:
+            raise Place(file).error(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
+
+    def _unpacked(self, stream: io.BufferedReader, file: str) -> bytes:
+        source: io.BufferedIOBase = stream
+        if stream.peek(2)[:2] == b"\x1f\x8b":
+            from gzip import GzipFile
+
+            source = GzipFile(fileobj=stream)
+        chunks = []
+        while chunk := source.read(CHUNK):
+            self.spend(len(chunk), file)
+            chunks.append(chunk)
+        return b"".join(chunks)
+
+    def text(self, file: str, data: bytes | None = None) -> str:
+        """The file's text, with plain line ends and without the marks that editors add."""
+        text = self._decoded(self.data(file) if data is None else data, file)
+        text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        text = text.rstrip("\x1a\0")
+        if "\0" in text:
+            raise Place(file).error("is not a text file")
+        if not text or text.isspace():
+            raise Place(file).error("is empty")
+        return text
+
+    def _decoded(self, data: bytes, file: str) -> str:
+        declared = DECLARED.match(data)
+        named = self.encoding or (declared[1].decode() if declared else None)
+        if named and named.lower().startswith(("utf-16", "utf-32")) and b"\0" not in data:
+            named = None  # saved again in another encoding, under the old declaration
+        encoding = marked_encoding(data) or named
+        try:
+            return data.decode(encoding or "utf-8")
+        except UnicodeDecodeError as error:
+            place = Place(file, data.count(b"\n", 0, error.start) + 1)
+            if encoding or b"\0" in data:
+                raise place.error(f"is not text in {encoding or 'UTF-8'}; name its encoding (--encoding)") from None
+        except (LookupError, ValueError):
+            raise Place(file, 1).error(f"unknown encoding {encoding!r}") from None
+        place.note("is not UTF-8, and was read as Windows-1252; name any other code page (--encoding)")
+        return data.decode("cp1252", "backslashreplace")
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark shows, or the zero bytes of UTF-16 without one."""
+    for mark, encoding in MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
+    if max(even, odd) > len(data[:400]) / 8 + 4 * min(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def extension(file: str) -> str:
+    return Path(file.lower().removesuffix(".gz")).suffix
