@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t
 
 from .budget cimport exhausted, scratch
 from .choice cimport SumTree, WeightTree, add_up, draw_weighted, set_weight
-from .kernel cimport Kernel, score
+from .kernel cimport Kernel, score, score_many
 from .rng cimport Rng, below, uniform
 from .structure cimport Structure
 
@@ -23,18 +23,20 @@ cdef inline void shuffle(int* items, int count, Rng* rng) noexcept nogil:
 
 @cython.final
 cdef class Uniform(Kernel):
-    """Scores payoffs[c] for a permutation whose c-th failure fails the system; without payoffs, tallies c itself.
+    """Scores each payoffs[j, c] for a permutation whose c-th failure fails the system.
 
-    If `lazy`, the permutation is drawn only as far as that failure.
+    With `signature`, outputs for k = 0 .. n follow: whether c is at most k. If `lazy`, a permutation is drawn only
+    as far as its c-th component.
     """
-    cdef const double[::1] payoffs
+    cdef const double[:, ::1] payoffs
     cdef int[::1] order
-    cdef bint lazy, histogram
+    cdef int64_t[::1] histogram
+    cdef bint lazy
 
-    def __init__(self, Structure structure, payoffs, bint lazy):
-        self.histogram, self.payoffs, self.lazy = payoffs is None, payoffs, lazy
-        self.attach(structure, structure.size + 2 if self.histogram else 1)
-        self.order = scratch(structure.size, np.intc)
+    def __init__(self, Structure structure, payoffs, bint signature, bint lazy):
+        self.attach(structure, len(payoffs) + signature * (structure.size + 1))
+        self.payoffs, self.lazy = payoffs, lazy
+        self.order, self.histogram = scratch(structure.size, np.intc), scratch(structure.size + 2, np.int64)
 
     cdef inline int fail_until_broken(self, Rng* rng) noexcept nogil:
         cdef int k, count = 0, size = self.structure.size
@@ -49,8 +51,9 @@ cdef class Uniform(Kernel):
         return count
 
     cdef void run(self, Rng* rng, int64_t draws) noexcept nogil:
-        cdef int count = 0, size = self.structure.size
-        cdef int64_t _
+        cdef int j, count, size = self.structure.size
+        cdef int64_t failed = 0, _
+        self.histogram[:] = 0
         for count in range(size):
             self.order[count] = count
         for _ in range(draws):
@@ -61,10 +64,13 @@ cdef class Uniform(Kernel):
                 count = self.structure.breaking_point(&self.order[0])
             if exhausted(self.meter, 10 + 4 * (count if self.lazy else size)):
                 return
-            if self.histogram:
-                score(self.tallies + count, 1)
-            else:
-                score(self.tallies, self.payoffs[count])
+            self.histogram[count] += 1
+        for count in range(size + 2):
+            failed += self.histogram[count]
+            for j in range(self.payoffs.shape[0]):
+                score_many(self.tallies + j, self.payoffs[j, count], self.histogram[count])
+            if self.payoffs.shape[0] + count < self.width:
+                score_many(self.tallies + self.payoffs.shape[0] + count, 1, failed)
 
 
 @cython.final

@@ -1,0 +1,314 @@
+"""Rare failures under repair: failures are forced toward the nearest cut sets, on side branches of a plain history.
+
+Every state has a level, which is about its chance of leading to a system failure. In each state that a branch visits,
+the failures that would raise the level past a ceiling are not left to chance: a child branch takes one of them, weighted
+by its probability, and lives until the level is back under that ceiling. The parent goes on under the plant's own law;
+if it makes such a failure by chance, it scores nothing until it is back too. Loops of failure and repair are thus never
+biased, so weights cannot grow along them, which is how failure biasing on a single path gets an infinite variance.
+"""
+cimport cython
+from libc.math cimport INFINITY, exp, expm1
+from libc.stdint cimport int64_t, uint64_t, uint8_t
+
+from .budget cimport Budget, exhausted, scratch
+from .family cimport Branch, Family
+from .histories cimport DOWN_TIME, FAILURES, FIRST, Measure
+from .kernel cimport Kernel, score
+from .plant cimport Plant
+from .rng cimport Rng, seed, truncated_exponential, uniform
+
+import numpy as np
+
+cdef enum:
+    MAX_CHILDREN = 4
+    MAX_DEPTH = 400
+
+cpdef enum Span:
+    CYCLE = 0      # one departure from the all-working state, with no clock
+    EXCURSION = 1  # the same, set at every moment that a plain history spends in that state
+    WHOLE = 2      # the history from time 0
+
+ctypedef struct Child:
+    int component
+    double time
+    double weight
+
+ctypedef struct Spell:  # in the all-working state
+    double start
+    double end
+    double before   # the time spent there earlier ...
+    double moment   # ... and its integral
+
+
+@cython.final
+cdef class Biasing(Kernel):
+    """`chances` is each component's rough probability of being down, and `stays` how long it remains so, relatively.
+
+    `targets[m]` is the importance that a draw sends on from states with m down; children are made to share it equally.
+    Without them the kernel learns them, for a pilot.
+    """
+    cdef Plant plant
+    cdef Family family
+    cdef Measure measure
+    cdef Span span
+    cdef double horizon, per_failure, total, roots, entered
+    cdef int order, repeats, spell_count
+    cdef bint learning
+    cdef const double[::1] chances, stays
+    cdef double[::1] targets, factors, sums, adjoint, slopes, shares, spell_memory
+    cdef double[:, ::1] saved
+    cdef uint8_t[::1] forced
+    cdef Spell* spells
+    cdef double stay, nearness  # of the state last levelled
+    cdef char padding_after[64]
+
+    def __init__(self, Plant plant, Family family, chances, stays, double per_failure, Measure measure, Span span,
+                 double horizon, targets=None, int repeats=1):
+        self.attach(plant.structure, 1)
+        self.plant, self.family, self.chances, self.stays, self.per_failure = plant, family, chances, stays, per_failure
+        self.measure, self.span, self.horizon, self.repeats = measure, span, horizon, repeats
+        plant.bind(self.budget)
+        size = plant.size
+        self.order = int(family.least(np.ones(size))[family.root])
+        self.learning, self.targets = targets is None, np.zeros(size + 1) if targets is None else targets
+        self.factors, self.slopes, self.shares = [scratch(size, np.float64) for _ in range(3)]
+        self.sums, self.adjoint = [scratch(family.count, np.float64) for _ in range(2)]
+        self.forced = scratch(size, np.uint8)
+        self.saved = np.zeros((min(2 * size + 8, MAX_DEPTH), plant.state.shape[0] + size // 8 + 16))
+        departures = plant.tree.sums[1] * horizon if span == EXCURSION else 0
+        self.spell_memory = scratch(4 * int(2 * departures + 200), np.float64)
+        self.spells = <Spell*>&self.spell_memory[0]
+
+    cdef double level(self) noexcept nogil:
+        """The sum over cut sets of the chance that the rest of each is down, times the longest stay under way."""
+        cdef int i
+        self.stay = 1
+        for i in range(self.plant.size):
+            self.factors[i] = self.chances[i]
+            if self.structure.down[i]:
+                self.factors[i], self.stay = 1, max(self.stay, self.stays[i])
+        self.family.add_products(&self.factors[0], &self.sums[0])
+        self.nearness = self.sums[self.family.root]
+        self.meter.work += 20 + 2 * self.plant.size + 2 * self.family.count
+        return self.nearness * self.stay * self.per_failure ** min(self.plant.counts.down, 200)
+
+    cdef void differentiate(self) noexcept nogil:
+        cdef const Branch* nodes = self.family.nodes
+        cdef double* adjoint = &self.adjoint[0]
+        cdef int j
+        self.adjoint[:] = 0
+        self.slopes[:] = 0
+        adjoint[self.family.root] = 1
+        for j in range(self.family.count - 1, 1, -1):
+            adjoint[nodes[j].low] += adjoint[j]
+            adjoint[nodes[j].high] += adjoint[j] * self.factors[nodes[j].component]
+            self.slopes[nodes[j].component] += adjoint[j] * self.sums[nodes[j].high]
+        self.meter.work += 4 * self.family.count + 12 * self.plant.size
+
+    cdef inline double nearness_after(self, int i) noexcept nogil:
+        return self.nearness + (1 - self.chances[i]) * self.slopes[i]
+
+    cdef double select(self, double rise) noexcept nogil:
+        """Mark the failures that raise the level by more than this factor; returns their total rate."""
+        cdef double rate = 0, bar = rise * self.nearness * self.stay / self.per_failure
+        cdef int i
+        for i in range(self.plant.size):
+            self.forced[i] = (not self.structure.down[i] and self.plant.pace[i] > 0
+                              and self.nearness_after(i) * max(self.stay, self.stays[i]) > bar)
+            rate += self.plant.pace[i] * self.forced[i]
+        return rate
+
+    cdef double share_out(self, double rate) noexcept nogil:
+        """Each forced failure's chance of being the child's, in `shares`; returns the importance that they carry.
+
+        The level is only a guess, so a tenth goes by the true rates and in equal parts, as in balanced failure biasing.
+        """
+        cdef double near = 0, lasting = 0, count = 0
+        cdef int i
+        for i in range(self.plant.size):
+            self.shares[i] = self.plant.pace[i] * min(self.nearness_after(i), 1) * self.forced[i]
+            near += self.shares[i]
+            lasting += self.shares[i] * max(self.stay, self.stays[i])
+            count += self.forced[i]
+        for i in range(self.plant.size):
+            if self.forced[i]:
+                self.shares[i] = (self.shares[i] / near * (0.45 + 0.45 * max(self.stay, self.stays[i]) * near / lasting)
+                                  + 0.05 * self.plant.pace[i] / rate + 0.05 / count)
+        return lasting
+
+    cdef int pick(self, double position) noexcept nogil:
+        cdef int i, last = 0
+        for i in range(self.plant.size):
+            if self.forced[i]:
+                last, position = i, position - self.shares[i]
+                if position < 0:
+                    break
+        return last
+
+    cdef double wanted(self, double importance, int visit) noexcept nogil:
+        """The mean number of children for a state that sends on this much."""
+        cdef double target = self.targets[self.plant.counts.down]
+        if self.learning:
+            self.targets[self.plant.counts.down] += importance
+            target = max(target + importance, 0.3 * self.entered) / self.roots
+        return min(max(importance / target if target > 0 else 0, 0.25 / visit), MAX_CHILDREN)
+
+    cdef int conceive(self, Rng* rng, double weight, int visit, Child* children, double* rise) noexcept nogil:
+        """Choose the ceiling, as a `rise` of the level, and the children. Call after `level`."""
+        cdef double leaving = self.plant.tree.sums[1], now = self.plant.now[0], left = self.horizon - now
+        cdef double window = min(self.plant.deadline() - now, left), rate = 0, hurry, inside, count, wait, offset
+        cdef int j, made
+        self.differentiate()
+        # Failures that are likely anyway are left to chance.
+        for j in range(3):
+            rise[0] = 1.2 if j == 0 else 4 if j == 1 else INFINITY
+            rate = self.select(rise[0])
+            if rate == 0 or rate / leaving * -expm1(-leaving * window) <= 0.5:
+                break
+        if rate == 0 or window <= 0:
+            return 0
+        # Near the end of the mission, leave time for the failures that must follow.
+        hurry = max(self.order - 1 - self.plant.counts.down, 0) / left
+        inside = -expm1(-(leaving + hurry) * window)
+        weight *= inside / (leaving + hurry)
+        count = self.wanted(weight * self.share_out(rate), visit)
+        if count > 0.7:
+            count = <int>(count + 0.5)
+        offset = uniform(rng)
+        made = <int>count if count >= 1 else uniform(rng) < count
+        for j in range(made):
+            children[j].component = self.pick((j + offset) / made)
+            wait = truncated_exponential(rng, leaving + hurry, inside)
+            children[j].time = now + min(wait, window)
+            children[j].weight = (weight * exp(hurry * wait) * self.plant.pace[children[j].component]
+                                  / (count * self.shares[children[j].component]))
+        return made
+
+    cdef double spent(self, double time, bint integrated) noexcept nogil:
+        """How many excursions start by `time`, in the mean; or the integral of that over time."""
+        cdef int low = 0, high = self.spell_count, middle
+        if time < 0:
+            return 0
+        if self.span != EXCURSION:
+            return time if integrated else 1
+        while high - low > 1:
+            middle = (low + high) // 2
+            if self.spells[middle].start <= time:
+                low = middle
+            else:
+                high = middle
+        cdef Spell* spell = self.spells + low
+        cdef double inside = min(time, spell.end) - spell.start
+        if integrated:
+            return spell.moment + spell.before * (time - spell.start) + inside * (time - spell.start - inside / 2)
+        return spell.before + inside
+
+    cdef double reward(self, double start, double end, bint entered) noexcept nogil:
+        """What it is worth that the system is down from start to end."""
+        if self.measure == FIRST or self.measure == FAILURES:
+            return entered * self.spent(self.horizon - start, False)
+        if self.span == CYCLE:
+            return end - start if self.plant.has_clocks else 1 / self.plant.tree.sums[1]
+        return (self.spent(self.horizon - start, self.measure == DOWN_TIME)
+                - self.spent(self.horizon - end, self.measure == DOWN_TIME))
+
+    cdef void branch(self, Rng* rng, double weight, double floor, bint was_down, int depth) noexcept nogil:
+        cdef Child children[MAX_CHILDREN]
+        cdef double level = self.level(), ceiling = INFINITY, rise, time
+        cdef int j, made, event, visit = 0
+        cdef bint down, scoring = True
+        while not exhausted(self.meter, 30):
+            down, made = self.structure.failed, 0
+            time = self.plant.next_time(rng)
+            if down and scoring:
+                self.total += weight * self.reward(self.plant.now[0], time, not was_down)
+                self.entered += weight * self.stay * (not was_down)
+            if down and self.measure == FIRST:
+                return
+            event = self.plant.next_event(rng, time) if time <= self.horizon and time < INFINITY else -1
+            if scoring and depth < self.saved.shape[0]:
+                visit += 1
+                made = self.conceive(rng, weight, visit, children, &rise)
+                ceiling = level * rise
+                scoring = event < 0 or not self.forced[event]
+            if made:
+                self.plant.save(&self.saved[depth, 0])
+            for j in range(made):
+                self.plant.apply(rng, children[j].time, children[j].component)
+                self.branch(rng, children[j].weight, ceiling, down, depth + 1)
+                self.plant.restore(&self.saved[depth, 0])
+            if time > self.horizon or time == INFINITY:
+                return
+            self.plant.apply(rng, time, event)
+            if self.span != WHOLE and not self.plant.counts.down:
+                return
+            level, was_down = self.level(), down
+            if level <= floor:
+                return
+            scoring = scoring or level <= ceiling
+
+    cdef void plain_history(self, Rng* rng) noexcept nogil:
+        """Note the spells in the all-working state, up to the horizon or, if that is the measure, the first failure."""
+        cdef double time, before = 0, moment = 0, latest = 0
+        self.plant.reset(rng)
+        self.spell_count = 0
+        while not (exhausted(self.meter, 0) or self.measure == FIRST and self.structure.failed):
+            time = self.plant.next_time(rng)
+            if not self.plant.counts.down and 4 * self.spell_count < self.spell_memory.shape[0]:
+                moment += before * (self.plant.now[0] - latest)
+                self.spells[self.spell_count] = Spell(self.plant.now[0], time, before, moment)
+                self.spell_count += 1
+                moment += (before + (time - self.plant.now[0]) / 2) * (time - self.plant.now[0])
+                before, latest = before + (time - self.plant.now[0]), time
+            if time > self.horizon:
+                break
+            self.plant.apply(rng, time, self.plant.next_event(rng, time))
+
+    cdef void root(self, Rng* rng) noexcept nogil:
+        cdef double rate, weight
+        cdef int first
+        self.roots += 1
+        self.plant.reset(rng)
+        if self.span == WHOLE:
+            self.branch(rng, 1, -1, False, 0)
+            return
+        self.level()
+        self.differentiate()
+        rate = self.select(0)
+        self.share_out(rate)
+        first = self.pick(uniform(rng))
+        weight = self.plant.pace[first] / self.shares[first] / (rate if self.span == CYCLE else 1)
+        self.plant.apply(rng, 0, first)
+        self.branch(rng, weight, -1, False, 0)
+
+    cdef void run(self, Rng* rng, int64_t draws) noexcept nogil:
+        cdef int64_t _draw
+        cdef int _
+        self.plant.laws.start()
+        for _draw in range(draws):
+            self.total = 0
+            if self.span == EXCURSION:
+                self.plain_history(rng)
+            for _ in range(self.repeats):
+                if exhausted(self.meter, 0):
+                    return
+                self.root(rng)
+            score(self.tallies, self.total / self.repeats)
+
+    def learn(self, const uint64_t[::1] key, uint64_t stream, Budget budget):
+        """Run until the budget ends. Returns the targets, the work of one root, and the work of one plain history."""
+        cdef Rng rng
+        seed(&rng, &key[0], stream, 0)
+        self.budget, self.meter = budget, &budget.meter
+        self.structure.bind(budget)
+        self.plant.bind(budget)
+        with nogil:
+            if self.span == EXCURSION:
+                self.plain_history(&rng)
+        plain = budget.work
+        with nogil:
+            while self.roots < 20_000 and not exhausted(self.meter, 0):
+                self.root(&rng)
+        budget.check()
+        roots = max(self.roots, 1)
+        return np.maximum(self.targets, 0.3 * self.entered) / roots, (budget.work - plain) / roots, plain

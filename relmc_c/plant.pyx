@@ -1,0 +1,220 @@
+"""The state of a repairable plant and its rules: crews, spares, load sharing and rates that change with time.
+
+A time without memory is a leaf in a sum tree of rates; any other, or all if `by_clocks`, runs on a clock in a
+tournament tree. An event costs O(log n), plus the members of the failed component's own groups.
+"""
+cimport cython
+from libc.math cimport INFINITY, log1p
+from libc.string cimport memcpy
+
+from .budget cimport scratch
+from .choice cimport draw_weighted, set_weight
+from .rng cimport exponential, uniform
+
+import numpy as np
+
+
+@cython.final
+cdef class Plant:
+    """`rates[epoch, phase, i]` is component i's rate of failing (phase 0) or of repair (1), or 1 where `general`.
+
+    Law 2i + phase draws the amount that this rate uses up. Groups of spares come first, then those that share load;
+    `factors` is aligned with `group_members`. `horizon`, if finite, lets first failures after it go undrawn.
+    """
+
+    def __init__(self, Structure structure, Laws laws, tables, bint by_clocks, bint total_rate, double horizon):
+        self.structure, self.laws, self.size, self.by_clocks = structure, laws, structure.size, by_clocks
+        self.epochs, self.rates, self.repaired, self.dead = tables.epochs, tables.rates, tables.repaired, tables.dead
+        self.crews, self.rank, self.factors, self.dormancy = tables.crews, tables.rank, tables.factors, tables.dormancy
+        self.spare_group, self.load_group, self.running = tables.spare_group, tables.load_group, tables.running
+        self.group_start, self.group_members = tables.group_start, tables.group_members
+        self.clocked = (tables.general | by_clocks).astype(np.uint8)
+        self.has_clocks, self.has_rates = np.any(self.clocked), total_rate or not by_clocks
+        self.has_groups = len(tables.group_members) > 0
+        plain = ~tables.general[0] & (len(tables.epochs) == 2 and not self.has_groups and horizon < INFINITY)
+        self.in_horizon = np.where(plain, -np.expm1(-tables.rates[0, 0] * min(horizon, 1e300)), -1)
+
+        cdef int size = self.size, i
+        self.leaves = 1 << max(size - 1, 1).bit_length()
+        self.state = scratch(6 + 4 * self.leaves + 7 * size, np.float64)
+        self.counts, self.now = <Counts*>&self.state[0], &self.state[5]
+        self.tree, self.due = SumTree(self.leaves, self.now + 1), self.now + 1 + 2 * self.leaves
+        self.pace = self.due + 2 * self.leaves
+        self.residual, self.standby, self.load = self.pace + size, self.pace + 2 * size, self.pace + 3 * size
+        self.serviced, self.queue = <int64_t*>(self.pace + 4 * size), <int64_t*>(self.pace + 5 * size)
+        structure.reset()
+        for i in tables.dead:
+            structure.flip(i)
+        for i in range(2 * self.leaves):
+            self.due[i] = INFINITY
+        for i in range(size):
+            self.standby[i] = self.load[i] = 1
+        for i in range(size):
+            self.regroup(i)
+            self.set_pace(i)
+        self.fresh = np.array(self.state)
+
+    @property
+    def leaving_rate(self):
+        return self.tree.sums[1]
+
+    cdef void bind(self, Budget budget) noexcept:
+        self.laws.budget = budget
+
+    cdef void reset(self, Rng* rng) noexcept nogil:
+        cdef double* due = self.due + self.leaves
+        cdef double u
+        cdef int i
+        memcpy(&self.state[0], &self.fresh[0], self.state.shape[0] * sizeof(double))
+        self.structure.reset()
+        for i in range(self.dead.shape[0]):
+            self.structure.flip(self.dead[i])
+        self.structure.meter.work += 20 + self.size * (2 + 10 * self.has_clocks)
+        if not self.has_clocks:
+            return
+        for i in range(self.size):
+            if self.in_horizon[i] >= 0 and self.by_clocks:
+                u = uniform(rng)
+                due[i] = -log1p(-u) / self.pace[i] if u < self.in_horizon[i] else INFINITY
+            elif self.clocked[0, i]:
+                self.residual[i] = self.laws.draw(2 * i, rng)
+                due[i] = self.residual[i] / self.pace[i] if self.pace[i] else INFINITY
+        for i in range(self.leaves - 1, 0, -1):
+            self.due[i] = min(self.due[2 * i], self.due[2 * i + 1])
+
+    cdef double deadline(self) noexcept nogil:
+        """The next event that is already fixed in time."""
+        return min(self.due[1], self.epochs[self.counts.epoch + 1])
+
+    cdef double next_time(self, Rng* rng) noexcept nogil:
+        if self.by_clocks or self.tree.sums[1] == 0:
+            return self.deadline()
+        return min(self.now[0] + exponential(rng) / self.tree.sums[1], self.deadline())
+
+    cdef int next_event(self, Rng* rng, double time) noexcept nogil:
+        """What happens at a time that `next_time` gave."""
+        cdef int node = 1
+        if time == self.epochs[self.counts.epoch + 1]:
+            return NEW_RATES
+        if time < self.due[1]:
+            return draw_weighted(&self.tree, rng)
+        while node < self.leaves:
+            node = 2 * node + (self.due[2 * node] != time)
+        return node - self.leaves
+
+    cdef void set_pace(self, int i) noexcept nogil:
+        cdef int phase = self.structure.down[i], node = self.leaves + i
+        cdef double due = INFINITY, pace = self.rates[self.counts.epoch, phase, i]
+        pace *= self.serviced[i] if phase else self.standby[i] * self.load[i]
+        if self.has_rates:
+            set_weight(&self.tree, i, pace if self.by_clocks or not self.clocked[phase, i] else 0)
+        if self.has_clocks:
+            if self.clocked[phase, i]:
+                if self.pace[i]:
+                    self.residual[i] = (self.due[node] - self.now[0]) * self.pace[i]
+                if pace:
+                    due = self.now[0] + self.residual[i] / pace
+            self.due[node] = due
+            while node > 1:
+                due = min(due, self.due[node ^ 1])
+                node >>= 1
+                self.due[node] = due
+        self.pace[i] = pace
+
+    cdef void regroup(self, int i) noexcept nogil:
+        cdef const uint8_t* down = &self.structure.down[0]
+        cdef int j, member, working = 0, group = self.spare_group[i], start, end
+        cdef double factor
+        if group >= 0:
+            for j in range(self.group_start[group], self.group_start[group + 1]):
+                member = self.group_members[j]
+                working += not down[member]
+                factor = 1 if working <= self.running[group] else self.dormancy[group]
+                if factor != self.standby[member]:
+                    self.standby[member] = factor
+                    self.set_pace(member)
+        group, working = self.load_group[i], 0
+        if group >= 0:
+            start, end = self.group_start[group], self.group_start[group + 1]
+            for j in range(start, end):
+                working += not down[self.group_members[j]]
+            for j in range(start, end if working else start):
+                self.load[self.group_members[j]] = self.factors[end - working]
+                self.set_pace(self.group_members[j])
+            self.structure.meter.work += 20 * (end - start)
+
+    cdef void enqueue(self, int i) noexcept nogil:
+        cdef int64_t* queue = self.queue
+        cdef int64_t at = self.counts.waiting, key = (<int64_t>self.rank[i] << 42) + self.counts.arrivals
+        self.counts.waiting += 1
+        self.counts.arrivals += 1
+        while at and queue[(at - 1) // 2 * 2] > key:
+            memcpy(queue + 2 * at, queue + (at - 1) // 2 * 2, 2 * sizeof(int64_t))
+            at = (at - 1) // 2
+        queue[2 * at], queue[2 * at + 1] = key, i
+
+    cdef int dequeue(self) noexcept nogil:
+        cdef int64_t* queue = self.queue
+        cdef int first = <int>queue[1]
+        self.counts.waiting -= 1
+        cdef int64_t at = 0, child = 1, last = self.counts.waiting
+        while child < last:
+            child += child + 1 < last and queue[2 * child + 2] < queue[2 * child]
+            if queue[2 * child] > queue[2 * last]:
+                break
+            memcpy(queue + 2 * at, queue + 2 * child, 2 * sizeof(int64_t))
+            at, child = child, 2 * child + 1
+        queue[2 * at], queue[2 * at + 1] = queue[2 * last], queue[2 * last + 1]
+        return first
+
+    cdef void toggle(self, Rng* rng, int i) noexcept nogil:
+        cdef int following
+        self.structure.flip(i)
+        cdef int phase = self.structure.down[i]
+        self.counts.down += 2 * phase - 1
+        self.pace[i] = 0
+        if self.clocked[phase, i]:
+            self.residual[i] = self.laws.draw(2 * i + phase, rng)
+        if not phase:
+            self.serviced[i] = False
+            if self.counts.waiting:
+                following = self.dequeue()
+                self.serviced[following] = True
+                self.set_pace(following)
+            else:
+                self.counts.busy -= 1
+        elif self.repaired[i]:
+            if self.counts.busy < self.crews:
+                self.counts.busy += 1
+                self.serviced[i] = True
+            else:
+                self.enqueue(i)
+        self.set_pace(i)
+        if self.has_groups:
+            self.regroup(i)
+
+    cdef void apply(self, Rng* rng, double time, int event) noexcept nogil:
+        cdef int i
+        self.now[0] = time
+        self.structure.meter.work += 60
+        if event != NEW_RATES:
+            self.toggle(rng, event)
+            return
+        self.counts.epoch += 1
+        self.structure.meter.work += 20 * self.size
+        for i in range(self.size):
+            self.set_pace(i)
+
+    cdef void save(self, double* copy) noexcept nogil:
+        """Needs room for the state and one byte a component."""
+        memcpy(copy, &self.state[0], self.state.shape[0] * sizeof(double))
+        memcpy(copy + self.state.shape[0], &self.structure.down[0], self.size)
+
+    cdef void restore(self, const double* copy) noexcept nogil:
+        cdef const uint8_t* down = <const uint8_t*>(copy + self.state.shape[0])
+        cdef int i
+        memcpy(&self.state[0], copy, self.state.shape[0] * sizeof(double))
+        for i in range(self.size):
+            if self.structure.down[i] != down[i]:
+                self.structure.flip(i)
+        self.structure.meter.work += 20 + 5 * self.size
