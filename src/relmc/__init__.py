@@ -18,8 +18,14 @@ from relmc._formats.loading import load, load_all
 from relmc._formats.saving import save
 from relmc._lives import Exponential, Fixed, Gamma, Life, Lognormal, PiecewiseRate, Uniform, Weibull
 from relmc._model import Model
+from relmc._questions.availability import failure_frequency, unavailability
+from relmc._questions.compare import Comparison, Trial, compare
 from relmc._questions.cut_sets import CutSet, CutSetList, minimal_cut_sets
+from relmc._questions.importance import ComponentImportance, Importance, Quantity, importance
+from relmc._questions.lifetime import mean_lifetime, unreliability
+from relmc._questions.polynomial import Polynomial, reliability_polynomial
 from relmc._questions.probability import exceedance_probability, failure_probability
+from relmc._questions.quantile import lifetime_quantile
 from relmc._results import Curve, Estimate
 from relmc._systems.base import System
 from relmc._systems.blocks import consecutive, k_out_of_n, parallel, series
@@ -29,3 +35,68 @@ from relmc._systems.network import Network
 from relmc._systems.sets import CutSets, PathSets
 from relmc._systems.weighted import MultiValued, Threshold
 from relmc._version import __version__
+
+__all__ = [
+    "AccuracyWarning",
+    "Comparison",
+    "ComponentImportance",
+    "Curve",
+    "Custom",
+    "CutSet",
+    "CutSetList",
+    "CutSets",
+    "Estimate",
+    "Exponential",
+    "FaultTree",
+    "Fixed",
+    "Gamma",
+    "GaussianCopula",
+    "Importance",
+    "JointLives",
+    "Life",
+    "LimitError",
+    "LoadSharing",
+    "Lognormal",
+    "MethodError",
+    "MissingExtraError",
+    "Model",
+    "ModelError",
+    "ModelWarning",
+    "MultiValued",
+    "Network",
+    "OptionError",
+    "PathSets",
+    "PiecewiseRate",
+    "Polynomial",
+    "Quantity",
+    "RelmcError",
+    "RelmcWarning",
+    "Repairable",
+    "Spares",
+    "System",
+    "Threshold",
+    "TimeDependent",
+    "Trial",
+    "Uniform",
+    "Weibull",
+    "__version__",
+    "compare",
+    "consecutive",
+    "exceedance_probability",
+    "failure_frequency",
+    "failure_probability",
+    "importance",
+    "k_out_of_n",
+    "lifetime_quantile",
+    "load",
+    "load_all",
+    "mean_lifetime",
+    "methods",
+    "minimal_cut_sets",
+    "parallel",
+    "reliability_polynomial",
+    "save",
+    "series",
+    "unavailability",
+    "unreliability",
+]

@@ -42,7 +42,9 @@ def whole(
     value: object, what: str, *, low: int = 1, high: int | None = None, error: type[RelmcError] = ModelError
 ) -> int:
     """An integer from low to high. A float such as 1e6 will do."""
-    if isinstance(value, Integral) and not isinstance(value, bool) or isinstance(value, float) and value.is_integer():
+    if (isinstance(value, Integral) and not isinstance(value, bool)) or (
+        isinstance(value, float) and value.is_integer()
+    ):
         number = int(value)
         if low <= number and (high is None or number <= high):
             return number

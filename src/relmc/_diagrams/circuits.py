@@ -24,7 +24,7 @@ def depth_first(circuit: Circuit, *, largest_first: bool = False) -> list[int]:
         if node not in seen:
             seen[node] = None
             inputs = gates[node - size].inputs if node >= size else ()
-            pending += sorted(reversed(inputs), key=bulk.__getitem__) if largest_first else reversed(inputs)
+            pending += sorted(inputs[::-1], key=bulk.__getitem__) if largest_first else reversed(inputs)
     return [*seen, *(node for node in range(size) if node not in seen)]
 
 
@@ -77,6 +77,18 @@ def build(
         # A variable is made after its module's nodes, so children still come before their parents.
         functions.append(forest.variable(levels[node]) if node in levels and function > 1 else function)
     return roots
+
+
+def truncated_diagram(circuit: Circuit, order: int, budget: Budget, max_nodes: int) -> Diagram | None:
+    """A diagram that is right for states with at most `order` failures."""
+    inputs = input_order(circuit)
+    forest = Forest(np.ones(circuit.size, np.intc), budget, max_nodes)
+    roots = build(circuit, forest, {node: level for level, node in enumerate(inputs.tolist())}, budget, order)
+    if roots is None:
+        return None
+    decisions, number = forest.export([roots[circuit.top]], FIRST_INPUT + circuit.size)
+    decisions[:, 0] = FIRST_INPUT + inputs[decisions[:, 0]]
+    return Diagram(circuit.size, decisions, number[[roots[circuit.top]]], inputs)
 
 
 def circuit_diagram(

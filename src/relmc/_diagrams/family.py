@@ -8,6 +8,7 @@ from itertools import chain, pairwise
 
 import numpy as np
 
+from relmc._logic.circuit import AND, FALSE, OR, TRUE, Builder, Circuit
 from relmc._types import Floats, Ints
 from relmc_c import family as kernel
 from relmc_c.budget import Budget
@@ -85,6 +86,13 @@ class CutFamily:
 
     def kernel(self) -> kernel.Family:
         return kernel.Family(self.rows, self.root)
+
+    def circuit(self) -> Circuit:
+        """True where one of the sets has failed."""
+        builder, nodes = Builder(self.size), [FALSE, TRUE]
+        for component, high, low in self.rows[2:].tolist():
+            nodes.append(builder.gate(OR, [builder.gate(AND, [component, nodes[high]]), nodes[low]]))
+        return builder.circuit(nodes[self.root])
 
     def total(self, factors: Floats) -> float:
         """The sum over the sets of the product of their members' factors."""

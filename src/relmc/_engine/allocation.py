@@ -76,6 +76,8 @@ class Standing:
 def excesses(plan: Plan, reading: Reading, settings: Settings) -> Floats:
     scale = abs(reading.value) if plan.scale is None else plan.scale(reading)
     allowed = np.maximum(settings.abs_error, settings.rel_error * scale if settings.rel_error else 0)
+    if settings.versus is not None:
+        allowed = np.maximum(allowed, abs(reading.value - settings.versus) / 4)
     with np.errstate(all="ignore"):
         return np.where(
             reading.half_width == 0, 0, np.nan_to_num(reading.half_width / allowed, nan=np.inf, posinf=np.inf)

@@ -41,6 +41,7 @@ class Settings:
     threads: int | None
     executor: Any
     progress: bool | Callable[[Estimate], object]
+    versus: float | None = None  # it is enough to know that the answer is well above or below this
 
 
 def settle(options: Mapping[str, Any]) -> Settings:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -73,6 +74,15 @@ class Run:
         finally:
             self.deadline, self.stopgap = deadline, None
             self.release()
+
+    @contextmanager
+    def aiming_at(self, **accuracy: Any) -> Iterator[None]:
+        """Other settings, for one step of a larger question."""
+        settings, self.settings = self.settings, replace(self.settings, **accuracy)
+        try:
+            yield
+        finally:
+            self.settings, self.stopgap = settings, None
 
     def release(self) -> None:
         """Free the kernels' memory."""

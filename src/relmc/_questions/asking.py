@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 from typing import Any
 
@@ -21,6 +22,7 @@ from relmc._types import real
 from relmc.methods import Method
 
 Times = Sequence[float] | np.ndarray[Any, Any]
+_quiet = ContextVar("quiet", default=False)
 
 
 def method_types() -> dict[str, type[Method]]:
@@ -64,13 +66,15 @@ def shaped(time: Any, times: Sequence[float], estimates: Sequence[Estimate], qua
 @contextmanager
 def running(options: Mapping[str, Any]) -> Iterator[Run]:
     settings = settle(options)
-    if settings.progress is not True:
-        yield Run(settings, settings.progress or None)
-        return
-    from relmc._progress import progress_bar
+    # Infinities and underflow are part of the arithmetic of intervals, and nothing to warn of.
+    with np.errstate(all="ignore"):
+        if settings.progress is True:
+            from relmc._progress import progress_bar
 
-    with progress_bar(settings) as listener:
-        yield Run(settings, listener)
+            with progress_bar(settings) as listener:
+                yield Run(settings, listener)
+        else:
+            yield Run(settings, settings.progress or None)
 
 
 def answer(
@@ -97,9 +101,19 @@ def one_by_one(run: Run, times: Sequence[float], ask: Callable[[float], Estimate
     return [found[time] for time in times]
 
 
+@contextmanager
+def quietly() -> Iterator[None]:
+    """No accuracy warnings from this thread; `warnings.catch_warnings` would silence every other too."""
+    token = _quiet.set(True)
+    try:
+        yield
+    finally:
+        _quiet.reset(token)
+
+
 def warn_if_unconverged(estimates: Sequence[Estimate]) -> None:
     short = [estimate for estimate in estimates if not estimate.converged]
-    if not short or short[0].diagnostics.get("cancelled"):
+    if not short or _quiet.get() or short[0].diagnostics.get("cancelled"):
         return
     first, others = short[0], f" (and {len(short) - 1} more)" if short[1:] else ""
     if "doubt" in first.diagnostics:

@@ -8,8 +8,17 @@ from relmc._engine.run import Run
 from relmc._errors import MethodError, ModelError, OptionError
 from relmc._logic.base import Logic
 from relmc._model import Model
-from relmc._questions.asking import Times, answer, as_method, as_times, check_model, one_by_one, running, shaped
-from relmc._questions.asking import warn_if_unconverged
+from relmc._questions.asking import (
+    Times,
+    answer,
+    as_method,
+    as_times,
+    check_model,
+    one_by_one,
+    running,
+    shaped,
+    warn_if_unconverged,
+)
 from relmc._results import Curve, Estimate
 from relmc._systems.weighted import MultiValued
 from relmc._types import real

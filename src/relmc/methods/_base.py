@@ -65,6 +65,10 @@ def check_choice(method: Method, option: str, choices: Sequence[str]) -> None:
         raise OptionError(f"unknown {option} {value!r} for {method.name}{suggestion(str(value), choices)}")
 
 
+class OneTimeAtOnce(Exception):
+    """The method is tuned to one time, so the times must be asked for one by one."""
+
+
 def no_objection(problem: object) -> None:
     return None
 
@@ -82,13 +86,15 @@ def applicable(solvers: Sequence[Solver[Problem]], problem: Problem) -> list[str
     return [solver.method.name for solver in solvers if solver.objection(problem) is None]
 
 
-def plan_with(solvers: Sequence[Solver[Problem]], method: Method, problem: Problem, run: Run) -> Plan:
+def plan_with(
+    solvers: Sequence[Solver[Problem]], method: Method, problem: Problem, run: Run, others: Sequence[str] = ()
+) -> Plan:
     solver = next((solver for solver in solvers if isinstance(method, solver.method)), None)
     objection = (
         "it does not answer this question for this kind of model" if solver is None else solver.objection(problem)
     )
     if solver is None or objection is not None:
-        raise refusal(method, str(objection), applicable(solvers, problem))
+        raise refusal(method, str(objection), list(dict.fromkeys([*applicable(solvers, problem), *others])))
     return solver.plan(method, problem, run)
 
 

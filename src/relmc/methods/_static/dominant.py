@@ -83,16 +83,17 @@ class CutSearch:
             self.family, self.mass = family, mass
         return grew
 
-    def deepen(self, work: float, negligible: float) -> None:
+    def deepen(self, work: float, negligible: float, *, whole_first: bool = True) -> None:
         """Go on until the work is spent, or a step adds under a `negligible` share."""
         logic, flows = self.problem.logic, uses_flows(self.problem.logic)
-        if (not flows or logic.size <= 20) and (whole := all_cuts(logic, self.run.budget(work / 2))):
+        if whole_first and (not flows or logic.size <= 20) and (whole := all_cuts(logic, self.run.budget(work / 2))):
             self._keep(whole)
             return
         # Diagrams are reused more when weights are coarse; flows do not care.
         unit, costs = 64 if flows else 3, -self.problem.log_q
         weights, step = np.rint(costs * unit).astype(np.intc), round(unit * max(1.0, np.median(costs) / 2))
-        for self._next, family in deepening(logic, weights, step, self.run.budget(work), self._next):
+        for allowance, family in deepening(logic, weights, step, self.run.budget(work), self._next):
+            self._next = allowance
             if self._keep(family) and self.last_gain < negligible * self.mass:
                 break
         if self.family is None and logic.monotone and self.levels:

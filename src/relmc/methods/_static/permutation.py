@@ -39,22 +39,26 @@ class Destruction(Method):
     name = "destruction"
 
 
-def binomial_tails(size: int, q: float, p: float) -> Floats:
-    """P(at least c of the components have failed), for c from 0 to size + 1."""
-    if not (q and p):
-        return 1.0 * (np.arange(size + 2) <= (size if q else 0))
+def binomial_masses(size: int, q: float, p: float) -> Floats:
     counts = np.arange(size + 1)
+    if not (q and p):
+        return 1.0 * (counts == (size if q else 0))
     log_choose = np.append(0, np.cumsum(np.log((size - counts[:-1]) / counts[1:])))
     logs = log_choose + counts * math.log(q) + (size - counts) * (math.log1p(-q) if q < 0.5 else math.log(p))
-    tails = np.cumsum(np.exp(logs - logs.max())[::-1])[::-1]
-    return np.append(tails / tails[0], 0)
+    masses: Floats = np.exp(logs - logs.max())
+    return masses / masses.sum()
 
 
-def uniform_recipe(logic: Logic, payoffs: Floats | None) -> tuple[Recipe, float]:
+def binomial_tails(size: int, q: float, p: float) -> Floats:
+    """P(at least c of the components have failed), for c from 0 to size + 1."""
+    return np.append(np.cumsum(binomial_masses(size, q, p)[::-1])[::-1], 0)
+
+
+def uniform_recipe(logic: Logic, payoffs: Floats, *, signature: bool = False) -> tuple[Recipe, float]:
     """The kernel for uniform permutations, and the rough work of one."""
     whole_order = isinstance(logic, Graph | Function) and logic.size > TABLE_INPUTS
     cost = 20 + 10 * logic.size + (logic.cost / 10 if isinstance(logic, Function) and whole_order else 0)
-    return Recipe(kernels.Uniform, Recipe(logic.stepper), payoffs, not whole_order), cost
+    return Recipe(kernels.Uniform, Recipe(logic.stepper), payoffs, signature, not whole_order), cost
 
 
 def _largest_weighted_score(weights: Floats, odds: Floats, log_none: float, sizes: slice) -> float:
@@ -71,7 +75,7 @@ def plan_permutation(method: Permutation, problem: Static, run: Run) -> Plan:
     size, first = problem.size, problem.smallest_cut(run)
     if np.ptp(problem.q) == 0:
         tails = binomial_tails(size, problem.q[0], problem.p[0])
-        source = Source(*uniform_recipe(problem.logic, tails), ceiling=float(tails[first]))
+        source = Source(*uniform_recipe(problem.logic, tails[None]), ceiling=float(tails[first]))
         return Plan(method.name, [source], diagnostics={"weights": "uniform"})
     building = method.weights == "reliability"
     odds = 1 / problem.odds if building else problem.odds

@@ -11,6 +11,7 @@ from relmc._diagrams.family import CutFamily, SetList
 from relmc._engine.plan import LANES, Plan, Recipe, Source
 from relmc._engine.run import Run
 from relmc._errors import LimitError, OptionError, suggestion
+from relmc._logic.base import Logic
 from relmc._logic.weighted import WeightedSum
 from relmc._types import Floats, real
 from relmc.methods._base import Method, check_count
@@ -53,8 +54,8 @@ class Coverage(Method):
         check_count(self, "max_cut_sets")
 
 
-def listed_cuts(problem: Static, limit: int, method: str, run: Run) -> tuple[CutFamily, SetList]:
-    family = all_cuts(problem.logic, run.budget())
+def listed_cuts(logic: Logic, limit: int, method: str, run: Run) -> tuple[CutFamily, SetList]:
+    family = all_cuts(logic, run.budget())
     sets = family.listed(run.budget()) if family and family.count <= limit else None
     run.check()
     if family is None:
@@ -97,7 +98,7 @@ def plan_union(method: Union, problem: Static, run: Run) -> Plan:
         weights = sets.products(drawn.q) * true.logic.weights
         least_count = true.logic.limit + 1
     else:
-        family, sets = listed_cuts(true, method.max_cut_sets, method.name, run)
+        family, sets = listed_cuts(true.logic, method.max_cut_sets, method.name, run)
         weights, least_count = sets.products(drawn.q), 1
     total = float(weights.sum())
     if not total:
@@ -136,7 +137,7 @@ def plan_coverage(method: Coverage, problem: Static, run: Run) -> Plan:
     problem = problem.folded
     if settled := problem.settled(method.name):
         return settled
-    family, sets = listed_cuts(problem, method.max_cut_sets, method.name, run)
+    family, sets = listed_cuts(problem.logic, method.max_cut_sets, method.name, run)
     singles = sets.products(problem.q)
     d1 = float(singles.sum())
     if len(sets) ** 2 <= 2 * MAX_TABLED_PAIRS or not d1:

@@ -1,0 +1,216 @@
+"""Which components matter."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Unpack, overload
+
+import numpy as np
+
+from relmc._engine.options import Options
+from relmc._engine.plan import Plan
+from relmc._engine.run import OutOfTime, Run
+from relmc._errors import suggestion
+from relmc._model import Model
+from relmc._questions.asking import as_method, check_model, running, warn_if_unconverged
+from relmc._questions.probability import one_time, static_problem
+from relmc._results import Estimate, Result, plain
+from relmc._types import Floats
+from relmc.methods import Auto, Direct, DominantCuts, Exact, Method, Simulation, Splitting, Tilting
+from relmc.methods._base import refusal
+from relmc.methods._static.auto import EXACT_NODES, EXACT_WORK, choose
+from relmc.methods._static.direct import direct_source
+from relmc.methods._static.dominant import Candidate, CutSearch, dominant_candidate
+from relmc.methods._static.exact import too_large
+from relmc.methods._static.importance import Conditionals, criticality_plan, exact_conditionals, to_components
+from relmc.methods._static.problem import Static
+from relmc.methods._static.tilting import as_sum, needs_sum, tilted_source
+
+METHODS = Auto, Simulation, Exact, Direct, DominantCuts, Splitting, Tilting
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A value and its interval; NaN where it is not defined or could not be had."""
+
+    value: float
+    interval: tuple[float, float]
+
+    def __float__(self) -> float:
+        return self.value
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"value": plain(self.value), "interval": plain(self.interval)}
+
+
+@dataclass(frozen=True)
+class ComponentImportance:
+    """With Q the system's failure probability, and Q1 and Q0 that given the component failed or working:
+
+    `birnbaum` is Q1 - Q0, `criticality` q (Q1 - Q0) / Q, `raw` Q1 / Q and `rrw` Q / Q0. `fussell_vesely` is
+    (Q - Q0) / Q, as in probabilistic risk assessment, which for independent components equals the criticality;
+    `diagnostic` is q Q1 / Q, the chance that the component has failed if the system has, which some tools give that name.
+    """
+
+    name: str
+    probability: float
+    birnbaum: Quantity
+    criticality: Quantity
+    fussell_vesely: Quantity
+    diagnostic: Quantity
+    raw: Quantity
+    rrw: Quantity
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: plain(value) for name, value in vars(self).items()}
+
+
+@dataclass(frozen=True)
+class Importance(Result, Sequence[ComponentImportance]):
+    """The components by falling criticality; index by position or by name. `estimate` is the failure probability."""
+
+    estimate: Estimate
+    components: tuple[ComponentImportance, ...]
+
+    @overload
+    def __getitem__(self, index: int | str) -> ComponentImportance: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Importance": ...
+    def __getitem__(self, index: int | str | slice) -> "ComponentImportance | Importance":
+        if isinstance(index, slice):
+            return Importance(self.estimate, self.components[index])
+        if not isinstance(index, str):
+            return self.components[index]
+        for component in self.components:
+            if component.name == index:
+                return component
+        raise KeyError(f"{index!r} is not a component{suggestion(index, (c.name for c in self.components))}")
+
+    def __len__(self) -> int:
+        return len(self.components)
+
+    def __iter__(self) -> Iterator[ComponentImportance]:
+        return iter(self.components)
+
+    @property
+    def converged(self) -> bool:
+        return self.estimate.converged
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"estimate": plain(self.estimate), "components": plain(self.components)}
+
+
+def importance(
+    model: Model, time: float | None = None, *, method: str | Method = "auto", **options: Unpack[Options]
+) -> Importance:
+    """Every component's importance, for independent components in their state at `time`.
+
+    Sampling stops when the failure probability is accurate and every criticality is known to within `rel_error`,
+    taken as an absolute error. It says nothing of components whose probability is exactly 0 or 1.
+    """
+    check_model(model)
+    chosen, problem = as_method(method), static_problem(model, None if time is None else one_time(time))
+    objection = needs_sum(problem) if isinstance(chosen, Tilting) else None
+    if objection or not isinstance(chosen, METHODS):
+        names = [kind.name for kind in METHODS if kind is not Tilting or not needs_sum(problem)]
+        raise refusal(chosen, objection or "it does not show which components its failures are owed to", names)
+    with running(options) as run:
+        try:
+            result = _exactly(run, chosen, problem) or _by_sampling(run, chosen, problem)
+        except OutOfTime:
+            result = _ranked(run.nothing(chosen.name), problem, *np.full((4, 3, problem.size), math.nan))
+    warn_if_unconverged([result.estimate])
+    return result
+
+
+def _exactly(run: Run, method: Method, problem: Static) -> Importance | None:
+    if not isinstance(method, Auto | Exact):
+        return None
+    work, nodes = (math.inf, method.max_nodes) if isinstance(method, Exact) else (2 * EXACT_WORK, EXACT_NODES)
+    found = exact_conditionals(problem, run.budget(work), nodes)
+    if found is None and problem.folded.size < problem.size:
+        found = _of_the_folded(exact_conditionals(problem.folded, run.budget(work), nodes), problem)
+    if found is None:
+        if isinstance(method, Exact):
+            raise too_large(method, run)
+        return None
+    estimate = run.sample(Plan.known(Exact.name, found.probability, algorithm="decision diagram"))[1][0]
+    with np.errstate(all="ignore"):
+        whole = np.float64(found.probability)
+        measures = found.birnbaum, problem.q * found.birnbaum / whole, found.if_failed / whole, whole / found.if_working
+    return _ranked(estimate, problem, *(np.tile(values, (3, 1)) for values in measures))
+
+
+def _of_the_folded(found: Conditionals | None, problem: Static) -> Conditionals | None:
+    if found is None:
+        return None
+    owners = to_components(problem.folded, problem)[0]
+    known = np.where((problem.q > 0) & (problem.p > 0), 0, math.nan)
+    birnbaum, if_failed, if_working = (
+        np.append(values, absent)[owners] + known
+        for values, absent in (
+            (found.birnbaum, 0),
+            (found.if_failed, found.probability),
+            (found.if_working, found.probability),
+        )
+    )
+    return Conditionals(found.probability, birnbaum, if_failed, if_working)
+
+
+def _candidate(run: Run, method: Method, problem: Static) -> Candidate:
+    if isinstance(method, Tilting):
+        summed = as_sum(problem.folded) or problem.folded
+        return Candidate(problem.folded.settled(method.name) or Plan(method.name, [tilted_source(summed)]), summed, 0)
+    problem = problem.simplified
+    if settled := problem.settled(method.name):
+        return Candidate(settled, problem, 0)
+    if isinstance(method, Direct):
+        return Candidate(Plan(method.name, [direct_source(problem)]), problem, 0)
+    if isinstance(method, Splitting):
+        return CutSearch(problem, run).splitting(method.population)
+    if isinstance(method, DominantCuts):
+        return dominant_candidate(problem, run)
+    return choose(problem, run, exact=False, observable=True)
+
+
+def _by_sampling(run: Run, method: Method, problem: Static) -> Importance:
+    candidate = _candidate(run, method, problem)
+    if not candidate.plan.sources:
+        return _ranked(run.sample(candidate.plan)[1][0], problem, *np.full((4, 3, problem.size), math.nan))
+    standing, estimates = run.sample(criticality_plan(candidate, run.settings.confidence))
+    estimate = replace(estimates[0], converged=all(each.converged for each in estimates))
+    owners, factors = to_components(candidate.problem, problem)
+    shares = standing.reading[1:]
+    inner = np.column_stack([np.array([shares.low, shares.value, shares.high]) / candidate.problem.q, np.zeros(3)])
+    with np.errstate(all="ignore"):
+        relative = np.sort(inner[:, owners] * factors, axis=0)  # the Birnbaum importance over the probability
+        relative[:, (problem.q == 0) | (problem.p == 0) | (not estimate.value > 0)] = math.nan
+        criticality = np.minimum(problem.q * relative, 1)
+        _mark_essential(problem, criticality)
+        value = relative[1] * estimate.value
+        margins = np.hypot((relative[[0, 2]] - relative[1]) * estimate.value, relative[1] * estimate.half_width)
+        birnbaum = np.array([value - margins[0], value, value + margins[1]])
+        birnbaum[0] = np.where(relative[0] >= 0, np.maximum(birnbaum[0], 0), birnbaum[0])
+        return _ranked(
+            estimate, problem, birnbaum, criticality, np.maximum(1 + problem.p * relative, 0), 1 / (1 - criticality)
+        )
+
+
+def _mark_essential(problem: Static, criticality: Floats) -> None:
+    """A component in every cut set has a criticality of exactly 1."""
+    suspects = np.flatnonzero(criticality[1] > 0.999) if problem.logic.monotone else ()
+    structure = problem.logic.structure()
+    for i in suspects:
+        if not structure.fails(((np.arange(problem.size) != i) & (problem.q > 0))[None])[0]:
+            criticality[:, i] = 1
+
+
+def _ranked(
+    estimate: Estimate, problem: Static, birnbaum: Floats, criticality: Floats, raw: Floats, rrw: Floats
+) -> Importance:
+    """Each measure has rows for its low end, its value and its high end."""
+    measures = birnbaum, criticality, criticality, np.minimum(problem.q * raw, 1), raw, rrw
+    columns = [[Quantity(value, (low, high)) for low, value, high in measure.T.tolist()] for measure in measures]
+    rows = [ComponentImportance(*row) for row in zip(problem.names, problem.q.tolist(), *columns, strict=True)]
+    order = np.lexsort((-np.nan_to_num(birnbaum[1]), -np.nan_to_num(criticality[1])))
+    return Importance(estimate, tuple(rows[j] for j in order))

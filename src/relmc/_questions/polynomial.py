@@ -1,0 +1,216 @@
+"""The reliability of a system whose components are all alike, as a function of theirs (Huseby, section 4)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Unpack, overload
+
+import numpy as np
+
+from relmc._diagrams.circuits import truncated_diagram
+from relmc._diagrams.compile import diagram_of
+from relmc._diagrams.cuts import deepening
+from relmc._diagrams.extremes import smallest_cut
+from relmc._engine.options import Options
+from relmc._engine.plan import Plan, Source
+from relmc._engine.reading import Reading, margin, student_quantile
+from relmc._engine.run import OutOfTime, Run
+from relmc._errors import LimitError, MethodError, ModelError, OptionError
+from relmc._logic.base import Logic
+from relmc._logic.diagram import FIRST_INPUT, Diagram
+from relmc._model import Model
+from relmc._questions.asking import Times, as_method, running, warn_if_unconverged
+from relmc._results import Estimate, Result, plain
+from relmc._systems.base import System
+from relmc._types import Floats, real
+from relmc.methods import Auto, Exact, Method, Permutation, Simulation
+from relmc.methods._base import refusal
+from relmc.methods._static.auto import EXACT_WORK
+from relmc.methods._static.permutation import binomial_masses, binomial_tails, uniform_recipe
+from relmc.methods._static.problem import STRUCTURE_WORK
+from relmc_c.budget import Budget
+from relmc_c.diagram import count_states
+
+MAX_CELLS = 50_000_000
+EXTRA_ORDERS = 5  # above the smallest cut set, that are counted exactly for the failure tail
+
+
+@dataclass(frozen=True, eq=False)
+class Polynomial(Result):
+    """A system's reliability at any common reliability of its `size` components.
+
+    The share of failed states is exact for up to `exact_orders` failures, which keeps the failure tail precise, and
+    comes from `samples` permutations beyond.
+    """
+
+    size: int
+    exact_orders: int
+    _known: Floats = field(repr=False)
+    _sampled: Floats = field(repr=False)
+    _template: Estimate = field(repr=False)
+
+    @property
+    def failed_shares(self) -> Floats:
+        """For k = 0 .. size, the probability that the system has failed when k components have."""
+        return np.maximum.accumulate(np.append(self._known, self._sampled[len(self._known) :]))
+
+    @property
+    def signature(self) -> Floats:
+        """Entry k - 1 is the probability that it is the k-th failure that fails the system."""
+        return np.diff(self.failed_shares)
+
+    @property
+    def method(self) -> str:
+        return self._template.method
+
+    @property
+    def samples(self) -> int:
+        return self._template.samples
+
+    @property
+    def exact(self) -> bool:
+        return self.exact_orders == self.size
+
+    @property
+    def converged(self) -> bool:
+        return self._template.converged
+
+    def _at(self, q: float, p: float) -> Estimate:
+        value, error, below, above = (
+            float(self._known @ binomial_masses(self.size, q, p)[: len(self._known)]),
+            0.0,
+            0.0,
+            0.0,
+        )
+        payoffs = _payoffs(self.size, self.exact_orders, q, p)
+        if not self.exact and (top := payoffs[0]):
+            chances, count = np.diff(self._sampled, prepend=0, append=1), self.samples
+            mean = float(chances @ (payoffs / top))
+            spread = np.sqrt([chances @ (payoffs / top - mean) ** 2 / max(count - 1, 1)])
+            quantile = student_quantile(self._template.confidence, max(count - 1, 1))
+            below, above = (
+                top * min(float(margin(spread, np.array(gap / max(count, 1)), quantile)[0]), gap)
+                for gap in (mean, 1 - mean)
+            )
+            value, error = value + top * mean, top * float(spread[0])
+        interval = max(value - below, 0), min(value + above, 1)
+        return replace(self._template, value=min(value, 1), std_error=error, interval=interval, convergence=())
+
+    @overload
+    def failure_probability(self, q: float) -> Estimate: ...
+    @overload
+    def failure_probability(self, q: Times) -> tuple[Estimate, ...]: ...
+    def failure_probability(self, q: float | Times) -> Estimate | tuple[Estimate, ...]:
+        """When every component fails with probability q."""
+        if np.ndim(q):
+            return tuple(self.failure_probability(float(each)) for each in np.asarray(q))
+        checked = real(q, "a probability", high=1, error=OptionError)
+        return self._at(checked, 1 - checked)
+
+    @overload
+    def reliability(self, p: float) -> Estimate: ...
+    @overload
+    def reliability(self, p: Times) -> tuple[Estimate, ...]: ...
+    def reliability(self, p: float | Times) -> Estimate | tuple[Estimate, ...]:
+        """When every component works with probability p. Close to 1, `failure_probability` keeps more digits."""
+        if np.ndim(p):
+            return tuple(self.reliability(float(each)) for each in np.asarray(p))
+        checked = real(p, "a reliability", high=1, error=OptionError)
+        failure = self._at(1 - checked, checked)
+        return replace(failure, value=1 - failure.value, interval=(1 - failure.interval[1], 1 - failure.interval[0]))
+
+    def to_dict(self) -> dict[str, Any]:
+        names = "size", "method", "exact", "exact_orders", "converged", "samples", "signature", "failed_shares"
+        run = {name: getattr(self._template, name) for name in ("confidence", "seconds", "seed")}
+        return {name: plain(getattr(self, name)) for name in names} | run
+
+
+def _payoffs(size: int, exact_orders: int, q: float, p: float) -> Floats:
+    """What a permutation that fails at its c-th component says of the states beyond the exact orders."""
+    return binomial_tails(size, q, p)[np.maximum(np.arange(size + 2), exact_orders + 1)]
+
+
+def _shares(diagram: Diagram | None, orders: int, budget: Budget) -> Floats | None:
+    if diagram is None or len(diagram.decisions) * orders > min(MAX_CELLS, budget.left):
+        return None
+    if math.comb(diagram.size, min(orders, diagram.size // 2)) > 1e300:
+        return None
+    inputs = diagram.levels()
+    levels = np.concatenate([[diagram.size] * FIRST_INPUT, inputs, inputs[diagram.decisions[:, 0] - FIRST_INPUT]])
+    counts = count_states(diagram.decisions, levels.astype(np.intc), diagram.root, orders, budget)
+    return (
+        None
+        if counts is None
+        else np.minimum(counts / [float(math.comb(diagram.size, k)) for k in range(orders + 1)], 1)
+    )
+
+
+def _exact_head(logic: Logic, run: Run) -> Floats:
+    """The shares for the first few orders, from the cut sets of those orders."""
+    known, budget, first = np.zeros(0), run.budget(2 * EXACT_WORK), None
+    for beyond, family in deepening(logic, np.ones(logic.size, np.intc), 1, budget):
+        orders = min(beyond - 1, logic.size)
+        if budget.spend(10_000 * len(family.rows)):
+            break
+        if (shares := _shares(truncated_diagram(family.circuit(), orders, budget, MAX_CELLS), orders, budget)) is None:
+            break
+        known, first = shares, first or (orders if family.root else None)
+        if first and orders >= first + EXTRA_ORDERS:
+            break
+    return known
+
+
+def reliability_polynomial(
+    system: System | Model, *, at: Sequence[float] = (), method: str | Method = "auto", **options: Unpack[Options]
+) -> Polynomial:
+    """The whole curve over a common component reliability, and the signature, from one run.
+
+    Sampling stops when the curve is known everywhere to within `rel_error`, taken as an absolute error, and the
+    failure probability is known to that relative error at each component failure probability in `at`.
+    """
+    system = system.system if isinstance(system, Model) else system
+    if not isinstance(system, System):
+        raise ModelError(f"expected a system, not {type(system).__name__}")
+    chosen, logic = as_method(method), system._logic
+    points = [real(q, "a probability in 'at'", high=1, error=OptionError) for q in at]
+    if not isinstance(chosen, Auto | Simulation | Exact | Permutation):
+        raise refusal(chosen, "it does not give a whole curve", ["auto", "simulation", "exact", "permutation"])
+    if not logic.monotone:
+        raise MethodError("the signature needs a coherent system, and in this one a failure can mend the whole")
+    with running(options) as run:
+        try:
+            result = _polynomial(logic, chosen, points, run)
+        except OutOfTime:
+            raise LimitError(
+                f"max_time={run.settings.max_time:g} s passed before the first permutation; raise it"
+            ) from None
+    warn_if_unconverged([result._template])
+    return result
+
+
+def _polynomial(logic: Logic, method: Method, points: Sequence[float], run: Run) -> Polynomial:
+    size, known = logic.size, np.zeros(0)
+    if isinstance(method, Auto | Exact):
+        budget = run.budget(math.inf if isinstance(method, Exact) else 4 * EXACT_WORK)
+        nodes = min(MAX_CELLS // max(size, 1), getattr(method, "max_nodes", MAX_CELLS))
+        diagram = diagram_of(logic, budget, ordered=True, max_nodes=nodes) if size <= 1000 else None
+        if (shares := _shares(diagram, size, budget)) is not None:
+            return Polynomial(size, size, shares, shares, run.sample(Plan.known(Exact.name, 0.0))[1][0])
+        run.check()
+        if isinstance(method, Exact):
+            raise LimitError("the system is too large for an exact polynomial; use method='auto'")
+        known = _exact_head(logic, run)
+    if not known.any():
+        known = np.zeros(max(len(known), smallest_cut(logic, run.budget(STRUCTURE_WORK))))
+    orders = len(known) - 1
+    payoffs = np.array([_payoffs(size, orders, q, 1 - q) for q in points]).reshape(len(points), size + 2)
+    heads = np.append([known @ binomial_masses(size, q, 1 - q)[: len(known)] for q in points], np.zeros(size + 1))
+    ceiling = np.append(payoffs[:, 0], np.ones(size + 1))
+    source = Source(*uniform_recipe(logic, payoffs, signature=True), ceiling=ceiling, width=len(ceiling), granule=16)
+    plan = Plan(Permutation.name, [source], lambda parts: parts[0] + Reading.known(heads))
+    plan.scale = lambda reading: np.append(reading.value[: len(points)], np.ones(size + 1))
+    standing, estimates = run.sample(plan)
+    if not standing.samples:
+        raise OutOfTime
+    worst = replace(estimates[standing.worst], converged=all(estimate.converged for estimate in estimates))
+    return Polynomial(size, orders, known, np.maximum.accumulate(standing.reading.value[len(points) :]), worst)

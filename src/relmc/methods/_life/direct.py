@@ -1,0 +1,59 @@
+"""Direct sampling of lives, and Kumamoto's less-information estimator."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from relmc._diagrams.extremes import smallest_cut
+from relmc._engine.plan import Plan, Recipe, Source
+from relmc._engine.run import Run
+from relmc._lives import as_rates
+from relmc.methods._base import Direct, Method
+from relmc.methods._life.problem import Lifetime, life_plan, life_source
+from relmc.methods._static.problem import STRUCTURE_WORK
+from relmc_c.less_information import LessInformation as LessInformationKernel
+from relmc_c.lifetime import DirectLives
+
+
+@dataclass(frozen=True)
+class LessInformation(Method):
+    """For exponential lives: the probability of failure by each time, given which components failed first (eq. 54)."""
+
+    name = "less-information"
+
+
+def plan_direct(method: Method, problem: Lifetime, run: Run) -> Plan:
+    if settled := problem.settled(Direct.name):
+        return settled
+    logic, (laws, calls_python) = problem.logic, problem.laws
+    recipe = Recipe(DirectLives, Recipe(logic.structure), laws, problem.times, problem.of)
+    granule = max(16, min(2048, 4_000_000 // logic.size)) if calls_python else 16
+    source = life_source(recipe, 25 * logic.size + logic.cost / 4, problem.times, problem.of, granule)
+    plan = life_plan(Direct.name, source, problem.times, problem.of)
+    plan.doubt = problem.heavy_tail() if problem.times is None else None
+    return plan
+
+
+def needs_exponential(problem: Lifetime) -> str | None:
+    if problem.times is None or problem.joint or not problem.logic.monotone:
+        return "it gives the unreliability of a coherent system with independent lives"
+    for name, behaviour in problem.model.components.items():
+        rates = None if isinstance(behaviour, float) else as_rates(behaviour)  # type: ignore[arg-type]
+        if not isinstance(behaviour, float) and (rates is None or len(rates.rates) > 1):
+            return f"it needs exponential lives, and {name!r} has {behaviour}"
+    return None
+
+
+def plan_less_information(method: LessInformation, problem: Lifetime, run: Run) -> Plan:
+    if settled := problem.settled(method.name):
+        return settled
+    assert problem.times is not None
+    logic, rates = problem.logic, np.array([1 / life.mean for life in problem.lives])
+    # The system outlives its first few failures, which come no faster than at the total rate.
+    first, events = smallest_cut(logic, run.budget(STRUCTURE_WORK)), np.minimum(rates.sum() * problem.times, 1e300)
+    with np.errstate(divide="ignore"):
+        ceiling = np.exp(np.minimum(first * np.log(events) - np.log(np.arange(1, first + 1)).sum(), 0))
+    recipe = Recipe(LessInformationKernel, Recipe(logic.stepper), rates, problem.times)
+    cost = 200 if logic.size <= 10 else 1000 * min(logic.size, 5 * len(set(rates))) * len(problem.times)
+    source = Source(recipe, cost, ceiling=ceiling, width=len(problem.times))
+    return Plan(method.name, [source], lambda parts: parts[0] * (1.0 * (events > 0)))

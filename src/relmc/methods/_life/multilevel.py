@@ -1,0 +1,169 @@
+"""Multilevel Monte Carlo for the mean life, with or without repair (Aslett 4 and 6)."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from relmc._diagrams.family import SetList
+from relmc._engine.plan import LANES, Plan, Recipe, Source, Tally
+from relmc._engine.reading import Reading
+from relmc._engine.run import Run
+from relmc._logic.base import Logic
+from relmc._types import Floats
+from relmc.methods._base import Method, check_count
+from relmc.methods._life.laws import Vectorised
+from relmc.methods._life.problem import ANY, POSITIVE, Lifetime, life_source, mean_of
+from relmc.methods._static.union import MAX_CUT_SETS, listed_cuts
+from relmc_c import multilevel as kernels
+
+PILOT_CELLS = 30_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Multilevel(Method):
+    """Nested families of cut sets, each twice the one before; `levels` counts those above the first.
+
+    With `levels=0` every sample scans all the cut sets. `pilot` samples choose the families (section 4.2.1).
+    `early_stop` leaves out the last levels if what they would change is under half the accuracy asked for; that
+    bias is measured against the structure itself, and goes into the interval.
+    """
+
+    name = "multilevel"
+    levels: int | None = None
+    pilot: int = 100
+    early_stop: bool = False
+    max_cut_sets: int = MAX_CUT_SETS
+
+    def __post_init__(self) -> None:
+        check_count(self, "levels", low=0, high=40)
+        check_count(self, "pilot")
+        check_count(self, "max_cut_sets")
+
+
+def _select(sets: SetList, lives: Floats, levels: int, run: Run) -> list[SetList]:
+    """The sets that each level adds: first those that fail soonest (eq. 5), then those that shorten the life most."""
+    finite = lives[np.isfinite(lives)]
+    lives = np.minimum(lives / (np.median(finite) or 1) if len(finite) else lives, 1e30)
+    times = kernels.cut_lives(sets.starts, sets.members, np.ascontiguousarray(lives, np.float32))
+    left = np.argsort(times.mean(axis=1), kind="stable")
+    life, added = np.full(times.shape[1], np.inf, np.float32), []
+    for size in sorted({math.ceil(len(sets) / 2**halvings) for halvings in range(levels + 1)}):
+        run.check()
+        count = size - (len(sets) - len(left))
+        chosen = np.arange(len(left)) < count
+        if added and count < len(left):
+            shortened = np.minimum(times, life).sum(axis=1)[left]
+            chosen[np.argsort(shortened, kind="stable")] = chosen.copy()
+        added.append(sets.taken(left[chosen]))
+        life, left = np.minimum(life, times[left[chosen]].min(axis=0)), left[~chosen]
+    return added
+
+
+def _sliced(sets: SetList, size: int) -> Any:
+    rows = math.ceil(len(sets) / LANES)
+    holds = np.zeros((size + 1, rows * LANES), bool)
+    holds[sets.members, sets.owners] = holds[size, len(sets) :] = True
+    return np.packbits(holds, axis=1, bitorder="little").view(np.uint64).reshape(size + 1, rows, -1).swapaxes(0, 1)
+
+
+def _slope(values: Sequence[float]) -> float:
+    """Of log2 over the levels above the first."""
+    seen = [(level, math.log2(abs(value))) for level, value in enumerate(values) if level and value]
+    return float(np.polyfit(*zip(*seen, strict=True), 1)[0]) if len(seen) > 1 else math.nan
+
+
+def _table(tallies: Sequence[Tally], sizes: Sequence[int]) -> dict[str, Any]:
+    rows = [
+        {
+            "cut_sets": size,
+            "samples": t.draws,
+            "mean": float(t.mean[0]),
+            "variance": float(t.deviation[0]) ** 2,
+            "cost": t.cost,
+        }
+        for t, size in zip(tallies, sizes, strict=False)
+    ]
+    mean, variance, cost = (_slope([row[key] for row in rows]) for key in ("mean", "variance", "cost"))
+    return {"levels": rows, "alpha": -mean, "beta": -variance, "gamma": cost}
+
+
+def multilevel_plan(
+    method: Multilevel,
+    logic: Logic,
+    of: Vectorised | None,
+    pilot: Callable[[int], Floats],
+    level: Callable[[Any, int, int], Recipe],
+    run: Run,
+) -> Plan:
+    """`pilot(count)` gives lives as components by samples, and `level(holds, coarse, fine)` the kernel of a level."""
+    _, sets = listed_cuts(logic, method.max_cut_sets, method.name, run)
+    # Cut sets are checked 512 at a time, so a smaller first level would be no cheaper.
+    levels = max(int(math.log2(len(sets) / LANES)), 2) if method.levels is None else method.levels
+    added = _select(sets, pilot(max(16, min(method.pilot, PILOT_CELLS // len(sets)))), levels, run)
+    slices = [_sliced(part, logic.size) for part in added]
+    holds, rows = np.ascontiguousarray(np.concatenate(slices)), np.cumsum([0, *map(len, slices)]).tolist()
+    sizes = np.cumsum([len(part) for part in added]).tolist()
+
+    def source(coarse: int, fine: int, cost: float) -> Source:
+        return life_source(level(holds, coarse, fine), cost + 50 * max(coarse, fine), None, of, granule=16)
+
+    first = run.pilot(source(0, rows[1], 60 * logic.size), 3e6, min_draws=100)
+    value, spread = abs(float(first.mean[0])), float(first.deviation[0])
+    whole = run.pilot(source(0, rows[-1], first.cost), 3e6, min_draws=100)
+    value, spread = min(value, abs(float(whole.mean[0]))), min(spread, float(whole.deviation[0]))
+
+    def correction(coarse: int, fine: int) -> Source:
+        # Differences that are all zero so far have not shown that none as large as the life's spread can come.
+        base = source(coarse, fine, first.cost)
+        return replace(base, floor=-spread, ceiling=spread * bool(of), signed=True, weighted=False, min_draws=100)
+
+    sources = [source(0, rows[1], first.cost), *(correction(*pair) for pair in pairwise(rows[1:]))]
+    limits = ANY if of else POSITIVE
+    plan = Plan(method.name, sources, mean_of, {"cut_sets": len(sets)}, lambda tallies: _table(tallies, sizes), limits)
+    allowed = max(run.settings.abs_error, run.settings.rel_error * value) / 2
+    for kept in range(1, len(sources)) if method.early_stop and allowed else ():
+        bias = correction(rows[kept], -1)
+        seen = run.pilot(bias, 0, min_draws=math.ceil(min(8 * spread / allowed, 1e5)) + 2).reading(
+            run.settings.confidence
+        )
+        if max(abs(seen.low[0]), abs(seen.high[0])) <= allowed:
+            plan.sources, plan.combine = [*sources[:kept], bias], _with_bias
+            plan.describe = lambda t: _table(t[:-1], sizes) | {"bias": -float(t[-1].mean[0])}
+            break
+    return plan
+
+
+def _with_bias(parts: Sequence[Reading]) -> Reading:
+    """The levels kept; the last part, what the others would have added, only widens the interval."""
+    kept, left_out = mean_of(parts[:-1]), parts[-1][0]
+    whole = kept + left_out
+    below, above = np.maximum(kept.value - whole.low, 0), np.maximum(whole.high - kept.value, 0)
+    return Reading(kept.value, kept.error, below, above)
+
+
+def needs_coherent_mean(problem: Lifetime) -> str | None:
+    if problem.times is not None:
+        return "it estimates a mean life"
+    return None if problem.logic.monotone else "it needs a coherent system"
+
+
+def plan_multilevel(method: Multilevel, problem: Lifetime, run: Run) -> Plan:
+    if settled := problem.settled(method.name):
+        return settled
+    laws, structure = problem.laws[0], Recipe(problem.logic.structure)
+    plan = multilevel_plan(
+        method,
+        problem.logic,
+        problem.of,
+        lambda count: kernels.pilot_lives(laws(), math.ceil(count / 16), run.key, run.stream(), run.budget())[
+            :, :count
+        ],
+        lambda *level: Recipe(kernels.LevelOfLives, structure, laws, *level, problem.of),
+        run,
+    )
+    plan.doubt = problem.heavy_tail()
+    return plan

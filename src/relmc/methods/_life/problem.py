@@ -1,0 +1,105 @@
+"""Questions about the time to first failure."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from relmc._engine.plan import Plan, Recipe, Source
+from relmc._engine.reading import Reading
+from relmc._lives import Life, SciPyLife
+from relmc._logic.base import Logic
+from relmc._model import Model
+from relmc._types import Floats
+from relmc.methods._life.laws import Vectorised, as_law, joint_recipe, laws_recipe
+from relmc_c.budget import Budget
+
+POSITIVE = (0.0, math.inf)
+ANY = (-math.inf, math.inf)
+
+
+@dataclass(frozen=True)
+class Lifetime:
+    """With `times`, sorted and distinct, the unreliability at each; otherwise the mean of the life or `of` it."""
+
+    model: Model
+    times: Floats | None = None
+    of: Vectorised | None = None
+
+    @property
+    def joint(self) -> bool:
+        return bool(self.model._joint or self.model._copula)
+
+    @cached_property
+    def _folded(self) -> tuple[Logic, list[Life]]:
+        logic, lives = self.model.system._logic, [as_law(behaviour) for behaviour in self.model._behaviours]
+        if self.joint:
+            return logic, lives
+        failed, never = (np.array([life == as_law(q) for life in lives], bool) for q in (1, 0))
+        reduction = logic.reduce(failed, never, collapse=False)
+        return reduction.logic, [lives[j] for j in reduction.outputs]
+
+    @property
+    def logic(self) -> Logic:
+        return self._folded[0]
+
+    @property
+    def lives(self) -> list[Life]:
+        return self._folded[1]
+
+    @cached_property
+    def laws(self) -> tuple[Recipe, bool]:
+        """How the kernels draw the lives, and whether that calls Python."""
+        return (joint_recipe(self.model), True) if self.joint else laws_recipe(self.lives)
+
+    def settled(self, method: str) -> Plan | None:
+        failed = self.logic.constant
+        return None if failed is None else certain_life(method, 0.0 if failed else math.inf, self.times, self.of)
+
+    def heavy_tail(self) -> str | None:
+        """A path set keeps the system alive, so the life's tail is at least as heavy as the product of its members'."""
+        if self.joint or self.of or not self.logic.monotone or not any(isinstance(x, SciPyLife) for x in self.lives):
+            return None
+        powers = np.array([_tail_power(life) for life in self.lives])
+        path = self.logic.stepper().shrink(np.argsort(-powers).astype(np.intc), False, Budget(2e8))
+        if path is None or (power := powers[path].sum()) > 2.05:
+            return None
+        return (
+            f"the life's tail falls only as t**-{power:.2g}, so its {'mean' if power <= 1 else 'variance'} is infinite"
+        )
+
+
+def _tail_power(life: Life) -> float:
+    if not isinstance(life, SciPyLife):
+        return math.inf
+    near, far = life.ppf([1 - 1e-8, 1 - 1e-12])
+    return math.log(1e4) / math.log(far / near) if far > near > 0 else math.inf
+
+
+def certain_life(method: str, life: float, times: Floats | None, of: Vectorised | None) -> Plan:
+    value = 1.0 * (times >= life) * (life < math.inf) if times is not None else of(np.array([life])) if of else life
+    return Plan.known(method, value, reason="the system cannot fail" if life else "the system starts failed")
+
+
+def life_source(recipe: Recipe, cost: float, times: Floats | None, of: Vectorised | None, granule: int = 1) -> Source:
+    """A source for a kernel that scores lives."""
+    if times is not None:
+        return Source(recipe, cost, width=len(times), granule=max(granule, math.ceil(500 * len(times) / cost)))
+    # The second output counts infinite lives, of which none is expected.
+    granule, ceiling = max(granule, math.ceil(2e6 / cost) if of else 1), None
+    return Source(recipe, cost, None, ceiling, width=2, granule=granule, weighted=True, signed=bool(of), min_draws=512)
+
+
+def mean_of(parts: Sequence[Reading]) -> Reading:
+    """Add up kernels' scores of a life. One infinite life shows that the mean is infinite."""
+    if any(part.value[1] > 0 for part in parts):
+        return Reading.known(math.inf)
+    return sum((part[0] for part in parts[1:]), parts[0][0])
+
+
+def life_plan(method: str, source: Source, times: Floats | None, of: Vectorised | None) -> Plan:
+    return (
+        Plan(method, [source]) if times is not None else Plan(method, [source], mean_of, limits=ANY if of else POSITIVE)
+    )

@@ -1,0 +1,155 @@
+"""Rare failures under repair; relmc_c/biasing.pyx explains the sampler."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from relmc._diagrams.cuts import all_cuts
+from relmc._diagrams.family import CutFamily, SetList
+from relmc._engine.plan import Plan, Recipe, Source
+from relmc._engine.reading import Reading
+from relmc._engine.run import Run
+from relmc._types import Floats
+from relmc.methods._base import Method, OneTimeAtOnce
+from relmc.methods._repair.histories import WARM_UP, cycle_source, needs_steady_state, over_cycles, short_cycles
+from relmc.methods._repair.problem import Dynamic
+from relmc.methods._static.dominant import FIRST_WORK, CutSearch
+from relmc.methods._static.problem import Static
+from relmc_c.biasing import Biasing, Span
+from relmc_c.histories import Measure
+
+LEARNING_WORK = 3e7
+SMALL_FAMILY = 3000  # nodes, each visited at every step
+MANY_CYCLES = 3000  # in a mission, beyond which the first failure is as good as exponential
+MAX_CYCLES = 1e6
+START_UP = 10  # relaxation times that the interval allows for where a long mission is treated as steady
+
+
+@dataclass(frozen=True)
+class FailureBiasing(Method):
+    """Forces failures toward the nearest cut sets, within regenerative cycles where the plant has them.
+
+    Lives must be exponential; repairs may have any distribution.
+    """
+
+    name = "failure-biasing"
+
+
+def needs_exponential_lives(problem: Dynamic) -> str | None:
+    if problem.of:
+        return "it gives the mean life, and not that of a function of it"
+    if problem.times is None and not problem.regenerates:
+        objection = "for a mean life or a steady state it needs constant rates and every component repaired"
+        return problem.general_law(phases=1) or needs_steady_state(problem) or objection
+    return problem.general_law(phases=1)
+
+
+class _Guide:
+    """What steers the sampler: the likely cut sets, and how likely and how long each component is down."""
+
+    def __init__(self, problem: Dynamic, run: Run) -> None:
+        tables, size = problem.tables, problem.logic.size
+        self.problem, self.run = problem, run
+        rates = tables.rates[tables.epochs[:-1] <= problem.horizon].mean(axis=0)
+        self.repairs = np.clip(tables.mean_times(1, rates[1]), 1e-300, problem.horizon)
+        live = rates[0] > 0
+        self.chances = np.clip(np.where(live, rates[0] * np.where(live, self.repairs, 0), 0), 1e-30, 0.5)
+        self.stays = np.where(live, np.minimum(self.repairs / self.repairs[live].min(), 1e30), 1)
+        self.slowest = float(self.repairs[live].max())
+        # In a plant with many components down at any time, one more says nothing.
+        self.per_failure = 2.0 if self.chances.sum() < 1 else 1.0
+        likely = self.chances.copy()
+        likely[tables.dead] = 0.5
+        self.family = self._cuts(Static(problem.logic, likely, 1 - likely))
+        if self.family is None or self.family.root < 2:
+            # With nothing to steer by, every failure counts as a step closer.
+            self.family = CutFamily.minimal_of(
+                SetList.of([range(size)]), np.arange(size, dtype=np.intc), False, run.budget()
+            )
+            self.chances = np.maximum(self.chances, 1e-200 ** (1 / size))
+
+    def _cuts(self, static: Static) -> CutFamily | None:
+        whole = all_cuts(static.logic, self.run.budget(FIRST_WORK))
+        if whole and len(whole.rows) <= SMALL_FAMILY:
+            return whole
+        search = CutSearch(static, self.run)
+        search.deepen(2 * FIRST_WORK, 1e-3, whole_first=False)
+        return min(filter(None, [whole, search.family]), key=lambda family: len(family.rows), default=None)
+
+    def source(self, measure: Measure, span: Span, horizon: float) -> Source:
+        assert self.family is not None
+        plant = self.problem.plant(by_clocks=False)
+        guide = plant, Recipe(self.family.kernel), self.chances, self.stays, self.per_failure, measure, span, horizon
+        plain = 100 * self.problem.first_rate * horizon if span != Span.CYCLE else 0
+        budget = self.run.budget(LEARNING_WORK + min(20 * plain, 10 * LEARNING_WORK))
+        targets, root, history = Recipe(Biasing, *guide)().learn(self.run.key, self.run.stream(), budget)
+        repeats = max(1, round(history / max(root, 1)))
+        if span == Span.WHOLE:
+            # A long history is worth several children at each depth.
+            targets /= max(1, min(plain / 400, 1000))
+        recipe = Recipe(Biasing, *guide, targets, repeats)
+        granule = 256 if self.problem.laws[1] else 1
+        cost = max(history + repeats * root, 100)
+        return Source(recipe, cost, None, None, granule=granule, min_draws=max(64, 1024 // repeats), weighted=True)
+
+
+def _exponential_limit(plan: Plan, time: float, start_up: float) -> Plan:
+    """After many cycles the first failure is exponential, to within a shift by the start-up."""
+
+    def law(mean: Floats, shift: float = 0) -> Floats:
+        with np.errstate(divide="ignore"):
+            return -np.expm1(-max(time + shift, 0) / mean)
+
+    def combine(parts: Sequence[Reading]) -> Reading:
+        life = plan.combine(parts)
+        value = law(life.value) * np.isfinite(life.error)
+        error = (1 - value) * time / life.value * life.error / life.value
+        return Reading(value, error, value - law(life.high, -start_up), law(np.maximum(life.low, 0), start_up) - value)
+
+    return replace(plan, combine=combine, limits=(0.0, 1.0), diagnostics={"regenerative": True, "limit": "exponential"})
+
+
+def _from_the_steady_state(plan: Plan, share: float) -> Plan:
+    """For an average over a long mission, of which the start-up is this share."""
+
+    def combine(parts: Sequence[Reading]) -> Reading:
+        steady = plan.combine(parts)
+        return steady.widened(share * steady.value, share * steady.value)
+
+    return replace(plan, combine=combine)
+
+
+def plan_biasing(method: Method, problem: Dynamic, run: Run) -> Plan:
+    name, measure, time = FailureBiasing.name, problem.measure, problem.horizon
+    if settled := problem.settled(name):
+        return settled
+    if problem.time_count > 1:
+        raise OneTimeAtOnce
+    guide, cycles = _Guide(problem, run), short_cycles(problem, run)
+
+    def long_run() -> Plan:
+        rewards = guide.source(Measure.DOWN if measure == Measure.DOWN_TIME else measure, Span.CYCLE, math.inf)
+        plan = over_cycles(name, problem, cycles[0] if cycles else cycle_source(problem), rewards, 0)
+        plan.diagnostics |= {} if cycles else {"long_cycles": True}
+        return plan
+
+    if time == math.inf:
+        return long_run()
+    span = Span.WHOLE
+    if cycles:
+        relaxation, count = max(cycles[1], guide.slowest), problem.first_rate * time
+        start_up = START_UP * relaxation
+        if measure == Measure.DOWN and time > WARM_UP * relaxation:
+            return long_run()
+        if measure != Measure.DOWN and count > (
+            MANY_CYCLES if 3 * start_up < run.settings.rel_error * time else MAX_CYCLES
+        ):
+            if measure == Measure.FIRST:
+                return _exponential_limit(long_run(), time, start_up)
+            return _from_the_steady_state(long_run(), start_up / time)
+        span = Span.EXCURSION if count <= MAX_CYCLES else span
+    scale = 1 / time if measure in (Measure.DOWN_TIME, Measure.FAILURES) else 1
+    notes = {"regenerative": span == Span.EXCURSION}
+    return Plan(name, [guide.source(measure, span, time)], lambda parts: parts[0] * scale, notes, limits=problem.limits)

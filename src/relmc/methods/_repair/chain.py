@@ -1,0 +1,215 @@
+"""The exact answer for a plant with few states."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from relmc._engine.plan import Plan
+from relmc._engine.run import Run
+from relmc._errors import LimitError, MethodError
+from relmc._types import Floats, Ints
+from relmc.methods._base import Exact
+from relmc.methods._repair.problem import Dynamic
+from relmc.methods._repair.tables import Tables
+from relmc_c import chain as kernels
+from relmc_c.budget import Budget
+from relmc_c.histories import Measure
+
+# The components that are down, and those of them that wait for a crew, the next to be served first.
+State = tuple[frozenset[int], tuple[int, ...]]
+FAILED: State = frozenset([-1]), ()
+TRANSITION_WORK = 2500
+
+
+def _transitions(tables: Tables, state: State) -> Iterator[tuple[State, int, int, float]]:
+    """Each next state, with the phase and the component whose rate leads there and the factor on that rate."""
+    down, waiting = state
+    speeds = [1.0] * len(tables.rank)
+    for group, (start, end) in enumerate(pairwise(tables.group_start.tolist())):
+        working = [member for member in tables.group_members[start:end].tolist() if member not in down]
+        for place, member in enumerate(working):
+            if group >= len(tables.running):
+                speeds[member] *= tables.factors[end - len(working)]
+            elif place >= tables.running[group]:
+                speeds[member] *= tables.dormancy[group]
+    serviced = [i for i in down if tables.repaired[i] and i not in waiting]
+    for i in serviced:
+        yield (down - {i}, waiting[1:]), 1, i, 1.0
+    for i, speed in enumerate(speeds):
+        if speed and i not in down:
+            queue = waiting
+            if tables.repaired[i] and len(serviced) == tables.crews:
+                place = bisect_right(waiting, tables.rank[i], key=tables.rank.__getitem__)
+                queue = (*waiting[:place], i, *waiting[place:])
+            yield (down | {i}, queue), 0, i, speed
+
+
+@dataclass(frozen=True)
+class Chain:
+    """States are numbered by distance from the first; `rates` holds each transition's rate in each epoch."""
+
+    failed: Floats
+    sources: Ints
+    targets: Ints
+    rates: Floats
+    depth: int
+
+    @staticmethod
+    def explore(problem: Dynamic, max_states: int, budget: Budget) -> "Chain | None":
+        tables, structure, absorbing = problem.tables, problem.logic.structure(), problem.measure == Measure.FIRST
+        possible = tables.rates.any(axis=0).tolist()
+        frontier: list[State] = [(frozenset(tables.dead.tolist()), ())]
+        number, failed, moves, depth = {frontier[0]: 0}, [problem.starts_failed], [], 0
+        while frontier:
+            steps, fresh = [], {}
+            for state in frontier:
+                for following, phase, i, speed in _transitions(tables, state):
+                    if possible[phase][i]:
+                        steps.append((number[state], following, phase, i, speed))
+                        if following not in number:
+                            fresh[following] = None
+                if budget.spend(TRANSITION_WORK * structure.size) or len(number) + len(fresh) > max_states * (
+                    1 + 7 * absorbing
+                ):
+                    return None
+            states = np.zeros((len(fresh), structure.size), bool)
+            for row, (down, _) in zip(states, fresh, strict=True):
+                row[list(down)] = True
+            frontier, depth = [], depth + 1
+            for state, is_down in zip(fresh, structure.fails(states).tolist(), strict=True):
+                if (known := FAILED if is_down and absorbing else state) not in number:
+                    number[known] = len(failed)
+                    failed.append(is_down)
+                    frontier += [state] * (known is state)
+            if len(failed) > max_states:
+                return None
+            moves += [(source, number.get(to, number.get(FAILED)), *rest) for source, to, *rest in steps]
+        columns = np.array(moves, float).reshape(-1, 5).T
+        sources, targets, phases, components = columns[:4].astype(np.intc, order="C")
+        return Chain(np.array(failed, float), sources, targets, tables.rates[:, phases, components] * columns[4], depth)
+
+    def failure_rates(self, epoch: int) -> Floats:
+        """The rate at which each state turns from working to failed."""
+        entering = self.rates[epoch] * self.failed[self.targets] * (1 - self.failed[self.sources])
+        return np.bincount(self.sources, entering, len(self.failed)).astype(float)
+
+    def matrix(self, epoch: int, targets: Ints) -> Floats:
+        rates = np.zeros((len(self.failed),) * 2)
+        np.add.at(rates, (self.sources, targets), self.rates[epoch])
+        return rates
+
+    def advance(self, start: Floats, epoch: int, span: float, budget: Budget) -> Floats | None:
+        """The distribution after a span of time, and its integral over the span, by uniformisation."""
+        count, rates = len(start), self.rates[epoch]
+        leaving = np.bincount(self.sources, rates, count)
+        pace = max(1.05 * leaving.max(initial=0), 1e-9 / span)
+        doublings = max(math.ceil(math.log2(pace * span)), 0)
+        dense_work = count**3 * (2 * doublings + self.depth + 25) / 8
+        if (pace * span + 30) * (20 + 2 * count + 2 * len(rates)) < dense_work or not doublings:
+            if 2 * pace * span * (count + len(rates)) > budget.left:
+                return None
+            weights = _poisson_weights(pace * span, self.depth) / [1, pace]
+            return kernels.mix_powers(
+                self.sources, self.targets, rates / pace, 1 - leaving / pace, start, weights, budget
+            )
+        # Over very many steps, square the matrix of a short span instead.
+        if dense_work > budget.left:
+            return None
+        step, power = self.matrix(epoch, self.targets) / pace + np.diag(1 - leaving / pace), np.eye(count)
+        moved, spent = np.zeros((2, count, count))
+        for at, until in _poisson_weights(pace * span / 2**doublings, self.depth):
+            moved, spent, power = moved + at * power, spent + until / pace * power, power @ step
+            if budget.spend(0):
+                return None
+        for _ in range(doublings):
+            moved /= moved.sum(axis=1, keepdims=True)
+            moved, spent = moved @ moved, spent + moved @ spent
+            if budget.spend(0):
+                return None
+        return np.array([start @ moved, start @ spent])
+
+
+def _poisson_weights(mean: float, depth: int) -> Floats:
+    """P(N = k) and P(N > k), far enough into the tail for a state `depth` steps away."""
+    counts, mode = np.arange(1, int(mean + 10 * math.sqrt(mean)) + depth + 20), int(mean)
+    steps = np.log(mean / counts)
+    masses = np.exp(np.concatenate([-np.cumsum(steps[:mode][::-1])[::-1], [0], np.cumsum(steps[mode:])]))
+    masses /= masses.sum()
+    return np.stack([masses, np.append(np.cumsum(masses[::-1])[::-1][1:], 0)], axis=1)
+
+
+def _closed_classes(rates: Floats) -> list["np.typing.NDArray[np.intp]"]:
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
+    count, labels = connected_components(csr_array(rates > 0), connection="strong")
+    sources, targets = np.nonzero(rates)
+    leaking = set(labels[sources[labels[sources] != labels[targets]]].tolist())
+    return [np.flatnonzero(labels == label) for label in range(count) if label not in leaking]
+
+
+def _in_the_long_run(problem: Dynamic, chain: Chain, budget: Budget) -> float | None:
+    first = problem.measure == Measure.FIRST
+    # For the mean life, a failure starts the plant again; the life is then the inverse of the frequency of failures.
+    rates = chain.matrix(-1, np.where(chain.failed[chain.targets] * first > 0, 0, chain.targets))
+    kept = np.flatnonzero(chain.failed * first == 0)
+    if not problem.regenerates:
+        closed = [kept[members] for members in _closed_classes(rates[np.ix_(kept, kept)])]
+        if first and any(0 not in members for members in closed):
+            return math.inf
+        if len(closed) > 1:
+            raise MethodError("the plant has no single steady state: where it ends up depends on what fails first")
+        kept = closed[0]
+    shares = kernels.stationary(rates if len(kept) == len(rates) else rates[np.ix_(kept, kept)], budget)
+    if shares is None:
+        return None
+    value = float(shares @ (chain.failed if problem.measure == Measure.DOWN else chain.failure_rates(-1))[kept])
+    return value if not first else 1 / value if value else math.inf
+
+
+def _over_time(problem: Dynamic, chain: Chain, budget: Budget) -> Floats | None:
+    assert problem.times is not None
+    epochs, measure = problem.tables.epochs, problem.measure
+    now, state, total = 0.0, 1.0 * (np.arange(len(chain.failed)) == 0), 0.0
+    values = {0.0: float(chain.failed[0])}
+    for time in sorted({*problem.times, *epochs[epochs < problem.horizon]} - {0.0}):
+        epoch = int(np.searchsorted(epochs, now, "right")) - 1
+        advanced = chain.advance(state, epoch, time - now, budget)
+        if advanced is None:
+            return None
+        now, state = time, advanced[0]
+        total += advanced[1] @ (chain.failure_rates(epoch) if measure == Measure.FAILURES else chain.failed)
+        values[time] = min(state @ chain.failed, 1) if measure in (Measure.DOWN, Measure.FIRST) else total / time
+    return np.array([values[time] for time in problem.times])
+
+
+def needs_chain(problem: Dynamic) -> str | None:
+    if problem.of:
+        return "it gives the mean life, and not that of a function of it"
+    if problem.times is None and problem.measure == Measure.FIRST and not problem.tables.constant_rates:
+        return "it needs constant rates for the mean life"
+    return problem.general_law()
+
+
+def try_chain(problem: Dynamic, max_states: int, budget: Budget) -> Plan | None:
+    if settled := problem.settled(Exact.name):
+        return settled
+    chain = Chain.explore(problem, max_states, budget)
+    if chain is None:
+        return None
+    value = (_in_the_long_run if problem.times is None else _over_time)(problem, chain, budget)
+    return None if value is None else Plan.known(Exact.name, value, algorithm="Markov chain", states=len(chain.failed))
+
+
+def plan_exact(method: Exact, problem: Dynamic, run: Run) -> Plan:
+    plan = try_chain(problem, method.max_states, run.budget())
+    run.check()
+    if plan is None:
+        raise LimitError(
+            f"the plant has more than max_states={method.max_states} states; raise that, or use method='auto'"
+        )
+    return plan

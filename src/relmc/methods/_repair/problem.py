@@ -1,0 +1,98 @@
+"""Questions about a plant whose components are repaired, or age according to its state."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from relmc._engine.plan import Plan, Recipe
+from relmc._logic.base import Logic
+from relmc._model import Model
+from relmc._types import Floats
+from relmc.methods._life.laws import Vectorised, laws_recipe
+from relmc.methods._life.problem import POSITIVE, certain_life
+from relmc.methods._repair.tables import Tables
+from relmc_c.histories import Measure
+from relmc_c.plant import Plant
+
+
+@dataclass(frozen=True)
+class Dynamic:
+    """A measure at `times`, which are sorted, distinct and finite; totals are divided by the time.
+
+    Without times: the steady state, or for FIRST the mean time to failure, or the mean `of` it.
+    """
+
+    model: Model
+    measure: Measure
+    times: Floats | None = None
+    of: Vectorised | None = None
+
+    @cached_property
+    def tables(self) -> Tables:
+        return Tables(self.model)
+
+    @property
+    def logic(self) -> Logic:
+        return self.model.system._logic
+
+    @property
+    def horizon(self) -> float:
+        return math.inf if self.times is None else float(self.times[-1])
+
+    @property
+    def time_count(self) -> int:
+        return 1 if self.times is None else len(self.times)
+
+    @property
+    def steady(self) -> bool:
+        return self.times is None and self.measure != Measure.FIRST
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        if self.of:
+            return -math.inf, math.inf
+        unbounded = self.measure == Measure.FAILURES or (self.measure == Measure.FIRST and self.times is None)
+        return POSITIVE if unbounded else (0.0, 1.0)
+
+    @cached_property
+    def laws(self) -> tuple[Recipe, bool]:
+        return laws_recipe(self.tables.amounts)
+
+    def plant(self, *, by_clocks: bool, total_rate: bool = False, horizon: float = math.inf) -> Recipe:
+        return Recipe(Plant, Recipe(self.logic.stepper), self.laws[0], self.tables, by_clocks, total_rate, horizon)
+
+    @cached_property
+    def first_rate(self) -> float:
+        """The rate at which the all-working state is left, if lives are exponential."""
+        return float(self.plant(by_clocks=False)().leaving_rate)
+
+    @cached_property
+    def starts_failed(self) -> bool:
+        return bool(self.logic.fails(np.isin(np.arange(self.logic.size), self.tables.dead)[None])[0])
+
+    @property
+    def regenerates(self) -> bool:
+        """Whether every return to the all-working state starts the same story again."""
+        tables = self.tables
+        mended = (tables.rates[0, 1] > 0) | (tables.rates[0, 0] == 0)
+        return tables.constant_rates and mended.all() and not tables.general[0].any() and not self.starts_failed
+
+    def general_law(self, phases: int = 2) -> str | None:
+        """Names a life, or also a repair, that is not exponential."""
+        for component, phase in np.argwhere(self.tables.general[:phases].T)[:1]:
+            name, law = self.model.system.components[component], self.tables.amounts[2 * component + phase]
+            wanted = "times" if phases == 2 else "lives"
+            return f"it needs exponential {wanted}, and the {('life', 'repair')[phase]} of {name!r} is {law}"
+        return None
+
+    def settled(self, method: str) -> Plan | None:
+        dead = np.isin(np.arange(self.logic.size), self.tables.dead)
+        failed = self.logic.reduce(dead, ~dead & ~self.tables.rates[:, 0].any(axis=0), collapse=False).logic.constant
+        if self.measure == Measure.FIRST and (self.starts_failed or failed is not None):
+            return certain_life(method, 0.0 if self.starts_failed else math.inf, self.times, self.of)
+        if failed is None:
+            return None
+        value = failed and self.measure != Measure.FAILURES
+        return Plan.known(method, np.full(self.time_count, float(value)))

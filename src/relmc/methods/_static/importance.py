@@ -1,0 +1,125 @@
+"""Each component's part in the probability of failure: exactly from a diagram, or from the failed samples."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from relmc._diagrams.compile import diagram_of
+from relmc._engine.plan import LANES, Plan, Recipe, Source
+from relmc._engine.reading import Reading, normal_quantile
+from relmc._logic.circuit import POSITIVE, Circuit
+from relmc._types import Bools, Floats
+from relmc.methods._static.dominant import Candidate
+from relmc.methods._static.problem import Static
+from relmc_c.budget import Budget
+from relmc_c.criticality import Criticality
+
+CANCELLED = 1e-3  # a conditional probability this small beside the whole is computed afresh
+
+
+@dataclass(frozen=True)
+class Conditionals:
+    """The probability of failure, its derivatives, and its value given that each component has failed or works."""
+
+    probability: float
+    birnbaum: Floats
+    if_failed: Floats
+    if_working: Floats
+
+
+def exact_conditionals(problem: Static, budget: Budget, max_nodes: int) -> Conditionals | None:
+    """Components that are certain stay in the diagram, since they have an importance too."""
+    none = np.zeros(problem.size, bool)
+    reduction = problem.logic.reduce(none, none, collapse=True)
+    diagram = diagram_of(reduction.logic, budget, max_nodes=max_nodes)
+    if diagram is None:
+        return None
+
+    def probability(q: Floats, p: Floats) -> float:
+        return float(diagram.probabilities(*reduction.probabilities(q, p))[0][0])
+
+    q, p = problem.q, problem.p
+    value = probability(q, p)
+    birnbaum = reduction.diagram.slopes(q, p, diagram.slopes(*reduction.probabilities(q, p), np.ones(1)))
+    given = {True: value + p * birnbaum, False: value - q * birnbaum}
+    for failed, values in given.items():
+        for i in np.flatnonzero(values < CANCELLED * value):
+            if budget.halted:
+                return None
+            budget.spend(0)
+            only = np.arange(len(q)) == i
+            values[i] = probability(np.where(only, float(failed), q), np.where(only, float(not failed), p))
+    return Conditionals(value, birnbaum, given[True], given[False])
+
+
+def _negated(problem: Static) -> Bools:
+    logic = problem.logic
+    if isinstance(logic, Circuit):
+        return np.array(logic.polarity[: logic.size]) > POSITIVE
+    return np.full(logic.size, not logic.monotone)
+
+
+def _watched(source: Source, problem: Static) -> Source:
+    batch = LANES if source.granule == LANES else 1
+    recipe = Recipe(Criticality, source.recipe, problem.odds, _negated(problem).view(np.uint8), batch)
+    return replace(
+        source,
+        recipe=recipe,
+        cost=batch * source.cost + 20 * problem.logic.cost + 100 * problem.size,
+        width=source.width + 2 * problem.size,
+        samples_per_draw=batch * source.samples_per_draw,
+        granule=1,
+        min_draws=min(source.min_draws, 32),
+        signed=True,
+    )
+
+
+def criticality_plan(candidate: Candidate, confidence: float) -> Plan:
+    """Its outputs are the probability and then the criticality of each of the candidate's inputs."""
+    inner, size, z = candidate.plan, candidate.problem.size, normal_quantile(confidence)
+    negated, odds = _negated(candidate.problem), candidate.problem.odds
+
+    def combine(parts: Sequence[Reading]) -> Reading:
+        whole = inner.read([part[: -2 * size] for part in parts])
+        if not whole.value[0]:
+            return Reading.joined([whole, Reading(np.zeros(size), np.full(size, np.inf), 1.0 * negated, np.ones(size))])
+        scaled = [part * (1 / whole.value[0]) for part in parts]
+        share = np.sum([part.value[-2 * size : -size] for part in scaled], axis=0)
+        variance, rise, fall = np.zeros((3, size))
+        for part in scaled:
+            own, others = part[-2 * size : -size], part[-size:]
+            # The delta method for a ratio; the covariance follows from the variance of the two parts' sum.
+            covariance = (part.error[0] ** 2 - own.error**2 - others.error**2) / 2
+            variance += (
+                ((1 - share) * own.error) ** 2 + (share * others.error) ** 2 - 2 * share * (1 - share) * covariance
+            )
+            unseen = np.maximum(own.above - z * own.error, 0)
+            rise = np.hypot(rise, unseen * abs(1 - share))
+            fall = np.hypot(fall, np.maximum(others.above - z * others.error, 0) * abs(share) + negated * odds * unseen)
+        error = np.sqrt(np.nan_to_num(np.maximum(variance, 0), nan=np.inf))
+        below = np.where(negated, z * error + fall, np.minimum(z * error + fall, share))
+        return Reading.joined(
+            [whole, Reading(share, error, below, np.minimum(z * error + rise, np.maximum(1 - share, 0)))]
+        )
+
+    def scale(reading: Reading) -> Floats:
+        return np.append(reading.value[0], np.maximum(abs(reading.value[1:]), 1))
+
+    sources = [_watched(source, candidate.problem) for source in inner.sources]
+    return Plan(inner.method, sources, combine, inner.diagnostics, limits=(-np.inf, 1), scale=scale, doubt=inner.doubt)
+
+
+def to_components(inner: Static, original: Static) -> tuple["np.typing.NDArray[np.intp]", Floats]:
+    """For each original component, the input it feeds (or -1), and that input's derivative by its probability."""
+    owners, factors = np.arange(inner.size), np.ones(inner.size)
+    while inner is not original:
+        assert inner.parent is not None
+        inner, reduction = inner.parent
+        factors = reduction.diagram.slopes(inner.q, inner.p, factors)
+        nodes = np.full(reduction.size + len(reduction.modules), -1)
+        nodes[list(reduction.outputs)] = owners
+        for node in range(len(nodes) - 1, reduction.size - 1, -1):
+            nodes[list(reduction.modules[node - reduction.size].inputs)] = nodes[node]
+        owners = nodes[: reduction.size]
+    return owners, factors
