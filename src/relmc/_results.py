@@ -13,6 +13,31 @@ from relmc._types import Floats
 class Result:
     """What every result can do: print, show itself in a notebook, and plot."""
 
+    def __str__(self) -> str:
+        from relmc._display.reports import text_of
+
+        return text_of(self)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {str(self).splitlines()[0]}>"
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str:
+        from relmc._display.reports import report_of
+
+        return report_of(self).html()
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw on these Matplotlib axes, or in a new figure, and return the axes; `.figure.savefig(path)` saves it.
+
+        A plot of several panels takes the place of the axes, and returns its first.
+        """
+        from relmc._display.plots import plot
+
+        return plot(self, ax)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate(Result):

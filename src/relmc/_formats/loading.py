@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, TypedDict, Unpack
 
+from relmc._behaviours import Behaviour
 from relmc._errors import ModelError, OptionError, some, suggestion
 from relmc._formats.contents import Contents, NetworkOptions, under
 from relmc._formats.detection import read_contents
@@ -47,8 +48,14 @@ def load_all(path: PathLike | Sequence[PathLike], **options: Unpack[LoadOptions]
 
 
 def read_models(
-    path: PathLike | Sequence[PathLike], tops: Sequence[str] | None, options: Mapping[str, Any], *, single: bool = False
+    path: PathLike | Sequence[PathLike],
+    tops: Sequence[str] | None,
+    options: Mapping[str, Any],
+    *,
+    single: bool = False,
+    fallback: Behaviour | None = None,
 ) -> dict[str, Model]:
+    """`fallback` serves for a file that gives no behaviours at all, where only its system is wanted."""
     for name in options:
         if name not in LoadOptions.__annotations__:
             raise OptionError(f"unknown option {name!r}{suggestion(name, LoadOptions.__annotations__)}")
@@ -63,6 +70,8 @@ def read_models(
     try:
         with problems.catching():
             contents = _overridden(files, given, reading)
+            if not contents.behaviours and contents.default is None:
+                contents.default = fallback
             chosen = _chosen(contents, tops, files[0])
             if single and len(chosen) > 1:
                 problems.raise_any()
@@ -86,7 +95,7 @@ def _overridden(files: list[str], given: Mapping[str, Any], reading: Reading) ->
     network: NetworkOptions = {}
     for key in ("terminals", "directed", "fails"):
         if key in given:
-            network[key] = given[key]  # type: ignore[literal-required]
+            network[key] = given[key]
     q = real(given["q"], "q", high=1, error=OptionError) if "q" in given else None
     contents = read_contents(files, network, reading)
     if q is not None:
@@ -138,7 +147,6 @@ def _model(contents: Contents, name: str, gate: str | None, file: str, reading: 
         if component in contents.undefined:
             cause = f"this event is not defined{problems.suggestion(component, [*behaviours, *contents.places])}"
         problems.add(ModelError(cause, element=component), contents.places.get(component))
-    if contents.dependence and isinstance(system, FaultTree) and system is not contents.system:
-        if set(system.components) != contents.names():
-            raise ModelError("the crews, groups or copula are those of the whole tree, not of this gate", element=name)
+    if contents.dependence and gate and set(system.components) != contents.names():
+        raise ModelError("the crews, groups or copula are those of the whole tree, not of this gate", element=name)
     return {} if problems else {name: Model(system, own, name=name, **contents.dependence)}

@@ -2,7 +2,6 @@
 
 import re
 import sys
-from dataclasses import dataclass
 from xml.parsers import expat
 
 from relmc._formats.limits import NESTING, too_deep
@@ -12,18 +11,15 @@ DECLARATION = re.compile(r"\s*<\?xml\s[^>]*>")
 EXTERNAL_DTD = re.compile(r"""(<!DOCTYPE\s+[^\s>\[]+)((?:\s+(?:SYSTEM|PUBLIC|"[^"]*"|'[^']*'))+)""")
 
 
-@dataclass(slots=True, eq=False, init=False)
 class Element(Place):
     """The tag has no namespace; an attribute's name keeps its own, before a space."""
 
-    tag: str
-    attributes: dict[str, str]
-    children: "list[Element]"
-    text: str
+    __slots__ = ("attributes", "children", "tag", "text")
 
     def __init__(self, file: str, line: int, tag: str, attributes: dict[str, str]) -> None:
         self.file, self.line, self.tag, self.attributes = file, line, tag, attributes
-        self.children, self.text = [], ""
+        self.children: list[Element] = []
+        self.text = ""
 
     def get(self, attribute: str) -> str:
         if value := self.attributes.get(attribute, "").strip():

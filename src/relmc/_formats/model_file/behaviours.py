@@ -77,7 +77,7 @@ def scipy_parameters(life: SciPyLife) -> tuple[str, dict[str, float]] | None:
     from scipy import stats
 
     frozen = life.distribution
-    family = getattr(frozen, "dist", None)
+    family: Any = getattr(frozen, "dist", None)
     if family is None or type(getattr(stats, str(family.name), None)) is not type(family):
         return None
     given = dict(zip([*_shapes(family), "loc", "scale"], frozen.args, strict=False)) | frozen.kwds

@@ -48,7 +48,7 @@ def parse_toml(text: str, file: str) -> Any:
 
 
 def _shallow(data: Any, file: str) -> Any:
-    level = [[data]]
+    level: list[Any] = [[data]]
     for _ in range(NESTING + 1):
         inner = (item for part in level for item in (part.values() if isinstance(part, dict) else part))
         if not (level := [item for item in inner if isinstance(item, dict | list)]):
@@ -69,7 +69,7 @@ def array(value: Any, what: str) -> list[Any]:
 
 
 def _kind(value: Any) -> str:
-    return {dict: "a table", list: "a list"}.get(type(value)) or repr(value)[:40]
+    return "a table" if isinstance(value, dict) else "a list" if isinstance(value, list) else repr(value)[:40]
 
 
 def keyed(

@@ -34,11 +34,11 @@ ATTRIBUTES = {tag: frozenset(names.split()) for names, tags in _ATTRIBUTES.items
 EMPTY = {"gate", "basic-event", "house-event", "event", "sequence", "branch", "rule", "event-tree", "parameter"}
 EMPTY |= {"constant", "bool", "int", "float", "system-mission-time", "test-initiating-event", "test-functional-event"}
 REFUSED = {
-    **dict.fromkeys(["define-substitution"], "substitutions edit cut sets, and have no probability of their own"),
+    "define-substitution": "write the restriction into the gates",
     **dict.fromkeys(["define-alignment", "define-mission"], "write one model for each phase"),
     **dict.fromkeys(["define-extern-library", "define-extern-function", "extern-function"], "a model runs no code"),
     **dict.fromkeys(["set-gate", "set-basic-event", "set-parameter"], "an event tree may set only house events"),
-    **dict.fromkeys(["define-initiating-event-group"], "link each initiating event to its event tree"),
+    "define-initiating-event-group": "link each initiating event to its event tree",
     **dict.fromkeys(["define-consequence", "define-consequence-group"], "ask for the sequences themselves"),
 }
 ALL_CHILDREN = re.compile(r"xpointer\(/(\*|[\w-]+)/\*\)")
@@ -54,7 +54,7 @@ def read_definitions(roots: list[Element], reading: Reading) -> list[Element]:
 
 def _tidy(root: Element, reading: Reading) -> None:
     folder = Path(os.path.realpath(Path(root.file).parent))
-    pending = [(root, 1, (os.path.realpath(root.file),))]
+    pending: list[tuple[Element, int, tuple[str, ...]]] = [(root, 1, (os.path.realpath(root.file),))]
     while pending:
         element, depth, files = pending.pop()
         waiting, kept = [(child, files) for child in reversed(element.children)], []

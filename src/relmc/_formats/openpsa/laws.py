@@ -72,7 +72,7 @@ def periodic_test(*arguments: float) -> float:
     # A component that is in repair when a test is due skips it.
     test, (sound, broken) = running(duration), tested(duration)
     test[FAILED] = 0, 1 - coverage, coverage
-    test[WORKING] = broken * test[FAILED] + [sound * (1 - restart), sound * restart, 0]
+    test[WORKING] = broken * test[FAILED] + [sound, 0, 0]
     state = running(first)[WORKING] @ np.linalg.matrix_power(test @ running(period - duration), int(periods))
     if into > duration:
         return min(float((state @ test @ running(into - duration))[FAILED:].sum()), 1.0)

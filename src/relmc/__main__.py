@@ -1,0 +1,6 @@
+"""python -m relmc"""
+
+from relmc._cli import main
+
+if __name__ == "__main__":
+    main(prog_name="relmc")

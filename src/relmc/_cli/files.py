@@ -1,0 +1,95 @@
+"""The subcommands that ask no question: check and convert."""
+
+import json
+from collections import Counter
+from typing import Any
+
+import click
+
+from relmc._behaviours import Repairable, TimeDependent
+from relmc._cli import flags
+from relmc._cli.messages import BAD_INPUT, say
+from relmc._cli.output import check_target
+from relmc._display.layout import Grid, Report
+from relmc._errors import ModelError, OptionError, some
+from relmc._formats.problems import MAX_PROBLEMS
+from relmc._formats.saving import save
+from relmc._model import Model
+from relmc._systems.fault_tree import FaultTree
+from relmc._systems.network import Network
+from relmc._systems.weighted import MultiValued
+
+KINDS = {float: "fixed probability", Repairable: "repairable", TimeDependent: "function of time"}
+
+
+@click.command()
+@flags.reading
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+def check(as_json: bool, **given: Any) -> None:
+    """Describe a model, or list all its problems.
+
+    \b
+    Example:
+      relmc check cooling.xml
+    """
+    try:
+        models = flags.models_of(given)
+    except ModelError as error:
+        problems = getattr(error, "problems", [error])
+        if as_json:
+            fields = ("file", "line", "element", "cause")
+            found = [{key: getattr(problem, key) for key in fields} for problem in problems]
+            click.echo(json.dumps({"problems": found, "models": []}, indent=2))
+        for problem in problems:
+            say("error", problem)
+        if len(problems) >= MAX_PROBLEMS:
+            say("note", f"the list stops at {MAX_PROBLEMS:,} problems")
+        raise click.exceptions.Exit(BAD_INPUT) from None
+    facts = [_facts(name, model) for name, model in models.items()]
+    click.echo(json.dumps({"problems": [], "models": facts}, indent=2) if as_json else _report(facts).text())
+
+
+def _facts(name: str, model: Model) -> dict[str, Any]:
+    system = model.system
+    facts: dict[str, Any] = {"name": name, "system": type(system).__name__, "components": len(system.components)}
+    if isinstance(system, FaultTree):
+        facts["gates"] = sum(place < len(system._gates) for place in system._order)
+    if isinstance(system, Network):
+        facts |= {"nodes": len(system.nodes), "edges": len(system.edges), "terminals": len(system.terminals)}
+        facts["directed"] = system.directed
+    if not isinstance(system, MultiValued):
+        facts["coherent"] = bool(system._logic.monotone)
+        if (constant := system._logic.constant) is not None:
+            say("note", f"{name} {'has always failed' if constant else 'can never fail'}, whatever its components do")
+    kinds = Counter(KINDS.get(type(behaviour), "life") for behaviour in model.components.values())
+    needs_time = bool(kinds.keys() - {KINDS[float]})
+    return facts | {"behaviours": dict(kinds), "needs_time": needs_time, "dependence": model._dependence}
+
+
+def _report(facts: list[dict[str, Any]]) -> Report:
+    def cell(value: Any) -> str:
+        if isinstance(value, dict):
+            return ", ".join(f"{count:,} {kind}" for kind, count in value.items())
+        return (
+            ("no", "yes")[value] if isinstance(value, bool) else f"{value:,}" if isinstance(value, int) else value or ""
+        )
+
+    grid = Grid([key.replace("_", " ") for key in facts[0]], [list(map(cell, row.values())) for row in facts])
+    return Report("No problems found.", [grid])
+
+
+@click.command()
+@flags.reading
+@click.option("-o", "--output", required=True, metavar="FILE", help="Ending in .json, .toml or .xml (Open-PSA).")
+def convert(output: str, **given: Any) -> None:
+    """Write a model as a model file, or a fault tree as Open-PSA.
+
+    \b
+    Example:
+      relmc convert links.csv --terminals north,south --output links.toml
+    """
+    check_target(output, given)
+    models = flags.models_of(given)
+    if len(models) > 1:
+        raise OptionError(f"a file is written for one top event; choose with --top from {some(models)}")
+    save(next(iter(models.values())), output)

@@ -1,0 +1,136 @@
+"""The options that subcommands share."""
+
+import json
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import fields
+from typing import Any
+
+import click
+import numpy as np
+
+from relmc._behaviours import Behaviour
+from relmc._cli.messages import notes
+from relmc._errors import OptionError, suggestion
+from relmc._formats.loading import read_models
+from relmc._model import Model
+from relmc._questions.asking import as_method
+from relmc.methods import Method
+
+Flags = dict[str, Any]
+MAX_POINTS = 10_000
+
+
+class Numbers(click.ParamType):  # type: ignore[type-arg]
+    """A list such as 24,720,inf, in which START:STOP:COUNT stands for evenly spaced numbers."""
+
+    name = "numbers"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> list[float]:
+        numbers: list[float] = []
+        for item in str(value).split(","):
+            try:
+                first, *rest = map(float, item.split(":"))
+                if rest:
+                    last, count = rest
+                    if not (count.is_integer() and 2 <= count <= MAX_POINTS and math.isfinite(last - first)):
+                        raise ValueError
+            except ValueError:
+                self.fail(f"{item!r} is neither a number nor START:STOP:COUNT, with 2 to {MAX_POINTS:,} points")
+            numbers += np.linspace(first, last, int(count)).tolist() if rest else [first]
+        return numbers
+
+
+def numbers(*names: str, help: str, required: bool = False) -> Any:
+    def joined(context: click.Context, parameter: click.Parameter, lists: Sequence[list[float]]) -> list[float]:
+        return [number for given in lists for number in given]
+
+    return click.option(*names, type=Numbers(), multiple=True, required=required, callback=joined, help=help)
+
+
+def _pairs(name: str, target: str, metavar: str, help: str, bare: str | None = None) -> Any:
+    def split(context: click.Context, parameter: click.Parameter, items: Sequence[str]) -> dict[str, Any]:
+        if bare:
+            pairs = (item.split("=", 1) if "=" in item else [bare, item] for item in items)
+            return {key.strip().lower().replace(" ", "_").replace("-", "_"): value for key, value in pairs}
+        if not all("=" in item for item in items):
+            raise click.BadParameter(f"expected {metavar}")
+        return {key.replace("-", "_"): _value(text) for key, text in (item.split("=", 1) for item in items)}
+
+    return click.option(name, target, multiple=True, metavar=metavar, callback=split, help=help)
+
+
+def _value(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return text
+
+
+def _together(*options: Any) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+reading = _together(
+    click.argument("files", metavar="MODEL...", nargs=-1, required=True),
+    click.option("--top", "tops", multiple=True, metavar="NAME", help="A gate or a sequence; by default, all tops."),
+    click.option("--q", type=float, help="Give every component this failure probability."),
+    click.option("--components", metavar="TABLE", help="Set behaviours by name from a CSV, TSV or xlsx table."),
+    click.option("--terminals", multiple=True, metavar="A,B", help="The nodes that must stay in contact, or 'all'."),
+    click.option("--directed/--undirected", default=None, help="Whether a network's edges go one way."),
+    click.option("--fails", type=click.Choice(["edges", "nodes", "both"]), help="What fails in a network."),
+    _pairs("--column", "columns", "[KIND=]HEADER", "The column that holds the probability, or KIND.", "probability"),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, if a table leaves it open."),
+    click.option("--encoding", metavar="NAME", help="The code page of files that are not Unicode, such as cp1250."),
+    _pairs("--limit", "limits", "NAME=N", "Raise a limit on what is read."),
+)
+method = _together(
+    click.option(
+        "--method", default="auto", metavar="NAME", help="The method; 'simulation' is 'auto' without 'exact'."
+    ),
+    _pairs("--method-option", "method_options", "KEY=VALUE", "An option of that method."),
+)
+sampling = _together(
+    click.option("--rel-error", type=float, help="Stop at this relative half-width.  [default: 0.01]"),
+    click.option("--abs-error", type=float, help="Stop at this absolute half-width."),
+    click.option("--confidence", type=float, help="The confidence of the intervals.  [default: 0.95]"),
+    click.option("--samples", type=float, metavar="N", help="Spend this many samples instead."),
+    click.option("--max-time", type=float, metavar="SECONDS", help="The time allowed for each top event."),
+    click.option("--seed", type=int, help="Replay a run."),
+    click.option("--threads", type=int, help="By default, all processors."),
+    click.option("--scheduler", metavar="ADDRESS", help="Sample on the Dask cluster with this scheduler."),
+    click.option("--no-progress", is_flag=True, help="Show no progress bar on a terminal."),
+)
+output = _together(
+    click.option("--json", "as_json", is_flag=True, help="Print JSON."),
+    click.option("--csv", "as_csv", is_flag=True, help="Print CSV."),
+    click.option("-o", "--output", metavar="FILE", help="Write to a file instead; .json and .csv set the format."),
+    click.option("--plot", metavar="FILE", help="Draw the result, as .png, .svg or .pdf."),
+)
+rows = click.option(
+    "--rows", type=click.IntRange(0), default=20, show_default=True, help="Rows in the table; 0 for all."
+)
+
+
+def models_of(flags: Flags, fallback: Behaviour | None = None) -> dict[str, Model]:
+    options = {key: flags[key] for key in ("q", "components", "directed", "fails", "columns", "decimal", "encoding")}
+    terminals = list(flags["terminals"])
+    if len(terminals) == 1:  # given one by one, names may hold commas
+        terminals = [name.strip() for name in terminals[0].split(",")]
+    options |= {"terminals": "all" if terminals == ["all"] else terminals or None, "limits": flags["limits"]}
+    with notes():
+        return read_models(list(flags["files"]), flags["tops"] or None, options, fallback=fallback)
+
+
+def method_of(flags: Flags) -> Method:
+    kind = type(as_method(flags["method"]))
+    known = [field.name for field in fields(kind)]
+    for key in flags["method_options"]:
+        if key not in known:
+            raise OptionError(f"the method {kind.name} has no option {key!r}{suggestion(key, known)}")
+    return kind(**flags["method_options"])

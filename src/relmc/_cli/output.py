@@ -1,0 +1,146 @@
+"""Answers as a table, JSON or CSV, on standard output or in a file, and as a plot."""
+
+import io
+import json
+import os
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import click
+
+from relmc._cli.flags import Flags
+from relmc._display.layout import Report
+from relmc._display.reports import Labelled, estimates_report, label_text, labelled, polynomial_points, report_of
+from relmc._errors import OptionError, require
+from relmc._formats.output import check_writable, write_whole
+from relmc._questions.polynomial import Polynomial
+from relmc._results import Curve, Estimate, Result, plain
+
+PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
+
+
+@dataclass(frozen=True)
+class Answer:
+    name: str
+    case: Mapping[str, float]  # such as the level of a quantile
+    result: Result = field(default_factory=Result)
+
+    @property
+    def label(self) -> str:
+        return ", ".join([self.name, *(f"{key} {label_text(value)}" for key, value in self.case.items())])
+
+
+def check_target(target: str, flags: Flags) -> None:
+    check_writable(target)
+    for source in filter(None, [*flags["files"], flags["components"]]):
+        source = source if os.path.exists(source) else source.rpartition("#")[0]
+        if os.path.isfile(target) and os.path.exists(source) and os.path.samefile(target, source):
+            raise OptionError(f"{target}: is one of the files being read; write to another")
+
+
+class Output:
+    """Checks where the answers are to go before any time is spent on them."""
+
+    def __init__(self, flags: Flags, quantity: str) -> None:
+        self._file, self._picture, self._quantity = flags["output"], flags["plot"], quantity
+        self._rows, self._at, self._several = flags.get("rows") or sys.maxsize, flags.get("at", ()), False
+        if flags["as_json"] and flags["as_csv"]:
+            raise OptionError("choose one of --json and --csv")
+        suffix = Path(self._file or "").suffix.lower()
+        self._format = ".json" if flags["as_json"] else ".csv" if flags["as_csv"] else suffix
+        if self._format and len(flags["files"]) > 1 and flags["files"][-1].lower().endswith(self._format):
+            raise OptionError(f"--{self._format[1:]} takes no file; write one with --output {flags['files'][-1]}")
+        if suffix in (*PICTURES, ".xlsx", ".xls"):
+            raise OptionError(f"{self._file}: --output writes text, .json or .csv, and --plot writes pictures")
+        if self._picture is not None:
+            if Path(self._picture).suffix.lower() not in PICTURES:
+                raise OptionError(f"{self._picture}: the name of a plot must end in one of {', '.join(PICTURES)}")
+            require("matplotlib", "plot")
+        for target in (self._file, self._picture):
+            if target is not None:
+                check_target(target, flags)
+
+    @property
+    def has_files(self) -> bool:
+        return bool(self._file or self._picture)
+
+    def expect(self, count: int) -> None:
+        self._several = count > 1
+        if self._several and self._picture and not self._quantity:
+            raise OptionError("this plot shows one top event; choose it with --top")
+
+    def salvage(self, answers: Sequence[Answer]) -> None:
+        """Print what an unfinished run has, and leave the files as they were."""
+        if answers:
+            click.echo(self._text(answers), nl=False)
+
+    def deliver(self, answers: Sequence[Answer]) -> None:
+        text = self._text(answers)
+        if self._file is None:
+            click.echo(text, nl=False)
+        try:
+            if self._picture:
+                write_whole(self._picture, self._drawn(answers))
+            if self._file:
+                # Without the mark, Excel reads UTF-8 as the local code page.
+                marked = self._format == ".csv" and not text.isascii()
+                write_whole(self._file, text.encode("utf-8-sig" if marked else "utf-8", "backslashreplace"))
+        except OptionError:
+            self.salvage(answers if self._file else [])
+            raise
+
+    def _labels(self, answer: Answer) -> dict[str, Any]:
+        return {"name": answer.name, **answer.case} if self._several else {}
+
+    def _text(self, answers: Sequence[Answer]) -> str:
+        if self._format == ".json":
+            items = [plain(self._labels(answer)) | self._data(answer.result) for answer in answers]
+            return json.dumps(items if self._several else items[0], indent=2) + "\n"
+        if self._format == ".csv":
+            from relmc._display.records import csv_text, records_of
+
+            pairs = ((answer, record) for answer in answers for record in records_of(answer.result, self._at))
+            return csv_text([{"name": answer.name, **answer.case, **record} for answer, record in pairs])
+        return "\n\n".join(report.text() for report in self._reports(answers)) + "\n"
+
+    def _data(self, result: Result) -> dict[str, Any]:
+        data: dict[str, Any] = plain(result)
+        if isinstance(result, Polynomial) and self._at:
+            data["at"] = [{**labels, **point.to_dict()} for labels, point in polynomial_points(result, self._at)]
+        return data
+
+    def _reports(self, answers: Sequence[Answer]) -> list[Report]:
+        if self._several and self._quantity:
+            entries: list[Labelled] = [
+                ({**self._labels(answer), **labels}, estimate)
+                for answer in answers
+                if isinstance(answer.result, Estimate | Curve)
+                for labels, estimate in labelled(answer.result)
+            ]
+            return [estimates_report(self._quantity, entries)]
+        reports = [report_of(answer.result, self._rows, self._at) for answer in answers]
+        for answer, report in zip(answers, reports, strict=True):
+            if isinstance(answer.result, Estimate):
+                report.title = f"{self._quantity} of {answer.label}: {report.title}"
+            else:
+                report.title = f"{answer.label}: {report.title}"
+        return reports
+
+    def _drawn(self, answers: Sequence[Answer]) -> bytes:
+        from relmc._display import plots
+
+        figure = require("matplotlib.figure", "plot").Figure(figsize=plots.SIZE, layout="constrained")
+        ax, results = figure.add_subplot(), {answer.label: answer.result for answer in answers}
+        if len(answers) == 1:
+            answers[0].result.plot(ax)
+        elif curves := {name: result for name, result in results.items() if isinstance(result, Curve)}:
+            plots.curves(ax, curves)
+        else:
+            estimates = {name: result for name, result in results.items() if isinstance(result, Estimate)}
+            plots.points(ax, estimates, self._quantity)
+        stream = io.BytesIO()
+        figure.savefig(stream, format=Path(self._picture).suffix[1:].lower(), dpi=130)
+        return stream.getvalue()

@@ -1,0 +1,116 @@
+"""Asks a question of each top event, with a progress bar, and keeps what there is after Ctrl-C."""
+
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from relmc._behaviours import Behaviour
+from relmc._cli.flags import Flags, method_of, models_of
+from relmc._cli.messages import INTERRUPTED, NOT_CONVERGED, notes, say
+from relmc._cli.output import Answer, Output
+from relmc._engine.options import settle
+from relmc._errors import OptionError, RelmcError, require
+from relmc._results import Estimate, Result
+
+SAMPLING = ("rel_error", "abs_error", "confidence", "samples", "max_time", "threads")
+RESPONSIVE_SECONDS = 0.25
+CONNECT_SECONDS = 10
+
+
+class Watcher:
+    """The progress callback. Ctrl-C cancels through it while it is being called, and otherwise interrupts at once."""
+
+    def __init__(self, options: Mapping[str, Any], show: bool) -> None:
+        self._options, self._show = options, show
+        self._bar: Callable[[Estimate], None] | None = None
+        self._cleanup, self._heard = ExitStack(), -float("inf")
+        self.latest: Estimate | None = None
+        self.interrupted = False
+
+    def __call__(self, estimate: Estimate) -> bool:
+        self.latest, self._heard = estimate if estimate.samples else self.latest, time.monotonic()
+        if self._show:
+            from relmc._progress import progress_bar  # only now, so that a quick answer does not wait for tqdm
+
+            self._bar = self._bar or self._cleanup.enter_context(progress_bar(settle(self._options)))
+            self._bar(estimate)
+        return self.interrupted
+
+    def _interrupt(self, *_: object) -> None:
+        again, self.interrupted = self.interrupted, True
+        if again or time.monotonic() > self._heard + RESPONSIVE_SECONDS:
+            raise KeyboardInterrupt
+
+    @contextmanager
+    def watching(self) -> Iterator[None]:
+        with self._cleanup:
+            in_main = threading.current_thread() is threading.main_thread()
+            if in_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+                self._cleanup.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, self._interrupt))
+            yield
+
+
+@contextmanager
+def _cluster(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    distributed = require("distributed", "cluster")
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise OptionError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        yield client
+
+
+def _options(flags: Flags) -> dict[str, Any]:
+    options = {key: flags[key] for key in SAMPLING if flags.get(key) is not None}
+    if "seed" in flags:
+        options["rng"] = settle(options | {"rng": flags["seed"]}).seed  # one seed replays every top event
+    return options | ({"method": method_of(flags)} if "method" in flags else {})
+
+
+def run(
+    flags: Flags,
+    question: Callable[..., Result],
+    quantity: str,
+    cases: Sequence[Mapping[str, float]] = ({},),
+    fallback: Behaviour | None = None,
+) -> None:
+    """Ask `question(model, **case, **options)` for each top event and each case, print, and set the exit status."""
+    output, options = Output(flags, quantity), _options(flags)
+    models = models_of(flags, fallback)
+    jobs = [Answer(name, case) for name in models for case in cases]
+    output.expect(len(jobs))
+    answers: list[Answer] = []
+    settings = {key: value for key, value in options.items() if key != "method"}
+    with _cluster(flags.get("scheduler")) as executor:
+        for job in jobs:
+            watcher = Watcher(settings, not flags.get("no_progress") and sys.stderr.isatty())
+            hooks = {"progress": watcher, "executor": executor} if "seed" in flags else {}
+            try:
+                with notes(job.name if len(models) > 1 else None), watcher.watching():
+                    answers.append(replace(job, result=question(models[job.name], **job.case, **options, **hooks)))
+            except KeyboardInterrupt:
+                watcher.interrupted = True
+                if watcher.latest:
+                    say("note", f"the latest estimate was {watcher.latest}")
+            except RelmcError as error:
+                if not watcher.interrupted:
+                    output.salvage(answers)
+                    raise RelmcError(f"{job.name}: {error}" if len(models) > 1 else str(error)) from None
+            if watcher.interrupted:
+                output.salvage(answers)
+                say("note", "interrupted" + "; no file was written" * output.has_files)
+                raise click.exceptions.Exit(INTERRUPTED)
+    output.deliver(answers)
+    if not all(getattr(answer.result, "converged", True) for answer in answers):
+        raise click.exceptions.Exit(NOT_CONVERGED)

@@ -1,0 +1,61 @@
+"""Numbers with the digits that their intervals support."""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+
+EXACT_DIGITS = 6
+ARITHMETIC = Context(prec=40)  # our own, since the caller's may be narrower than a double
+
+
+def plain_number(value: float, digits: int = EXACT_DIGITS) -> str:
+    """A number with no interval. Just below 1, it is its distance from 1 that keeps three digits."""
+    if not math.isfinite(value) or not value:
+        return _special(value)
+    number = Decimal(repr(float(value)))
+    place = number.adjusted() - digits + 1
+    if 0.9 < value < 1:
+        place = min(place, ARITHMETIC.subtract(1, number).adjusted() - 2)
+    return _written(_rounded(number, place, ROUND_HALF_EVEN).normalize(ARITHMETIC))
+
+
+def supported(value: float, interval: tuple[float, float], digits: int = EXACT_DIGITS) -> tuple[str, str, str]:
+    """The value and the ends of its interval, which are rounded outward, to the first uncertain digit or two."""
+    low, high = interval
+    if low == high:
+        return plain_number(value, digits), plain_number(low, digits), plain_number(high, digits)
+    half = high / 2 - low / 2
+    if 0 < half < math.inf:
+        width = Decimal(repr(float(half)))
+        place = width.adjusted() - (width.as_tuple().digits[0] < 3)
+    else:
+        place = 400
+    return _at(value, place, ROUND_HALF_EVEN), _at(low, place, ROUND_FLOOR), _at(high, place, ROUND_CEILING)
+
+
+def _at(value: float, place: int, rounding: str) -> str:
+    if not math.isfinite(value) or value in (0, 1):
+        return _special(value)
+    number = Decimal(repr(float(value)))
+    place = max(min(place, number.adjusted() - (rounding != ROUND_HALF_EVEN)), number.adjusted() - 16)
+    while value < 1 and _rounded(number, place, rounding) == 1:
+        place -= 1
+    return _written(_rounded(number, place, rounding))
+
+
+def _special(value: float) -> str:
+    return "unknown" if math.isnan(value) else f"{value + 0:g}"
+
+
+def _rounded(number: Decimal, place: int, rounding: str) -> Decimal:
+    return number.quantize(Decimal((0, (1,), place)), rounding, ARITHMETIC)
+
+
+def _written(number: Decimal) -> str:
+    if -3 <= number.adjusted() < 7:
+        return f"{number:f}"
+    digits, exponent = f"{number:e}".split("e")
+    return f"{digits}e{int(exponent):+03d}"
+
+
+def percent(share: float) -> str:
+    return f"{ARITHMETIC.scaleb(Decimal(repr(float(share))), 2).normalize(ARITHMETIC):f}%"

@@ -1,0 +1,77 @@
+"""A report of a title, tables and notes, laid out as text or as HTML."""
+
+import unicodedata
+from dataclasses import dataclass, field
+from html import escape
+
+LEFT = {"name", "component", "components", "method", "cut set", "status", "behaviours"}
+
+
+@dataclass
+class Grid:
+    headers: list[str]
+    rows: list[list[str]]
+
+    def filled(self) -> "Grid":
+        """Without the columns that are empty throughout."""
+        kept = [j for j in range(len(self.headers)) if any(row[j] for row in self.rows)]
+        return Grid([self.headers[j] for j in kept], [[printable(row[j]) for j in kept] for row in self.rows])
+
+    def text(self) -> str:
+        grid = self.filled()
+        table = [grid.headers, *grid.rows]
+        widths = [max(map(_width, column)) for column in zip(*table, strict=True)]
+
+        def padded(cell: str, header: str, width: int) -> str:
+            space = " " * (width - _width(cell))
+            return cell + space if header in LEFT else space + cell
+
+        return "\n".join("  ".join(map(padded, row, grid.headers, widths)).rstrip() for row in table)
+
+    def html(self) -> str:
+        grid = self.filled()
+
+        def line(tag: str, cells: list[str]) -> str:
+            sides = ("left" if header in LEFT else "right" for header in grid.headers)
+            parts = (
+                f'<{tag} style="text-align:{side}">{escape(cell)}</{tag}>'
+                for cell, side in zip(cells, sides, strict=True)
+            )
+            return f"<tr>{''.join(parts)}</tr>"
+
+        body = "".join(line("td", row) for row in grid.rows)
+        return f"<table><thead>{line('th', grid.headers)}</thead><tbody>{body}</tbody></table>"
+
+
+@dataclass
+class Report:
+    title: str
+    grids: list[Grid] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def text(self) -> str:
+        parts = [printable(self.title), *(grid.text() for grid in self.grids if grid.rows)]
+        notes = "\n".join(map(printable, self.notes))
+        return ("\n\n" if parts[1:] else "\n").join(part for part in [*parts, notes] if part)
+
+    def html(self) -> str:
+        tables = "".join(grid.html() for grid in self.grids if grid.rows)
+        title, *notes = (escape(printable(line)) for line in [self.title, *self.notes])
+        # The classes keep a notebook from reading the text between two dollar signs as mathematics.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p><strong>{title}</strong></p>{tables}'
+            f"{''.join(f'<div><small>{note}</small></div>' for note in notes)}</div>"
+        )
+
+
+def printable(text: str) -> str:
+    """Line breaks and a terminal's control codes in a name are shown, not obeyed."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() or unicodedata.category(c) == "Zs" else ascii(c)[1:-1] for c in text)
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)

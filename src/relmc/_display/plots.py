@@ -1,0 +1,201 @@
+"""A plot for each kind of result."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from relmc._display.digits import percent, plain_number
+from relmc._display.drawing import band, dress, finite, legend, panels, remark, rows, scale_for, whiskers
+from relmc._display.reports import ROWS, multilevel_rows, sentence
+from relmc._errors import require
+from relmc._questions.compare import Comparison
+from relmc._questions.cut_sets import CutSetList
+from relmc._questions.importance import Importance
+from relmc._questions.polynomial import Polynomial
+from relmc._results import Curve, Estimate, Result
+
+SIZE = (9, 5.5)
+MAX_CURVES = 10  # as many as there are colours
+MAX_POINTS = 40
+
+
+def plot(result: Result, ax: Any = None) -> Any:
+    if ax is None:
+        ax = require("matplotlib.pyplot", "plot").subplots(figsize=SIZE, layout="constrained")[1]
+    match result:
+        case Estimate() if multilevel_rows(result):
+            return _levels(ax, result)
+        case Estimate() if result.convergence:
+            _convergence(ax, result, sentence(result))
+        case Estimate():
+            points(ax, {result.method: result}, sentence(result))
+        case Curve():
+            curves(ax, {"": result})
+        case Importance():
+            _importance(ax, result)
+        case CutSetList():
+            _cut_sets(ax, result)
+        case Comparison():
+            return _comparison(ax, result)
+        case Polynomial():
+            return _polynomial(ax, result)
+    return ax
+
+
+def _interval_words(estimates: Sequence[Estimate]) -> str:
+    sampled = [estimate for estimate in estimates if not estimate.exact]
+    doubt = "" if all(estimate.converged for estimate in sampled) else ", not converged"
+    return f"{percent(sampled[0].confidence)} intervals{doubt}" if sampled else "exact"
+
+
+def _largest(values: Mapping[str, float], count: int) -> tuple[list[str], str]:
+    """The names to show, and words that say so if some are left out."""
+    if len(values) <= count:
+        return list(values), ""
+    return sorted(values, key=lambda name: -np.nan_to_num(values[name]))[
+        :count
+    ], f", the largest {count} of {len(values)}"
+
+
+def curves(ax: Any, named: Mapping[str, Curve]) -> None:
+    names, selection = _largest({name: max(curve.values, default=0) for name, curve in named.items()}, MAX_CURVES)
+    shown = [named[name] for name in names]
+    log = scale_for(value for curve in shown for value in curve.values) == "log"
+    handles, labels = [], []
+    for name, curve in zip(names, shown, strict=True):
+        order = [j for j in np.argsort(curve.times) if curve.times[j] < math.inf]
+        line = band(ax, np.take(curve.times, order), curve.values[order], curve.intervals[order], log=log)
+        if name:
+            handles.append(line)
+            labels.append(name)
+        if math.inf in curve.times:
+            steady = curve[curve.times.index(math.inf)]
+            level = ax.axhline(steady.value, color=line.get_color(), linestyle="--", linewidth=1)
+            ax.axhspan(*finite(steady.interval), color=line.get_color(), alpha=0.1, linewidth=0)
+            if curve is shown[-1]:
+                handles.append(level)
+                labels.append("steady state")
+    times = {time for curve in shown for time in curve.times}
+    ax.set_xscale("linear" if 0 in times else scale_for(times))
+    if handles:
+        legend(ax, handles, labels, **({"loc": "upper left", "bbox_to_anchor": (1, 1)} if len(shown) > 3 else {}))
+    words, quantity = _interval_words([estimate for curve in shown for estimate in curve]), shown[0].quantity
+    dress(ax, f"{quantity.capitalize()}{selection} ({words})", "time", quantity)
+
+
+def points(ax: Any, named: Mapping[str, Estimate], title: str, scale: str | None = None) -> None:
+    names, selection = _largest({name: estimate.value for name, estimate in named.items()}, MAX_POINTS)
+    estimates = [named[name] for name in names]
+    values = finite([estimate.value for estimate in estimates])
+    ax.set_xscale(scale := scale or scale_for(values))
+    if scale == "log":
+        values[values <= 0] = np.nan
+    (line,) = ax.plot(values, rows(ax, names), "o", markersize=5)
+    whiskers(ax, [estimate.interval for estimate in estimates], line.get_color())
+    for row in np.flatnonzero(np.isnan(values)).tolist():
+        remark(ax, row, plain_number(estimates[row].value))
+    ax.tick_params(axis="y", labelsize="small" if len(names) > 25 else None)
+    dress(ax, title + selection)
+
+
+def _convergence(ax: Any, estimate: Estimate, title: str) -> None:
+    history = np.array(estimate.convergence, float).reshape(-1, 4)
+    line = band(ax, history[:, 0], history[:, 1], history[:, 2:])
+    ax.axhline(finite(estimate.value), color=line.get_color(), linestyle=":", linewidth=1)
+    if len(history) > 1 and history[-1, 0] > 10 * history[0, 0]:
+        ax.set_xscale("log")
+    dress(ax, title, "samples", f"estimate, {percent(estimate.confidence)} interval")
+
+
+def _levels(ax: Any, estimate: Estimate) -> Any:
+    levels, axes = multilevel_rows(estimate), panels(ax, 2, 2)
+    layout = [
+        (axes[0], {"mean": "|mean|", "variance": "variance"}, "Corrections", ["alpha", "beta"]),
+        (axes[1], {"cost": "cost of a sample", "cut_sets": "cut sets"}, "Cost", ["gamma"]),
+        (axes[2], {"samples": "samples"}, "Samples", []),
+    ]
+    for panel, series, title, rates in layout:
+        lines = [panel.plot([abs(row[key]) or math.nan for row in levels], "o-", markersize=4)[0] for key in series]
+        panel.set_yscale("log")
+        panel.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
+        if len(series) > 1:
+            legend(panel, lines, list(series.values()))
+        fitted = [f"{rate} {plain_number(estimate.diagnostics.get(rate, math.nan), 2)}" for rate in rates]
+        dress(panel, ", ".join([title, *fitted]), "level")
+    _convergence(axes[3], estimate, "Convergence")
+    return axes[0]
+
+
+def _importance(ax: Any, importance: Importance) -> None:
+    shown = importance.components[:ROWS]
+    values = finite([row.criticality.value for row in shown])
+    ax.barh(rows(ax, [row.name for row in shown]), values, height=0.7)
+    whiskers(ax, [row.criticality.interval for row in shown], "black")
+    selection = f", the first {len(shown)} of {len(importance):,}" * (len(shown) < len(importance))
+    title = f"Importance{selection} ({_interval_words([importance.estimate])})"
+    dress(
+        ax, title, "criticality: the share of the failure probability that a perfect component would remove", grid="x"
+    )
+
+
+def _cut_sets(ax: Any, sets: CutSetList) -> None:
+    shown = sets[:ROWS]
+    if shown and shown[0].probability is not None:
+        values = [cut.probability or 0.0 for cut in shown]
+        ax.barh(rows(ax, [", ".join(cut) for cut in shown]), values, height=0.7)
+        ax.set_xscale(scale_for(values))
+        dress(ax, f"The likeliest {len(shown)} of {len(sets):,} minimal cut sets", "probability", grid="x")
+    else:
+        ax.bar(*np.unique(np.diff(sets._sets.starts), return_counts=True))
+        for axis in (ax.xaxis, ax.yaxis):
+            axis.get_major_locator().set_params(integer=True, min_n_ticks=1)
+        dress(ax, f"{len(sets):,} minimal cut sets", "order", "cut sets", grid="y")
+
+
+def _comparison(ax: Any, comparison: Comparison) -> Any:
+    left, right = panels(ax, 1, 2)
+    names = [trial.method for trial in comparison]
+    names = [name if names.count(name) == 1 else f"{name} ({place})" for place, name in enumerate(names, 1)]
+    estimates = [trial.estimate for trial in comparison]
+    title = f"{comparison.question.replace('_', ' ').capitalize()} ({_interval_words(estimates)})"
+    points(left, dict(zip(names, estimates, strict=True)), title, "linear")
+    left.locator_params(axis="x", nbins=5)
+    left.ticklabel_format(axis="x", scilimits=(-2, 4), useOffset=False)
+    _zoom(left, estimates)
+    efficiencies = finite([trial.efficiency or math.nan for trial in comparison])
+    if np.isfinite(efficiencies).any():
+        right.barh(range(len(names)), efficiencies, height=0.7, log=True)
+        right.set_xlim(left=np.nanmin(efficiencies) / 10)
+    rows(right, [""] * len(names))
+    for row in np.flatnonzero(np.isnan(efficiencies)).tolist():
+        remark(right, row, "exact" if comparison[row].efficiency else "no answer")
+    dress(right, "Efficiency", "1 / (variance x seconds)", grid="x")
+    return left
+
+
+def _zoom(ax: Any, estimates: Sequence[Estimate]) -> None:
+    """A method that saw next to nothing must not squeeze the others into one point."""
+    ends = [end for estimate in estimates if estimate.half_width < abs(estimate.value) / 5 for end in estimate.interval]
+    if ends and 0 < (span := max(ends) - min(ends)) < math.inf:
+        low, high = min(ends) - span / 5, max(ends) + span / 5
+        ax.set_xlim(low, high)
+        for row, estimate in enumerate(estimates):
+            if estimate.value < low or estimate.value > high:
+                remark(ax, row - 0.25, f"{plain_number(estimate.value, 2)}, off the scale")
+
+
+def _polynomial(ax: Any, polynomial: Polynomial) -> Any:
+    left, right = panels(ax, 1, 2)
+    grid = np.linspace(0, 1, 101)
+    curve = polynomial.reliability(grid)
+    band(left, grid, [point.value for point in curve], [point.interval for point in curve])
+    dress(left, f"Reliability ({_interval_words(curve)})", "reliability of a component", "reliability of the system")
+    grid = np.geomspace(1e-6, 1, 61)
+    curve = polynomial.failure_probability(grid)
+    values = [point.value for point in curve]
+    band(right, grid, values, [point.interval for point in curve], log=any(values))
+    right.set_xscale("log")
+    dress(right, "The failure tail", "failure probability of a component", "failure probability of the system")
+    return left

@@ -1,0 +1,140 @@
+"""Networks from GraphML, GML and node-link JSON. Attributes are read as the columns of a table."""
+
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from relmc._errors import RelmcError, require
+from relmc._formats.contents import Contents, NetworkOptions
+from relmc._formats.model_file.syntax import array, table
+from relmc._formats.problems import Place
+from relmc._formats.source import Reading
+from relmc._formats.tables.networks import network_contents
+from relmc._formats.tables.sheets import Row, Sheet, as_cell
+from relmc._formats.tables.table import Table
+from relmc._formats.xml_tree import Element
+from relmc._systems.base import distinct_names, name_of
+
+MAX_ATTRIBUTES = 200
+# networkx would read the 1e-06 that other programs write as 1, followed by the key "e".
+GML_TOKENS = re.compile(r'"[^"]*"|#[^\n]*|(?<![\w.])([0-9]++)([eE][+-]?[0-9]+)|(\bgraph\s*\[)')
+
+
+class Item(NamedTuple):
+    """A node with its identifier, or an edge with those of its ends."""
+
+    keys: tuple[Any, ...]
+    attributes: dict[str, Any]
+    line: int | None = None
+
+
+def read_graphml(root: Element, options: NetworkOptions, reading: Reading) -> Contents:
+    graphs = _children(root, "graph")
+    if len(graphs) != 1:
+        raise root.error(f"a GraphML file must hold one graph, not {len(graphs)}")
+    keys = {key.get("id"): key for key in _children(root, "key")}
+    titles = {name: key.attributes.get("attr.name", name) for name, key in keys.items()}
+    defaults = {
+        tag: {
+            titles[name]: default.text
+            for name, key in keys.items()
+            if key.attributes.get("for", "all") in ("all", tag)
+            for default in _children(key, "default")
+        }
+        for tag in ("node", "edge")
+    }
+    items: dict[str, list[Item]] = {"node": [], "edge": []}
+    directions, by_default = set(), graphs[0].attributes.get("edgedefault") == "directed"
+    for element in graphs[0].children:
+        if element.tag in ("data", "desc"):
+            continue
+        if element.tag not in items or _children(element, "graph"):
+            raise element.error(f"{'a nested graph' if element.tag in items else f'<{element.tag}>'} is not supported")
+        attributes = dict(defaults[element.tag])
+        _check_width(attributes, element)
+        attributes |= {titles.get(data.get("key"), data.get("key")): data.text for data in _children(element, "data")}
+        if element.tag == "edge":
+            directions.add(element.attributes.get("directed", str(by_default)).lower() in ("true", "1"))
+            if len(directions) > 1 and "directed" not in options:
+                raise element.error("some edges are directed and some are not; say --directed or --undirected")
+        ends = ("id",) if element.tag == "node" else ("source", "target")
+        items[element.tag].append(Item(tuple(map(element.get, ends)), attributes, element.line))
+    return _contents(items["node"], items["edge"], True in directions, root.file, options, reading)
+
+
+def _children(element: Element, tag: str) -> list[Element]:
+    return [child for child in element.children if child.tag == tag]
+
+
+def read_gml(text: str, file: str, options: NetworkOptions, reading: Reading) -> Contents:
+    def mended(token: re.Match[str]) -> str:
+        return f"{token[1]}.0{token[2]}" if token[1] else f"{token[3]} multigraph 1 " if token[3] else token[0]
+
+    networkx = require("networkx", "files")
+    try:
+        graph = networkx.parse_gml(GML_TOKENS.sub(mended, text), label=None)
+    except (RelmcError, RecursionError):
+        raise
+    except Exception as error:  # a damaged file can raise nearly anything in networkx
+        at = re.search(r" at \((\d+), \d+\)", str(error))
+        raise Place(file, int(at[1]) if at else None).error(f"not valid GML: {str(error)[:200]}") from None
+    nodes = [Item((node,), attributes) for node, attributes in graph.nodes(data=True)]
+    edges = [Item((u, v), attributes) for u, v, attributes in graph.edges(data=True)]
+    # GML numbers its nodes, and keeps their names in labels.
+    labels = {node: str(attributes.get("label", "")).strip() for (node,), attributes, _ in nodes}
+    if all(labels.values()) and len(set(labels.values())) == len(labels):
+        nodes, edges = (
+            [item._replace(keys=tuple(map(labels.get, item.keys))) for item in part] for part in (nodes, edges)
+        )
+    elif any(labels.values()):
+        Place(file).note("the labels of the nodes are not all there and different, so nodes go by their ids")
+    return _contents(nodes, edges, graph.is_directed(), file, options, reading)
+
+
+def read_node_link(data: dict[str, Any], file: str, options: NetworkOptions, reading: Reading) -> Contents:
+    if ("edges" in data) == ("links" in data):
+        raise Place(file).error("node-link JSON has its edges under either 'edges' or 'links'")
+    if not isinstance(directed := data.get("directed", False), bool):
+        raise Place(file).error("'directed' must be true or false")
+
+    def items(key: str, ends: list[str]) -> Iterable[Item]:
+        for number, row in enumerate(array(data[key], repr(key))):
+            attributes = dict(table(row, f"each of the {key}"))
+            if key == "nodes":
+                attributes.setdefault("id", number)
+            if not attributes.keys() >= set(ends):
+                raise Place(file).error(f"item {number + 1} of {key!r} needs a 'source' and a 'target'")
+            keys = (attributes.pop(end) for end in ends)
+            yield Item(tuple(tuple(key) if isinstance(key, list) else key for key in keys), attributes)
+
+    nodes, edges = items("nodes", ["id"]), items("edges" if "edges" in data else "links", ["source", "target"])
+    return _contents(list(nodes), list(edges), directed, file, options, reading)
+
+
+def _contents(
+    nodes: list[Item], edges: list[Item], directed: bool, file: str, options: NetworkOptions, reading: Reading
+) -> Contents:
+    names = distinct_names([node.keys[0] for node in nodes], "the nodes", may_be_empty=True)
+    ends = [(name_of(edge.keys[0], "an edge"), name_of(edge.keys[1], "an edge")) for edge in edges]
+    known = set(names)
+    for edge, pair in zip(edges, ends, strict=True):
+        for end in pair:
+            if end not in known:
+                cause = f"an edge ends at this node, which is not defined{reading.problems.suggestion(end, names)}"
+                reading.problems.add(Place(file, edge.line).error(cause, end))
+    of_nodes = _table(nodes, [], file, reading)
+    behaviours = {name: of_nodes.behaviour(row, name) for name, row in zip(names, of_nodes.rows, strict=True)}
+    given: NetworkOptions = {"directed": directed, **options}
+    return network_contents(_table(edges, ["name"], file, reading), ends, behaviours, given, reading)
+
+
+def _check_width(attributes: dict[str, Any], place: Place) -> None:
+    if len(attributes) > MAX_ATTRIBUTES:
+        raise place.error(f"the nodes or the edges have more than {MAX_ATTRIBUTES} different attributes")
+
+
+def _table(items: list[Item], roles: list[str], file: str, reading: Reading) -> Table:
+    titles = {title: None for item in items for title in item.attributes}
+    _check_width(titles, Place(file))
+    rows = [Row(item.line, [as_cell(item.attributes.get(title)) for title in titles]) for item in items]
+    return Table(Sheet(file, rows), Row(None, list(titles)), roles, reading)

@@ -1,0 +1,1 @@
+"""Tables as people save them: edge lists and the data of components."""

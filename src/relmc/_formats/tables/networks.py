@@ -1,0 +1,67 @@
+"""Networks from a table of edges and, for graph files, one of nodes."""
+
+from collections import Counter
+from typing import Any
+
+from relmc._behaviours import Behaviour
+from relmc._errors import some
+from relmc._formats.contents import Contents, NetworkOptions
+from relmc._formats.problems import Place
+from relmc._formats.source import Reading
+from relmc._formats.tables.table import Table, find_table
+from relmc._systems.network import Network
+
+
+def read_edge_list(file: str, text: str | None, options: NetworkOptions, reading: Reading) -> Contents:
+    wanted = "the columns 'from' and 'to'"
+    table = find_table(file, text, reading, ["from", "to", "name"], lambda found: found >= {"from", "to"}, wanted)
+    ends = [(str(table.cell(row, "from")), str(table.cell(row, "to"))) for row in table.rows]
+    for row, pair in zip(table.rows, ends, strict=True):
+        if "" in pair:
+            reading.problems.add(table.place(row).error("an edge needs both its ends, 'from' and 'to'"))
+    reading.problems.raise_any()
+    return network_contents(table, ends, {}, options, reading)
+
+
+def network_contents(
+    table: Table,
+    ends: list[tuple[str, str]],
+    nodes: dict[str, Behaviour | None],
+    options: NetworkOptions,
+    reading: Reading,
+) -> Contents:
+    """Unless the options say what fails, it is whatever the file gives behaviours to."""
+    file = Place(table.file)
+    if "terminals" not in options:
+        known = dict.fromkeys([*nodes, *(node for pair in ends for node in pair)])
+        raise file.error(
+            f"say which nodes must stay in contact: --terminals A,B or --terminals all; it has {some(known)}"
+        )
+    of_nodes = {name: behaviour for name, behaviour in nodes.items() if behaviour is not None}
+    fails: Any = options.get("fails", "edges" if not of_nodes else "both" if table.has_behaviours else "nodes")
+    names = [str(table.cell(row, "name")) for row in table.rows]
+    edges = [(*pair, name) if name else pair for pair, name in zip(ends, names, strict=True)]
+    network = Network(edges, options["terminals"], directed=options.get("directed"), fails=fails, nodes=nodes)
+    behaviours, places = dict(of_nodes) if fails != "edges" else {}, {}
+    if fails == "nodes":
+        return Contents(network, behaviours)
+    if fails == "both" and (clash := set(names) & set(network.nodes)):
+        raise file.error(f"edges and nodes both fail, and some share their names: {some(sorted(clash))}")
+    for row, (_, _, name) in zip(table.rows, network.edges, strict=True):
+        places[name] = table.place(row)
+        if (behaviour := table.behaviour(row, name)) is not None and behaviours.setdefault(
+            name, behaviour
+        ) != behaviour:
+            cause = "edges of one name are one component, but its rows differ; give them different names"
+            reading.problems.add(places[name].error(cause, name))
+    _note_repeats(network, names, file)
+    return Contents(network, behaviours, places=places)
+
+
+def _note_repeats(network: Network, names: list[str], file: Place) -> None:
+    if shared := [name for name, count in Counter(names).items() if name and count > 1]:
+        file.note(f"edges of one name fail together: {some(shared, 3)}")
+    unnamed = (edge[:2] for edge, name in zip(network.edges, names, strict=True) if not name)
+    pairs = Counter(pair if network.directed else tuple(sorted(pair)) for pair in unnamed)
+    if repeated := ["-".join(pair) for pair, count in pairs.items() if count > 1]:
+        file.note(f"edges listed more than once are taken as parallel edges, not as one: {some(repeated, 3)}")
