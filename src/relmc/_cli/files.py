@@ -62,8 +62,8 @@ def _facts(name: str, model: Model) -> dict[str, Any]:
         if (constant := system._logic.constant) is not None:
             say("note", f"{name} {'has always failed' if constant else 'can never fail'}, whatever its components do")
     kinds = Counter(KINDS.get(type(behaviour), "life") for behaviour in model.components.values())
-    needs_time = bool(kinds.keys() - {KINDS[float]})
-    return facts | {"behaviours": dict(kinds), "needs_time": needs_time, "dependence": model._dependence}
+    depends_on_time = bool(kinds.keys() - {KINDS[float]})
+    return facts | {"behaviours": dict(kinds), "depends_on_time": depends_on_time, "dependence": model._dependence}
 
 
 def _report(facts: list[dict[str, Any]]) -> Report:
@@ -82,7 +82,7 @@ def _report(facts: list[dict[str, Any]]) -> Report:
 @flags.reading
 @click.option("-o", "--output", required=True, metavar="FILE", help="Ending in .json, .toml or .xml (Open-PSA).")
 def convert(output: str, **given: Any) -> None:
-    """Write a model as a model file, or a fault tree as Open-PSA.
+    """Write a model as a model file or as Open-PSA.
 
     \b
     Example:

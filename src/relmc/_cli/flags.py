@@ -18,6 +18,7 @@ from relmc._questions.asking import as_method
 from relmc.methods import Method
 
 Flags = dict[str, Any]
+Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 MAX_POINTS = 10_000
 
 
@@ -41,14 +42,14 @@ class Numbers(click.ParamType):  # type: ignore[type-arg]
         return numbers
 
 
-def numbers(*names: str, help: str, required: bool = False) -> Any:
+def numbers(*names: str, help: str, required: bool = False) -> Decorator:
     def joined(context: click.Context, parameter: click.Parameter, lists: Sequence[list[float]]) -> list[float]:
         return [number for given in lists for number in given]
 
     return click.option(*names, type=Numbers(), multiple=True, required=required, callback=joined, help=help)
 
 
-def _pairs(name: str, target: str, metavar: str, help: str, bare: str | None = None) -> Any:
+def _pairs(name: str, target: str, metavar: str, help: str, bare: str | None = None) -> Decorator:
     def split(context: click.Context, parameter: click.Parameter, items: Sequence[str]) -> dict[str, Any]:
         if bare:
             pairs = (item.split("=", 1) if "=" in item else [bare, item] for item in items)
@@ -67,7 +68,7 @@ def _value(text: str) -> Any:
         return text
 
 
-def _together(*options: Any) -> Callable[[Callable[..., None]], Callable[..., None]]:
+def _together(*options: Decorator) -> Decorator:
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         for option in reversed(options):
             command = option(command)

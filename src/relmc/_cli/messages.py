@@ -63,4 +63,4 @@ class Group(click.Group):
         except KeyboardInterrupt:
             say("note", "interrupted")
             ctx.exit(INTERRUPTED)
-        ctx.exit(BAD_INPUT)
+        raise click.exceptions.Exit(BAD_INPUT)

@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import re
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -124,9 +125,11 @@ class Output:
         reports = [report_of(answer.result, self._rows, self._at) for answer in answers]
         for answer, report in zip(answers, reports, strict=True):
             if isinstance(answer.result, Estimate):
-                report.title = f"{self._quantity} of {answer.label}: {report.title}"
+                what, *when = re.split(r"(?= (?:at|up to) time )", self._quantity)
+                report.title = f"{what} of {answer.label}{''.join(when)}: {report.title}"
             else:
                 report.title = f"{answer.label}: {report.title}"
+                report.notes = [note.replace(" are shown.", " are shown; --rows 0 shows all.") for note in report.notes]
         return reports
 
     def _drawn(self, answers: Sequence[Answer]) -> bytes:

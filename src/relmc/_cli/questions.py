@@ -76,7 +76,7 @@ def unreliability(time: list[float], **given: Any) -> None:
 @flags.sampling
 @flags.output
 def unavailability(time: list[float], average: bool, frequency: bool, **given: Any) -> None:
-    """The probability of being down, or the frequency of failures.
+    """The probability of being down, or how often it fails.
 
     \b
     Examples:
@@ -123,7 +123,7 @@ def lifetime(quantile: list[float], **given: Any) -> None:
 @flags.sampling
 @flags.output
 def polynomial(**given: Any) -> None:
-    """The whole curve over a common component reliability, and the signature.
+    """The curve over a common reliability, and the signature.
 
     \b
     Example:
@@ -141,7 +141,7 @@ def polynomial(**given: Any) -> None:
 @flags.sampling
 @flags.output
 def importance(time: float | None, **given: Any) -> None:
-    """Which components matter: criticality, Fussell-Vesely, Birnbaum, RAW and RRW.
+    """Which components matter. Gives criticality, Fussell-Vesely, Birnbaum, RAW and RRW.
 
     \b
     Example:

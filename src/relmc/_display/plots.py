@@ -106,6 +106,9 @@ def _convergence(ax: Any, estimate: Estimate, title: str) -> None:
     ax.axhline(finite(estimate.value), color=line.get_color(), linestyle=":", linewidth=1)
     if len(history) > 1 and history[-1, 0] > 10 * history[0, 0]:
         ax.set_xscale("log")
+        ax.tick_params(axis="x", which="minor", labelbottom=False)
+    elif len(history) == 1:
+        ax.set_xticks(history[:, 0])
     dress(ax, title, "samples", f"estimate, {percent(estimate.confidence)} interval")
 
 
@@ -145,8 +148,11 @@ def _cut_sets(ax: Any, sets: CutSetList) -> None:
     if shown and shown[0].probability is not None:
         values = [cut.probability or 0.0 for cut in shown]
         ax.barh(rows(ax, [", ".join(cut) for cut in shown]), values, height=0.7)
-        ax.set_xscale(scale_for(values))
-        dress(ax, f"The likeliest {len(shown)} of {len(sets):,} minimal cut sets", "probability", grid="x")
+        if scale_for(values) == "log":
+            ax.set_xscale("log")
+            ax.set_xlim(left=min(filter(None, values)) / 10)
+        selection = f", the likeliest {len(shown)} of {len(sets):,}" * (len(shown) < len(sets))
+        dress(ax, f"Minimal cut sets{selection}", "probability", grid="x")
     else:
         ax.bar(*np.unique(np.diff(sets._sets.starts), return_counts=True))
         for axis in (ax.xaxis, ax.yaxis):
@@ -159,8 +165,8 @@ def _comparison(ax: Any, comparison: Comparison) -> Any:
     names = [trial.method for trial in comparison]
     names = [name if names.count(name) == 1 else f"{name} ({place})" for place, name in enumerate(names, 1)]
     estimates = [trial.estimate for trial in comparison]
-    title = f"{comparison.question.replace('_', ' ').capitalize()} ({_interval_words(estimates)})"
-    points(left, dict(zip(names, estimates, strict=True)), title, "linear")
+    points(left, dict(zip(names, estimates, strict=True)), comparison.question.replace("_", " ").capitalize(), "linear")
+    left.set_xlabel(f"{percent(estimates[0].confidence)} intervals")
     left.locator_params(axis="x", nbins=5)
     left.ticklabel_format(axis="x", scilimits=(-2, 4), useOffset=False)
     _zoom(left, estimates)

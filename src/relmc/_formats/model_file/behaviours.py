@@ -81,7 +81,7 @@ def scipy_parameters(life: SciPyLife) -> tuple[str, dict[str, float]] | None:
     if family is None or type(getattr(stats, str(family.name), None)) is not type(family):
         return None
     given = dict(zip([*_shapes(family), "loc", "scale"], frozen.args, strict=False)) | frozen.kwds
-    return family.name, {key: float(value) for key, value in given.items()}
+    return frozen.dist.name, {key: float(value) for key, value in given.items()}
 
 
 def behaviour_data(behaviour: Behaviour) -> dict[str, Any]:

@@ -41,7 +41,7 @@ def network_contents(
     fails: Any = options.get("fails", "edges" if not of_nodes else "both" if table.has_behaviours else "nodes")
     names = [str(table.cell(row, "name")) for row in table.rows]
     edges = [(*pair, name) if name else pair for pair, name in zip(ends, names, strict=True)]
-    network = Network(edges, options["terminals"], directed=options.get("directed"), fails=fails, nodes=nodes)
+    network = Network(edges, options["terminals"], directed=options.get("directed"), fails=fails, nodes=list(nodes))
     behaviours, places = dict(of_nodes) if fails != "edges" else {}, {}
     if fails == "nodes":
         return Contents(network, behaviours)
