@@ -45,7 +45,8 @@ cdef class Biasing(Kernel):
     """`chances` is each component's rough probability of being down, and `stays` how long it remains so, relatively.
 
     `targets[m]` is the importance that a draw sends on from states with m down; children are made to share it equally.
-    Without them the kernel learns them, for a pilot.
+    Without them the kernel learns them, for a pilot. Without a `family` nothing is forced but the first failure, which
+    is cheaper where failures are not very rare.
     """
     cdef Plant plant
     cdef Family family
@@ -69,10 +70,10 @@ cdef class Biasing(Kernel):
         self.measure, self.span, self.horizon, self.repeats = measure, span, horizon, repeats
         plant.bind(self.budget)
         size = plant.size
-        self.order = int(family.least(np.ones(size))[family.root])
+        self.order = int(family.least(np.ones(size))[family.root]) if family is not None else 0
         self.learning, self.targets = targets is None, np.zeros(size + 1) if targets is None else targets
         self.factors, self.slopes, self.shares = [scratch(size, np.float64) for _ in range(3)]
-        self.sums, self.adjoint = [scratch(family.count, np.float64) for _ in range(2)]
+        self.sums, self.adjoint = [scratch(family.count if family is not None else 0, np.float64) for _ in range(2)]
         self.forced = scratch(size, np.uint8)
         self.saved = np.zeros((min(2 * size + 8, MAX_DEPTH), plant.state.shape[0] + size // 8 + 16))
         departures = plant.tree.sums[1] * horizon if span == EXCURSION else 0
@@ -82,6 +83,8 @@ cdef class Biasing(Kernel):
     cdef double level(self) noexcept nogil:
         """The sum over cut sets of the chance that the rest of each is down, times the longest stay under way."""
         cdef int i
+        if self.family is None:
+            return 0
         self.stay = 1
         for i in range(self.plant.size):
             self.factors[i] = self.chances[i]
@@ -226,7 +229,7 @@ cdef class Biasing(Kernel):
             if down and self.measure == FIRST:
                 return
             event = self.plant.next_event(rng, time) if time <= self.horizon and time < INFINITY else -1
-            if scoring and depth < self.saved.shape[0]:
+            if scoring and self.family is not None and depth < self.saved.shape[0]:
                 visit += 1
                 made = self.conceive(rng, weight, visit, children, &rise)
                 ceiling = level * rise
@@ -272,19 +275,22 @@ cdef class Biasing(Kernel):
         if self.span == WHOLE:
             self.branch(rng, 1, -1, False, 0)
             return
-        self.level()
-        self.differentiate()
-        rate = self.select(0)
-        self.share_out(rate)
-        first = self.pick(uniform(rng))
-        weight = self.plant.pace[first] / self.shares[first] / (rate if self.span == CYCLE else 1)
+        weight = rate = self.plant.tree.sums[1]
+        if self.family is None:
+            first = self.plant.next_event(rng, 0)
+        else:
+            self.level()
+            self.differentiate()
+            self.share_out(self.select(0))
+            first = self.pick(uniform(rng))
+            weight = self.plant.pace[first] / self.shares[first]
         self.plant.apply(rng, 0, first)
-        self.branch(rng, weight, -1, False, 0)
+        self.branch(rng, weight / rate if self.span == CYCLE else weight, -1, False, 0)
 
     cdef void run(self, Rng* rng, int64_t draws) noexcept nogil:
         cdef int64_t _draw
         cdef int _
-        self.plant.laws.start()
+        self.plant.start()
         for _draw in range(draws):
             self.total = 0
             if self.span == EXCURSION:

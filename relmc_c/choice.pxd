@@ -33,24 +33,40 @@ cdef inline int draw_alias(const Alias* table, Rng* rng) noexcept nogil:
 
 cdef inline void set_weight(SumTree* tree, int index, double weight) noexcept nogil:
     """Sums are made afresh from both children: subtracting a huge weight would leave its rounding behind."""
-    cdef int node = tree.leaves + index
-    tree.sums[node] = weight
+    cdef Py_ssize_t node = tree.leaves + index
+    cdef double* sums = tree.sums
+    sums[node] = weight
     while node > 1:
-        weight += tree.sums[node ^ 1]
+        weight += sums[node ^ 1]
         node >>= 1
-        tree.sums[node] = weight
+        sums[node] = weight
 
 
 cdef inline int draw_weighted(const SumTree* tree, Rng* rng) noexcept nogil:
     """Never an index of weight zero, whatever the rounding, provided the total is positive."""
-    cdef double left, target = uniform(rng) * tree.sums[1]
-    cdef int right, node = 1
+    cdef double target = uniform(rng) * tree.sums[1]
+    cdef const double* sums = tree.sums
+    cdef double before[4]
+    cdef Py_ssize_t step, node = 1
+    before[0] = 0
+    # Two levels at a time, with no branch, since each step must wait for the last.
+    while 2 * node < tree.leaves:
+        before[1], before[2], before[3] = sums[4 * node], sums[2 * node], sums[2 * node] + sums[4 * node + 2]
+        step = <Py_ssize_t>(target >= before[1]) + (target >= before[2]) + (target >= before[3])
+        target -= before[step]
+        node = 4 * node + step
+    if node < tree.leaves:
+        node = 2 * node + (target >= sums[2 * node])
+    return <int>(node - tree.leaves) if sums[node] > 0 else last_weighted(tree, node)
+
+
+cdef inline int last_weighted(const SumTree* tree, Py_ssize_t node) noexcept nogil:
+    """Rounding can carry a draw just past the last weight of a subtree; go back to that weight."""
+    while node > 1 and not tree.sums[node] > 0:
+        node >>= 1
     while node < tree.leaves:
-        left = tree.sums[2 * node]
-        right = (target >= left) & (tree.sums[2 * node + 1] > 0)
-        target -= left * right
-        node = 2 * node + right
-    return node - tree.leaves
+        node = 2 * node + (tree.sums[2 * node + 1] > 0)
+    return <int>(node - tree.leaves)
 
 
 cdef void add_up(SumTree* tree) noexcept nogil

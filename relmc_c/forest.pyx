@@ -255,6 +255,20 @@ cdef class Forest:
         self.budget.check()
         return made[root]
 
+    def compose(self, const int[:, ::1] decisions, const int[::1] functions, int root):
+        """The function of a diagram whose inputs are these functions."""
+        cdef int j, test, high, first = functions.shape[0] + 2
+        cdef int[::1] made = np.zeros(first + decisions.shape[0], np.intc)
+        with nogil:
+            made[1] = 1
+            for j in range(decisions.shape[0]):
+                test = functions[decisions[j, 0] - 2]
+                high = self.apply(AND, test, made[decisions[j, 1]], UNLIMITED)
+                test = self.apply(AND, self.apply(XOR, 1, test, UNLIMITED), made[decisions[j, 2]], UNLIMITED)
+                made[first + j] = self.apply(OR, high, test, UNLIMITED)
+        self.budget.check()
+        return made[root]
+
     def family(self, const int[::1] starts, const int[::1] levels):
         """The family of the given sets, each in ascending order, united in pairs to keep the work near linear."""
         cdef int count = starts.shape[0] - 1, j, at, stride = 1

@@ -26,7 +26,7 @@ cdef class Histories(Kernel):
 
     cdef void run(self, Rng* rng, int64_t draws) noexcept nogil:
         cdef int64_t _
-        self.plant.laws.start()
+        self.plant.start()
         for _ in range(draws):
             if exhausted(self.meter, 0):
                 return
@@ -169,7 +169,7 @@ cdef class FirstFailure(LifeKernel):
         cdef double time, horizon = self.times[self.times.shape[0] - 1] if self.times.shape[0] else INFINITY
         cdef int64_t _
         self.begin()
-        self.plant.laws.start()
+        self.plant.start()
         for _ in range(draws):
             self.plant.reset(rng)
             time = 0

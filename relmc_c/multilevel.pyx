@@ -108,7 +108,7 @@ cdef class LevelOfHistories(Level):
         cdef int event, rows, row
         cdef int64_t _
         self.begin()
-        self.plant.laws.start()
+        self.plant.start()
         for _ in range(draws):
             self.plant.reset(rng)
             life = time = INFINITY

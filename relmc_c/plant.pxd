@@ -25,7 +25,7 @@ cdef class Plant:
     cdef Laws laws
     cdef int size, leaves, crews
     cdef bint by_clocks, has_clocks, has_rates, has_groups
-    cdef const double[::1] epochs, dormancy, factors, in_horizon
+    cdef const double[::1] epochs, dormancy, factors, hazards
     cdef const double[:, :, ::1] rates
     cdef const uint8_t[:, ::1] clocked
     cdef const uint8_t[::1] repaired
@@ -41,11 +41,16 @@ cdef class Plant:
     cdef double* residual
     cdef double* standby   # the factors on a working component's pace
     cdef double* load
-    cdef int64_t* serviced
+    cdef double* serviced  # 1 while a crew is at work on it
+    cdef Py_ssize_t changing
+    cdef bint started
     cdef int64_t* queue    # a heap of (key, component)
     cdef char padding_after[64]
 
     cdef void bind(self, Budget budget) noexcept
+    cdef void start(self) noexcept nogil
+    cdef inline void set_due(self, int i, double due) noexcept nogil
+    cdef inline void draw_early_failures(self, Rng* rng) noexcept nogil
     cdef void reset(self, Rng* rng) noexcept nogil
     cdef double deadline(self) noexcept nogil
     cdef double next_time(self, Rng* rng) noexcept nogil

@@ -4,12 +4,12 @@ A time without memory is a leaf in a sum tree of rates; any other, or all if `by
 tournament tree. An event costs O(log n), plus the members of the failed component's own groups.
 """
 cimport cython
-from libc.math cimport INFINITY, log1p
+from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from .budget cimport scratch
 from .choice cimport draw_weighted, set_weight
-from .rng cimport exponential, uniform
+from .rng cimport exponential
 
 import numpy as np
 
@@ -31,24 +31,31 @@ cdef class Plant:
         self.clocked = (tables.general | by_clocks).astype(np.uint8)
         self.has_clocks, self.has_rates = np.any(self.clocked), total_rate or not by_clocks
         self.has_groups = len(tables.group_members) > 0
-        plain = ~tables.general[0] & (len(tables.epochs) == 2 and not self.has_groups and horizon < INFINITY)
-        self.in_horizon = np.where(plain, -np.expm1(-tables.rates[0, 0] * min(horizon, 1e300)), -1)
+        self.hazards = np.empty(0)
+        if by_clocks and tables.constant_rates and not (tables.general[0].any() or self.has_groups):
+            hazards = np.append(0, np.cumsum(tables.rates[0, 0] * min(horizon, 1e100)))
+            self.hazards = hazards if hazards[self.size] < self.size / 2 else self.hazards
 
         cdef int size = self.size, i
         self.leaves = 1 << max(size - 1, 1).bit_length()
         self.state = scratch(6 + 4 * self.leaves + 7 * size, np.float64)
         self.counts, self.now = <Counts*>&self.state[0], &self.state[5]
-        self.tree, self.due = SumTree(self.leaves, self.now + 1), self.now + 1 + 2 * self.leaves
-        self.pace = self.due + 2 * self.leaves
-        self.residual, self.standby, self.load = self.pace + size, self.pace + 2 * size, self.pace + 3 * size
-        self.serviced, self.queue = <int64_t*>(self.pace + 4 * size), <int64_t*>(self.pace + 5 * size)
+        self.pace, self.serviced = self.now + 1, self.now + 1 + size
+        self.tree = SumTree(self.leaves, self.serviced + size)
+        self.due = self.tree.sums + 2 * self.leaves
+        self.residual = self.due + 2 * self.leaves
+        self.standby, self.load = self.residual + size, self.residual + 2 * size
+        self.queue = <int64_t*>(self.residual + 3 * size)
+        # What a reset must copy: the parts that this plant never changes come last.
+        self.changing = (<double*>self.queue if self.has_groups else self.standby if self.has_clocks
+                         else self.due) - &self.state[0]
         structure.reset()
         for i in tables.dead:
             structure.flip(i)
         for i in range(2 * self.leaves):
             self.due[i] = INFINITY
         for i in range(size):
-            self.standby[i] = self.load[i] = 1
+            self.standby[i], self.load[i], self.residual[i] = 1, 1, INFINITY
         for i in range(size):
             self.regroup(i)
             self.set_pace(i)
@@ -61,26 +68,54 @@ cdef class Plant:
     cdef void bind(self, Budget budget) noexcept:
         self.laws.budget = budget
 
+    cdef void start(self) noexcept nogil:
+        """Call at the start of each block, which must inherit nothing from another."""
+        self.laws.start()
+        self.started = False
+
+    cdef inline void set_due(self, int i, double due) noexcept nogil:
+        cdef double* tournament = self.due
+        cdef int node = self.leaves + i
+        tournament[node] = due
+        while node > 1:
+            due = min(due, tournament[node ^ 1])
+            node >>= 1
+            tournament[node] = due
+
+    cdef inline void draw_early_failures(self, Rng* rng) noexcept nogil:
+        """Lay the components' hazards up to the horizon end to end, and jump from one first failure to the next."""
+        cdef const double* hazards = &self.hazards[0]
+        cdef double position = exponential(rng)
+        cdef int i = 0
+        while position < hazards[self.size]:
+            while hazards[i + 1] <= position:
+                i += 1
+            self.set_due(i, (position - hazards[i]) / self.pace[i])
+            i += 1
+            position = hazards[i] + exponential(rng)
+
     cdef void reset(self, Rng* rng) noexcept nogil:
         cdef double* due = self.due + self.leaves
-        cdef double u
         cdef int i
-        memcpy(&self.state[0], &self.fresh[0], self.state.shape[0] * sizeof(double))
+        if self.started and not (self.counts.down or self.counts.epoch or self.has_clocks):
+            self.now[0] = 0
+            self.structure.meter.work += 10
+            return
+        self.started = True
+        memcpy(&self.state[0], &self.fresh[0], self.changing * sizeof(double))
         self.structure.reset()
         for i in range(self.dead.shape[0]):
             self.structure.flip(self.dead[i])
         self.structure.meter.work += 20 + self.size * (2 + 10 * self.has_clocks)
-        if not self.has_clocks:
-            return
-        for i in range(self.size):
-            if self.in_horizon[i] >= 0 and self.by_clocks:
-                u = uniform(rng)
-                due[i] = -log1p(-u) / self.pace[i] if u < self.in_horizon[i] else INFINITY
-            elif self.clocked[0, i]:
-                self.residual[i] = self.laws.draw(2 * i, rng)
-                due[i] = self.residual[i] / self.pace[i] if self.pace[i] else INFINITY
-        for i in range(self.leaves - 1, 0, -1):
-            self.due[i] = min(self.due[2 * i], self.due[2 * i + 1])
+        if self.hazards.shape[0]:
+            self.draw_early_failures(rng)
+        elif self.has_clocks:
+            for i in range(self.size):
+                if self.clocked[0, i]:
+                    self.residual[i] = self.laws.draw(2 * i, rng)
+                    due[i] = self.residual[i] / self.pace[i] if self.pace[i] else INFINITY
+            for i in range(self.leaves - 1, 0, -1):
+                self.due[i] = min(self.due[2 * i], self.due[2 * i + 1])
 
     cdef double deadline(self) noexcept nogil:
         """The next event that is already fixed in time."""
@@ -99,7 +134,7 @@ cdef class Plant:
         if time < self.due[1]:
             return draw_weighted(&self.tree, rng)
         while node < self.leaves:
-            node = 2 * node + (self.due[2 * node] != time)
+            node = 2 * node + (self.due[2 * node] > time)
         return node - self.leaves
 
     cdef void set_pace(self, int i) noexcept nogil:
@@ -114,11 +149,7 @@ cdef class Plant:
                     self.residual[i] = (self.due[node] - self.now[0]) * self.pace[i]
                 if pace:
                     due = self.now[0] + self.residual[i] / pace
-            self.due[node] = due
-            while node > 1:
-                due = min(due, self.due[node ^ 1])
-                node >>= 1
-                self.due[node] = due
+            self.set_due(i, due)
         self.pace[i] = pace
 
     cdef void regroup(self, int i) noexcept nogil:

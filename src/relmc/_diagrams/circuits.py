@@ -84,11 +84,16 @@ def truncated_diagram(circuit: Circuit, order: int, budget: Budget, max_nodes: i
     inputs = input_order(circuit)
     forest = Forest(np.ones(circuit.size, np.intc), budget, max_nodes)
     roots = build(circuit, forest, {node: level for level, node in enumerate(inputs.tolist())}, budget, order)
-    if roots is None:
+    return None if roots is None else exported(forest, roots[circuit.top], inputs)
+
+
+def exported(forest: Forest, root: int, order: Ints) -> Diagram | None:
+    """The ordered diagram of a function whose levels are the inputs in this order."""
+    if forest.spent:
         return None
-    decisions, number = forest.export([roots[circuit.top]], FIRST_INPUT + circuit.size)
-    decisions[:, 0] = FIRST_INPUT + inputs[decisions[:, 0]]
-    return Diagram(circuit.size, decisions, number[[roots[circuit.top]]], inputs)
+    decisions, number = forest.export([root], FIRST_INPUT + len(order))
+    decisions[:, 0] = FIRST_INPUT + order[decisions[:, 0]]
+    return Diagram(len(order), decisions, number[[root]], order)
 
 
 def circuit_diagram(

@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from relmc._diagrams.circuits import circuit_diagram
+from relmc._diagrams.circuits import GATE_WORK, circuit_diagram, exported
 from relmc._diagrams.sweep import graph_diagram
 from relmc._logic.base import Logic
 from relmc._logic.diagram import FIRST_INPUT, Diagram
 from relmc._logic.function import Function
 from relmc._logic.graph import Graph
+from relmc._logic.reduction import Reduction
 from relmc._logic.weighted import WeightedSum
 from relmc_c.budget import Budget
+from relmc_c.forest import Forest
 
 MAX_NODES = 30_000_000
 MAX_ENUMERATED = 22
@@ -20,12 +22,17 @@ def diagram_of(logic: Logic, budget: Budget, *, ordered: bool = False, max_nodes
     return logic.compiled(("diagram", ordered, max_nodes), budget, lambda: _compile(logic, budget, ordered, max_nodes))
 
 
-def _compile(logic: Logic, budget: Budget, ordered: bool, max_nodes: int) -> Diagram | None:
+def _compile(logic: Logic, budget: Budget, ordered: bool, max_nodes: int, *, collapsed: bool = False) -> Diagram | None:
     if isinstance(logic, Function):
         return _enumerated(logic, budget, max_nodes)
     if isinstance(logic, WeightedSum) and logic.plain:
         return logic.term_diagram(budget, max_nodes)
     if isinstance(logic, Graph) and not (logic.directed or logic.shares_inputs):
+        none = np.zeros(logic.size, bool)
+        reduction = logic.reduce(none, none, collapse=True) if ordered and not collapsed else None
+        if reduction and reduction.modules:
+            core = _compile(reduction.logic, budget, True, max_nodes, collapsed=True)
+            return _expanded(core and compacted(core, budget), reduction, budget, max_nodes)
         swept = graph_diagram(logic, budget, max_nodes)
         # Gates do better only where vertices fail and have many neighbours, which makes the frontier wide.
         if swept is not None or (logic.edges[:, 2] >= 0).all():
@@ -46,6 +53,34 @@ def _compile(logic: Logic, budget: Budget, ordered: bool, max_nodes: int) -> Dia
             break
         nodes *= 6
     return None
+
+
+def compacted(diagram: Diagram, budget: Budget) -> Diagram | None:
+    """An ordered diagram with its equal nodes merged, which pays if it is to be used often."""
+    if diagram.order is None or not len(diagram.decisions):
+        return diagram
+    forest = Forest(np.zeros(1, np.intc), budget, len(diagram.decisions) + 3)
+    return exported(forest, forest.adopt(diagram.decisions, diagram.levels(), diagram.root), diagram.order)
+
+
+def _expanded(core: Diagram | None, reduction: Reduction, budget: Budget, max_nodes: int) -> Diagram | None:
+    """From an ordered diagram over modules to one over their components."""
+    if core is None or core.order is None or budget.spend(GATE_WORK * len(reduction.modules)):
+        return None
+    size, order = reduction.size, dict[int, None]()
+    pending = [reduction.outputs[j] for j in core.order[::-1]]
+    while pending:
+        if (node := pending.pop()) < size:
+            order[node] = None
+        else:
+            pending += reduction.modules[node - size].inputs
+    inputs = np.array([*order, *(node for node in range(size) if node not in order)], np.intc)
+    forest = Forest(np.zeros(1, np.intc), budget, max_nodes)
+    functions = [forest.variable(level) for level in np.argsort(inputs).tolist()]
+    for kind, need, children in reduction.modules:
+        functions.append(forest.gate(kind, need, [functions[child] for child in children]))
+    outputs = np.array([functions[node] for node in reduction.outputs], np.intc)
+    return exported(forest, forest.compose(core.decisions, outputs, core.root), inputs)
 
 
 def _enumerated(logic: Logic, budget: Budget, max_nodes: int) -> Diagram | None:

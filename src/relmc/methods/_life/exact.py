@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from relmc._diagrams.compile import diagram_of
+from relmc._diagrams.compile import compacted, diagram_of
 from relmc._engine.plan import Plan
 from relmc._engine.run import Run
 from relmc._lives import Life
@@ -30,6 +30,7 @@ def exact_function(
     none = np.zeros(logic.size, bool)
     reduction = logic.reduce(none, none, collapse=True)
     diagram = diagram_of(reduction.logic, run.budget(work), max_nodes=max_nodes)
+    diagram = diagram and compacted(diagram, run.budget(work))
     if diagram is None or (diagram.cost + reduction.diagram.cost) * EVALUATIONS > 4 * work:
         return None
 

@@ -10,7 +10,7 @@ from relmc.methods._base import Auto, OneTimeAtOnce, Simulation
 from relmc.methods._life.multilevel import Multilevel, multilevel_plan
 from relmc.methods._repair.biasing import needs_exponential_lives, plan_biasing
 from relmc.methods._repair.chain import needs_chain, try_chain
-from relmc.methods._repair.histories import Analog, Crude, needs_steady_state, plain_plan
+from relmc.methods._repair.histories import Analog, Crude, forecast, needs_steady_state, plain_plan
 from relmc.methods._repair.problem import Dynamic
 from relmc.methods._static.auto import QUICK_WORK
 from relmc_c import multilevel as kernels
@@ -18,17 +18,6 @@ from relmc_c.histories import Measure
 
 CHAIN_STATES = 2500
 CHAIN_WORK = 5e8
-PILOT_WORK = 1e7
-
-
-def _forecast(plan: Plan, run: Run) -> float:
-    if not plan.sources:
-        return 0.0
-    standing = run.rehearse(plan, PILOT_WORK, block_work=10 * PILOT_WORK)
-    seen = all(tally.draws >= 8 for tally in standing.tallies) and standing.excess < 100 / max(
-        1, 100 * run.settings.rel_error
-    )
-    return standing.forecast() if seen else math.inf
 
 
 def needs_an_answer(problem: Dynamic) -> str | None:
@@ -46,12 +35,12 @@ def plan_auto(method: Auto | Simulation, problem: Dynamic, run: Run) -> Plan:
     plan = plain_plan((Crude if general else Analog).name, problem, run, by_clocks=general)
     objection = needs_exponential_lives(problem)
     reason = f"failure-biasing does not apply: {objection}" if objection else "a pilot saw enough plain failures"
-    if not objection and (forecast := _forecast(plan, run)) > problem.time_count * QUICK_WORK:
+    if not objection and (plain := forecast(plan, run)) > problem.time_count * QUICK_WORK:
         if problem.time_count > 1:
             raise OneTimeAtOnce
         biased = plan_biasing(method, problem, run)
         # With no evidence either way, biasing is the better bet unless it rests on cycles that never end.
-        if min(_forecast(biased, run), math.inf if "long_cycles" in biased.diagnostics else 1e300) < forecast:
+        if min(forecast(biased, run), math.inf if "long_cycles" in biased.diagnostics else 1e300) < plain:
             plan, reason = biased, "failures are too rare for plain histories"
     plan.diagnostics.setdefault("reason", reason)
     return plan

@@ -13,7 +13,7 @@ from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._types import Floats
 from relmc.methods._base import Method, OneTimeAtOnce
-from relmc.methods._repair.histories import WARM_UP, cycle_source, needs_steady_state, over_cycles, short_cycles
+from relmc.methods._repair.histories import WARM_UP, cycle_source, forecast, needs_steady_state, over_cycles, short_cycles
 from relmc.methods._repair.problem import Dynamic
 from relmc.methods._static.dominant import FIRST_WORK, CutSearch
 from relmc.methods._static.problem import Static
@@ -78,10 +78,11 @@ class _Guide:
         search.deepen(2 * FIRST_WORK, 1e-3, whole_first=False)
         return min(filter(None, [whole, search.family]), key=lambda family: len(family.rows), default=None)
 
-    def source(self, measure: Measure, span: Span, horizon: float) -> Source:
+    def source(self, measure: Measure, span: Span, horizon: float, *, steered: bool = True) -> Source:
         assert self.family is not None
         plant = self.problem.plant(by_clocks=False)
-        guide = plant, Recipe(self.family.kernel), self.chances, self.stays, self.per_failure, measure, span, horizon
+        family = Recipe(self.family.kernel) if steered else None
+        guide = plant, family, self.chances, self.stays, self.per_failure, measure, span, horizon
         plain = 100 * self.problem.first_rate * horizon if span != Span.CYCLE else 0
         budget = self.run.budget(LEARNING_WORK + min(20 * plain, 10 * LEARNING_WORK))
         targets, root, history = Recipe(Biasing, *guide)().learn(self.run.key, self.run.stream(), budget)
@@ -152,4 +153,10 @@ def plan_biasing(method: Method, problem: Dynamic, run: Run) -> Plan:
         span = Span.EXCURSION if count <= MAX_CYCLES else span
     scale = 1 / time if measure in (Measure.DOWN_TIME, Measure.FAILURES) else 1
     notes = {"regenerative": span == Span.EXCURSION}
-    return Plan(name, [guide.source(measure, span, time)], lambda parts: parts[0] * scale, notes, limits=problem.limits)
+
+    def plan(steered: bool) -> Plan:
+        source = guide.source(measure, span, time, steered=steered)
+        return Plan(name, [source], lambda parts: parts[0] * scale, notes | {"steered": steered}, limits=problem.limits)
+
+    # A step costs several times more when it is steered, which does not pay in a plant that is often in trouble.
+    return min([plan(True), plan(False)], key=lambda each: forecast(each, run)) if span == Span.EXCURSION else plan(True)

@@ -20,6 +20,7 @@ from relmc_c import histories as kernels
 from relmc_c.histories import Measure
 
 EVENT_WORK = 80
+PILOT_WORK = 1e7
 CYCLE_WORK = 2e5  # cycles longer than this are too few to rest a steady state on
 WARM_UP = 30  # of the plant's slowest time scale
 
@@ -93,6 +94,16 @@ def _history_cost(problem: Dynamic, horizon: float) -> float:
         span = horizon if horizon < math.inf else np.median(lives)
         events = np.fmin(span / lives, 1 + span / (lives + repairs) * 2)
     return 50 + 12 * len(lives) + EVENT_WORK * min(float(np.nansum(events)), 1e9)
+
+
+def forecast(plan: Plan, run: Run) -> float:
+    """The work that a plan would need; infinite if a pilot sees too little to tell."""
+    if not plan.sources:
+        return 0.0
+    standing = run.rehearse(plan, PILOT_WORK, block_work=10 * PILOT_WORK)
+    finished = all(tally.draws >= 8 for tally in standing.tallies)
+    telling = standing.excess <= 1 or (standing.reading.half_width < standing.reading.value).all()
+    return standing.forecast() if finished and telling else math.inf
 
 
 def cycle_source(problem: Dynamic) -> Source:
