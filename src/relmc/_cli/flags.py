@@ -1,5 +1,6 @@
 """The options that subcommands share."""
 
+import gc
 import json
 import math
 from collections.abc import Callable, Sequence
@@ -124,8 +125,14 @@ def models_of(flags: Flags, fallback: Behaviour | None = None) -> dict[str, Mode
     if len(terminals) == 1:  # given one by one, names may hold commas
         terminals = [name.strip() for name in terminals[0].split(",")]
     options |= {"terminals": "all" if terminals == ["all"] else terminals or None, "limits": flags["limits"]}
-    with notes():
-        return read_models(list(flags["files"]), flags["tops"] or None, options, fallback=fallback)
+    collecting = gc.isenabled()
+    gc.disable()  # reading makes millions of objects and next to no garbage; searching for it takes a third of the time
+    try:
+        with notes():
+            return read_models(list(flags["files"]), flags["tops"] or None, options, fallback=fallback)
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def method_of(flags: Flags) -> Method:

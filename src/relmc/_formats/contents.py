@@ -1,6 +1,8 @@
 """What a reader makes of a file, before the user's overrides and the choice of a top event."""
 
 import copy
+import re
+import unicodedata
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypedDict
@@ -9,6 +11,7 @@ from relmc._behaviours import Behaviour
 from relmc._formats.problems import Place
 from relmc._systems.base import System
 from relmc._systems.fault_tree import FaultTree
+from relmc._systems.network import Network
 
 STAND_IN = 0.5  # for a behaviour that was reported as bad, so that it is not reported as missing too
 
@@ -36,6 +39,16 @@ class Contents:
         if isinstance(system, FaultTree):
             return {*self.behaviours, *basic_events(system)}
         return {*system.components, *system._naming(getattr(system, "terminals", ())).components}
+
+    def note_lookalikes(self, place: Place) -> None:
+        """Where a name needs no definition, a slip of the pen makes a new node or component."""
+        names = self.system.nodes if isinstance(self.system, Network) else self.names() if self.default else ()
+        seen: dict[str, str] = {}
+        for name in sorted(names):
+            key = re.sub(r"\.0*$", "", " ".join(unicodedata.normalize("NFKC", name).split()))
+            if (other := seen.setdefault(key.casefold() if len(key) > 1 else key, name)) != name:
+                place.note(f"{other!r} and {name!r} look alike, but are taken as two different names")
+                return
 
 
 def basic_events(tree: FaultTree) -> set[str]:

@@ -10,7 +10,7 @@ from relmc._formats.model_file.syntax import array, table
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
 from relmc._formats.tables.networks import network_contents
-from relmc._formats.tables.sheets import Row, Sheet, as_cell
+from relmc._formats.tables.sheets import Row, Sheet, as_cell, tidy
 from relmc._formats.tables.table import Table
 from relmc._formats.xml_tree import Element
 from relmc._systems.base import distinct_names, name_of
@@ -114,8 +114,8 @@ def read_node_link(data: dict[str, Any], file: str, options: NetworkOptions, rea
 def _contents(
     nodes: list[Item], edges: list[Item], directed: bool, file: str, options: NetworkOptions, reading: Reading
 ) -> Contents:
-    names = distinct_names([node.keys[0] for node in nodes], "the nodes", may_be_empty=True)
-    ends = [(name_of(edge.keys[0], "an edge"), name_of(edge.keys[1], "an edge")) for edge in edges]
+    names = distinct_names([tidy(name_of(node.keys[0], "a node")) for node in nodes], "the nodes", may_be_empty=True)
+    ends = [(tidy(name_of(u, "an edge")), tidy(name_of(v, "an edge"))) for (u, v), _, _ in edges]
     known = set(names)
     for edge, pair in zip(edges, ends, strict=True):
         for end in pair:
@@ -136,5 +136,8 @@ def _check_width(attributes: dict[str, Any], place: Place) -> None:
 def _table(items: list[Item], roles: list[str], file: str, reading: Reading) -> Table:
     titles = {title: None for item in items for title in item.attributes}
     _check_width(titles, Place(file))
+    # Drawing programs use these for looks.
+    looks = {"r"} | (set() if titles.keys() >= {"shape", "scale"} else {"shape", "scale"})
+    titles = {title: None for title in titles if title not in looks or title in reading.columns.values()}
     rows = [Row(item.line, [as_cell(item.attributes.get(title)) for title in titles]) for item in items]
     return Table(Sheet(file, rows), Row(None, list(titles)), roles, reading)

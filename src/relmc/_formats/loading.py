@@ -98,6 +98,7 @@ def _overridden(files: list[str], given: Mapping[str, Any], reading: Reading) ->
             network[key] = given[key]
     q = real(given["q"], "q", high=1, error=OptionError) if "q" in given else None
     contents = read_contents(files, network, reading)
+    contents.note_lookalikes(Place(files[0]))
     if q is not None:
         _set_everywhere(contents, q, files[0])
     if "components" in given:

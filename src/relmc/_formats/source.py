@@ -92,12 +92,14 @@ class Reading:
             return data.decode(encoding or "utf-8")
         except UnicodeDecodeError as error:
             place = Place(file, data.count(b"\n", 0, error.start) + 1)
-            if encoding or b"\0" in data:
+            if self.encoding or (encoding or "utf-8").lower() != "utf-8" or b"\0" in data:
                 raise place.error(f"is not text in {encoding or 'UTF-8'}; name its encoding (--encoding)") from None
         except (LookupError, ValueError):
             raise Place(file, 1).error(f"unknown encoding {encoding!r}") from None
         place.note("is not UTF-8, and was read as Windows-1252; name any other code page (--encoding)")
-        return data.decode("cp1252", "backslashreplace")
+        # Byte by byte, since a file edited on two systems can hold both.
+        western = {0xDC00 + byte: bytes([byte]).decode("cp1252", "backslashreplace") for byte in range(128, 256)}
+        return data.decode("utf-8", "surrogateescape").translate(western)
 
 
 def marked_encoding(data: bytes) -> str | None:

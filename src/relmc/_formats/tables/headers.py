@@ -20,7 +20,7 @@ SPELLINGS = {
     "probability": "probability q prob failureprobability probabilityoffailure failureprob pfail pf pof pfd "
     "unreliability unavailability",
     "reliability": "reliability availability",
-    "failure_rate": "failurerate lambda λ rate hazardrate failrate fit",
+    "failure_rate": "failurerate lambda λ hazardrate failrate fit",
     "mttf": "mttf meantimetofailure meanlife mtbf meantimebetweenfailures",
     "repair_rate": "repairrate mu μ",
     "mttr": "mttr meantimetorepair repairtime meanrepairtime",
@@ -30,7 +30,12 @@ SPELLINGS = {
 }
 ROLES = {spelling: role for role, spellings in SPELLINGS.items() for spelling in spellings.split()}
 RANKS = {spelling: rank for rank, spelling in enumerate(ROLES)}
-TWO_READINGS = {"p": ("probability", "reliability"), "r": ("reliability", "failure_rate")}
+TWO_READINGS = {
+    "p": ("probability", "reliability"),
+    "r": ("reliability", "failure_rate"),
+    "rate": ("failure_rate", "repair_rate"),
+}
+IGNORE = "ignore"
 FAILURE = [{"probability"}, {"reliability"}, {"failure_rate"}, {"mttf"}, {"shape", "scale", "distribution"}]
 RATES, TIMES = {"failure_rate", "repair_rate"}, {"mttf", "mttr", "scale"}
 VALUES = {*RATES, *TIMES, "probability", "reliability", "shape"}
@@ -85,22 +90,44 @@ def _unit(text: str) -> Decimal | str | None:
 def roles_in(cells: list[Cell], reading: Reading) -> set[str]:
     """The roles that a row would give its columns as a header."""
     named = {squeezed(header): role for role, header in reading.columns.items()}
+    named |= dict.fromkeys(_ignored(reading), IGNORE)
     found = (
         named.get(key) or _role_and_unit(cell)[0] or TWO_READINGS.get(key, [None])[0]
         for cell in cells
         if (key := squeezed(cell))
     )
-    return {role for role in found if role}
+    return {role for role in found if role and role != IGNORE}
+
+
+def _ignored(reading: Reading) -> set[str]:
+    return {squeezed(header) for header in reading.columns.get(IGNORE, "").split(",")} - {""}
+
+
+def with_units(header: list[Cell], below: list[Cell], reading: Reading) -> list[Cell] | None:
+    """The header joined with the row below it, if that holds units: it has no name, no ends and no numbers."""
+    merged = list(header)
+    for index, (title, cell) in enumerate(zip(header, below, strict=False)):
+        roles, unit = roles_in([title], reading), str(cell).strip("()[] ")
+        if re.fullmatch(r"[-+\d.,eE %]*\d[ %]*", unit) or (
+            roles - VALUES and squeezed(unit) not in ("", "unit", "units")
+        ):
+            return None
+        if roles & VALUES and unit.strip("-"):
+            merged[index] = f"{title} ({unit})"
+    return merged if merged != header else None
 
 
 def check_roles(reading: Reading) -> None:
     for role in reading.columns:
-        if role not in SPELLINGS:
-            raise OptionError(f"unknown kind of column {role!r}{suggestion(role, SPELLINGS)}")
+        if role not in SPELLINGS and role != IGNORE:
+            raise OptionError(f"unknown kind of column {role!r}{suggestion(role, [*SPELLINGS, IGNORE])}")
 
 
 def columns_of(cells: list[Cell], roles: Collection[str], place: Place, reading: Reading) -> dict[str, Column]:
     """The columns by role. Naming one that tells how components fail sets aside the others that do."""
+    ignored = _ignored(reading) & set(map(squeezed, cells))
+    reading.columns_found |= {IGNORE} if ignored else set()
+    cells = ["" if squeezed(cell) in ignored else cell for cell in cells]
     keys = [squeezed(cell) for cell in cells]
     named = {role: squeezed(text) for role, text in reading.columns.items() if role in roles and squeezed(text) in keys}
     reading.columns_found |= named.keys()
@@ -149,13 +176,14 @@ def _column(index: int, header: str, role: str, written: str, named: bool, place
 def _check_unused(header: str, key: str, settled: set[str], place: Place) -> None:
     if key in TWO_READINGS and not settled & set(TWO_READINGS[key]):
         first, second = TWO_READINGS[key]
+        words = [role.replace("probability", "probability of failure").replace("_", " ") for role in (first, second)]
         raise place.error(
-            f"the column {header!r} may be the {first.replace('probability', 'probability of failure')} or the "
-            f"{second.replace('_', ' ')}; say --column {first}={header} or --column {second}={header}"
+            f"the column {header!r} may be the {words[0]} or the {words[1]}; "
+            f"say --column {first}={header}, {second}={header} or {IGNORE}={header}"
         )
     stem = squeezed(re.split(r"[(\[]", header[:200])[0])
     likely = [spelling for spelling, role in ROLES.items() if role in VALUES - settled and len(spelling) > 3]
-    near = get_close_matches(stem, [spelling for spelling in likely if spelling != "rate"], 1, 0.75)
-    if near := near or [spelling for spelling in likely if stem.startswith(spelling)]:
+    near = get_close_matches(stem, likely, 1, 0.75)
+    if near := near or [spelling for spelling in likely if spelling in stem]:
         role = ROLES[near[0]]
         place.note(f"the column {header!r} is not used; if it is the {role}, say --column '{role}={header}'")

@@ -8,13 +8,21 @@ from relmc._errors import some
 from relmc._formats.contents import Contents, NetworkOptions
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
+from relmc._formats.tables.headers import squeezed
+from relmc._formats.tables.sheets import tidy
 from relmc._formats.tables.table import Table, find_table
+from relmc._systems.base import names_of
 from relmc._systems.network import Network
+
+TOTALS = [{word, ""} for word in ("total", "totals", "sum")]
 
 
 def read_edge_list(file: str, text: str | None, options: NetworkOptions, reading: Reading) -> Contents:
     wanted = "the columns 'from' and 'to'"
     table = find_table(file, text, reading, ["from", "to", "name"], lambda found: found >= {"from", "to"}, wanted)
+    # A closing row of totals has one end at most.
+    if table.rows and {squeezed(table.cell(table.rows[-1], end)) for end in ("from", "to")} in TOTALS:
+        table.rows.pop()
     ends = [(str(table.cell(row, "from")), str(table.cell(row, "to"))) for row in table.rows]
     for row, pair in zip(table.rows, ends, strict=True):
         if "" in pair:
@@ -41,7 +49,10 @@ def network_contents(
     fails: Any = options.get("fails", "edges" if not of_nodes else "both" if table.has_behaviours else "nodes")
     names = [str(table.cell(row, "name")) for row in table.rows]
     edges = [(*pair, name) if name else pair for pair, name in zip(ends, names, strict=True)]
-    network = Network(edges, options["terminals"], directed=options.get("directed"), fails=fails, nodes=list(nodes))
+    terminals = options["terminals"]
+    if not isinstance(terminals, str):
+        terminals = [tidy(name) for name in names_of(terminals, "the terminals")]
+    network = Network(edges, terminals, directed=options.get("directed"), fails=fails, nodes=list(nodes))
     behaviours, places = dict(of_nodes) if fails != "edges" else {}, {}
     if fails == "nodes":
         return Contents(network, behaviours)

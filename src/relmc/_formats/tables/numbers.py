@@ -9,6 +9,8 @@ from relmc._formats.tables.sheets import Cell
 
 BLANKS = {"", "-", "\u2013", "\u2014", "n/a", "na", "none", "null"}
 SPACES = "[ '\u2019\xa0\u2009\u202f]"
+# Full-width forms and the minus sign. Unicode's own folding would also turn 10 cubed into 103.
+TO_ASCII = {0x2212: "-"} | {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}
 TWO_READINGS = re.compile(r"\+?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 FORMS = {
     mark: re.compile(
@@ -24,7 +26,7 @@ def is_blank(cell: Cell) -> bool:
 
 
 def _bare(text: str) -> str:
-    return text.replace("\u2212", "-").removesuffix("%").strip()
+    return text.translate(TO_ASCII).removesuffix("%").strip()
 
 
 def _value(text: str, mark: str) -> Decimal | None:
@@ -45,10 +47,11 @@ def decimal_mark(cells: Iterable[Cell], delimiter: str | None) -> str | None:
 
 def number(cell: Cell, mark: str | None, *, fraction: bool, percent: bool) -> Decimal:
     """`mark` is "" where nothing speaks against a point. A `fraction` may be a percentage, and is never thousands."""
+    signed = str(cell).translate(TO_ASCII).endswith("%")
     value = cell if isinstance(cell, Decimal) else _parsed(cell, mark, fraction)
-    if value is None or not value.is_finite() or (str(cell).endswith("%") and not fraction):
+    if value is None or not value.is_finite() or (signed and not fraction):
         raise ModelError(f"{str(cell)[:40]!r} is not a number")
-    return value / 100 if percent or str(cell).endswith("%") else value
+    return value / 100 if percent or signed else value
 
 
 def _parsed(cell: str, mark: str | None, fraction: bool) -> Decimal | None:
@@ -61,7 +64,7 @@ def _parsed(cell: str, mark: str | None, fraction: bool) -> Decimal | None:
         return _value(text, written)
     if not mark:
         raise ModelError(
-            f"{cell!r} may be {text.replace(',', '.')} or {text.replace(written, '')}; "
+            f"{cell!r} may be {float(text.replace(',', '.')):g} or {text.replace(written, '')}; "
             "name the decimal mark (--decimal , or --decimal .)"
         )
     return _value(text, mark)

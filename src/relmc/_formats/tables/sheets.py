@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -34,10 +35,15 @@ class Sheet:
     title: str | None = None
 
 
+def tidy(text: str) -> str:
+    """Without what cannot be seen: padding, and the choice between composed and separate accents."""
+    return unicodedata.normalize("NFC", text.replace("\u200b", "").replace("\xa0", " ").strip())
+
+
 def as_cell(value: Any) -> Cell:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return Decimal(value if isinstance(value, int) else repr(value).removesuffix(".0"))
-    return "" if value is None else str(value).replace("\u200b", "").strip()
+    return "" if value is None else tidy(str(value))
 
 
 def read_sheets(file: str, text: str | None, reading: Reading) -> list[Sheet]:
@@ -124,7 +130,7 @@ def _rows(values: Any, formulas: Any, file: str, reading: Reading) -> list[Row]:
     for line, cells in enumerate(values.iter_rows(), 1):
         if line > MAX_SHEET_ROWS:
             raise Place(file).error("a sheet has more rows than a workbook can")
-        reading.spend(4 * len(cells), file)  # empty cells take time, though no room in the file
+        reading.spend(16 * len(cells), file)  # empty cells take time, though no room in the file
         texts = next(written) if written else [None] * len(cells)
         # A formula whose result is empty text is stored with the type "str".
         found = [

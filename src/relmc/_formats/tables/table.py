@@ -4,14 +4,14 @@ import sys
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from decimal import Decimal
-from itertools import islice
+from itertools import chain, islice
 
 from relmc._behaviours import Behaviour, Repairable, as_behaviour
 from relmc._errors import ModelError, some
 from relmc._formats.contents import STAND_IN
 from relmc._formats.problems import Place, Problems
 from relmc._formats.source import Reading
-from relmc._formats.tables.headers import RATES, VALUES, check_roles, columns_of, roles_in, squeezed
+from relmc._formats.tables.headers import RATES, VALUES, check_roles, columns_of, roles_in, squeezed, with_units
 from relmc._formats.tables.numbers import decimal_mark, is_blank, number
 from relmc._formats.tables.sheets import Cell, Row, Sheet, read_sheets
 from relmc._lives import Exponential, Gamma, Life, Weibull
@@ -91,7 +91,11 @@ def find_table(
     best, sheet, header, rows = max(candidates, key=lambda candidate: candidate[0])
     if len(titles := [other.title for score, other, _, _ in candidates if score == best and other.title]) > 1:
         raise Place(file).error(f"the table may be in any of the sheets {some(titles)}; name one: {file}#{titles[0]}")
-    return Table(replace(sheet, rows=_data(rows, header, sheet, reading.problems)), header, roles, reading)
+    data = _data(rows, header, sheet, reading.problems)
+    first = list(islice(data, 1))
+    if first and (merged := with_units(header.cells, first[0].cells, reading)):
+        header, first = header._replace(cells=merged), []
+    return Table(replace(sheet, rows=chain(first, data)), header, roles, reading)
 
 
 def _data(rows: Iterator[Row], header: Row, sheet: Sheet, problems: Problems) -> Iterator[Row]:
