@@ -57,6 +57,8 @@ def test_nesting_just_below_the_limit(load):
 def test_components_and_raising_a_limit(load):
     with pytest.raises(LimitError, match="more than 1 components"):
         load(TREE, limits={"components": 1})
+    with pytest.raises(LimitError, match="more than 4 XML elements"):
+        load(TREE, limits={"elements": 4})
     assert len(load(TREE, limits={"components": 2}).components) == 2
     with pytest.raises(relmc.OptionError, match="did you mean 'components'"):
         load(TREE, limits={"component": 2})

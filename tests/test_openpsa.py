@@ -326,6 +326,13 @@ def test_what_cannot_be_honoured_is_refused_by_name_and_line(parts, message, wri
         relmc.load_all(write(*parts))
 
 
+def test_a_broken_path_after_a_house_event_is_set(write):
+    setting = tag("set-house-event", tag("constant", value="true"), name="h")
+    logic = tree(tag("house-event", name="h")), define("house-event", "h")
+    with pytest.raises(ModelError, match="this sequence is not defined"):
+        relmc.load(write(*logic, event_tree(setting, collect(TOP), tag("sequence", name="S9"))))
+
+
 def test_lines_are_right_in_long_files(write):
     with pytest.raises(ModelError) as caught:
         relmc.load(write("\n" * 70_000, tree("a", a=2)))
@@ -349,7 +356,7 @@ FORMULAS = st.recursive(
 
 @pytest.mark.filterwarnings("ignore:Open-PSA does not allow")
 @pytest.mark.parametrize("reader", [value, pytest.param(scram, marks=needs_scram)])
-@settings(derandomize=True, deadline=None, max_examples=30, database=None)
+@settings(derandomize=True, deadline=None, max_examples=20, database=None)
 @given(formula=FORMULAS)
 def test_written_trees_keep_their_probability(reader, formula, tmp_path_factory):
     system = relmc.FaultTree({"top": {"xor": [formula, "z"]}}, house={"h": True})

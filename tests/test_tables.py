@@ -143,6 +143,7 @@ def test_terminals_must_be_given(edges):
         ("name,probability\npump,1%", 0.01),
         ("Component;Failure rate;MTTR\npump;2,5e-3;4", Repairable(0.0025, 0.25)),
         ("name,MTTF (h)\npump,8", Repairable(0.125, 2)),
+        ("name,MTTF (h)\nunit,[hours]\npump,8", Repairable(0.125, 2)),
         ("name,repair_rate\npump,5", Repairable(1, 5)),
         ("name,lambda,repair rate\npump,3,0", Exponential(3)),
         ("name,shape,scale,MTTR\npump,1.5,1 000,2", Repairable(Weibull(1.5, 1000), 0.5)),

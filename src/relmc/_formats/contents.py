@@ -42,7 +42,9 @@ class Contents:
 
     def note_lookalikes(self, place: Place) -> None:
         """Where a name needs no definition, a slip of the pen makes a new node or component."""
-        names = self.system.nodes if isinstance(self.system, Network) else self.names() if self.default else ()
+        names = (
+            self.system.nodes if isinstance(self.system, Network) else self.names() if self.default is not None else ()
+        )
         seen: dict[str, str] = {}
         for name in sorted(names):
             key = re.sub(r"\.0*$", "", " ".join(unicodedata.normalize("NFKC", name).split()))

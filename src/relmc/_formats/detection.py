@@ -43,7 +43,7 @@ def read_contents(files: list[str], network: NetworkOptions, reading: Reading) -
 def _read_xml(text: str, files: list[str], network: NetworkOptions, reading: Reading) -> Contents:
     from relmc._formats.xml_tree import parse_xml
 
-    roots = [parse_xml(text, files[0]), *(parse_xml(reading.text(file), file) for file in files[1:])]
+    roots = [parse_xml(text, files[0], reading), *(parse_xml(reading.text(file), file, reading) for file in files[1:])]
     if roots[0].tag == "graphml" and len(roots) == 1:
         from relmc._formats.graphs import read_graphml
 

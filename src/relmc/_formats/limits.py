@@ -11,9 +11,10 @@ NESTING = 200  # Python's own stack sets this one, so it cannot be raised
 
 @dataclass(frozen=True)
 class Limits:
-    file_size: int = 200_000_000  # bytes of all the files of one model, unpacked
+    file_size: int = 100_000_000  # bytes of all the files of one model, unpacked
     files: int = 2000
-    components: int = 2_000_000
+    elements: int = 4_000_000
+    components: int = 1_000_000
     common_cause_events: int = 70_000
     paths: int = 100_000
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, TypedDict, Unpack
 
@@ -146,7 +147,8 @@ def _model(contents: Contents, name: str, gate: str | None, file: str, reading: 
     for component in missing:
         cause = "no probability or life is given for it"
         if component in contents.undefined:
-            cause = f"this event is not defined{problems.suggestion(component, [*behaviours, *contents.places])}"
+            known = (other for other in chain(behaviours, contents.places) if other not in contents.undefined)
+            cause = f"this event is not defined{problems.suggestion(component, known)}"
         problems.add(ModelError(cause, element=component), contents.places.get(component))
     if contents.dependence and gate and set(system.components) != contents.names():
         raise ModelError("the crews, groups or copula are those of the whole tree, not of this gate", element=name)

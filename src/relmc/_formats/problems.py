@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from relmc._errors import ModelError, ModelWarning, suggestion, warn
 
 MAX_PROBLEMS = 1000
-MAX_SUGGESTIONS = 20  # each takes a pass over all the names
+MAX_SEARCHES = 20  # for a line or for a name to suggest; each takes a pass over the model
 
 
 @dataclass(slots=True, eq=False)
@@ -36,7 +36,7 @@ class Problems:
     def __init__(self, file: str) -> None:
         self.locate: Callable[[ModelError], Place] = lambda _: Place(file)  # for a problem that names no place
         self._found: dict[str, ModelError] = {}
-        self._suggestions = 0
+        self._file, self._suggestions = file, 0
 
     def __bool__(self) -> bool:
         return bool(self._found)
@@ -47,7 +47,7 @@ class Problems:
             raise error
         error.element = error.element or element
         if error.file is None:
-            place = place or self.locate(error)
+            place = place or (self.locate(error) if len(self._found) < MAX_SEARCHES else Place(self._file))
             error.file, error.line = place.file, place.line
         self._found.setdefault(str(error), error)
         if len(self._found) >= MAX_PROBLEMS:
@@ -62,7 +62,7 @@ class Problems:
 
     def suggestion(self, name: str, known: Iterable[str]) -> str:
         self._suggestions += 1
-        return suggestion(name, known) if self._suggestions <= MAX_SUGGESTIONS else ""
+        return suggestion(name, known) if self._suggestions <= MAX_SEARCHES else ""
 
     def raise_any(self) -> None:
         if not self._found:

@@ -35,6 +35,7 @@ class Reading:
     columns_found: set[str] = field(default_factory=set)
     size: int = 0
     files: int = 0
+    elements: int = 0
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):

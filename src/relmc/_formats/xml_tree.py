@@ -6,7 +6,9 @@ from xml.parsers import expat
 
 from relmc._formats.limits import NESTING, too_deep
 from relmc._formats.problems import Place
+from relmc._formats.source import Reading
 
+MAX_TEXT = 1000  # in pieces between child elements; a single piece is never cut
 DECLARATION = re.compile(r"\s*<\?xml\s[^>]*>")
 EXTERNAL_DTD = re.compile(r"""(<!DOCTYPE\s+[^\s>\[]+)((?:\s+(?:SYSTEM|PUBLIC|"[^"]*"|'[^']*'))+)""")
 
@@ -32,8 +34,10 @@ class Element(Place):
         return self.children[0]
 
 
-def parse_xml(text: str, file: str, depth: int = 0) -> Element:
+def parse_xml(text: str, file: str, reading: Reading, depth: int = 0) -> Element:
     """`depth` is that of the place where the document is included."""
+    reading.elements += text.count("<") - text.count("</")
+    reading.limits.check("elements", reading.elements, file, "XML elements")
     parser = expat.ParserCreate("utf-8", " ")
     path = [Element(file, 0, "", {})]
 
@@ -45,7 +49,7 @@ def parse_xml(text: str, file: str, depth: int = 0) -> Element:
         path.append(element)
 
     def characters(data: str) -> None:
-        if not data.isspace():
+        if not data.isspace() and len(path[-1].text) < MAX_TEXT:
             path[-1].text += data
 
     def entity(name: str, *_: object) -> None:

@@ -118,16 +118,18 @@ def json_text(value: Any, margin: str = "") -> str:
 def toml_text(document: dict[str, Any]) -> str:
     lines: list[str] = []
     sections = [("", document)]
-    for path, section in sections:
+    while sections:
+        (path, section), inner = sections.pop(), []
         if path:
             lines += ["", f"[{path[:-1]}]"]
         for key, value in section.items():
             if isinstance(value, dict) and key != "default" and path in ("", "system."):
-                sections.append((f"{path}{key}.", value))
+                inner.append((f"{path}{key}.", value))
             elif len(line := _inline(value)) > WIDTH and isinstance(value, list):
                 lines += [f"{_key(key)} = [", *(f"  {_inline(item)}," for item in value), "]"]
             else:
                 lines.append(f"{_key(key)} = {line}")
+        sections += reversed(inner)
     return "\n".join(lines)
 
 

@@ -109,7 +109,7 @@ def _included(
     children = ALL_CHILDREN.fullmatch(pointer)
     if given.get("parse", "xml") != "xml" or (pointer and not children):
         raise include.error('an include takes a whole XML file, or all under its root: xpointer="xpointer(/*/*)"')
-    root = parse_xml(reading.text(file), file, depth)
+    root = parse_xml(reading.text(file), file, reading, depth)
     if children and children[1] not in ("*", root.tag):
         raise include.error(f"the root of {name!r} is <{root.tag}>, not <{children[1]}>")
     return real, root.children if children or root.tag == "opsa-mef" else [root]

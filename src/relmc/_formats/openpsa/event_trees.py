@@ -49,6 +49,7 @@ class EventTrees:
             name: sequence for parts in self._parts.values() for name, sequence in parts["define-sequence"].items()
         }
         self._endings: dict[Ending, list[Walk]] = defaultdict(list)
+        self._collected: dict[Element, Any] = {}
         self._visited: set[Element] = set()
         self._paths = self._steps = 0
         self._where = ""
@@ -196,8 +197,9 @@ class EventTrees:
     def _changed(self, instruction: Element, walk: Walk) -> Walk:
         match instruction.tag:
             case "collect-formula":
-                formula = self._model.formulas.read(instruction.only_child("formula"), "")
-                formula = self._flavours.apply(formula, walk.house)
+                if instruction not in self._collected:
+                    self._collected[instruction] = self._model.formulas.read(instruction.only_child("formula"), "")
+                formula = self._flavours.apply(self._collected[instruction], walk.house)
                 return replace(walk, formula=formula if walk.formula is True else {"and": [walk.formula, formula]})
             case "collect-expression":
                 value = self._model.expressions.read(instruction.only_child("expression"), "", walk.position)

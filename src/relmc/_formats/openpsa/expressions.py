@@ -12,7 +12,7 @@ from relmc._formats.openpsa.document import REFUSED, truth
 from relmc._formats.openpsa.names import Definition, Definitions
 from relmc._formats.xml_tree import Element
 
-NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 UNITS = ["bool", "int", "float", "demands", "hours", "hours-1", "years", "years-1", "fit"]
 LEAVES = ["float", "int", "bool", "parameter", "system-mission-time", "test-initiating-event", "test-functional-event"]
 

@@ -59,7 +59,7 @@ def _connected(element: Element, inputs: list[Any]) -> Any:
         case "cardinality":
             low = integer(element, "min", 0, count)
             high = integer(element, "max", low, count)
-            enough = {"at-least": low, "of": inputs} if low else True
+            enough = {"at-least": low, "of": inputs} if low else {"or": [True, *inputs]}
             too_many = {"at-least": high + 1, "of": inputs} if high < count else False
             return {"and": [enough, {"not": too_many}]}
     return {tag: inputs}

@@ -18,7 +18,7 @@ def read_openpsa(roots: list[Element], reading: Reading) -> Contents:
     sequences = EventTrees(model).sequences()
     model.expressions.note_assumptions()
     events = definitions.events.by_name
-    gates = [name for name, event in events.items() if event.kind == "gate"]
+    gates = {name: None for name, event in events.items() if event.kind == "gate"}
     if not (gates or sequences):
         reading.problems.raise_any()
         raise Place(roots[0].file).error("defines no gate and no event tree; give all the model's files together")
@@ -29,5 +29,5 @@ def read_openpsa(roots: list[Element], reading: Reading) -> Contents:
         tree = FaultTree(model.gates, next(iter(sequences.values() or gates)), house=model.house)
     except ModelError as error:
         raise places.get(error.element or "", Place(roots[0].file)).error(error.cause, error.element) from None
-    tops = sequences or {name: name for name in top_gates(tree) if events[name].kind == "gate"}
+    tops = sequences or {name: name for name in top_gates(tree) if name in gates}
     return Contents(tree, model.behaviours, tops=tops, places=places, undefined=set(model.formulas.undeclared))

@@ -107,14 +107,13 @@ def with_units(header: list[Cell], below: list[Cell], reading: Reading) -> list[
     """The header joined with the row below it, if that holds units: it has no name, no ends and no numbers."""
     merged = list(header)
     for index, (title, cell) in enumerate(zip(header, below, strict=False)):
-        roles, unit = roles_in([title], reading), str(cell).strip("()[] ")
-        if re.fullmatch(r"[-+\d.,eE %]*\d[ %]*", unit) or (
-            roles - VALUES and squeezed(unit) not in ("", "unit", "units")
-        ):
+        roles, unit = roles_in([title], reading), str(cell)[:200].strip("()[] ")
+        is_number = re.fullmatch(r"[-+\d.,eE %]*\d[ %]*", unit)
+        if is_number or (roles - VALUES and squeezed(unit) not in ("", "unit", "units")):
             return None
-        if roles & VALUES and unit.strip("-"):
+        if roles & VALUES and unit.strip("-") and _unit(unit) != _unit(_role_and_unit(title)[1]):
             merged[index] = f"{title} ({unit})"
-    return merged if merged != header else None
+    return merged
 
 
 def check_roles(reading: Reading) -> None:
