@@ -210,7 +210,8 @@ def test_a_terminal_gets_a_progress_bar_and_can_interrupt():
 
 def test_a_small_model_needs_no_slow_import():
     script = (
-        "import sys; from relmc._cli import main; main(['probability', 'cooling.xml', '--time', '1'], standalone_mode=False);"
+        "import sys; from relmc._cli import main;"
+        "main(['probability', 'cooling.xml', '--time', '1'], standalone_mode=False);"
         "print(*{'scipy', 'matplotlib', 'networkx', 'openpyxl', 'tqdm', 'distributed'} & sys.modules.keys())"
     )
     printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout

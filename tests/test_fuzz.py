@@ -33,7 +33,8 @@ TEXTS = {
     "graph.gml": "\n".join(nx.generate_gml(GRAPH)),
     "graph.graphml": "\n".join(nx.generate_graphml(GRAPH)),
     "graph.json": json.dumps(nx.node_link_data(GRAPH, edges="edges")),
-    "graph.csv": 'Links\nfrom,to,name,availability (%),MTTF (years),MTTR [h],shape,scale\na,b,x,99.5,,,,\nb,c,"y",,2,8,,\n',
+    "graph.csv": "Links\nfrom,to,name,availability (%),MTTF (years),MTTR [h],shape,scale\n"
+    'a,b,x,99.5,,,,\nb,c,"y",,2,8,,\n',
     "table.csv": "name;q;failure rate;mttf;repair rate;shape;scale\ndryer-a;;0,5;2;1;;\ndryer-b;;;;;1,5;1.000\n",
 }
 DOCUMENTS = [json.loads(text) for name, text in sorted(TEXTS.items()) if name.endswith(".json")] + [

@@ -28,7 +28,7 @@ def test_size_counts_unpacked(tmp_path):
     with zipfile.ZipFile(tmp_path / "book.xlsx", "w", zipfile.ZIP_DEFLATED) as book:
         book.writestr("sheet.xml", " " * 3_000_000)
     for name in ("model.xml.gz", "book.xlsx"):
-        with pytest.raises(LimitError, match="more than 100,000 bytes.*--limit file_size=N"):
+        with pytest.raises(LimitError, match=r"more than 100,000 bytes.*--limit file_size=N"):
             relmc.load(tmp_path / name, limits={"file_size": 100_000})
 
 
@@ -95,14 +95,18 @@ def test_event_trees_that_double_at_each_step(load):
         f'<define-rule name="r{i}"><rule name="r{i + 1}"/><rule name="r{i + 1}"/></define-rule>' for i in range(40)
     )
     by_rules = rules + '<define-rule name="r40"/>' + tree("", '<rule name="r0"/><sequence name="S"/>')
-    for body in (tree("".join(map(branch, range(41))), '<branch name="b0"/>'), by_rules):
-        with pytest.raises(LimitError, match="more than 100 paths"):
-            load(body, limits={"paths": 100})
+    with pytest.raises(LimitError, match="more than 100 paths"):
+        load(by_rules, limits={"paths": 100})
+    branches = "".join(map(branch, range(41)))
+    with pytest.raises(LimitError, match="more than 100,000 event-tree paths"):
+        load(tree(branches, '<branch name="b0"/>'))
+    assert load(tree(branches, '<branch name="b34"/>'), limits={"paths": 64}).name == "S"
 
 
 def test_functions_of_time_that_double_at_each_step(load):
     parameters = "".join(
-        f'<define-parameter name="p{i + 1}"><add><parameter name="p{i}"/><parameter name="p{i}"/></add></define-parameter>'
+        f'<define-parameter name="p{i + 1}"><add>'
+        f'<parameter name="p{i}"/><parameter name="p{i}"/></add></define-parameter>'
         for i in range(60)
     )
     with pytest.raises(ModelError, match="may have 10,000 terms"):

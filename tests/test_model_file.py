@@ -169,7 +169,7 @@ def test_several_top_gates(tmp_path):
     values = {name: relmc.failure_probability(model).value for name, model in relmc.load_all(path).items()}
     assert values == pytest.approx({"either": 0.75, "both": 0.05})
     assert relmc.load(path, top="g").system.components == ("b",)
-    with pytest.raises(ModelError, match="several top events.*'either', 'both'"):
+    with pytest.raises(ModelError, match=r"several top events.*'either', 'both'"):
         relmc.load(path)
     with pytest.raises(ModelError, match="did you mean 'either'"):
         relmc.load(path, top="eithr")

@@ -123,7 +123,7 @@ def test_roles_paths_and_house_events(write):
     path = write(define("fault-tree", "FT", *parts), tag("model-data", define("basic-event", "pump", 0.3)))
     assert relmc.load(path).components == {"FT.A.pump": 0.1, "FT.B.pump": 0.2, "pump": 0.3}
     assert value(path) == pytest.approx(0.006)
-    with pytest.raises(ModelError, match="choose one of 'FT.A.out', 'FT.B.out'"):
+    with pytest.raises(ModelError, match=r"choose one of .FT\.A\.out., .FT\.B\.out"):
         relmc.load(path, top="out")
 
 
@@ -189,7 +189,7 @@ def test_laws_become_lives(write):
     ],
 )
 def test_deviates_stand_at_their_means(deviate, mean, write):
-    with pytest.warns(ModelWarning, match="line 2.*stands at its mean"):
+    with pytest.warns(ModelWarning, match=r"line 2.*stands at its mean"):
         assert value(write(tree("a", a=deviate))) == pytest.approx(mean)
 
 

@@ -67,7 +67,7 @@ def test_saved_forms_read_as_the_clean_one(content, edges):
 
 
 def test_code_pages(edges):
-    with pytest.warns(ModelWarning, match="line 2.*Windows-1252"):
+    with pytest.warns(ModelWarning, match=r"line 2.*Windows-1252"):
         assert edges(CLEAN.encode("cp1252")).components == EXPECTED
     with pytest.warns(ModelWarning, match="Windows-1252"):
         assert edges(CLEAN.encode() + b"c,Z\xfcrich,0.1").system.nodes == ("Zürich", "b", "c")
@@ -177,7 +177,7 @@ def test_the_decimal_mark_can_be_named(table):
 
 
 def test_rows_that_match_nothing_or_clash(table):
-    with pytest.warns(ModelWarning, match="line 3: 'valv' matches no component.*did you mean 'valve'"):
+    with pytest.warns(ModelWarning, match=r"line 3: 'valv' matches no component.*did you mean 'valve'"):
         assert table("name,q\npump,0.1\nvalv,0.2")["pump"] == 0.1
     with pytest.raises(ModelError, match="no row gives values"):
         table("name,q\nmotor,0.1")
@@ -199,5 +199,5 @@ def test_workbooks_that_leave_something_open(tmp_path):
     with pytest.raises(ModelError, match="sheets 'Old', 'New'"):
         relmc.load(path, terminals="all")
     assert relmc.load(f"{path}#New", terminals="all").components == {"a-b": 0.5}
-    with pytest.raises(ModelError, match="line 2.*'=1/8' is not a number"):
+    with pytest.raises(ModelError, match=r"line 2.*'=1/8' is not a number"):
         relmc.load(f"{path}#Old", terminals="all")

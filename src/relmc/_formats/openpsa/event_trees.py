@@ -15,6 +15,7 @@ from relmc._formats.xml_tree import Element
 
 PARTS = ["define-functional-event", "define-sequence", "define-branch", "initial-state"]
 ENDS = ["fork", "sequence", "branch"]
+ONWARD = {*ENDS, "initial-state", "path", "event-tree"}
 INSTRUCTIONS = ["collect-formula", "collect-expression", "set-house-event", "if", "block", "rule", "event-tree"]
 STEPS_PER_PATH = 20  # rules and house events can make work without making paths
 
@@ -50,6 +51,7 @@ class EventTrees:
         }
         self._endings: dict[Ending, list[Walk]] = defaultdict(list)
         self._collected: dict[Element, Any] = {}
+        self._counts: dict[Element, int] = {}
         self._visited: set[Element] = set()
         self._paths = self._steps = 0
         self._where = ""
@@ -107,6 +109,7 @@ class EventTrees:
 
     def _walk(self, origin: str, opening: list[Element], walk: Walk) -> None:
         self._where = walk.tree.where
+        self._reading.limits.check("paths", self._paths + self._count(walk.tree), self._where, "event-tree paths")
         pending = [self._start(walk.tree, walk.tree, self._obey(opening, walk))]
         while pending:
             self._step()
@@ -116,6 +119,32 @@ class EventTrees:
             except ModelError as error:
                 self._paths += 1
                 self._model.expressions.report(error, branch, origin)
+
+    def _count(self, first: Element) -> int:
+        """The paths that the structure alone shows, found without walking each, so that a refusal comes at once."""
+        path = [(first, first, iter(self._onward(first, first)))]
+        while path:
+            for element, tree in path[-1][2]:
+                if element not in self._counts:
+                    self._counts[element] = 0  # until it is known; the walk reports a cycle
+                    path.append((element, tree, iter(self._onward(element, tree))))
+                    break
+            else:
+                element, tree, _ = path.pop()
+                total = sum(self._counts[other] for other, _ in self._onward(element, tree))
+                self._counts[element] = min(max(total, 1), 2**62)
+        return self._counts[first]
+
+    def _onward(self, element: Element, tree: Element) -> list[tuple[Element, Element]]:
+        """What may follow an element, each with its tree."""
+        name = element.attributes.get("name", "")
+        if element.tag == "event-tree":
+            linked = self._named["define-event-tree"].get(name)
+            return [(linked, linked)] if linked else []
+        if element.tag in ("branch", "sequence"):
+            target = self._parts[tree][f"define-{element.tag}"].get(name)
+            return [(target, tree)] if target else []
+        return [(child, tree) for child in element.children if child.tag in ONWARD]
 
     def _start(self, tree: Element, reference: Element, walk: Walk) -> tuple[Element, Walk]:
         self._visited.add(tree)
