@@ -14,6 +14,7 @@ from setuptools.errors import CompileError, LinkError
 
 CHECKED = os.environ.get("RELMC_CHECKED") == "1"
 BUILD = "build/checked" if CHECKED else "build"
+INTERFACE = "src/relmc/include"
 SHARED_UTILITIES = "relmc_c._cyutility"
 WITH_AVX2 = sys.platform == "linux" and platform.machine() == "x86_64"
 OPENMP_PROBE = "#include <omp.h>\nint main(void) { return omp_get_max_threads() < 1; }\n"
@@ -70,7 +71,7 @@ class BuildKernels(build_ext):
 
 headers = [path.as_posix() for path in Path("relmc_c").glob("*.h")]
 extensions = [
-    Extension(f"relmc_c.{path.stem}", [path.as_posix()], include_dirs=["relmc_c"], depends=headers)
+    Extension(f"relmc_c.{path.stem}", [path.as_posix()], include_dirs=["relmc_c", INTERFACE], depends=headers)
     for path in sorted(Path("relmc_c").glob("*.pyx"))
     if WITH_AVX2 or path.stem != "lanes_avx2"
 ]
@@ -83,6 +84,7 @@ setup(
     options={"build": {"build_base": BUILD}},
     ext_modules=cythonize(
         [*extensions, Extension(SHARED_UTILITIES, ["relmc_c/_cyutility.c"])],
+        include_path=[".", INTERFACE],
         build_dir=f"{BUILD}/cython",
         shared_utility_qualified_name=SHARED_UTILITIES,
         compiler_directives={

@@ -313,7 +313,7 @@ cdef class Biasing(Kernel):
                 self.plain_history(&rng)
         plain = budget.work
         with nogil:
-            while self.roots < 20_000 and not exhausted(self.meter, 0):
+            while self.roots < 4000 and not exhausted(self.meter, 0):
                 self.root(&rng)
         budget.check()
         roots = max(self.roots, 1)

@@ -3,6 +3,7 @@
 from relmc import methods
 from relmc._behaviours import Repairable, TimeDependent
 from relmc._dependence import GaussianCopula, JointLives, LoadSharing, Spares
+from relmc._embedding import get_include
 from relmc._errors import (
     AccuracyWarning,
     LimitError,
@@ -85,6 +86,7 @@ __all__ = [
     "exceedance_probability",
     "failure_frequency",
     "failure_probability",
+    "get_include",
     "importance",
     "k_out_of_n",
     "lifetime_quantile",

@@ -111,15 +111,14 @@ class Lognormal(Life):
         self._check("sigma", strict=True)
 
     def _split(self, time: Floats) -> tuple[Floats, Floats]:
-        from scipy.special import ndtr
-
-        z = (np.log(time) - self.mu) / self.sigma
-        return ndtr(z), ndtr(-z)
+        # Importing SciPy for this would triple the command's start-up time.
+        z, erfc = (np.log(time) - self.mu) / (self.sigma * math.sqrt(2)), np.frompyfunc(math.erfc, 1, 1)
+        return np.asarray(erfc(-z), float) / 2, np.asarray(erfc(z), float) / 2
 
     def _quantile(self, level: Floats) -> Floats:
         from scipy.special import ndtri
 
-        return np.exp(self.mu + self.sigma * ndtri(level))
+        return np.asarray(np.exp(self.mu + self.sigma * ndtri(level)), float)
 
     @property
     def mean(self) -> float:
@@ -166,7 +165,8 @@ class Uniform(Life):
 
     def _split(self, time: Floats) -> tuple[Floats, Floats]:
         width = self.high - self.low
-        return np.clip((time - self.low) / width, 0, 1), np.clip((self.high - time) / width, 0, 1)
+        over, left = np.clip(np.array([time - self.low, self.high - time], float) / width, 0, 1)
+        return over, left
 
     def _quantile(self, level: Floats) -> Floats:
         return self.low + level * (self.high - self.low)
@@ -263,7 +263,12 @@ class SciPyLife(Life):
 
     def _split(self, time: Floats) -> tuple[Floats, Floats]:
         law = self.distribution
-        return law.cdf(time), law.sf(time) if self._frozen else law.ccdf(time)
+        over, left = law.cdf(time), law.sf(time) if self._frozen else law.ccdf(time)
+        lost = np.isnan(over + left)
+        if lost.any():  # some distributions overflow far out in a tail
+            late = time > self._quantile(np.array(0.5))
+            over, left = np.where(lost, late, over), np.where(lost, ~late, left)
+        return over, left
 
     def _quantile(self, level: Floats) -> Floats:
         return np.asarray(self.distribution.ppf(level) if self._frozen else self.distribution.icdf(level))
@@ -289,7 +294,7 @@ def as_life(value: Any) -> Life | None:
         return None
     from scipy import stats
 
-    if isinstance(value, stats.rv_continuous) and value.numargs:
+    if isinstance(value, stats.rv_continuous) and value.shapes:
         raise ModelError(f"scipy.stats.{value.name} needs its parameters, as in {value.name}({value.shapes})")
     frozen = getattr(value, "dist", None)
     low, high = value.support()

@@ -3,16 +3,22 @@
 import math
 import sys
 from numbers import Integral, Real
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from relmc._errors import ModelError, RelmcError
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.intc]
 Bools: TypeAlias = NDArray[np.bool_]
+
+
+def distinct(values: ArrayLike) -> NDArray[Any]:
+    """np.unique, which on its own imports numpy.ma and so adds a tenth to the command's start-up time."""
+    ordered = np.sort(values, axis=None)
+    return np.append(ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]])
 
 
 def real(

@@ -78,8 +78,8 @@ def flow_problem(graph: Graph, weights: Ints) -> tuple[CutSearch, int, Ints]:
     exits[failing] = graph.vertices + np.arange(len(failing))
     tails, heads, parts = graph.arcs.T
     columns = (exits[tails], failing), (heads, exits[failing]), (parts, graph.vertex_parts[failing])
-    arrays = (np.concatenate(pair).astype(np.intc) for pair in columns)
-    return CutSearch(graph.vertices + len(failing), *arrays, weights), 0, exits[graph.terminals]
+    tails, heads, parts = (np.concatenate(pair).astype(np.intc) for pair in columns)
+    return CutSearch(graph.vertices + len(failing), tails, heads, parts, weights), 0, exits[graph.terminals]
 
 
 def _by_trial(logic: Logic, weights: Ints, allowance: int, budget: Budget) -> CutFamily | None:

@@ -9,7 +9,7 @@ from itertools import chain, pairwise
 import numpy as np
 
 from relmc._logic.circuit import AND, FALSE, OR, TRUE, Builder, Circuit
-from relmc._types import Floats, Ints
+from relmc._types import Floats, Ints, distinct
 from relmc_c import family as kernel
 from relmc_c.budget import Budget
 from relmc_c.forest import Forest
@@ -78,7 +78,7 @@ class CutFamily:
     def minimal_of(sets: SetList, order: Ints, complete: bool, budget: Budget) -> "CutFamily | None":
         """The minimal ones among some sets, which may repeat members."""
         levels = np.argsort(order)[sets.members]
-        owners, levels = np.divmod(np.unique(sets.owners.astype(np.int64) * len(order) + levels), len(order))
+        owners, levels = np.divmod(distinct(sets.owners.astype(np.int64) * len(order) + levels), len(order))
         starts = np.searchsorted(owners, np.arange(len(sets) + 1)).astype(np.intc)
         forest = Forest(np.zeros(1, np.intc), budget, MAX_NODES)
         root = forest.minimal(forest.family(starts, levels.astype(np.intc)))

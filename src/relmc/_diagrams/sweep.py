@@ -16,7 +16,7 @@ VERTEX_WORK = 15_000
 def _greedy_order(neighbours: list[set[int]], start: int, bound: float, budget: Budget) -> tuple[float, list[int]]:
     """Always add the vertex that leaves the smallest frontier. The cost is infinite once it passes the bound."""
     waiting: dict[int, int] = {}  # frontier vertex -> neighbours still outside
-    touching, placed, cost = {start: 0}, {}, 0.0
+    touching, placed, cost = {start: 0}, dict[int, None](), 0.0
 
     def growth(v: int) -> tuple[int, int]:
         freed = sum(count == 1 and u in neighbours[v] for u, count in waiting.items())
@@ -81,8 +81,8 @@ def graph_diagram(graph: Graph, budget: Budget, max_nodes: int) -> Diagram | Non
                 left[end] -= 1
                 if not left[end]:
                     move(Step.LEAVE, slots.pop(end))
-    arrays = (np.array(items, np.intc) for items in (moves, [*starts, len(moves)], decided))
-    swept = sweep(*arrays, graph.size, budget, max_nodes)
+    plan, stages = np.array(moves, np.intc), np.array([*starts, len(moves)], np.intc)
+    swept = sweep(plan, stages, np.array(decided, np.intc), graph.size, budget, max_nodes)
     if swept is None:
         return None
     inputs = np.array([*decided, *sorted(set(range(graph.size)) - set(decided))], np.intc)

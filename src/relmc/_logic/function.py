@@ -40,7 +40,7 @@ class Function(Logic):
                 f"the structure function must return one boolean for each of the {len(states)} rows it was given, "
                 f"not an array of {answers.dtype} with shape {answers.shape}"
             )
-        return answers != 0
+        return answers.astype(bool)
 
     def _reduce(self, failed: Bools, working: Bools, collapse: bool) -> Reduction:
         fixed, free = self.fixed.copy(), np.flatnonzero(~(failed | working))

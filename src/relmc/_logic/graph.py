@@ -9,7 +9,7 @@ import numpy as np
 from relmc._logic.base import Logic
 from relmc._logic.circuit import AND, FALSE, OR, Builder, Circuit, constant
 from relmc._logic.reduction import Reduction
-from relmc._types import Bools, Ints
+from relmc._types import Bools, Ints, distinct
 from relmc_c import graph as kernel
 from relmc_c.budget import Budget
 
@@ -70,7 +70,7 @@ class Graph(Logic):
 
     def compacted(self) -> tuple["Graph", list[int]]:
         """The graph with its inputs renumbered without gaps, and their old numbers."""
-        used = np.unique(np.concatenate([self.edges[:, 2], self.vertex_parts, [PERFECT]]))
+        used = distinct(np.concatenate([self.edges[:, 2], self.vertex_parts, [PERFECT]]))
         edges = self.edges.copy()
         edges[:, 2] = np.searchsorted(used, edges[:, 2]) - 1
         vertex_parts = (np.searchsorted(used, self.vertex_parts) - 1).astype(np.intc)

@@ -12,7 +12,7 @@ from relmc._logic.base import Logic
 from relmc._logic.circuit import AND, AT_LEAST, FALSE, OR, TRUE, Builder, Circuit, constant
 from relmc._logic.diagram import FAILS, FIRST_INPUT, WORKS, Diagram
 from relmc._logic.reduction import Reduction
-from relmc._types import Bools
+from relmc._types import Bools, distinct
 from relmc_c import weighted as kernel
 from relmc_c.budget import Budget
 
@@ -83,7 +83,7 @@ class WeightedSum(Logic):
             if count > max_nodes or budget.spend(30_000 + 150 * len(slack)):
                 return None
             outcomes = np.stack([slack - self.weights[term], slack], axis=1)
-            slack = np.unique(outcomes[(outcomes >= 0) & (outcomes < rest)])
+            slack = distinct(outcomes[(outcomes >= 0) & (outcomes < rest)])
             # Nodes are counted from the top here, as negative numbers, until their total is known.
             open_nodes = -1 - count - np.searchsorted(slack, outcomes)
             children = np.where(outcomes < 0, FAILS, np.where(outcomes >= rest, WORKS, open_nodes))

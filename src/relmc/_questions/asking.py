@@ -33,7 +33,7 @@ def method_types() -> dict[str, type[Method]]:
 def as_method(method: object) -> Method:
     if isinstance(method, type) and method in method_types().values():
         method = method()
-    if isinstance(method, tuple(method_types().values())):
+    if isinstance(method, Method) and type(method) is not Method:
         return method
     if isinstance(method, str) and method in method_types():
         return method_types()[method]()
@@ -50,7 +50,7 @@ def check_model(model: object) -> None:
 
 def as_times(time: Any, *, forever: bool) -> list[float]:
     """One time or many; `forever` allows infinity."""
-    many = isinstance(time, Sequence | np.ndarray) and not isinstance(time, str) and getattr(time, "ndim", 1)
+    many = isinstance(time, Sequence | np.ndarray) and not isinstance(time, str) and getattr(time, "ndim", 1) > 0
     given = list(time) if many else [time[()] if isinstance(time, np.ndarray) else time]
     if not given:
         raise OptionError("the list of times is empty")

@@ -192,7 +192,12 @@ def _by_sampling(run: Run, method: Method, problem: Static) -> Importance:
         birnbaum = np.array([value - margins[0], value, value + margins[1]])
         birnbaum[0] = np.where(relative[0] >= 0, np.maximum(birnbaum[0], 0), birnbaum[0])
         return _ranked(
-            estimate, problem, birnbaum, criticality, np.maximum(1 + problem.p * relative, 0), 1 / (1 - criticality)
+            estimate,
+            problem,
+            birnbaum,
+            criticality,
+            np.maximum(np.round(1 + problem.p * relative, 14), 0),
+            1 / (1 - criticality),
         )
 
 

@@ -24,6 +24,7 @@ from relmc._questions.asking import (
 from relmc._questions.probability import solve_static, static_problem
 from relmc._questions.routes import needs_histories, offers, solve, solve_at
 from relmc._results import Curve, Estimate
+from relmc._types import distinct
 from relmc.methods import _static
 from relmc.methods._base import Auto, Direct, Method, Simulation, applicable
 from relmc.methods._life.direct import plan_direct
@@ -57,7 +58,7 @@ def _one_run_serves(run: Run, method: Method, problem: Lifetime, times: Sequence
         last = static_problem(problem.model, max(times)).simplified
         if isinstance(method, Auto) and try_exact(last, run.budget(EXACT_WORK), EXACT_NODES):
             return False
-        plan = plan_direct(method, replace(problem, times=np.unique(times)), run)
+        plan = plan_direct(method, replace(problem, times=distinct([time for time in times if time])), run)
         return bool(plan.sources) and run.rehearse(plan, PILOT_WORK).forecast() < WORK_PER_TIME * len(times)
     except OutOfTime:
         return True

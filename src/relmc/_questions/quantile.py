@@ -162,7 +162,7 @@ class _Search:
             (start, first), (end, second) = ((probe.time, probe.estimate) for probe in (self.before, self.after))
             width, middle = math.log(end / start), math.sqrt(start * end)
             allowed = 1e-13 if self.exact else max(settings.rel_error, settings.abs_error / middle)
-            if width <= 2 * allowed:
+            if width <= (20 if self.exact else 2) * allowed:
                 return start, middle, end
             if not 0 < first.interval[0] <= second.interval[1] < 1 or width > 0.7 * last_width:
                 # No slope to go by, or it misled: cut the bracket, at points of which one must be clear of the level.

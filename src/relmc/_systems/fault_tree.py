@@ -87,7 +87,7 @@ class FaultTree(System):
     def _compile(self) -> Circuit:
         builder = Builder(len(self.components))
         constants = {name: TRUE if value else FALSE for name, value in self._house.items()}
-        leaves, nodes = self._index | constants, {}
+        leaves, nodes = self._index | constants, dict[int, int]()
 
         def node(item: str | bool | int) -> int:
             if isinstance(item, str):

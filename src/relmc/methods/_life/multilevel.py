@@ -50,7 +50,7 @@ def _select(sets: SetList, lives: Floats, levels: int, run: Run) -> list[SetList
     lives = np.minimum(lives / (np.median(finite) or 1) if len(finite) else lives, 1e30)
     times = kernels.cut_lives(sets.starts, sets.members, np.ascontiguousarray(lives, np.float32))
     left = np.argsort(times.mean(axis=1), kind="stable")
-    life, added = np.full(times.shape[1], np.inf, np.float32), []
+    life, added = np.full(times.shape[1], np.inf, np.float32), list[SetList]()
     for size in sorted({math.ceil(len(sets) / 2**halvings) for halvings in range(levels + 1)}):
         run.check()
         count = size - (len(sets) - len(left))
@@ -73,7 +73,7 @@ def _sliced(sets: SetList, size: int) -> Any:
 def _slope(values: Sequence[float]) -> float:
     """Of log2 over the levels above the first."""
     seen = [(level, math.log2(abs(value))) for level, value in enumerate(values) if level and value]
-    return float(np.polyfit(*zip(*seen, strict=True), 1)[0]) if len(seen) > 1 else math.nan
+    return float(np.polyfit([x for x, _ in seen], [y for _, y in seen], 1)[0]) if len(seen) > 1 else math.nan
 
 
 def _table(tallies: Sequence[Tally], sizes: Sequence[int]) -> dict[str, Any]:

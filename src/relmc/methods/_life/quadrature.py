@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from relmc._types import Floats
+from relmc._types import Floats, distinct
 
 TOLERANCE = 1e-11
 ORDER = 16
@@ -23,7 +23,7 @@ def integrate(function: Callable[[Floats], Floats], breaks: Iterable[float]) -> 
 
     The rules include the ends of each panel, so that a step inside one cannot go unseen.
     """
-    points = np.unique(list(breaks))
+    points = distinct(list(breaks))
     starts, widths, total = points[:-1], np.diff(points), 0.0
     nodes = np.clip((1 - np.cos(np.pi * np.arange(ORDER + 1) / ORDER)) / 2, 1e-13, 1 - 1e-13)
     fine, coarse = _clenshaw_curtis(ORDER), _clenshaw_curtis(ORDER // 2)

@@ -13,7 +13,14 @@ from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._types import Floats
 from relmc.methods._base import Method, OneTimeAtOnce
-from relmc.methods._repair.histories import WARM_UP, cycle_source, forecast, needs_steady_state, over_cycles, short_cycles
+from relmc.methods._repair.histories import (
+    WARM_UP,
+    cycle_source,
+    forecast,
+    needs_steady_state,
+    over_cycles,
+    short_cycles,
+)
 from relmc.methods._repair.problem import Dynamic
 from relmc.methods._static.dominant import FIRST_WORK, CutSearch
 from relmc.methods._static.problem import Static
@@ -159,4 +166,6 @@ def plan_biasing(method: Method, problem: Dynamic, run: Run) -> Plan:
         return Plan(name, [source], lambda parts: parts[0] * scale, notes | {"steered": steered}, limits=problem.limits)
 
     # A step costs several times more when it is steered, which does not pay in a plant that is often in trouble.
-    return min([plan(True), plan(False)], key=lambda each: forecast(each, run)) if span == Span.EXCURSION else plan(True)
+    return (
+        min([plan(True), plan(False)], key=lambda each: forecast(each, run)) if span == Span.EXCURSION else plan(True)
+    )

@@ -61,11 +61,11 @@ class Chain:
     @staticmethod
     def explore(problem: Dynamic, max_states: int, budget: Budget) -> "Chain | None":
         tables, structure, absorbing = problem.tables, problem.logic.structure(), problem.measure == Measure.FIRST
-        possible = tables.rates.any(axis=0).tolist()
+        possible = (tables.rates.max(axis=0) > 0).tolist()
         frontier: list[State] = [(frozenset(tables.dead.tolist()), ())]
         number, failed, moves, depth = {frontier[0]: 0}, [problem.starts_failed], [], 0
         while frontier:
-            steps, fresh = [], {}
+            steps, fresh = [], dict[State, None]()
             for state in frontier:
                 for following, phase, i, speed in _transitions(tables, state):
                     if possible[phase][i]:
@@ -76,7 +76,7 @@ class Chain:
                     1 + 7 * absorbing
                 ):
                     return None
-            states = np.zeros((len(fresh), structure.size), bool)
+            states = np.zeros((len(fresh), structure.size), np.bool_)
             for row, (down, _) in zip(states, fresh, strict=True):
                 row[list(down)] = True
             frontier, depth = [], depth + 1
@@ -143,10 +143,9 @@ def _poisson_weights(mean: float, depth: int) -> Floats:
 
 
 def _closed_classes(rates: Floats) -> list["np.typing.NDArray[np.intp]"]:
-    from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
 
-    count, labels = connected_components(csr_array(rates > 0), connection="strong")
+    count, labels = connected_components(np.sign(rates), connection="strong")
     sources, targets = np.nonzero(rates)
     leaking = set(labels[sources[labels[sources] != labels[targets]]].tolist())
     return [np.flatnonzero(labels == label) for label in range(count) if label not in leaking]

@@ -109,7 +109,10 @@ def forecast(plan: Plan, run: Run) -> float:
 def cycle_source(problem: Dynamic) -> Source:
     measure = Measure.DOWN if problem.measure == Measure.DOWN_TIME else problem.measure
     recipe = Recipe(kernels.Cycles, problem.plant(by_clocks=False), measure)
-    return Source(recipe, 300 + 4 * problem.logic.size, None, None, width=2, granule=256 if problem.laws[1] else 1)
+    # A cycle not yet seen may last as long as the slowest repair.
+    slowest = problem.tables.mean_times(1, problem.tables.rates[0, 1])[problem.tables.rates[0, 0] > 0].max()
+    ceiling = np.array([slowest, slowest if measure == Measure.DOWN else 1])
+    return Source(recipe, 300 + 4 * problem.logic.size, None, ceiling, width=2, granule=256 if problem.laws[1] else 1)
 
 
 def short_cycles(problem: Dynamic, run: Run) -> tuple[Source, float] | None:
@@ -144,13 +147,14 @@ def _long_run(method: str, problem: Dynamic, plant: Recipe) -> Plan:
     warm_up = float(tables.epochs[-2] + WARM_UP * slowest)
     measure = Measure.DOWN_TIME if problem.measure == Measure.DOWN else problem.measure
     recipe = Recipe(kernels.Mission, plant, measure, np.array([2.0, 3.0]) * warm_up, False, warm_up)
-    source = Source(recipe, _history_cost(problem, 3 * warm_up), None, None, width=2, min_draws=32)
+    unseen = 1.0 if measure == Measure.FAILURES else float(slowest)
+    source = Source(recipe, _history_cost(problem, 3 * warm_up), None, unseen, width=2, min_draws=32)
 
     def combine(parts: Sequence[Reading]) -> Reading:
         # If the two halves differ by more than chance, the warm-up was too short, and the difference is allowed for.
         half, whole = parts[0][0] * (1 / warm_up), parts[0][1] * (0.5 / warm_up)
         drift = abs(half.value - whole.value)
-        bias = 2 * drift * (drift > 4 * np.sqrt(abs(half.error**2 - whole.error**2)))
+        bias = 2 * drift * (whole.half_width > 0) * (drift > 4 * np.sqrt(abs(half.error**2 - whole.error**2)))
         return whole.widened(bias, bias)
 
     return Plan(method, [source], combine, {"warm_up": warm_up}, limits=problem.limits)

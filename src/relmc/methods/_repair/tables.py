@@ -65,7 +65,7 @@ class Tables:
     def mean_times(self, phase: int, rates: Floats) -> Floats:
         """Each component's mean life (phase 0) or repair (1), at these rates."""
         with np.errstate(divide="ignore"):
-            return np.array([law.mean for law in self._amounts[phase::2]]) / rates
+            return np.divide([law.mean for law in self._amounts[phase::2]], rates, dtype=float)
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_amounts": []}

@@ -87,7 +87,7 @@ def _by_given_sets(method: Bounds, problem: Static, folded: Static, run: Run) ->
             # A component folded away is certain, or irrelevant and then may be left out of the set.
             nodes = [kept.get(str(n), _fixed(problem, index[str(n)], cuts)) for n in members]
             gates.append(builder.gate(AND if cuts else OR, nodes))
-        for wrong in np.flatnonzero(problem.logic.fails(states) != cuts):
+        for wrong in np.flatnonzero(problem.logic.fails(states) != cuts).tolist():
             raise OptionError(f"{list(sets[wrong])} is not a {'cut' if cuts else 'path'} set of the system")
         sides.append(builder.gate(OR if cuts else AND, gates))
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from relmc._diagrams.compile import diagram_of
 from relmc._engine.plan import LANES, Plan, Recipe, Source
-from relmc._engine.reading import Reading, normal_quantile
+from relmc._engine.reading import Reading, normal_quantile, student_quantile
 from relmc._logic.circuit import POSITIVE, Circuit
 from relmc._types import Bools, Floats
 from relmc.methods._static.dominant import Candidate
@@ -70,7 +70,7 @@ def _watched(source: Source, problem: Static) -> Source:
         width=source.width + 2 * problem.size,
         samples_per_draw=batch * source.samples_per_draw,
         granule=1,
-        min_draws=min(source.min_draws, 32),
+        min_draws=min(source.min_draws, 64),
         signed=True,
     )
 
@@ -83,24 +83,26 @@ def criticality_plan(candidate: Candidate, confidence: float) -> Plan:
     def combine(parts: Sequence[Reading]) -> Reading:
         whole = inner.read([part[: -2 * size] for part in parts])
         if not whole.value[0]:
-            return Reading.joined([whole, Reading(np.zeros(size), np.full(size, np.inf), 1.0 * negated, np.ones(size))])
+            return Reading.joined(
+                [whole, Reading(np.zeros(size), np.full(size, np.inf), negated.astype(float), np.ones(size))]
+            )
         scaled = [part * (1 / whole.value[0]) for part in parts]
         share = np.sum([part.value[-2 * size : -size] for part in scaled], axis=0)
-        variance, rise, fall = np.zeros((3, size))
-        for part in scaled:
+        variance, square, rise, fall = np.zeros((4, size))
+        for part, source in zip(scaled, sources, strict=True):
             own, others = part[-2 * size : -size], part[-size:]
             # The delta method for a ratio; the covariance follows from the variance of the two parts' sum.
             covariance = (part.error[0] ** 2 - own.error**2 - others.error**2) / 2
-            variance += (
-                ((1 - share) * own.error) ** 2 + (share * others.error) ** 2 - 2 * share * (1 - share) * covariance
-            )
-            unseen = np.maximum(own.above - z * own.error, 0)
+            added = ((1 - share) * own.error) ** 2 + (share * others.error) ** 2 - 2 * share * (1 - share) * covariance
+            added, t = np.maximum(added, 0), student_quantile(confidence, source.min_draws - 1)
+            variance, square = variance + added, square + t * t * added
+            unseen, unseen_others = (np.maximum(side.above - z * side.error, 0) for side in (own, others))
             rise = np.hypot(rise, unseen * abs(1 - share))
-            fall = np.hypot(fall, np.maximum(others.above - z * others.error, 0) * abs(share) + negated * odds * unseen)
-        error = np.sqrt(np.nan_to_num(np.maximum(variance, 0), nan=np.inf))
-        below = np.where(negated, z * error + fall, np.minimum(z * error + fall, share))
+            fall = np.hypot(fall, unseen_others * abs(share) + negated * odds * unseen)
+        error, margin = (np.sqrt(np.nan_to_num(values, nan=np.inf)) for values in (variance, square))
+        below = np.where(negated, margin + fall, np.minimum(margin + fall, share))
         return Reading.joined(
-            [whole, Reading(share, error, below, np.minimum(z * error + rise, np.maximum(1 - share, 0)))]
+            [whole, Reading(share, error, below, np.minimum(margin + rise, np.maximum(1 - share, 0)))]
         )
 
     def scale(reading: Reading) -> Floats:

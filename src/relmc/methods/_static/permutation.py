@@ -42,11 +42,11 @@ class Destruction(Method):
 def binomial_masses(size: int, q: float, p: float) -> Floats:
     counts = np.arange(size + 1)
     if not (q and p):
-        return 1.0 * (counts == (size if q else 0))
+        return np.where(counts == (size if q else 0), 1.0, 0.0)
     log_choose = np.append(0, np.cumsum(np.log((size - counts[:-1]) / counts[1:])))
     logs = log_choose + counts * math.log(q) + (size - counts) * (math.log1p(-q) if q < 0.5 else math.log(p))
     masses: Floats = np.exp(logs - logs.max())
-    return masses / masses.sum()
+    return masses / float(masses.sum())
 
 
 def binomial_tails(size: int, q: float, p: float) -> Floats:

@@ -113,7 +113,6 @@ def splitting_source(
     return Source(
         Recipe(Kernel, problem.structure, *arguments),
         passes * (levels.work + (6 * len(family.rows) * len(levels.heats) if family else 0)),
-        floor=None,
         ceiling=2 * max(scale, levels.probability),
         width=3,
         samples_per_draw=passes * LANES,

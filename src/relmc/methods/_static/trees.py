@@ -109,7 +109,7 @@ def _tightest(trees: Iterable[Tree], lower: bool) -> Tree:
 def _as_tree(problem: Static, fixed: Collection[int], failed: bool) -> Tree | None:
     """The system with these components fixed, if that is series-parallel."""
     chosen, none = np.isin(np.arange(problem.size), list(fixed)), np.zeros(problem.size, bool)
-    reduction = problem.logic._reduce(*((chosen, none) if failed else (none, chosen)), True)
+    reduction = problem.logic._reduce(chosen if failed else none, none if failed else chosen, True)
     core = reduction.logic
     if not isinstance(core, Circuit) or core.size > 1 or any(g.kind > OR for g in [*reduction.modules, *core.gates]):
         return None

@@ -1,0 +1,3 @@
+class Kernel:
+    @property
+    def width(self) -> int: ...

@@ -1,0 +1,1 @@
+VARIANT: str

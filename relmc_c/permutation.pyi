@@ -1,0 +1,16 @@
+from ._arrays import Floats
+from .kernel import Kernel
+from .structure import Structure
+
+def largest_destruction_score(odds: Floats, critical: int) -> float: ...
+
+class Uniform(Kernel):
+    def __init__(self, structure: Structure, payoffs: Floats, signature: bool, lazy: bool) -> None: ...
+
+class Weighted(Kernel):
+    def __init__(
+        self, structure: Structure, weights: Floats, odds: Floats, log_none: float, building: bool
+    ) -> None: ...
+
+class Destruction(Kernel):
+    def __init__(self, structure: Structure, q: Floats, odds: Floats) -> None: ...

@@ -1,0 +1,53 @@
+"""A real Dask scheduler and two worker processes, on loopback."""
+
+import json
+import subprocess
+import sys
+
+import networkx
+import psutil
+import pytest
+
+import relmc
+
+distributed = pytest.importorskip("distributed")
+MODEL = relmc.Model(relmc.Network(networkx.grid_2d_graph(12, 12), [(0, 0), (11, 11)]), 0.1)
+
+
+@pytest.fixture(scope="module")
+def client():
+    settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(**settings) as cluster, distributed.Client(cluster) as client:
+        yield client
+
+
+def ask(**options):
+    return relmc.failure_probability(MODEL, method="direct", rng=1, **options)
+
+
+def test_the_answer_is_the_local_one_and_the_model_is_sent_once(client, monkeypatch):
+    sent = []
+    submit = client.submit
+    monkeypatch.setattr(client, "submit", lambda *args, **options: sent.append(args[1]) or submit(*args, **options))
+    assert ask(executor=client.get_executor(), rel_error=0.005) == ask(rel_error=0.005)
+    assert len(sent) > 5
+    assert sum(not isinstance(argument, distributed.Future) for argument in sent) == 1
+
+
+def test_the_command_takes_a_scheduler(client, tmp_path):
+    relmc.save(MODEL, tmp_path / "grid.json")
+    options = ["--method", "direct", "--seed", "1", "--json", "--scheduler", client.scheduler.address]
+    output = subprocess.check_output([sys.executable, "-m", "relmc", "probability", tmp_path / "grid.json", *options])
+    assert json.loads(output)["value"] == ask().value
+
+
+def test_a_worker_killed_in_mid_run_changes_nothing(client):
+    victims = list(client.run(lambda: psutil.Process().pid).values())[:1]
+
+    def kill_one(estimate):
+        if estimate.samples and victims:
+            psutil.Process(victims.pop()).kill()
+
+    remote = ask(executor=client, samples=1e8, progress=kill_one)
+    assert not victims
+    assert remote == ask(samples=1e8)

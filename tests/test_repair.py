@@ -1,0 +1,198 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+from scipy.linalg import expm
+from truth import BRIDGE, Markov, covers_often_enough, holds, random_network, random_tree, tree_case
+
+import relmc
+
+seeds = st.integers(0, 10**6)
+PAIR = tree_case({"top": {"and": ["a", "b"]}}, "top")
+QUESTIONS = {
+    "down": (lambda m, t, **o: relmc.unavailability(m, t, **o), Markov.unavailability),
+    "steady": (lambda m, t, **o: relmc.unavailability(m, math.inf, **o), lambda c, t: c.unavailability(math.inf)),
+    "average": (lambda m, t, **o: relmc.unavailability(m, t, average=True, **o), Markov.average),
+    "frequency": (lambda m, t, **o: relmc.failure_frequency(m, t, **o), Markov.frequency),
+    "steady frequency": (lambda m, t, **o: relmc.failure_frequency(m, **o), lambda c, t: c.frequency(math.inf)),
+    "first": (lambda m, t, **o: relmc.unreliability(m, t, **o), Markov.unreliability),
+    "mean": (lambda m, t, **o: relmc.mean_lifetime(m, **o), lambda c, t: c.mean_life()),
+}
+
+
+def random_plant(seed, failing=(0.1, 0.6), mending=(0.5, 2), negations=False):
+    """Up to five components with any mix of crews, priorities, spares and load sharing; and its chain."""
+    rng = np.random.default_rng(seed)
+    while True:
+        case = random_tree(rng, 5, 3, negations) if negations or rng.random() < 0.6 else random_network(rng, 4, 5)
+        if 2 <= len(case.names) <= 5 and case.failed_sets() and not case.fails(set()):
+            break
+    names = [str(name) for name in rng.permutation(case.names)]
+    fail, mend = ({name: math.exp(rng.uniform(*np.log(ends))) for name in names} for ends in (failing, mending))
+    crews = [None, 1, 1, 2][rng.integers(4)]
+    priority = names[: rng.integers(4)] if crews else []
+    spares, shared, dormancy = names[:2] * (rng.random() < 0.4), names[-3:] * (rng.random() < 0.4), rng.choice([0, 0.3])
+
+    def speed(name, failed):
+        idle = name in spares[1:] and spares[0] not in failed
+        return (dormancy if idle else 1) * (len(shared) / len(set(shared) - failed) if name in shared else 1)
+
+    model = relmc.Model(
+        case.system,
+        {name: relmc.Repairable(fail[name], mend[name]) for name in names},
+        crews=crews,
+        priority=priority,
+        spares=[relmc.Spares(spares, dormancy=dormancy)] if spares else [],
+        load_sharing=[relmc.LoadSharing(shared)] if shared else [],
+    )
+    return model, Markov(case, fail, mend, crews, priority, speed)
+
+
+@pytest.mark.parametrize("question", QUESTIONS)
+@pytest.mark.parametrize("method", ["exact", "crude", "analog", "failure-biasing"])
+@settings(max_examples=8)
+@given(seed=seeds, negations=st.booleans())
+def test_agrees_with_the_chain(question, method, seed, negations):
+    (model, chain), (ask, truth) = random_plant(seed, negations=negations), QUESTIONS[question]
+    estimate = ask(model, 4.0, method=method, samples=5000, rng=seed)
+    assert holds(estimate, truth(chain, 4.0), 1e-7), (estimate, truth(chain, 4.0))
+    assert estimate.method == method
+
+
+@pytest.mark.parametrize("question", ["down", "first"])
+@pytest.mark.parametrize("method", ["free-flight-crude", "free-flight", "weighted"])
+@settings(max_examples=8)
+@given(seed=seeds)
+def test_free_flight_curves(question, method, seed):
+    (model, chain), (ask, truth) = random_plant(seed), QUESTIONS[question]
+    curve = ask(model, [2.0, 1.0, 5.0], method=method, samples=20000, rng=seed)
+    assert all(holds(estimate, truth(chain, time)) for time, estimate in zip(curve.times, curve, strict=True))
+
+
+@settings(max_examples=8)
+@given(seed=seeds)
+def test_multilevel_with_repair(seed):
+    model, chain = random_plant(seed, failing=(0.3, 0.6))
+    assert holds(relmc.mean_lifetime(model, method="multilevel", rel_error=0.05, rng=seed), chain.mean_life())
+
+
+@pytest.mark.parametrize("question", QUESTIONS)
+def test_rare_failures_cover_for_rates_from_1e_2_to_1e_8(question):
+    ask, misses, runs = QUESTIONS[question][0], 0, 24
+    for seed in range(runs):
+        model, time = random_plant(seed, (1e-8, 1e-2), (1e-2, 1))[0], 10.0 ** (seed % 6)
+        truth = ask(model, time, method="exact").value
+        estimate = ask(model, time, method="failure-biasing", rel_error=0.1, rng=seed)
+        assert holds(estimate, truth), (seed, estimate, truth)
+        misses += not estimate.interval[0] <= truth <= estimate.interval[1]
+    assert stats.binom.sf(misses - 1, runs, 0.05) > 0.001
+
+
+def test_a_slow_repair_under_thousands_of_fast_cycles():
+    """Biasing along a single path has an infinite variance here."""
+    system = relmc.parallel("slow", "a", "b")
+    model = relmc.Model(system, {"slow": relmc.Repairable(1e-8, 1e-4)}, default=relmc.Repairable(1e-2, 1), crews=2)
+    runs = (relmc.mean_lifetime(model, method="failure-biasing", rel_error=0.1, rng=seed) for seed in range(15))
+    assert covers_often_enough(runs, relmc.mean_lifetime(model, method="exact").value)
+
+
+def test_exact_keeps_its_digits():
+    fail, mend = 1e-60, 1.0
+    model = relmc.Model(PAIR.system, relmc.Repairable(fail, mend), crews=1)
+    assert relmc.mean_lifetime(model).value == pytest.approx((3 * fail + mend) / (2 * fail**2), rel=1e-12)
+    assert relmc.unavailability(model, math.inf).value == pytest.approx(2 * fail**2, rel=1e-12)
+    assert relmc.unreliability(model, 1e15).value == pytest.approx(2e15 * fail**2, rel=1e-10)
+
+
+@pytest.mark.parametrize(("time", "truth"), [(3, 6.011116e-7), (15, 3.193577e-5), (100, 2.033326e-4)])
+def test_xiaos_example(time, truth):
+    model = relmc.Model(relmc.consecutive(3, range(30)), relmc.Repairable(0.001, 0.05))
+    assert relmc.unavailability(model, time).value == pytest.approx(truth, rel=1e-6)
+    assert holds(relmc.unavailability(model, time, method="failure-biasing", rel_error=0.03, rng=1), truth)
+
+
+@pytest.mark.parametrize(
+    "method", ["exact", "crude", "analog", "free-flight", "free-flight-crude", "weighted", "failure-biasing"]
+)
+@pytest.mark.parametrize("crews", [None, 1])
+def test_rates_that_change_with_time(method, crews):
+    behaviour = relmc.Repairable(relmc.PiecewiseRate([0, 1], [0.1, 0.8]), relmc.PiecewiseRate([0, 2], [2, 0.5]))
+    state = np.eye(5 if crews else 4)[0]
+    for fail, mend in [(0.1, 2), (0.8, 2), (0.8, 0.5)]:
+        chain = Markov(PAIR, dict.fromkeys("ab", fail), dict.fromkeys("ab", mend), crews)
+        state = state @ expm(chain.generator)
+    estimate = relmc.unavailability(
+        relmc.Model(PAIR.system, behaviour, crews=crews), 3, method=method, rel_error=0.02, rng=1
+    )
+    assert holds(estimate, state @ chain.down)
+
+
+@pytest.mark.parametrize("method", ["exact", "crude", "failure-biasing"])
+def test_components_that_are_never_repaired(method):
+    fail, mend = dict.fromkeys("12345", 0.02), {"1": 0, "2": 1, "3": 0, "4": 0.5, "5": 1}
+    model = relmc.Model(BRIDGE.system, {name: relmc.Repairable(fail[name], mend[name]) for name in fail}, crews=1)
+    chain = Markov(BRIDGE, fail, mend, 1)
+    assert holds(relmc.unreliability(model, 20, method=method, rel_error=0.03, rng=1), chain.unreliability(20))
+    assert holds(relmc.unavailability(model, 20, method=method, rel_error=0.03, rng=1), chain.unavailability(20))
+    assert relmc.unavailability(model, math.inf).value == pytest.approx(chain.unavailability(1e4), rel=1e-8)
+    assert relmc.mean_lifetime(model).value == pytest.approx(chain.mean_life(), rel=1e-9)
+
+
+@pytest.mark.parametrize(("method", "rate"), [("crude", 0.2), ("auto", 1e-7)])
+@pytest.mark.parametrize("repair", [relmc.Fixed(2), stats.triang(0.5, 1, 2)])
+def test_general_repair_times(method, rate, repair):
+    """A pair fails if the second unit does within the first's repair."""
+    during = -math.expm1(-2 * rate) if repair == relmc.Fixed(2) else repair.expect(lambda t: -np.expm1(-rate * t))
+    model = relmc.Model(PAIR.system, relmc.Repairable(rate, repair))
+    assert holds(relmc.mean_lifetime(model, method=method, rng=1), (1 / (2 * rate) + during / rate) / during)
+
+
+def test_the_steady_state_of_general_lives():
+    model = relmc.Model(PAIR.system, relmc.Repairable(relmc.Gamma(3, 1), relmc.Lognormal(-0.125, 0.5)))
+    assert relmc.unavailability(model, math.inf).value == pytest.approx(1 / 16)
+    assert relmc.failure_frequency(model).value == pytest.approx(2 / 16)
+    assert holds(relmc.unavailability(model, math.inf, method="crude", rng=1), 1 / 16)
+    assert holds(relmc.unavailability(model, 60, rng=1), 1 / 16)
+
+
+def test_a_cold_spare_does_not_age():
+    model = relmc.Model(PAIR.system, relmc.Weibull(2, 1), spares=[relmc.Spares(["a", "b"])])
+    assert holds(relmc.mean_lifetime(model, rng=1), 2 * math.gamma(1.5))
+    shared = relmc.Model(PAIR.system, [relmc.Fixed(1), relmc.Fixed(5)], load_sharing=[relmc.LoadSharing(["a", "b"])])
+    assert relmc.mean_lifetime(shared, rng=1).value == 1 + 4 / 2
+
+
+def test_a_large_network_under_repair():
+    import networkx
+
+    system = relmc.Network(networkx.grid_2d_graph(8, 8), "all")
+    model = relmc.Model(system, relmc.Repairable(0.1, 1))
+    assert holds(
+        relmc.unavailability(model, 5, method="analog", samples=8000, rng=1), relmc.unavailability(model, 5).value
+    )
+
+
+def test_a_quantile_under_repair():
+    model = relmc.Model(PAIR.system, relmc.Repairable(1e-5, 0.1), crews=1)
+    truth = relmc.lifetime_quantile(model, 1e-4).value
+    assert Markov(PAIR, dict.fromkeys("ab", 1e-5), dict.fromkeys("ab", 0.1), 1).unreliability(truth) == pytest.approx(
+        1e-4
+    )
+    assert holds(relmc.lifetime_quantile(model, 1e-4, method="failure-biasing", rel_error=0.05, rng=1), truth)
+
+
+def test_an_endless_history_obeys_max_time_and_is_not_dropped():
+    model = relmc.Model(relmc.parallel(range(4)), relmc.Repairable(1e-6, 1))
+    with pytest.warns(relmc.AccuracyWarning):
+        estimate = relmc.mean_lifetime(model, method="crude", max_time=0.3, rng=1)
+    assert (estimate.converged, estimate.samples, estimate.interval) == (False, 0, (0, math.inf))
+    assert math.isnan(estimate.value)
+
+
+def test_markov_methods_refuse_other_laws_by_name():
+    model = relmc.Model(PAIR.system, [relmc.Repairable(1, 1), relmc.Repairable(1, relmc.Fixed(1))])
+    with pytest.raises(relmc.MethodError, match=r"the repair of 'b' is Fixed.*These do: .*crude"):
+        relmc.unavailability(model, 1, method="analog")
