@@ -23,6 +23,7 @@ class Biasing(Kernel):
         measure: Measure,
         span: Span,
         horizon: float,
+        histories: int,
         targets: Floats | None = None,
         repeats: int = 1,
     ) -> None: ...

@@ -40,20 +40,33 @@ ctypedef struct Spell:  # in the all-working state
     double moment   # ... and its integral
 
 
+cdef inline double time_in_spells(const Spell* spell, int count, double time, bint integrated) noexcept nogil:
+    cdef int half
+    while count > 1:
+        half = count // 2
+        spell += half * (spell[half].start <= time)
+        count -= half
+    cdef double inside = min(time, spell.end) - spell.start
+    if integrated:
+        return spell.moment + spell.before * (time - spell.start) + inside * (time - spell.start - inside / 2)
+    return spell.before + inside
+
+
 @cython.final
 cdef class Biasing(Kernel):
     """`chances` is each component's rough probability of being down, and `stays` how long it remains so, relatively.
 
     `targets[m]` is the importance that a draw sends on from states with m down; children are made to share it equally.
     Without them the kernel learns them, for a pilot. Without a `family` nothing is forced but the first failure, which
-    is cheaper where failures are not very rare.
+    is cheaper where failures are not very rare. A draw sets `repeats` excursions against `histories` plain histories.
     """
     cdef Plant plant
     cdef Family family
     cdef Measure measure
     cdef Span span
     cdef double horizon, per_failure, total, roots, entered
-    cdef int order, repeats, spell_count
+    cdef int order, repeats
+    cdef int[::1] spell_starts  # of each plain history
     cdef bint learning
     cdef const double[::1] chances, stays
     cdef double[::1] targets, factors, sums, adjoint, slopes, shares, spell_memory
@@ -64,7 +77,7 @@ cdef class Biasing(Kernel):
     cdef char padding_after[64]
 
     def __init__(self, Plant plant, Family family, chances, stays, double per_failure, Measure measure, Span span,
-                 double horizon, targets=None, int repeats=1):
+                 double horizon, int histories, targets=None, int repeats=1):
         self.attach(plant.structure, 1)
         self.plant, self.family, self.chances, self.stays, self.per_failure = plant, family, chances, stays, per_failure
         self.measure, self.span, self.horizon, self.repeats = measure, span, horizon, repeats
@@ -77,7 +90,8 @@ cdef class Biasing(Kernel):
         self.forced = scratch(size, np.uint8)
         self.saved = np.zeros((min(2 * size + 8, MAX_DEPTH), plant.state.shape[0] + size // 8 + 16))
         departures = plant.tree.sums[1] * horizon if span == EXCURSION else 0
-        self.spell_memory = scratch(4 * int(2 * departures + 200), np.float64)
+        self.spell_memory = scratch(4 * histories * int(2 * departures + 200), np.float64)
+        self.spell_starts = scratch(histories + 1, np.intc)
         self.spells = <Spell*>&self.spell_memory[0]
 
     cdef double level(self) noexcept nogil:
@@ -189,22 +203,16 @@ cdef class Biasing(Kernel):
 
     cdef double spent(self, double time, bint integrated) noexcept nogil:
         """How many excursions start by `time`, in the mean; or the integral of that over time."""
-        cdef int low = 0, high = self.spell_count, middle
+        cdef int j, histories = self.spell_starts.shape[0] - 1
+        cdef double total = 0
         if time < 0:
             return 0
         if self.span != EXCURSION:
             return time if integrated else 1
-        while high - low > 1:
-            middle = (low + high) // 2
-            if self.spells[middle].start <= time:
-                low = middle
-            else:
-                high = middle
-        cdef Spell* spell = self.spells + low
-        cdef double inside = min(time, spell.end) - spell.start
-        if integrated:
-            return spell.moment + spell.before * (time - spell.start) + inside * (time - spell.start - inside / 2)
-        return spell.before + inside
+        for j in range(histories):
+            total += time_in_spells(self.spells + self.spell_starts[j], self.spell_starts[j + 1] - self.spell_starts[j],
+                                    time, integrated)
+        return total / histories
 
     cdef double reward(self, double start, double end, bint entered) noexcept nogil:
         """What it is worth that the system is down from start to end."""
@@ -250,22 +258,27 @@ cdef class Biasing(Kernel):
                 return
             scoring = scoring or level <= ceiling
 
-    cdef void plain_history(self, Rng* rng) noexcept nogil:
+    cdef void plain_histories(self, Rng* rng) noexcept nogil:
         """Note the spells in the all-working state, up to the horizon or, if that is the measure, the first failure."""
-        cdef double time, before = 0, moment = 0, latest = 0
-        self.plant.reset(rng)
-        self.spell_count = 0
-        while not (exhausted(self.meter, 0) or self.measure == FIRST and self.structure.failed):
-            time = self.plant.next_time(rng)
-            if not self.plant.counts.down and 4 * self.spell_count < self.spell_memory.shape[0]:
-                moment += before * (self.plant.now[0] - latest)
-                self.spells[self.spell_count] = Spell(self.plant.now[0], time, before, moment)
-                self.spell_count += 1
-                moment += (before + (time - self.plant.now[0]) / 2) * (time - self.plant.now[0])
-                before, latest = before + (time - self.plant.now[0]), time
-            if time > self.horizon:
-                break
-            self.plant.apply(rng, time, self.plant.next_event(rng, time))
+        cdef double now, time, before, moment, latest
+        cdef int j, count = 0
+        for j in range(self.spell_starts.shape[0] - 1):
+            self.plant.reset(rng)
+            now = before = moment = latest = 0
+            while now <= self.horizon and not (self.measure == FIRST and self.structure.failed):
+                time = self.plant.next_time(rng)
+                if not self.plant.counts.down and 4 * count < self.spell_memory.shape[0]:
+                    moment += before * (now - latest)
+                    self.spells[count] = Spell(now, time, before, moment)
+                    count += 1
+                    moment += (before + (time - now) / 2) * (time - now)
+                    before, latest = before + (time - now), time
+                if exhausted(self.meter, 0):
+                    break
+                if time <= self.horizon:
+                    self.plant.apply(rng, time, self.plant.next_event(rng, time))
+                now = time
+            self.spell_starts[j + 1] = count
 
     cdef void root(self, Rng* rng) noexcept nogil:
         cdef double rate, weight
@@ -294,7 +307,7 @@ cdef class Biasing(Kernel):
         for _draw in range(draws):
             self.total = 0
             if self.span == EXCURSION:
-                self.plain_history(rng)
+                self.plain_histories(rng)
             for _ in range(self.repeats):
                 if exhausted(self.meter, 0):
                     return
@@ -302,7 +315,7 @@ cdef class Biasing(Kernel):
             score(self.tallies, self.total / self.repeats)
 
     def learn(self, const uint64_t[::1] key, uint64_t stream, Budget budget):
-        """Run until the budget ends. Returns the targets, the work of one root, and the work of one plain history."""
+        """Run until the budget ends. Returns the targets, the work of one root, and that of the plain histories."""
         cdef Rng rng
         seed(&rng, &key[0], stream, 0)
         self.budget, self.meter = budget, &budget.meter
@@ -310,7 +323,7 @@ cdef class Biasing(Kernel):
         self.plant.bind(budget)
         with nogil:
             if self.span == EXCURSION:
-                self.plain_history(&rng)
+                self.plain_histories(&rng)
         plain = budget.work
         with nogil:
             while self.roots < 4000 and not exhausted(self.meter, 0):

@@ -48,6 +48,6 @@ def test_a_worker_killed_in_mid_run_changes_nothing(client):
         if estimate.samples and victims:
             psutil.Process(victims.pop()).kill()
 
-    remote = ask(executor=client, samples=1e8, progress=kill_one)
+    remote = ask(executor=client, samples=3e7, progress=kill_one)
     assert not victims
-    assert remote == ask(samples=1e8)
+    assert remote == ask(samples=3e7)

@@ -181,7 +181,7 @@ class Markov:
             rest = tuple(sorted(set(state) - set(queue)))
             steps = [([n for n in queue if n != name], rest, mending[name]) for name in queue[:crews]]
             for name in sorted(set(case.names) - set(state)):
-                longer = (queue + [name], rest) if mending[name] else (queue, tuple(sorted((*rest, name))))
+                longer = ([*queue, name], rest) if mending[name] else (queue, tuple(sorted((*rest, name))))
                 steps.append((*longer, failing[name] * speed(name, set(state))))
             for line, broken, rate in steps:
                 following = (*sorted(line[:crews]), *sorted(line[crews:], key=rank), *broken)

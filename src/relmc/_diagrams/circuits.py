@@ -23,8 +23,8 @@ def depth_first(circuit: Circuit, *, largest_first: bool = False) -> list[int]:
         node = pending.pop()
         if node not in seen:
             seen[node] = None
-            inputs = gates[node - size].inputs if node >= size else ()
-            pending += sorted(inputs[::-1], key=bulk.__getitem__) if largest_first else reversed(inputs)
+            inputs = gates[node - size].inputs[::-1] if node >= size else ()
+            pending += sorted(inputs, key=bulk.__getitem__) if largest_first else inputs
     return [*seen, *(node for node in range(size) if node not in seen)]
 
 

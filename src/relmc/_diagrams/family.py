@@ -71,8 +71,12 @@ class CutFamily:
         if forest.spent:
             return None
         rows, number = forest.export([root], 2)
-        rows[:, 0] = order[rows[:, 0]]
-        return CutFamily(len(order), np.concatenate([np.zeros((2, 3), np.intc), rows]), int(number[root]), complete)
+        # Level by level, neighbouring nodes do not wait for each other's sums, and a pass runs several times faster.
+        upward = np.argsort(-rows[:, 0], kind="stable")
+        places = np.append([0, 1], 2 + np.argsort(upward)).astype(np.intc)
+        rows = np.column_stack([order[rows[upward, 0]], places[rows[upward, 1:]]])
+        rows = np.ascontiguousarray(np.concatenate([np.zeros((2, 3), np.intc), rows]))
+        return CutFamily(len(order), rows, int(places[number[root]]), complete)
 
     @staticmethod
     def minimal_of(sets: SetList, order: Ints, complete: bool, budget: Budget) -> "CutFamily | None":

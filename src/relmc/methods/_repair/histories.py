@@ -21,6 +21,7 @@ from relmc_c.histories import Measure
 
 EVENT_WORK = 80
 PILOT_WORK = 1e7
+ENDLESS = 1e9  # stands for the work of a history that a pilot could not finish
 CYCLE_WORK = 2e5  # cycles longer than this are too few to rest a steady state on
 WARM_UP = 30  # of the plant's slowest time scale
 
@@ -100,6 +101,8 @@ def forecast(plan: Plan, run: Run) -> float:
     """The work that a plan would need; infinite if a pilot sees too little to tell."""
     if not plan.sources:
         return 0.0
+    if any(source.cost >= ENDLESS for source in plan.sources):
+        return math.inf
     standing = run.rehearse(plan, PILOT_WORK, block_work=10 * PILOT_WORK)
     finished = all(tally.draws >= 8 for tally in standing.tallies)
     telling = standing.excess <= 1 or (standing.reading.half_width < standing.reading.value).all()
@@ -172,7 +175,7 @@ def plain_plan(name: str, problem: Dynamic, run: Run, *, by_clocks: bool, free_f
             # The length of a history is not known beforehand, and decides how many make a block.
             pilot = run.pilot(replace(source, cost=math.inf, granule=1), 0, min_draws=8, block_work=3e7)
             source = replace(
-                source, cost=pilot.cost if pilot.draws else 1e9, granule=source.granule if pilot.draws else 1
+                source, cost=pilot.cost if pilot.draws else ENDLESS, granule=source.granule if pilot.draws else 1
             )
         return life_plan(name, source, times, problem.of)
     if times is None:

@@ -149,7 +149,8 @@ class CutSearch:
             return (parts[0] + parts[1][0]).widened(above=last_gain * _shortfall(parts[0], parts[1][1]))
 
         plan = Plan(name, [union, remainder], combine, notes, lambda t: {"remainder": float(t[1].mean[0])})
-        share = rest / (covered + rest) if rest else 0
+        # The pilot's few states can miss a remainder, which is seldom far smaller than the search's last step.
+        share = max(rest / (covered + rest) if rest else 0, last_gain / 20)
         return Candidate(plan, problem, pilot.forecast() * (1 - share) ** 2 + self._splitting_work(remainder, share))
 
     def splitting(self, population: int | None = None) -> Candidate:
