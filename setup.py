@@ -85,6 +85,7 @@ setup(
     ext_modules=cythonize(
         [*extensions, Extension(SHARED_UTILITIES, ["relmc_c/_cyutility.c"])],
         include_path=[".", INTERFACE],
+        nthreads=os.cpu_count() if sys.platform == "linux" else 0,
         build_dir=f"{BUILD}/cython",
         shared_utility_qualified_name=SHARED_UTILITIES,
         compiler_directives={
