@@ -23,6 +23,9 @@ cdef enum:
     MAX_CHILDREN = 4
     MAX_DEPTH = 400
 
+cdef double RISE = 1.2  # from a state's level to its ceiling
+cdef double STEEP = 4
+
 cpdef enum Span:
     CYCLE = 0      # one departure from the all-working state, with no clock
     EXCURSION = 1  # the same, set at every moment that a plain history spends in that state
@@ -125,14 +128,30 @@ cdef class Biasing(Kernel):
     cdef inline double nearness_after(self, int i) noexcept nogil:
         return self.nearness + (1 - self.chances[i]) * self.slopes[i]
 
-    cdef double select(self, double rise) noexcept nogil:
-        """Mark the failures that raise the level by more than this factor; returns their total rate."""
-        cdef double rate = 0, bar = rise * self.nearness * self.stay / self.per_failure
+    cdef inline bint rises(self, int i, double factor) noexcept nogil:
+        """Whether this failure would raise the level by more than the factor."""
+        return (self.nearness_after(i) * max(self.stay, self.stays[i]) * self.per_failure
+                > factor * self.nearness * self.stay)
+
+    cdef double select(self, double rise, double most) noexcept nogil:
+        """Mark the failures that raise the level by this factor, and return their total rate, which is at most `most`.
+
+        Failures that are likely anyway are left to chance: first the fastest of those that matter little, then the
+        fastest of the rest. The slow ones stay forced, since chance would never show them.
+        """
+        cdef double rate = 0, fast
+        cdef bint spare_steep = True
         cdef int i
         for i in range(self.plant.size):
-            self.forced[i] = (not self.structure.down[i] and self.plant.pace[i] > 0
-                              and self.nearness_after(i) * max(self.stay, self.stays[i]) > bar)
+            self.forced[i] = not self.structure.down[i] and self.plant.pace[i] > 0 and self.rises(i, rise)
             rate += self.plant.pace[i] * self.forced[i]
+        while rate > most:
+            fast, rate = 0.1 * rate / self.plant.size, 0
+            for i in range(self.plant.size):
+                if self.forced[i] and self.plant.pace[i] > fast and not (spare_steep and self.rises(i, STEEP)):
+                    self.forced[i] = False
+                rate += self.plant.pace[i] * self.forced[i]
+            spare_steep = False
         return rate
 
     cdef double share_out(self, double rate) noexcept nogil:
@@ -170,19 +189,17 @@ cdef class Biasing(Kernel):
             target = max(target + importance, 0.3 * self.entered) / self.roots
         return min(max(importance / target if target > 0 else 0, 0.25 / visit), MAX_CHILDREN)
 
-    cdef int conceive(self, Rng* rng, double weight, int visit, Child* children, double* rise) noexcept nogil:
-        """Choose the ceiling, as a `rise` of the level, and the children. Call after `level`."""
+    cdef int conceive(self, Rng* rng, double weight, int visit, Child* children) noexcept nogil:
+        """Choose the forced failures and the children. Call after `level`."""
         cdef double leaving = self.plant.tree.sums[1], now = self.plant.now[0], left = self.horizon - now
-        cdef double window = min(self.plant.deadline() - now, left), rate = 0, hurry, inside, count, wait, offset
+        cdef double window = min(self.plant.deadline() - now, left), rate, hurry, inside, count, wait, offset
         cdef int j, made
         self.differentiate()
-        # Failures that are likely anyway are left to chance.
-        for j in range(3):
-            rise[0] = 1.2 if j == 0 else 4 if j == 1 else INFINITY
-            rate = self.select(rise[0])
-            if rate == 0 or rate / leaving * -expm1(-leaving * window) <= 0.5:
-                break
-        if rate == 0 or window <= 0:
+        if not (leaving > 0 and window > 0):
+            self.forced[:] = False
+            return 0
+        rate = self.select(RISE, 0.5 * leaving / -expm1(-leaving * window))
+        if rate == 0:
             return 0
         # Near the end of the mission, leave time for the failures that must follow.
         hurry = max(self.order - 1 - self.plant.counts.down, 0) / left
@@ -225,7 +242,7 @@ cdef class Biasing(Kernel):
 
     cdef void branch(self, Rng* rng, double weight, double floor, bint was_down, int depth) noexcept nogil:
         cdef Child children[MAX_CHILDREN]
-        cdef double level = self.level(), ceiling = INFINITY, rise, time
+        cdef double level = self.level(), ceiling = INFINITY, time
         cdef int j, made, event, visit = 0
         cdef bint down, scoring = True
         while not exhausted(self.meter, 30):
@@ -239,8 +256,8 @@ cdef class Biasing(Kernel):
             event = self.plant.next_event(rng, time) if time <= self.horizon and time < INFINITY else -1
             if scoring and self.family is not None and depth < self.saved.shape[0]:
                 visit += 1
-                made = self.conceive(rng, weight, visit, children, &rise)
-                ceiling = level * rise
+                made = self.conceive(rng, weight, visit, children)
+                ceiling = level * RISE
                 scoring = event < 0 or not self.forced[event]
             if made:
                 self.plant.save(&self.saved[depth, 0])
@@ -286,7 +303,7 @@ cdef class Biasing(Kernel):
         self.roots += 1
         self.plant.reset(rng)
         if self.span == WHOLE:
-            self.branch(rng, 1, -1, False, 0)
+            self.branch(rng, 1, -1, self.structure.failed, 0)
             return
         weight = rate = self.plant.tree.sums[1]
         if self.family is None:
@@ -294,7 +311,7 @@ cdef class Biasing(Kernel):
         else:
             self.level()
             self.differentiate()
-            self.share_out(self.select(0))
+            self.share_out(self.select(0, INFINITY))
             first = self.pick(uniform(rng))
             weight = self.plant.pace[first] / self.shares[first]
         self.plant.apply(rng, 0, first)

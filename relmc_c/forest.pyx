@@ -18,6 +18,7 @@ cdef enum:
     WITHIN = 7
     BOTTOM = 0x7fffffff    # the level of the two terminals
     UNLIMITED = 0x3ffffff  # an allowance that no set reaches
+    MAX_MEMOS = 1 << 22
     MAX_DEPTH = 8000       # of recursion: under a megabyte of stack
 
 NO_LIMIT = UNLIMITED
@@ -49,6 +50,7 @@ cdef class Forest:
     cdef readonly int count
     cdef readonly bint spent
     cdef readonly int64_t truncations
+    cdef int64_t misses
     cdef const int[::1] weights
     cdef Budget budget
 
@@ -85,7 +87,7 @@ cdef class Forest:
                 memos[mix(memo.a, memo.b, memo.tag & 15) & (room - 1)] = memo
         free(self.buckets)
         free(self.memos)
-        self.buckets, self.memos, self.room = buckets, memos, room
+        self.buckets, self.memos, self.room, self.misses = buckets, memos, room, 0
         return True
 
     cdef int node(self, int level, int high, int low) noexcept nogil:
@@ -120,6 +122,10 @@ cdef class Forest:
             self.spent = True
             return 0
         self.depth += 1
+        # Some operations make few nodes from many pairs, and would take exponential time if the memos did not grow.
+        self.misses += 1
+        if self.misses > 4 * <int64_t>self.room and self.room < MAX_MEMOS:
+            self.grow()
         return -1
 
     cdef inline int remember(self, int operation, int a, int b, int allowance, int result) noexcept nogil:

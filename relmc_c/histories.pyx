@@ -62,7 +62,7 @@ cdef class Mission(Histories):
     cdef void history(self, Rng* rng) noexcept nogil:
         cdef double time, since, total = 0
         cdef int j, passed = 0
-        cdef bint down = False
+        cdef bint down = self.structure.failed
         while True:
             time, since = self.plant.next_time(rng), max(self.plant.now[0], self.start)
             if self.structure.failed:

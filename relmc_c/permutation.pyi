@@ -2,8 +2,6 @@ from ._arrays import Floats
 from .kernel import Kernel
 from .structure import Structure
 
-def largest_destruction_score(odds: Floats, critical: int) -> float: ...
-
 class Uniform(Kernel):
     def __init__(self, structure: Structure, payoffs: Floats, signature: bool, lazy: bool) -> None: ...
 

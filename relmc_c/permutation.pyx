@@ -103,13 +103,17 @@ cdef class Weighted(Kernel):
             i = self.taken[count] = draw_weighted(tree, rng)
             set_weight(tree, i, 0)
             count += 1
-            term *= growth * self.odds_per_weight[i]
             if self.building or not self.structure.failed:
                 self.structure.flip(i)
                 flipped = count
+            if self.building and not self.structure.failed:
+                break
+            growth *= self.odds_per_weight[i]
+            if term * growth > LARGE:
+                total, log_scale, term = total / term / growth, log_scale + log(term) + log(growth), 1
+            else:
+                term *= growth
             total += term * self.structure.failed
-            if term > LARGE:
-                total, log_scale, term = total / term, log_scale + log(term), 1
         for i in range(flipped):
             self.structure.flip(self.taken[i])
         if 4 * count > tree.leaves:
@@ -150,12 +154,6 @@ cdef double destruction_score(const int* order, int size, int critical, const do
         if term > LARGE:
             before, after, term = before / term, after / term, 1
     return after / (before + after)
-
-
-def largest_destruction_score(const double[::1] odds, int critical):
-    """The score of the order that fails the likeliest components first, which no other exceeds."""
-    cdef const int[::1] order = np.argsort(-np.asarray(odds)).astype(np.intc)
-    return destruction_score(&order[0], odds.shape[0], critical, &odds[0])
 
 
 @cython.final

@@ -128,13 +128,19 @@ cdef class Plant:
 
     cdef int next_event(self, Rng* rng, double time) noexcept nogil:
         """What happens at a time that `next_time` gave."""
-        cdef int node = 1
+        cdef int i, node = 1
+        cdef bint tied = False
         if time == self.epochs[self.counts.epoch + 1]:
             return NEW_RATES
         if time < self.due[1]:
             return draw_weighted(&self.tree, rng)
         while node < self.leaves:
+            tied |= self.due[2 * node] == self.due[2 * node + 1]
             node = 2 * node + (self.due[2 * node] > time)
+        # At one instant, repairs come before failures, whatever the order of the components.
+        for i in range(self.size if tied else 0):
+            if self.due[self.leaves + i] == time and self.structure.down[i]:
+                return i
         return node - self.leaves
 
     cdef void set_pace(self, int i) noexcept nogil:

@@ -126,9 +126,10 @@ cdef class Structure:
             return None
         with nogil:
             for i in range(members.shape[0]):
-                if exhausted(self.meter, 2):
-                    break
                 if self.flip(members[i]) != cut:
                     self.flip(members[i])
+                if exhausted(self.meter, 2):
+                    self.down[members[i]] = cut  # a user's function may not have been asked
+                    break
         budget.check()
         return np.flatnonzero(np.asarray(self.down)[:self.size] == cut).astype(np.intc)

@@ -24,8 +24,8 @@ def test_exact_measures(seed, negations):
         (failed, working), found = conditionals(case, q, i), result[name]
         assert found.birnbaum.value == pytest.approx(failed - working, rel=1e-6, abs=1e-12 * whole)
         assert found.fussell_vesely.value == pytest.approx((whole - working) / whole, rel=1e-6, abs=1e-12)
-        assert found.raw.value == pytest.approx(failed / whole, rel=1e-9)
-        assert found.rrw.value == pytest.approx(whole / working if working else math.inf, rel=1e-9)
+        assert found.raw.value == pytest.approx(failed / whole, rel=1e-9, abs=0)
+        assert found.rrw.value == pytest.approx(whole / working if working else math.inf, rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize("method", ["direct", "dominant-cuts", "splitting"])
@@ -69,4 +69,4 @@ def test_a_component_that_never_fails_still_has_an_importance():
 
 def test_published_sign(public_models):
     result = relmc.importance(relmc.load(public_models / "aralia" / "das9601.xml"))
-    assert result["e10"].birnbaum.value == pytest.approx(3.34409e-2, rel=1e-5)
+    assert result["e10"].birnbaum.value == pytest.approx(3.34409e-2, rel=1e-5, abs=0)

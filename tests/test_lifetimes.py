@@ -33,11 +33,11 @@ LAWS = [
 def test_distributions(life, reference):
     model, levels = relmc.Model(ONE, life), [0.02, 0.3, 0.7, 0.98]
     times = reference.ppf(levels)
-    assert relmc.unreliability(model, times).values == pytest.approx(levels, rel=1e-9)
+    assert relmc.unreliability(model, times).values == pytest.approx(levels, rel=1e-9, abs=0)
     assert all(map(holds, relmc.unreliability(model, times, method="direct", samples=10**5, rng=1), levels))
-    assert relmc.mean_lifetime(model).value == pytest.approx(reference.mean(), rel=1e-8)
+    assert relmc.mean_lifetime(model).value == pytest.approx(reference.mean(), rel=1e-8, abs=0)
     assert holds(relmc.mean_lifetime(model, method="direct", rng=1), reference.mean())
-    assert relmc.lifetime_quantile(model, 0.3).value == pytest.approx(times[1], rel=1e-9)
+    assert relmc.lifetime_quantile(model, 0.3).value == pytest.approx(times[1], rel=1e-9, abs=0)
 
 
 def exponential_model(seed, case):
@@ -111,11 +111,13 @@ def test_less_information_keeps_its_digits():
     # Every order gives the same score here, so one sample must give the exact answer.
     model = relmc.Model(relmc.k_out_of_n(971, range(1000)), relmc.Exponential(1e-9))
     curve = relmc.unreliability(model, [1e3, 1e7, 3e7, 1e9], method="less-information", samples=2, rng=1)
-    assert curve.values == pytest.approx(special.betainc(30, 971, -np.expm1(-1e-9 * np.array(curve.times))), rel=1e-9)
+    assert curve.values == pytest.approx(
+        special.betainc(30, 971, -np.expm1(-1e-9 * np.array(curve.times))), rel=1e-9, abs=0
+    )
     rates = [1e-9, 1.0, 1e-3]
     uneven = relmc.Model(relmc.parallel(range(3)), [relmc.Exponential(rate) for rate in rates])
     estimate = relmc.unreliability(uneven, 1e5, method="less-information", samples=10, rng=1)
-    assert estimate.value == pytest.approx(1e-4 - 1e-6 - 1e-9, rel=1e-3)
+    assert estimate.value == pytest.approx(1e-4 - 1e-6 - 1e-9, rel=1e-3, abs=0)
 
 
 @pytest.mark.parametrize("method", ["direct", "multilevel"])
@@ -147,7 +149,7 @@ def test_multilevel_reports_its_levels_and_its_bias():
 def test_quantiles(method, level):
     model = relmc.Model(SEVEN_EDGES.system, relmc.Weibull(1.5, 100))
     truth = relmc.lifetime_quantile(model, level).value
-    assert SEVEN_EDGES.probability(-math.expm1(-((truth / 100) ** 1.5))) == pytest.approx(level, rel=1e-9)
+    assert SEVEN_EDGES.probability(-math.expm1(-((truth / 100) ** 1.5))) == pytest.approx(level, rel=1e-9, abs=0)
     runs = [relmc.lifetime_quantile(model, level, method=method, rel_error=0.03, rng=seed) for seed in range(15)]
     assert covers_often_enough(runs, truth)
     assert all(run.converged and run.half_width <= 0.031 * run.value for run in runs)
@@ -172,7 +174,7 @@ def test_heavy_tails():
     with pytest.warns(relmc.AccuracyWarning, match="variance is infinite"):
         estimate = relmc.mean_lifetime(relmc.Model(ONE, stats.lomax(1.7)), method="direct", rel_error=0.05, rng=1)
     assert not estimate.converged
-    assert relmc.mean_lifetime(relmc.Model(ONE, stats.lomax(1.7))).value == pytest.approx(1 / 0.7, rel=1e-8)
+    assert relmc.mean_lifetime(relmc.Model(ONE, stats.lomax(1.7))).value == pytest.approx(1 / 0.7, rel=1e-8, abs=0)
     assert relmc.mean_lifetime(relmc.Model(ONE, stats.lomax(0.9))).value == math.inf
     assert holds(
         relmc.mean_lifetime(relmc.Model(relmc.series("a", "b", "c"), stats.lomax(1.7)), method="direct", rng=1), 1 / 4.1

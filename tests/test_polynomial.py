@@ -14,7 +14,8 @@ def test_the_bridges_signature():
     polynomial = relmc.reliability_polynomial(BRIDGE.system)
     assert polynomial.signature == pytest.approx([0, 0.2, 0.6, 0.2, 0])
     assert polynomial.reliability(0.5).value == pytest.approx(0.5)
-    assert polynomial.failure_probability(1e-100).value == pytest.approx(2e-200, rel=1e-12)
+    assert polynomial.failure_probability(1e-100).value == pytest.approx(2e-200, rel=1e-12, abs=0)
+    assert polynomial.reliability(1e-100).value == pytest.approx(2e-200, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("method", ["exact", "permutation"])
@@ -36,7 +37,7 @@ def test_the_tail_is_precise_where_the_whole_is_sampled():
     polynomial = relmc.reliability_polynomial(system, rel_error=0.05, rng=1)
     tail = polynomial.failure_probability(1e-6)
     assert not polynomial.exact
-    assert tail.value == pytest.approx(2e-12 + 4e-18, rel=1e-9)
+    assert tail.value == pytest.approx(2e-12 + 4e-18, rel=1e-9, abs=0)
     assert tail.half_width < 1e-6 * tail.value
     assert holds(
         polynomial.reliability(0.6), 1 - relmc.failure_probability(relmc.Model(system, 0.4), rng=1).value, 0.01

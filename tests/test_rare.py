@@ -67,6 +67,19 @@ def test_one_small_cut_behind_a_mass_that_dominates_when_failures_are_common():
     assert alone.interval[1] > 0.9 * truth
 
 
+@pytest.mark.filterwarnings("ignore::relmc.AccuracyWarning")
+def test_a_mode_that_neither_search_nor_splitting_has_reached_is_in_the_interval():
+    def function(failed):
+        return (failed.sum(axis=1) >= 20) | failed[:, :12].all(axis=1)
+
+    blocks = relmc.series(relmc.k_out_of_n(31, range(50)), relmc.parallel(range(12)))
+    options = {"method": "splitting", "samples": 2048, "rng": 1}
+    assert (
+        relmc.failure_probability(relmc.Model(relmc.Custom(function, range(50)), 0.01), **options).interval[1] > 1e-24
+    )
+    assert relmc.importance(relmc.Model(blocks, 0.01), **options).estimate.interval[1] > 0.99e-24
+
+
 def test_probabilities_from_1e_12_to_nine_tenths():
     q = np.geomspace(1e-12, 0.9, 60)[np.random.default_rng(0).permutation(60)]
     check(relmc.Model(relmc.consecutive(5, range(60)), q), run_of_failures(5, q))

@@ -102,15 +102,15 @@ def test_a_slow_repair_under_thousands_of_fast_cycles():
 def test_exact_keeps_its_digits():
     fail, mend = 1e-60, 1.0
     model = relmc.Model(PAIR.system, relmc.Repairable(fail, mend), crews=1)
-    assert relmc.mean_lifetime(model).value == pytest.approx((3 * fail + mend) / (2 * fail**2), rel=1e-12)
-    assert relmc.unavailability(model, math.inf).value == pytest.approx(2 * fail**2, rel=1e-12)
-    assert relmc.unreliability(model, 1e15).value == pytest.approx(2e15 * fail**2, rel=1e-10)
+    assert relmc.mean_lifetime(model).value == pytest.approx((3 * fail + mend) / (2 * fail**2), rel=1e-12, abs=0)
+    assert relmc.unavailability(model, math.inf).value == pytest.approx(2 * fail**2, rel=1e-12, abs=0)
+    assert relmc.unreliability(model, 1e15).value == pytest.approx(2e15 * fail**2, rel=1e-10, abs=0)
 
 
 @pytest.mark.parametrize(("time", "truth"), [(3, 6.011116e-7), (15, 3.193577e-5), (100, 2.033326e-4)])
 def test_xiaos_example(time, truth):
     model = relmc.Model(relmc.consecutive(3, range(30)), relmc.Repairable(0.001, 0.05))
-    assert relmc.unavailability(model, time).value == pytest.approx(truth, rel=1e-6)
+    assert relmc.unavailability(model, time).value == pytest.approx(truth, rel=1e-6, abs=0)
     assert holds(relmc.unavailability(model, time, method="failure-biasing", rel_error=0.03, rng=1), truth)
 
 
@@ -137,8 +137,8 @@ def test_components_that_are_never_repaired(method):
     chain = Markov(BRIDGE, fail, mend, 1)
     assert holds(relmc.unreliability(model, 20, method=method, rel_error=0.03, rng=1), chain.unreliability(20))
     assert holds(relmc.unavailability(model, 20, method=method, rel_error=0.03, rng=1), chain.unavailability(20))
-    assert relmc.unavailability(model, math.inf).value == pytest.approx(chain.unavailability(1e4), rel=1e-8)
-    assert relmc.mean_lifetime(model).value == pytest.approx(chain.mean_life(), rel=1e-9)
+    assert relmc.unavailability(model, math.inf).value == pytest.approx(chain.unavailability(1e4), rel=1e-8, abs=0)
+    assert relmc.mean_lifetime(model).value == pytest.approx(chain.mean_life(), rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize(("method", "rate"), [("crude", 0.2), ("auto", 1e-7)])
@@ -196,3 +196,88 @@ def test_markov_methods_refuse_other_laws_by_name():
     model = relmc.Model(PAIR.system, [relmc.Repairable(1, 1), relmc.Repairable(1, relmc.Fixed(1))])
     with pytest.raises(relmc.MethodError, match=r"the repair of 'b' is Fixed.*These do: .*crude"):
         relmc.unavailability(model, 1, method="analog")
+
+
+@pytest.mark.parametrize("repair", [0.2, relmc.Fixed(5)])
+def test_a_likely_failure_does_not_hide_a_rare_one(repair):
+    system = relmc.series("x", relmc.parallel(list("abcde")))
+    behaviours = {"x": relmc.Exponential(1e-10), "a": relmc.Repairable(1e-2, repair)}
+    model = relmc.Model(system, behaviours, default=relmc.Repairable(1e-5, 1))
+    assert holds(relmc.unreliability(model, 1000, method="simulation", rel_error=0.05, rng=1), 1e-7, slack=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore::relmc.AccuracyWarning")
+def test_load_sharing_that_traps_the_plant_is_not_overlooked():
+    group = list("abcd")
+    model = relmc.Model(
+        relmc.series("x", relmc.parallel(group)),
+        {"x": relmc.Repairable(1e-3, 1)},
+        default=relmc.Repairable(1e-5, 1),
+        crews=1,
+        load_sharing=[relmc.LoadSharing(group, factors=[1, 1, 1e9, 1e9])],
+    )
+    truth = relmc.unavailability(model, math.inf, method="exact").value
+    estimate = relmc.unavailability(model, math.inf, method="analog", samples=10**5, rng=1)
+    assert estimate.value < 0.01 < truth < estimate.interval[1]
+    early = relmc.unavailability(model, 40, method="failure-biasing", rel_error=0.1, rng=1)
+    assert holds(early, relmc.unavailability(model, 40, method="exact").value)
+
+
+def test_skewed_times_delay_the_steady_state():
+    skewed = stats.lognorm(2)
+    rare = relmc.Model(relmc.series("a"), relmc.Repairable(1e-8, skewed))
+    truth = 1e-8 * (skewed.expect(ub=250) + 250 * skewed.sf(250))
+    assert holds(relmc.unavailability(rare, 250, rel_error=0.02, rng=1), truth)
+    ageing = relmc.Model(relmc.series("a"), relmc.Repairable(skewed, 1))
+    assert holds(relmc.unavailability(ageing, math.inf, method="crude", rng=1), 1 / (1 + math.exp(2)))
+
+
+def test_fixed_times_stay_in_step_and_repairs_come_first():
+    twins = relmc.Model(PAIR.system, relmc.Repairable(relmc.Fixed(9), relmc.Fixed(1)))
+    assert holds(relmc.unavailability(twins, math.inf, average=True, rng=1), 0.1)
+    behaviours = {
+        "a": relmc.Repairable(relmc.Fixed(1), relmc.Fixed(1)),
+        "b": relmc.Repairable(relmc.Fixed(2), relmc.Fixed(5)),
+    }
+    for order in ("ab", "ba"):
+        assert relmc.mean_lifetime(relmc.Model(relmc.parallel(list(order)), behaviours), rng=1).value == 3
+
+
+@pytest.mark.parametrize("method", ["auto", "direct", "multilevel", "crude"])
+def test_a_rate_that_falls_to_zero(method):
+    fading = relmc.PiecewiseRate([0, 6], [1, 0])
+    assert relmc.mean_lifetime(relmc.Model(relmc.series("a"), fading), method=method).value == math.inf
+    model = relmc.Model(relmc.series("a", "b"), [fading, relmc.Exponential(0.1)])
+    assert holds(relmc.mean_lifetime(model, method=method, rng=1), -math.expm1(-6.6) / 1.1 + 10 * math.exp(-6.6))
+
+
+@pytest.mark.parametrize("method", ["exact", "crude", "failure-biasing"])
+def test_starting_failed_is_not_a_failure(method):
+    case = tree_case({"top": {"or": [{"not": "a"}, "b"]}}, "top")
+    estimate = relmc.failure_frequency(relmc.Model(case.system, relmc.Repairable(1, 1)), 1, method=method, rng=1)
+    assert holds(estimate, Markov(case, {"a": 1, "b": 1}, {"a": 1, "b": 1}).frequency(1))
+
+
+def test_plants_in_which_nothing_happens():
+    late = relmc.Repairable(relmc.PiecewiseRate([0, 10], [0, 1]), relmc.Fixed(1))
+    assert (
+        relmc.unreliability(relmc.Model(PAIR.system, late, load_sharing=[relmc.LoadSharing(["a", "b"])]), 5).value == 0
+    )
+    idle = [relmc.Repairable(0, 1), relmc.Repairable(1, 1)]
+    model = relmc.Model(relmc.series("a", "b"), idle, spares=[relmc.Spares(["a", "b"])])
+    assert relmc.unavailability(model, math.inf, method="crude").value == 0
+
+
+def test_the_chain_at_extreme_times():
+    model = relmc.Model(PAIR.system, relmc.Repairable(1, 1), crews=1)
+    assert relmc.unavailability(model, [1e-320, 1.7e308]).values == pytest.approx([0, 0.4])
+
+
+def test_a_deep_cut_behind_one_crew():
+    counts = np.arange(21)
+    generator = np.diag(2e-3 * (60 - counts[:-1]), 1) + np.diag(1.0 * (counts[1:] < 20), -1)
+    # Small steps of a series without negative terms keep the digits of the last entry.
+    step = np.eye(21) + (generator - np.diag(generator.sum(axis=1))) * 50 / 2**22
+    model = relmc.Model(relmc.k_out_of_n(41, range(60)), relmc.Repairable(2e-3, 1), crews=1)
+    estimate = relmc.unreliability(model, 50, rel_error=0.1, rng=1)
+    assert holds(estimate, np.linalg.matrix_power(step, 2**22)[0, -1])

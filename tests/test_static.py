@@ -158,7 +158,7 @@ def test_sum_samples_nothing_for_k_out_of_n():
 
     estimate = relmc.failure_probability(relmc.Model(relmc.k_out_of_n(195, range(200)), 1e-4), method="sum")
     assert estimate.samples == 0
-    assert estimate.value == pytest.approx(binom.sf(5, 200, 1e-4), rel=1e-10)
+    assert estimate.value == pytest.approx(binom.sf(5, 200, 1e-4), rel=1e-10, abs=0)
 
 
 def test_coverage_without_a_table_of_pairs():
@@ -169,7 +169,7 @@ def test_coverage_without_a_table_of_pairs():
     )
     pairs = sum(binom.pmf(k, 20, 0.03) * math.comb(math.comb(k, 4), 2) for k in range(21))
     assert estimate.diagnostics["cut_sets"] == 4845
-    assert estimate.diagnostics["d2"] == pytest.approx(pairs, rel=1e-9)
+    assert estimate.diagnostics["d2"] == pytest.approx(pairs, rel=1e-9, abs=0)
     assert holds(estimate, binom.sf(3, 20, 0.03))
     assert estimate.half_width < 0.02 * estimate.value
 
@@ -211,3 +211,31 @@ def test_multi_valued(method, level):
     q = [0.5, 0.6, 0.7, 0.3, 0.8]
     estimate = relmc.exceedance_probability(relmc.Model(case.system, q), level, method=method, samples=20000, rng=1)
     assert holds(estimate, case.probability(q))
+
+
+@pytest.mark.filterwarnings("ignore::relmc.AccuracyWarning")
+@pytest.mark.parametrize(
+    "method",
+    ["permutation", methods.Permutation(weights="reliability"), "destruction", methods.Union(tilt=1e-4)],
+    ids=str,
+)
+@given(seed=seeds)
+def test_intervals_allow_for_weights_that_no_sample_shows(method, seed):
+    case = random_case(seed)
+    check(
+        case, np.random.default_rng(seed).choice([1e-290, 1e-7, 1e-2, 0.5, 0.9999], len(case.names)), method, seed, 2000
+    )
+
+
+def test_bounds_hold_when_the_search_for_them_is_cut_short():
+    system = relmc.Custom(lambda failed: (failed[:, :-1] & failed[:, 1:]).any(axis=1), range(13))
+    truth = relmc.failure_probability(relmc.Model(relmc.consecutive(2, range(13)), 0.01)).value
+    estimate = relmc.failure_probability(relmc.Model(system, 0.01), method="bounds", rng=1)
+    assert estimate.diagnostics["lower"] <= truth <= estimate.diagnostics["upper"]
+    assert holds(estimate, truth)
+
+
+@pytest.mark.parametrize(("large", "level"), [(1e6, 1 / 3), (1e20, 0.5)])
+def test_a_large_return_does_not_drown_the_small_ones(large, level):
+    model = relmc.Model(relmc.MultiValued([(large, ["a"]), (1 / 3, ["b"]), (2 / 3, ["c"])]), [0.99, 0.5, 0.5])
+    assert relmc.exceedance_probability(model, level).value == pytest.approx(0.505)

@@ -74,6 +74,13 @@ def test_a_sum_equal_to_the_threshold_up_to_rounding_works():
     assert not relmc.Threshold({"a": 0.1, "b": 0.7, "c": 5}, 0.8).fails(["c"])
     assert not relmc.Threshold({"a": 1 / 3, "b": 1 / 3, "c": 1 / 3, "d": math.pi}, 1).fails(["d"])
     assert relmc.Threshold({"a": 0.1, "b": 0.7, "c": 1e30}, 0.8000001).fails(["c"])
+    assert not relmc.Threshold(dict.fromkeys(range(2200), 1 / 2200), 1).fails([])
+    assert relmc.Threshold({"a": 10**13, "b": 1}, 10**13 + 1).fails(["b"])
+
+
+def test_an_edge_and_a_node_with_one_name_are_pointed_out():
+    with pytest.warns(relmc.ModelWarning, match="fail together"):
+        relmc.Network([(1, 2, 1), (2, 3, 2)], [1, 3], fails="both")
 
 
 def test_networks_from_networkx_with_parallel_edges_and_loops():

@@ -72,6 +72,8 @@ def state_at(behaviour: Behaviour, time: float) -> tuple[float, float] | None:
             failed, working = behaviour._split(np.asarray(time, float))
         return float(failed), float(working)
     failing, mending = as_rates(behaviour.life), as_rates(behaviour.repair)
+    if isinstance(behaviour.life, Fixed) and isinstance(behaviour.repair, Fixed):
+        return None  # such components stay in step for ever, so they are not independent at a random moment
     if failing is None or mending is None:
         up, down = (
             law.mean if rates is None else Exponential(rates.rates[-1]).mean

@@ -44,6 +44,7 @@ class Source:
     min_draws: int = 256
     weighted: bool = False  # one huge score would cast doubt on the variance
     signed: bool = False  # scores may be negative, and all may be zero
+    blind_spot: Callable[[int], float] | None = None  # what this many samples may have missed altogether
 
     def block_draws(self, most: float = math.inf) -> int:
         draws = max(1, round(BLOCK_WORK / self.cost / self.granule)) * self.granule
@@ -112,7 +113,8 @@ class Tally:
         elif not source.signed:
             rise[largest == 0] = math.inf  # nothing seen, and nothing known of the scale
         below = margin(error, fall, quantile)
-        return Reading(mean, error, below if source.signed else np.minimum(below, mean), margin(error, rise, quantile))
+        above = margin(error, rise, quantile) + (source.blind_spot(self.samples) if source.blind_spot else 0)
+        return Reading(mean, error, below if source.signed else np.minimum(below, mean), above)
 
 
 @dataclass

@@ -43,6 +43,11 @@ class Diagram:
         kernel.differentiate(self.decisions, values, slopes)
         return slopes[FIRST_INPUT : FIRST_INPUT + self.size]
 
+    def negated(self) -> "Diagram":
+        """An ordered diagram with "works" and "fails" exchanged."""
+        decisions, roots = (np.where(nodes < FIRST_INPUT, 1 - nodes, nodes) for nodes in (self.decisions, self.roots))
+        return Diagram(self.size, decisions, roots, self.order)
+
     def levels(self) -> Ints:
         """Each input's place in the order."""
         assert self.order is not None

@@ -60,7 +60,7 @@ class Reduction:
 
 def vote_nodes(gate: Gate) -> int:
     """The size of the diagram for an at-least gate."""
-    return gate.need * (len(gate.inputs) - gate.need + 1)
+    return gate.need * (len(gate.inputs) - gate.need + 1) if gate.kind == AT_LEAST else 0
 
 
 def _votes(tests: list[int], need: int, first: int) -> Ints:

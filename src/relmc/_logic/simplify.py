@@ -9,7 +9,7 @@ from relmc._logic.reduction import Reduction, vote_nodes
 from relmc._types import Bools
 
 MAX_PASSES = 6
-MAX_VOTE_NODES = 2_000_000
+MAX_VOTE_NODES = 2_000_000  # in the diagrams of all the at-least gates that become modules
 
 
 def simplify(circuit: Circuit, failed: Bools, working: Bools, collapse: bool) -> Reduction:
@@ -106,11 +106,13 @@ class _Collapse:
                 for node in group[1:]:
                     nodes[node] = TRUE if kind == AND else FALSE
         sole = [len(readers[node]) == 1 for node in range(size)]  # the node is an input that nothing else reads
+        room = MAX_VOTE_NODES - sum(map(vote_nodes, self.modules))
         for node, gate in enumerate(gates, size):
             kind, need, inputs = gate
             own = [nodes[child] for child in inputs if sole[child]]
             others = [nodes[child] for child in inputs if not sole[child]]
-            if own and not others and (kind != AT_LEAST or vote_nodes(gate) <= MAX_VOTE_NODES):
+            if own and not others and vote_nodes(gate) <= room:
+                room -= vote_nodes(gate)
                 nodes.append(own[0] if len(own) == 1 and kind != NOT else self.merge(kind, need, own))
             elif len(own) > 1 and kind != AT_LEAST:
                 nodes.append(builder.gate(kind, [self.merge(kind, need, own), *others]))

@@ -104,29 +104,29 @@ class WeightedSum(Logic):
         return builder.circuit(nodes[diagram.root])
 
 
-def _whole(weights: Sequence[float], line: float) -> tuple[list[int], float]:
-    """The weights as integers, exactly if they have few decimals, and the line on the same scale."""
+def _whole(weights: Sequence[float], line: float) -> tuple[list[int], float, float]:
+    """The weights as integers, exactly if they have few decimals; and the line and its tolerance on the same scale."""
     # A weight far past the line counts for no more than one just past it, and would cost the others their digits.
     values = np.minimum(weights, 2 * line) if line > 0 else np.sign(weights)
+    if line.is_integer() and (values == np.rint(values)).all() and values.sum() < 2**53:
+        return values.astype(np.int64).tolist(), line, 0
     largest = max(float(values.max()), line, 1e-290)
     for decimals in range(-math.floor(math.log10(largest)), 13 - math.ceil(math.log10(largest))):
-        scaled = values * 10.0**decimals
+        scaled, scaled_line = values * 10.0**decimals, line * 10.0**decimals
         if scaled.sum() < 2**61 and (np.abs(scaled - np.rint(scaled)) <= 1e-15 * scaled).all():
-            return np.rint(scaled).astype(np.int64).tolist(), line * 10.0**decimals
-    scale = 2.0**60 / len(values)
-    return np.rint(values / largest * scale).astype(np.int64).tolist(), line / largest * scale
+            break
+    else:
+        scale = 2.0**60 / max(float((values / largest).sum()), 1)
+        scaled, scaled_line = values / largest * scale, line / largest * scale
+    return np.rint(scaled).astype(np.int64).tolist(), scaled_line, ROUNDING * scaled_line
 
 
 def falling_short(weights: Sequence[float], threshold: float) -> WeightedSum:
     """The working weight is under the threshold; that is, the failed weight exceeds what can be spared."""
-    whole, line = _whole(weights, threshold)
-    return WeightedSum(
-        len(whole), [[i] for i in range(len(whole))], whole, sum(whole) - math.ceil(line * (1 - ROUNDING))
-    )
+    whole, line, tolerance = _whole(weights, threshold)
+    return WeightedSum(len(whole), [[i] for i in range(len(whole))], whole, sum(whole) - math.ceil(line - tolerance))
 
 
 def exceeding(size: int, terms: Sequence[Sequence[int]], values: Sequence[float], level: float) -> WeightedSum:
-    # Returns are scaled by the largest too, since Ross's estimator divides by their true sum.
-    whole, _ = _whole(values, max(values))
-    line = min(level / max(values), len(values) + 1) * max(whole)
-    return WeightedSum(size, terms, whole, math.floor(line * (1 + ROUNDING)) if level >= 0 else -1, True)
+    whole, line, tolerance = _whole(values, max(level, 0.0))
+    return WeightedSum(size, terms, whole, min(math.floor(line + tolerance), sum(whole)) if level >= 0 else -1, True)

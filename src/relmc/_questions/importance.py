@@ -20,7 +20,7 @@ from relmc.methods import Auto, Direct, DominantCuts, Exact, Method, Simulation,
 from relmc.methods._base import refusal
 from relmc.methods._static.auto import EXACT_NODES, EXACT_WORK, choose
 from relmc.methods._static.direct import direct_source
-from relmc.methods._static.dominant import Candidate, CutSearch, dominant_candidate
+from relmc.methods._static.dominant import Candidate, dominant_candidate, splitting_candidate
 from relmc.methods._static.exact import too_large
 from relmc.methods._static.importance import Conditionals, criticality_plan, exact_conditionals, to_components
 from relmc.methods._static.problem import Static
@@ -138,7 +138,10 @@ def _exactly(run: Run, method: Method, problem: Static) -> Importance | None:
     with np.errstate(all="ignore"):
         whole = np.float64(found.probability)
         measures = found.birnbaum, problem.q * found.birnbaum / whole, found.if_failed / whole, whole / found.if_working
-    return _ranked(estimate, problem, *(np.tile(values, (3, 1)) for values in measures))
+        birnbaum, criticality, raw, rrw = (np.tile(values, (3, 1)) for values in measures)
+        # A difference far smaller than the probability itself is only known to within the rounding of that.
+        rounding = np.outer([-1, 0, 1], 1e-15 * (abs(found.birnbaum) < 1e-9 * whole))
+        return _ranked(estimate, problem, birnbaum + rounding * whole, criticality + rounding * problem.q, raw, rrw)
 
 
 def _of_the_folded(found: Conditionals | None, problem: Static) -> Conditionals | None:
@@ -167,7 +170,7 @@ def _candidate(run: Run, method: Method, problem: Static) -> Candidate:
     if isinstance(method, Direct):
         return Candidate(Plan(method.name, [direct_source(problem)]), problem, 0)
     if isinstance(method, Splitting):
-        return CutSearch(problem, run).splitting(method.population)
+        return splitting_candidate(method, problem, run, observable=True)
     if isinstance(method, DominantCuts):
         return dominant_candidate(problem, run)
     return choose(problem, run, exact=False, observable=True)

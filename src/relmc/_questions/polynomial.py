@@ -48,6 +48,7 @@ class Polynomial(Result):
     _known: Floats = field(repr=False)
     _sampled: Floats = field(repr=False)
     _template: Estimate = field(repr=False)
+    _working: Floats | None = field(default=None, repr=False)  # 1 - failed_shares with all its digits, if exact
 
     @property
     def failed_shares(self) -> Floats:
@@ -116,6 +117,9 @@ class Polynomial(Result):
         if np.ndim(p):
             return tuple(self.reliability(float(each)) for each in np.asarray(p))
         checked = real(p, "a reliability", high=1, error=OptionError)
+        if self._working is not None:
+            value = min(float(self._working[::-1] @ binomial_masses(self.size, checked, 1 - checked)), 1)
+            return replace(self._template, value=value, interval=(value, value))
         failure = self._at(1 - checked, checked)
         return replace(failure, value=1 - failure.value, interval=(1 - failure.interval[1], 1 - failure.interval[0]))
 
@@ -194,8 +198,9 @@ def _polynomial(logic: Logic, method: Method, points: Sequence[float], run: Run)
         budget = run.budget(math.inf if isinstance(method, Exact) else 4 * EXACT_WORK)
         nodes = min(MAX_CELLS // max(size, 1), getattr(method, "max_nodes", MAX_CELLS))
         diagram = diagram_of(logic, budget, ordered=True, max_nodes=nodes) if size <= 1000 else None
-        if (shares := _shares(diagram, size, budget)) is not None:
-            return Polynomial(size, size, shares, shares, run.sample(Plan.known(Exact.name, 0.0))[1][0])
+        if diagram and (shares := _shares(diagram, size, budget)) is not None:
+            working = _shares(diagram.negated(), size, run.budget())
+            return Polynomial(size, size, shares, shares, run.sample(Plan.known(Exact.name, 0.0))[1][0], working)
         run.check()
         if isinstance(method, Exact):
             raise LimitError("the system is too large for an exact polynomial; use method='auto'")

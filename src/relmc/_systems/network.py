@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from relmc._errors import ModelError, suggestion
+from relmc._errors import ModelError, ModelWarning, some, suggestion, warn
 from relmc._logic.base import Logic
 from relmc._logic.graph import PERFECT, connect
 from relmc._systems.base import System, items_of, names_of
@@ -51,6 +51,10 @@ class Network(System):
         if len(self._terminals) < 2:
             raise ModelError("a network needs at least two different terminals")
         self._list_components(frozenset())
+        if fails == "both" and (clashes := [name for _, _, name in self._edges if name in known]):
+            warn(
+                f"{some(clashes)}: an edge and a node with one name are one component, and fail together", ModelWarning
+            )
 
     def _list_components(self, failing_terminals: frozenset[str]) -> None:
         self._failing_terminals = failing_terminals

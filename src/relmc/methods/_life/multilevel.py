@@ -155,8 +155,9 @@ def plan_multilevel(method: Multilevel, problem: Lifetime, run: Run) -> Plan:
     if settled := problem.settled(method.name):
         return settled
     laws, structure = problem.laws[0], Recipe(problem.logic.structure)
+    # A part of the cut sets could last for ever where the system does not, so such a model gets one level.
     plan = multilevel_plan(
-        method,
+        replace(method, levels=0) if problem.immortal.any() else method,
         problem.logic,
         problem.of,
         lambda count: kernels.pilot_lives(laws(), math.ceil(count / 16), run.key, run.stream(), run.budget())[

@@ -9,10 +9,10 @@ import numpy as np
 
 from relmc._engine.plan import Plan, Recipe, Source
 from relmc._engine.reading import Reading
-from relmc._lives import Life, SciPyLife
+from relmc._lives import Life, PiecewiseRate, SciPyLife
 from relmc._logic.base import Logic
 from relmc._model import Model
-from relmc._types import Floats
+from relmc._types import Bools, Floats
 from relmc.methods._life.laws import Vectorised, as_law, joint_recipe, laws_recipe
 from relmc_c.budget import Budget
 
@@ -54,8 +54,15 @@ class Lifetime:
         """How the kernels draw the lives, and whether that calls Python."""
         return (joint_recipe(self.model), True) if self.joint else laws_recipe(self.lives)
 
+    @cached_property
+    def immortal(self) -> Bools:
+        """The components that may never fail."""
+        return np.array([isinstance(life, PiecewiseRate) and not life.rates[-1] for life in self.lives], bool)
+
     def settled(self, method: str) -> Plan | None:
         failed = self.logic.constant
+        if failed is None and self.times is None and not self.of and self.logic.monotone and self.immortal.any():
+            return None if self.logic.fails(~self.immortal[None])[0] else may_live_for_ever(method)
         return None if failed is None else certain_life(method, 0.0 if failed else math.inf, self.times, self.of)
 
     def heavy_tail(self) -> str | None:
@@ -81,6 +88,10 @@ def _tail_power(life: Life) -> float:
 def certain_life(method: str, life: float, times: Floats | None, of: Vectorised | None) -> Plan:
     value = 1.0 * (times >= life) * (life < math.inf) if times is not None else of(np.array([life])) if of else life
     return Plan.known(method, value, reason="the system cannot fail" if life else "the system starts failed")
+
+
+def may_live_for_ever(method: str) -> Plan:
+    return Plan.known(method, math.inf, reason="with some probability the system never fails")
 
 
 def life_source(recipe: Recipe, cost: float, times: Floats | None, of: Vectorised | None, granule: int = 1) -> Source:

@@ -1,6 +1,7 @@
 """Chooses a method for a repairable plant, and applies the multilevel method to one."""
 
 import math
+from dataclasses import replace
 
 from relmc._engine.plan import Plan, Recipe
 from relmc._engine.run import Run
@@ -56,6 +57,8 @@ def plan_multilevel(method: Multilevel, problem: Dynamic, run: Run) -> Plan:
     if settled := problem.settled(method.name):
         return settled
     plant = problem.plant(by_clocks=True)
+    if not problem.tables.rates[-1, 0].all():  # a part of the cut sets could last for ever where the system does not
+        method = replace(method, levels=0)
 
     def pilot(count: int) -> Floats:
         lives = kernels.pilot_histories(plant(), count, run.key, run.stream(), run.budget())

@@ -14,7 +14,6 @@ from relmc._engine.run import Run
 from relmc._types import Floats
 from relmc.methods._base import Method, OneTimeAtOnce
 from relmc.methods._repair.histories import (
-    WARM_UP,
     cycle_source,
     forecast,
     needs_steady_state,
@@ -22,6 +21,7 @@ from relmc.methods._repair.histories import (
     short_cycles,
 )
 from relmc.methods._repair.problem import Dynamic
+from relmc.methods._repair.scales import WARM_UP
 from relmc.methods._static.dominant import FIRST_WORK, CutSearch
 from relmc.methods._static.problem import Static
 from relmc_c.biasing import Biasing, Span
@@ -59,12 +59,11 @@ class _Guide:
     def __init__(self, problem: Dynamic, run: Run) -> None:
         tables, size = problem.tables, problem.logic.size
         self.problem, self.run = problem, run
-        rates = tables.rates[tables.epochs[:-1] <= problem.horizon].mean(axis=0)
+        rates = tables.rates[tables.epochs[:-1] < problem.horizon].mean(axis=0)
         self.repairs = np.clip(tables.mean_times(1, rates[1]), 1e-300, problem.horizon)
         live = rates[0] > 0
         self.chances = np.clip(np.where(live, rates[0] * np.where(live, self.repairs, 0), 0), 1e-30, 0.5)
         self.stays = np.where(live, np.minimum(self.repairs / self.repairs[live].min(), 1e30), 1)
-        self.slowest = float(self.repairs[live].max())
         # In a plant with many components down at any time, one more says nothing.
         self.per_failure = 2.0 if self.chances.sum() < 1 else 1.0
         likely = self.chances.copy()
@@ -149,7 +148,7 @@ def plan_biasing(method: Method, problem: Dynamic, run: Run) -> Plan:
         return long_run()
     span = Span.WHOLE
     if cycles:
-        relaxation, count = max(cycles[1], guide.slowest), problem.first_rate * time
+        relaxation, count = cycles[1], problem.first_rate * time
         start_up = START_UP * relaxation
         if measure == Measure.DOWN and time > WARM_UP * relaxation:
             return long_run()

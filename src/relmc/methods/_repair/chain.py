@@ -106,8 +106,8 @@ class Chain:
         """The distribution after a span of time, and its integral over the span, by uniformisation."""
         count, rates = len(start), self.rates[epoch]
         leaving = np.bincount(self.sources, rates, count)
-        pace = max(1.05 * leaving.max(initial=0), 1e-9 / span)
-        doublings = max(math.ceil(math.log2(pace * span)), 0)
+        pace = max(1.05 * float(leaving.max(initial=0)), min(1e-9 / span, 1.0))
+        doublings = max(math.ceil(math.log2(pace) + math.log2(span)), 0)
         dense_work = count**3 * (2 * doublings + self.depth + 25) / 8
         if (pace * span + 30) * (20 + 2 * count + 2 * len(rates)) < dense_work or not doublings:
             if 2 * pace * span * (count + len(rates)) > budget.left:
@@ -121,7 +121,7 @@ class Chain:
             return None
         step, power = self.matrix(epoch, self.targets) / pace + np.diag(1 - leaving / pace), np.eye(count)
         moved, spent = np.zeros((2, count, count))
-        for at, until in _poisson_weights(pace * span / 2**doublings, self.depth):
+        for at, until in _poisson_weights(pace * math.ldexp(span, -doublings), self.depth):
             moved, spent, power = moved + at * power, spent + until / pace * power, power @ step
             if budget.spend(0):
                 return None
@@ -177,7 +177,7 @@ def _over_time(problem: Dynamic, chain: Chain, budget: Budget) -> Floats | None:
     values = {0.0: float(chain.failed[0])}
     for time in sorted({*problem.times, *epochs[epochs < problem.horizon]} - {0.0}):
         epoch = int(np.searchsorted(epochs, now, "right")) - 1
-        advanced = chain.advance(state, epoch, time - now, budget)
+        advanced = chain.advance(state, epoch, float(time - now), budget)
         if advanced is None:
             return None
         now, state = time, advanced[0]

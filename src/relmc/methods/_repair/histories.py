@@ -15,6 +15,7 @@ from relmc._types import real
 from relmc.methods._base import Method, OneTimeAtOnce
 from relmc.methods._life.problem import life_plan, life_source
 from relmc.methods._repair.problem import Dynamic
+from relmc.methods._repair.scales import WARM_UP, mixing_time, recovery_time
 from relmc.methods._static.problem import STRUCTURE_WORK
 from relmc_c import histories as kernels
 from relmc_c.histories import Measure
@@ -23,7 +24,6 @@ EVENT_WORK = 80
 PILOT_WORK = 1e7
 ENDLESS = 1e9  # stands for the work of a history that a pilot could not finish
 CYCLE_WORK = 2e5  # cycles longer than this are too few to rest a steady state on
-WARM_UP = 30  # of the plant's slowest time scale
 
 
 @dataclass(frozen=True)
@@ -112,14 +112,13 @@ def forecast(plan: Plan, run: Run) -> float:
 def cycle_source(problem: Dynamic) -> Source:
     measure = Measure.DOWN if problem.measure == Measure.DOWN_TIME else problem.measure
     recipe = Recipe(kernels.Cycles, problem.plant(by_clocks=False), measure)
-    # A cycle not yet seen may last as long as the slowest repair.
-    slowest = problem.tables.mean_times(1, problem.tables.rates[0, 1])[problem.tables.rates[0, 0] > 0].max()
+    slowest = recovery_time(problem.tables)  # what a cycle not yet seen may last
     ceiling = np.array([slowest, slowest if measure == Measure.DOWN else 1])
     return Source(recipe, 300 + 4 * problem.logic.size, None, ceiling, width=2, granule=256 if problem.laws[1] else 1)
 
 
 def short_cycles(problem: Dynamic, run: Run) -> tuple[Source, float] | None:
-    """Plain regenerative cycles and a pilot's idea of how long one lasts, seen from inside; None if they are too long."""
+    """Plain regenerative cycles and the time scale on which one ends; None if they are too long."""
     if not problem.regenerates:
         return None
     source = cycle_source(problem)
@@ -127,7 +126,9 @@ def short_cycles(problem: Dynamic, run: Run) -> tuple[Source, float] | None:
     if pilot.draws < 64 or pilot.cost > CYCLE_WORK:
         return None
     mean, deviation = float(pilot.mean[0]), float(pilot.deviation[0])
-    return replace(source, cost=pilot.cost), mean + deviation**2 / mean if mean else 0.0
+    return replace(source, cost=pilot.cost), max(
+        mean + deviation**2 / mean if mean else 0, recovery_time(problem.tables)
+    )
 
 
 def over_cycles(method: str, problem: Dynamic, lengths: Source, rewards: Source, output: int) -> Plan:
@@ -143,10 +144,7 @@ def over_cycles(method: str, problem: Dynamic, lengths: Source, rewards: Source,
 def _long_run(method: str, problem: Dynamic, plant: Recipe) -> Plan:
     """The steady state of a plant that seldom or never starts afresh: averages after a warm-up."""
     tables = problem.tables
-    lives, repairs = (tables.mean_times(phase, tables.rates[-1, phase]) for phase in (0, 1))
-    ageing = tables.general[0] & np.isfinite(lives)
-    mending = repairs[np.isfinite(repairs)]
-    slowest = max(mending.max(initial=0), mending.sum() / tables.crews, lives[ageing].max(initial=0))
+    slowest = mixing_time(tables, may_jam=bool(problem.model.load_sharing))
     warm_up = float(tables.epochs[-2] + WARM_UP * slowest)
     measure = Measure.DOWN_TIME if problem.measure == Measure.DOWN else problem.measure
     recipe = Recipe(kernels.Mission, plant, measure, np.array([2.0, 3.0]) * warm_up, False, warm_up)

@@ -9,9 +9,9 @@ import numpy as np
 from relmc._engine.plan import Plan, Recipe
 from relmc._logic.base import Logic
 from relmc._model import Model
-from relmc._types import Floats
+from relmc._types import Bools, Floats
 from relmc.methods._life.laws import Vectorised, laws_recipe
-from relmc.methods._life.problem import POSITIVE, certain_life
+from relmc.methods._life.problem import POSITIVE, certain_life, may_live_for_ever
 from relmc.methods._repair.tables import Tables
 from relmc_c.histories import Measure
 from relmc_c.plant import Plant
@@ -77,7 +77,8 @@ class Dynamic:
         """Whether every return to the all-working state starts the same story again."""
         tables = self.tables
         mended = (tables.rates[0, 1] > 0) | (tables.rates[0, 0] == 0)
-        return tables.constant_rates and mended.all() and not tables.general[0].any() and not self.starts_failed
+        memoryless = tables.constant_rates and not tables.general[0].any()
+        return bool(memoryless and mended.all() and self.first_rate and not self.starts_failed)
 
     def general_law(self, phases: int = 2) -> str | None:
         """Names a life, or also a repair, that is not exponential."""
@@ -87,11 +88,20 @@ class Dynamic:
             return f"it needs exponential {wanted}, and the {('life', 'repair')[phase]} of {name!r} is {law}"
         return None
 
-    def settled(self, method: str) -> Plan | None:
+    def _without(self, failing: Bools) -> bool | None:
+        """The system's state, if it is settled when only these components can fail."""
         dead = np.isin(np.arange(self.logic.size), self.tables.dead)
-        failed = self.logic.reduce(dead, ~dead & ~self.tables.rates[:, 0].any(axis=0), collapse=False).logic.constant
-        if self.measure == Measure.FIRST and (self.starts_failed or failed is not None):
+        return self.logic.reduce(dead, ~dead & ~failing, collapse=False).logic.constant
+
+    def settled(self, method: str) -> Plan | None:
+        tables, first = self.tables, self.measure == Measure.FIRST
+        failed = self._without(tables.rates[tables.epochs[:-1] < self.horizon, 0].any(axis=0))
+        if tables.constant_rates and not tables.general[0].any() and not self.first_rate:
+            failed = self.starts_failed
+        if first and (self.starts_failed or failed is not None):
             return certain_life(method, 0.0 if self.starts_failed else math.inf, self.times, self.of)
+        if first and self.times is None and not self.of and self._without(tables.rates[-1, 0] > 0) is False:
+            return may_live_for_ever(method)
         if failed is None:
             return None
         value = failed and self.measure != Measure.FAILURES

@@ -58,11 +58,12 @@ def choose(problem: Static, run: Run, *, exact: bool, observable: bool = False) 
         candidates.append(_rehearsed(Plan(Tilting.name, [tilted_source(summed)]), summed, run))
         if candidates[-1].forecast < 4 * QUICK_WORK:
             return _chosen(candidates, preface)
-    search = CutSearch(problem, run)
+    search, plain = CutSearch(problem, run), len(candidates)
     for work, candidate in escalation(search):
-        candidates.append(candidate)
-        if candidate.forecast > QUICK_WORK and not observable:
-            candidates.append(search.splitting())
+        # A deeper search knows more, so its candidates replace those of the last.
+        candidates[plain:] = [candidate]
+        if candidate.forecast > QUICK_WORK:
+            candidates.append(search.splitting(observable=observable))
         if min(candidate.forecast for candidate in candidates) < 4 * work:
             break
         if answer := solved(work):

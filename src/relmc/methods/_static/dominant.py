@@ -69,6 +69,8 @@ class CutSearch:
         self.problem, self.run = _oriented(problem), run
         self.family: CutFamily | None = None
         self.mass = self.last_gain = 0.0  # the sum of the sets' probabilities, and what the last step added to it
+        self.unfound = 1.0  # no cut set outside the family is likelier
+        self._sampled = False
         self._next: int | None = None
 
     @cached_property
@@ -80,7 +82,9 @@ class CutSearch:
         if grew := mass > self.mass * (1 + 1e-12):
             self.last_gain = mass - self.mass
         if grew or family.complete:
-            self.family, self.mass = family, mass
+            self.family, self.mass, self._sampled = family, mass, False
+        if family.complete:
+            self.unfound = 0
         return grew
 
     def deepen(self, work: float, negligible: float, *, whole_first: bool = True) -> None:
@@ -93,8 +97,10 @@ class CutSearch:
         unit, costs = 64 if flows else 3, -self.problem.log_q
         weights, step = np.rint(costs * unit).astype(np.intc), round(unit * max(1.0, np.median(costs) / 2))
         for allowance, family in deepening(logic, weights, step, self.run.budget(work), self._next):
-            self._next = allowance
-            if self._keep(family) and self.last_gain < negligible * self.mass:
+            self._next, self.unfound = allowance, math.exp(-max(allowance - step + 1, family.next_weight) / unit)
+            if family.root and self._sampled:
+                self.mass = 0  # the search has caught up with the samples, and replaces them
+            if self._keep(family) and max(self.last_gain, self.unfound) < negligible * self.mass:
                 break
         if self.family is None and logic.monotone and self.levels:
             self._shrink_samples(self.levels, self.run.budget(work))
@@ -110,7 +116,7 @@ class CutSearch:
         order = np.arange(self.problem.size, dtype=np.intc)
         if cuts and (family := CutFamily.minimal_of(SetList.of(cuts), order, False, self.run.budget())):
             self._keep(family)
-            self.last_gain = 0
+            self._sampled = True
 
     def _union(self, family: CutFamily) -> Source:
         chooser = Recipe(FamilySet, Recipe(family.kernel), self.problem.q)
@@ -122,7 +128,10 @@ class CutSearch:
         settings = self.run.settings
         per_draw = share * (3 * share + 1) * len(self.levels.heats) / source.samples_per_draw
         accuracy = max(settings.rel_error, settings.abs_error / self.levels.probability)
-        return source.cost * max(source.min_draws, per_draw * (normal_quantile(settings.confidence) / accuracy) ** 2)
+        allowed = accuracy * max(self.levels.probability, min(self.mass, 1))
+        to_see = self.levels.samples_to_see(allowed) / source.samples_per_draw if self.unfound > allowed else 0
+        draws = per_draw * (normal_quantile(settings.confidence) / accuracy) ** 2
+        return source.cost * max(source.min_draws, draws, to_see)
 
     def candidate(self) -> Candidate:
         family, problem, name = self.family, self.problem, DominantCuts.name
@@ -142,7 +151,7 @@ class CutSearch:
             return Candidate(plan, problem, math.inf)
         covered, last_gain = float(pilot.reading.value[0]), self.last_gain / self.mass
         rest = self.levels.probability * (1 - family.kernel().share_failed(self.levels.failed_states))
-        remainder = splitting_source(problem, self.levels, family, covered + rest)
+        remainder = splitting_source(problem, self.levels, family, covered + rest, self.unfound)
 
         def combine(parts: Sequence[Reading]) -> Reading:
             # If splitting lost listed modes, it lost their unlisted neighbours too: allow one more step's worth.
@@ -150,10 +159,10 @@ class CutSearch:
 
         plan = Plan(name, [union, remainder], combine, notes, lambda t: {"remainder": float(t[1].mean[0])})
         # The pilot's few states can miss a remainder, which is seldom far smaller than the search's last step.
-        share = max(rest / (covered + rest) if rest else 0, last_gain / 20)
+        share = max(rest / (covered + rest) if rest else 0, last_gain / (2 if self._sampled else 20))
         return Candidate(plan, problem, pilot.forecast() * (1 - share) ** 2 + self._splitting_work(remainder, share))
 
-    def splitting(self, population: int | None = None) -> Candidate:
+    def splitting(self, population: int | None = None, *, observable: bool = False) -> Candidate:
         """Splitting alone. The cut sets found only check it: what it misses of them goes into its interval."""
         problem, levels, family = self.problem, self.levels, self.family
         if levels is None:
@@ -162,8 +171,9 @@ class CutSearch:
         known = Reading.known(0)
         if family and self.mass:
             known = self.run.pilot(self._union(family), PILOT_WORK, block_work=FIRST_WORK).reading(0.95)
-        guard = family if family and len(family.rows) * 6 * len(levels.heats) < levels.work else None
-        source = splitting_source(problem, levels, guard, float(known.value[0]), population)
+        cheap = family is not None and len(family.rows) * 6 * len(levels.heats) < levels.work
+        guard = family if cheap and not observable else None
+        source = splitting_source(problem, levels, guard, float(known.value[0]), self.unfound, population)
         source = replace(source, min_draws=32)
 
         def combine(parts: Sequence[Reading]) -> Reading:
@@ -193,12 +203,16 @@ def escalation(search: CutSearch) -> Iterator[tuple[float, Candidate]]:
 
 
 def dominant_candidate(problem: Static, run: Run) -> Candidate:
-    seen = []
     for work, candidate in escalation(CutSearch(problem, run)):
-        seen.append(candidate)
         if candidate.forecast < 2 * work:
             break
-    return min(reversed(seen), key=lambda candidate: candidate.forecast)
+    return candidate
+
+
+def splitting_candidate(method: Splitting, problem: Static, run: Run, *, observable: bool = False) -> Candidate:
+    search = CutSearch(problem, run)
+    search.deepen(FIRST_WORK / 2, 0.1)
+    return search.splitting(method.population, observable=observable)
 
 
 def plan_dominant(method: DominantCuts, problem: Static, run: Run) -> Plan:
@@ -208,8 +222,4 @@ def plan_dominant(method: DominantCuts, problem: Static, run: Run) -> Plan:
 
 def plan_splitting(method: Splitting, problem: Static, run: Run) -> Plan:
     problem = problem.simplified
-    if settled := problem.settled(method.name):
-        return settled
-    search = CutSearch(problem, run)
-    search.deepen(FIRST_WORK / 2, 0.1)
-    return search.splitting(method.population).plan
+    return problem.settled(method.name) or splitting_candidate(method, problem, run).plan

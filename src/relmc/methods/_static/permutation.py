@@ -63,7 +63,7 @@ def uniform_recipe(logic: Logic, payoffs: Floats, *, signature: bool = False) ->
 
 def _largest_weighted_score(weights: Floats, odds: Floats, log_none: float, sizes: slice) -> float:
     """No score exceeds that of an order which takes the largest odds while leaving the largest weights."""
-    left = np.cumsum(np.sort(weights))[::-1]
+    left = np.cumsum(np.sort(weights)[::-1])[::-1]
     steps = np.log(left / np.arange(1, len(left) + 1)) + np.sort(np.log(odds) - np.log(weights))[::-1]
     return math.exp(min(np.logaddexp.reduce((log_none + np.append(0, np.cumsum(steps)))[sizes]), 200))
 
@@ -91,11 +91,20 @@ def plan_permutation(method: Permutation, problem: Static, run: Run) -> Plan:
     )
 
 
+def _largest_destruction_score(odds: Floats, critical: int) -> float:
+    """Eq. 52 with the largest terms that any order has from the critical failure on, and the smallest before it."""
+    counts, rising = np.arange(len(odds)), np.sort(np.log(odds))
+    choices = np.log((len(odds) - counts) / (counts + 1))
+    most, least = (np.append(0, np.cumsum(choices + logs)) for logs in (rising[::-1], rising))
+    after, before = np.logaddexp.reduce(most[critical:]), np.logaddexp.reduce(least[:critical])
+    return float(np.exp(after - np.logaddexp(after, before)))
+
+
 def plan_destruction(method: Destruction, problem: Static, run: Run) -> Plan:
     problem = problem.folded
     if settled := problem.settled(method.name):
         return settled
     odds = np.minimum(problem.odds, 1e100)
-    ceiling = kernels.largest_destruction_score(odds, problem.smallest_cut(run))
+    ceiling = _largest_destruction_score(odds, problem.smallest_cut(run))
     recipe = Recipe(kernels.Destruction, problem.stepper, problem.q, odds)
     return Plan(method.name, [Source(recipe, 30 + 20 * problem.size, ceiling=ceiling)])

@@ -17,6 +17,7 @@ START = 0.2  # the probability of failure at the first level
 SURVIVAL = 0.35  # from one level to the next
 BALANCE = 0.6  # the effective share of the population after reweighting
 ACCEPTANCE = 0.4  # of a move
+FOUNDERS = 10  # states of a failure mode, over all populations, that make it likely to survive
 MAX_TRIES = 256
 MAX_LEVELS = 5000
 
@@ -39,9 +40,27 @@ class Levels:
     heats: Floats
     chunks: Ints
     tries: int
-    probability: float
+    probabilities: Floats  # of failure, at each heat
     work: float
     failed_states: "np.typing.NDArray[np.uint64]"  # a packed row
+
+    @property
+    def probability(self) -> float:
+        return float(self.probabilities[-1])
+
+    def blind_spot(self, samples: int) -> float:
+        """The largest probability that a failure mode could have and still be lost.
+
+        A cut set of probability p has p**b at heat b. If that is too small a share of the failures at some level for
+        any of the samples to hold it, no later level can find it.
+        """
+        warm = self.heats > 0
+        shares = np.minimum(FOUNDERS * self.probabilities[warm] / samples, 1)
+        return float((shares ** (1 / self.heats[warm])).max())
+
+    def samples_to_see(self, probability: float) -> float:
+        """The inverse of `blind_spot`."""
+        return float((FOUNDERS * self.probabilities / max(probability, 1e-300) ** self.heats).max())
 
 
 def _slopes(problem: Static) -> Floats:
@@ -74,7 +93,7 @@ def place_levels(problem: Static, run: Run) -> Levels | None:
     run.check()
     if first is None or not any(pilot.try_begin(*first) for _ in range(8)):
         return None
-    heats, chunks, before = [first[0]], [], budget.work
+    heats, masses, chunks, before = [first[0]], [pilot.mass], [], budget.work
     target, power = (SURVIVAL, 1) if monotone else (BALANCE, 0.5)
     chunk, step = problem.size / 8, max(heats[0], 1 / abs(_slopes(problem)).sum().clip(1)) / 4
     while heats[-1] < 1 and len(heats) < MAX_LEVELS:
@@ -89,12 +108,13 @@ def place_levels(problem: Static, run: Run) -> Levels | None:
                 break
             step /= 2
         heats.append(1.0 if step == 1 - heats[-1] else heats[-1] + step)
+        masses.append(pilot.mass)
         step *= _correction(survived, target) ** power
     if heats[-1] < 1 or not pilot.mass:
         return None
     pilot.try_move(1.0, chunks[-1])
     return Levels(
-        np.array(heats), np.array(chunks, np.intc), first[1], pilot.mass, budget.work - before, pilot.states()
+        np.array(heats), np.array(chunks, np.intc), first[1], np.array(masses), budget.work - before, pilot.states()
     )
 
 
@@ -103,9 +123,17 @@ def _correction(seen: float, wanted: float) -> float:
 
 
 def splitting_source(
-    problem: Static, levels: Levels, family: CutFamily | None = None, scale: float = 0, population: int | None = None
+    problem: Static,
+    levels: Levels,
+    family: CutFamily | None,
+    scale: float,
+    unfound: float,
+    population: int | None = None,
 ) -> Source:
-    """Its scores are P(failed, by no set of the family), P(failed by one), and both. `scale` is a rough P(failed)."""
+    """Its scores are P(failed, by no set of the family), P(failed by one), and both.
+
+    `scale` is a rough P(failed), and no cut set that has not been found is likelier than `unfound`.
+    """
     # The product over the levels is skewed unless the population is large beside their number.
     passes = math.ceil(population / LANES if population else len(levels.heats) / 40)
     counter = family and Recipe(family.kernel)
@@ -117,4 +145,5 @@ def splitting_source(
         width=3,
         samples_per_draw=passes * LANES,
         min_draws=8 if family else 32,
+        blind_spot=lambda samples: min(unfound, levels.blind_spot(samples)),
     )

@@ -116,8 +116,9 @@ def plan_union(method: Union, problem: Static, run: Run) -> Plan:
     if method.stratified:
         source = replace(source, granule=1, min_draws=32)
     if method.tilt is not None:
-        # A state that holds just one cut set weighs what that set's ratio says, seen or not.
-        ratios = sets.products(true.q / drawn.q) * min(np.exp((true.log_p - np.log1p(-drawn.q)).sum()), 1e100)
+        # No weight exceeds that of a set's own members, times the larger ratio of every other component.
+        larger = np.maximum(true.q / drawn.q, true.p / (1 - drawn.q))
+        ratios = sets.products(true.q / drawn.q / larger) * np.exp(min(np.log(larger).sum(), 200))
         source = replace(source, ceiling=total / least_count * float(ratios.max()), weighted=not method.stratified)
     notes = {"cut_sets": len(sets), "lambda": total} if family else {"experiments": len(sets)}
     return Plan(method.name, [source], diagnostics=notes)
