@@ -67,7 +67,8 @@ cdef class Biasing(Kernel):
     cdef Family family
     cdef Measure measure
     cdef Span span
-    cdef double horizon, per_failure, total, roots, entered
+    cdef double horizon, per_failure, total, roots
+    cdef double entered, entered_depth  # the importance that reaches failure, and that times the number down there
     cdef int order, repeats
     cdef int[::1] spell_starts  # of each plain history
     cdef bint learning
@@ -181,12 +182,16 @@ cdef class Biasing(Kernel):
                     break
         return last
 
+    cdef inline double least_target(self, int64_t down) noexcept nogil:
+        """Beyond where failures usually come, children get effort only in proportion to what they add."""
+        return 0.3 * self.entered if (down + 1) * self.entered >= self.entered_depth else 0
+
     cdef double wanted(self, double importance, int visit) noexcept nogil:
         """The mean number of children for a state that sends on this much."""
         cdef double target = self.targets[self.plant.counts.down]
         if self.learning:
             self.targets[self.plant.counts.down] += importance
-            target = max(target + importance, 0.3 * self.entered) / self.roots
+            target = max(target + importance, self.least_target(self.plant.counts.down)) / self.roots
         return min(max(importance / target if target > 0 else 0, 0.25 / visit), MAX_CHILDREN)
 
     cdef int conceive(self, Rng* rng, double weight, int visit, Child* children) noexcept nogil:
@@ -251,6 +256,7 @@ cdef class Biasing(Kernel):
             if down and scoring:
                 self.total += weight * self.reward(self.plant.now[0], time, not was_down)
                 self.entered += weight * self.stay * (not was_down)
+                self.entered_depth += weight * self.stay * (not was_down) * self.plant.counts.down
             if down and self.measure == FIRST:
                 return
             event = self.plant.next_event(rng, time) if time <= self.horizon and time < INFINITY else -1
@@ -347,4 +353,5 @@ cdef class Biasing(Kernel):
                 self.root(&rng)
         budget.check()
         roots = max(self.roots, 1)
-        return np.maximum(self.targets, 0.3 * self.entered) / roots, (budget.work - plain) / roots, plain
+        least = [self.least_target(down) for down in range(self.plant.size + 1)]
+        return np.maximum(self.targets, least) / roots, (budget.work - plain) / roots, plain

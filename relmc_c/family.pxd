@@ -11,7 +11,7 @@ cdef class Family:
     cdef const int[:, ::1] rows
     cdef const Branch* nodes
     cdef int count, root
-    cdef word[::1] masks
+    cdef word[::1] masks, marks
     cdef int[::1] stack
 
     cdef void add_products(self, const double* factors, double* sums) noexcept nogil

@@ -10,6 +10,8 @@ from .vector cimport Ints, as_array, push, reserve
 
 import numpy as np
 
+cdef int MARKED_NODES = 20_000
+
 
 cdef class Family:
     """Rows (component, high, low), children first. Rows 0 and 1 stand for no set and for the empty set."""
@@ -19,6 +21,7 @@ cdef class Family:
         self.nodes = <const Branch*>&self.rows[0, 0]
         depth = rows[:, 0].max() + 3
         self.masks, self.stack = scratch(depth * WORDS, np.uint64), scratch(depth, np.intc)
+        self.marks = scratch(self.count * WORDS * (self.count <= MARKED_NODES), np.uint64)
 
     cdef void add_products(self, const double* factors, double* sums) noexcept nogil:
         """For each node, the sum over its sets of the product of their members' factors."""
@@ -29,16 +32,24 @@ cdef class Family:
             sums[j] = factors[nodes[j].component] * sums[nodes[j].high] + sums[nodes[j].low]
 
     cdef void count_failed(self, const word* states, int* counts, Meter* meter) noexcept nogil:
-        """Count the failed sets in each lane. The search follows failed components only, so it sees few sets."""
+        """Count the failed sets in each lane. The search follows failed components only, so it sees few sets.
+
+        In a family small enough to mark first, it also skips the branches on which no set is complete.
+        """
+        cdef word* marks = &self.marks[0] if self.count <= MARKED_NODES else NULL
         cdef word* masks = &self.masks[0]
         cdef int depth = 0, node = self.root, w
         cdef Row alive
         cdef word lanes
         memset(counts, 0, LANES * sizeof(int))
         row_store(masks, row_not(row_of(0)))
+        if marks != NULL:
+            self.mark_failed(states, marks, meter)
         while depth >= 0 and not exhausted(meter, 6):
             if node > 1:
                 alive = row_and(row_load(row_at(masks, depth)), row_load(row_at(states, self.nodes[node].component)))
+                if marks != NULL:
+                    alive = row_and(alive, row_load(row_at(marks, self.nodes[node].high)))
                 if row_any(alive):
                     self.stack[depth], node = self.nodes[node].low, self.nodes[node].high
                     depth += 1

@@ -34,7 +34,7 @@ cdef class Splitting(Kernel):
     """
     cdef Family family
     cdef bint monotone
-    cdef int size, passes, tries, sweeps
+    cdef int size, passes, tries
     cdef Py_ssize_t words
     cdef const double[::1] slopes, heats
     cdef const int[::1] chunks
@@ -48,11 +48,11 @@ cdef class Splitting(Kernel):
     cdef Rng pilot
     cdef char padding_after[64]
 
-    def __init__(self, Structure structure, Family family, slopes, bint monotone, int passes, int sweeps, int tries=1,
+    def __init__(self, Structure structure, Family family, slopes, bint monotone, int passes, int tries=1,
                  heats=None, chunks=None):
         self.attach(structure, 3)
         self.family, self.slopes, self.monotone, self.heats, self.chunks = family, slopes, monotone, heats, chunks
-        self.size, self.passes, self.sweeps, self.tries = structure.size, passes, sweeps, tries
+        self.size, self.passes, self.tries = structure.size, passes, tries
         self.words = (self.size + 63) // 64 * LANES
         self.population, self.advanced = [scratch(passes * self.words, np.uint64).reshape(passes, -1) for _ in range(2)]
         self.blocks = scratch(passes * LANES, np.uint64).reshape(passes, -1)
@@ -210,29 +210,28 @@ cdef class Splitting(Kernel):
         cdef word* states = self.structure.states
         cdef word* saved = &self.saved[0]
         cdef const word* failed
-        cdef int i, j, row, start, end, _
+        cdef int i, j, row, start, end
         cdef double accepted = 0, proposed = 0
         self.set_heat(heat)
         for row in range(self.passes):
             self.copy(states, &self.population[row, 0])
-            for _ in range(self.sweeps):
-                for j in range(self.size):
-                    i = j + below(rng, self.size - j)
-                    self.order[i], self.order[j] = self.order[j], self.order[i]
-                start = 0
-                while start < self.size and not exhausted(self.meter, 50 + chunk * (ROW_DRAW + 15)):
-                    end = min(start + chunk, self.size)
-                    for j in range(start, end):
-                        row_store(row_at(saved, j - start), row_load(row_at(states, self.order[j])))
-                        self.draw(self.order[j], row_at(states, self.order[j]))
-                    failed = self.structure.evaluate()
-                    for j in range(start, end):
-                        i = self.order[j]
-                        row_store(row_at(states, i), blend(row_load(failed), row_load(row_at(states, i)),
-                                                           row_load(row_at(saved, j - start))))
-                    accepted += <double>count_lanes(failed, LANES) * (end - start)
-                    proposed += <double>LANES * (end - start)
-                    start = end
+            for j in range(self.size):
+                i = j + below(rng, self.size - j)
+                self.order[i], self.order[j] = self.order[j], self.order[i]
+            start = 0
+            while start < self.size and not exhausted(self.meter, 50 + chunk * (ROW_DRAW + 15)):
+                end = min(start + chunk, self.size)
+                for j in range(start, end):
+                    row_store(row_at(saved, j - start), row_load(row_at(states, self.order[j])))
+                    self.draw(self.order[j], row_at(states, self.order[j]))
+                failed = self.structure.evaluate()
+                for j in range(start, end):
+                    i = self.order[j]
+                    row_store(row_at(states, i), blend(row_load(failed), row_load(row_at(states, i)),
+                                                       row_load(row_at(saved, j - start))))
+                accepted += <double>count_lanes(failed, LANES) * (end - start)
+                proposed += <double>LANES * (end - start)
+                start = end
             self.copy(&self.population[row, 0], states)
         return accepted / max(proposed, 1)
 
@@ -247,17 +246,20 @@ cdef class Splitting(Kernel):
             self.copy(self.structure.states, &self.advanced[row, 0])
             self.observer.observe(self.structure, outside, &self.next_weights[row * LANES])
 
-    cdef void run(self, Rng* rng, int64_t draws) noexcept nogil:
+    cdef void descend(self, Rng* rng) noexcept nogil:
         cdef int level
+        self.begin(rng, self.heats[0])
+        for level in range(1, self.heats.shape[0]):
+            if self.masses[0] + self.masses[1] == 0 or exhausted(self.meter, 0):
+                break
+            self.resample(rng)
+            self.move(rng, self.heats[level - 1], self.chunks[level - 1])
+            self.advance(self.heats[level - 1], self.heats[level] - self.heats[level - 1])
+
+    cdef void run(self, Rng* rng, int64_t draws) noexcept nogil:
         cdef int64_t _
         for _ in range(draws):
-            self.begin(rng, self.heats[0])
-            for level in range(1, self.heats.shape[0]):
-                if self.masses[0] + self.masses[1] == 0 or exhausted(self.meter, 0):
-                    break
-                self.resample(rng)
-                self.move(rng, self.heats[level - 1], self.chunks[level - 1])
-                self.advance(self.heats[level - 1], self.heats[level] - self.heats[level - 1])
+            self.descend(rng)
             score(self.tallies, self.masses[0])
             score(self.tallies + 1, self.masses[1])
             score(self.tallies + 2, self.masses[0] + self.masses[1])
@@ -295,6 +297,15 @@ cdef class Splitting(Kernel):
             accepted = self.move(&self.pilot, heat, chunk)
         self.budget.check()
         return accepted
+
+    def try_all(self):
+        """One whole population; the probability outside the family. The first lanes then hold states from there."""
+        with nogil:
+            self.descend(&self.pilot)
+            if self.masses[0]:
+                self.resample(&self.pilot)
+        self.budget.check()
+        return self.masses[0]
 
     @property
     def mass(self):

@@ -8,7 +8,7 @@ from relmc._types import Ints
 from relmc_c.budget import Budget
 from relmc_c.forest import NO_LIMIT, Forest
 
-GATE_WORK = 5000
+GATE_WORK = 8000
 
 
 def depth_first(circuit: Circuit, *, largest_first: bool = False) -> list[int]:
@@ -101,6 +101,8 @@ def circuit_diagram(
 ) -> Diagram | None:
     """Unless it must be `ordered`, each independent module gets a diagram of its own."""
     size = circuit.size
+    if budget.left < GATE_WORK * len(circuit.gates) and budget.spend(budget.left):
+        return None
     modules = set() if ordered else independent_gates(circuit)
     variables = [n for n in depth_first(circuit, largest_first=largest_first) if n < size or n in modules]
     forest = Forest(np.zeros(1, np.intc), budget, max_nodes)

@@ -41,7 +41,7 @@ def _compile(logic: Logic, budget: Budget, ordered: bool, max_nodes: int, *, col
     if circuit is None:
         return None
     # Neither order of the inputs suits all trees, so they take turns with growing room.
-    nodes = 100_000
+    nodes = 100_000 + 20 * len(circuit.gates)
     while not budget.spend(0):
         for largest_first in (True, False):
             found = circuit_diagram(

@@ -40,8 +40,7 @@ class Standing:
     def _width_with(self, kept: Sequence[int]) -> float:
         """The worst half-width if all the other sources were known exactly."""
         parts = [part if j in kept else Reading.known(part.value) for j, part in enumerate(self.parts)]
-        with np.errstate(invalid="ignore", over="ignore"):
-            width = float(self.plan.combine(parts).half_width[self.worst])
+        width = float(self.plan.combine(parts).widened(*self.plan.room(self.parts)).half_width[self.worst])
         return np.inf if np.isnan(width) else width
 
     def shares(self) -> tuple[Floats, float]:

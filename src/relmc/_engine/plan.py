@@ -128,12 +128,15 @@ class Plan:
     describe: Callable[[Sequence[Tally]], dict[str, Any]] | None = None  # diagnostics that come from the samples
     limits: tuple[float, float] = (0.0, 1.0)  # what the answer is certain to lie between
     scale: Callable[[Reading], Floats] | None = None  # what rel_error is relative to, if not the value
+    bias: Callable[[Sequence[Reading]], tuple[Any, Any]] | None = None  # room below and above, if the draws show a need
     doubt: str | None = None  # a reason not to trust the interval, however narrow
 
     @staticmethod
     def known(method: str, value: float | Floats, **diagnostics: Any) -> "Plan":
         return Plan(method, [], lambda _: Reading.known(value), diagnostics, limits=(-math.inf, math.inf))
 
+    def room(self, parts: Sequence[Reading]) -> tuple[Any, Any]:
+        return self.bias(parts) if self.bias else (0, 0)
+
     def read(self, parts: Sequence[Reading]) -> Reading:
-        with np.errstate(invalid="ignore", over="ignore"):
-            return self.combine(parts).clipped(*self.limits)
+        return self.combine(parts).widened(*self.room(parts)).clipped(*self.limits)

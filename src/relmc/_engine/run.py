@@ -72,8 +72,7 @@ class Run:
         try:
             yield
         finally:
-            self.deadline, self.stopgap = deadline, None
-            self.release()
+            self.deadline = deadline
 
     @contextmanager
     def aiming_at(self, **accuracy: Any) -> Iterator[None]:

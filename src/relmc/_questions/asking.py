@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import replace
 from typing import Any
@@ -81,13 +81,15 @@ def answer(
     run: Run, method: Method, plan: Callable[[], Plan], width: int = 1, limits: tuple[float, float] = (0.0, 1.0)
 ) -> list[Estimate]:
     """Set a method up and run it. If time ends during the set-up, a pilot's answer is better than none."""
+    found: list[Estimate] = []
     try:
-        return run.sample(plan())[1]
-    except OutOfTime:
-        found = run.estimates(run.stopgap, False) if run.stopgap else []
-        found = found if len(found) == width else [run.nothing(method.name, limits)] * width
-        return [replace(estimate, converged=False) for estimate in found]
+        with suppress(OutOfTime):
+            found = run.sample(plan())[1]
+        if (not found or math.isnan(found[0].value)) and run.stopgap and len(run.stopgap.reading.value) == width:
+            return [replace(estimate, converged=False) for estimate in run.estimates(run.stopgap, False)]
+        return found or [run.nothing(method.name, limits)] * width
     finally:
+        run.stopgap = None
         run.release()
 
 

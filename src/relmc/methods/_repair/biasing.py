@@ -22,8 +22,8 @@ from relmc.methods._repair.histories import (
 )
 from relmc.methods._repair.problem import Dynamic
 from relmc.methods._repair.scales import WARM_UP
-from relmc.methods._static.dominant import FIRST_WORK, CutSearch
 from relmc.methods._static.problem import Static
+from relmc.methods._static.search import FIRST_WORK, CutSearch
 from relmc_c.biasing import Biasing, Span
 from relmc_c.histories import Measure
 

@@ -11,7 +11,7 @@ from relmc._engine.plan import Plan, Recipe, Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._errors import OptionError
-from relmc._types import real
+from relmc._types import Floats, real
 from relmc.methods._base import Method, OneTimeAtOnce
 from relmc.methods._life.problem import life_plan, life_source
 from relmc.methods._repair.problem import Dynamic
@@ -151,14 +151,15 @@ def _long_run(method: str, problem: Dynamic, plant: Recipe) -> Plan:
     unseen = 1.0 if measure == Measure.FAILURES else float(slowest)
     source = Source(recipe, _history_cost(problem, 3 * warm_up), None, unseen, width=2, min_draws=32)
 
-    def combine(parts: Sequence[Reading]) -> Reading:
-        # If the two halves differ by more than chance, the warm-up was too short, and the difference is allowed for.
+    def drift(parts: Sequence[Reading]) -> tuple[Floats, Floats]:
+        """If the two halves differ by more than chance, the warm-up was too short."""
         half, whole = parts[0][0] * (1 / warm_up), parts[0][1] * (0.5 / warm_up)
-        drift = abs(half.value - whole.value)
-        bias = 2 * drift * (whole.half_width > 0) * (drift > 4 * np.sqrt(abs(half.error**2 - whole.error**2)))
-        return whole.widened(bias, bias)
+        gap = abs(half.value - whole.value)
+        room = 2 * gap * (gap > 4 * np.sqrt(abs(half.error**2 - whole.error**2)))
+        return room, room
 
-    return Plan(method, [source], combine, {"warm_up": warm_up}, limits=problem.limits)
+    notes = {"warm_up": warm_up}
+    return Plan(method, [source], lambda p: p[0][1] * (0.5 / warm_up), notes, limits=problem.limits, bias=drift)
 
 
 def plain_plan(name: str, problem: Dynamic, run: Run, *, by_clocks: bool, free_flight: bool = False) -> Plan:

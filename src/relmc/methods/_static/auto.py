@@ -4,11 +4,13 @@ import math
 
 from relmc._engine.plan import Plan
 from relmc._engine.run import Run
+from relmc._logic.circuit import Circuit
 from relmc.methods._base import Auto, Direct, Exact, Simulation
 from relmc.methods._static.direct import direct_source
-from relmc.methods._static.dominant import PILOT_WORK, Candidate, CutSearch, escalation
+from relmc.methods._static.dominant import PILOT_WORK, Candidate, by_splitting, escalate, with_remainder
 from relmc.methods._static.exact import try_exact
 from relmc.methods._static.problem import Static
+from relmc.methods._static.search import CutSearch
 from relmc.methods._static.tilting import Tilting, as_sum, tilted_source
 
 EXACT_WORK = 1.5e8
@@ -48,7 +50,8 @@ def choose(problem: Static, run: Run, *, exact: bool, observable: bool = False) 
         plan.diagnostics["reason"] = "the system is small enough to solve exactly"
         return Candidate(plan, problem, 0)
 
-    if answer := solved(EXACT_WORK):
+    # A large system is allowed a few passes over its gates, which any method would need.
+    if answer := solved(EXACT_WORK + 1000 * min(problem.logic.cost, 1e6) * isinstance(problem.logic, Circuit)):
         return answer
     preface = "an exact answer would take too long; " if exact else ""
     candidates = [_rehearsed(Plan(Direct.name, [direct_source(problem)]), problem, run)]
@@ -58,17 +61,16 @@ def choose(problem: Static, run: Run, *, exact: bool, observable: bool = False) 
         candidates.append(_rehearsed(Plan(Tilting.name, [tilted_source(summed)]), summed, run))
         if candidates[-1].forecast < 4 * QUICK_WORK:
             return _chosen(candidates, preface)
-    search, plain = CutSearch(problem, run), len(candidates)
-    for work, candidate in escalation(search):
-        # A deeper search knows more, so its candidates replace those of the last.
-        candidates[plain:] = [candidate]
-        if candidate.forecast > QUICK_WORK:
-            candidates.append(search.splitting(observable=observable))
-        if min(candidate.forecast for candidate in candidates) < 4 * work:
-            break
-        if answer := solved(work):
-            return answer
-    return _chosen(candidates, preface)
+
+    def rivals(search: CutSearch, work: float) -> list[Candidate]:
+        if work > EXACT_WORK and (answer := solved(work)):
+            return [answer]
+        dominant = with_remainder(search)
+        alone = [by_splitting(search, observable=observable)] if dominant.forecast > QUICK_WORK else []
+        return [*candidates, dominant, *alone]
+
+    finalists = escalate(problem, run, rivals)
+    return _chosen(finalists, preface) if finalists[1:] else finalists[0]
 
 
 def plan_auto(method: Auto | Simulation, problem: Static, run: Run) -> Plan:

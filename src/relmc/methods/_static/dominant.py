@@ -6,31 +6,26 @@ out is a mass of unlikely ones, which is what splitting sees best.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
 
-import numpy as np
-
-from relmc._diagrams.cuts import all_cuts, deepening, uses_flows
-from relmc._diagrams.family import CutFamily, SetList
-from relmc._engine.plan import LANES, Plan, Recipe, Source
+from relmc._diagrams.family import CutFamily
+from relmc._engine.plan import Plan, Recipe, Source
 from relmc._engine.reading import Reading, normal_quantile
-from relmc._engine.run import Run
-from relmc._logic.circuit import NOT, Builder, Circuit, Gate
-from relmc._logic.reduction import Reduction
+from relmc._engine.run import OutOfTime, Run
 from relmc.methods._base import Method
 from relmc.methods._static.direct import direct_source
 from relmc.methods._static.problem import Static
-from relmc.methods._static.splitting import Levels, Splitting, place_levels, splitting_source
+from relmc.methods._static.search import FIRST_WORK, CutSearch
+from relmc.methods._static.splitting import Levels, Splitting, splitting_source
 from relmc.methods._static.union import union_source
-from relmc_c.budget import Budget
 from relmc_c.picker import FamilySet
 
-FIRST_WORK = 1e8
 LAST_WORK = 2e10
 PILOT_WORK = 3e6
 ESCALATION = 4
+PATIENCE = 20  # times the last search's work, that sampling may take before a longer search is tried
 
 
 @dataclass(frozen=True)
@@ -49,140 +44,68 @@ class Candidate:
     forecast: float
 
 
-def _oriented(problem: Static) -> Static:
-    """Negate the inputs that are likelier true, so that in a tree with NOT gates the rare events are the true ones."""
-    logic, flipped = problem.logic, np.flatnonzero(problem.q > 0.5).tolist()
-    if logic.monotone or not flipped or not isinstance(logic, Circuit):
-        return problem
-    builder, inputs, outputs = Builder(logic.size), list(range(logic.size)), list(range(logic.size))
-    for number, node in enumerate(flipped):
-        inputs[node], outputs[node] = builder.negation(node), logic.size + number
-    circuit = builder.circuit(builder.include(logic, inputs))
-    reduction = Reduction(circuit, logic.size, outputs, [Gate(NOT, 0, (node,)) for node in flipped])
-    return Static(circuit, *reduction.probabilities(problem.q, problem.p), parent=(problem, reduction))
+def _union(search: CutSearch, family: CutFamily) -> Source:
+    chooser = Recipe(FamilySet, Recipe(family.kernel), search.problem.q)
+    return union_source(search.problem, chooser, family, search.mass)
 
 
-class CutSearch:
-    """A search by falling probability that can be taken up again with more work."""
+def _splitting_work(search: CutSearch, levels: Levels, source: Source, share: float) -> float:
+    """Splitting's variance is about proportional to its levels; `share` is the part of the answer it must find."""
+    settings, particles = search.run.settings, source.samples_per_draw
+    accuracy = max(settings.rel_error, settings.abs_error / levels.probability)
+    allowed = accuracy * max(levels.probability, min(search.mass, 1))
+    to_see = levels.samples_to_see(allowed) if search.unfound > allowed else 0
+    to_measure = share * (3 * share + 1) * len(levels.heats) * (normal_quantile(settings.confidence) / accuracy) ** 2
+    return source.cost * max(source.min_draws, to_measure / particles, to_see / particles)
 
-    def __init__(self, problem: Static, run: Run) -> None:
-        self.problem, self.run = _oriented(problem), run
-        self.family: CutFamily | None = None
-        self.mass = self.last_gain = 0.0  # the sum of the sets' probabilities, and what the last step added to it
-        self.unfound = 1.0  # no cut set outside the family is likelier
-        self._sampled = False
-        self._next: int | None = None
 
-    @cached_property
-    def levels(self) -> Levels | None:
-        return place_levels(self.problem, self.run)
+def with_remainder(search: CutSearch) -> Candidate:
+    family, problem, run, name = search.family, search.problem, search.run, DominantCuts.name
+    if family is None:
+        alone = by_splitting(search)
+        return replace(alone, plan=replace(alone.plan, method=name))
+    notes = {"cut_sets": family.count, "complete": family.complete, "lambda": search.mass}
+    if not search.mass:
+        return Candidate(Plan.known(name, 0.0, **notes), problem, 0)
+    union = _union(search, family)
+    pilot = run.standing(Plan(name, [union]), [run.pilot(union, PILOT_WORK, block_work=FIRST_WORK)])
+    if family.complete:
+        return Candidate(Plan(name, [union], diagnostics=notes), problem, pilot.forecast())
+    if search.levels is None:
+        # No failure could be provoked, so all that is known of the remainder is that plain sampling misses it.
+        plan = Plan(name, [union, direct_source(problem)], lambda p: p[0].widened(above=p[1].high), notes)
+        return Candidate(plan, problem, math.inf)
+    covered, rest, last_gain = float(pilot.reading.value[0]), search.rest, search.last_gain
+    remainder = splitting_source(problem, search.levels, family, covered + rest, search.unfound)
+    plan = Plan(name, [union, remainder], lambda parts: parts[0] + parts[1][0], notes)
+    plan.describe = lambda tallies: {"remainder": float(tallies[1].mean[0])}
+    # If splitting lost listed modes, it lost their unlisted neighbours too: allow one more step's worth.
+    plan.bias = lambda parts: (0, last_gain * _shortfall(parts[0], parts[1][1]))
+    # A few states can miss a remainder, which is seldom far smaller than the search's last step.
+    share = max(rest / (covered + rest) if rest else 0, 0 if search.stalled else last_gain / 20)
+    work = pilot.forecast() * (1 - share) ** 2 + _splitting_work(search, search.levels, remainder, share)
+    return Candidate(plan, problem, work if covered else math.inf)
 
-    def _keep(self, family: CutFamily) -> bool:
-        mass = family.total(self.problem.q)
-        if grew := mass > self.mass * (1 + 1e-12):
-            self.last_gain = mass - self.mass
-        if grew or family.complete:
-            self.family, self.mass, self._sampled = family, mass, False
-        if family.complete:
-            self.unfound = 0
-        return grew
 
-    def deepen(self, work: float, negligible: float, *, whole_first: bool = True) -> None:
-        """Go on until the work is spent, or a step adds under a `negligible` share."""
-        logic, flows = self.problem.logic, uses_flows(self.problem.logic)
-        if whole_first and (not flows or logic.size <= 20) and (whole := all_cuts(logic, self.run.budget(work / 2))):
-            self._keep(whole)
-            return
-        # Diagrams are reused more when weights are coarse; flows do not care.
-        unit, costs = 64 if flows else 3, -self.problem.log_q
-        weights, step = np.rint(costs * unit).astype(np.intc), round(unit * max(1.0, np.median(costs) / 2))
-        for allowance, family in deepening(logic, weights, step, self.run.budget(work), self._next):
-            self._next, self.unfound = allowance, math.exp(-max(allowance - step + 1, family.next_weight) / unit)
-            if family.root and self._sampled:
-                self.mass = 0  # the search has caught up with the samples, and replaces them
-            if self._keep(family) and max(self.last_gain, self.unfound) < negligible * self.mass:
-                break
-        if self.family is None and logic.monotone and self.levels:
-            self._shrink_samples(self.levels, self.run.budget(work))
-
-    def _shrink_samples(self, levels: Levels, budget: Budget) -> None:
-        states = np.unpackbits(levels.failed_states.view(np.uint8), axis=1).T
-        structure, cuts = self.problem.logic.stepper(), []
-        for state in states[self.run.generator().permutation(LANES)]:
-            failed = np.flatnonzero(state).astype(np.intc)
-            if (cut := structure.shrink(failed[np.argsort(self.problem.q[failed])], True, budget)) is None:
-                break
-            cuts.append(cut.tolist())
-        order = np.arange(self.problem.size, dtype=np.intc)
-        if cuts and (family := CutFamily.minimal_of(SetList.of(cuts), order, False, self.run.budget())):
-            self._keep(family)
-            self._sampled = True
-
-    def _union(self, family: CutFamily) -> Source:
-        chooser = Recipe(FamilySet, Recipe(family.kernel), self.problem.q)
-        return union_source(self.problem, chooser, family, self.mass)
-
-    def _splitting_work(self, source: Source, share: float) -> float:
-        """Splitting's variance is about proportional to its levels; `share` is the part of the answer it must find."""
-        assert self.levels is not None
-        settings = self.run.settings
-        per_draw = share * (3 * share + 1) * len(self.levels.heats) / source.samples_per_draw
-        accuracy = max(settings.rel_error, settings.abs_error / self.levels.probability)
-        allowed = accuracy * max(self.levels.probability, min(self.mass, 1))
-        to_see = self.levels.samples_to_see(allowed) / source.samples_per_draw if self.unfound > allowed else 0
-        draws = per_draw * (normal_quantile(settings.confidence) / accuracy) ** 2
-        return source.cost * max(source.min_draws, draws, to_see)
-
-    def candidate(self) -> Candidate:
-        family, problem, name = self.family, self.problem, DominantCuts.name
-        if family is None:
-            alone = self.splitting()
-            return replace(alone, plan=replace(alone.plan, method=name))
-        notes = {"cut_sets": family.count, "complete": family.complete, "lambda": self.mass}
-        if not self.mass:
-            return Candidate(Plan.known(name, 0.0, **notes), problem, 0)
-        union = self._union(family)
-        pilot = self.run.standing(Plan(name, [union]), [self.run.pilot(union, PILOT_WORK, block_work=FIRST_WORK)])
-        if family.complete:
-            return Candidate(Plan(name, [union], diagnostics=notes), problem, pilot.forecast())
-        if self.levels is None:
-            # No failure could be provoked, so all that is known of the remainder is that plain sampling misses it.
-            plan = Plan(name, [union, direct_source(problem)], lambda p: p[0].widened(above=p[1].high), notes)
-            return Candidate(plan, problem, math.inf)
-        covered, last_gain = float(pilot.reading.value[0]), self.last_gain / self.mass
-        rest = self.levels.probability * (1 - family.kernel().share_failed(self.levels.failed_states))
-        remainder = splitting_source(problem, self.levels, family, covered + rest, self.unfound)
-
-        def combine(parts: Sequence[Reading]) -> Reading:
-            # If splitting lost listed modes, it lost their unlisted neighbours too: allow one more step's worth.
-            return (parts[0] + parts[1][0]).widened(above=last_gain * _shortfall(parts[0], parts[1][1]))
-
-        plan = Plan(name, [union, remainder], combine, notes, lambda t: {"remainder": float(t[1].mean[0])})
-        # The pilot's few states can miss a remainder, which is seldom far smaller than the search's last step.
-        share = max(rest / (covered + rest) if rest else 0, last_gain / (2 if self._sampled else 20))
-        return Candidate(plan, problem, pilot.forecast() * (1 - share) ** 2 + self._splitting_work(remainder, share))
-
-    def splitting(self, population: int | None = None, *, observable: bool = False) -> Candidate:
-        """Splitting alone. The cut sets found only check it: what it misses of them goes into its interval."""
-        problem, levels, family = self.problem, self.levels, self.family
-        if levels is None:
-            notes = {"levels": 0, "note": "no failure was seen at any level, so there was nothing to split"}
-            return Candidate(Plan(Splitting.name, [direct_source(problem)], diagnostics=notes), problem, math.inf)
-        known = Reading.known(0)
-        if family and self.mass:
-            known = self.run.pilot(self._union(family), PILOT_WORK, block_work=FIRST_WORK).reading(0.95)
-        cheap = family is not None and len(family.rows) * 6 * len(levels.heats) < levels.work
-        guard = family if cheap and not observable else None
-        source = splitting_source(problem, levels, guard, float(known.value[0]), self.unfound, population)
-        source = replace(source, min_draws=32)
-
-        def combine(parts: Sequence[Reading]) -> Reading:
-            return parts[0][2].widened(above=_shortfall(known, parts[0][1 if guard else 2]))
-
-        plan = Plan(
-            Splitting.name, [source], combine, {"levels": len(levels.heats), "population": source.samples_per_draw}
-        )
-        return Candidate(plan, problem, self._splitting_work(source, 1))
+def by_splitting(search: CutSearch, population: int | None = None, *, observable: bool = False) -> Candidate:
+    """Splitting alone. The cut sets found only check it: what it misses of them goes into its interval."""
+    problem, levels, family = search.problem, search.levels, search.family
+    if levels is None:
+        note = "no failure was seen at any level, so there was nothing to split"
+        return Candidate(Plan(Splitting.name, [direct_source(problem)], diagnostics={"note": note}), problem, math.inf)
+    known = Reading.known(0)
+    if family and search.mass:
+        known = search.run.pilot(_union(search, family), PILOT_WORK, block_work=FIRST_WORK).reading(0.95)
+        if not known.value[0] and problem.logic.monotone:
+            known = Reading.known(math.exp(-family.least(-problem.log_q)))
+    cheap = family is not None and len(family.rows) * 6 * len(levels.heats) < levels.work
+    guard = family if cheap and not observable else None
+    source = splitting_source(problem, levels, guard, float(known.value[0]), search.unfound, population)
+    source = replace(source, min_draws=32)
+    notes = {"levels": len(levels.heats), "population": source.samples_per_draw}
+    plan = Plan(Splitting.name, [source], lambda parts: parts[0][2], notes)
+    plan.bias = lambda parts: (0, _shortfall(known, parts[0][1 if guard else 2]))
+    return Candidate(plan, problem, _splitting_work(search, levels, source, 1))
 
 
 def _shortfall(known: Reading, found: Reading) -> float:
@@ -191,28 +114,32 @@ def _shortfall(known: Reading, found: Reading) -> float:
     return gap if gap > 2 * math.hypot(known.below[0], found.above[0]) + 1e-9 * known.value[0] else 0.0
 
 
-def escalation(search: CutSearch) -> Iterator[tuple[float, Candidate]]:
-    """Candidates from ever longer searches, each with the work that the next would be given."""
-    work, negligible = FIRST_WORK, max(search.run.settings.rel_error, 1e-4) / 2
-    while True:
-        search.deepen(work, negligible)
-        work, negligible = work * ESCALATION, negligible / 10
-        yield work, search.candidate()
-        if work > LAST_WORK or (search.family and search.family.complete):
-            return
+def escalate(problem: Static, run: Run, rivals: Callable[[CutSearch, float], list[Candidate]]) -> list[Candidate]:
+    """Search with ever more work, while that is small beside what the best candidate would need.
+
+    `rivals` gives the candidates after each search. Later searches may take no more than a third of the time left.
+    """
+    search, work, negligible = CutSearch(problem, run), FIRST_WORK, max(run.settings.rel_error, 1e-4) / 2
+    search.deepen(work, negligible)
+    candidates, patience = rivals(search, work), PATIENCE
+    with run.sharing_time(1 / 3), suppress(OutOfTime):
+        while (best := min(c.forecast for c in candidates)) > patience * work and work * ESCALATION <= LAST_WORK:
+            work, negligible = work * ESCALATION, negligible / 10
+            if not (search.family and search.family.complete):
+                search.deepen(work, negligible)
+            candidates = rivals(search, work)
+            patience = PATIENCE if min(c.forecast for c in candidates) < best / 2 else 3 * patience
+    return candidates
 
 
 def dominant_candidate(problem: Static, run: Run) -> Candidate:
-    for work, candidate in escalation(CutSearch(problem, run)):
-        if candidate.forecast < 2 * work:
-            break
-    return candidate
+    return escalate(problem, run, lambda search, _: [with_remainder(search)])[0]
 
 
 def splitting_candidate(method: Splitting, problem: Static, run: Run, *, observable: bool = False) -> Candidate:
     search = CutSearch(problem, run)
     search.deepen(FIRST_WORK / 2, 0.1)
-    return search.splitting(method.population, observable=observable)
+    return by_splitting(search, method.population, observable=observable)
 
 
 def plan_dominant(method: DominantCuts, problem: Static, run: Run) -> Plan:

@@ -81,7 +81,7 @@ def criticality_plan(candidate: Candidate, confidence: float) -> Plan:
     negated, odds = _negated(candidate.problem), candidate.problem.odds
 
     def combine(parts: Sequence[Reading]) -> Reading:
-        whole = inner.read([part[: -2 * size] for part in parts])
+        whole = inner.combine([part[: -2 * size] for part in parts]).clipped(0, 1)
         if not whole.value[0]:
             return Reading.joined(
                 [whole, Reading(np.zeros(size), np.full(size, np.inf), negated.astype(float), np.ones(size))]
@@ -105,11 +105,27 @@ def criticality_plan(candidate: Candidate, confidence: float) -> Plan:
             [whole, Reading(share, error, below, np.minimum(margin + rise, np.maximum(1 - share, 0)))]
         )
 
+    def bias(parts: Sequence[Reading]) -> tuple[Floats, Floats]:
+        """Probability that may have been missed could be owed to any component."""
+        own = [part[: -2 * size] for part in parts]
+        below, above = inner.room(own)
+        share = np.full(size, np.nan_to_num(above / inner.combine(own).value[0]))
+        return np.append(below, share), np.append(above, share)
+
     def scale(reading: Reading) -> Floats:
         return np.append(reading.value[0], np.maximum(abs(reading.value[1:]), 1))
 
     sources = [_watched(source, candidate.problem) for source in inner.sources]
-    return Plan(inner.method, sources, combine, inner.diagnostics, limits=(-np.inf, 1), scale=scale, doubt=inner.doubt)
+    return Plan(
+        inner.method,
+        sources,
+        combine,
+        inner.diagnostics,
+        limits=(-np.inf, 1),
+        scale=scale,
+        bias=bias,
+        doubt=inner.doubt,
+    )
 
 
 def to_components(inner: Static, original: Static) -> tuple["np.typing.NDArray[np.intp]", Floats]:

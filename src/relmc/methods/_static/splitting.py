@@ -8,7 +8,7 @@ import numpy as np
 from relmc._diagrams.family import CutFamily
 from relmc._engine.plan import LANES, Recipe, Source
 from relmc._engine.run import Run
-from relmc._types import Floats, Ints
+from relmc._types import Floats, Ints, Words
 from relmc.methods._base import Method, check_count
 from relmc.methods._static.problem import Static
 from relmc_c.splitting import Splitting as Kernel
@@ -42,7 +42,7 @@ class Levels:
     tries: int
     probabilities: Floats  # of failure, at each heat
     work: float
-    failed_states: "np.typing.NDArray[np.uint64]"  # a packed row
+    failed_states: Words  # a packed row
 
     @property
     def probability(self) -> float:
@@ -87,7 +87,7 @@ def _first_heat(pilot: Kernel, monotone: bool) -> tuple[float, int] | None:
 def place_levels(problem: Static, run: Run) -> Levels | None:
     """Lead one population down, sizing each step by how the last went. None if no failure was ever seen."""
     monotone, budget = problem.logic.monotone, run.budget()
-    pilot = Kernel(problem.logic.structure(), None, _slopes(problem), monotone, 1, 1)
+    pilot = Kernel(problem.logic.structure(), None, _slopes(problem), monotone, 1)
     pilot.start_pilot(run.key, run.stream(), budget)
     first = _first_heat(pilot, monotone)
     run.check()
@@ -118,6 +118,16 @@ def place_levels(problem: Static, run: Run) -> Levels | None:
     )
 
 
+def explore(problem: Static, levels: Levels, family: CutFamily, run: Run) -> tuple[float, Words]:
+    """One population's estimate of what a family leaves out, and a row whose first half are states from there."""
+    schedule = 1, levels.tries, levels.heats, levels.chunks
+    pilot = Kernel(problem.logic.structure(), family.kernel(), _slopes(problem), problem.logic.monotone, *schedule)
+    pilot.start_pilot(run.key, run.stream(), run.budget())
+    outside = pilot.try_all()
+    run.check()
+    return outside, pilot.states()
+
+
 def _correction(seen: float, wanted: float) -> float:
     return min(max(math.log(wanted) / math.log(min(max(seen, 1e-6), 0.999)), 0.5), 2)
 
@@ -137,7 +147,7 @@ def splitting_source(
     # The product over the levels is skewed unless the population is large beside their number.
     passes = math.ceil(population / LANES if population else len(levels.heats) / 40)
     counter = family and Recipe(family.kernel)
-    arguments = counter, _slopes(problem), problem.logic.monotone, passes, 1, levels.tries, levels.heats, levels.chunks
+    arguments = counter, _slopes(problem), problem.logic.monotone, passes, levels.tries, levels.heats, levels.chunks
     return Source(
         Recipe(Kernel, problem.structure, *arguments),
         passes * (levels.work + (6 * len(family.rows) * len(levels.heats) if family else 0)),

@@ -1,0 +1,1 @@
+"""The asv suite, and the models that all benchmarks share."""
