@@ -1,10 +1,10 @@
 """Rare failures under repair: failures are forced toward the nearest cut sets, on side branches of a plain history.
 
 Every state has a level, which is about its chance of leading to a system failure. In each state that a branch visits,
-the failures that would raise the level past a ceiling are not left to chance: a child branch takes one of them, weighted
-by its probability, and lives until the level is back under that ceiling. The parent goes on under the plant's own law;
-if it makes such a failure by chance, it scores nothing until it is back too. Loops of failure and repair are thus never
-biased, so weights cannot grow along them, which is how failure biasing on a single path gets an infinite variance.
+the failures that would raise the level past a ceiling are not left to chance: a child branch takes one of them,
+weighted by its probability, and lives until the level is back under that ceiling. The parent goes on under the plant's
+own law; if it makes such a failure by chance, it scores nothing until it is back too. Loops of failure and repair are
+thus never biased, so weights cannot grow along them, which is how biasing a single path gets an infinite variance.
 """
 cimport cython
 from libc.math cimport INFINITY, exp, expm1

@@ -251,13 +251,14 @@ cdef class Forest:
 
     def adopt(self, const int[:, ::1] decisions, const int[::1] level, int root):
         """Reduce a diagram made elsewhere into this store; `level` places each of its inputs."""
-        cdef int j, first = level.shape[0] + 2
+        cdef int j, top, first = level.shape[0] + 2
         cdef int[::1] made = np.zeros(first + decisions.shape[0], np.intc)
         with nogil:
             made[1] = 1
             for j in range(decisions.shape[0]):
                 self.spent |= exhausted(&self.budget.meter, 40)
-                made[first + j] = self.decision(level[decisions[j, 0] - 2], made[decisions[j, 1]], made[decisions[j, 2]])
+                top = level[decisions[j, 0] - 2]
+                made[first + j] = self.decision(top, made[decisions[j, 1]], made[decisions[j, 2]])
         self.budget.check()
         return made[root]
 

@@ -76,8 +76,10 @@ cdef class Mission(Histories):
                     self.flights[passed] = 0
                 elif self.measure == DOWN:
                     score(self.tallies + passed, down)
+                elif self.measure == DOWN_TIME and down:
+                    score(self.tallies + passed, total + self.times[passed] - since)
                 else:
-                    score(self.tallies + passed, total + (self.measure == DOWN_TIME and down) * (self.times[passed] - since))
+                    score(self.tallies + passed, total)
                 passed += 1
                 if passed == self.width:
                     return

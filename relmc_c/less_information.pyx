@@ -88,8 +88,8 @@ cdef class LessInformation(Kernel):
 
     cdef void integrate(self, int failures, double* answers) noexcept nogil:
         cdef double low = -log(self.rest), high = low + log(failures), mode = low, bend, whole, right, tail
-        cdef int j
-        for j in range(12):
+        cdef int j, _
+        for _ in range(12):
             mode = (low + high) / 2
             if self.slope(mode, &bend) > 0:
                 low = mode

@@ -27,7 +27,7 @@ cdef enum:
 
 @cython.final
 cdef class Splitting(Kernel):
-    """A draw is one population of `passes` rows. It scores P(failed, by no set of `family`), P(failed by one), and both.
+    """A draw is one population of `passes` rows. It scores P(failed, by no set of `family`), P(by one), and both.
 
     `slopes` is log q, or for a system that is not monotone the log-odds. `heats` rises to 1, and `chunks` says how
     many components one move redraws at each level.

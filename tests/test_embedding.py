@@ -15,7 +15,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 extension = Extension("outside", ["outside.pyx"], include_dirs=[relmc.get_include()], extra_compile_args=["-O0"])
-setup(ext_modules=cythonize([extension], include_path=[relmc.get_include()], compiler_directives={"boundscheck": False}))
+setup(ext_modules=cythonize([extension], include_path=[relmc.get_include()]))
 """
 
 

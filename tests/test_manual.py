@@ -11,7 +11,7 @@ import pytest
 from click.testing import CliRunner
 
 import relmc
-from relmc._cli import command
+from relmc._cli import main
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -34,7 +34,7 @@ def test_a_pages_examples_run_and_its_links_lead_somewhere(page):
         exec(compile(block, page.name, "exec"), names)
     for line in "".join(blocks(page, "sh")).splitlines():
         if line.startswith("relmc ") and "--scheduler" not in line:  # test_cluster.py runs that one
-            result = CliRunner().invoke(command, shlex.split(line, comments=True)[1:])
+            result = CliRunner().invoke(main, shlex.split(line, comments=True)[1:])
             assert result.exit_code == 0, (line, result.output)
     for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):
         assert (page.parent / target).exists(), target

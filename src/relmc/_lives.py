@@ -140,12 +140,13 @@ class Gamma(Life):
     def _split(self, time: Floats) -> tuple[Floats, Floats]:
         from scipy.special import gammainc, gammaincc
 
-        return gammainc(self.shape, time / self.scale), gammaincc(self.shape, time / self.scale)
+        over, left = (np.asarray(part(self.shape, time / self.scale), float) for part in (gammainc, gammaincc))
+        return over, left
 
     def _quantile(self, level: Floats) -> Floats:
         from scipy.special import gammaincinv
 
-        return self.scale * gammaincinv(self.shape, level)
+        return np.asarray(self.scale * gammaincinv(self.shape, level), float)
 
     @property
     def mean(self) -> float:
@@ -190,7 +191,7 @@ class Fixed(Life):
         self._check("value")
 
     def _split(self, time: Floats) -> tuple[Floats, Floats]:
-        return 1.0 * (time >= self.value), 1.0 * (time < self.value)
+        return np.asarray(time >= self.value, float), np.asarray(time < self.value, float)
 
     def _quantile(self, level: Floats) -> Floats:
         return np.full_like(level, self.value)

@@ -1,3 +1,4 @@
+# cython: boundscheck=False
 """An extension that knows relmc only by its public interface."""
 from cpython.ref cimport PyObject
 from libc.stdint cimport uint64_t
@@ -24,14 +25,14 @@ def alias_counts(const double[::1] weights, int draws):
 def failure_share(system, double q, int rows):
     cdef relmc_rng rng
     structure = relmc.structure_new(system)
-    cdef int j, lane, words = relmc.structure_size(<PyObject*>structure) * RELMC_ROW_WORDS
+    cdef int j, _lane, words = relmc.structure_size(<PyObject*>structure) * RELMC_ROW_WORDS
     cdef uint64_t[::1] states = np.zeros(words, np.uint64), failed = np.zeros(RELMC_ROW_WORDS, np.uint64)
     relmc.seed(&rng, 2, 0)
     total = 0
     for _ in range(rows):
         with nogil:
             for j in range(words):
-                for lane in range(64):
+                for _lane in range(64):
                     states[j] = states[j] << 1 | (relmc.uniform(&rng) < q)
             relmc.evaluate(<PyObject*>structure, &states[0], &failed[0])
         relmc.check(structure)

@@ -44,7 +44,7 @@ class Standing:
         return np.inf if np.isnan(width) else width
 
     def shares(self) -> tuple[Floats, float]:
-        """Each source's share of the squared sampling margin, and the share of the half-width that no sample removes."""
+        """Each source's share of the squared sampling margin, and the share of the half-width that is bias."""
         count = len(self.parts)
         fixed, whole = self._width_with([]), self._width_with(range(count))
         if count == 1:

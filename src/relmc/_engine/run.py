@@ -126,7 +126,7 @@ class Run:
         return standing
 
     def sample(self, plan: Plan) -> tuple[Standing, list[Estimate]]:
-        """Sample in rounds whose sizes depend on the draws alone, until the accuracy, the samples or the time is reached."""
+        """Sample until the accuracy, the samples or the time is reached, in rounds sized by the draws alone."""
         samples, count = self.settings.samples, len(plan.sources)
         tallies, wanted = [], []
         for source in plan.sources:

@@ -49,7 +49,8 @@ class ComponentImportance:
 
     `birnbaum` is Q1 - Q0, `criticality` q (Q1 - Q0) / Q, `raw` Q1 / Q and `rrw` Q / Q0. `fussell_vesely` is
     (Q - Q0) / Q, as in probabilistic risk assessment, which for independent components equals the criticality;
-    `diagnostic` is q Q1 / Q, the chance that the component has failed if the system has, which some tools give that name.
+    `diagnostic` is q Q1 / Q, the chance that the component has failed if the system has, which some tools call
+    Fussell-Vesely.
     """
 
     name: str

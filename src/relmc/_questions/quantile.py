@@ -51,7 +51,7 @@ def lifetime_quantile(
 
 
 def _crossings(grid: Floats, curve: Reading, level: float) -> tuple[float, float, float]:
-    """The last time surely before the quantile, the first at which the curve has reached it, and the first surely so."""
+    """The last time surely before the quantile, the first at which the curve is past it, and the first surely so."""
     times = np.concatenate([[0], grid, [math.inf]])
     before, at, after = (
         int(np.searchsorted(np.maximum.accumulate(c), level)) for c in (curve.high, curve.value, curve.low)

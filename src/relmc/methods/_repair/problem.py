@@ -95,7 +95,7 @@ class Dynamic:
 
     def settled(self, method: str) -> Plan | None:
         tables, first = self.tables, self.measure == Measure.FIRST
-        failed = self._without(tables.rates[tables.epochs[:-1] < self.horizon, 0].any(axis=0))
+        failed = self._without(tables.rates[tables.epochs[:-1] < self.horizon, 0].sum(axis=0) > 0)
         if tables.constant_rates and not tables.general[0].any() and not self.first_rate:
             failed = self.starts_failed
         if first and (self.starts_failed or failed is not None):

@@ -14,14 +14,14 @@ def _reach(law: Life) -> float:
     """The mean, or more for a law so skewed that much of its mean comes from very long times."""
     beyond = 10.0 ** -np.arange(1, 16)
     times = law.ppf(1 - beyond)
-    return max(law.mean, float(times[min(np.sum(times * beyond > TAIL * law.mean), len(times) - 1)]) / WARM_UP)
+    return max(law.mean, float(times[np.count_nonzero((times * beyond)[:-1] > TAIL * law.mean)]) / WARM_UP)
 
 
 def _reaches(tables: Tables, phase: int) -> Floats:
     laws = {id(law): law for law in tables.amounts[phase::2]}
     reach = {key: _reach(law) for key, law in laws.items()}
     with np.errstate(divide="ignore"):
-        return np.divide([reach[id(law)] for law in tables.amounts[phase::2]], tables.rates[-1, phase], dtype=float)
+        return np.asarray([reach[id(law)] for law in tables.amounts[phase::2]] / tables.rates[-1, phase], float)
 
 
 def _congestion(tables: Tables) -> float:
