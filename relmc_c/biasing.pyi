@@ -20,6 +20,7 @@ class Biasing(Kernel):
         chances: Floats,
         stays: Floats,
         per_failure: float,
+        order: int,
         measure: Measure,
         span: Span,
         horizon: float,

@@ -59,6 +59,8 @@ cdef inline double time_in_spells(const Spell* spell, int count, double time, bi
 cdef class Biasing(Kernel):
     """`chances` is each component's rough probability of being down, and `stays` how long it remains so, relatively.
 
+    Each component down multiplies the level by `per_failure`, and the smallest cut set has `order` members.
+
     `targets[m]` is the importance that a draw sends on from states with m down; children are made to share it equally.
     Without them the kernel learns them, for a pilot. Without a `family` nothing is forced but the first failure, which
     is cheaper where failures are not very rare. A draw sets `repeats` excursions against `histories` plain histories.
@@ -80,14 +82,14 @@ cdef class Biasing(Kernel):
     cdef double stay, nearness  # of the state last levelled
     cdef char padding_after[64]
 
-    def __init__(self, Plant plant, Family family, chances, stays, double per_failure, Measure measure, Span span,
-                 double horizon, int histories, targets=None, int repeats=1):
+    def __init__(self, Plant plant, Family family, chances, stays, double per_failure, int order, Measure measure,
+                 Span span, double horizon, int histories, targets=None, int repeats=1):
         self.attach(plant.structure, 1)
         self.plant, self.family, self.chances, self.stays, self.per_failure = plant, family, chances, stays, per_failure
         self.measure, self.span, self.horizon, self.repeats = measure, span, horizon, repeats
         plant.bind(self.budget)
         size = plant.size
-        self.order = int(family.least(np.ones(size))[family.root]) if family is not None else 0
+        self.order = order
         self.learning, self.targets = targets is None, np.zeros(size + 1) if targets is None else targets
         self.factors, self.slopes, self.shares = [scratch(size, np.float64) for _ in range(3)]
         self.sums, self.adjoint = [scratch(family.count if family is not None else 0, np.float64) for _ in range(2)]
@@ -111,7 +113,7 @@ cdef class Biasing(Kernel):
         self.family.add_products(&self.factors[0], &self.sums[0])
         self.nearness = self.sums[self.family.root]
         self.meter.work += 20 + 2 * self.plant.size + 2 * self.family.count
-        return self.nearness * self.stay * self.per_failure ** min(self.plant.counts.down, 200)
+        return self.nearness * self.stay * self.per_failure ** min(self.plant.counts.down, 900)
 
     cdef void differentiate(self) noexcept nogil:
         cdef const Branch* nodes = self.family.nodes

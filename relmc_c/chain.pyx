@@ -33,6 +33,10 @@ def stationary(double[:, ::1] rates, Budget budget):
                 break
         weights[0] = 1
         for i in range(count):
+            if weights[i] > 1e100:  # an overloaded plant is hardly ever in its first state
+                share = weights[i]
+                for k in range(count):
+                    weights[k] /= share
             for k in range(i + 1, count):
                 weights[k] += weights[i] * rates[i, k]
     return None if budget.spend(0) else np.asarray(weights) / np.sum(weights)

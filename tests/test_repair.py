@@ -279,5 +279,21 @@ def test_a_deep_cut_behind_one_crew():
     # Small steps of a series without negative terms keep the digits of the last entry.
     step = np.eye(21) + (generator - np.diag(generator.sum(axis=1))) * 50 / 2**22
     model = relmc.Model(relmc.k_out_of_n(41, range(60)), relmc.Repairable(2e-3, 1), crews=1)
-    estimate = relmc.unreliability(model, 50, rel_error=0.1, rng=1)
+    estimate = relmc.unreliability(model, 50, method="simulation", rel_error=0.1, rng=1)
     assert holds(estimate, np.linalg.matrix_power(step, 2**22)[0, -1])
+
+
+@pytest.mark.parametrize("question", QUESTIONS)
+def test_votes_among_identical_components(question):
+    case, (ask, truth) = tree_case({"top": {"at-least": 3, "of": list("abcd")}}, "top"), QUESTIONS[question]
+    chain = Markov(case, dict.fromkeys("abcd", 0.2), dict.fromkeys("abcd", 1), 2)
+    lumped = ask(relmc.Model(case.system, relmc.Repairable(0.2, 1), crews=2), 4.0)
+    assert lumped.diagnostics["states"] <= 5
+    assert lumped.value == pytest.approx(truth(chain, 4.0), rel=1e-8)
+    large = relmc.Model(relmc.k_out_of_n(135, range(150)), relmc.Repairable(2e-4, 0.1), crews=3)
+    assert holds(ask(large, 300.0, method="failure-biasing", rel_error=0.1, rng=1), ask(large, 300.0).value)
+
+
+def test_an_overloaded_plant():
+    model = relmc.Model(relmc.k_out_of_n(2, range(600)), relmc.Repairable(1, 1), crews=1)
+    assert relmc.unavailability(model, math.inf).value == pytest.approx(2 / math.e)

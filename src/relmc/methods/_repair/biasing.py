@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from relmc._diagrams.cuts import all_cuts
-from relmc._diagrams.family import CutFamily, SetList
+from relmc._diagrams.family import CutFamily
 from relmc._engine.plan import Plan, Recipe, Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
@@ -64,17 +64,17 @@ class _Guide:
         live = rates[0] > 0
         self.chances = np.clip(np.where(live, rates[0] * np.where(live, self.repairs, 0), 0), 1e-30, 0.5)
         self.stays = np.where(live, np.minimum(self.repairs / self.repairs[live].min(), 1e30), 1)
-        # In a plant with many components down at any time, one more says nothing.
-        self.per_failure = 2.0 if self.chances.sum() < 1 else 1.0
         likely = self.chances.copy()
         likely[tables.dead] = 0.5
-        self.family = self._cuts(Static(problem.logic, likely, 1 - likely))
-        if self.family is None or self.family.root < 2:
-            # With nothing to steer by, every failure counts as a step closer.
-            self.family = CutFamily.minimal_of(
-                SetList.of([range(size)]), np.arange(size, dtype=np.intc), False, run.budget()
-            )
-            self.chances = np.maximum(self.chances, 1e-200 ** (1 / size))
+        family = None if problem.votes else self._cuts(Static(problem.logic, likely, 1 - likely))
+        if family and family.root > 1:
+            # In a plant with many components down at any time, one more says nothing.
+            self.family, self.per_failure = family, 2.0 if self.chances.sum() < 1 else 1.0
+            self.order = int(family.least(np.ones(size)))
+        else:
+            # In a vote, or with nothing to steer by, every failure is a step closer, and only the count matters.
+            self.family, self.per_failure = CutFamily(size, np.zeros((2, 3), np.intc), 1, False), 2.0
+            self.order = problem.votes or 1
 
     def _cuts(self, static: Static) -> CutFamily | None:
         whole = all_cuts(static.logic, self.run.budget(FIRST_WORK))
@@ -85,12 +85,11 @@ class _Guide:
         return min(filter(None, [whole, search.family]), key=lambda family: len(family.rows), default=None)
 
     def source(self, measure: Measure, span: Span, horizon: float, *, steered: bool = True) -> Source:
-        assert self.family is not None
         plant = self.problem.plant(by_clocks=False)
         # Whether the plant is all working at one moment is noisy, so that measure averages several plain histories.
         histories = 8 if measure == Measure.DOWN and span == Span.EXCURSION else 1
         family = Recipe(self.family.kernel) if steered else None
-        guide = plant, family, self.chances, self.stays, self.per_failure, measure, span, horizon, histories
+        guide = plant, family, self.chances, self.stays, self.per_failure, self.order, measure, span, horizon, histories
         plain = 100 * histories * self.problem.first_rate * horizon if span != Span.CYCLE else 0
         budget = self.run.budget(LEARNING_WORK + min(20 * plain, 10 * LEARNING_WORK))
         targets, root, history = Recipe(Biasing, *guide)().learn(self.run.key, self.run.stream(), budget)

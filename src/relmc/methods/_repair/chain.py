@@ -59,6 +59,26 @@ class Chain:
     depth: int
 
     @staticmethod
+    def by_count(problem: Dynamic, max_states: int) -> "Chain | None":
+        """For a vote among identical components, a state need only say how many are down."""
+        tables, size, votes = problem.tables, problem.logic.size, problem.votes
+        if not votes or np.ptp(tables.rates, axis=2).any() or len(tables.dead) or len(tables.group_members):
+            return None
+        last = votes if problem.measure == Measure.FIRST else size
+        if last >= max_states or not tables.rates[:, 0].any():
+            return None
+        rising = np.arange(last, dtype=np.intc)
+        falling = 1 + rising[: (last - (problem.measure == Measure.FIRST)) * int(tables.repaired[0])]
+        failing, mending = (
+            tables.rates[:, 0, :1] * (size - rising),
+            tables.rates[:, 1, :1] * np.minimum(falling, tables.crews),
+        )
+        sources, targets = np.append(rising, falling), np.append(rising + 1, falling - 1)
+        return Chain(
+            (np.arange(last + 1) >= votes).astype(float), sources, targets, np.hstack([failing, mending]), votes
+        )
+
+    @staticmethod
     def explore(problem: Dynamic, max_states: int, budget: Budget) -> "Chain | None":
         tables, structure, absorbing = problem.tables, problem.logic.structure(), problem.measure == Measure.FIRST
         possible = (tables.rates.max(axis=0) > 0).tolist()
@@ -197,7 +217,7 @@ def needs_chain(problem: Dynamic) -> str | None:
 def try_chain(problem: Dynamic, max_states: int, budget: Budget) -> Plan | None:
     if settled := problem.settled(Exact.name):
         return settled
-    chain = Chain.explore(problem, max_states, budget)
+    chain = Chain.by_count(problem, max_states) or Chain.explore(problem, max_states, budget)
     if chain is None:
         return None
     value = (_in_the_long_run if problem.times is None else _over_time)(problem, chain, budget)

@@ -8,6 +8,7 @@ import numpy as np
 
 from relmc._engine.plan import Plan, Recipe
 from relmc._logic.base import Logic
+from relmc._logic.circuit import AT_LEAST, Circuit
 from relmc._model import Model
 from relmc._types import Bools, Floats
 from relmc.methods._life.laws import Vectorised, laws_recipe
@@ -71,6 +72,14 @@ class Dynamic:
     @cached_property
     def starts_failed(self) -> bool:
         return bool(self.logic.fails(np.isin(np.arange(self.logic.size), self.tables.dead)[None])[0])
+
+    @cached_property
+    def votes(self) -> int | None:
+        """How many failures fail the system, if it does not matter which."""
+        logic = self.logic
+        if not isinstance(logic, Circuit) or len(logic.gates) > 1 or logic.gates[0].kind > AT_LEAST:
+            return None
+        return logic.gates[0].need if sorted(logic.gates[0].inputs) == list(range(logic.size)) else None
 
     @property
     def regenerates(self) -> bool:
