@@ -70,7 +70,7 @@ def _watched(source: Source, problem: Static) -> Source:
         width=source.width + 2 * problem.size,
         samples_per_draw=batch * source.samples_per_draw,
         granule=1,
-        min_draws=min(source.min_draws, 64),
+        min_draws=64 if batch > 1 else 32,
         signed=True,
     )
 
