@@ -2,6 +2,7 @@
 
 import argparse
 import functools
+import os
 import subprocess
 import tempfile
 import time
@@ -76,9 +77,10 @@ def graphillion(folder):
 
     def theirs():
         system = models.grid(9).system
-        edges = [edge[:2] for edge in system.edges]
+        number = {node: place for place, node in enumerate(system.nodes, 1)}
+        edges = [(number[u], number[v]) for u, v, _ in system.edges]
         GraphSet.set_universe(edges, traversal="as-is")
-        return 1 - GraphSet.reliability(dict.fromkeys(edges, 0.9), list(system.terminals))
+        return 1 - GraphSet.reliability(dict.fromkeys(edges, 0.9), [number[node] for node in system.terminals])
 
     (slow, value), (quick, estimate) = (
         best_time(theirs),
@@ -89,6 +91,7 @@ def graphillion(folder):
 
 def repyability(folder):
     """histories of Xiao's example to day 100, on one core"""
+    os.environ["NUMBA_NUM_THREADS"] = "1"
     from repyability import RepairableRBD
     from surpyval import Exponential
 
@@ -98,9 +101,9 @@ def repyability(folder):
     diagram = RepairableRBD(edges, dict.fromkeys(range(1, 31), spec))
     rows = []
     for engine in ("python", "numba"):
-        job = functools.partial(diagram.availability, 100, engine=engine, n_jobs=1, seed=1)
+        job = functools.partial(diagram.availability, 100, engine=engine, seed=1)
         job(mc_samples=20)
-        rows.append([f"RePyability, {engine}", 3000 / best_time(lambda job=job: job(mc_samples=3000))[0]])
+        rows.append([f"RePyability, {engine}", 10_000 / best_time(lambda job=job: job(mc_samples=10_000), 2)[0]])
     fastest = max(rate for _, rate in rows)
     for method in ("crude", "analog"):
         job = functools.partial(relmc.unavailability, models.consecutive(), 100, method=method, samples=1e6, threads=1)
