@@ -13,7 +13,7 @@ from timing import announce, table
 import relmc
 from relmc.methods import Multilevel
 
-LIMIT = 2.0
+LIMIT = 1.0
 METHODS = {"scan": Multilevel(levels=0), "multilevel": Multilevel(), "direct": "direct", "exact": "exact"}
 
 
