@@ -24,7 +24,7 @@ class Biasing(Kernel):
         measure: Measure,
         span: Span,
         horizon: float,
-        histories: int,
+        starts: int,
         targets: Floats | None = None,
         repeats: int = 1,
     ) -> None: ...

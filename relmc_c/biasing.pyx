@@ -63,7 +63,8 @@ cdef class Biasing(Kernel):
 
     `targets[m]` is the importance that a draw sends on from states with m down; children are made to share it equally.
     Without them the kernel learns them, for a pilot. Without a `family` nothing is forced but the first failure, which
-    is cheaper where failures are not very rare. A draw sets `repeats` excursions against `histories` plain histories.
+    is cheaper where failures are not very rare. A draw sets `repeats` excursions against one plain history, which
+    for the measure DOWN can be read from each of its first `starts` returns to all working, as each is a fresh start.
     """
     cdef Plant plant
     cdef Family family
@@ -71,8 +72,7 @@ cdef class Biasing(Kernel):
     cdef Span span
     cdef double horizon, per_failure, total, roots
     cdef double entered, entered_depth  # the importance that reaches failure, and that times the number down there
-    cdef int order, repeats
-    cdef int[::1] spell_starts  # of each plain history
+    cdef int order, repeats, starts, spell_count
     cdef bint learning
     cdef const double[::1] chances, stays
     cdef double[::1] targets, factors, sums, adjoint, slopes, shares, spell_memory
@@ -83,7 +83,7 @@ cdef class Biasing(Kernel):
     cdef char padding_after[64]
 
     def __init__(self, Plant plant, Family family, chances, stays, double per_failure, int order, Measure measure,
-                 Span span, double horizon, int histories, targets=None, int repeats=1):
+                 Span span, double horizon, int starts, targets=None, int repeats=1):
         self.attach(plant.structure, 1)
         self.plant, self.family, self.chances, self.stays, self.per_failure = plant, family, chances, stays, per_failure
         self.measure, self.span, self.horizon, self.repeats = measure, span, horizon, repeats
@@ -96,8 +96,8 @@ cdef class Biasing(Kernel):
         self.forced = scratch(size, np.uint8)
         self.saved = np.zeros((min(2 * size + 8, MAX_DEPTH), plant.state.shape[0] + size // 8 + 16))
         departures = plant.tree.sums[1] * horizon if span == EXCURSION else 0
-        self.spell_memory = scratch(4 * histories * int(2 * departures + 200), np.float64)
-        self.spell_starts = scratch(histories + 1, np.intc)
+        self.spell_memory = scratch(4 * int(2 * departures + 200 + starts), np.float64)
+        self.starts = starts
         self.spells = <Spell*>&self.spell_memory[0]
 
     cdef double level(self) noexcept nogil:
@@ -227,16 +227,17 @@ cdef class Biasing(Kernel):
 
     cdef double spent(self, double time, bint integrated) noexcept nogil:
         """How many excursions start by `time`, in the mean; or the integral of that over time."""
-        cdef int j, histories = self.spell_starts.shape[0] - 1
+        cdef int j
         cdef double total = 0
         if time < 0:
             return 0
         if self.span != EXCURSION:
             return time if integrated else 1
-        for j in range(histories):
-            total += time_in_spells(self.spells + self.spell_starts[j], self.spell_starts[j + 1] - self.spell_starts[j],
-                                    time, integrated)
-        return total / histories
+        for j in range(self.starts):
+            total += (time_in_spells(self.spells + j, self.spell_count - j, self.spells[j].start + time, integrated)
+                      - self.spells[j].before)
+        self.meter.work += 15 * self.starts
+        return total / self.starts
 
     cdef double reward(self, double start, double end, bint entered) noexcept nogil:
         """What it is worth that the system is down from start to end."""
@@ -283,27 +284,24 @@ cdef class Biasing(Kernel):
                 return
             scoring = scoring or level <= ceiling
 
-    cdef void plain_histories(self, Rng* rng) noexcept nogil:
+    cdef void plain_history(self, Rng* rng) noexcept nogil:
         """Note the spells in the all-working state, up to the horizon or, if that is the measure, the first failure."""
-        cdef double now, time, before, moment, latest
-        cdef int j, count = 0
-        for j in range(self.spell_starts.shape[0] - 1):
-            self.plant.reset(rng)
-            now = before = moment = latest = 0
-            while now <= self.horizon and not (self.measure == FIRST and self.structure.failed):
-                time = self.plant.next_time(rng)
-                if not self.plant.counts.down and 4 * count < self.spell_memory.shape[0]:
-                    moment += before * (now - latest)
-                    self.spells[count] = Spell(now, time, before, moment)
-                    count += 1
-                    moment += (before + (time - now) / 2) * (time - now)
-                    before, latest = before + (time - now), time
-                if exhausted(self.meter, 0):
-                    break
-                if time <= self.horizon:
-                    self.plant.apply(rng, time, self.plant.next_event(rng, time))
-                now = time
-            self.spell_starts[j + 1] = count
+        cdef double time, now = 0, before = 0, moment = 0, latest = 0, end = INFINITY
+        self.plant.reset(rng)
+        self.spell_count = 0
+        while not (self.measure == FIRST and self.structure.failed):
+            time = self.plant.next_time(rng)
+            if not self.plant.counts.down and 4 * self.spell_count < self.spell_memory.shape[0]:
+                moment += before * (now - latest)
+                self.spells[self.spell_count] = Spell(now, time, before, moment)
+                self.spell_count += 1
+                end = now + self.horizon if self.spell_count == self.starts else end
+                moment += (before + (time - now) / 2) * (time - now)
+                before, latest = before + (time - now), time
+            if time > end or exhausted(self.meter, 0):
+                break
+            self.plant.apply(rng, time, self.plant.next_event(rng, time))
+            now = time
 
     cdef void root(self, Rng* rng) noexcept nogil:
         cdef double rate, weight
@@ -332,7 +330,7 @@ cdef class Biasing(Kernel):
         for _draw in range(draws):
             self.total = 0
             if self.span == EXCURSION:
-                self.plain_histories(rng)
+                self.plain_history(rng)
             for _ in range(self.repeats):
                 if exhausted(self.meter, 0):
                     return
@@ -340,7 +338,7 @@ cdef class Biasing(Kernel):
             score(self.tallies, self.total / self.repeats)
 
     def learn(self, const uint64_t[::1] key, uint64_t stream, Budget budget):
-        """Run until the budget ends. Returns the targets, the work of one root, and that of the plain histories."""
+        """Run until the budget ends. Returns the targets, the work of one root, and that of a plain history."""
         cdef Rng rng
         seed(&rng, &key[0], stream, 0)
         self.budget, self.meter = budget, &budget.meter
@@ -348,7 +346,7 @@ cdef class Biasing(Kernel):
         self.plant.bind(budget)
         with nogil:
             if self.span == EXCURSION:
-                self.plain_histories(&rng)
+                self.plain_history(&rng)
         plain = budget.work
         with nogil:
             while self.roots < 4000 and not exhausted(self.meter, 0):

@@ -24,10 +24,10 @@ cdef class Plant:
     cdef Structure structure
     cdef Laws laws
     cdef int size, leaves, crews
-    cdef bint by_clocks, has_clocks, has_rates, has_groups
+    cdef bint by_clocks, has_clocks, has_general, has_groups
     cdef const double[::1] epochs, dormancy, factors, hazards
     cdef const double[:, :, ::1] rates
-    cdef const uint8_t[:, ::1] clocked
+    cdef const uint8_t[:, ::1] clocked, general
     cdef const uint8_t[::1] repaired
     cdef const int[::1] rank, dead, spare_group, load_group, group_start, group_members, running
 
@@ -58,8 +58,10 @@ cdef class Plant:
     cdef void apply(self, Rng* rng, double time, int event) noexcept nogil
     cdef void save(self, double* copy) noexcept nogil
     cdef void restore(self, const double* copy) noexcept nogil
+    cdef inline double pace_of(self, int i, int phase) noexcept nogil
+    cdef inline void run_at(self, int i, double pace, bint clocked) noexcept nogil
     cdef void set_pace(self, int i) noexcept nogil
-    cdef void toggle(self, Rng* rng, int i) noexcept nogil
+    cdef inline void toggle(self, Rng* rng, int i) noexcept nogil
     cdef void regroup(self, int i) noexcept nogil
     cdef void enqueue(self, int i) noexcept nogil
     cdef int dequeue(self) noexcept nogil

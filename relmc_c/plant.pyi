@@ -2,8 +2,6 @@ from .laws import Laws
 from .structure import Structure
 
 class Plant:
-    def __init__(
-        self, structure: Structure, laws: Laws, tables: object, by_clocks: bool, total_rate: bool, horizon: float
-    ) -> None: ...
+    def __init__(self, structure: Structure, laws: Laws, tables: object, by_clocks: bool, horizon: float) -> None: ...
     @property
     def leaving_rate(self) -> float: ...

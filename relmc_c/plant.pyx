@@ -9,9 +9,12 @@ from libc.string cimport memcpy
 
 from .budget cimport scratch
 from .choice cimport draw_weighted, set_weight
-from .rng cimport exponential
+from .ziggurat cimport LAYERS, quick_exponential, stack_layers
 
 import numpy as np
+
+cdef double WIDTHS[LAYERS + 1]
+stack_layers(WIDTHS)
 
 
 @cython.final
@@ -22,14 +25,15 @@ cdef class Plant:
     `factors` is aligned with `group_members`. `horizon`, if finite, lets first failures after it go undrawn.
     """
 
-    def __init__(self, Structure structure, Laws laws, tables, bint by_clocks, bint total_rate, double horizon):
+    def __init__(self, Structure structure, Laws laws, tables, bint by_clocks, double horizon):
         self.structure, self.laws, self.size, self.by_clocks = structure, laws, structure.size, by_clocks
         self.epochs, self.rates, self.repaired, self.dead = tables.epochs, tables.rates, tables.repaired, tables.dead
         self.crews, self.rank, self.factors, self.dormancy = tables.crews, tables.rank, tables.factors, tables.dormancy
         self.spare_group, self.load_group, self.running = tables.spare_group, tables.load_group, tables.running
         self.group_start, self.group_members = tables.group_start, tables.group_members
         self.clocked = (tables.general | by_clocks).astype(np.uint8)
-        self.has_clocks, self.has_rates = np.any(self.clocked), total_rate or not by_clocks
+        self.has_clocks, self.has_general = np.any(self.clocked), tables.general.any()
+        self.general = tables.general.view(np.uint8)
         self.has_groups = len(tables.group_members) > 0
         self.hazards = np.empty(0)
         if by_clocks and tables.constant_rates and not (tables.general[0].any() or self.has_groups):
@@ -75,7 +79,7 @@ cdef class Plant:
 
     cdef inline void set_due(self, int i, double due) noexcept nogil:
         cdef double* tournament = self.due
-        cdef int node = self.leaves + i
+        cdef Py_ssize_t node = self.leaves + i
         tournament[node] = due
         while node > 1:
             due = min(due, tournament[node ^ 1])
@@ -85,14 +89,15 @@ cdef class Plant:
     cdef inline void draw_early_failures(self, Rng* rng) noexcept nogil:
         """Lay the components' hazards up to the horizon end to end, and jump from one first failure to the next."""
         cdef const double* hazards = &self.hazards[0]
-        cdef double position = exponential(rng)
-        cdef int i = 0
+        cdef double position = quick_exponential(WIDTHS, rng)
+        cdef int i, span
         while position < hazards[self.size]:
-            while hazards[i + 1] <= position:
-                i += 1
+            i, span = 0, self.size
+            while span > 1:
+                i += (span >> 1) * (hazards[i + (span >> 1)] <= position)
+                span -= span >> 1
             self.set_due(i, (position - hazards[i]) / self.pace[i])
-            i += 1
-            position = hazards[i] + exponential(rng)
+            position = hazards[i + 1] + quick_exponential(WIDTHS, rng)
 
     cdef void reset(self, Rng* rng) noexcept nogil:
         cdef double* due = self.due + self.leaves
@@ -124,39 +129,50 @@ cdef class Plant:
     cdef double next_time(self, Rng* rng) noexcept nogil:
         if self.by_clocks or self.tree.sums[1] == 0:
             return self.deadline()
-        return min(self.now[0] + exponential(rng) / self.tree.sums[1], self.deadline())
+        return min(self.now[0] + quick_exponential(WIDTHS, rng) / self.tree.sums[1], self.deadline())
 
     cdef int next_event(self, Rng* rng, double time) noexcept nogil:
         """What happens at a time that `next_time` gave."""
-        cdef int i, node = 1
+        cdef const double* due = self.due
+        cdef Py_ssize_t i, node = 1
         cdef bint tied = False
         if time == self.epochs[self.counts.epoch + 1]:
             return NEW_RATES
-        if time < self.due[1]:
+        if time < due[1]:
             return draw_weighted(&self.tree, rng)
+        while 2 * node < self.leaves and not self.has_general:
+            node = 4 * node + (due[4 * node] > time) + (due[2 * node] > time) + (
+                min(due[2 * node], due[4 * node + 2]) > time)
         while node < self.leaves:
-            tied |= self.due[2 * node] == self.due[2 * node + 1]
-            node = 2 * node + (self.due[2 * node] > time)
+            tied |= due[2 * node] == due[2 * node + 1]
+            node = 2 * node + (due[2 * node] > time)
         # At one instant, repairs come before failures, whatever the order of the components.
         for i in range(self.size if tied else 0):
-            if self.due[self.leaves + i] == time and self.structure.down[i]:
-                return i
-        return node - self.leaves
+            if due[self.leaves + i] == time and self.structure.down[i]:
+                return <int>i
+        return <int>(node - self.leaves)
+
+    cdef inline double pace_of(self, int i, int phase) noexcept nogil:
+        cdef double rate = (&self.rates[0, 0, 0])[(2 * self.counts.epoch + phase) * self.size + i]
+        if phase:
+            return rate * self.serviced[i]
+        return rate * self.standby[i] * self.load[i] if self.has_groups else rate
+
+    cdef inline void run_at(self, int i, double pace, bint clocked) noexcept nogil:
+        """Let a component use up its time, or what `residual` says is left of it, at this pace."""
+        if self.by_clocks:
+            self.tree.sums[1] += pace - self.pace[i]  # nothing is drawn from the tree, so its total will do
+        else:
+            set_weight(&self.tree, i, 0 if clocked else pace)
+        if self.has_clocks:
+            self.set_due(i, self.now[0] + self.residual[i] / pace if clocked and pace > 0 else INFINITY)
+        self.pace[i] = pace
 
     cdef void set_pace(self, int i) noexcept nogil:
-        cdef int phase = self.structure.down[i], node = self.leaves + i
-        cdef double due = INFINITY, pace = self.rates[self.counts.epoch, phase, i]
-        pace *= self.serviced[i] if phase else self.standby[i] * self.load[i]
-        if self.has_rates:
-            set_weight(&self.tree, i, pace if self.by_clocks or not self.clocked[phase, i] else 0)
-        if self.has_clocks:
-            if self.clocked[phase, i]:
-                if self.pace[i]:
-                    self.residual[i] = (self.due[node] - self.now[0]) * self.pace[i]
-                if pace:
-                    due = self.now[0] + self.residual[i] / pace
-            self.set_due(i, due)
-        self.pace[i] = pace
+        cdef int phase = self.structure.down[i]
+        if self.clocked[phase, i] and self.pace[i]:
+            self.residual[i] = (self.due[self.leaves + i] - self.now[0]) * self.pace[i]
+        self.run_at(i, self.pace_of(i, phase), self.clocked[phase, i])
 
     cdef void regroup(self, int i) noexcept nogil:
         cdef const uint8_t* down = &self.structure.down[0]
@@ -204,14 +220,14 @@ cdef class Plant:
         queue[2 * at], queue[2 * at + 1] = queue[2 * last], queue[2 * last + 1]
         return first
 
-    cdef void toggle(self, Rng* rng, int i) noexcept nogil:
+    cdef inline void toggle(self, Rng* rng, int i) noexcept nogil:
         cdef int following
         self.structure.flip(i)
         cdef int phase = self.structure.down[i]
         self.counts.down += 2 * phase - 1
-        self.pace[i] = 0
-        if self.clocked[phase, i]:
-            self.residual[i] = self.laws.draw(2 * i + phase, rng)
+        cdef bint general = self.has_general and self.general[phase, i]
+        if general or self.by_clocks:
+            self.residual[i] = self.laws.draw(2 * i + phase, rng) if general else quick_exponential(WIDTHS, rng)
         if not phase:
             self.serviced[i] = False
             if self.counts.waiting:
@@ -226,7 +242,7 @@ cdef class Plant:
                 self.serviced[i] = True
             else:
                 self.enqueue(i)
-        self.set_pace(i)
+        self.run_at(i, self.pace_of(i, phase), general or self.by_clocks)
         if self.has_groups:
             self.regroup(i)
 

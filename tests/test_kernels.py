@@ -79,3 +79,9 @@ for system in (tree, ring):
 @pytest.mark.skipif(os.environ.get("RELMC_OPENMP") == "0", reason="a serial build was asked for")
 def test_the_build_has_openmp():
     assert OPENMP, "relmc was built without OpenMP; set RELMC_OPENMP=0 if that is meant"
+
+
+def test_the_ziggurat_draws_exponential_times():
+    times = np.array([0.003, 0.05, 0.1, 0.5, 1, 3, 7.5, 8, 10])
+    model = relmc.Model(relmc.series("a"), relmc.Exponential(1))
+    assert all(map(holds, relmc.unreliability(model, times, method="analog", samples=1e7, rng=1), -np.expm1(-times)))

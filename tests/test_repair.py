@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 from scipy.linalg import expm
-from truth import BRIDGE, Markov, covers_often_enough, holds, random_network, random_tree, tree_case
+from truth import BRIDGE, Markov, covers_often_enough, holds, random_case, random_network, random_tree, tree_case
 
 import relmc
 
@@ -297,3 +297,13 @@ def test_votes_among_identical_components(question):
 def test_an_overloaded_plant():
     model = relmc.Model(relmc.k_out_of_n(2, range(600)), relmc.Repairable(1, 1), crews=1)
     assert relmc.unavailability(model, math.inf).value == pytest.approx(2 / math.e)
+
+
+@settings(max_examples=10)
+@given(seed=seeds)
+def test_plants_too_large_for_a_truth_table(seed):
+    model = relmc.Model(random_case(seed, larger=5).system, relmc.Repairable(0.3, 1))
+    for method in ("crude", "analog"):
+        assert holds(
+            relmc.unavailability(model, 3, method=method, samples=10**4, rng=seed), relmc.unavailability(model, 3).value
+        )

@@ -86,14 +86,16 @@ class _Guide:
 
     def source(self, measure: Measure, span: Span, horizon: float, *, steered: bool = True) -> Source:
         plant = self.problem.plant(by_clocks=False)
-        # Whether the plant is all working at one moment is noisy, so that measure averages several plain histories.
-        histories = 8 if measure == Measure.DOWN and span == Span.EXCURSION else 1
+        # Whether the plant is all working at one moment is noisy, so that measure averages over several starts. Their
+        # times grow with the idle spells, and must leave the digits of a short mission.
+        departures = self.problem.first_rate * horizon if span != Span.CYCLE else 0
+        starts = 16 if measure == Measure.DOWN and span == Span.EXCURSION and departures > 0.1 else 1
         family = Recipe(self.family.kernel) if steered else None
-        guide = plant, family, self.chances, self.stays, self.per_failure, self.order, measure, span, horizon, histories
-        plain = 100 * histories * self.problem.first_rate * horizon if span != Span.CYCLE else 0
+        guide = plant, family, self.chances, self.stays, self.per_failure, self.order, measure, span, horizon, starts
+        plain = 100 * departures
         budget = self.run.budget(LEARNING_WORK + min(20 * plain, 10 * LEARNING_WORK))
         targets, root, history = Recipe(Biasing, *guide)().learn(self.run.key, self.run.stream(), budget)
-        repeats = max(1, round((4 if histories > 1 else 1) * history / max(root, 1)))
+        repeats = max(1, round((6 if starts > 1 else 1) * history / max(root, 1)))
         if span == Span.WHOLE:
             # A long history is worth several children at each depth.
             targets /= max(1, min(plain / 400, 1000))

@@ -166,7 +166,7 @@ def plain_plan(name: str, problem: Dynamic, run: Run, *, by_clocks: bool, free_f
     if settled := problem.settled(name):
         return settled
     times, free_flight = problem.times, free_flight and problem.measure == Measure.DOWN
-    plant = problem.plant(by_clocks=by_clocks, total_rate=free_flight, horizon=problem.horizon)
+    plant = problem.plant(by_clocks=by_clocks, horizon=problem.horizon)
     cost, granule = _history_cost(problem, problem.horizon), 256 if problem.laws[1] else 1
     if problem.measure == Measure.FIRST:
         source = life_source(Recipe(kernels.FirstFailure, plant, times, problem.of), cost, times, problem.of, granule)

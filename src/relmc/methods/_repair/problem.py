@@ -6,14 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
+from relmc._diagrams.cuts import least_weight
 from relmc._engine.plan import Plan, Recipe
-from relmc._logic.base import Logic
+from relmc._logic.base import TABLE_INPUTS, Logic
 from relmc._logic.circuit import AT_LEAST, Circuit
 from relmc._model import Model
 from relmc._types import Bools, Floats
 from relmc.methods._life.laws import Vectorised, laws_recipe
 from relmc.methods._life.problem import POSITIVE, certain_life, may_live_for_ever
 from relmc.methods._repair.tables import Tables
+from relmc_c.budget import Budget
+from relmc_c.deferred import Deferred
 from relmc_c.histories import Measure
 from relmc_c.plant import Plant
 
@@ -61,8 +64,16 @@ class Dynamic:
     def laws(self) -> tuple[Recipe, bool]:
         return laws_recipe(self.tables.amounts)
 
-    def plant(self, *, by_clocks: bool, total_rate: bool = False, horizon: float = math.inf) -> Recipe:
-        return Recipe(Plant, Recipe(self.logic.stepper), self.laws[0], self.tables, by_clocks, total_rate, horizon)
+    @cached_property
+    def _stepper(self) -> Recipe:
+        logic, plain = self.logic, Recipe(self.logic.stepper)
+        if logic.size <= TABLE_INPUTS or not logic.monotone:
+            return plain
+        order = least_weight(logic, np.ones(logic.size, np.intc), Budget(1e7))
+        return Recipe(Deferred, plain, order) if order > 1 else plain
+
+    def plant(self, *, by_clocks: bool, horizon: float = math.inf) -> Recipe:
+        return Recipe(Plant, self._stepper, self.laws[0], self.tables, by_clocks, horizon)
 
     @cached_property
     def first_rate(self) -> float:
