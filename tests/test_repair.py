@@ -57,7 +57,7 @@ def random_plant(seed, failing=(0.1, 0.6), mending=(0.5, 2), negations=False):
 @given(seed=seeds, negations=st.booleans())
 def test_agrees_with_the_chain(question, method, seed, negations):
     (model, chain), (ask, truth) = random_plant(seed, negations=negations), QUESTIONS[question]
-    estimate = ask(model, 4.0, method=method, samples=5000, rng=seed)
+    estimate = ask(model, 4.0, method=method, samples=30000, rng=seed)
     assert holds(estimate, truth(chain, 4.0), 1e-7), (estimate, truth(chain, 4.0))
     assert estimate.method == method
 
@@ -307,3 +307,10 @@ def test_plants_too_large_for_a_truth_table(seed):
         assert holds(
             relmc.unavailability(model, 3, method=method, samples=10**4, rng=seed), relmc.unavailability(model, 3).value
         )
+
+
+def test_draws_that_all_agree_still_leave_an_interval():
+    model = relmc.Model(PAIR.system, relmc.Repairable(1e-5, 0.1), crews=1)
+    runs = [relmc.mean_lifetime(model, method="failure-biasing", rng=seed) for seed in range(5)]
+    assert all(run.interval[0] < (3e-5 + 0.1) / 2e-10 < run.interval[1] for run in runs)
+    assert all(run.half_width > 1e-4 * run.value for run in runs)

@@ -31,7 +31,7 @@ class Source:
     """A kernel and what is known of its scores.
 
     One sample's score may be as low as `floor` and as high as `ceiling` without any such sample having been seen, and
-    the interval allows for that. Where either is None, the skewness of the scores stands in for it.
+    the interval allows for that. Where either is None, the scores' skewness and their mean stand in for it.
     """
 
     recipe: Recipe
@@ -106,11 +106,11 @@ class Tally:
             return Reading(mean, nothing.error, nothing.below + abs(mean), nothing.above)
         error, quantile = deviation / math.sqrt(draws - 1), student_quantile(confidence, draws - 1)
         fall, rise = np.maximum(-skew, 0) / draws, np.maximum(skew, 0) / draws
-        if source.floor is not None:
-            fall = np.maximum(fall, (mean - source.floor) / self.samples)
-        if source.ceiling is not None:
-            rise = np.maximum(rise, (source.ceiling - mean) / self.samples)
-        elif not source.signed:
+        # Draws that all agree have not shown that none can differ, by at least their own size.
+        down = abs(mean) if source.floor is None else mean - source.floor
+        up = abs(mean) if source.ceiling is None else source.ceiling - mean
+        fall, rise = np.maximum(fall, down / self.samples), np.maximum(rise, up / self.samples)
+        if source.ceiling is None and not source.signed:
             rise[largest == 0] = math.inf  # nothing seen, and nothing known of the scale
         below = margin(error, fall, quantile)
         above = margin(error, rise, quantile) + (source.blind_spot(self.samples) if source.blind_spot else 0)

@@ -102,7 +102,8 @@ class _Guide:
         recipe = Recipe(Biasing, *guide, targets, repeats)
         granule = 256 if self.problem.laws[1] else 1
         cost = max(history + repeats * root, 100)
-        return Source(recipe, cost, None, None, granule=granule, min_draws=max(64, 1024 // repeats), weighted=True)
+        source = Source(recipe, cost, None, None, samples_per_draw=repeats, granule=granule, weighted=True)
+        return replace(source, min_draws=max(64, 1024 // repeats))
 
 
 def _exponential_limit(plan: Plan, time: float, start_up: float) -> Plan:
