@@ -6,6 +6,7 @@ from .budget cimport exhausted, scratch
 from .kernel cimport score, score_many
 from .laws cimport Laws
 from .rng cimport Rng
+from .search cimport first_at_least
 from .structure cimport BATCH, Structure
 
 import numpy as np
@@ -32,15 +33,8 @@ cdef class LifeKernel(Kernel):
 
     cdef void record(self, double life, double less) noexcept nogil:
         """Score a life, minus the score of a second one unless that is negative."""
-        cdef int low = 0, high = self.times.shape[0], middle
-        if high:
-            while low < high:
-                middle = (low + high) // 2
-                if self.times[middle] < life:
-                    low = middle + 1
-                else:
-                    high = middle
-            self.counts[low] += 1
+        if self.times.shape[0]:
+            self.counts[first_at_least(&self.times[0], 0, self.times.shape[0], life)] += 1
         elif self.function is not None:
             self.pending[0, self.waiting], self.pending[1, self.waiting] = life, less
             self.waiting += 1

@@ -7,6 +7,7 @@ from .choice cimport AliasTable, draw_alias
 from .family cimport Branch, Family
 from .rng cimport uniform
 from .row cimport LANES, row_at, set_lane
+from .search cimport first_at_least
 
 import numpy as np
 
@@ -48,14 +49,8 @@ cdef class StratifiedSet(OneSet):
 
     cdef void pick(self, Rng* rng, word* states, int lane) noexcept nogil:
         cdef double position = lane + uniform(rng)
-        cdef int low = self.first[lane], high = self.first[lane + 1], middle
-        while low < high:
-            middle = (low + high) // 2
-            if self.cumulative[middle] < position:
-                low = middle + 1
-            else:
-                high = middle
-        self.force(low, states, lane)
+        cdef int chosen = first_at_least(&self.cumulative[0], self.first[lane], self.first[lane + 1], position)
+        self.force(chosen, states, lane)
 
 
 @cython.final
