@@ -83,7 +83,7 @@ def state_at(behaviour: Behaviour, time: float) -> tuple[float, float] | None:
     q, p = 0.0, 1.0
     starts = sorted(start for start in {*failing.times, *mending.times} if start < time)
     for start, end in zip(starts, [*starts[1:], time], strict=False):
-        fail, mend = (law.rates[int(np.searchsorted(law.times, start, "right")) - 1] for law in (failing, mending))
+        fail, mend = failing._rate_at(start), mending._rate_at(start)
         if total := fail + mend:
             kept, lost = math.exp(-total * (end - start)), -math.expm1(-total * (end - start))
             q, p = q * kept + lost * fail / total, p * kept + lost * mend / total

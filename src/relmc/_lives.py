@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -226,6 +227,9 @@ class PiecewiseRate(Life):
             raise ModelError("PiecewiseRate needs one rate for each time, and at least one")
         if self.times[0] != 0 or any(b <= a for a, b in pairwise(self.times)):
             raise ModelError("the times of PiecewiseRate must rise from 0")
+
+    def _rate_at(self, time: float) -> float:
+        return self.rates[bisect_right(self.times, time) - 1]
 
     def _hazards(self) -> Floats:
         return np.append(0, np.cumsum(np.diff(self.times) * self.rates[:-1]))

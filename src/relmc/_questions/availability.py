@@ -113,11 +113,7 @@ def _exact_frequency(run: Run, model: Model, time: float, work: float) -> Plan:
         run.check()
         q, p = _states(model, t)
         rates = [
-            s.rates[int(np.searchsorted(s.times, t, "right")) - 1]
-            if s
-            else 1 / b.life.mean
-            if isinstance(b, Repairable)
-            else 0
+            s._rate_at(t) if s else 1 / b.life.mean if isinstance(b, Repairable) else 0
             for s, b in zip(schedules, behaviours, strict=True)
         ]
         critical = reduction.diagram.slopes(q, p, diagram.slopes(*reduction.probabilities(q, p), np.ones(1)))

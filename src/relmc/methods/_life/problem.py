@@ -99,8 +99,8 @@ def life_source(recipe: Recipe, cost: float, times: Floats | None, of: Vectorise
     if times is not None:
         return Source(recipe, cost, width=len(times), granule=max(granule, math.ceil(500 * len(times) / cost)))
     # The second output counts infinite lives, of which none is expected.
-    granule, ceiling = max(granule, math.ceil(2e6 / cost) if of else 1), None
-    return Source(recipe, cost, None, ceiling, width=2, granule=granule, weighted=True, signed=bool(of), min_draws=512)
+    granule = max(granule, math.ceil(2e6 / cost) if of else 1)
+    return Source(recipe, cost, None, None, width=2, granule=granule, weighted=True, signed=bool(of), min_draws=512)
 
 
 def mean_of(parts: Sequence[Reading]) -> Reading:

@@ -13,7 +13,7 @@ from relmc._logic.circuit import AT_LEAST, Circuit
 from relmc._model import Model
 from relmc._types import Bools, Floats
 from relmc.methods._life.laws import Vectorised, laws_recipe
-from relmc.methods._life.problem import POSITIVE, certain_life, may_live_for_ever
+from relmc.methods._life.problem import ANY, POSITIVE, certain_life, may_live_for_ever
 from relmc.methods._repair.tables import Tables
 from relmc_c.budget import Budget
 from relmc_c.deferred import Deferred
@@ -56,7 +56,7 @@ class Dynamic:
     @property
     def limits(self) -> tuple[float, float]:
         if self.of:
-            return -math.inf, math.inf
+            return ANY
         unbounded = self.measure == Measure.FAILURES or (self.measure == Measure.FIRST and self.times is None)
         return POSITIVE if unbounded else (0.0, 1.0)
 
