@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from importlib import import_module
 from types import FrameType, ModuleType
 
+KNOWN_SHOWN = 12  # enough for all the keys or options of most things
+
 
 class RelmcError(Exception):
     """The base of all errors that relmc raises on purpose."""
@@ -68,18 +70,13 @@ def warn(message: str, category: type[RelmcWarning]) -> None:
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
-    """A clause that offers the names nearest to a wrong one."""
-    from difflib import get_close_matches
-    from heapq import nsmallest
+    """A clause that offers the name which a wrong one is a slip for, or else lists those that are known."""
+    from relmc._spelling import meant
 
-    folded = {other.casefold(): other for other in known}
-    # Matching is slow, so a large model offers only the names that share most of their letters.
-    letters = set(name.casefold())
-    likely = nsmallest(2000, folded, key=lambda other: len(letters ^ set(other)) + abs(len(other) - len(name)))
-    near = get_close_matches(name.casefold()[:200], likely, n=3, cutoff=0.5)
-    if near:
-        return f"; did you mean {' or '.join(repr(folded[other]) for other in near)}?"
-    return f"; known: {some(folded.values())}" if folded else ""
+    names = dict.fromkeys(known)
+    if near := meant(name, names)[:3]:
+        return f"; did you mean {' or '.join(map(repr, near))}?"
+    return f"; known: {some(names, KNOWN_SHOWN)}" if names else ""
 
 
 def some(names: Iterable[str], count: int = 8) -> str:

@@ -1,5 +1,6 @@
 """Fault trees."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -9,6 +10,11 @@ from relmc._systems.base import System, items_of, name_of
 from relmc._types import whole
 
 KINDS = {"and": AND, "or": OR, "at-least": AT_LEAST, "not": NOT, "xor": XOR}
+DYNAMIC_GATE = re.compile(
+    r"p(riority)?(and|or)|(and|or)priority|seq(uence|uential)?(enforc(ing|er)|and)?|[cwh]sp|(cold|warm|hot)?(spare|standby)"
+    r"|[fpr]dep|functionaldependen(cy|ce)|mutex"
+)
+REWRITTEN = {"nand": "'not' of an 'and'", "nor": "'not' of an 'or'", "xnor": "'not' of an 'xor'"}
 
 # A gate as stored: its operator, k (0 unless it is at-least), and its inputs. An input is a name, a constant, or
 # the position of a nested formula in the same list.
@@ -100,6 +106,13 @@ class FaultTree(System):
         return builder.circuit(nodes[self._order[-1]])
 
 
+def dynamic_gate(kind: str) -> str | None:
+    """Why a gate of this kind is refused, if it is a dynamic one."""
+    if DYNAMIC_GATE.fullmatch(re.sub(r"[\W_]+|gate", "", kind.casefold())):
+        return f"{kind!r} is a dynamic gate, which depends on the order of failures; only static gates are supported"
+    return None
+
+
 def _flatten(pending: list[tuple[str, Any]]) -> list[Formula]:
     """The named gates' formulas, followed by those nested in them."""
     formulas: list[Formula] = []
@@ -129,7 +142,9 @@ def _parts(formula: Any) -> tuple[str, int, list[Any]]:
         return "at-least", whole(formula["at-least"], "k of an at-least gate", high=len(items)), items
     for key in formula:
         if key not in KINDS and key != "of":
-            raise ModelError(f"unknown gate {key!r}{suggestion(str(key), [*KINDS, 'of'])}")
+            word = str(key)
+            advice = f"; write it as {REWRITTEN[word]}" if word in REWRITTEN else suggestion(word, [*KINDS, "of"])
+            raise ModelError(dynamic_gate(word) or f"unknown gate {key!r}{advice}")
     if len(formula) != 1 or "of" in formula or "at-least" in formula:
         raise ModelError("a gate has one of the keys 'and', 'or', 'xor' and 'not', or both 'at-least' and 'of'")
     ((operator, operands),) = formula.items()
