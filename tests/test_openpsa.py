@@ -1,5 +1,6 @@
 """Open-PSA: against closed forms, truth tables and, where it is installed, SCRAM."""
 
+import contextlib
 import gzip
 import itertools
 import math
@@ -103,6 +104,7 @@ def scram(path, time=1000.0):
         (tag("imply", "a", tag("or", "b", tag("not", "c"))), lambda a, b, c: not a or b or not c),
         (tag("atleast", *"abc", min=2), lambda a, b, c: a + b + c >= 2),
         (tag("cardinality", *"abc", min=1, max=2), lambda a, b, c: 1 <= a + b + c <= 2),
+        (tag("cardinality", *"abc", min=2, max=7), lambda a, b, c: a + b + c >= 2),
         (tag("cardinality", *"abc", min=0, max=3), lambda a, b, c: True),
         (tag("and", *"abc", tag("constant", value="true")), lambda a, b, c: a and b and c),
     ],
@@ -185,12 +187,20 @@ def test_laws_become_lives(write):
         (tag("lognormal-deviate", -3, 0.5), math.exp(-2.875)),
         (tag("gamma-deviate", 3, 0.01), 0.03),
         (tag("beta-deviate", 1, 3), 0.25),
-        (tag("histogram", 10, tag("bin", 11, 0.1), tag("bin", 14, 0.5)), 0.4),
     ],
 )
 def test_deviates_stand_at_their_means(deviate, mean, write):
     with pytest.warns(ModelWarning, match=r"line 2.*stands at its mean"):
         assert value(write(tree("a", a=deviate))) == pytest.approx(mean)
+
+
+def test_a_histogram_follows_the_specification_and_gives_scram_s_reading(write):
+    histogram = tag("histogram", 10, tag("bin", 11, 0.1), tag("bin", 14, 0.5))
+    with pytest.warns(ModelWarning) as notes:
+        assert value(write(tree("a", a=histogram))) == pytest.approx(0.4)
+    mean, difference = (str(note.message) for note in notes)
+    assert re.search(r"line 2.*stands at its mean", mean)
+    assert re.search(rf"line 2.*SCRAM.*weight.*mean {(10.5 * 0.1 + 12.5 * 0.5) / 0.6:.6g}", difference)
 
 
 def test_a_long_chain_of_parameters(write):
@@ -241,7 +251,7 @@ def test_expressions_along_paths_add_up(write):
 
 def test_one_factor_over_several_paths_with_formulas(write):
     start = fork("F", up=[collect(tag("not", "a")), collect("b"), S1], down=[collect("a"), S1])
-    path = write(START, event_tree(tag("collect-expression", 0.5), start), tree("a", a=0.1, b=0.2))
+    path = write(START, event_tree(tag("collect-expression", 0.5), start, ends=["S1"]), tree("a", a=0.1, b=0.2))
     assert values(path) == pytest.approx({"S1": 0.5 * 0.28})
 
 
@@ -264,10 +274,62 @@ def test_house_events_rules_conditions_and_links(write):
 
 def test_two_initiating_events_are_kept_apart(write):
     choice = tag("if", tag("test-initiating-event", name="I"), collect("a"), collect("b"))
-    path = write(
-        START, define("initiating-event", "J", event_tree="ET"), event_tree(choice, S1), tree("a", a=0.1, b=0.2)
-    )
+    other = define("initiating-event", "J", event_tree="ET")
+    path = write(START, other, event_tree(choice, S1, ends=["S1"]), tree("a", a=0.1, b=0.2))
     assert values(path) == pytest.approx({"I.S1": 0.1, "J.S1": 0.2})
+
+
+def test_a_sequence_that_no_path_reaches_is_named(write):
+    with pytest.warns(ModelWarning, match=r"line 3: sequences that no path reaches .*: 'S2'$"):
+        assert values(write(START, event_tree(tag("collect-expression", 0.25), S1))) == {"S1": 0.25}
+
+
+@pytest.mark.parametrize("forks_again", [False, True])
+def test_a_state_tested_across_a_link_gives_a_note(forks_again, write):
+    choice = tag("if", tag("test-functional-event", name="F", state="down"), collect("a"), collect("b"))
+    onward = [fork("F", down=[choice, S2])] if forks_again else [choice, S2]
+    link = define("sequence", "S1", tag("event-tree", name="Next"))
+    first = event_tree(fork("F", down=[S1]), parts=[link], ends=[])
+    path = write(START, first, event_tree(*onward, name="Next", ends=["S2"]), tree("a", a=0.1, b=0.2))
+    with contextlib.nullcontext() if forks_again else pytest.warns(ModelWarning, match="line 4: 'F' keeps.*SCRAM"):
+        assert values(path) == pytest.approx({"S2": 0.1})
+
+
+@pytest.mark.filterwarnings("ignore::relmc.ModelWarning")
+@pytest.mark.parametrize("source", [Path(__file__).parent / "data" / "features.xml", *sorted(EXAMPLES.glob("*.xml"))])
+def test_spaces_around_every_attribute(source, tmp_path):
+    body = (
+        source.read_text(encoding="utf-8")
+        .partition("<opsa-mef")[2]
+        .replace("<basic-event ", '<event type="basic-event" ')
+    )
+    body = re.sub(
+        r"<members>.*?</members>", lambda m: m[0].replace('event type="basic-event"', "basic-event"), body, flags=re.S
+    )
+    (tmp_path / "padded.xml").write_text("<opsa-mef" + re.sub(r'="([^"]*)"', r'=" \1\t"', body), encoding="utf-8")
+    assert values(tmp_path / "padded.xml") == values(source)
+
+
+def test_a_model_as_xfta_writes_it(tmp_path):
+    gate = define("gate", "top", tag("and", *"ab"))
+    (tmp_path / "b.xml").write_text(tag("open-psa", define("basic-event", "b", 0.5)))
+    timed = define("basic-event", "a", tag("exponential", 1e-3, "<mission-time/>"))
+    (tmp_path / "a.xml").write_text("<!DOCTYPE open-psa>" + tag("open-psa", gate, timed, '<include file="b.xml"/>'))
+    assert value(tmp_path / "a.xml") == pytest.approx(-math.expm1(-1) / 2)
+
+
+def test_levels_that_do_not_fit_the_model(write):
+    def levelled(model, **factors):
+        listed = (tag("factor", factor, level=level[1:]) for level, factor in factors.items())
+        parts = tag("members", *"abc"), tag("distribution", 0.1), tag("factors", *listed)
+        return write(tree(tag("and", *"abc")), define("CCF-group", "G", *parts, model=model))
+
+    expected = 0.02 + 0.98 * 0.08**3
+    assert value(levelled("beta-factor", _3=0.2)) == pytest.approx(expected)
+    with pytest.warns(ModelWarning, match="line 3.*has the level 2, but is taken to fail all 3"):
+        assert value(levelled("beta-factor", _2=0.2)) == pytest.approx(expected)
+    with pytest.warns(ModelWarning, match="no factor at level 2"):
+        assert value(levelled("phi-factor", _1=0.8, _3=0.2)) == pytest.approx(expected)
 
 
 def test_several_files_includes_and_gzip(write, tmp_path):
@@ -299,7 +361,7 @@ MIXED = fork("F", up=[tag("collect-expression", 0.4), S1], down=[tag("collect-ex
             "back to itself",
         ),
         ([OK, event_tree(tag("rule", name="R"), S1), define("rule", "R", tag("rule", name="R"))], "uses itself"),
-        ([tree(tag("priority-and", *"ab"), a=0.1, b=0.1)], "<priority-and> is not expected"),
+        ([tree(tag("priority-and", *"ab"), a=0.1, b=0.1)], "<priority-and> is not expected.*dynamic gate"),
         ([tree(tag("basic-event", name="a", negated="true"), a=0.1)], "no attribute 'negated'"),
         ([tree("<or><basic-event name='a'/>b</or>", a=0.1)], "stray text 'b'"),
         ([tree(tag("atleast", *"ab", min=3), a=0.1, b=0.1)], "from 1 to 2, not 3"),

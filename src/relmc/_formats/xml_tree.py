@@ -14,7 +14,7 @@ EXTERNAL_DTD = re.compile(r"""(<!DOCTYPE\s+[^\s>\[]+)((?:\s+(?:SYSTEM|PUBLIC|"[^
 
 
 class Element(Place):
-    """The tag has no namespace; an attribute's name keeps its own, before a space."""
+    """The tag has no namespace; an attribute's name keeps its own, before a space. Values have no padding."""
 
     __slots__ = ("attributes", "children", "tag", "text")
 
@@ -24,7 +24,7 @@ class Element(Place):
         self.text = ""
 
     def get(self, attribute: str) -> str:
-        if value := self.attributes.get(attribute, "").strip():
+        if value := self.attributes.get(attribute):
             return value
         raise self.error(f"<{self.tag}> needs the attribute {attribute!r}")
 
@@ -42,6 +42,7 @@ def parse_xml(text: str, file: str, reading: Reading, depth: int = 0) -> Element
     path = [Element(file, 0, "", {})]
 
     def start(tag: str, attributes: dict[str, str]) -> None:
+        attributes = {name: value.strip() for name, value in attributes.items()}
         element = Element(file, parser.CurrentLineNumber, sys.intern(tag.rpartition(" ")[2]), attributes)
         if len(path) + depth > NESTING:
             raise too_deep(element.where)

@@ -62,7 +62,12 @@ class Group:
         if model == "beta-factor":
             if len(factors) > 1:
                 raise self.element.error("the beta-factor model takes one factor")
-            (beta,) = factors.values()
+            ((level, beta),) = factors.items()
+            if level != size and self._states_levels():
+                self.element.note(
+                    f"the beta factor of {self.element.get('name')!r} has the level {level}, but is taken to fail all "
+                    f"{size} members at once; for failures of {level} of them, use the MGL or the alpha-factor model"
+                )
             return {1: 1 - beta, size: beta}
         if model == "MGL":
             if max(factors) > len(factors) + 1:
@@ -72,6 +77,8 @@ class Group:
                 shares[k] = _divided(reached * (1 - factors.get(k + 1, 0)), size, k)
                 reached *= factors.get(k + 1, 0)
             return shares
+        if missing := [k for k in range(1, max(factors)) if k not in factors]:
+            self.element.note(f"{self.element.get('name')!r} has no factor at level {missing[0]}, which is taken as 0")
         if abs((total := math.fsum(factors.values())) - 1) > 1e-3:
             if not total:
                 raise self.element.error("the factors are all 0")
@@ -80,6 +87,10 @@ class Group:
             return factors
         mean_size = math.fsum(k * alpha for k, alpha in factors.items())
         return {k: _divided(k * alpha / mean_size, size, k) for k, alpha in factors.items()}
+
+    def _states_levels(self) -> bool:
+        part = self._part("factor", "factors")
+        return any("level" in factor.attributes for factor in [part, *part.children])
 
     def _factors(self, expressions: Expressions, lowest: int) -> dict[int, float]:
         part, size = self._part("factor", "factors"), len(self.members)

@@ -1,5 +1,6 @@
 """Open-PSA files as one list of definitions: includes are resolved, and labels and attributes dropped."""
 
+import math
 import os
 import re
 from pathlib import Path
@@ -9,7 +10,9 @@ from relmc._errors import ModelError
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
 from relmc._formats.xml_tree import Element, parse_xml
+from relmc._systems.fault_tree import dynamic_gate
 
+ROOTS = ("opsa-mef", "open-psa")  # the second is XFTA's
 COMMENTARY = {"label", "attributes"}
 _ATTRIBUTES = {
     "name role": "define-fault-tree define-component define-gate define-basic-event define-house-event",
@@ -22,7 +25,7 @@ _ATTRIBUTES = {
     "name unit": "parameter",
     "name state": "test-functional-event",
     "name direction": "set-house-event",
-    "unit": "system-mission-time",
+    "unit": "system-mission-time mission-time",
     "value": "constant bool int float",
     "min": "atleast",
     "min max": "cardinality",
@@ -33,6 +36,7 @@ _ATTRIBUTES = {
 ATTRIBUTES = {tag: frozenset(names.split()) for names, tags in _ATTRIBUTES.items() for tag in tags.split()}
 EMPTY = {"gate", "basic-event", "house-event", "event", "sequence", "branch", "rule", "event-tree", "parameter"}
 EMPTY |= {"constant", "bool", "int", "float", "system-mission-time", "test-initiating-event", "test-functional-event"}
+EMPTY |= {"mission-time"}  # XFTA's name for it
 REFUSED = {
     "define-substitution": "write the restriction into the gates",
     **dict.fromkeys(["define-alignment", "define-mission"], "write one model for each phase"),
@@ -46,7 +50,7 @@ ALL_CHILDREN = re.compile(r"xpointer\(/(\*|[\w-]+)/\*\)")
 
 def read_definitions(roots: list[Element], reading: Reading) -> list[Element]:
     for root in roots:
-        if root.tag != "opsa-mef":
+        if root.tag not in ROOTS:
             raise root.error(f"an Open-PSA file starts with <opsa-mef>, not <{root.tag}>")
         _tidy(root, reading)
     return [child for root in roots for child in root.children]
@@ -112,13 +116,14 @@ def _included(
     root = parse_xml(reading.text(file), file, reading, depth)
     if children and children[1] not in ("*", root.tag):
         raise include.error(f"the root of {name!r} is <{root.tag}>, not <{children[1]}>")
-    return real, root.children if children or root.tag == "opsa-mef" else [root]
+    return real, root.children if children or root.tag in ROOTS else [root]
 
 
 def unexpected(element: Element, known: list[str], reading: Reading) -> None:
     """Report an element that is out of place, unless it was refused already."""
     if element.tag not in REFUSED:
-        offer = reading.problems.suggestion(element.tag, known)
+        dynamic = dynamic_gate(element.tag)
+        offer = f": {dynamic}" if dynamic else reading.problems.suggestion(element.tag, known)
         reading.problems.add(element.error(f"<{element.tag}> is not expected here{offer}"))
 
 
@@ -131,10 +136,11 @@ def truth(element: Element) -> bool:
     return value in ("true", "1")
 
 
-def integer(element: Element, attribute: str, low: int, high: int) -> int:
+def integer(element: Element, attribute: str, low: int, high: float = math.inf) -> int:
     text = element.get(attribute)
     if not (re.fullmatch(r"\+?[0-9]{1,15}", text) and low <= int(text) <= high):
-        raise element.error(f"{attribute} of <{element.tag}> must be a whole number from {low} to {high}, not {text}")
+        span = f"from {low} to {high}" if high < math.inf else f"from {low} up"
+        raise element.error(f"{attribute} of <{element.tag}> must be a whole number {span}, not {text}")
     return int(text)
 
 

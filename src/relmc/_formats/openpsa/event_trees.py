@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
-from relmc._errors import ModelError
+from relmc._errors import ModelError, some
 from relmc._formats.openpsa.arithmetic import Expression, behaviour_of, call, is_timed, value_of
 from relmc._formats.openpsa.document import truth, unexpected
 from relmc._formats.openpsa.expressions import Position
@@ -52,7 +52,7 @@ class EventTrees:
         self._endings: dict[Ending, list[Walk]] = defaultdict(list)
         self._collected: dict[Element, Any] = {}
         self._counts: dict[Element, int] = {}
-        self._visited: set[Element] = set()
+        self._visited: set[Element] = set()  # trees and sequences
         self._paths = self._steps = 0
         self._where = ""
 
@@ -83,7 +83,14 @@ class EventTrees:
                 self._model.gates[gate] = self._formula(name, self._endings[origin, sequence])
             except ModelError as error:
                 self._reading.problems.add(error, sequence, name)
+        self._note_unreached(order)
         return found
+
+    def _note_unreached(self, sequences: list[Element]) -> None:
+        unreached = [sequence for sequence in sequences if sequence not in self._visited]
+        if unreached and not self._reading.problems:  # a problem cuts paths short
+            names = some(sequence.get("name") for sequence in unreached)
+            unreached[0].note(f"sequences that no path reaches cannot happen, and are left out: {names}")
 
     def _index(self, tree: Element) -> dict[str, dict[str, Element]]:
         parts: dict[str, dict[str, Element]] = {tag: {} for tag in PARTS}
@@ -150,7 +157,10 @@ class EventTrees:
         self._visited.add(tree)
         if not self._parts[tree]["initial-state"]:
             raise tree.error("an event tree needs an <initial-state>", tree.get("name"))
-        return self._parts[tree]["initial-state"][""], replace(self._enter(tree, reference, walk), tree=tree, link=None)
+        position = walk.position._replace(inherited=frozenset(walk.position.states))
+        self._steps += len(position.states) // 50
+        walk = replace(self._enter(tree, reference, walk), tree=tree, position=position, link=None)
+        return self._parts[tree]["initial-state"][""], walk
 
     def _enter(self, target: Element, reference: Element, walk: Walk) -> Walk:
         if target in walk.entered:
@@ -172,6 +182,7 @@ class EventTrees:
             target = self._find(parts["define-branch"], end, "branch")
             return [(target, self._enter(target, end, walk))]
         sequence = parts["define-sequence"].get(end.get("name")) or self._find(self._sequences, end, "sequence")
+        self._visited.add(sequence)
         walk = self._obey(sequence.children, walk)
         if walk.link:
             return [self._start(self._find(self._named["define-event-tree"], walk.link, "event tree"), walk.link, walk)]
@@ -187,10 +198,10 @@ class EventTrees:
             raise fork.error("a <fork> holds one or more <path> elements, and nothing else")
         if len({path.get("state") for path in fork.children}) < len(fork.children):
             raise fork.error("two paths of this fork have the same state", event)
-        origin, states = walk.position
+        origin, states, inherited = walk.position
         self._steps += len(fork.children) * (len(states) // 50)
         return [
-            (path, replace(walk, position=Position(origin, {**states, event: path.get("state")})))
+            (path, replace(walk, position=Position(origin, {**states, event: path.get("state")}, inherited - {event})))
             for path in fork.children
         ]
 
@@ -272,4 +283,4 @@ def _linked(named: dict[str, dict[str, Element]]) -> set[str]:
     elements = [*named["define-event-tree"].values(), *named["define-rule"].values()]
     for element in elements:
         elements += element.children
-    return {element.attributes.get("name", "").strip() for element in elements if element.tag == "event-tree"}
+    return {element.attributes.get("name", "") for element in elements if element.tag == "event-tree"}

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 from typing import NamedTuple
 
 from relmc._errors import ModelError
@@ -15,6 +16,7 @@ from relmc._formats.xml_tree import Element
 NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 UNITS = ["bool", "int", "float", "demands", "hours", "hours-1", "years", "years-1", "fit"]
 LEAVES = ["float", "int", "bool", "parameter", "system-mission-time", "test-initiating-event", "test-functional-event"]
+LEAVES += ["mission-time"]
 
 
 class Reported(ModelError):
@@ -26,6 +28,7 @@ class Position(NamedTuple):
 
     initiating_event: str | None
     states: Mapping[str, str]
+    inherited: frozenset[str] = frozenset()  # the functional events whose states were set before a link
 
 
 class Expressions:
@@ -33,6 +36,7 @@ class Expressions:
         self._parameters, self._problems = definitions.parameters, definitions.reading.problems
         self._values: dict[Definition, Expression] = {}
         self._deviates: dict[Element, None] = {}
+        self._unlike_scram: dict[str, tuple[Element, str]] = {}  # the first place of each tag, and the difference
         self._units: dict[str, Element] = {}
         for parameter in self._in_order():
             element = parameter.element
@@ -82,6 +86,8 @@ class Expressions:
             tag = "GLM"
         if tag != "switch" and len(arguments) not in ([3] if tag == "ite" else OPERATIONS[tag][1]):
             raise element.error(f"<{tag}> does not take {len(arguments)} arguments")
+        if tag == "histogram":
+            self._unlike_scram.setdefault(tag, (element, _histogram_readings(arguments)))
         return call("switch" if tag == "ite" else tag, arguments)
 
     def _leaf(self, element: Element, scope: str, position: Position | None) -> Expression:
@@ -93,7 +99,7 @@ class Expressions:
                 return float(text)
             case "bool":
                 return float(truth(element))
-            case "system-mission-time":
+            case "system-mission-time" | "mission-time":
                 self._record_unit(element)
                 return TIME
             case "parameter":
@@ -102,7 +108,15 @@ class Expressions:
             raise element.error(f"<{element.tag}> is supported only in the instructions of an event tree")
         if element.tag == "test-initiating-event":
             return float(element.get("name") == position.initiating_event)
-        return float(position.states.get(element.get("name")) == element.get("state"))
+        name = element.get("name")
+        holds = position.states.get(name) == element.get("state")
+        if holds and name in position.inherited:
+            difference = (
+                f"{name!r} keeps the state that it had before the link to this event tree, so this test is true; "
+                "SCRAM forgets states at a link, and finds it false"
+            )
+            self._unlike_scram.setdefault(element.tag, (element, difference))
+        return float(holds)
 
     def _parameter(self, reference: Element, scope: str) -> Expression:
         parameter = self._parameters.find(reference, scope)
@@ -130,9 +144,25 @@ class Expressions:
             first, more = next(iter(self._deviates)), len(self._deviates) - 1
             others = f", and so do {more:,} more random deviates" if more else ""
             first.note(f"<{first.tag}> stands at its mean{others}; the uncertainty is not propagated")
+        for element, difference in self._unlike_scram.values():
+            element.note(difference)
         for unit in ("years", "fit"):
             if unit in self._units:
                 self._units[unit].note(f"values in {unit} are used as written: units are not converted")
+
+
+def _histogram_readings(arguments: list[Expression]) -> str:
+    readings = (
+        "a <bin> is read as the specification has it, as an upper bound and the value that holds up to there; "
+        "SCRAM takes its second number for a weight, and the bounds for the values"
+    )
+    numbers = [argument for argument in arguments if isinstance(argument, float)]
+    weights = numbers[2::2]
+    if len(numbers) < len(arguments) or sum(weights) <= 0:
+        return readings
+    middles = [(low + high) / 2 for low, high in pairwise([numbers[0], *numbers[1::2]])]
+    weighted = sum(middle * weight for middle, weight in zip(middles, weights, strict=True)) / sum(weights)
+    return f"{readings}, which gives this histogram the mean {weighted:.6g}"
 
 
 def _arguments(element: Element) -> list[Element]:

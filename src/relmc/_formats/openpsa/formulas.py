@@ -58,7 +58,7 @@ def _connected(element: Element, inputs: list[Any]) -> Any:
             return {"at-least": integer(element, "min", 1, count), "of": inputs}
         case "cardinality":
             low = integer(element, "min", 0, count)
-            high = integer(element, "max", low, count)
+            high = integer(element, "max", low)
             enough = {"at-least": low, "of": inputs} if low else {"or": [True, *inputs]}
             too_many = {"at-least": high + 1, "of": inputs} if high < count else False
             return {"and": [enough, {"not": too_many}]}

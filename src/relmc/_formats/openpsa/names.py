@@ -78,7 +78,7 @@ class Definitions:
     def _collect(self, elements: Iterable[Element], scope: str, private: bool) -> None:
         for element in elements:
             try:
-                role = element.attributes.get("role", "private" if private else "public").strip()
+                role = element.attributes.get("role", "private" if private else "public")
                 if role not in ("public", "private"):
                     raise element.error(f"a role is 'public' or 'private', not {role!r}")
                 self._add(element, scope, role == "private")
