@@ -66,3 +66,11 @@ def test_a_count_is_kept_among_ties():
 @pytest.mark.parametrize(("name", "count"), [("baobab1", 46_188), ("baobab2", 4_805), ("chinese", 392)])
 def test_published_counts(public_models, name, count):
     assert len(relmc.minimal_cut_sets(relmc.load(public_models / "aralia" / f"{name}.xml"))) == count
+
+
+@pytest.mark.parametrize(("width", "count"), [(3, 33), (3, 34), (11, 30)])
+def test_a_total_too_large_for_a_double_is_exact(width, count):
+    system = relmc.parallel([relmc.series([f"{i}.{j}" for j in range(width)]) for i in range(count)])
+    found = relmc.minimal_cut_sets(system, max_count=2)
+    assert found.total == width**count
+    assert f"{width**count:,}" in str(found)

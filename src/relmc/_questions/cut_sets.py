@@ -23,6 +23,7 @@ from relmc.methods._static.problem import Static
 
 MAX_COUNT = 1_000_000
 WHOLE_FAMILY_WORK = 2e9  # before a search within the limits is tried instead
+COUNTED_AT_ONCE = 100_000  # nodes between two looks at the clock
 UNIT = 16  # integer weights to one unit of -log q
 
 
@@ -102,6 +103,7 @@ def minimal_cut_sets(
         try:
             family = limits.search(run)
             sets = limits.likeliest(family, run)
+            total = _total(family, run)
         except OutOfTime:
             raise LimitError(
                 f"the cut sets were not found within max_time={max_time:g} s; raise it, or set max_order, cutoff or "
@@ -109,9 +111,22 @@ def minimal_cut_sets(
             ) from None
     probabilities = sets.products(problem.q)
     order = np.lexsort((np.diff(sets.starts), -probabilities if rated else np.zeros(len(sets))))[:max_count]
-    total = round(family.count) if family.complete and family.count < math.inf else None
     rates = probabilities[order] if rated else None
     return CutSetList(problem.names, sets.taken(order), rates, total, problem.logic.monotone)
+
+
+def _total(family: CutFamily, run: Run) -> int | None:
+    """The number of all the minimal cut sets, right to its last digit."""
+    if not family.complete or family.count == math.inf:
+        return None
+    if family.count < 2**53:  # up to here a double counts exactly
+        return round(family.count)
+    counts = [0, 1]
+    for start in range(2, len(family.rows), COUNTED_AT_ONCE):
+        run.check()
+        for _, with_it, without_it in family.rows[start : start + COUNTED_AT_ONCE].tolist():
+            counts.append(counts[with_it] + counts[without_it])
+    return counts[family.root]
 
 
 def _problem(model: Model | System, time: float | None) -> tuple[Static, bool]:
