@@ -34,6 +34,13 @@ def test_the_answer_is_the_local_one_and_the_model_is_sent_once(client, monkeypa
     assert sum(not isinstance(argument, distributed.Future) for argument in sent) == 1
 
 
+def test_an_executor_keeps_to_the_workers_that_it_was_made_for(client):
+    for chosen in client.nthreads():
+        with distributed.get_task_stream(client) as stream:
+            assert ask(executor=client.get_executor(workers=[chosen]), samples=3e6) == ask(samples=3e6)
+        assert {task["worker"] for task in stream.data} == {chosen}
+
+
 def test_the_command_takes_a_scheduler(client, tmp_path):
     relmc.save(MODEL, tmp_path / "grid.json")
     options = ["--method", "direct", "--seed", "1", "--json", "--scheduler", client.scheduler.address]

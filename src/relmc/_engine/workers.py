@@ -4,7 +4,7 @@ import math
 import os
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import Any
 
 from relmc._engine.options import default_threads
@@ -21,10 +21,28 @@ THREADED_WORK = 3e5  # less than this is not worth waking a second thread for
 
 # GNU OpenMP hangs in a forked child if the parent had started its threads, so such a child runs on one.
 _IMPORTED_BY = os.getpid()
+_THREADED: set[int] = set()  # the processes that have started threads: this one, and those it was forked from
 
 
 def usable_threads(asked: int | None) -> int:
-    return (asked or default_threads()) if OPENMP and os.getpid() == _IMPORTED_BY else 1
+    return (asked or default_threads()) if OPENMP and (os.getpid() == _IMPORTED_BY or _from_idle_server()) else 1
+
+
+def _from_idle_server() -> bool:
+    """Whether a forkserver that started no threads forked this process.
+
+    Any other parent may have started some outside relmc. A server's children have another process as their parent in
+    name, the one that asked for them.
+    """
+    from multiprocessing import parent_process
+
+    asker = parent_process()
+    return asker is not None and asker.pid != _IMPORTED_BY == os.getppid() and _IMPORTED_BY not in _THREADED
+
+
+def _record_threads(count: int) -> None:
+    if count > 1:
+        _THREADED.add(os.getpid())
 
 
 def _slice_blocks(width: int, threads: int) -> int:
@@ -44,6 +62,7 @@ class Threads:
             worth = tally.cost * tally.block_draws * count / THREADED_WORK
             threads = int(max(1, min(self.threads, count, worth)))
             kernels += [tally.source.recipe() for _ in range(threads - len(kernels))]
+            _record_threads(threads)
             # Long blocks get long slices, since threads idle at the end of each.
             pause = now() + max(SLICE_SECONDS, min(2e-8 * tally.cost * tally.block_draws, 2))
             moments, work = run_blocks(
@@ -59,6 +78,7 @@ def run_task(
     recipe: Recipe, key: Any, stream: int, first: int, count: int, draws: int, threads: int, seconds: float
 ) -> tuple[Floats, Any]:
     kernels = [recipe() for _ in range(min(usable_threads(threads), count))]
+    _record_threads(len(kernels))
     return run_blocks(kernels, key, stream, first, count, draws, Budget(deadline=now() + seconds), math.inf)
 
 
@@ -74,7 +94,9 @@ class Remote:
         client = getattr(executor, "_client", executor)
         self.dask = hasattr(client, "scheduler_info")
         self.executor = client if self.dask else executor
-        self.workers = max(sum(client.nthreads().values()), 1) if self.dask else getattr(executor, "_max_workers", 4)
+        # What `Client.get_executor` was given, such as the workers to use.
+        self.placement = {**getattr(executor, "_kwargs", {}), "pure": False} if self.dask else {}
+        self.workers = _dask_threads(client, self.placement) if self.dask else getattr(executor, "_max_workers", 4)
         self.sent: dict[Recipe, Any] = {}
 
     def _submit(self, tally: Tally, first: int, count: int) -> Any:
@@ -84,8 +106,8 @@ class Remote:
             return self.executor.submit(run_task, recipe, *job)
         if recipe not in self.sent:
             # As a task's result, the model goes to each worker once and can be made again if its holders die.
-            self.sent[recipe] = self.executor.submit(_unwrap, [recipe], pure=False)
-        return self.executor.submit(run_task, self.sent[recipe], *job, pure=False)
+            self.sent[recipe] = self.executor.submit(_unwrap, [recipe], **self.placement)
+        return self.executor.submit(run_task, self.sent[recipe], *job, **self.placement)
 
     def advance(self, tally: Tally, blocks: int, budget: Budget) -> Iterator[None]:
         pending: deque[tuple[Any, int]] = deque()
@@ -112,6 +134,14 @@ class Remote:
         finally:
             for future, _ in pending:
                 future.cancel()
+
+
+def _dask_threads(client: Any, placement: dict[str, Any]) -> int:
+    """The threads of the workers that are named by address, or else of all; it only sets how the work is cut up."""
+    threads: dict[str, int] = client.nthreads()
+    named = placement.get("workers")
+    chosen = threads.keys() & (named if isinstance(named, Collection) and not isinstance(named, str) else [named])
+    return max(sum(threads[address] for address in chosen or threads), 1)
 
 
 def _result(future: Any) -> tuple[Floats, Any]:
