@@ -4,9 +4,11 @@ import re
 from typing import Any
 
 from relmc._errors import ModelError, OptionError
+from relmc._formats import foreign
 from relmc._formats.contents import Contents, NetworkOptions
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading, extension
+from relmc._systems.network import Network
 
 KINDS = {
     **dict.fromkeys([".xml", ".opsa", ".graphml"], "xml"),
@@ -20,11 +22,21 @@ OPENINGS = {"xml": r"\A\s*<", "json": r"\A\s*\{", "gml": r"(?m)^graph\s*\[", "to
 
 
 def read_contents(files: list[str], network: NetworkOptions, reading: Reading) -> Contents:
+    contents = _read(files, network, reading)
+    if isinstance(contents.system, Network) and contents.system._spares_every_node(contents.behaviours):
+        Place(files[0]).note(
+            "nodes are to fail, but every node is a terminal, and a terminal fails only where --components gives it a "
+            "behaviour by name; --q and a default do not reach it"
+        )
+    return contents
+
+
+def _read(files: list[str], network: NetworkOptions, reading: Reading) -> Contents:
     file = files[0]
     kind = "table" if re.search(r"(?i)\.xls[xm]#", file) else KINDS.get(extension(file))
-    text = None if kind == "table" else reading.text(file)
+    text = None if kind == "table" else _text(file, reading)
     if text is not None and kind is None:
-        kind = next((kind for kind, opening in OPENINGS.items() if re.search(opening, text[:10_000])), "table")
+        kind = _recognised(text, file)
     if kind == "xml" and text is not None:
         return _read_xml(text, files, network, reading)
     if len(files) > 1:
@@ -40,6 +52,18 @@ def read_contents(files: list[str], network: NetworkOptions, reading: Reading) -
     return _read_data(text, file, kind == "json", network, reading)
 
 
+def _text(file: str, reading: Reading) -> str:
+    data = reading.data(file)
+    foreign.refuse_foreign_data(data, file)
+    return reading.text(file, data)
+
+
+def _recognised(text: str, file: str) -> str:
+    if other := foreign.foreign_text(text):
+        raise foreign.not_read(file, other)
+    return next((kind for kind, opening in OPENINGS.items() if re.search(opening, text[: foreign.OPENING])), "table")
+
+
 def _read_xml(text: str, files: list[str], network: NetworkOptions, reading: Reading) -> Contents:
     from relmc._formats.xml_tree import parse_xml
 
@@ -48,8 +72,12 @@ def _read_xml(text: str, files: list[str], network: NetworkOptions, reading: Rea
         from relmc._formats.graphs import read_graphml
 
         return read_graphml(roots[0], network, reading)
+    from relmc._formats.openpsa.document import ROOTS
     from relmc._formats.openpsa.reading import read_openpsa
 
+    for root in roots:
+        if root.tag not in (*ROOTS, "graphml", "model-data") and not root.tag.startswith("define-"):
+            raise foreign.not_read(root.file, foreign.ROOTS.get(root.tag, f"XML that starts with <{root.tag}>"))
     if network:
         raise OptionError(f"{next(iter(network))} applies only to a network")
     return read_openpsa(roots, reading)
@@ -67,5 +95,8 @@ def _read_data(text: str, file: str, is_json: bool, network: NetworkOptions, rea
         from relmc._formats.graphs import read_node_link
 
         return read_node_link(data, file, network, reading)
+    if not (isinstance(data, dict) and {"format", "system", "components", "default"} & data.keys()):
+        syntax = "JSON" if is_json else "TOML"
+        raise foreign.not_read(file, foreign.foreign_text(text) or f"{syntax} with no 'format', 'system' or 'nodes'")
     reading.problems.locate = locate
     return read_model_file(data, network, reading.problems)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from relmc._errors import RelmcError, require
 from relmc._formats.contents import Contents, NetworkOptions
+from relmc._formats.graph_labels import Labels
 from relmc._formats.model_file.syntax import array, table
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
@@ -13,9 +14,10 @@ from relmc._formats.tables.networks import network_contents
 from relmc._formats.tables.sheets import Row, Sheet, as_cell, tidy
 from relmc._formats.tables.table import Table
 from relmc._formats.xml_tree import Element
-from relmc._systems.base import distinct_names, name_of
+from relmc._systems.base import distinct_names, name_of, names_of
 
 MAX_ATTRIBUTES = 200
+LABELS = ("label", "name", "title")  # attributes by which a node may be given
 # networkx would read the 1e-06 that other programs write as 1, followed by the key "e".
 GML_TOKENS = re.compile(r'"[^"]*"|#[^\n]*|(?<![\w.])([0-9]++)([eE][+-]?[0-9]+)|(\bgraph\s*\[)')
 
@@ -26,6 +28,7 @@ class Item(NamedTuple):
     keys: tuple[Any, ...]
     attributes: dict[str, Any]
     line: int | None = None
+    label: str = ""  # another name that a node answers to, where no attribute holds it
 
 
 def read_graphml(root: Element, options: NetworkOptions, reading: Reading) -> Contents:
@@ -44,7 +47,7 @@ def read_graphml(root: Element, options: NetworkOptions, reading: Reading) -> Co
         for tag in ("node", "edge")
     }
     items: dict[str, list[Item]] = {"node": [], "edge": []}
-    directions, by_default = set(), graphs[0].attributes.get("edgedefault") == "directed"
+    directions, by_default = set(), graphs[0].attributes.get("edgedefault", "").lower() == "directed"
     for element in graphs[0].children:
         if element.tag in ("data", "desc"):
             continue
@@ -58,12 +61,20 @@ def read_graphml(root: Element, options: NetworkOptions, reading: Reading) -> Co
             if len(directions) > 1 and "directed" not in options:
                 raise element.error("some edges are directed and some are not; say --directed or --undirected")
         ends = ("id",) if element.tag == "node" else ("source", "target")
-        items[element.tag].append(Item(tuple(map(element.get, ends)), attributes, element.line))
+        items[element.tag].append(Item(tuple(map(element.get, ends)), attributes, element.line, _drawn_label(element)))
     return _contents(items["node"], items["edge"], True in directions, root.file, options, reading)
 
 
 def _children(element: Element, tag: str) -> list[Element]:
     return [child for child in element.children if child.tag == tag]
+
+
+def _drawn_label(node: Element) -> str:
+    """yEd keeps a label among the node's graphics."""
+    inside = [node]
+    for element in inside:
+        inside += element.children
+    return next((element.text for element in inside if element.tag == "NodeLabel" and element.text), "")
 
 
 def read_gml(text: str, file: str, options: NetworkOptions, reading: Reading) -> Contents:
@@ -81,14 +92,14 @@ def read_gml(text: str, file: str, options: NetworkOptions, reading: Reading) ->
     nodes = [Item((node,), attributes) for node, attributes in graph.nodes(data=True)]
     edges = [Item((u, v), attributes) for u, v, attributes in graph.edges(data=True)]
     # GML numbers its nodes, and keeps their names in labels.
-    labels = {node: str(attributes.get("label", "")).strip() for (node,), attributes, _ in nodes}
-    if all(labels.values()) and len(set(labels.values())) == len(labels):
-        nodes, edges = (
-            [item._replace(keys=tuple(map(labels.get, item.keys))) for item in part] for part in (nodes, edges)
-        )
+    labels = {node.keys[0]: tidy(str(node.attributes.get("label", ""))) for node in nodes}
+    named = all(labels.values()) and len(set(labels.values())) == len(labels)
+    if named:
+        nodes = [node._replace(keys=(labels[node.keys[0]],), label=str(node.keys[0])) for node in nodes]
+        edges = [edge._replace(keys=tuple(map(labels.get, edge.keys))) for edge in edges]
     elif any(labels.values()):
-        Place(file).note("the labels of the nodes are not all there and different, so nodes go by their ids")
-    return _contents(nodes, edges, graph.is_directed(), file, options, reading)
+        Place(file).note("the labels of the nodes are not all there and different, so nodes are named by their ids")
+    return _contents(nodes, edges, graph.is_directed(), file, options, reading, named_by_labels=named)
 
 
 def read_node_link(data: dict[str, Any], file: str, options: NetworkOptions, reading: Reading) -> Contents:
@@ -108,14 +119,60 @@ def read_node_link(data: dict[str, Any], file: str, options: NetworkOptions, rea
             yield Item(tuple(tuple(key) if isinstance(key, list) else key for key in keys), attributes)
 
     nodes, edges = items("nodes", ["id"]), items("edges" if "edges" in data else "links", ["source", "target"])
-    return _contents(list(nodes), list(edges), directed, file, options, reading)
+    listed = list(nodes)
+    # Only networkx up to 1.9 wrote the graph's attributes as a list, and its links always hold places.
+    links = _by_ids(listed, list(edges), "links" in data and isinstance(data.get("graph"), list), file)
+    return _contents(listed, links, directed, file, options, reading)
+
+
+def _by_ids(nodes: list[Item], edges: list[Item], by_place: bool, file: str) -> list[Item]:
+    """Links may give their ends by id, by label, or as places in the list of nodes, as D3 and networkx 1 do."""
+    names, ends = _names(nodes), [end for edge in edges for end in edge.keys]
+    strays = {_name(end, "an edge") for end in ends} - set(names)
+    if (strays or by_place) and all(type(end) is int and 0 <= end < len(names) for end in ends):
+        if not by_place and len(strays) < len(set(ends)):
+            Place(file).note(
+                f"no node has the id {min(strays)}, so the ends of all links are taken as places in the list of nodes, "
+                "counted from 0"
+            )
+        return [edge._replace(keys=tuple(names[end] for end in edge.keys)) for edge in edges]
+    if not strays or len(strays) < len({_name(end, "an edge") for end in ends}):
+        return edges
+    labels = _labels(nodes, names, file)
+    return [
+        edge._replace(keys=tuple(labels.node(_name(end, "an edge"), "the end of this edge") for end in edge.keys))
+        for edge in edges
+    ]
+
+
+def _name(key: Any, what: str) -> str:
+    return tidy(name_of(key, what))
+
+
+def _names(nodes: list[Item]) -> tuple[str, ...]:
+    return distinct_names([_name(node.keys[0], "a node") for node in nodes], "the nodes", may_be_empty=True)
+
+
+def _labels(nodes: list[Item], names: tuple[str, ...], file: str) -> Labels:
+    def of(node: Item) -> list[str]:
+        written = [value for title, value in node.attributes.items() if str(title).casefold() in LABELS]
+        return [str(as_cell(label)) for label in [*written, node.label]]
+
+    return Labels({name: of(node) for name, node in zip(names, nodes, strict=True)}, Place(file))
 
 
 def _contents(
-    nodes: list[Item], edges: list[Item], directed: bool, file: str, options: NetworkOptions, reading: Reading
+    nodes: list[Item],
+    edges: list[Item],
+    directed: bool,
+    file: str,
+    options: NetworkOptions,
+    reading: Reading,
+    *,
+    named_by_labels: bool = False,
 ) -> Contents:
-    names = distinct_names([tidy(name_of(node.keys[0], "a node")) for node in nodes], "the nodes", may_be_empty=True)
-    ends = [(tidy(name_of(u, "an edge")), tidy(name_of(v, "an edge"))) for (u, v), _, _ in edges]
+    names = _names(nodes)
+    ends = [(_name(edge.keys[0], "an edge"), _name(edge.keys[1], "an edge")) for edge in edges]
     known = set(names)
     for edge, pair in zip(edges, ends, strict=True):
         for end in pair:
@@ -125,6 +182,11 @@ def _contents(
     of_nodes = _table(nodes, [], file, reading)
     behaviours = {name: of_nodes.behaviour(row, name) for name, row in zip(names, of_nodes.rows, strict=True)}
     given: NetworkOptions = {"directed": directed, **options}
+    if not isinstance(terminals := options.get("terminals", "all"), str):
+        written, labels = [tidy(name) for name in names_of(terminals, "the terminals")], _labels(nodes, names, file)
+        given["terminals"] = [labels.node(name, "this terminal") for name in written]
+        if not named_by_labels:
+            labels.note_rivals(written)
     return network_contents(_table(edges, ["name"], file, reading), ends, behaviours, given, reading)
 
 

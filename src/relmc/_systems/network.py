@@ -71,6 +71,11 @@ class Network(System):
         variant._list_components(named | self._failing_terminals)
         return variant
 
+    def _spares_every_node(self, named: Collection[str]) -> bool:
+        """Whether nodes are to fail and none can, when the model gives behaviours to these names."""
+        all_terminals = len(self._terminals) == len(self._nodes)
+        return self._fails != "edges" and all_terminals and not any(node in named for node in self._nodes)
+
     @property
     def edges(self) -> tuple[tuple[str, str, str], ...]:
         """Each edge's ends and its name."""

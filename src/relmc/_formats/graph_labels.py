@@ -1,0 +1,36 @@
+"""The other names by which the nodes of a graph file may be given."""
+
+from collections.abc import Iterable, Mapping
+
+from relmc._errors import some, suggestion
+from relmc._formats.problems import Place
+
+
+class Labels:
+    def __init__(self, labels: Mapping[str, Iterable[str]], file: Place) -> None:
+        """`labels` holds those of each node, under its own name."""
+        self._names, self._file = labels.keys(), file
+        self._bearers: dict[str, dict[str, None]] = {}
+        for name, own in labels.items():
+            for label in filter(None, own):
+                self._bearers.setdefault(label, {})[name] = None
+
+    def node(self, written: str, what: str) -> str:
+        """The node of this name, or else the only one that has it as a label."""
+        if written in self._names:
+            return written
+        bearers = self._bearers.get(written, {})
+        if not bearers:
+            offer = suggestion(written, [*self._bearers, *self._names])
+            raise self._file.error(f"{what} is not a node{offer}", written)
+        if len(bearers) > 1:
+            raise self._file.error(
+                f"{what} is the label of several nodes; give one of the ids {some(bearers)}", written
+            )
+        return next(iter(bearers))
+
+    def note_rivals(self, written: Iterable[str]) -> None:
+        """Say where a node's id is also the label of another."""
+        for name in written:
+            if name in self._names and (rivals := [other for other in self._bearers.get(name, ()) if other != name]):
+                self._file.note(f"{name!r} is taken as the id of a node, not as the label of the node {some(rivals)}")
