@@ -52,8 +52,8 @@ def in_child():
 
 
 def work():
-    model = relmc.Model(relmc.k_out_of_n(100, range(200)), 0.45)
-    return usable_threads(2), relmc.failure_probability(model, method="direct", samples=10**6, threads=2, rng=1).value
+    model = relmc.Model(relmc.k_out_of_n(20, range(40)), 0.45)
+    return usable_threads(2), relmc.failure_probability(model, method="direct", samples=10**7, threads=2, rng=1).value
 
 
 if os.environ["BUSY"]:
