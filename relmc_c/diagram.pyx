@@ -8,6 +8,13 @@ from .budget cimport Budget, exhausted
 
 import numpy as np
 
+cdef enum:
+    MOMENTS = 8  # evaluated side by side, so that a node's decision is read once for all of them
+
+ctypedef struct Node:
+    double failing[MOMENTS]
+    double working[MOMENTS]
+
 
 def evaluate(const int[:, ::1] decisions, q, p):
     """(failing, working) probabilities of all nodes."""
@@ -22,6 +29,63 @@ def evaluate(const int[:, ::1] decisions, q, p):
             values[first + j, 0] = values[test, 0] * values[high, 0] + values[test, 1] * values[low, 0]
             values[first + j, 1] = values[test, 0] * values[high, 1] + values[test, 1] * values[low, 1]
     return result
+
+
+cdef inline void decide(Node* node, const Node* test, const Node* high, const Node* low) noexcept nogil:
+    cdef Node result
+    cdef int m
+    for m in range(MOMENTS):
+        result.failing[m] = test.failing[m] * high.failing[m] + test.working[m] * low.failing[m]
+        result.working[m] = test.failing[m] * high.working[m] + test.working[m] * low.working[m]
+    node[0] = result
+
+
+cdef inline double gap_at(const Node* high, const Node* low, int m) noexcept nogil:
+    """How much likelier one node is to fail than another; the pair that is further from 1 is subtracted."""
+    return high.failing[m] - low.failing[m] if low.failing[m] < 0.5 else low.working[m] - high.working[m]
+
+
+def evaluate_moments(const int[:, ::1] decisions, const int[::1] roots, const double[:, :, ::1] inputs,
+                     const int[::1] rows, Budget budget):
+    """The roots at many moments, laid out as the inputs are; None if the budget ends.
+
+    Input i is row `rows[i]` of `inputs`, whose layers are the probabilities of failing and of working, each by row
+    and moment. A third layer, how often each fails per unit of time, is carried up too (for a coherent system).
+    """
+    cdef Py_ssize_t first = rows.shape[0] + 2, total = first + decisions.shape[0], moments = inputs.shape[2]
+    cdef bint with_flows = inputs.shape[0] > 2
+    cdef double[:, :, ::1] results = np.empty((inputs.shape[0], roots.shape[0], moments))
+    cdef double[:, ::1] memory = np.zeros((total, 2 * MOMENTS))
+    cdef double[:, ::1] flows = np.zeros((total if with_flows else 1, MOMENTS))
+    cdef Node* nodes = <Node*>&memory[0, 0]
+    cdef Py_ssize_t j, start = 0
+    cdef int m, count, test, high, low
+    memory[0, MOMENTS:] = 1
+    memory[1, :MOMENTS] = 1
+    with nogil:
+        while start < moments and not exhausted(&budget.meter, (20 + 30 * with_flows) * total):
+            count = min(moments - start, MOMENTS)
+            for j in range(rows.shape[0]):
+                for m in range(count):
+                    nodes[2 + j].failing[m] = inputs[0, rows[j], start + m]
+                    nodes[2 + j].working[m] = inputs[1, rows[j], start + m]
+                    if with_flows:
+                        flows[2 + j, m] = inputs[2, rows[j], start + m]
+            for j in range(decisions.shape[0]):
+                test, high, low = decisions[j, 0], decisions[j, 1], decisions[j, 2]
+                decide(nodes + first + j, nodes + test, nodes + high, nodes + low)
+                for m in range(count if with_flows else 0):
+                    flows[first + j, m] = (flows[test, m] * gap_at(nodes + high, nodes + low, m)
+                                           + nodes[test].failing[m] * flows[high, m]
+                                           + nodes[test].working[m] * flows[low, m])
+            for j in range(roots.shape[0]):
+                for m in range(count):
+                    results[0, j, start + m] = min(nodes[roots[j]].failing[m], 1)
+                    results[1, j, start + m] = min(nodes[roots[j]].working[m], 1)
+                    if with_flows:
+                        results[2, j, start + m] = flows[roots[j], m]
+            start += MOMENTS
+    return None if budget.spend(0) else np.asarray(results)
 
 
 def differentiate(const int[:, ::1] decisions, const double[:, ::1] values, double[::1] slopes):

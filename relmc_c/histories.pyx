@@ -47,37 +47,43 @@ cdef inline double stays_until(Plant plant, double time) noexcept nogil:
 
 @cython.final
 cdef class Mission(Histories):
-    """Scores a measure at each of `times`. Totals over time are counted from `start`."""
+    """Scores a measure at each of `times`. Totals over time are counted from `start`.
+
+    Each history puts all of these off by a random time of up to `delay`, so that they keep step with no schedule.
+    """
     cdef const double[::1] times
     cdef double[::1] flights
     cdef Measure measure
     cdef bint free_flight
-    cdef double start
+    cdef double start, delay
 
-    def __init__(self, Plant plant, Measure measure, times, bint free_flight=False, double start=0):
+    def __init__(self, Plant plant, Measure measure, times, bint free_flight=False, double start=0, double delay=0):
         self.follow(plant, len(times))
         self.measure, self.times, self.free_flight, self.start = measure, times, free_flight, start
+        self.delay = delay
         self.flights = scratch(len(times), np.float64)
 
     cdef void history(self, Rng* rng) noexcept nogil:
         cdef double time, since, total = 0
+        cdef double delay = self.delay * uniform(rng) if self.delay else 0
+        cdef double start = self.start + delay
         cdef int j, passed = 0
         cdef bint down = self.structure.failed
         while True:
-            time, since = self.plant.next_time(rng), max(self.plant.now[0], self.start)
+            time, since = self.plant.next_time(rng), max(self.plant.now[0], start)
             if self.structure.failed:
-                total += self.measure == FAILURES and not down and self.plant.now[0] >= self.start
+                total += self.measure == FAILURES and not down and self.plant.now[0] >= start
                 for j in range(passed, self.width if self.free_flight else 0):
                     self.flights[j] += stays_until(self.plant, self.times[j])
             down = self.structure.failed
-            while self.times[passed] < time:
+            while self.times[passed] + delay < time:
                 if self.free_flight:
                     score(self.tallies + passed, self.flights[passed])
                     self.flights[passed] = 0
                 elif self.measure == DOWN:
                     score(self.tallies + passed, down)
                 elif self.measure == DOWN_TIME and down:
-                    score(self.tallies + passed, total + self.times[passed] - since)
+                    score(self.tallies + passed, total + self.times[passed] + delay - since)
                 else:
                     score(self.tallies + passed, total)
                 passed += 1

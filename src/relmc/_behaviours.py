@@ -1,16 +1,15 @@
 """How one component behaves: a probability, a life, or a life with repair."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass
 from numbers import Real
 from typing import Any, TypeAlias
 
-import numpy as np
-
 from relmc._errors import ModelError
-from relmc._lives import Exponential, Fixed, Life, as_life, as_rates
-from relmc._types import real
+from relmc._lives import Exponential, Fixed, Life, as_life
+from relmc._types import Floats, real
 
 
 @dataclass(frozen=True, init=False)
@@ -35,13 +34,63 @@ class Repairable:
 
 @dataclass(frozen=True)
 class TimeDependent:
-    """A probability of being failed that is a function of time, such as that of a periodically tested component."""
+    """A probability of being failed that is a function of time, such as that of a periodically tested component.
+
+    Parameters
+    ----------
+    function : callable
+        From one time to the probability at that time.
+    period : float, optional
+        The function jumps or bends at the multiples of this, and its `breaks` recur with it. If its values repeat
+        too, the model has a long-run average.
+    breaks : sequence of float, optional
+        The times at which the function jumps or bends; those within one period, if it has one. An empty list says
+        that there are none.
+
+    Notes
+    -----
+    A period or breaks are a promise that the function is smooth everywhere else, and make its average over a mission
+    exact. Without them the average is checked at random times, and its interval allows for what those could miss.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> overhaul = relmc.TimeDependent(lambda t: 1.0 if t % 1000 < 10 else 0.0, period=1000, breaks=[10])
+    >>> print(relmc.unavailability(relmc.Model(relmc.series("train"), overhaul), 5000, average=True))
+    0.01 (exact)
+    """
 
     function: Callable[[float], float]
+    _: KW_ONLY
+    period: float | None = None
+    breaks: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
         if not callable(self.function):
             raise ModelError("TimeDependent needs a function from time to probability")
+        if self.period is not None:
+            object.__setattr__(self, "period", real(self.period, "the period of TimeDependent", strict=True))
+        if self.breaks is None:
+            return
+        if isinstance(self.breaks, str) or not isinstance(self.breaks, Iterable):
+            raise ModelError("the breaks of TimeDependent must be a list of times")
+        latest = self.period or math.inf
+        times = {real(time, "each of the breaks of TimeDependent", high=latest) for time in self.breaks}
+        object.__setattr__(self, "breaks", tuple(sorted(times)))
+
+
+class Formula(ABC):
+    """A function of time that relmc made itself, and so can see into."""
+
+    __slots__ = ()
+
+    @abstractmethod
+    def over(self, times: Floats) -> Floats:
+        """Its values at many times."""
+
+    @abstractmethod
+    def breaks(self, horizon: float) -> Floats | None:
+        """Times between which it is smooth, if they can be listed."""
 
 
 Behaviour: TypeAlias = float | Life | Repairable | TimeDependent
@@ -58,33 +107,3 @@ def as_behaviour(value: object) -> Behaviour:
     if life is None:
         raise ModelError(f"expected a probability, a distribution or Repairable, not {type(value).__name__}")
     return life
-
-
-def state_at(behaviour: Behaviour, time: float) -> tuple[float, float] | None:
-    """P(failed) and P(working) of a component on its own; None if there is no closed form."""
-    if isinstance(behaviour, float):
-        return behaviour, 1 - behaviour
-    if isinstance(behaviour, TimeDependent):
-        q = real(behaviour.function(time), f"its probability at time {time:g}", high=1)
-        return q, 1 - q
-    if isinstance(behaviour, Life):
-        with np.errstate(all="ignore"):
-            failed, working = behaviour._split(np.asarray(time, float))
-        return float(failed), float(working)
-    failing, mending = as_rates(behaviour.life), as_rates(behaviour.repair)
-    if isinstance(behaviour.life, Fixed) and isinstance(behaviour.repair, Fixed):
-        return None  # such components stay in step for ever, so they are not independent at a random moment
-    if failing is None or mending is None:
-        up, down = (
-            law.mean if rates is None else Exponential(rates.rates[-1]).mean
-            for law, rates in ((behaviour.life, failing), (behaviour.repair, mending))
-        )
-        return (down / (up + down), up / (up + down)) if time == math.inf and math.isfinite(up + down) else None
-    q, p = 0.0, 1.0
-    starts = sorted(start for start in {*failing.times, *mending.times} if start < time)
-    for start, end in zip(starts, [*starts[1:], time], strict=False):
-        fail, mend = failing._rate_at(start), mending._rate_at(start)
-        if total := fail + mend:
-            kept, lost = math.exp(-total * (end - start)), -math.expm1(-total * (end - start))
-            q, p = q * kept + lost * fail / total, p * kept + lost * mend / total
-    return q, p

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -12,6 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relmc._errors import ModelError
+from relmc._quadrature import Area, area_under
+from relmc._tails import TAIL_MASS, Tail
 from relmc._types import Floats, real
 
 
@@ -33,6 +36,15 @@ class Life(ABC):
     def _knots(self) -> tuple[float, ...]:
         """The times at which the distribution function is not smooth."""
         return ()
+
+    @property
+    def _continued(self) -> tuple[float, float]:
+        """The time past which the survival function is only a continuation, and the error of the area under that."""
+        return math.inf, 0.0
+
+    @property
+    def _mean_error(self) -> float:
+        return 0.0
 
     def cdf(self, time: ArrayLike) -> Floats:
         """The probability that the time is over by `time`."""
@@ -258,37 +270,100 @@ class PiecewiseRate(Life):
 
 @dataclass(frozen=True)
 class SciPyLife(Life):
-    """A SciPy continuous distribution, frozen or of the newer classes."""
+    """A SciPy continuous distribution, of the classic kind or of the newer classes. `_tails.py` guards its ends."""
 
     distribution: Any
 
     @property
-    def _frozen(self) -> bool:
+    def _classic(self) -> bool:
         return hasattr(self.distribution, "rvs")
 
+    @property
+    def _own_sf(self) -> Any:
+        return self.distribution.sf if self._classic else self.distribution.ccdf
+
+    @cached_property
+    def _support(self) -> tuple[float, float]:
+        low, high = self.distribution.support()
+        return float(low), float(high)
+
+    @cached_property
+    def _body(self) -> tuple[float, float]:
+        """The times between which the distribution's own functions are taken at their word."""
+        if _family_of(self.distribution) is not None:
+            return -math.inf, math.inf
+        low, high = self._support
+        first, last = self.ppf([TAIL_MASS, 1 - TAIL_MASS]).tolist()
+        # A tail that ends at a finite time has too little room to matter, or to be integrated.
+        return first if first - low > 1e-6 * low else -math.inf, last if low < last < high == math.inf else math.inf
+
+    @cached_property
+    def _early(self) -> Tail:
+        return Tail(self.distribution.cdf, self.distribution.pdf, self._support[0], self._body[0], -1)
+
+    @cached_property
+    def _late(self) -> Tail:
+        return Tail(self._own_sf, self.distribution.pdf, self._support[0], self._body[1], 1)
+
     def _split(self, time: Floats) -> tuple[Floats, Floats]:
-        law = self.distribution
-        over, left = law.cdf(time), law.sf(time) if self._frozen else law.ccdf(time)
-        lost = np.isnan(over + left)
-        if lost.any():  # some distributions overflow far out in a tail
-            late = time > self._quantile(np.array(0.5))
-            over, left = np.where(lost, late, over), np.where(lost, ~late, left)
-        return over, left
+        times = np.atleast_1d(time).astype(float)
+        over = 1.0 * (times >= self._support[1])
+        left = 1 - over
+        inside = (times > self._support[0]) & (times < self._support[1])
+        early, late = inside & (times < self._body[0]), inside & (times > self._body[1])
+        body = inside & ~early & ~late
+        if body.any():
+            over[body], left[body] = self.distribution.cdf(times[body]), self._own_sf(times[body])
+        if early.any():
+            over[early] = self._early(times[early])
+            left[early] = 1 - over[early]
+        if late.any():
+            left[late] = self._late(times[late])
+            over[late] = 1 - left[late]
+        for wrong in times[np.isnan(over + left)][:1]:
+            raise ModelError(f"the distribution gives no probability for the time {wrong:g}")
+        return np.clip(over, 0, 1).reshape(np.shape(time)), np.clip(left, 0, 1).reshape(np.shape(time))
 
     def _quantile(self, level: Floats) -> Floats:
-        return np.asarray(self.distribution.ppf(level) if self._frozen else self.distribution.icdf(level))
+        return np.asarray(self.distribution.ppf(level) if self._classic else self.distribution.icdf(level))
 
     def _sample(self, rng: "np.random.Generator", count: int) -> Floats:
         law = self.distribution
-        return np.asarray(law.rvs(count, random_state=rng) if self._frozen else law.sample(count, rng=rng), float)
+        times = law.rvs(size=count, random_state=rng) if self._classic else law.sample(count, rng=rng)
+        if not np.all(times >= 0):
+            raise ModelError(f"the distribution drew the time {times[~(times >= 0)][0]:g}")
+        return np.asarray(times, float)
+
+    @cached_property
+    def _area(self) -> Area:
+        # SciPy's own mean can be NaN for an infinite one, or a quadrature that missed the tail.
+        if _family_of(self.distribution) is not None:
+            return Area(float(self.distribution.mean()))
+        return area_under(self.sf, self._knots)
 
     @property
     def mean(self) -> float:
-        return float(self.distribution.mean())
+        return self._area.value
+
+    @property
+    def _continued(self) -> tuple[float, float]:
+        return (self._late.end, self._late.area_error) if self._body[1] < math.inf else super()._continued
+
+    @property
+    def _mean_error(self) -> float:
+        return self._area.error + self._continued[1] if self.mean < math.inf else 0.0
 
     @property
     def _knots(self) -> tuple[float, ...]:
-        return tuple(float(end) for end in self.distribution.support() if np.isfinite(end))
+        return tuple(end for end in self._support if math.isfinite(end))
+
+
+def _family_of(frozen: Any) -> str | None:
+    """The name of a frozen distribution that is one of ours, perhaps shifted. SciPy has sound formulas for those."""
+    from scipy import stats
+
+    kinds = {type(getattr(stats, name)): name for name in ("uniform", "expon", "weibull_min", "gamma", "lognorm")}
+    return kinds.get(type(getattr(frozen, "dist", None)))
 
 
 def as_life(value: Any) -> Life | None:
@@ -301,6 +376,10 @@ def as_life(value: Any) -> Life | None:
 
     if isinstance(value, stats.rv_continuous) and value.shapes:
         raise ModelError(f"scipy.stats.{value.name} needs its parameters, as in {value.name}({value.shapes})")
+    if isinstance(value, type):
+        raise ModelError(f"{value.__name__} is a class of distributions; call it with its parameters")
+    if isinstance(value, stats.rv_continuous) and vars(stats).get(value.name) is value:
+        value = value.freeze()
     frozen = getattr(value, "dist", None)
     low, high = value.support()
     if np.ndim(low) or np.isnan(low):
@@ -313,8 +392,7 @@ def as_life(value: Any) -> Life | None:
         names = [*(frozen.shapes or "").replace(",", " ").split(), "loc", "scale"]
         given = {"scale": 1.0, **dict(zip(names, value.args, strict=False)), **value.kwds}
         shape, scale = given.get(names[0], 0), given["scale"]
-        kinds = {type(getattr(stats, name)): name for name in ("uniform", "expon", "weibull_min", "gamma", "lognorm")}
-        match kinds.get(type(frozen)), low:
+        match _family_of(value), low:
             case "uniform", _:
                 return Uniform(low, high)
             case "expon", 0:

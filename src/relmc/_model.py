@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmc._behaviours import Behaviour, Repairable, TimeDependent, as_behaviour, state_at
+from relmc._behaviours import Behaviour, Repairable, TimeDependent, as_behaviour
+from relmc._courses import state_at
 from relmc._dependence import JointLives, LoadSharing, Spares
 from relmc._errors import ModelError, some, suggestion
 from relmc._lives import Life

@@ -1,7 +1,7 @@
 """What a method hands to the engine: sources of independent draws, and how their means make the answer."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -44,7 +44,9 @@ class Source:
     min_draws: int = 256
     weighted: bool = False  # one huge score would cast doubt on the variance
     signed: bool = False  # scores may be negative, and all may be zero
-    blind_spot: Callable[[int], float] | None = None  # what this many samples may have missed altogether
+    blind_spot: Callable[[int], float | Floats] | None = None  # what this many samples may have missed altogether
+    least_error: Callable[[int], float] | None = None  # a relative margin that the model is known to need
+    local: bool = False  # it calls a function of the user's that need not pickle, so no executor gets it
 
     def block_draws(self, most: float = math.inf) -> int:
         draws = max(1, round(BLOCK_WORK / self.cost / self.granule)) * self.granule
@@ -110,11 +112,23 @@ class Tally:
         down = abs(mean) if source.floor is None else mean - source.floor
         up = abs(mean) if source.ceiling is None else source.ceiling - mean
         fall, rise = np.maximum(fall, down / self.samples), np.maximum(rise, up / self.samples)
-        if source.ceiling is None and not source.signed:
-            rise[largest == 0] = math.inf  # nothing seen, and nothing known of the scale
-        below = margin(error, fall, quantile)
-        above = margin(error, rise, quantile) + (source.blind_spot(self.samples) if source.blind_spot else 0)
+        blind = source.blind_spot(self.samples) if source.blind_spot else 0
+        # Where nothing was seen, nothing is known of the scale, unless the blind spot of signed scores gives one.
+        no_scale = (largest == 0) & ~(source.signed & np.greater(blind, 0))
+        if source.ceiling is None:
+            rise[no_scale] = math.inf
+        if source.floor is None and source.signed:
+            fall[no_scale] = math.inf
+        below = margin(error, fall, quantile) + (blind if source.signed else 0)
+        above = margin(error, rise, quantile) + blind
+        if source.least_error:
+            above = np.maximum(above, abs(mean) * source.least_error(self.samples))
         return Reading(mean, error, below if source.signed else np.minimum(below, mean), above)
+
+
+def assuming(diagnostics: Mapping[str, Any], *assumptions: str) -> dict[str, Any]:
+    known = tuple(dict.fromkeys([*diagnostics.get("assumptions", ()), *assumptions]))
+    return {**diagnostics, "assumptions": known} if known else dict(diagnostics)
 
 
 @dataclass
@@ -134,6 +148,11 @@ class Plan:
     @staticmethod
     def known(method: str, value: float | Floats, **diagnostics: Any) -> "Plan":
         return Plan(method, [], lambda _: Reading.known(value), diagnostics, limits=(-math.inf, math.inf))
+
+    def assume(self, assumption: str) -> "Plan":
+        """Record something that the interval rests on and that nothing proves."""
+        self.diagnostics = assuming(self.diagnostics, assumption)
+        return self
 
     def room(self, parts: Sequence[Reading]) -> tuple[Any, Any]:
         return self.bias(parts) if self.bias else (0, 0)

@@ -155,7 +155,8 @@ class Run:
         try:
             for tally, draws in zip(tallies, wanted, strict=True):
                 blocks = math.ceil(draws / tally.block_draws)
-                for _ in self._workers.advance(tally, blocks, self.budget()):
+                workers = self._threads if tally.source.local else self._workers
+                for _ in workers.advance(tally, blocks, self.budget()):
                     self._report()
                 if tally.blocks < blocks:
                     return False
@@ -208,8 +209,8 @@ class Run:
                 std_error=float(reading.error[j]),
                 interval=(float(low[j]), float(high[j])),
                 confidence=settings.confidence,
-                exact=not plan.sources and not reading.half_width[j],
-                converged=not doubt and bool(finished if settings.samples else accurate[j] and enough),
+                exact=not (plan.sources or reading.half_width[j] or doubt or "assumptions" in notes),
+                converged=not doubt and bool(finished if settings.samples and plan.sources else accurate[j] and enough),
                 method=plan.method,
                 samples=samples,
                 seconds=seconds,

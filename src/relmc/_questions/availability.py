@@ -1,36 +1,38 @@
 """How much of the time a system is down, and how often it goes down."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Unpack, overload
 
-import numpy as np
-
-from relmc._behaviours import Repairable
-from relmc._diagrams.compile import diagram_of
+from relmc._behaviours import TimeDependent
+from relmc._courses import is_periodic
+from relmc._diagrams.moments import Solved
 from relmc._engine.options import Options
 from relmc._engine.plan import Plan
 from relmc._engine.run import Run
 from relmc._errors import MethodError, OptionError
-from relmc._lives import as_rates
 from relmc._model import Model
 from relmc._questions.asking import Times, answer, as_method, as_times, check_model, one_by_one, running, shaped
-from relmc._questions.probability import solve_static, static_problem
+from relmc._questions.probability import at_moment, in_the_limit, static_problem
 from relmc._questions.routes import offers, solve, solve_at
 from relmc._results import Curve, Estimate
-from relmc._types import Floats
-from relmc.methods import Auto, Exact, Method, _static
+from relmc.methods import Auto, Direct, Exact, Method, Simulation, _static
+from relmc.methods._average.problem import Average
+from relmc.methods._average.quadrature import plan_average
+from relmc.methods._average.sampling import plan_states
 from relmc.methods._base import applicable
-from relmc.methods._life.exact import exact_function
 from relmc.methods._life.problem import POSITIVE, Lifetime
-from relmc.methods._life.quadrature import integrate
 from relmc.methods._repair.problem import Dynamic
 from relmc.methods._static.auto import EXACT_NODES, EXACT_WORK
+from relmc.methods._static.exact import too_large
 from relmc_c.histories import Measure
+
+DIAGRAM_WORK = 10 * EXACT_WORK  # one diagram serves a whole mission, so it is worth more than at one moment
+QUADRATURE_WORK = 4 * DIAGRAM_WORK
 
 
 class _TooLarge(Exception):
-    """No diagram could be built, so the question goes to the histories."""
+    """The average has no closed form that can be afforded, so the question goes to the histories."""
 
 
 def _by_histories(run: Run, method: Method, model: Model, measure: Measure, times: Sequence[float]) -> list[Estimate]:
@@ -55,87 +57,50 @@ def _by_histories(run: Run, method: Method, model: Model, measure: Measure, time
 def _at_moments(run: Run, method: Method, model: Model, times: Sequence[float]) -> list[Estimate]:
     if model._dependence or not offers(_static.SOLVERS, method):
         return _by_histories(run, method, model, Measure.DOWN, times)
+    found = {}
+    if math.inf in times and any(map(is_periodic, model._behaviours)):
+        # What never settles is down at a late, random moment as often as it is on average.
+        with run.sharing_time(1 / len(set(times))):
+            found[math.inf] = _averages(run, method, model, Measure.DOWN_TIME, [math.inf])[0]
     # Independent components make it a static question, wherever their own unavailability has a closed form.
-    static = [time for time in times if model._states(time) is not None]
-    rest = [time for time in times if time not in static]
-    found = dict(
-        zip(static, one_by_one(run, static, lambda t: solve_static(run, method, static_problem(model, t))), strict=True)
-    )
-    if rest:
+    static = [time for time in times if time not in found and model._states(time) is not None]
+    found |= zip(static, one_by_one(run, static, lambda t: at_moment(run, method, model, t)), strict=True)
+    if rest := [time for time in times if time not in found]:
         found |= zip(rest, _by_histories(run, method, model, Measure.DOWN, rest), strict=True)
     return [found[time] for time in times]
 
 
-def _exact_work(method: Method, model: Model, time: float) -> float:
-    """What may be spent on a diagram, if the question is one of independent components in closed form."""
-    if not isinstance(method, Auto | Exact) or model._dependence or model._states(time) is None:
-        return 0
-    return math.inf if isinstance(method, Exact) else 10 * EXACT_WORK
-
-
-def _mean_over_mission(model: Model, time: float, function: Callable[[float], float]) -> float:
-    laws = [law for b in model._behaviours for law in ((b.life, b.repair) if isinstance(b, Repairable) else (b,))]
-    knots = {knot for law in laws for knot in getattr(law, "_knots", ()) if knot < time}
-    # Panels that shrink toward the start catch a transient however short it is.
-    breaks = [0, *knots, *time * 0.03 ** np.arange(6)]
-    return integrate(lambda times: np.array([function(t) for t in times.tolist()]), breaks) / time
-
-
-def _states(model: Model, time: float) -> tuple[Floats, Floats]:
-    states = model._states(time)
-    assert states is not None
-    return states
-
-
-def _exact_average(run: Run, model: Model, time: float, work: float) -> Plan:
-    system = exact_function(model.system._logic, run, work, EXACT_NODES)
-    if system is None:
-        raise _TooLarge
-    value = _mean_over_mission(model, time, lambda t: system(*_states(model, t))[0])
-    return Plan.known(Exact.name, value, algorithm="decision diagram and quadrature")
-
-
-def _exact_frequency(run: Run, model: Model, time: float, work: float) -> Plan:
-    """The sum over components of how often each fails times the chance that it is critical."""
-    logic, behaviours = model.system._logic, model._behaviours
-    lives = [b.life if isinstance(b, Repairable) else b for b in behaviours]
-    schedules = [None if isinstance(life, float) else as_rates(life) for life in lives]  # type: ignore[arg-type]
-    known = all(
-        isinstance(life, float) or rates or time == math.inf for life, rates in zip(lives, schedules, strict=True)
-    )
-    none = np.zeros(logic.size, bool)
-    reduction = logic.reduce(none, none, collapse=True)
-    diagram = diagram_of(reduction.logic, run.budget(work), max_nodes=EXACT_NODES) if known and logic.monotone else None
-    if diagram is None:
-        raise _TooLarge
-
-    def frequency(t: float) -> float:
+def _average_plan(run: Run, method: Method, model: Model, problem: Average) -> Plan:
+    has_lives = not any(isinstance(b, TimeDependent) or (isinstance(b, float) and 0 < b < 1) for b in model._behaviours)
+    if isinstance(method, Auto | Exact) and (problem.logic.monotone or not problem.failures):
+        exact = isinstance(method, Exact)
+        work, nodes = (math.inf, method.max_nodes) if isinstance(method, Exact) else (DIAGRAM_WORK, EXACT_NODES)
+        solved = Solved.of(problem.logic, lambda: run.budget(work), nodes)
         run.check()
-        q, p = _states(model, t)
-        rates = [
-            s._rate_at(t) if s else 1 / b.life.mean if isinstance(b, Repairable) else 0
-            for s, b in zip(schedules, behaviours, strict=True)
-        ]
-        critical = reduction.diagram.slopes(q, p, diagram.slopes(*reduction.probabilities(q, p), np.ones(1)))
-        return float(critical @ (p * rates))
+        may_sample = not problem.failures and (not has_lives or (problem.is_scheduled and not exact))
+        work = math.inf if exact else QUADRATURE_WORK
+        if plan := solved and plan_average(problem, solved, work, run, may_sample=may_sample):
+            return plan
+        if isinstance(method, Exact) and not has_lives:
+            raise too_large(method, run)
+    if has_lives or not isinstance(method, Auto | Simulation | Direct):
+        raise _TooLarge
+    return plan_states(problem)
 
-    value = frequency(time) if time == math.inf else _mean_over_mission(model, time, frequency)
-    return Plan.known(Exact.name, value, algorithm="decision diagram")
 
+def _averages(run: Run, method: Method, model: Model, measure: Measure, times: Sequence[float]) -> list[Estimate]:
+    def ask(time: float) -> Estimate:
+        if time == math.inf and measure == Measure.DOWN_TIME and not any(map(is_periodic, model._behaviours)):
+            return _at_moments(run, method, model, [time])[0]
+        problem = Average.of(model, time, failures=measure == Measure.FAILURES)
+        if problem is None:
+            raise _TooLarge
+        limits = POSITIVE if problem.failures else (0.0, 1.0)
+        estimate = answer(run, method, lambda: _average_plan(run, method, model, problem), limits=limits)[0]
+        return in_the_limit(model, estimate) if time == math.inf else estimate
 
-def _over_missions(run: Run, method: Method, model: Model, measure: Measure, times: Sequence[float]) -> list[Estimate]:
     if 0 in times:
         raise OptionError("a mean over a mission needs a time above 0")
-    exact = _exact_frequency if measure == Measure.FAILURES else _exact_average
-
-    def ask(time: float) -> Estimate:
-        if time == math.inf and measure == Measure.DOWN_TIME:
-            return _at_moments(run, method, model, [time])[0]
-        work = _exact_work(method, model, time)
-        if not work:
-            raise _TooLarge
-        return answer(run, method, lambda: exact(run, model, time, work), limits=POSITIVE)[0]
-
     try:
         return one_by_one(run, times, ask)
     except _TooLarge:
@@ -163,7 +128,7 @@ def unavailability(
     chosen, times = as_method(method), as_times(time, forever=True)
     with running(options) as run:
         if average:
-            found = _over_missions(run, chosen, model, Measure.DOWN_TIME, times)
+            found = _averages(run, chosen, model, Measure.DOWN_TIME, times)
         else:
             found = _at_moments(run, chosen, model, times)
     return shaped(time, times, found, "average unavailability" if average else "unavailability")
@@ -185,5 +150,5 @@ def failure_frequency(
     model._require_lives()
     chosen, times = as_method(method), as_times(time, forever=True)
     with running(options) as run:
-        found = _over_missions(run, chosen, model, Measure.FAILURES, times)
+        found = _averages(run, chosen, model, Measure.FAILURES, times)
     return shaped(time, times, found, "failure frequency")

@@ -1,9 +1,13 @@
 """The probability of being failed, and of a return above a level."""
 
 import math
+from dataclasses import replace
 from typing import Unpack, overload
 
+from relmc._behaviours import Repairable, TimeDependent
+from relmc._courses import is_opaque
 from relmc._engine.options import Options
+from relmc._engine.plan import assuming
 from relmc._engine.run import Run
 from relmc._errors import MethodError, ModelError, OptionError
 from relmc._logic.base import Logic
@@ -25,6 +29,8 @@ from relmc._types import real
 from relmc.methods._base import Method, plan_with
 from relmc.methods._static import SOLVERS
 from relmc.methods._static.problem import Static
+
+MEAN_ERROR = 1e-6  # of a life or a repair; a larger one would show in the digits printed
 
 
 def static_problem(model: Model, time: float | None, logic: Logic | None = None) -> Static:
@@ -48,6 +54,26 @@ def solve_static(run: Run, method: Method, problem: Static) -> Estimate:
     return answer(run, method, lambda: plan_with(SOLVERS, method, problem, run))[0]
 
 
+def at_moment(run: Run, method: Method, model: Model, time: float | None) -> Estimate:
+    estimate = solve_static(run, method, static_problem(model, time))
+    return in_the_limit(model, estimate) if time == math.inf else estimate
+
+
+def in_the_limit(model: Model, estimate: Estimate) -> Estimate:
+    """A steady state, with what is not certain about the components' own."""
+    for name, behaviour in model.components.items():
+        if isinstance(behaviour, TimeDependent) and is_opaque(behaviour):
+            assumption = "a function of time with no period settles at its value at infinity"
+            estimate = replace(estimate, exact=False, diagnostics=assuming(estimate.diagnostics, assumption))
+        for law in (behaviour.life, behaviour.repair) if isinstance(behaviour, Repairable) else ():
+            if law._mean_error > MEAN_ERROR * law.mean:
+                doubt = f"the mean of a distribution of {name!r} rests on a tail that it does not give to enough digits"
+                return replace(
+                    estimate, exact=False, converged=False, diagnostics={**estimate.diagnostics, "doubt": doubt}
+                )
+    return estimate
+
+
 @overload
 def failure_probability(
     model: Model, time: float | None = None, *, method: str | Method = "auto", **options: Unpack[Options]
@@ -63,9 +89,7 @@ def failure_probability(
     check_model(model)
     chosen, times = as_method(method), [0.0] if time is None else as_times(time, forever=True)
     with running(options) as run:
-        found = one_by_one(
-            run, times, lambda t: solve_static(run, chosen, static_problem(model, None if time is None else t))
-        )
+        found = one_by_one(run, times, lambda t: at_moment(run, chosen, model, None if time is None else t))
     return shaped(time, times, found, "failure probability")
 
 

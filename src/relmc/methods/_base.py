@@ -1,15 +1,19 @@
 """What a method is, and the few that every kind of question has."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, TypeVar
 
 from relmc._engine.plan import Plan
+from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._errors import MethodError, OptionError, suggestion
+from relmc._quadrature import EXACT_ERROR
 from relmc._types import whole
 
 Problem = TypeVar("Problem")
+QUADRATURE = "quadrature"  # what ran, where the exact solver's answer is not exact
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,15 @@ class Direct(Method):
 
     name = "direct"
     simplify: bool = True
+
+
+def integrated(value: float, error: float) -> Plan:
+    """The answer of a decision diagram and a quadrature, which is exact if its error is past the digits printed."""
+    algorithm = "decision diagram and quadrature"
+    if error <= EXACT_ERROR * abs(value):
+        return Plan.known(Exact.name, value, algorithm=algorithm)
+    reading = Reading.known(value).widened(error, error)
+    return Plan(QUADRATURE, [], lambda _: reading, {"algorithm": algorithm}, limits=(0.0, math.inf))
 
 
 def check_count(method: Method, option: str, *, low: int = 1, high: int | None = None) -> None:

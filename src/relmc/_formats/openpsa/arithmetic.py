@@ -7,11 +7,14 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import Any, TypeAlias
 
-from relmc._behaviours import Behaviour, Repairable, TimeDependent, as_behaviour
+import numpy as np
+
+from relmc._behaviours import Behaviour, Formula, Repairable, TimeDependent, as_behaviour
 from relmc._errors import ModelError
 from relmc._formats.openpsa import laws
+from relmc._formats.openpsa.breaks import breaks_of
 from relmc._lives import Exponential, Weibull
-from relmc._types import real
+from relmc._types import Floats, real
 
 MAX_TERMS = 10_000
 MAX_DEPTH = 100
@@ -55,7 +58,7 @@ OPERATIONS: dict[str, Operation] = {
 
 
 @dataclass(frozen=True, slots=True)
-class Call:
+class Call(Formula):
     """A function of time. A "switch" takes pairs of a condition and a value, and then the value if none holds."""
 
     tag: str
@@ -79,6 +82,35 @@ class Call:
             cause = str(error)
         raise ModelError(f"<{self.tag}> has no value for {', '.join(f'{value:g}' for value in values[:11])}: {cause}")
 
+    def over(self, times: Floats) -> Floats:
+        if self.tag == "system-mission-time":
+            return times
+        if self.tag == "switch":
+            return self._switched(times)
+        columns = [values_of(argument, times) for argument in self.arguments]
+        constants = [argument for argument in self.arguments[:-1] if isinstance(argument, float)]
+        try:
+            if self.tag == "periodic-test" and len(constants) == len(columns) - 1:
+                return laws.PeriodicTest.of(constants).over(columns[-1])
+            values = np.array(list(map(OPERATIONS[self.tag][0], *(column.tolist() for column in columns))), float)
+            if not np.isnan(values).any():
+                return values
+        except (ArithmeticError, ValueError, TypeError):
+            pass
+        return np.array([self(time) for time in times.tolist()])  # which says what is wrong
+
+    def _switched(self, times: Floats) -> Floats:
+        values, undecided = np.empty(len(times)), np.arange(len(times))
+        for test, value in zip(self.arguments[::2], self.arguments[1::2], strict=False):
+            holds = values_of(test, times[undecided]) != 0
+            values[undecided[holds]] = values_of(value, times[undecided[holds]])
+            undecided = undecided[~holds]
+        values[undecided] = values_of(self.arguments[-1], times[undecided])
+        return values
+
+    def breaks(self, horizon: float) -> Floats | None:
+        return breaks_of(self, horizon)
+
 
 Expression: TypeAlias = float | Call
 TIME = Call("system-mission-time")
@@ -86,6 +118,10 @@ TIME = Call("system-mission-time")
 
 def value_of(expression: Expression, time: float = 0.0) -> float:
     return expression(time) if isinstance(expression, Call) else expression
+
+
+def values_of(expression: Expression, times: Floats) -> Floats:
+    return expression.over(times) if isinstance(expression, Call) else np.full(len(times), expression)
 
 
 def is_timed(expression: Expression) -> bool:

@@ -1,6 +1,8 @@
 """The format's built-in probabilities, and the means of its random deviates. Bad arguments raise ValueError."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -37,47 +39,95 @@ def weibull(scale: float, shape: float, shift: float, time: float) -> float:
     return -math.expm1(-math.exp(min(shape * math.log((time - shift) / scale), 700))) if time > shift else 0.0
 
 
+@dataclass(frozen=True)
+class PeriodicTest:
+    """A tested component. A test that falls on the time asked for has not yet happened."""
+
+    rate: float
+    test_rate: float
+    repair: float
+    period: float
+    first: float
+    shock: float = 0
+    duration: float = 0
+    available: float = 1
+    coverage: float = 1
+    restart: float = 0
+
+    @staticmethod
+    def of(arguments: Sequence[float]) -> "PeriodicTest":
+        """From any of the three forms, without the time."""
+        _not_negative(*arguments)
+        if len(arguments) == 10:
+            test = PeriodicTest(*arguments)
+        else:
+            test = PeriodicTest(arguments[0], 0, arguments[1] if len(arguments) == 4 else math.inf, *arguments[-2:])
+        fits = test.duration <= test.period and test.period > 0
+        _require(fits, "the interval between tests must be above 0, and as long as a test")
+        _require(max(test.shock, test.coverage, test.restart) <= 1, "gamma, sigma and omega are probabilities")
+        return test
+
+    def _running(self, spans: Floats | float) -> Floats:
+        """For each span between tests, the chances of going from each state to each."""
+        spans = np.asarray(spans, float)
+        gap = abs(self.repair - self.rate)
+        overlap = -np.expm1(-gap * spans) / gap if gap else spans
+        back = (1 - self.restart) * self.repair * np.exp(-min(self.repair, self.rate) * spans) * overlap
+        moves = np.zeros((*spans.shape, 3, 3))
+        moves[..., WORKING, WORKING] = np.exp(-self.rate * spans)
+        moves[..., WORKING, FAILED] = -np.expm1(-self.rate * spans)
+        moves[..., FAILED, FAILED] = 1
+        moves[..., IN_REPAIR, WORKING] = back
+        moves[..., IN_REPAIR, FAILED] = np.maximum(-np.expm1(-self.repair * spans) - back, 0)
+        moves[..., IN_REPAIR, IN_REPAIR] = np.exp(-self.repair * spans)
+        return moves
+
+    def _broken_by_test(self, spans: Floats | float) -> Floats:
+        return np.asarray(self.shock - (1 - self.shock) * np.expm1(-self.test_rate * np.asarray(spans)))
+
+    def _whole_test(self) -> Floats:
+        """A component that is in repair when a test is due skips it."""
+        moves = self._running(self.duration)
+        moves[FAILED] = 0, 1 - self.coverage, self.coverage
+        moves[WORKING] = self._broken_by_test(self.duration) * moves[FAILED]
+        moves[WORKING, WORKING] = (1 - self.shock) * math.exp(-self.test_rate * self.duration)
+        return moves
+
+    def _before_tests(self, periods: Floats) -> Floats:
+        """The state just before the test that comes so many periods after the first."""
+        states = np.tile(self._running(self.first)[WORKING], (len(periods), 1))
+        power = self._whole_test() @ self._running(self.period - self.duration)
+        while periods.any():
+            periods, odd = np.divmod(periods, 2)
+            states[odd > 0] = states[odd > 0] @ power
+            power = power @ power
+        return states
+
+    def over(self, times: Floats) -> Floats:
+        _require(bool((times >= 0).all()), "rates and times cannot be negative")
+        _require(bool((times < math.inf).all()), "a tested component has no steady state")
+        down = -np.expm1(-self.rate * times)
+        tested = times > self.first
+        periods, into = np.divmod(times[tested] - self.first, self.period)
+        periods, into = np.where(into > 0, periods, periods - 1), np.where(into > 0, into, self.period)
+        if self.repair == math.inf:
+            down[tested] = -np.expm1(-self.rate * into)
+            return down
+        counts, which = np.unique(periods, return_inverse=True)
+        states = self._before_tests(counts)[which]
+        down_from = self._running(np.maximum(into - self.duration, 0))[:, :, FAILED:].sum(axis=2)
+        after = (states @ self._whole_test() * down_from).sum(axis=1)
+        during = (
+            states[:, WORKING] * (self._broken_by_test(into) if self.available else 1)
+            + states[:, FAILED]
+            + states[:, IN_REPAIR] * self._running(into)[:, IN_REPAIR, FAILED:].sum(axis=1)
+        )
+        down[tested] = np.minimum(np.where(into > self.duration, after, during), 1)
+        return down
+
+
 def periodic_test(*arguments: float) -> float:
-    """The unavailability of a tested component. A test that falls on the time asked for has not yet happened."""
-    _not_negative(*arguments)
-    if len(arguments) == 11:
-        rate, test_rate, repair, period, first, shock, duration, available, coverage, restart, time = arguments
-    else:
-        rate, (period, first, time) = arguments[0], arguments[-3:]
-        repair = arguments[1] if len(arguments) == 5 else math.inf
-        test_rate, shock, duration, available, coverage, restart = 0, 0, 0, 1, 1, 0
-    _require(duration <= period and period > 0, "the interval between tests must be above 0, and as long as a test")
-    _require(max(shock, coverage, restart) <= 1, "gamma, sigma and omega are probabilities")
-    _require(time < math.inf, "a tested component has no steady state")
-    if time <= first:
-        return exponential(rate, time)
-    periods, into = divmod(time - first, period)
-    if not into:
-        periods, into = periods - 1, period
-    if repair == math.inf:
-        return exponential(rate, into)
-
-    def running(span: float) -> Floats:
-        mended = exponential(repair, span)
-        gap = abs(repair - rate)
-        survived = repair * math.exp(-min(repair, rate) * span) * (exponential(gap, span) / gap if gap else span)
-        back = (1 - restart) * survived
-        fresh = [math.exp(-rate * span), exponential(rate, span), 0]
-        return np.array([fresh, [0, 1, 0], [back, max(mended - back, 0), math.exp(-repair * span)]])
-
-    def tested(span: float) -> tuple[float, float]:
-        """The chances that a component which starts a test working is still so, and is not."""
-        return (1 - shock) * math.exp(-test_rate * span), shock + (1 - shock) * exponential(test_rate, span)
-
-    # A component that is in repair when a test is due skips it.
-    test, (sound, broken) = running(duration), tested(duration)
-    test[FAILED] = 0, 1 - coverage, coverage
-    test[WORKING] = broken * test[FAILED] + [sound, 0, 0]
-    state = running(first)[WORKING] @ np.linalg.matrix_power(test @ running(period - duration), int(periods))
-    if into > duration:
-        return min(float((state @ test @ running(into - duration))[FAILED:].sum()), 1.0)
-    down = [tested(into)[1] if available else 1, 1, running(into)[IN_REPAIR, FAILED:].sum()]
-    return min(float(state @ down), 1.0)
+    return float(PeriodicTest.of(arguments[:-1]).over(np.array(arguments[-1:], float))[0])
 
 
 def uniform_mean(low: float, high: float) -> float:

@@ -29,9 +29,7 @@ def plan_direct(method: Method, problem: Lifetime, run: Run) -> Plan:
     recipe = Recipe(DirectLives, Recipe(logic.structure), laws, problem.times, problem.of)
     granule = max(16, min(2048, 4_000_000 // logic.size)) if calls_python else 16
     source = life_source(recipe, 25 * logic.size + logic.cost / 4, problem.times, problem.of, granule)
-    plan = life_plan(Direct.name, source, problem.times, problem.of)
-    plan.doubt = problem.heavy_tail() if problem.times is None else None
-    return plan
+    return problem.guarded(life_plan(Direct.name, source, problem.times, problem.of), run)
 
 
 def needs_exponential(problem: Lifetime) -> str | None:

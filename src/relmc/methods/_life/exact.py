@@ -1,95 +1,73 @@
 """The mean life from one decision diagram, and the choice between that and sampling."""
 
 import math
+from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
 
-from relmc._diagrams.compile import compacted, diagram_of
+from relmc._diagrams.moments import WORKING, Solved
 from relmc._engine.plan import Plan
 from relmc._engine.run import Run
-from relmc._lives import Life
-from relmc._logic.base import Logic
+from relmc._quadrature import POINTS, area_under
 from relmc._types import Floats
-from relmc.methods._base import Auto, Exact, Simulation
+from relmc.methods._base import Auto, Exact, Simulation, integrated
+from relmc.methods._life import cells
 from relmc.methods._life.direct import plan_direct
 from relmc.methods._life.problem import Lifetime
-from relmc.methods._life.quadrature import integrate
 from relmc.methods._static.auto import EXACT_WORK
 from relmc.methods._static.dominant import PILOT_WORK
 from relmc.methods._static.exact import too_large
 
-EVALUATIONS = 600  # about what a quadrature takes
-LONGEST = 690.0  # the logarithm of the longest time looked at
+EVALUATIONS = 1000  # about what a quadrature takes, besides a panel for each knot
+LAW_WORK = 30  # of one distribution at one time among many
+MAX_WORK = 30 * EXACT_WORK  # on a diagram, however slow sampling is: that at least gives an interval
 
 
-def exact_function(
-    logic: Logic, run: Run, work: float, max_nodes: int
-) -> Callable[[Floats, Floats], tuple[float, float]] | None:
-    """From the components' (q, p) to the system's, if a diagram can be built and then used often within the work."""
-    none = np.zeros(logic.size, bool)
-    reduction = logic.reduce(none, none, collapse=True)
-    diagram = diagram_of(reduction.logic, run.budget(work), max_nodes=max_nodes)
-    diagram = diagram and compacted(diagram, run.budget(work))
-    if diagram is None or (diagram.cost + reduction.diagram.cost) * EVALUATIONS > 4 * work:
-        return None
+def _life_law(problem: Lifetime, solved: Solved, run: Run) -> Callable[[Floats], Floats]:
+    """From times to the chances that the system has failed by each, and that it has not."""
+    laws = list({id(life): life for life in problem.lives}.values())
+    row_of = {id(life): row for row, life in enumerate(laws)}
+    rows = np.array([row_of[id(life)] for life in problem.lives], np.intc)
 
-    def system(q: Floats, p: Floats) -> tuple[float, float]:
-        run.check()
-        failing, working = diagram.probabilities(*reduction.probabilities(q, p))
-        return float(failing[0]), float(working[0])
+    def inputs(times: Floats) -> Floats:
+        found = np.empty((2, len(laws), len(times)))
+        for row, life in enumerate(laws):
+            run.check()
+            found[:, row] = life._split(times)
+        return found
 
-    return system
+    return lambda times: solved.over(times, inputs, rows, run.budget)
 
 
-def _mean(lives: list[Life], system: Callable[[Floats, Floats], tuple[float, float]]) -> float:
-    """The integral of the reliability, over the logarithm of time."""
-    distinct = {id(life): life for life in lives}
-    place = {key: number for number, key in enumerate(distinct)}
-    which = [place[id(life)] for life in lives]
-
-    def reliability(times: Floats) -> Floats:
-        found = []
-        for part in np.array_split(times, 1 + len(times) * len(distinct) // 2_000_000):
-            with np.errstate(all="ignore"):
-                states = np.array([life._split(part) for life in distinct.values()])
-            found += [system(*states[which, :, j].T)[1] for j in range(len(part))]
-        return np.array(found)
-
-    logs = np.concatenate(
-        [-(LONGEST ** np.linspace(1, 0.55, 8)), np.arange(-33, 34, 3), LONGEST ** np.linspace(0.55, 1, 8)]
-    )
-    surviving = reliability(np.exp(logs))
-    areas = np.exp(logs) * surviving
-    if not areas.any():
-        return 0.0
-    tail = 0.0
-    if areas[-1] > 1e-13 * areas.max():
-        decay = math.log(areas[-2] / areas[-1]) / (logs[-1] - logs[-2])
-        if decay < 1e-6:
-            return math.inf
-        tail = areas[-1] / decay
-    # The reliability never rises, so a panel holds at most its start's reliability times its end.
-    matters = np.flatnonzero(surviving[:-1] * np.exp(logs[1:]) > 1e-14 * areas.max())
-    low, high = logs[matters[0]], logs[matters[-1] + 1]
-    knots = [math.log(knot) for life in distinct.values() for knot in life._knots if knot > 0]
-    breaks = [point for point in [*logs, *knots] if low <= point <= high]
-    return float(tail + integrate(lambda s: np.exp(s) * reliability(np.exp(s)), breaks))
+def _mean(problem: Lifetime, law: Callable[[Floats], Floats]) -> Plan:
+    """The integral of the reliability."""
+    area = area_under(lambda times: law(times)[WORKING], problem.knots)
+    if area.value == math.inf:
+        return integrated(math.inf, 0)
+    # An error in one component's survival moves the system's by no more, and only while the system may be alive.
+    continued = Counter(life._continued for life in problem.lives)
+    tails = sum(min(count * error, area.beyond(end)) for (end, error), count in continued.items())
+    return integrated(area.value, area.error + tails)
 
 
 def needs_plain_mean(problem: Lifetime) -> str | None:
     if problem.joint or not problem.logic.monotone:
         return "it needs a coherent system with independent lives"
-    return (
-        "it gives the mean life, and not that of a function of it" if problem.of or problem.times is not None else None
-    )
+    return "it gives a mean, and not a curve" if problem.times is not None else None
 
 
 def _try_exact(problem: Lifetime, run: Run, work: float, max_nodes: int = Exact.max_nodes) -> Plan | None:
     if settled := problem.settled(Exact.name):
         return settled
-    system = exact_function(problem.logic, run, work, max_nodes)
-    return system and Plan.known(Exact.name, _mean(problem.lives, system), algorithm="decision diagram and quadrature")
+    solved = Solved.of(problem.logic, lambda: run.budget(work), max_nodes)
+    if solved is None:
+        return None
+    evaluations = (cells.EVALUATIONS if problem.of else EVALUATIONS) + POINTS * len(problem.knots)
+    if (solved.cost + LAW_WORK * len(set(map(id, problem.lives)))) * evaluations > 4 * work:
+        return None
+    law = _life_law(problem, solved, run)
+    return cells.plan_cells(law, problem.of, problem.knots, run) if problem.of else _mean(problem, law)
 
 
 def plan_exact(method: Exact, problem: Lifetime, run: Run) -> Plan:
@@ -101,11 +79,13 @@ def plan_exact(method: Exact, problem: Lifetime, run: Run) -> Plan:
 
 def plan_auto(method: Auto | Simulation, problem: Lifetime, run: Run) -> Plan:
     solvable = isinstance(method, Auto) and needs_plain_mean(problem) is None
+    if problem.of and run.settings.samples:
+        solvable = False
     plan = _try_exact(problem, run, EXACT_WORK) if solvable else None
     if plan is None:
         direct = plan_direct(method, problem, run)
         forecast = run.rehearse(direct, PILOT_WORK).forecast() if solvable else 0
-        plan = (_try_exact(problem, run, forecast / 4) if forecast > 8 * EXACT_WORK else None) or direct
+        plan = (_try_exact(problem, run, min(forecast / 4, MAX_WORK)) if forecast > 8 * EXACT_WORK else None) or direct
     reason = (
         "it is small enough to solve exactly"
         if not plan.sources

@@ -14,6 +14,8 @@ from relmc._model import Model
 from relmc._types import Floats
 from relmc_c.laws import Law, Laws
 
+PROBED = "the function of the life does nothing new within a thousandth of any time at which it was probed"
+
 
 def as_law(behaviour: object) -> Life:
     """A life; the probabilities 0 and 1 stand for never failing and for being failed from the start."""
@@ -98,3 +100,18 @@ class Vectorised:
         for wrong in np.flatnonzero(~np.isfinite(values))[:1]:
             raise OptionError(f"the function of the life gave {values[wrong]} at {lives[wrong]:g}")
         return np.ascontiguousarray(values)
+
+    def probe(self, lives: Floats) -> Floats:
+        """At lives that may never come, where the function need have no value: NaN stands for that."""
+
+        def one(life: float) -> float:
+            try:
+                return float(np.asarray(self.function(life), float).reshape(()))
+            except (ArithmeticError, LookupError, TypeError, ValueError):
+                return math.nan
+
+        try:
+            values = np.asarray(self.function(lives.copy()), float)
+        except (ArithmeticError, LookupError, TypeError, ValueError):
+            values = np.empty(0)
+        return values if values.shape == lives.shape else np.array([one(life) for life in lives.tolist()])

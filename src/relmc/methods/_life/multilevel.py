@@ -117,9 +117,11 @@ def multilevel_plan(
     value, spread = min(value, abs(float(whole.mean[0]))), min(spread, float(whole.deviation[0]))
 
     def correction(coarse: int, fine: int) -> Source:
-        # Differences that are all zero so far have not shown that none as large as the life's spread can come.
+        # Differences that are all zero so far have not shown that a cut set of this level cannot take a whole life.
         base = source(coarse, fine, first.cost)
-        return replace(base, floor=-spread, ceiling=spread * bool(of), signed=True, weighted=False, min_draws=100)
+        reach = (value + spread) or None
+        floor, ceiling = reach and -reach, reach if of else 0.0
+        return replace(base, floor=floor, ceiling=ceiling, signed=True, weighted=False, min_draws=100)
 
     sources = [source(0, rows[1], first.cost), *(correction(*pair) for pair in pairwise(rows[1:]))]
     limits = ANY if of else POSITIVE
@@ -127,7 +129,7 @@ def multilevel_plan(
     allowed = max(run.settings.abs_error, run.settings.rel_error * value) / 2
     for kept in range(1, len(sources)) if method.early_stop and allowed else ():
         bias = correction(rows[kept], -1)
-        seen = run.pilot(bias, 0, min_draws=math.ceil(min(8 * spread / allowed, 1e5)) + 2).reading(
+        seen = run.pilot(bias, 0, min_draws=math.ceil(min(8 * (value + spread) / allowed, 1e5)) + 2).reading(
             run.settings.confidence
         )
         if max(abs(seen.low[0]), abs(seen.high[0])) <= allowed:
@@ -166,5 +168,4 @@ def plan_multilevel(method: Multilevel, problem: Lifetime, run: Run) -> Plan:
         lambda *level: Recipe(kernels.LevelOfLives, structure, laws, *level, problem.of),
         run,
     )
-    plan.doubt = problem.heavy_tail()
-    return plan
+    return problem.guarded(plan, run)

@@ -2,22 +2,28 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from relmc._engine.plan import Plan, Recipe, Source
 from relmc._engine.reading import Reading
+from relmc._engine.run import Run
 from relmc._lives import Life, PiecewiseRate, SciPyLife
 from relmc._logic.base import Logic
 from relmc._model import Model
 from relmc._types import Bools, Floats
-from relmc.methods._life.laws import Vectorised, as_law, joint_recipe, laws_recipe
+from relmc.methods._life import unseen
+from relmc.methods._life.laws import PROBED, Vectorised, as_law, joint_recipe, laws_recipe
 from relmc_c.budget import Budget
 
 POSITIVE = (0.0, math.inf)
 ANY = (-math.inf, math.inf)
+MAX_ORDER_CELLS = 5_000_000  # states times components, in the search for an order of failures that spares the system
+PILOT_HISTORY_WORK = 3e7  # a history that takes longer ends a pilot
+SHORTEST_SHARE = 1e-6  # of the mean life
+NO_SAFE_ORDER = "no order of failures too rare to be drawn leaves the system working for ever"
 
 
 @dataclass(frozen=True)
@@ -59,11 +65,54 @@ class Lifetime:
         """The components that may never fail."""
         return np.array([isinstance(life, PiecewiseRate) and not life.rates[-1] for life in self.lives], bool)
 
+    @cached_property
+    def knots(self) -> list[float]:
+        return sorted({knot for life in {id(life): life for life in self.lives}.values() for knot in life._knots})
+
+    @cached_property
+    def has_safe_order(self) -> bool | None:
+        """Whether all the components can fail in turn without the system ever doing so; None if that is not known."""
+        size, structure = self.logic.size, self.logic.structure()
+        if self.logic.monotone or structure.fails(np.ones((1, size), bool))[0]:
+            return False
+        states, looked_at = np.zeros((1, size), bool), 0
+        for _ in range(size):
+            looked_at += len(states) * size * size
+            if looked_at > MAX_ORDER_CELLS:
+                return None
+            following = (states[:, None] | np.eye(size, dtype=bool))[~states]
+            states = np.unique(following[~structure.fails(following)], axis=0)
+            if not len(states):
+                return False
+        return True
+
+    def _may_end_in_any_order(self) -> bool:
+        return not self.joint and all(life.cdf(0) == 0 and not any(life._knots) for life in self.lives)
+
     def settled(self, method: str) -> Plan | None:
         failed = self.logic.constant
-        if failed is None and self.times is None and not self.of and self.logic.monotone and self.immortal.any():
+        plain_mean = failed is None and self.times is None and not self.of
+        if plain_mean and not self.logic.monotone and not self.logic.fails(np.zeros((1, self.logic.size), bool))[0]:
+            return may_live_for_ever(method) if self._may_end_in_any_order() and self.has_safe_order else None
+        if plain_mean and self.logic.monotone and self.immortal.any():
             return None if self.logic.fails(~self.immortal[None])[0] else may_live_for_ever(method)
         return None if failed is None else certain_life(method, 0.0 if failed else math.inf, self.times, self.of)
+
+    def guarded(self, plan: Plan, run: Run) -> Plan:
+        """A plan that samples a mean, with room for the lives that its samples miss."""
+        if self.times is not None:
+            return plan
+        plan.doubt = self.heavy_tail()
+        if self.model._joint:
+            plan.assume("the sampler of lives has no outcome too rare to be drawn that would move the mean")
+            return guarded(plan, self.of, run, *around_the_mean(plan.sources[0], run)) if self.of else plan
+        alive = unseen.outliving(self.logic, self.lives, run, independent=not self.joint)
+        failed = unseen.failing_by(self.logic, self.lives, run, independent=not self.joint) if self.of else None
+        if not self.logic.monotone and (self.has_safe_order is not False or self.immortal.any()):
+            plan.assume(NO_SAFE_ORDER)
+            if self.of:
+                alive = np.ones(len(alive))
+        return guarded(plan, self.of, run, alive, failed)
 
     def heavy_tail(self) -> str | None:
         """A path set keeps the system alive, so the life's tail is at least as heavy as the product of its members'."""
@@ -101,6 +150,28 @@ def life_source(recipe: Recipe, cost: float, times: Floats | None, of: Vectorise
     # The second output counts infinite lives, of which none is expected.
     granule = max(granule, math.ceil(2e6 / cost) if of else 1)
     return Source(recipe, cost, None, None, width=2, granule=granule, weighted=True, signed=bool(of), min_draws=512)
+
+
+def guarded(plan: Plan, of: Vectorised | None, run: Run, alive: Floats, failed: Floats | None) -> Plan:
+    """`alive` and `failed` bound the chances of a life longer and shorter than each time of the grid."""
+    if of and failed is not None:
+        # Any level of the multilevel method can be the one that alone shows an early failure.
+        values = unseen.extreme_values(of, alive, failed, run)
+        plan.sources = [replace(source, blind_spot=values) for source in plan.sources]
+        return plan.assume(PROBED)
+    plan.sources = [replace(plan.sources[0], blind_spot=unseen.long_times(alive, run)), *plan.sources[1:]]
+    return plan
+
+
+def around_the_mean(lives: Source, run: Run) -> tuple[Floats, Floats]:
+    """Stand-ins for the bounds of `guarded`, from a pilot: an exponential tail, and no life absurdly short."""
+    *arguments, _ = lives.recipe.args
+    plain = replace(lives, recipe=Recipe(lives.recipe.make, *arguments, None), granule=1)
+    pilot, times = run.pilot(plain, 0, min_draws=32, block_work=PILOT_HISTORY_WORK), unseen.grid()
+    mean, longest = float(pilot.mean[0]), float(pilot.moments[0, 3])
+    if not mean:
+        return np.ones(len(times)), np.ones(len(times))
+    return np.exp(-times / longest), (times > SHORTEST_SHARE * mean).astype(float)
 
 
 def mean_of(parts: Sequence[Reading]) -> Reading:

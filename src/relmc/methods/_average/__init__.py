@@ -1,0 +1,1 @@
+"""Means over time for independent components whose states have a closed form."""

@@ -1,0 +1,124 @@
+"""A mission of independent components, each with its course over time."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from relmc._courses import Ageing, Course, Given, Schedule, Steady, course_of
+from relmc._errors import ModelError
+from relmc._logic.base import Logic
+from relmc._model import Model
+from relmc._types import Floats, Ints, distinct
+
+TRANSIENT = 0.03 ** np.arange(1, 6)  # shares of a mission: panels that shrink toward its start
+RISE = (1e-9, 1e-3, 0.5, 0.999)  # the levels between which a life ends
+MAX_PERIODS = 1e9  # of the shortest; periods with no smaller common multiple have met in every phase by then
+
+
+@dataclass(frozen=True)
+class Average:
+    """The mean from 0 to `horizon` of the chance of being down, or with `failures` of the rate of going down.
+
+    Component i follows `courses[rows[i]]`. A long run is stated as one period of all its courses, or as no time.
+    """
+
+    logic: Logic
+    courses: Sequence[Course]
+    rows: Ints
+    horizon: float
+    failures: bool
+
+    @staticmethod
+    def of(model: Model, time: float, *, failures: bool) -> "Average | None":
+        """None if the components depend on each other, or one has no closed form."""
+        if model._dependence:
+            return None
+        courses: list[Course] = []
+        row_of: dict[float | tuple[int], int] = {}
+        rows = []
+        for name, behaviour in zip(model.system.components, model._behaviours, strict=True):
+            key = behaviour if isinstance(behaviour, float) else (id(behaviour),)
+            if key not in row_of:
+                course = course_of(behaviour, name, time)
+                if course is None or (failures and not _has_rates(course)):
+                    return None
+                row_of[key] = len(courses)
+                courses.append(course)
+            rows.append(row_of[key])
+        problem = Average(model.system._logic, courses, np.array(rows, np.intc), time, failures)
+        if time < math.inf:
+            return problem
+        for given in problem.functions:
+            if not given.repeats(time):
+                raise ModelError("its values do not repeat with its period, so it has no long run", element=given.name)
+        return replace(problem, horizon=problem.period() or 0.0)
+
+    @property
+    def functions(self) -> list[Given]:
+        return [course for course in self.courses if isinstance(course, Given)]
+
+    @property
+    def cost(self) -> float:
+        """The rough work of all the courses at one moment."""
+        return sum(course.cost for course in self.courses)
+
+    def period(self) -> float | None:
+        """With which all the courses repeat, if they do and any of them changes."""
+        changing = [course for course in self.courses if not isinstance(course, Steady)]
+        periods = [course.period for course in changing if course.period]
+        if not periods or len(periods) < len(changing):
+            return None
+        return common_period(periods) if all(given.repeats(self.horizon) for given in self.functions) else None
+
+    def inputs(self, times: Floats) -> Floats:
+        """By course and time: the chances of being failed and of working and, if wanted, how often it fails."""
+        found = np.empty((3 if self.failures else 2, len(self.courses), len(times)))
+        for row, course in enumerate(self.courses):
+            found[:2, row] = course.states(times)
+            if self.failures:
+                found[2, row] = found[1, row] * course.rates(times)
+        return found
+
+    def breaks(self) -> tuple[Floats, list[int]]:
+        """From 0 to the horizon, the times between which all is smooth; and the courses that would not say."""
+        found, unknown = [np.array([0, self.horizon]), self.horizon * TRANSIENT], []
+        for row, course in enumerate(self.courses):
+            own = course.breaks(self.horizon)
+            if own is None:
+                unknown.append(row)
+            else:
+                found.append(own)
+            if isinstance(course, Ageing) and not self.logic.monotone:
+                # One life can fail the system and the next mend it, between two nodes of a wide panel.
+                found.append(course.life.ppf(RISE))
+        times = distinct(np.concatenate(found))
+        return times[(times >= 0) & (times <= self.horizon)], unknown
+
+    @property
+    def is_scheduled(self) -> bool:
+        return any(isinstance(course, Schedule) for course in self.courses)
+
+
+def _has_rates(course: Course) -> bool:
+    rates = course.rates(np.zeros(1))
+    return rates is not None and bool(np.isfinite(rates[0]))
+
+
+def common_period(periods: Sequence[float]) -> float:
+    """The least common multiple, with each period read as the simple fraction that it was rounded from."""
+    longest = MAX_PERIODS * min(periods)
+    common = Fraction(0)
+    for period in set(periods):
+        fraction = Fraction(period).limit_denominator(10**6)
+        if abs(fraction - period) > 1e-14 * period:
+            fraction = Fraction(period)
+        if common:
+            numerator = math.lcm(common.numerator, fraction.numerator)
+            fraction = Fraction(numerator, math.gcd(common.denominator, fraction.denominator))
+        common = fraction
+        if common > longest:
+            return max(longest, *periods)
+    return float(common)

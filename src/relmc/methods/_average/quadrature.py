@@ -1,0 +1,84 @@
+"""Averages by a decision diagram and quadrature, with random times where that cannot be shown to be enough."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from relmc._diagrams.moments import FAILING, FAILURES, Solved
+from relmc._engine.plan import Plan
+from relmc._engine.run import Run
+from relmc._quadrature import EXACT_ERROR, MAX_POINTS, POINTS, TOLERANCE, Panels, fit
+from relmc._types import Floats
+from relmc.methods._average.problem import Average
+from relmc.methods._average.sampling import plan_times
+from relmc.methods._base import integrated
+
+SURVEY_PANELS = 1024  # over a mission with a user's function, whatever it declares
+SURVEY_TOLERANCE = 1e-7  # where random times will judge the fit anyway
+SURVEY_WORK = 5e8
+REFINEMENT = 4  # times its first points that a fit is likely to need
+UNDECLARED = 1e-5  # a panel this narrow, beside its distance from any break, has closed in on a jump
+
+
+def _fitted(problem: Average, solved: Solved, edges: Floats, tolerance: float, points: float, run: Run) -> Panels:
+    def system(times: Floats) -> Floats:
+        layers = solved.over(times, problem.inputs, problem.rows, run.budget)
+        return np.asarray(layers[FAILURES if problem.failures else FAILING])
+
+    if any(not given.is_formula for given in problem.functions) or tolerance == SURVEY_TOLERANCE:
+        count = min(SURVEY_PANELS, max(int(points / POINTS / REFINEMENT / 2), 1))
+        edges = np.append(edges, np.linspace(0, problem.horizon, count + 1))
+    return fit(system, edges, tolerance, points)
+
+
+def _found_a_jump(panels: Panels, breaks: Floats) -> bool:
+    following = np.clip(np.searchsorted(breaks, panels.starts), 1, len(breaks) - 1)
+    distance = np.minimum(panels.starts - breaks[following - 1], breaks[following] - panels.starts)
+    return bool((panels.widths < UNDECLARED * distance).any())
+
+
+def _by_periods(problem: Average, solved: Solved, points: float, run: Run) -> Plan | None:
+    """For more periods than could be integrated one by one."""
+    period = problem.period()
+    if period is None or period >= problem.horizon:
+        return None
+    whole, rest = divmod(problem.horizon, period)
+    value = error = 0.0
+    for span, count in [(period, whole), (rest, 1)] if rest else [(period, whole)]:
+        part = replace(problem, horizon=span)
+        breaks, unknown = part.breaks()
+        if unknown or len(breaks) * POINTS * REFINEMENT > points:
+            return None
+        panels = _fitted(part, solved, breaks, TOLERANCE, points, run)
+        if _found_a_jump(panels, breaks):
+            return None
+        value += count * panels.parts.sum()
+        error += count * panels.errors.sum()
+    return integrated(value / problem.horizon, error / problem.horizon)
+
+
+def plan_average(problem: Average, solved: Solved, work: float, run: Run, *, may_sample: bool) -> Plan | None:
+    """None if the quadrature would take more than the work, and histories are a better way than random times."""
+    if not problem.horizon:
+        layers = solved.over(np.zeros(1), problem.inputs, problem.rows, run.budget)
+        return Plan.known("exact", float(layers[-1 if problem.failures else FAILING, 0]), algorithm="decision diagram")
+    point_cost = problem.cost + solved.cost
+    points = min(work / point_cost, MAX_POINTS)
+    breaks, unknown = problem.breaks()
+    affordable = len(breaks) * POINTS * REFINEMENT <= max(points, MAX_POINTS * (work == math.inf) * REFINEMENT)
+    if (unknown or not affordable) and (plan := _by_periods(problem, solved, points, run)):
+        return plan
+    if affordable and not unknown:
+        panels = _fitted(problem, solved, breaks, TOLERANCE, points, run)
+        value, error = panels.parts.sum() / problem.horizon, panels.errors.sum() / problem.horizon
+        promised = [row for row, course in enumerate(problem.courses) if course in problem.functions]
+        if promised and _found_a_jump(panels, breaks):
+            return plan_times(problem, solved, panels, promised, run)
+        if error <= max(EXACT_ERROR, run.settings.rel_error / 10) * value or not may_sample:
+            return integrated(value, error)
+    if not may_sample:
+        return None
+    points = min(points, SURVEY_WORK / point_cost)
+    edges = breaks if len(breaks) * POINTS * 2 <= points else breaks[[0, -1]]
+    return plan_times(problem, solved, _fitted(problem, solved, edges, SURVEY_TOLERANCE, points, run), unknown, run)

@@ -1,0 +1,117 @@
+"""Averages from random times: as a check on a quadrature, or with a random state drawn at each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from relmc._courses import Course
+from relmc._diagrams.moments import CELLS, FAILING, Solved
+from relmc._engine.plan import Plan, Recipe, Source
+from relmc._engine.reading import normal_quantile
+from relmc._engine.run import Run
+from relmc._quadrature import POINTS, Panels, panel_points
+from relmc._types import Floats, distinct
+from relmc.methods._average.problem import Average
+from relmc.methods._base import QUADRATURE, Direct
+from relmc_c.foreign import Foreign
+
+BATCH_WORK = 4e6  # of one call of Python
+INTERPOLATION_WORK = 250
+SCAN_WORK = 5e7  # the least that is spent on random times
+QUICK_WORK = 1e9  # up to here, allow for anything at all in the times not seen
+LONG_WORK = 1e10  # past this, say what the interval cannot allow for, and how to do without it
+PEAK_POINTS = 200_000
+DECLARE = "give TimeDependent its period or breaks"
+
+
+@dataclass(frozen=True)
+class _Residuals:
+    """What a fit misses at random times. Its mean is the error of the fit's own, however poor the fit."""
+
+    problem: Average
+    solved: Solved
+    fit: Panels
+
+    def __call__(self, rng: "np.random.Generator", count: int) -> Floats:
+        times = self.problem.horizon * rng.random(count)
+        return np.asarray(self.solved.over(times, self.problem.inputs, self.problem.rows)[FAILING] - self.fit(times))
+
+
+@dataclass(frozen=True)
+class _States:
+    problem: Average
+
+    def __call__(self, rng: "np.random.Generator", count: int) -> Floats:
+        q = self.problem.inputs(self.problem.horizon * rng.random(count))[FAILING][self.problem.rows].T
+        return self.problem.logic.fails(np.ascontiguousarray(rng.random(q.shape) < q)).astype(float)
+
+
+def _peak(course: Course, horizon: float) -> float:
+    """The most likely that the component is to be down, as far as its own panels show."""
+    breaks = course.breaks(horizon)
+    edges = np.linspace(0, horizon, 257)
+    if breaks is not None:
+        edges = distinct(np.append(edges, breaks[(breaks > 0) & (breaks < horizon)]))
+    starts, widths = edges[:-1], np.diff(edges)
+    points = panel_points(starts, widths)
+    if len(starts) * POINTS > PEAK_POINTS:
+        points = points[:, :: POINTS // 2]
+    return float(course.states(points.ravel())[0].max())
+
+
+def _ceilings(problem: Average, solved: Solved, unknown: Sequence[int], run: Run) -> tuple[float, float]:
+    """How likely the system could be down at a time not seen: if all the unknown components are, or any one is."""
+    if not problem.logic.monotone:
+        return 1.0, 1.0
+    peaks = []
+    for course in problem.courses:
+        run.check()
+        peaks.append(_peak(course, problem.horizon))
+    suspects = np.flatnonzero(np.isin(problem.rows, unknown))
+
+    def inputs(cases: Floats) -> Floats:
+        """Case -1 has every suspect down, and case j the j-th alone."""
+        q = np.repeat(np.take(peaks, problem.rows)[:, None], len(cases), axis=1)
+        q[suspects] = np.where((cases < 0) | (cases == np.arange(len(suspects))[:, None]), 1, q[suspects])
+        return np.array([q, 1 - q])
+
+    components = np.arange(len(problem.rows), dtype=np.intc)
+    down = solved.over(np.arange(-1.0, len(suspects)), inputs, components, run.budget)[FAILING]
+    return float(down[0]), float(down[1:].max() if len(suspects) else down[0])
+
+
+def plan_times(problem: Average, solved: Solved, fit: Panels, unknown: Sequence[int], run: Run) -> Plan:
+    """The fit's mean, corrected at random times. The `unknown` courses may do anything between the times seen."""
+    mean = float(fit.parts.sum()) / problem.horizon
+    highest = float(abs(fit.series).sum(axis=1).max())
+    cost = problem.cost + solved.cost + INTERPOLATION_WORK
+    settings = run.settings
+    allowed = max(settings.abs_error, settings.rel_error * mean)
+
+    def fits_in(work: float, ceiling: float) -> bool:
+        return cost * ceiling * normal_quantile(settings.confidence) ** 2 / 2 <= work * allowed
+
+    plan = Plan(QUADRATURE, [], lambda parts: parts[0] + mean, {"algorithm": "decision diagram and random times"})
+    ceiling, one_down = _ceilings(problem, solved, unknown, run)
+    if unknown and not settings.samples and not fits_in(QUICK_WORK, ceiling):
+        if not fits_in(LONG_WORK, one_down):
+            ceiling = highest
+            plan.doubt = f"a spell too brief to have been seen could outweigh so small an average; {DECLARE}"
+        elif one_down < ceiling / 2:
+            ceiling = one_down
+            plan.assume(f"a spell too brief to have been seen takes down one component at a time; {DECLARE}")
+    batch = max(int(BATCH_WORK / cost), 8)
+    recipe = Recipe(Foreign, _Residuals(problem, solved, fit), batch, int(cost))
+    scan = max(int(SCAN_WORK / cost), 256)
+    plan.sources = [Source(recipe, cost, -highest, ceiling, granule=batch, min_draws=scan, signed=True, local=True)]
+    return plan
+
+
+def plan_states(problem: Average) -> Plan:
+    """Plain sampling of a time and then of the state at it, which needs no diagram."""
+    cost = problem.cost + 10 * problem.logic.size + problem.logic.cost / 512
+    batch = max(min(int(BATCH_WORK / cost), CELLS // max(problem.logic.size, 1)), 8)
+    return Plan(
+        Direct.name, [Source(Recipe(Foreign, _States(problem), batch, int(cost)), cost, granule=batch, local=True)]
+    )

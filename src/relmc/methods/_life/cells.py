@@ -1,0 +1,125 @@
+"""The mean of a function of a life whose law is known, at any rarity.
+
+Time is cut into cells. Each has an exact probability, and the function's least and greatest value there bracket what
+it adds, wherever in the cell that probability lies. The cells that leave the widest bracket are halved.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from relmc._diagrams.moments import FAILING, WORKING
+from relmc._engine.plan import Plan
+from relmc._engine.reading import Reading
+from relmc._engine.run import Run
+from relmc._quadrature import LONGEST
+from relmc._types import Floats, distinct
+from relmc.methods._base import QUADRATURE
+from relmc.methods._life.laws import PROBED, Vectorised
+from relmc.methods._life.problem import ANY
+
+PROBES = 32  # of the function in each cell
+WIDE = 5.0  # the logarithm of a cell's end over its start, far from the median life
+NARROW = 0.03  # and within REACH of it
+REACH = 25.0
+EVALUATIONS = 4000  # about what the law is asked for
+MAX_CELLS = 200_000
+MAX_HALVINGS = 80
+HEADROOM = 4  # the bracket is made this much tighter than was asked, since that costs little
+UNDEFINED = 1e-12  # the function need have no value at times this unlikely
+FAR = 1e-250  # a tail that still adds to the mean here shows no sign of ending
+UNSETTLED = 1e-6  # the share of the mean that may come from there
+
+
+@dataclass(frozen=True)
+class _Cells:
+    """Each of `edges` but the first ends a cell. `values` has the function's least, mean and greatest in each."""
+
+    edges: Floats
+    law: Floats
+    values: Floats
+
+    @property
+    def masses(self) -> Floats:
+        early = self.law[FAILING, 1:] < 0.5
+        return np.where(early, np.diff(self.law[FAILING]), -np.diff(self.law[WORKING])).clip(0)
+
+    @property
+    def undefined(self) -> "np.typing.NDArray[np.bool_]":
+        return np.asarray(~np.isfinite(self.values).all(axis=0) & (self.masses > 0))
+
+    @property
+    def parts(self) -> Floats:
+        return np.where(np.isfinite(self.values).all(axis=0), self.values, 0) * self.masses
+
+
+def _probed(of: Vectorised, starts: Floats, ends: Floats) -> Floats:
+    times = starts[:, None] * (ends / starts)[:, None] ** np.linspace(0, 1, PROBES)
+    times = np.clip(times, np.nextafter(starts, math.inf)[:, None], ends[:, None])
+    values = of.probe(times.ravel()).reshape(times.shape)
+    return np.array([values.min(axis=1), values.mean(axis=1), values.max(axis=1)])
+
+
+def _first_cells(law: Callable[[Floats], Floats], of: Vectorised, knots: Sequence[float]) -> _Cells:
+    wide = np.arange(-LONGEST, LONGEST + 1, WIDE)
+    failed = law(np.exp(wide))[FAILING]
+    median = wide[np.searchsorted(failed, failed[-1] / 2)]
+    logs = np.append(wide, median + np.arange(-REACH, REACH, NARROW))
+    # A life can end at a knot exactly, which then needs a cell to itself.
+    edges = distinct(np.concatenate([np.exp(logs[abs(logs) <= LONGEST]), knots, np.nextafter(knots, 0)]))
+    edges = edges[edges >= math.exp(-LONGEST)]
+    at_edges = law(edges)
+    at_edges[:, 0] = 0, 1
+    cells = _Cells(edges, at_edges, np.zeros((3, len(edges) - 1)))
+    possible = cells.masses > 0
+    cells.values[:, possible] = _probed(of, edges[:-1][possible], edges[1:][possible])
+    return cells
+
+
+def _halved(
+    cells: _Cells, chosen: "np.typing.NDArray[np.intp]", law: Callable[[Floats], Floats], of: Vectorised
+) -> _Cells:
+    starts, ends = cells.edges[chosen], cells.edges[chosen + 1]
+    middles = np.clip(np.sqrt(starts) * np.sqrt(ends), starts, ends)
+    values = cells.values.copy()
+    values[:, chosen] = _probed(of, starts, middles)
+    return _Cells(
+        np.insert(cells.edges, chosen + 1, middles),
+        np.insert(cells.law, chosen + 1, law(middles), axis=1),
+        np.insert(values, chosen + 1, _probed(of, middles, ends), axis=1),
+    )
+
+
+def _is_unsettled(cells: _Cells) -> bool:
+    """Whether the mean was still growing where the law or the function ran out."""
+    edge = np.convolve(cells.undefined, np.ones(3), "same") > 0
+    edge[[0, -1]] = True
+    edge |= np.minimum(cells.law[FAILING, 1:], cells.law[WORKING, :-1]) < FAR
+    sizes = abs(cells.parts[1])
+    return bool(sizes[edge].sum() > UNSETTLED * sizes.sum())
+
+
+def plan_cells(law: Callable[[Floats], Floats], of: Vectorised, knots: Sequence[float], run: Run) -> Plan:
+    cells = _first_cells(law, of, knots)
+    endless = float(law(np.array([math.inf]))[WORKING, 0])
+    after = endless * float(of(np.array([math.inf]))[0]) if endless else 0.0
+    for _ in range(MAX_HALVINGS):
+        least, mean, greatest = cells.parts
+        allowed = max(run.settings.abs_error, run.settings.rel_error * abs(mean.sum() + after)) / HEADROOM
+        gaps = greatest - least
+        rough = (gaps > allowed / len(gaps)) & (gaps.sum() > 2 * allowed)
+        chosen = np.flatnonzero(rough | (cells.undefined & (cells.masses > UNDEFINED / 100)))
+        if not len(chosen) or len(gaps) + len(chosen) > MAX_CELLS:
+            break
+        cells = _halved(cells, chosen, law, of)
+    if (missing := cells.masses * cells.undefined).sum() > UNDEFINED:
+        worst = int(missing.argmax())
+        of(np.geomspace(cells.edges[worst], cells.edges[worst + 1], PROBES))  # which says what is wrong
+    least, mean, greatest = cells.parts.sum(axis=1)
+    reading = Reading.known(mean + after).widened(max(mean - least, 0), max(greatest - mean, 0))
+    plan = Plan(QUADRATURE, [], lambda _: reading, {"algorithm": "decision diagram and cells of time"}, limits=ANY)
+    if _is_unsettled(cells) or missing.sum() > UNDEFINED:
+        plan.doubt = "the function grows as fast as the life's tail falls, so its mean may be infinite"
+    return plan.assume(PROBED)
