@@ -14,18 +14,43 @@ from relmc._errors import ModelError, some, suggestion
 from relmc._lives import Life
 from relmc._systems.base import System, distinct_names
 from relmc._types import Floats, whole
+from relmc._units import as_time_unit
 
 
 class Model:
     """A system and its components' behaviours.
 
-    `components` is one behaviour for all, a sequence in the order of `system.components`, a mapping by name (with
-    `default` for the rest), or `JointLives`. A behaviour is a failure probability, a life distribution, `Repairable`
-    or `TimeDependent`.
+    Parameters
+    ----------
+    system : System
+        Which sets of failed components fail the whole.
+    components : behaviour, sequence, mapping or JointLives
+        One behaviour for all, a sequence in the order of `system.components`, or a mapping by name. A behaviour is
+        a failure probability, a life distribution, `Repairable` or `TimeDependent`.
+    default : behaviour, optional
+        For the components that a mapping leaves out.
+    crews : int, optional
+        Limits the repairs under way at once. A repair is never interrupted.
+    priority : sequence of names, optional
+        Waiting components that are served first, in this order. The rest are served first come, first served.
+    spares : sequence of Spares, optional
+        Groups in which some members stand by.
+    load_sharing : sequence of LoadSharing, optional
+        Groups whose members age faster while others are down.
+    copula : callable, optional
+        `copula(rng, count)` returns dependent uniforms (count, components) that are turned into the lives.
+    name : str, optional
+        The name that results carry.
+    time_unit : str, optional
+        The unit of every time and rate in the model, and of the times asked about: "s", "min", "h", "d", "wk", "mo"
+        or "y", or a word such as "hours". It changes no number; results are labelled with it.
 
-    `crews` limits the repairs under way at once. Waiting components are served first come, first served, or those
-    in `priority` first and in its order; a repair is never interrupted. `copula(rng, count)` returns dependent
-    uniforms (count, components) that are turned into the lives.
+    Examples
+    --------
+    >>> import relmc
+    >>> pair = relmc.Model(relmc.parallel("duty", "standby"), relmc.Repairable(1e-3, 0.1), time_unit="hours")
+    >>> pair.time_unit
+    'h'
     """
 
     def __init__(
@@ -40,6 +65,7 @@ class Model:
         load_sharing: Iterable[LoadSharing] = (),
         copula: Callable[["np.random.Generator", int], ArrayLike] | None = None,
         name: str | None = None,
+        time_unit: str | None = None,
     ) -> None:
         if not isinstance(system, System):
             raise ModelError(f"expected a system, such as a FaultTree or a Network, not {type(system).__name__}")
@@ -49,6 +75,8 @@ class Model:
         elif default is not None:
             raise ModelError("a default goes with components given by name")
         self._system, self._name, self._copula = system, name, copula
+        self._time_unit = None if time_unit is None else as_time_unit(time_unit)
+        self._notes: tuple[str, ...] = ()
         self._joint = components if isinstance(components, JointLives) else None
         self._behaviours = () if self._joint else _aligned(system.components, components, default)
         self._crews = None if crews is None else whole(crews, "the number of crews")
@@ -108,6 +136,24 @@ class Model:
         """The top event or sequence, for a model that was read from a file."""
         return self._name
 
+    @property
+    def time_unit(self) -> str | None:
+        """The symbol of the unit of all times and rates, such as "h"; None if it is not known."""
+        return self._time_unit
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """How `load` read each table: which columns it used as what, in which units, and which it did not use.
+
+        Examples
+        --------
+        >>> import relmc
+        >>> for note in relmc.load("links.csv", terminals="all").notes:  # doctest: +SKIP
+        ...     print(note)
+        links.csv, line 1: read 'from', 'to', 'availability' as reliability; not used: 'length (km)'
+        """
+        return self._notes
+
     def with_components(self, components: Mapping[Any, Any]) -> "Model":
         """A copy in which these components behave otherwise. It shares the compiled system."""
         return Model(
@@ -119,6 +165,7 @@ class Model:
             load_sharing=self._load_sharing,
             copula=self._copula,
             name=self._name,
+            time_unit=self._time_unit,
         )
 
     def __repr__(self) -> str:

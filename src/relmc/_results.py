@@ -1,9 +1,9 @@
 """What the questions return."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, overload
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, overload
 
 import numpy as np
 
@@ -46,7 +46,8 @@ class Estimate(Result):
     `exact` says that no sampling was involved, `converged` that the accuracy or the samples asked for were reached
     and that nothing casts doubt on the interval. `method` is what ran, and passing `seed` as `rng` replays the run.
     `convergence` holds (samples, value, low, high) after each round. The value is NaN if time ran out before the
-    first sample.
+    first sample. `time_unit` is the model's, if it has one, and `unit` that of the value: "h" for a time, "1/h" for a
+    frequency, and None for a probability.
     """
 
     value: float
@@ -61,6 +62,8 @@ class Estimate(Result):
     seed: int
     diagnostics: Mapping[str, Any] = field(default_factory=dict, hash=False)
     convergence: tuple[tuple[int, float, float, float], ...] = field(default=(), repr=False)
+    unit: str | None = None
+    time_unit: str | None = None
 
     @property
     def half_width(self) -> float:
@@ -110,8 +113,26 @@ class Curve(Result, Sequence[Estimate]):
     def converged(self) -> bool:
         return all(estimate.converged for estimate in self)
 
+    @property
+    def unit(self) -> str | None:
+        """That of the values."""
+        return self.estimates[0].unit if self.estimates else None
+
+    @property
+    def time_unit(self) -> str | None:
+        """That of the times."""
+        return self.estimates[0].time_unit if self.estimates else None
+
     def to_dict(self) -> dict[str, Any]:
-        return {"quantity": self.quantity, "times": plain(self.times), "estimates": plain(self.estimates)}
+        return {name: plain(getattr(self, name)) for name in ("quantity", "times", "estimates", "unit", "time_unit")}
+
+
+def with_units(
+    estimates: Iterable[Estimate], time_unit: str | None, kind: Literal["time", "rate"] | None = None
+) -> list[Estimate]:
+    """The estimates, labelled with the model's unit of time. `kind` is that of their values, unless they have none."""
+    unit = None if time_unit is None or kind is None else time_unit if kind == "time" else f"1/{time_unit}"
+    return [replace(estimate, unit=unit, time_unit=time_unit) for estimate in estimates]
 
 
 def plain(value: Any) -> Any:

@@ -11,55 +11,100 @@ import click
 import numpy as np
 
 from relmc._behaviours import Behaviour
-from relmc._cli.messages import notes
+from relmc._cli.messages import notes, say
 from relmc._errors import OptionError, suggestion
 from relmc._formats.loading import read_models
 from relmc._model import Model
 from relmc._questions.asking import as_method
+from relmc._units import Duration
 from relmc.methods import Method
 
 Flags = dict[str, Any]
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 MAX_POINTS = 10_000
+AS_FOR_LOAD = ("q", "components", "directed", "fails", "columns", "time_unit", "decimal", "encoding")
 
 
 class Numbers(click.ParamType):  # type: ignore[type-arg]
     """A list such as 24,720,inf, in which START:STOP:COUNT stands for evenly spaced numbers."""
 
     name = "numbers"
+    wanted = "a number"
 
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> list[float]:
-        numbers: list[float] = []
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> list[Any]:
+        found: list[Any] = []
         for item in str(value).split(","):
             try:
-                first, *rest = map(float, item.split(":"))
-                if rest:
-                    last, count = rest
-                    if not (count.is_integer() and 2 <= count <= MAX_POINTS and math.isfinite(last - first)):
-                        raise ValueError
-            except ValueError:
-                self.fail(f"{item!r} is neither a number nor START:STOP:COUNT, with 2 to {MAX_POINTS:,} points")
-            numbers += np.linspace(first, last, int(count)).tolist() if rest else [first]
-        return numbers
+                first, *rest = item.split(":")
+                found += self._range(first, *rest) if rest else [self._one(first)]
+            except (ValueError, TypeError):
+                self.fail(f"{item!r} is neither {self.wanted} nor START:STOP:COUNT, with 2 to {MAX_POINTS:,} points")
+        return found
+
+    def _one(self, text: str) -> Any:
+        return float(text)
+
+    def _range(self, first: str, last: str, count: str) -> list[Any]:
+        return _evenly(float(first), float(last), float(count))
 
 
-def numbers(*names: str, help: str, required: bool = False) -> Decorator:
-    def joined(context: click.Context, parameter: click.Parameter, lists: Sequence[list[float]]) -> list[float]:
+class Times(Numbers):
+    """Numbers that may have units, as in 30d,1y or 0:10y:11."""
+
+    name = "times"
+    wanted = "a time such as 720 or 10y"
+
+    def _one(self, text: str) -> Duration:
+        return Duration.parse(text)
+
+    def _range(self, first: str, last: str, count: str) -> list[Duration]:
+        start, stop = Duration.parse(first), Duration.parse(last)
+        if start.amount and (start.clock is None) != (stop.clock is None):
+            self.fail(f"in {first}:{last}:{count}, give both ends a unit, or neither")
+        first_amount = start.to(stop.clock) if stop.clock else start.amount
+        return [Duration(amount, stop.clock) for amount in _evenly(first_amount, stop.amount, float(count))]
+
+
+class Time(click.ParamType):  # type: ignore[type-arg]
+    name = "time"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> list[Duration]:
+        try:
+            return [Duration.parse(str(value))]
+        except ValueError:
+            self.fail(f"{value!r} is not {Times.wanted}")
+
+
+def _evenly(first: float, last: float, count: float) -> list[float]:
+    if not (count.is_integer() and 2 <= count <= MAX_POINTS and math.isfinite(last - first)):
+        raise ValueError
+    return [float(number) for number in np.linspace(first, last, int(count))]
+
+
+def numbers(*names: str, help: str, required: bool = False, kind: type[Numbers] = Numbers) -> Decorator:
+    def joined(context: click.Context, parameter: click.Parameter, lists: Sequence[list[Any]]) -> list[Any]:
         return [number for given in lists for number in given]
 
-    return click.option(*names, type=Numbers(), multiple=True, required=required, callback=joined, help=help)
+    return click.option(*names, type=kind(), multiple=True, required=required, callback=joined, help=help)
 
 
-def _pairs(name: str, target: str, metavar: str, help: str, bare: str | None = None) -> Decorator:
+def _pairs(name: str, target: str, metavar: str, help: str) -> Decorator:
     def split(context: click.Context, parameter: click.Parameter, items: Sequence[str]) -> dict[str, Any]:
-        if bare:
-            pairs = (item.split("=", 1) if "=" in item else [bare, item] for item in items)
-            return {key.strip().lower().replace(" ", "_").replace("-", "_"): value for key, value in pairs}
         if not all("=" in item for item in items):
             raise click.BadParameter(f"expected {metavar}")
         return {key.replace("-", "_"): _value(text) for key, text in (item.split("=", 1) for item in items)}
 
     return click.option(name, target, multiple=True, metavar=metavar, callback=split, help=help)
+
+
+def _columns(context: click.Context, parameter: click.Parameter, items: Sequence[str]) -> dict[str, str]:
+    """The headers to set aside add up; for any other kind, the last one named counts."""
+    columns: dict[str, str] = {}
+    for item in items:
+        kind, header = item.split("=", 1) if "=" in item else ("probability", item)
+        kind = kind.strip().lower().replace(" ", "_").replace("-", "_")
+        columns[kind] = f"{columns[kind]},{header}" if kind == "ignore" and kind in columns else header
+    return columns
 
 
 def _value(text: str) -> Any:
@@ -86,7 +131,15 @@ reading = _together(
     click.option("--terminals", multiple=True, metavar="A,B", help="The nodes that must stay in contact, or 'all'."),
     click.option("--directed/--undirected", default=None, help="Whether a network's edges go one way."),
     click.option("--fails", type=click.Choice(["edges", "nodes", "both"]), help="What fails in a network."),
-    _pairs("--column", "columns", "[KIND=]HEADER", "The column that holds the probability, or KIND.", "probability"),
+    click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        callback=_columns,
+        metavar="[KIND=]HEADER[:UNIT]",
+        help="The column that holds the probability, or KIND, as in mttr=Duration:h or ignore=Notes.",
+    ),
+    click.option("--time-unit", metavar="UNIT", help="That of the model's times and rates, such as h or y."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, if a table leaves it open."),
     click.option("--encoding", metavar="NAME", help="The code page of files that are not Unicode, such as cp1250."),
     _pairs("--limit", "limits", "NAME=N", "Raise a limit on what is read."),
@@ -120,7 +173,7 @@ rows = click.option(
 
 
 def models_of(flags: Flags, fallback: Behaviour | None = None) -> dict[str, Model]:
-    options = {key: flags[key] for key in ("q", "components", "directed", "fails", "columns", "decimal", "encoding")}
+    options = {key: flags[key] for key in AS_FOR_LOAD}
     terminals = list(flags["terminals"])
     if len(terminals) == 1:  # given one by one, names may hold commas
         terminals = [name.strip() for name in terminals[0].split(",")]
@@ -129,7 +182,10 @@ def models_of(flags: Flags, fallback: Behaviour | None = None) -> dict[str, Mode
     gc.disable()  # reading makes millions of objects and next to no garbage; searching for it takes a third of the time
     try:
         with notes():
-            return read_models(list(flags["files"]), flags["tops"] or None, options, fallback=fallback)
+            models = read_models(list(flags["files"]), flags["tops"] or None, options, fallback=fallback)
+            for note in dict.fromkeys(note for model in models.values() for note in model.notes):
+                say("note", note)
+            return models
     finally:
         if collecting:
             gc.enable()

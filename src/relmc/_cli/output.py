@@ -2,6 +2,7 @@
 
 import io
 import json
+import math
 import os
 import re
 import sys
@@ -72,6 +73,13 @@ class Output:
         self._several = count > 1
         if self._several and self._picture and not self._quantity:
             raise OptionError("this plot shows one top event; choose it with --top")
+
+    def name_time(self, time: float, time_unit: str | None, word: str) -> None:
+        """Put the one time asked about into the title."""
+        if self._quantity and time == math.inf:
+            self._quantity = f"Steady-state {self._quantity.lower()}"
+        elif self._quantity:
+            self._quantity += f" {word} time {label_text(time)} {time_unit or ''}".rstrip()
 
     def salvage(self, answers: Sequence[Answer]) -> None:
         """Print what an unfinished run has, and leave the files as they were."""

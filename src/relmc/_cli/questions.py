@@ -9,33 +9,30 @@ import click
 import relmc
 from relmc._cli import flags
 from relmc._cli.running import run
-from relmc._display.reports import label_text
 from relmc._errors import OptionError
 from relmc._questions.compare import QUESTIONS
 from relmc._questions.cut_sets import MAX_COUNT
+from relmc._units import Duration
 
-TIMES = "One time, a list such as 24,720, or START:STOP:COUNT."
+TIMES = "One time such as 720 or 10y, a list such as 24,720, or START:STOP:COUNT."
 NO_PROBABILITY = relmc.Exponential(1)  # stands in where a file gives only a system, and only that is asked about
-one_time = click.option("--time", type=float, help="The mission time, if probabilities depend on it.")
+one_time = click.option(
+    "--time", type=flags.Time(), help="The mission time, such as 720 or 10y, if probabilities depend on it."
+)
 
 
-def _at(times: list[float], quantity: str, word: str = "at") -> tuple[Any, str]:
-    """The time as a question takes it, and the quantity with its time if there is just one."""
-    if len(times) != 1:
-        return times or None, quantity
-    if times[0] == math.inf:
-        return times[0], f"Steady-state {quantity.lower()}"
-    return times[0], f"{quantity} {word} time {label_text(times[0])}"
+def times(help: str = TIMES, required: bool = False) -> flags.Decorator:
+    return flags.numbers("--time", help=help, required=required, kind=flags.Times)
 
 
 @click.command()
-@flags.numbers("--time", help=TIMES)
+@times()
 @flags.numbers("--level", help="For a multi-valued system: the return to exceed.")
 @flags.reading
 @flags.method
 @flags.sampling
 @flags.output
-def probability(time: list[float], level: list[float], **given: Any) -> None:
+def probability(level: list[float], **given: Any) -> None:
     """The probability that the system is failed.
 
     \b
@@ -43,39 +40,38 @@ def probability(time: list[float], level: list[float], **given: Any) -> None:
       relmc probability bridge.json --q 1e-6
       relmc probability cooling.xml --time 720 --rel-error 0.001 --json
     """
-    when, quantity = _at(time, "Exceedance probability" if level else "Failure probability")
-    if level and len(time) > 1:
+    quantity = "Exceedance probability" if level else "Failure probability"
+    if level and len(given["time"]) > 1:
         raise OptionError("--level goes with one --time")
     question = relmc.exceedance_probability if level else relmc.failure_probability
-    run(given, partial(question, time=when), quantity, [{"level": each} for each in level] or [{}])
+    run(given, question, quantity, [{"level": each} for each in level] or [{}])
 
 
 @click.command()
-@flags.numbers("--time", help=TIMES, required=True)
+@times(required=True)
 @flags.reading
 @flags.method
 @flags.sampling
 @flags.output
-def unreliability(time: list[float], **given: Any) -> None:
+def unreliability(**given: Any) -> None:
     """The probability of at least one failure by a time.
 
     \b
     Example:
       relmc unreliability pumps.toml --time 0:8760:13 --plot pumps.png
     """
-    when, quantity = _at(time, "Unreliability")
-    run(given, partial(relmc.unreliability, time=when), quantity)
+    run(given, relmc.unreliability, "Unreliability")
 
 
 @click.command()
-@flags.numbers("--time", help=f"{TIMES}  [default: inf, the steady state]")
+@times(f"{TIMES}  [default: inf, the steady state]")
 @click.option("--average", is_flag=True, help="The mean from 0 to the time.")
 @click.option("--frequency", is_flag=True, help="System failures per unit of time, from 0 to the time.")
 @flags.reading
 @flags.method
 @flags.sampling
 @flags.output
-def unavailability(time: list[float], average: bool, frequency: bool, **given: Any) -> None:
+def unavailability(average: bool, frequency: bool, **given: Any) -> None:
     """The probability of being down, or how often it fails.
 
     \b
@@ -86,9 +82,9 @@ def unavailability(time: list[float], average: bool, frequency: bool, **given: A
     if average and frequency:
         raise OptionError("choose one of --average and --frequency")
     name = "Failure frequency" if frequency else "Average unavailability" if average else "Unavailability"
-    when, quantity = _at(time or [math.inf], name, "up to" if average or frequency else "at")
+    given["time"] = given["time"] or [Duration(math.inf)]
     question = relmc.failure_frequency if frequency else partial(relmc.unavailability, average=average)
-    run(given, partial(question, time=when), quantity)
+    run(given, question, name, cumulative=average or frequency)
 
 
 @click.command()
@@ -140,14 +136,14 @@ def polynomial(**given: Any) -> None:
 @flags.method
 @flags.sampling
 @flags.output
-def importance(time: float | None, **given: Any) -> None:
+def importance(**given: Any) -> None:
     """Which components matter. Gives criticality, Fussell-Vesely, Birnbaum, RAW and RRW.
 
     \b
     Example:
       relmc importance cooling.xml --time 720 --plot importance.png
     """
-    run(given, partial(relmc.importance, time=time), "")
+    run(given, relmc.importance, "")
 
 
 @click.command("cut-sets")
@@ -161,15 +157,15 @@ def importance(time: float | None, **given: Any) -> None:
 @flags.rows
 @flags.reading
 @flags.output
-def cut_sets(time: float | None, max_order: int | None, cutoff: float | None, max_count: Any, **given: Any) -> None:
+def cut_sets(max_order: int | None, cutoff: float | None, max_count: Any, **given: Any) -> None:
     """The minimal cut sets, likeliest first.
 
     \b
     Example:
       relmc cut-sets cooling.xml --time 720 --max-order 2 --csv
     """
-    question = partial(relmc.minimal_cut_sets, max_order=max_order, cutoff=cutoff, max_count=max_count, time=time)
-    run(given, question, "", fallback=NO_PROBABILITY if time is None else None)
+    question = partial(relmc.minimal_cut_sets, max_order=max_order, cutoff=cutoff, max_count=max_count)
+    run(given, question, "", fallback=None if given["time"] else NO_PROBABILITY)
 
 
 @click.command()
@@ -185,7 +181,7 @@ def cut_sets(time: float | None, max_order: int | None, cutoff: float | None, ma
 @flags.reading
 @flags.sampling
 @flags.output
-def compare(time: float | None, question: str | None, level: float | None, methods: list[str], **given: Any) -> None:
+def compare(question: str | None, level: float | None, methods: list[str], **given: Any) -> None:
     """Every method that applies, side by side. Each gets --max-time, by default 2 seconds.
 
     \b
@@ -194,7 +190,7 @@ def compare(time: float | None, question: str | None, level: float | None, metho
     """
     names = [name.strip() for listed in methods for name in listed.split(",")] or None
     asked = question and question.replace("-", "_")
-    run(given, partial(relmc.compare, time=time, question=asked, level=level, methods=names), "")
+    run(given, partial(relmc.compare, question=asked, level=level, methods=names), "")
 
 
 COMMANDS = probability, unreliability, unavailability, lifetime, polynomial, importance, cut_sets, compare

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import click
@@ -84,12 +85,21 @@ def run(
     quantity: str,
     cases: Sequence[Mapping[str, float]] = ({},),
     fallback: Behaviour | None = None,
+    cumulative: bool = False,
 ) -> None:
-    """Ask `question(model, **case, **options)` for each top event and each case, print, and set the exit status."""
+    """Ask `question(model, **case, **options)` for each top event and each case, print, and set the exit status.
+
+    The question gets `time` if there is one. A `cumulative` quantity is one up to that time, and not at it.
+    """
     output, options = Output(flags, quantity), _options(flags)
     models = models_of(flags, fallback)
     jobs = [Answer(name, case) for name in models for case in cases]
     output.expect(len(jobs))
+    time_unit = next(iter(models.values())).time_unit
+    if times := [asked.to(time_unit) for asked in flags.get("time") or ()]:
+        question = partial(question, time=times if times[1:] else times[0])
+    if len(times) == 1:
+        output.name_time(times[0], time_unit, "up to" if cumulative else "at")
     answers: list[Answer] = []
     settings = {key: value for key, value in options.items() if key != "method"}
     with _cluster(flags.get("scheduler")) as executor:

@@ -8,7 +8,7 @@ import numpy as np
 
 from relmc._display.digits import percent, plain_number
 from relmc._display.drawing import band, dress, finite, legend, panels, remark, rows, scale_for, whiskers
-from relmc._display.reports import ROWS, multilevel_rows, sentence
+from relmc._display.reports import ROWS, multilevel_rows, sentence, titled
 from relmc._errors import require
 from relmc._questions.compare import Comparison
 from relmc._questions.cut_sets import CutSetList
@@ -82,7 +82,8 @@ def curves(ax: Any, named: Mapping[str, Curve]) -> None:
     if handles:
         legend(ax, handles, labels, **({"loc": "upper left", "bbox_to_anchor": (1, 1)} if len(shown) > 3 else {}))
     words, quantity = _interval_words([estimate for curve in shown for estimate in curve]), shown[0].quantity
-    dress(ax, f"{quantity.capitalize()}{selection} ({words})", "time", quantity)
+    axes = titled("time", shown[0].time_unit), titled(quantity, shown[0].unit)
+    dress(ax, f"{quantity.capitalize()}{selection} ({words})", *axes)
 
 
 def points(ax: Any, named: Mapping[str, Estimate], title: str, scale: str | None = None) -> None:
@@ -97,7 +98,8 @@ def points(ax: Any, named: Mapping[str, Estimate], title: str, scale: str | None
     for row in np.flatnonzero(np.isnan(values)).tolist():
         remark(ax, row, plain_number(estimates[row].value))
     ax.tick_params(axis="y", labelsize="small" if len(names) > 25 else None)
-    dress(ax, title + selection)
+    unit = estimates[0].unit if estimates else None
+    dress(ax, title + selection, titled("value", unit) if unit else "")
 
 
 def _convergence(ax: Any, estimate: Estimate, title: str) -> None:
@@ -109,7 +111,7 @@ def _convergence(ax: Any, estimate: Estimate, title: str) -> None:
         ax.tick_params(axis="x", which="minor", labelbottom=False)
     elif len(history) == 1:
         ax.set_xticks(history[:, 0])
-    dress(ax, title, "samples", f"estimate, {percent(estimate.confidence)} interval")
+    dress(ax, title, "samples", f"{titled('estimate', estimate.unit)}, {percent(estimate.confidence)} interval")
 
 
 def _levels(ax: Any, estimate: Estimate) -> Any:
@@ -166,7 +168,7 @@ def _comparison(ax: Any, comparison: Comparison) -> Any:
     names = [name if names.count(name) == 1 else f"{name} ({place})" for place, name in enumerate(names, 1)]
     estimates = [trial.estimate for trial in comparison]
     points(left, dict(zip(names, estimates, strict=True)), comparison.question.replace("_", " ").capitalize(), "linear")
-    left.set_xlabel(f"{percent(estimates[0].confidence)} intervals")
+    left.set_xlabel(titled(f"{percent(estimates[0].confidence)} intervals", estimates[0].unit))
     left.locator_params(axis="x", nbins=5)
     left.ticklabel_format(axis="x", scilimits=(-2, 4), useOffset=False)
     _zoom(left, estimates)

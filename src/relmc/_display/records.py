@@ -42,7 +42,8 @@ def records_of(result: Result, at: Sequence[float] = ()) -> Iterator[dict[str, A
 def _fields(estimate: Estimate) -> dict[str, Any]:
     low, high = estimate.interval
     rest = ("confidence", "std_error", "exact", "converged", "method", "samples", "seconds", "seed")
-    return {"value": estimate.value, "low": low, "high": high} | {key: getattr(estimate, key) for key in rest}
+    units = {key: unit for key in ("unit", "time_unit") if (unit := getattr(estimate, key))}
+    return {"value": estimate.value, "low": low, "high": high} | {key: getattr(estimate, key) for key in rest} | units
 
 
 def csv_text(records: Sequence[Mapping[str, Any]]) -> str:

@@ -10,6 +10,7 @@ from relmc._questions.cut_sets import CutSetList
 from relmc._questions.importance import Importance, Quantity
 from relmc._questions.polynomial import Polynomial
 from relmc._results import Curve, Estimate, Result
+from relmc._units import CLOCKS
 
 ROWS = 20  # of a list that may be long
 USUAL_PROBABILITIES = (1e-6, 1e-4, 1e-3, 0.01, 0.1, 0.5)
@@ -48,6 +49,15 @@ def label_text(value: str | float) -> str:
     return value if isinstance(value, str) else plain_number(value, 10)
 
 
+def titled(quantity: str, unit: str | None) -> str:
+    """The heading of a column or an axis."""
+    return f"{quantity} ({_unit_words(unit)})" if unit else quantity
+
+
+def _unit_words(unit: str) -> str:
+    return f"per {CLOCKS[unit.removeprefix('1/')].word}" if unit.startswith("1/") else unit
+
+
 def _shown(estimate: Estimate) -> tuple[str, str]:
     """The value, and its interval unless it is exact."""
     if estimate.exact:
@@ -65,6 +75,7 @@ def _status(estimate: Estimate) -> str:
 
 def sentence(estimate: Estimate) -> str:
     value, interval = _shown(estimate)
+    value = f"{value} {_unit_words(estimate.unit)}" if estimate.unit else value
     how = [estimate.method, "exact" * estimate.exact, f"{estimate.samples:,} samples" * bool(estimate.samples)]
     said = ", ".join(dict.fromkeys(filter(None, [*how, _status(estimate)])))
     return f"{value}, {percent(estimate.confidence)} interval {interval} ({said})" if interval else f"{value} ({said})"
@@ -110,6 +121,10 @@ def _estimates_grid(entries: Sequence[Labelled], quantity: str = "value") -> Gri
         ]
         for given, estimate in entries
     ]
+    if entries:
+        first = entries[0][1]
+        labels = [titled(label, first.time_unit) if label == "time" else label for label in labels]
+        quantity = titled(quantity, first.unit)
     return Grid([*labels, quantity, f"{confidence} interval", "method", "samples", "status"], rows)
 
 

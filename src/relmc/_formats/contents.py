@@ -32,6 +32,7 @@ class Contents:
     tops: dict[str, str] = field(default_factory=dict)  # a fault tree's top events or sequences, and their gates
     places: Mapping[str, Place] = field(default_factory=dict)
     undefined: Container[str] = ()  # events that are used but not declared
+    time_unit: str | None = None  # the symbol, if the file states its unit; tables settle theirs on the Reading
 
     def names(self) -> set[str]:
         """Every name that can be given a behaviour, under any top event."""

@@ -16,6 +16,7 @@ from relmc._formats.source import Reading
 from relmc._model import Model
 from relmc._systems.fault_tree import FaultTree
 from relmc._types import real
+from relmc._units import as_time_unit, plural
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -27,6 +28,7 @@ class LoadOptions(TypedDict, total=False):
     directed: bool | None
     fails: Literal["edges", "nodes", "both"] | None
     columns: Mapping[str, str] | None
+    time_unit: str | None
     decimal: Literal[".", ","] | None
     encoding: str | None
     limits: Mapping[str, int] | None
@@ -35,10 +37,38 @@ class LoadOptions(TypedDict, total=False):
 def load(path: PathLike | Sequence[PathLike], *, top: str | None = None, **options: Unpack[LoadOptions]) -> Model:
     """Read a model file, Open-PSA (one file or several), an edge list or a graph file.
 
-    `top` names a gate or an event-tree sequence, and is needed if there are several. `q` gives every component
-    that probability, and then the table at `components` sets behaviours by name. `terminals`, `directed` and `fails`
-    are those of `Network`. `columns` says which header holds what, as in `{"probability": "p_fail"}`; `decimal` and
-    `encoding` settle what a file leaves open; `limits` raises limits by name.
+    Parameters
+    ----------
+    path : path or sequence of paths
+        The file, or the files of one Open-PSA model.
+    top : str, optional
+        A gate or an event-tree sequence; needed if there are several.
+    q : float, optional
+        Gives every component this probability.
+    components : path, optional
+        A table that sets behaviours by name, after `q`.
+    terminals, directed, fails : optional
+        Those of `Network`.
+    columns : mapping, optional
+        Which header holds what, and after a colon its unit: `{"probability": "p_fail", "mttr": "Duration:h"}`.
+        The key "ignore" takes headers to set aside, separated by commas.
+    time_unit : str, optional
+        The unit of the model's times and rates, such as "h". Columns that have units are converted to it.
+    decimal, encoding : str, optional
+        The decimal mark and the code page, where a file leaves them open.
+    limits : mapping, optional
+        Limits on what is read to raise, by name.
+
+    Returns
+    -------
+    Model
+        Its `notes` say how each table was read. What is doubtful also gives a `ModelWarning`.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> columns = {"failure_rate": "Trips:1/y", "mttr": "Duration:h"}
+    >>> grid = relmc.load("lines.csv", terminals="all", columns=columns, time_unit="y")  # doctest: +SKIP
     """
     return next(iter(read_models(path, None if top is None else [top], options, single=True).values()))
 
@@ -67,6 +97,8 @@ def read_models(
         raise OptionError("columns must be a mapping such as {'probability': 'p_fail'}")
     problems = Problems(files[0])
     reading = Reading(problems, Limits.of(given.get("limits")), given.get("encoding"), given.get("decimal"), columns)
+    if "time_unit" in given:
+        reading.time_unit = as_time_unit(given["time_unit"], OptionError)
     models: dict[str, Model] = {}
     try:
         with problems.catching():
@@ -99,6 +131,7 @@ def _overridden(files: list[str], given: Mapping[str, Any], reading: Reading) ->
             network[key] = given[key]
     q = real(given["q"], "q", high=1, error=OptionError) if "q" in given else None
     contents = read_contents(files, network, reading)
+    _take_time_unit(contents, files[0], reading)
     contents.note_lookalikes(Place(files[0]))
     if q is not None:
         _set_everywhere(contents, q, files[0])
@@ -110,6 +143,17 @@ def _overridden(files: list[str], given: Mapping[str, Any], reading: Reading) ->
         if role not in reading.columns_found:
             raise OptionError(f"no table has the column {header!r} that was named for {role!r}")
     return contents
+
+
+def _take_time_unit(contents: Contents, file: str, reading: Reading) -> None:
+    if contents.time_unit is None:
+        return
+    if reading.time_unit not in (None, contents.time_unit):
+        raise OptionError(
+            f"{file}: states its times in {plural(contents.time_unit)}, and time_unit does not convert a model; "
+            "leave it out"
+        )
+    reading.time_unit = contents.time_unit
 
 
 def _set_everywhere(contents: Contents, q: float, file: str) -> None:
@@ -152,4 +196,8 @@ def _model(contents: Contents, name: str, gate: str | None, file: str, reading: 
         problems.add(ModelError(cause, element=component), contents.places.get(component))
     if contents.dependence and gate and set(system.components) != contents.names():
         raise ModelError("the crews, groups or copula are those of the whole tree, not of this gate", element=name)
-    return {} if problems else {name: Model(system, own, name=name, **contents.dependence)}
+    if problems:
+        return {}
+    model = Model(system, own, name=name, time_unit=reading.time_unit, **contents.dependence)
+    model._notes = tuple(reading.notes)
+    return {name: model}

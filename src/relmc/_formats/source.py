@@ -33,6 +33,8 @@ class Reading:
     decimal: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     columns_found: set[str] = field(default_factory=set)
+    time_unit: str | None = None  # as stated, or else as the first table with units settles it
+    notes: list[str] = field(default_factory=list)  # how tables were read; they become `Model.notes`
     size: int = 0
     files: int = 0
     elements: int = 0

@@ -21,26 +21,30 @@ LIVES: dict[str, Any] = {
 }
 LIFE_NAMES = {kind: name for name, kind in LIVES.items()}
 SCIPY = "scipy."
+TYPED_DIGITS = 10  # a number with more was worked out, not typed
+LIFE_KEYS, REPAIR_KEYS = ("failure_rate", "mttf", "life"), ("repair_rate", "mttr", "repair")
 
 
 def read_behaviour(value: Any) -> Behaviour:
     if isinstance(value, int | float):
         return real(value, "a probability", high=1)
     if not (isinstance(value, dict) and len(value) == 1 and "q" in value):
-        keyed(value, "a behaviour", [], ["q", "failure_rate", "life", "repair_rate", "repair"])
+        keyed(value, "a behaviour", [], ["q", *LIFE_KEYS, *REPAIR_KEYS])
     if "q" in value:
         if len(value) > 1:
             raise ModelError("has a probability 'q', which goes with no life and no repair")
         return real(value["q"], "the probability 'q'", high=1)
-    life, repair = _either(value, "failure_rate", "life"), _either(value, "repair_rate", "repair")
+    life, repair = _one_of(value, *LIFE_KEYS), _one_of(value, *REPAIR_KEYS)
     if life is None:
-        raise ModelError("a behaviour needs 'q', 'failure_rate' or 'life'")
+        raise ModelError("a behaviour needs 'q', 'failure_rate' or 'life', or the mean life 'mttf'")
     return life if repair is None else as_behaviour(Repairable(life, repair))
 
 
-def _either(given: dict[str, Any], rate: str, law: str) -> Life | None:
-    if rate in given and law in given:
-        raise ModelError(f"give {rate!r} or {law!r}, not both")
+def _one_of(given: dict[str, Any], rate: str, mean: str, law: str) -> Life | None:
+    if len(keys := [key for key in (rate, mean, law) if key in given]) > 1:
+        raise ModelError(f"give {keys[0]!r} or {keys[1]!r}, not both")
+    if mean in given:
+        return Exponential(1 / real(given[mean], repr(mean), strict=True))
     if rate in given:
         return Exponential(real(given[rate], repr(rate)))
     return _read_life(table(given[law], repr(law)), law) if law in given else None
@@ -90,15 +94,20 @@ def behaviour_data(behaviour: Behaviour) -> dict[str, Any]:
     if isinstance(behaviour, TimeDependent):
         raise ModelError("the model file cannot hold a function of time; give its probability at one time instead")
     if isinstance(behaviour, Repairable):
-        return _life_data(behaviour.life, "failure_rate", "life") | _life_data(
-            behaviour.repair, "repair_rate", "repair"
-        )
-    return _life_data(behaviour, "failure_rate", "life")
+        return _life_data(behaviour.life, *LIFE_KEYS) | _life_data(behaviour.repair, *REPAIR_KEYS)
+    return _life_data(behaviour, *LIFE_KEYS)
 
 
-def _life_data(life: Any, rate: str, law: str) -> dict[str, Any]:
+def _short(value: float) -> float:
+    return float(f"{value:.{TYPED_DIGITS}g}")
+
+
+def _life_data(life: Any, rate: str, mean: str, law: str) -> dict[str, Any]:
     if type(life) is Exponential:
-        return {rate: life.rate}
+        # A mean of 3000 is better read than a rate of 0.0003333333333333333, and gives the same bits back.
+        round_mean = _short(life.mean)
+        by_mean = _short(life.rate) != life.rate and 1 / round_mean == life.rate
+        return {mean: round_mean} if by_mean else {rate: life.rate}
     if type(life) in LIFE_NAMES:
         parameters = {key: list(value) if isinstance(value, tuple) else value for key, value in vars(life).items()}
         return {law: {"dist": LIFE_NAMES[type(life)], **parameters}}

@@ -15,9 +15,11 @@ from relmc._formats.problems import Problems
 from relmc._systems.base import System, distinct_names, name_of
 from relmc._systems.fault_tree import FaultTree
 from relmc._types import real, whole
+from relmc._units import as_time_unit
 
 FORMAT = "relmc/1"
-OPTIONAL = ["name", "description", "components", "default", "crews", "priority", "spares", "load_sharing", "copula"]
+DEPENDENCE = ["crews", "priority", "spares", "load_sharing", "copula"]
+OPTIONAL = ["name", "description", "time_unit", "components", "default", *DEPENDENCE]
 
 
 def read_model_file(data: Any, network: NetworkOptions, problems: Problems) -> Contents:
@@ -35,6 +37,9 @@ def read_model_file(data: Any, network: NetworkOptions, problems: Problems) -> C
     system = read_system(given["system"] | network if network else given["system"], problems)
     name = name_of(given["name"], "'name'") if "name" in given else None
     contents = Contents(system, behaviours, name, default, dependence)
+    if "time_unit" in given:
+        with problems.catching(element="time_unit"):
+            contents.time_unit = as_time_unit(given["time_unit"])
     if isinstance(system, FaultTree):
         tops = [system.top] if "top" in given["system"] else top_gates(system)
         contents.tops = {name if name and len(tops) == 1 else top: top for top in tops}

@@ -28,6 +28,7 @@ def model_data(model: Model) -> dict[str, Any]:
     data = {
         "format": FORMAT,
         "name": model.name,
+        "time_unit": model.time_unit,
         "system": _system_data(model.system),
         **_behaviours(model),
         "crews": model.crews,

@@ -1,0 +1,226 @@
+"""The one grammar of units: for the headers and cells of tables, for flags, and for a model's unit of time.
+
+A unit is some factors, perhaps over others: "% per year", "f/km/yr", "10^-6 h^-1", "hours per outage".
+"""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import lru_cache
+from typing import Literal, NamedTuple, TypeAlias
+
+from relmc._errors import ModelError, OptionError, RelmcError
+
+Kind: TypeAlias = Literal["number", "probability", "time", "rate", "length"]
+
+
+class Clock(NamedTuple):
+    hours: Fraction
+    word: str
+    spellings: str
+
+
+CLOCKS = {
+    "s": Clock(Fraction(1, 3600), "second", "sec secs"),
+    "min": Clock(Fraction(1, 60), "minute", "mins"),
+    "h": Clock(Fraction(1), "hour", "hr hrs"),
+    "d": Clock(Fraction(24), "day", ""),
+    "wk": Clock(Fraction(168), "week", "wks"),
+    "mo": Clock(Fraction(730), "month", "mos mth mths"),
+    "y": Clock(Fraction(8760), "year", "yr yrs a annum"),
+}
+SYMBOLS = {
+    spelling: symbol
+    for symbol, clock in CLOCKS.items()
+    for spelling in (symbol, clock.word, f"{clock.word}s", *clock.spellings.split())
+}
+METRES = {
+    **dict.fromkeys(["m", "metre", "metres", "meter", "meters"], Fraction(1)),
+    **dict.fromkeys(["km", "kilometre", "kilometres", "kilometer", "kilometers"], Fraction(1000)),
+    **dict.fromkeys(["mi", "mile", "miles"], Fraction("1609.344")),
+    **dict.fromkeys(["ft", "foot", "feet"], Fraction("0.3048")),
+}
+MULTIPLES = {
+    **dict.fromkeys(["thousand", "thousands", "k"], Fraction(10**3)),
+    **dict.fromkeys(["million", "millions", "mio", "106"], Fraction(10**6)),  # 106 has lost its superscript
+    **dict.fromkeys(["billion", "109"], Fraction(10**9)),
+    "ppm": Fraction(1, 10**6),
+}
+# What is counted, and what it is counted over, changes no number.
+FILLER = re.compile(
+    r"in|of|x|no|number|f|fr|occ|op|cct|operating|operational|running|calendar|service|reactor|fraction|dimensionless"
+    r"|(fail|failure|fault|outage|trip|event|occurrence|interruption|repair|unit|item|component|device|drive|circuit)s?"
+)
+DEMANDS = re.compile(r"dem|demands?|starts?")
+SHORTHANDS = {
+    r"\bfits?\b": "1e-9 / h",
+    r"\bfpmh\b": "1e-6 / h",
+    r"\b(p\.a\b\.?|fpy\b|annually\b)": "/ y",
+    r"\b(per ?cent|percentage|pct)\b": "%",
+    r"\bon (?=demand)|\bper(?![a-z])|\bper(?=hour|day|year|million|demand)": " / ",
+    r"(?<=/) *m(?= ?h(ou)?r?s?\b)": " million ",  # above the line, "mh" is man-hours
+    r"\b(million|k)(?=h(ou)?r?s?\b)": r"\1 ",
+    r"(?<=\d)[, '](?=000)": "",
+    r"(?<![\d.])(10 ?(\^|\*\*) ?|10(?=-\d)|(?<![a-z])e(?=[-+]?\d))": "1e",
+    r"(?<=[a-z)])\^?-1\b": " ! ",
+}
+SUPERSCRIPTS = re.compile("[⁺⁻]?[⁰¹²³⁴-⁹]+")
+TOKENS = re.compile(r"\d+(?:\.\d+)?(?:e[-+]?\d+)?|[^\W\d_]+|[^\s()\[\]_.,*·\xd7-]")
+# "10e6" is as often a million as ten million.
+NUMBER = re.compile(r"(?!10e)[0-9]{1,12}(\.[0-9]{1,12})?(e[-+]?[0-9]{1,2})?")
+LONGEST = 80
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A number in this unit, times `factor`, is in the unit of time `clock`, or per that, or in metres."""
+
+    kind: Kind = "number"
+    factor: Fraction = Fraction(1)
+    clock: str | None = None
+    percent: bool = False  # the factor holds the hundredth
+    per_length: bool = False  # a rate for each metre
+
+    def as_kind(self, kind: Kind) -> "Unit | None":
+        """The unit as it is meant for a quantity of that kind; None if it does not fit one."""
+        if self.kind == kind:
+            return self
+        if self.percent:
+            return replace(self, kind=kind) if (self.kind, kind) == ("number", "probability") else None
+        if kind in ("rate", "probability") and self.kind in (("number", "time") if kind == "rate" else ("number",)):
+            # Over a rate, both "10^6 h" and "x 10^-6" say that the numbers are millionths.
+            return replace(self, kind=kind, factor=min(self.factor, 1 / self.factor))
+        return replace(self, kind=kind) if self.kind == "number" else None
+
+    def scale(self, time_unit: str | None) -> Fraction:
+        """What to multiply a number by, for a model in that unit of time."""
+        if self.clock is None or time_unit is None:
+            return self.factor
+        ratio = CLOCKS[self.clock].hours / CLOCKS[time_unit].hours
+        return self.factor / ratio if self.kind == "rate" else self.factor * ratio
+
+    def __str__(self) -> str:
+        factor = self.factor * (100 if self.percent else 1)
+        words = ["%"] if self.percent else []
+        if factor != 1:
+            words.append(f"x {float(factor):.6g}")
+        if self.clock:
+            words.append(f"per {CLOCKS[self.clock].word}" if self.kind == "rate" else plural(self.clock))
+        if self.per_length:
+            words.append("and metre")
+        return " ".join([*words, "metres"] if self.kind == "length" else words)
+
+
+def plural(time_unit: str) -> str:
+    return f"{CLOCKS[time_unit].word}s"
+
+
+def _tokens(text: str) -> list[str]:
+    text = unicodedata.normalize("NFKC", SUPERSCRIPTS.sub(r"^\g<0>", text)).casefold()
+    text = re.sub("[\u2212\u2013\u2014]", "-", text).replace("_", " ")
+    for pattern, meaning in SHORTHANDS.items():
+        text = re.sub(pattern, meaning, text)
+    return TOKENS.findall(text)
+
+
+@lru_cache(maxsize=1024)
+def parse_unit(text: str) -> Unit | None:
+    """None if any part of the text is not understood. Text that says nothing, such as "-", is a plain number."""
+    if len(text) > LONGEST:
+        return None
+    above: list[str] = []
+    below: list[str] = []
+    side = above
+    for token in _tokens(text):
+        if token == "/":
+            side = below
+        elif token == "!":  # the power -1
+            if side is below or not above:
+                return None
+            below.append(above.pop())
+        elif not FILLER.fullmatch(token):
+            side.append(token)
+    top, bottom = _product(above), _product(below)
+    return None if top is None or bottom is None else _quotient(top, bottom)
+
+
+class _Product(NamedTuple):
+    factor: Fraction
+    percent: bool
+    clock: str | None
+    metres: Fraction | None
+    demand: bool
+
+
+def _product(tokens: list[str]) -> _Product | None:
+    factor, found = Fraction(1), dict[str, str]()
+    for token in tokens:
+        if token in MULTIPLES or NUMBER.fullmatch(token):
+            factor *= MULTIPLES.get(token) or Fraction(token)
+            continue
+        sorts = {"%": token == "%", "clock": token in SYMBOLS, "length": token in METRES}
+        sort = "demand" if DEMANDS.fullmatch(token) else next((sort for sort in sorts if sorts[sort]), None)
+        if sort is None or sort in found:
+            return None
+        found[sort] = token
+    if not factor:
+        return None
+    clock, metres = SYMBOLS.get(found.get("clock", "")), METRES.get(found.get("length", ""))
+    return _Product(factor, "%" in found, clock, metres, "demand" in found)
+
+
+def _quotient(top: _Product, bottom: _Product) -> Unit | None:
+    if bottom.percent or (top.percent and top.factor != 1):  # "95%" is a level of confidence, and no unit
+        return None
+    multiple = Fraction(1, 100) if top.percent else top.factor
+    share = min(multiple, 1 / multiple) / bottom.factor
+    match top[2:], bottom[2:]:
+        case (None, None, False), (None, None, False):
+            return Unit("number", multiple / bottom.factor, percent=top.percent)
+        case ((None, None, False), (None, None, True)) | ((None, None, True), (None, None, False)):
+            return Unit("probability", share, percent=top.percent)
+        case (None, None, False), (str(clock), metres, False):
+            return Unit("rate", share / (metres or 1), clock, top.percent, per_length=metres is not None)
+        case (str(clock), None, False), (None, None, False) if not top.percent and bottom.factor == 1:
+            return Unit("time", multiple, clock)
+        case (str(part), None, False), (str(whole), None, False) if CLOCKS[part].hours < CLOCKS[whole].hours:
+            return Unit("probability", multiple / bottom.factor * CLOCKS[part].hours / CLOCKS[whole].hours)
+        case (None, Fraction() as metres, False), (None, None, False):
+            return Unit("length", multiple * metres / bottom.factor)
+    return None
+
+
+def as_time_unit(value: object, error: type[RelmcError] = ModelError) -> str:
+    """The symbol of a unit of time, from any of its spellings."""
+    symbol = SYMBOLS.get(value.strip().casefold()) if isinstance(value, str) else None
+    if symbol is None:
+        known = ", ".join(f"{symbol} ({plural(symbol)})" for symbol in CLOCKS)
+        raise error(f"unknown unit of time {str(value)[:40]!r}; known: {known}")
+    return symbol
+
+
+class Duration(NamedTuple):
+    """A time as it was asked for: in the unit `clock`, or without one in the model's own."""
+
+    amount: float
+    clock: str | None = None
+
+    @classmethod
+    def parse(cls, text: str) -> "Duration":
+        """As in "720", "inf", "10y" and "1.5 days". Raises ValueError."""
+        amount = text.strip().rstrip("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ")
+        clock = SYMBOLS.get(text.strip()[len(amount) :].casefold())
+        return cls(float(amount), clock) if clock else cls(float(text))
+
+    def to(self, time_unit: str | None) -> float:
+        if self.clock is None or not math.isfinite(self.amount):
+            return self.amount
+        if time_unit is None:
+            raise OptionError(
+                f"a time in {plural(self.clock)} needs the unit of the model's own rates and times, which it does "
+                "not state; give that as time_unit"
+            )
+        ratio = Unit("time", clock=self.clock).scale(time_unit)
+        return self.amount * ratio.numerator / ratio.denominator
