@@ -94,6 +94,18 @@ class Unit:
             return replace(self, kind=kind, factor=min(self.factor, 1 / self.factor))
         return replace(self, kind=kind) if self.kind == "number" else None
 
+    def joined(self, other: "Unit") -> "Unit | None":
+        """What two statements about one number say together, such as "%" and "per year"; None if they disagree."""
+        if self == other:
+            return self
+        plain, whole = (self, other) if self.kind == "number" else (other, self)
+        if plain.kind != "number" or (plain.percent and whole.kind in ("time", "length")):
+            return None
+        if plain.percent and whole.percent:
+            return whole
+        factor = min(plain.factor, 1 / plain.factor) if whole.kind in ("rate", "probability") else plain.factor
+        return replace(whole, factor=whole.factor * factor, percent=plain.percent or whole.percent)
+
     def scale(self, time_unit: str | None) -> Fraction:
         """What to multiply a number by, for a model in that unit of time."""
         if self.clock is None or time_unit is None:
@@ -144,6 +156,11 @@ def parse_unit(text: str) -> Unit | None:
             side.append(token)
     top, bottom = _product(above), _product(below)
     return None if top is None or bottom is None else _quotient(top, bottom)
+
+
+def mentions_unit(text: str) -> bool:
+    """Whether a text that is no unit has a part of one, so that its numbers cannot be taken as they stand."""
+    return any(token in SYMBOLS or token in MULTIPLES or token[0] in "%0123456789" for token in _tokens(text[:LONGEST]))
 
 
 class _Product(NamedTuple):

@@ -6,11 +6,12 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, TypedDict, Unpack
 
-from relmc._behaviours import Behaviour
+from relmc._behaviours import Behaviour, Repairable
 from relmc._errors import ModelError, OptionError, some, suggestion
 from relmc._formats.contents import Contents, NetworkOptions, under
 from relmc._formats.detection import read_contents
 from relmc._formats.limits import Limits, too_deep
+from relmc._formats.plausibility import MOSTLY_DOWN, down_share
 from relmc._formats.problems import Place, Problems
 from relmc._formats.source import Reading
 from relmc._model import Model
@@ -130,7 +131,9 @@ def _overridden(files: list[str], given: Mapping[str, Any], reading: Reading) ->
         if key in given:
             network[key] = given[key]
     q = real(given["q"], "q", high=1, error=OptionError) if "q" in given else None
+    reading.values_matter = q is None
     contents = read_contents(files, network, reading)
+    reading.values_matter = True
     _take_time_unit(contents, files[0], reading)
     contents.note_lookalikes(Place(files[0]))
     if q is not None:
@@ -139,6 +142,10 @@ def _overridden(files: list[str], given: Mapping[str, Any], reading: Reading) ->
         from relmc._formats.tables.components import apply_table
 
         apply_table(_file(given["components"]), contents, reading)
+    if not reading.notes.lines:  # a table speaks for its own rows
+        _note_absurdities(contents, files[0], reading)
+    if not reading.problems:
+        reading.notes.release()
     for role, header in reading.columns.items():
         if role not in reading.columns_found:
             raise OptionError(f"no table has the column {header!r} that was named for {role!r}")
@@ -154,6 +161,12 @@ def _take_time_unit(contents: Contents, file: str, reading: Reading) -> None:
             "leave it out"
         )
     reading.time_unit = contents.time_unit
+
+
+def _note_absurdities(contents: Contents, file: str, reading: Reading) -> None:
+    for name, behaviour in [*contents.behaviours.items(), ("default", contents.default)]:
+        if isinstance(behaviour, Repairable) and (down_share(behaviour) or 0) > MOSTLY_DOWN:
+            reading.notes.about(name, Place(file), "down most of the time, by these numbers")
 
 
 def _set_everywhere(contents: Contents, q: float, file: str) -> None:
@@ -199,5 +212,5 @@ def _model(contents: Contents, name: str, gate: str | None, file: str, reading: 
     if problems:
         return {}
     model = Model(system, own, name=name, time_unit=reading.time_unit, **contents.dependence)
-    model._notes = tuple(reading.notes)
+    model._notes = tuple(reading.notes.lines)
     return {name: model}

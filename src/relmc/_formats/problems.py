@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from relmc._errors import ModelError, ModelWarning, suggestion, warn
+from relmc._errors import ModelError, ModelWarning, some, suggestion, warn
 
 MAX_PROBLEMS = 1000
 MAX_SEARCHES = 20  # for a line or for a name to suggest; each takes a pass over the model
@@ -24,6 +24,29 @@ class Place:
 
     def note(self, message: str) -> None:
         warn(f"{self.where}: {message}", ModelWarning)
+
+
+class Notes:
+    """How the files were read. All of it goes into `Model.notes`, except what is doubtful, which is a warning."""
+
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+        self._alike: dict[tuple[str, str, bool], tuple[Place, list[str]]] = {}
+
+    def add(self, place: Place, message: str, *, doubtful: bool = False) -> None:
+        if doubtful:
+            place.note(message)
+        else:
+            self.lines.append(f"{place.where}: {message}")
+
+    def about(self, name: str, place: Place, message: str, *, doubtful: bool = False) -> None:
+        """Held back, so that all the components of which the same is said share one note."""
+        self._alike.setdefault((place.file, message, doubtful), (place, []))[1].append(name)
+
+    def release(self) -> None:
+        alike, self._alike = self._alike, {}
+        for (_, message, doubtful), (place, names) in alike.items():
+            self.add(place, f"{some(dict.fromkeys(names), 5)}: {message}", doubtful=doubtful)
 
 
 class SeveralProblems(ModelError):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from relmc._errors import OptionError
 from relmc._formats.limits import Limits
-from relmc._formats.problems import Place, Problems
+from relmc._formats.problems import Notes, Place, Problems
 
 CHUNK = 1 << 20
 MARKS = [
@@ -34,7 +34,8 @@ class Reading:
     columns: Mapping[str, str] = field(default_factory=dict)
     columns_found: set[str] = field(default_factory=set)
     time_unit: str | None = None  # as stated, or else as the first table with units settles it
-    notes: list[str] = field(default_factory=list)  # how tables were read; they become `Model.notes`
+    values_matter: bool = True  # not while reading a file whose behaviours will all be replaced
+    notes: Notes = field(default_factory=Notes)
     size: int = 0
     files: int = 0
     elements: int = 0

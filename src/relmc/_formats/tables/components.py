@@ -1,22 +1,30 @@
 """A table that sets or overrides the behaviours of components by name."""
 
 import unicodedata
+from collections import Counter
+from collections.abc import Sequence
 
-from relmc._behaviours import Behaviour
 from relmc._errors import some
 from relmc._formats.contents import Contents
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
-from relmc._formats.tables.headers import VALUES
-from relmc._formats.tables.sheets import Row
-from relmc._formats.tables.table import find_table
+from relmc._formats.tables.finding import Layout, find_table
+from relmc._formats.tables.roles import VALUES
+from relmc._formats.tables.sheets import Row, Sheet, read_sheets
+from relmc._formats.tables.table import Table
+from relmc._units import plural
 
 REPORTED_SINGLY = 10
 
 
 def _fits(roles: set[str]) -> int:
-    """A sheet of edges serves only in a workbook that has no other."""
-    return 0 if "name" not in roles or not roles & VALUES else 1 if "from" in roles else 2
+    """A sheet of edges, or of mere "values", serves only in a workbook that has no other."""
+    if "name" not in roles or not roles & VALUES:
+        return 0
+    return 1 if roles & VALUES == {"value"} else 2 if "from" in roles else 3
+
+
+COMPONENTS = Layout(["name"], _fits, "a column 'name' and one such as 'probability', 'failure rate' or 'MTTF'")
 
 
 def _plain(name: str) -> str:
@@ -24,21 +32,25 @@ def _plain(name: str) -> str:
 
 
 def apply_table(file: str, contents: Contents, reading: Reading) -> None:
-    wanted = "a column 'name' and one such as 'probability', 'failure rate' or 'MTTF'"
-    table = find_table(file, None, reading, ["name"], _fits, wanted)
+    apply_sheets(read_sheets(file, None, reading), contents, reading)
+
+
+def apply_sheets(sheets: Sequence[Sheet], contents: Contents, reading: Reading) -> None:
+    """Set the behaviours of `contents` from the table of components in these sheets."""
+    had_unit = reading.time_unit is not None
+    table = find_table(sheets, COMPONENTS, reading)
     known = contents.names()
     plain = {_plain(name): name for name in sorted(known)}
-    found: dict[str, tuple[Behaviour, Row]] = {}
+    rows: list[tuple[str, Row]] = []
     strays: dict[str, Row] = {}
     for row in table.rows:
         written = str(table.cell(row, "name"))
-        name = written if written in known else plain.get(_plain(written))
-        if name is None:
+        if (name := written if written in known else plain.get(_plain(written))) is None:
             strays[written] = row
-        elif (behaviour := table.behaviour(row, name, contents.behaviours.get(name, contents.default))) is not None:
-            first, first_row = found.setdefault(name, (behaviour, row))
-            if first != behaviour:
-                reading.problems.add(table.place(row).error(f"has other values at line {first_row.line}", name))
+        else:
+            rows.append((name, row))
+    before = {name: contents.behaviours.get(name, contents.default) for name, _ in rows}
+    found = table.behaviours(rows, before)
     if not found:
         cause = f"no row gives values to a component; the model has {some(sorted(known), 5)}"
         raise Place(table.file).error(cause + f", and the table {some(strays, 5)}" * bool(strays))
@@ -47,4 +59,31 @@ def apply_table(file: str, contents: Contents, reading: Reading) -> None:
         table.place(row).note(f"{name!r} matches no component, and its row is not used{offer}")
     if rest := list(strays)[REPORTED_SINGLY:]:
         Place(table.file).note(f"{len(rest):,} more rows match no component: {some(rest, 20)}")
-    contents.behaviours |= {name: behaviour for name, (behaviour, _) in found.items()}
+    _note_rows(table, rows, set(found), reading)
+    if not had_unit:
+        _note_assumed_unit(table, contents, reading)
+    contents.behaviours |= found
+
+
+def _note_rows(table: Table, rows: list[tuple[str, Row]], given: set[str], reading: Reading) -> None:
+    counts = Counter(name for name, _ in rows)
+    values = [role for role in table.columns if role in VALUES]
+    for name, row in rows:
+        if name not in given:
+            # Dashes in every cell say that nothing is meant to be set.
+            forgotten = any(table.cell(row, role) == "" for role in values)
+            reading.notes.about(name, table.place(row), "the row sets nothing", doubtful=forgotten)
+        elif counts[name] > 1:
+            cause = "listed more than once; the values are taken once, and not added up"
+            reading.notes.about(name, table.place(row), cause, doubtful=True)
+
+
+def _note_assumed_unit(table: Table, contents: Contents, reading: Reading) -> None:
+    """Hours are the usual unit, so only another is doubtful."""
+    own = [*contents.behaviours.values(), contents.default]
+    if reading.time_unit and any(not isinstance(behaviour, float | None) for behaviour in own):
+        cause = (
+            f"the model states no unit of time, so its own rates and times, and any time asked about, are taken to be "
+            f"in {plural(reading.time_unit)}; if they are not, give their unit with --time-unit"
+        )
+        reading.notes.add(Place(table.file), cause, doubtful=reading.time_unit != "h")

@@ -1,188 +1,147 @@
-"""What the header of a column says: its role, and its unit."""
+"""What one header says on its own: its role, and its unit."""
 
 import re
-from collections.abc import Collection
-from dataclasses import dataclass
-from decimal import Decimal
-from difflib import get_close_matches
+import unicodedata
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
-from relmc._errors import OptionError, suggestion
-from relmc._formats.problems import Place
-from relmc._formats.source import Reading
-from relmc._formats.tables.sheets import Cell
+from relmc._formats.tables.cells import Cell
+from relmc._formats.tables.roles import BY_UNIT, IMPLIED, IMPLIED_UNITS, KINDS, LETTERS, QUALIFIERS, ROLES
+from relmc._units import Unit, parse_unit
 
-# Headers are compared in lower case, without spaces or punctuation.
-SPELLINGS = {
-    "from": "from source u start tail origin src node1 nodea fromnode startnode sourcenode frombus site1 sitea end1",
-    "to": "to target v end head destination dst dest node2 nodeb tonode endnode targetnode tobus site2 siteb end2",
-    "name": "name component componentname event basicevent eventname edge edgename link linkname node id tag "
-    "componentid edgeid linkid item equipment",
-    "probability": "probability q prob failureprobability probabilityoffailure failureprob pfail pf pof pfd "
-    "unreliability unavailability",
-    "reliability": "reliability availability",
-    "failure_rate": "failurerate lambda λ hazardrate failrate fit",
-    "mttf": "mttf meantimetofailure meanlife mtbf meantimebetweenfailures",
-    "repair_rate": "repairrate mu μ",
-    "mttr": "mttr meantimetorepair repairtime meanrepairtime",
-    "shape": "shape weibullshape beta β",
-    "scale": "scale weibullscale eta η characteristiclife",
-    "distribution": "distribution dist",
+LONGEST = 200
+MOST_WORDS = 12  # in a header that has a role
+GREEK = {
+    ord(unicodedata.lookup(f"greek small letter {name.replace('lambda', 'lamda')}")): f" {name} "
+    for name in ("alpha", "beta", "gamma", "eta", "theta", "lambda", "mu", "pi", "sigma", "tau")
 }
-ROLES = {spelling: role for role, spellings in SPELLINGS.items() for spelling in spellings.split()}
-RANKS = {spelling: rank for rank, spelling in enumerate(ROLES)}
-TWO_READINGS = {
-    "p": ("probability", "reliability"),
-    "r": ("reliability", "failure_rate"),
-    "rate": ("failure_rate", "repair_rate"),
-}
-IGNORE = "ignore"
-FAILURE = [{"probability"}, {"reliability"}, {"failure_rate"}, {"mttf"}, {"shape", "scale", "distribution"}]
-RATES, TIMES = {"failure_rate", "repair_rate"}, {"mttf", "mttr", "scale"}
-VALUES = {*RATES, *TIMES, "probability", "reliability", "shape"}
-HOURS = {
-    spelling: hours
-    for hours, spellings in {
-        Decimal(1) / 60: "min mins minute minutes",
-        Decimal(1): "h hr hrs hour hours",
-        Decimal(24): "d day days",
-        Decimal(168): "week weeks",
-        Decimal(730): "month months",
-        Decimal(8760): "a y yr yrs year years",
-        Decimal(10**6): "millionhours 106h 1e6h fpmh",
-        Decimal(10**9): "fit 109h 1e9h",
-    }.items()
-    for spelling in spellings.split()
-}
+ALL_LETTERS = {letter for letters in LETTERS.values() for letter in letters}
+PHRASES = {*ROLES, *QUALIFIERS, *(spelling for spelling, _ in BY_UNIT)}
+BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^][]*)\]")
+WORDS = re.compile(r"[^\W_]+")
+# The ends of an interval, or the scatter of an estimate.
+SPREAD = re.compile(
+    r"\b(lower|upper|low|high|max|maximum|minimum|bound|limit|sd|std|stdev|dev|standard deviation|variance|ef"
+    r"|error factor|uncertainty|confidence|ci|percentile|p?(0?5|10|90|95)(th)?(?= %| percentile|$))\b( %)?"
+)
 
 
 @dataclass(frozen=True)
-class Column:
-    index: int
-    header: str
-    percent: bool = False
-    hours: Decimal | None = None  # in the unit of a time, or in the time that a rate is per
+class Heading:
+    """`strange` is what stands where a unit would, and is none. `marks` are such as "annual" and "undetected"."""
+
+    role: str | None = None
+    unit: Unit | None = None
+    spelling: str = ""
+    marks: frozenset[str] = frozenset()
+    strange: str = ""
 
 
 def squeezed(header: Cell) -> str:
     return re.sub(r"[\W_]+", "", str(header).casefold())
 
 
-def _role_and_unit(header: Cell) -> tuple[str | None, str]:
-    """As in "MTTF (h)", "failure rate per year" and "mttr_hours"."""
-    text = str(header)[:200].casefold()
-    if whole := ROLES.get(squeezed(text)):
-        return whole, "fit" if squeezed(text) == "fit" else "%" * ("%" in text)
-    for cut in reversed(list(re.finditer(r"[\s_(\[/,]+", text))):
-        role, unit = ROLES.get(squeezed(text[: cut.start()])), text[cut.start() :]
-        if role in VALUES and (re.match(r"[\s_]*[(\[]", unit) or _unit(unit) is not None):
-            return role, unit
-    return None, ""
+def spaced(header: str) -> str:
+    """The words of a header in lower case, with single spaces; "%" is a word."""
+    parted = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", header[:LONGEST])
+    return " ".join(re.findall(r"[^\W_]+|%", unicodedata.normalize("NFKC", parted).casefold().translate(GREEK)))
 
 
-def _unit(text: str) -> Decimal | str | None:
-    """Hours, "%", "" for none, or None if it is not known."""
-    word = re.sub(r"^(failures|in|1(?=[a-z]))?(per(?!cent))?|(?<=[a-z])[1¹]$", "", squeezed(text))
-    if "%" in text or word in ("percent", "pct"):
-        return "%" if word in ("", "percent", "pct") else None
-    return "" if word in ("", "demand") else HOURS.get(word)
+@lru_cache(maxsize=4096)
+def read_heading(header: str) -> Heading:
+    """As in "MTTF (h)", "Failure rate λ [1/yr]", "mttr_hours" and "failures per million hours"."""
+    header = header[:LONGEST]
+    whole = spaced(header).replace("%", "")
+    if (role := ROLES.get(whole.replace(" ", ""))) and role not in KINDS:
+        return Heading(role, spelling=whole.replace(" ", ""))
+    stem, asides = BRACKETS.sub(" ", header), ["".join(groups) for groups in BRACKETS.findall(header)]
+    if stem.lstrip().startswith("%"):
+        stem, asides = stem.replace("%", " ", 1), [*asides, "%"]
+    units = [aside for aside in asides if parse_unit(aside)]
+    others = [aside for aside in asides if aside not in units]
+    last_resort = None
+    for head, tail in _cuts(stem):
+        unit = _joined([tail, *units])
+        if found := _named(spaced(" ".join([head, *others])), unit):
+            return found if unit else replace(found, strange=" and ".join(filter(None, [tail, *units])))
+        if not last_resort and (found := _named(spaced(head), unit)):
+            last_resort = replace(found, strange=" ".join(others))
+    if last_resort and not SPREAD.search(spaced(last_resort.strange)):
+        return last_resort
+    stated = (_joined([tail, *units]) for _, tail in reversed(_cuts(stem)))
+    return Heading(unit=next((unit for unit in stated if unit and unit.kind != "number"), None))
 
 
-def roles_in(cells: list[Cell], reading: Reading) -> set[str]:
-    """The roles that a row would give its columns as a header."""
-    named = {squeezed(header): role for role, header in reading.columns.items()}
-    named |= dict.fromkeys(_ignored(reading), IGNORE)
-    found = (
-        named.get(key) or _role_and_unit(cell)[0] or TWO_READINGS.get(key, [None])[0]
-        for cell in cells
-        if (key := squeezed(cell))
-    )
-    return {role for role in found if role and role != IGNORE}
+def spread_of(header: str) -> Heading | None:
+    """For the header of a bound or a scatter, what it says of the quantity; None for any other."""
+    words, count = SPREAD.subn(" ", spaced(re.sub(r"(?i)\bmin\b", "minimum", header) if _is_least(header) else header))
+    if not count:
+        return None
+    return next((found for head, _ in _heads(words) if (found := _named(head, None))), Heading())
 
 
-def _ignored(reading: Reading) -> set[str]:
-    return {squeezed(header) for header in reading.columns.get(IGNORE, "").split(",")} - {""}
+def _is_least(header: str) -> bool:
+    """Whether "min" stands beside another unit, or on its own, and so is no minute."""
+    rest = re.sub(r"(?i)\bmin\b", "", header)
+    return rest != header and (not squeezed(rest) or read_heading(rest).unit is not None)
 
 
-def with_units(header: list[Cell], below: list[Cell], reading: Reading) -> list[Cell] | None:
-    """The header joined with the row below it, if that holds units: it has no name, no ends and no numbers."""
-    merged = list(header)
-    for index, (title, cell) in enumerate(zip(header, below, strict=False)):
-        roles, unit = roles_in([title], reading), str(cell)[:200].strip("()[] ")
-        is_number = re.fullmatch(r"[-+\d.,eE %]*\d[ %]*", unit)
-        if is_number or (roles - VALUES and squeezed(unit) not in ("", "unit", "units")):
-            return None
-        if roles & VALUES and unit.strip("-") and _unit(unit) != _unit(_role_and_unit(title)[1]):
-            merged[index] = f"{title} ({unit})"
-    return merged
+def _heads(text: str) -> list[tuple[str, str]]:
+    """The ways to cut a text after a word, the longest head first."""
+    text = re.sub(r"(?<=[a-zA-Z]{3})(?=Per|Hours|Years|Days)", " ", text)
+    ends = [word.end() for word in WORDS.finditer(text)][:MOST_WORDS]
+    return [(text[:end], text[end:].strip(" _,:")) for end in reversed(ends)]
 
 
-def check_roles(reading: Reading) -> None:
-    for role in reading.columns:
-        if role not in SPELLINGS and role != IGNORE:
-            raise OptionError(f"unknown kind of column {role!r}{suggestion(role, [*SPELLINGS, IGNORE])}")
+def _cuts(stem: str) -> list[tuple[str, str]]:
+    """The ways to end in a unit. A lone letter, as in lambda_s, is more often an index."""
+    return [
+        (head, tail)
+        for head, tail in _heads(stem)
+        if parse_unit(tail) and not re.fullmatch(r"(?i)[^hdya%]|[\d.]+|(of|no|number)\b.*", tail)
+    ]
 
 
-def columns_of(cells: list[Cell], roles: Collection[str], place: Place, reading: Reading) -> dict[str, Column]:
-    """The columns by role. Naming one that tells how components fail sets aside the others that do."""
-    ignored = _ignored(reading) & set(map(squeezed, cells))
-    reading.columns_found |= {IGNORE} if ignored else set()
-    cells = ["" if squeezed(cell) in ignored else cell for cell in cells]
-    keys = [squeezed(cell) for cell in cells]
-    named = {role: squeezed(text) for role, text in reading.columns.items() if role in roles and squeezed(text) in keys}
-    reading.columns_found |= named.keys()
-    chosen = [kind for kind in FAILURE if kind & named.keys()]
-    settled = {*named, *(role for kind in FAILURE for role in kind if chosen and kind not in chosen)}
-    if named.keys() & {"probability", "reliability"}:
-        settled |= {"repair_rate", "mttr"}
-    by_key, found = {key: role for role, key in named.items()}, dict[str, Column]()
-    for index, (cell, key) in enumerate(zip(cells, keys, strict=True)):
-        role, unit = _role_and_unit(cell)
-        if key in by_key:
-            role, unit = by_key[key], unit or "%" * ("%" in str(cell))
-        elif role is None:
-            _check_unused(str(cell), key, settled, place)
-        if role not in roles or role is None or (role in settled and key not in by_key):
-            continue
-        if other := found.get(role):
-            if role != "name" or key == keys[other.index]:
-                raise place.error(f"the {role} may be {other.header!r} or {cell!r}; choose with --column {role}=HEADER")
-            if RANKS[keys[other.index]] < RANKS[key]:
-                continue
-        found[role] = _column(index, str(cell), role, unit, key in by_key, place)
-    if (
-        {"mttf", "mttr"} <= found.keys()
-        and "mttf" not in named
-        and re.match("mtbf|meantimeb", keys[found["mttf"].index])
-    ):
-        header = found["mttf"].header
-        raise place.error(
-            f"{header!r} may be the time to failure, or that plus the repair; for the first: --column 'mttf={header}'"
-        )
-    return found
+def _joined(texts: list[str]) -> Unit | None:
+    """None if they contradict each other."""
+    unit: Unit | None = Unit()
+    for text in texts:
+        other = parse_unit(text)
+        unit = unit.joined(other) if unit and other else None
+    return unit
 
 
-def _column(index: int, header: str, role: str, written: str, named: bool, place: Place) -> Column:
-    unit = _unit(written) if role in VALUES else ""
-    if unit == "%" and role in ("probability", "reliability"):
-        return Column(index, header, percent=True)
-    if isinstance(unit, Decimal) and role in RATES | TIMES:
-        return Column(index, header, hours=unit)
-    if unit != "" and not named:
-        raise place.error(f"unknown unit in {header!r}; to take the values as they are, say --column '{role}={header}'")
-    return Column(index, header)
+def _named(text: str, unit: Unit | None) -> Heading | None:
+    """From words that are all spellings of one role, letters for it, or qualifiers."""
+    phrases = _phrases(text.split())
+    marks = {QUALIFIERS.get(phrase) or IMPLIED.get(phrase, "") for phrase in phrases} - {""}
+    named = [phrase for phrase in phrases if phrase not in QUALIFIERS] or [
+        phrase for phrase in phrases if phrase in ROLES
+    ]
+    words = [phrase for phrase in named if phrase not in ALL_LETTERS] or named[:1]
+    roles = {(unit and BY_UNIT.get((word, unit.kind))) or ROLES.get(word) for word in words}
+    if len(roles) != 1 or (role := roles.pop()) is None or role not in KINDS:
+        return None
+    if not set(named) <= {*words, *LETTERS.get(role, ())}:
+        return None
+    if words == ["mu"] and "lognormal" in marks:
+        role = "mu"
+    if role in ("mu", "sigma") and words[0] not in ALL_LETTERS:
+        marks.add("lognormal")
+    suited = {"weibull": ("shape", "scale", "location"), "lognormal": ("mu", "sigma")}
+    if any(role not in suited.get(mark, ("failure_rate",)) for mark in marks):
+        return None
+    implied = next((parse_unit(IMPLIED_UNITS[word]) for word in words if word in IMPLIED_UNITS), None)
+    if implied and unit and (unit := unit.joined(implied)) is None:
+        return Heading(role, None, words[0], frozenset(marks), strange=text)
+    return Heading(role, None if unit == Unit() else unit, words[0], frozenset(marks))
 
 
-def _check_unused(header: str, key: str, settled: set[str], place: Place) -> None:
-    if key in TWO_READINGS and not settled & set(TWO_READINGS[key]):
-        first, second = TWO_READINGS[key]
-        words = [role.replace("probability", "probability of failure").replace("_", " ") for role in (first, second)]
-        raise place.error(
-            f"the column {header!r} may be the {words[0]} or the {words[1]}; "
-            f"say --column {first}={header}, {second}={header} or {IGNORE}={header}"
-        )
-    stem = squeezed(re.split(r"[(\[]", header[:200])[0])
-    likely = [spelling for spelling, role in ROLES.items() if role in VALUES - settled and len(spelling) > 3]
-    near = get_close_matches(stem, likely, 1, 0.75)
-    if near := near or [spelling for spelling in likely if spelling in stem]:
-        role = ROLES[near[0]]
-        place.note(f"the column {header!r} is not used; if it is the {role}, say --column '{role}={header}'")
+def _phrases(words: list[str]) -> list[str]:
+    """The words, with each longest run that makes a spelling put together."""
+    phrases: list[str] = []
+    while words:
+        length = next((count for count in range(len(words), 1, -1) if "".join(words[:count]) in PHRASES), 1)
+        phrases.append("".join(words[:length]))
+        words = words[length:]
+    return phrases

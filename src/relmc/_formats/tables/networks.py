@@ -1,6 +1,7 @@
 """Networks from a table of edges and, for graph files, one of nodes."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 from relmc._behaviours import Behaviour
@@ -8,18 +9,23 @@ from relmc._errors import some
 from relmc._formats.contents import Contents, NetworkOptions
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
+from relmc._formats.tables.finding import Layout, find_table
 from relmc._formats.tables.headers import squeezed
-from relmc._formats.tables.sheets import tidy
-from relmc._formats.tables.table import Table, find_table
+from relmc._formats.tables.sheets import Sheet, read_sheets, tidy
+from relmc._formats.tables.table import Table
 from relmc._systems.base import names_of
 from relmc._systems.network import Network
 
 TOTALS = [{word, ""} for word in ("total", "totals", "sum")]
+EDGES = Layout(["from", "to", "name"], lambda roles: roles >= {"from", "to"}, "the columns 'from' and 'to'")
 
 
 def read_edge_list(file: str, text: str | None, options: NetworkOptions, reading: Reading) -> Contents:
-    wanted = "the columns 'from' and 'to'"
-    table = find_table(file, text, reading, ["from", "to", "name"], lambda found: found >= {"from", "to"}, wanted)
+    return edge_list_in(read_sheets(file, text, reading), options, reading)
+
+
+def edge_list_in(sheets: Sequence[Sheet], options: NetworkOptions, reading: Reading) -> Contents:
+    table = find_table(sheets, EDGES, reading)
     # A closing row of totals has one end at most.
     if table.rows and {squeezed(table.cell(table.rows[-1], end)) for end in ("from", "to")} in TOTALS:
         table.rows.pop()

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from relmc._errors import ModelError
-from relmc._formats.tables.sheets import Cell
+from relmc._formats.tables.cells import Cell, Formula, Shown
+from relmc._units import Unit, parse_unit
 
 BLANKS = {"", "-", "\u2013", "\u2014", "n/a", "na", "none", "null"}
 SPACES = "[ '\u2019\xa0\u2009\u202f]"
@@ -19,6 +20,10 @@ FORMS = {
     )
     for mark, other in (".,", ",.")
 }
+WITH_UNIT = re.compile(r"([-+]?[0-9., ']{0,40}[0-9](?:[eE][-+]?[0-9]+)?+) *([%/A-Za-z].{0,80})")
+TIMES_TEN = re.compile(r" ?[x\xd7*\xb7] ?10(?:\^|(?=[-+]))([-+]?[0-9]{1,3})")
+EXPONENTS = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")
+NOT_STORED = "a formula with no stored value; open the workbook in a spreadsheet program and save it"
 
 
 def is_blank(cell: Cell) -> bool:
@@ -26,7 +31,37 @@ def is_blank(cell: Cell) -> bool:
 
 
 def _bare(text: str) -> str:
-    return text.translate(TO_ASCII).removesuffix("%").strip()
+    """In ASCII, and with "2 x 10^-6" as "2e-6"."""
+    if not text.isascii():
+        text = re.sub("[⁺⁻]?[⁰¹²³⁴-⁹]+", lambda power: "^" + power[0].translate(EXPONENTS), text).translate(TO_ASCII)
+    return TIMES_TEN.sub(r"e\1", text).strip() if "10" in text else text.strip()
+
+
+def split_unit(cell: Cell) -> tuple[Cell, Unit | None]:
+    """A cell such as "8 h" or "1.5%" as its number and its unit. Any other stays whole."""
+    if isinstance(cell, Shown):
+        return Decimal(cell), parse_unit(cell.unit)
+    if isinstance(cell, str) and (parts := WITH_UNIT.fullmatch(_bare(cell))):
+        unit = parse_unit(parts[2])
+        if unit and (unit.percent or unit.kind != "number"):
+            return parts[1], unit
+    return cell, None
+
+
+def rough_value(cell: Cell) -> Decimal | None:
+    """Its number, whatever the decimal mark; None if it has none."""
+    digits, unit = split_unit(cell)
+    if isinstance(digits, str):
+        value = _value(_bare(digits), ".")
+        value = _value(_bare(digits), ",") if value is None else value
+    else:
+        value = digits
+    return value / 100 if value and unit and unit.percent else value
+
+
+def is_number(cell: Cell) -> bool:
+    """A formula may be one."""
+    return isinstance(cell, Formula) or rough_value(cell) is not None
 
 
 def _value(text: str, mark: str) -> Decimal | None:
@@ -45,13 +80,12 @@ def decimal_mark(cells: Iterable[Cell], delimiter: str | None) -> str | None:
     return shown.pop() if len(shown) == 1 else None if shown or delimiter == ";" else ""
 
 
-def number(cell: Cell, mark: str | None, *, fraction: bool, percent: bool) -> Decimal:
-    """`mark` is "" where nothing speaks against a point. A `fraction` may be a percentage, and is never thousands."""
-    signed = str(cell).translate(TO_ASCII).endswith("%")
+def number(cell: Cell, mark: str | None, *, fraction: bool) -> Decimal:
+    """`mark` is "" where nothing speaks against a point. A `fraction` is never thousands."""
     value = cell if isinstance(cell, Decimal) else _parsed(cell, mark, fraction)
-    if value is None or not value.is_finite() or (signed and not fraction):
-        raise ModelError(f"{str(cell)[:40]!r} is not a number")
-    return value / 100 if percent or signed else value
+    if value is None or not value.is_finite():
+        raise ModelError(f"{str(cell)[:40]!r} is not a number" + f", but {NOT_STORED}" * isinstance(cell, Formula))
+    return value
 
 
 def _parsed(cell: str, mark: str | None, fraction: bool) -> Decimal | None:

@@ -1,162 +1,183 @@
 """A table with its header found, and the behaviours in its rows."""
 
 import sys
-from collections.abc import Callable, Collection, Iterator
-from dataclasses import replace
-from decimal import Decimal
-from itertools import chain, islice
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import islice
 
-from relmc._behaviours import Behaviour, Repairable, as_behaviour
+from relmc._behaviours import Behaviour, Repairable
 from relmc._errors import ModelError, some
 from relmc._formats.contents import STAND_IN
-from relmc._formats.problems import Place, Problems
+from relmc._formats.plausibility import doubt_about_behaviour
+from relmc._formats.problems import Place
 from relmc._formats.source import Reading
-from relmc._formats.tables.headers import RATES, VALUES, check_roles, columns_of, roles_in, squeezed, with_units
-from relmc._formats.tables.numbers import decimal_mark, is_blank, number
-from relmc._formats.tables.sheets import Cell, Row, Sheet, read_sheets
-from relmc._lives import Exponential, Gamma, Life, Weibull
-from relmc._types import real
+from relmc._formats.tables.cells import Cell, Formula, Row
+from relmc._formats.tables.columns import Column, Wishes, assign_roles
+from relmc._formats.tables.effects import Effect, doubt_about, effect_of
+from relmc._formats.tables.headers import squeezed
+from relmc._formats.tables.laws import behaviour_of, law_named
+from relmc._formats.tables.measures import Measure, Measures
+from relmc._formats.tables.numbers import NOT_STORED
+from relmc._formats.tables.roles import FAILURES, KINDS, REPAIRS, VALUES, in_words
+from relmc._formats.tables.sheets import Sheet
+from relmc._formats.tables.unit_columns import attach_units
 
-HEADER_WITHIN = 50  # rows that are not empty
-MAX_COLUMNS = 16_384
-TOLERANCE = Decimal("0.01")  # between two columns that say the same, one of them rounded
+LISTED = 20  # columns, in a note
+LIKELY_RELIABILITY = 0.9  # a probability of failure from here up, short of certainty, is hard to believe
 
 
 class Table:
-    def __init__(self, sheet: Sheet, header: Row, roles: Collection[str], reading: Reading) -> None:
-        """The sheet's rows are the data alone."""
-        self.file, self._problems = sheet.file, reading.problems
-        check_roles(reading)
-        self.columns = columns_of(header.cells, {*roles, *VALUES, "distribution"}, self.place(header), reading)
+    """Reading one leaves its note, which says which columns are used as what, on the `Reading`."""
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        header: Row,
+        roles: Collection[str],
+        reading: Reading,
+        *,
+        below: Sequence[str] = (),
+        claims: Mapping[str, str] | None = None,
+    ) -> None:
+        """The sheet's rows are the data alone, and `below` is the row of units. The rest is as in `Layout`."""
+        self.file, self._reading, place = sheet.file, reading, Place(sheet.file, header.line)
         self.rows = list(islice(sheet.rows, min(reading.limits.components + 1, sys.maxsize)))
         reading.limits.check("components", len(self.rows), self.file, "rows")
-        self._values = {role: column for role, column in self.columns.items() if role in VALUES}
-        cells = (self.cell(row, role) for role in self._values for row in self.rows)
-        self._mark = reading.decimal or decimal_mark(cells, sheet.delimiter)
-        units = {column.hours for column in self._values.values() if column.hours}
-        self._to_hours = len(units) > 1 or any(hours >= 10**6 for hours in units)
-        if self._to_hours:
-            converted = [column.header for column in self._values.values() if column.hours not in (None, 1)]
-            self.place(header).note(f"{some(converted)} converted to hours, the unit of every time in this model")
-
-    @property
-    def has_behaviours(self) -> bool:
-        return bool(self._values)
+        wishes, units = Wishes(reading.columns, claims or {}), Row(None, list(below))
+        wishes.check(reading)
+        width = max([len(header.cells), *(len(row.cells) for row in self.rows if sheet.title)])
+        self._all = [Column(index, str(header.at(index)), str(units.at(index)), self.rows) for index in range(width)]
+        failure_chosen = assign_roles(self._all, roles, wishes, place, reading)
+        attach_units(self._all, place)
+        self._read = [column for column in self._all if column.role]
+        self.columns = {column.role: column for column in reversed(self._read) if column.role}
+        self.has_behaviours = bool(self.columns.keys() & VALUES)
+        self._measures = Measures(self._read, sheet.delimiter, place, reading)
+        self.without_unit = self._measures.bare
+        self._effects = self._judge_unused(failure_chosen, place) if reading.values_matter else {}
+        self._check_cells()
+        if header.line is not None or self.has_behaviours:
+            reading.notes.add(place, self._account())
 
     def place(self, row: Row) -> Place:
         return Place(self.file, row.line)
 
     def cell(self, row: Row, role: str) -> Cell:
-        column = self.columns.get(role)
-        return row.cells[column.index] if column and column.index < len(row.cells) else ""
+        """In the first column of that role; "" if there is none."""
+        return row.at(self.columns[role].index) if role in self.columns else ""
+
+    def cells(self, row: Row, role: str) -> list[Cell]:
+        """In every column of a claimed role."""
+        return [row.at(column.index) for column in self._read if column.role == role]
+
+    def behaviours(
+        self, rows: Iterable[tuple[str, Row]], before: Mapping[str, Behaviour | None] | None = None
+    ) -> dict[str, Behaviour]:
+        """The behaviours that these named rows give, in the model's unit of time.
+
+        Rows with no values are left out, and rows of one name must agree. `before` holds the behaviours that a life
+        alone or a repair alone adds to. Problems go to the `Reading`, and leave a stand-in here.
+        """
+        found: dict[str, tuple[Behaviour, Row]] = {}
+        for name, row in rows:
+            if (behaviour := self.behaviour(row, name, before.get(name) if before else None)) is not None:
+                first, first_row = found.setdefault(name, (behaviour, row))
+                if first != behaviour and self._numbers(first_row) != self._numbers(row):
+                    self._reading.problems.add(
+                        self.place(row).error(f"has other values at line {first_row.line}", name)
+                    )
+        return {name: behaviour for name, (behaviour, _) in found.items()}
 
     def behaviour(self, row: Row, name: str, before: Behaviour | None = None) -> Behaviour | None:
         """None for a row with no values. A life alone keeps the repair from `before`, and a repair alone the life."""
         try:
-            cells = {role: cell for role in self._values if not is_blank(cell := self.cell(row, role))}
-            values = {role: self._number(cell, role) for role, cell in cells.items()}
-            return _behaviour(values, squeezed(self.cell(row, "distribution")), before) if values else None
+            measures = self._measures.of(row)
+            behaviour = self._behaviour(measures, row, before) if measures.keys() & (VALUES | {"sigma"}) else None
         except ModelError as error:
-            self._problems.add(error, self.place(row), name)
+            self._reading.problems.add(error, self.place(row), name)
             return STAND_IN
+        if (outcome := before if behaviour is None else behaviour) is not None:
+            self._refuse_effects(outcome, row, name)
+        if behaviour is not None and self._reading.values_matter:
+            self._remark_on(behaviour, measures, before, row, name)
+        return behaviour
 
-    def _number(self, cell: Cell, role: str) -> Decimal:
-        column, fraction = self.columns[role], role in ("probability", "reliability")
+    def _refuse_effects(self, behaviour: Behaviour, row: Row, name: str) -> None:
+        """Each column once, at the first row in which it matters."""
+        for column, effect in list(self._effects.items()):
+            if effect.acts(row.at(column.index), behaviour):
+                self._reading.problems.add(self.place(row).error(effect.refusal(column), name))
+                del self._effects[column]
+
+    def _numbers(self, row: Row) -> list[Cell]:
+        return [row.at(column.index) for column in self._read if column.role in (*KINDS, "unit", "distribution")]
+
+    def _behaviour(self, measures: Mapping[str, Measure], row: Row, before: Behaviour | None) -> Behaviour:
+        marks = {mark for measure in measures.values() for mark in measure.column.heading.marks}
+        law = law_named(squeezed(self.cell(row, "distribution"))) or min(marks & {"weibull", "lognormal"}, default="")
         try:
-            value = number(cell, self._mark, fraction=fraction, percent=column.percent)
+            return behaviour_of({role: measure.value for role, measure in measures.items()}, law, before)
         except ModelError as error:
-            raise ModelError(f"under {column.header!r}, {error.cause}") from None
-        if value < 0 or (fraction and value > 1):
-            wanted = "from 0 to 1, or a percentage with its sign" if fraction else "at least 0"
-            raise ModelError(f"{column.header!r} must be {wanted}, not {cell}")
-        if self._to_hours and column.hours:
-            return value / column.hours if role in RATES else value * column.hours
-        return value
+            raise ModelError(f"{error.cause} (from {some(m.column.header for m in measures.values())})") from None
 
+    def _remark_on(
+        self, behaviour: Behaviour, measures: Mapping[str, Measure], before: Behaviour | None, row: Row, name: str
+    ) -> None:
+        notes = self._reading.notes
+        if isinstance(behaviour, float):
+            if LIKELY_RELIABILITY <= behaviour < 1:
+                cause = f"a probability of failure of {LIKELY_RELIABILITY:g} or more; check that it is no reliability"
+                notes.about(name, self.place(row), cause, doubtful=True)
+            return
+        place = self.place(row)
+        for part, roles in (("life", FAILURES), ("repair", REPAIRS)):
+            if measures.keys() & roles:
+                continue
+            empty = next((column.header for role, column in self.columns.items() if role in roles), None)
+            if part == "life" or isinstance(before, Repairable):
+                why = f"nothing is given under {empty!r}" if empty else f"no column gives a {part}"
+                notes.about(name, place, f"{why}, so the model's own {part} is kept", doubtful=bool(empty))
+            elif empty:
+                notes.about(name, place, f"nothing is given under {empty!r}, so there is no repair")
+        rate = measures.get("failure_rate")
+        if rate and "undetected" in rate.column.heading.marks and isinstance(behaviour, Repairable):
+            cause = f"{rate.column.header!r} counts undetected failures, but their repair is taken to start at once"
+            notes.about(name, place, f"{cause}, with no wait for a test", doubtful=True)
+        if doubt := doubt_about_behaviour(behaviour, self._reading.time_unit):
+            notes.about(name, place, doubt.cause, doubtful=doubt.is_absurd)
 
-def find_table(
-    file: str, text: str | None, reading: Reading, roles: list[str], fits: Callable[[set[str]], int], wanted: str
-) -> Table:
-    """The table whose header `fits` best: titles above it, other delimiters and other sheets are passed over."""
-    candidates = []
-    for sheet in read_sheets(file, text, reading):
-        rows = iter(sheet.rows)
-        for row in islice((row for row in rows if any(cell != "" for cell in row.cells)), HEADER_WITHIN):
-            if len(row.cells) <= MAX_COLUMNS and (score := fits(found := roles_in(row.cells, reading))):
-                candidates.append(((score, 0 if sheet.title else len(found)), sheet, row, rows))
-                break
-    if not candidates:
-        check_roles(reading)
-        raise Place(file).error(f"no header was found with {wanted}; add one, or name them with --column KIND=HEADER")
-    best, sheet, header, rows = max(candidates, key=lambda candidate: candidate[0])
-    if len(titles := [other.title for score, other, _, _ in candidates if score == best and other.title]) > 1:
-        raise Place(file).error(f"the table may be in any of the sheets {some(titles)}; name one: {file}#{titles[0]}")
-    data = _data(rows, header, sheet, reading.problems)
-    first = list(islice(data, 1))
-    if first and (merged := with_units(header.cells, first[0].cells, reading)):
-        header, first = header._replace(cells=merged), []
-    return Table(replace(sheet, rows=chain(first, data)), header, roles, reading)
+    def _judge_unused(self, failure_chosen: bool, place: Place) -> dict[Column, Effect]:
+        effects = {}
+        for column in self._all:
+            if column.role or column.aside or not column.texts:
+                continue
+            effect = effect_of(column, self._read, failure_chosen)
+            if effect and self.has_behaviours:
+                effects[column] = effect
+            elif column.has_numbers and not column.aside and (effect or self.has_behaviours):
+                place.note(doubt_about(column))
+        return effects
 
+    def _check_cells(self) -> None:
+        for column in (column for column in self._read if column.role not in KINDS):
+            for row in self.rows:
+                if isinstance(cell := row.at(column.index), Formula):
+                    raise self.place(row).error(f"under {column.header!r}, {cell[:40]!r} is {NOT_STORED}")
+        if hidden := [row for row in self.rows if row.hidden]:
+            self.place(hidden[0]).note(f"hidden rows are read like the others; there are {len(hidden):,}")
 
-def _data(rows: Iterator[Row], header: Row, sheet: Sheet, problems: Problems) -> Iterator[Row]:
-    """The rows that are not empty, comments, or the header again."""
-    titles = [squeezed(cell) for cell in header.cells]
-    width = max(index + 1 for index, cell in enumerate(header.cells) if cell != "")
-    for row in rows:
-        filled = [index for index, cell in enumerate(row.cells) if cell != ""]
-        if row.fault:
-            problems.add(Place(sheet.file, row.line).error(row.fault))
-        if not filled or (str(row.cells[0]).startswith("#") and (len(filled) == 1 or len(row.cells) != len(titles))):
-            continue
-        if sheet.delimiter and filled[-1] >= width:
-            cause = "this row has more cells than the header; a cell that holds the delimiter needs quotation marks"
-            problems.add(Place(sheet.file, row.line).error(cause))
-        elif len(row.cells) < width or any(squeezed(a) != b for a, b in zip(row.cells, titles, strict=False)):
-            yield row
+    def _account(self) -> str:
+        def told(column: Column) -> str:
+            if column.role == "unit":
+                return f"{column.header!r} as the unit of {some(c.header for c in self._read if c.units is column)}"
+            meanings = self._measures.meanings.get(column)
+            words = [f"{in_words(role)}{f' ({unit})' if str(unit) else ''}" for role, unit in meanings or ()]
+            said = " or ".join(list(dict.fromkeys(words))[:LISTED]) or in_words(column.role or "")
+            return repr(column.header) if squeezed(said) == squeezed(column.header) else f"{column.header!r} as {said}"
 
-
-def _behaviour(values: dict[str, Decimal], distribution: str, before: Behaviour | None) -> Behaviour:
-    if values.keys() & {"probability", "reliability"}:
-        return _probability(values)
-    life, repair = _life(values, distribution), _exponential(values, "repair_rate", "mttr")
-    if isinstance(before, Repairable):
-        life, repair = life or before.life, repair or before.repair
-    if life is None and not isinstance(before, Life):
-        raise ModelError("has a repair and no life; add its failure rate, MTTF, or shape and scale")
-    return as_behaviour(Repairable(life or before, repair) if repair else life)
-
-
-def _probability(values: dict[str, Decimal]) -> float:
-    given = "probability" if "probability" in values else "reliability"
-    if other := next((role for role in values if role not in ("probability", "reliability")), None):
-        raise ModelError(f"may follow its {given} or its {other}; empty one, or choose with --column KIND=HEADER")
-    q = values["probability"] if given == "probability" else 1 - values["reliability"]
-    if (working := values.get("reliability")) is not None:
-        rounding = Decimal(10) ** int(working.as_tuple().exponent) / 2
-        if abs(1 - working - q) > TOLERANCE * q + min(rounding, TOLERANCE):
-            raise ModelError(f"its probability of failure may be {q} or, from its reliability, {1 - working}")
-    return float(q)
-
-
-def _exponential(values: dict[str, Decimal], rate: str, mean: str) -> Life | None:
-    if mean not in values:
-        return Exponential(float(values[rate])) if rate in values else None
-    implied = 1 / real(float(values[mean]), f"the {mean.upper()}", strict=True)
-    if rate in values and abs(values[rate] * values[mean] - 1) > TOLERANCE:
-        raise ModelError(f"its {rate} may be {float(values[rate]):g} or, from its {mean.upper()}, {implied:g}")
-    return Exponential(float(values.get(rate, implied)))
-
-
-def _life(values: dict[str, Decimal], distribution: str) -> Life | None:
-    constant = _exponential(values, "failure_rate", "mttf")
-    if not values.keys() & {"shape", "scale"}:
-        if constant and distribution not in ("", "exponential", "exp", "constant"):
-            raise ModelError(f"a rate or an MTTF gives an exponential life, not one that is {distribution!r}")
-        return constant
-    if constant:
-        raise ModelError("may have a constant rate, or a shape and a scale; empty one, or choose with --column")
-    if not values.keys() >= {"shape", "scale"}:
-        raise ModelError("needs both a shape and a scale")
-    if distribution not in ("", "weibull", "gamma"):
-        raise ModelError(f"a shape and a scale give a Weibull or a gamma life, not one that is {distribution!r}")
-    return (Gamma if distribution == "gamma" else Weibull)(float(values["shape"]), float(values["scale"]))
+        unused = [
+            column.header or f"column {column.index + 1}"
+            for column in self._all
+            if not column.role and (column.header or column.texts)
+        ]
+        parts = [f"read {', '.join(map(told, self._read[:LISTED]))}", self._measures.summary()]
+        return "; ".join(filter(None, [*parts, f"not used: {some(unused, LISTED)}" if unused else None]))

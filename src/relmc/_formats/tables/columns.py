@@ -1,0 +1,245 @@
+"""Which column of a table is read as what: by its header, its neighbours, its cells and the user's word."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from relmc._errors import OptionError, suggestion
+from relmc._formats.problems import Place
+from relmc._formats.source import Reading
+from relmc._formats.tables.cells import Cell, Row
+from relmc._formats.tables.headers import LONGEST, Heading, read_heading, spaced, squeezed
+from relmc._formats.tables.numbers import is_blank, is_number
+from relmc._formats.tables.roles import (
+    FAILURE,
+    FAILURES,
+    IGNORE,
+    KINDS,
+    NAME_RANKS,
+    REPAIRS,
+    SPELLINGS,
+    TWO_READINGS,
+    in_words,
+)
+from relmc._units import Unit, parse_unit
+
+UNIT_AFTER_HEADER = re.compile(r"(.+):([^:]+)|(.+)\((.+)\)\s*|(.+)\[(.+)\]\s*")
+# Everyday words, which have a role only over numbers.
+EVERYDAY = {"location", "sigma", "mission_time", "length", "value"}
+
+
+@dataclass(eq=False)
+class Column:
+    index: int
+    title: str
+    below: str  # the cell under the title, in a row of units
+    rows: Sequence[Row]
+    role: str | None = None
+    named: bool = False  # by the user
+    stated: Unit | None = None  # by the user
+    units: "Column | None" = None  # holds the unit of each row
+    aside: bool = False  # known to be of no concern
+
+    @cached_property
+    def header(self) -> str:
+        return f"{self.title} ({self.below})" if self.title and self.below else self.title or self.below
+
+    @cached_property
+    def heading(self) -> Heading:
+        return read_heading(self.header)
+
+    @cached_property
+    def keys(self) -> set[str]:
+        """By which it can be named."""
+        return {squeezed(self.title), squeezed(self.header)} - {""}
+
+    @cached_property
+    def has_numbers(self) -> bool:
+        return any(is_number(row.at(self.index)) for row in self.rows)
+
+    @cached_property
+    def texts(self) -> set[str]:
+        return {str(cell) for row in self.rows if not is_blank(cell := row.at(self.index))}
+
+    def naming(self, role: str, unit: str = "") -> str:
+        """The flag that names it."""
+        return f"--column '{role}={self.header}{':' * bool(unit)}{unit}'"
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """The columns that the user names, and the roles that a reader claims by patterns of `squeezed` headers."""
+
+    named: Mapping[str, str]
+    claims: Mapping[str, str]
+
+    @cached_property
+    def ignored(self) -> set[str]:
+        """Commas separate the headers, and may be in them too."""
+        parts = [squeezed(part) for part in self.named.get(IGNORE, "").split(",")]
+        runs = ((start, end) for start in range(len(parts)) for end in range(start + 1, start + 5))
+        return {"".join(parts[start:end]) for start, end in runs} - {""}
+
+    @cached_property
+    def _wanted(self) -> list[tuple[str, str, Unit | None]]:
+        """The role, the header and the unit of each way to read a name such as "Duration:h"."""
+        found: list[tuple[str, str, Unit | None]] = []
+        for role, text in self.named.items():
+            parts = UNIT_AFTER_HEADER.fullmatch(text[: 2 * LONGEST])
+            header, unit = filter(None, parts.groups()) if parts else ("", "")
+            if role in KINDS and unit and parse_unit(unit):
+                found.append((role, squeezed(header), parse_unit(unit)))
+            found += [] if role == IGNORE else [(role, squeezed(text), None)]
+        return found
+
+    def names(self, keys: Collection[str], among: Collection[str]) -> tuple[str, Unit | None] | None:
+        """The role and the unit that the user gives to a column. `among` are the keys of all the table's columns."""
+        for role, key, unit in self._wanted:
+            whole = squeezed(self.named[role])
+            # "MTTR (h)" is a header if there is one such, and else the header "MTTR" with a unit.
+            if key in keys and (key == whole or whole not in among or ":" in self.named[role]):
+                return role, unit
+        return None
+
+    def role(self, header: str, among: Collection[str], other_names: bool) -> str | None:
+        key = squeezed(header)
+        if key in self.ignored:
+            return None
+        if named := self.names([key], among):
+            return named[0]
+        claimed = (role for role, pattern in self.claims.items() if re.fullmatch(pattern, key[:LONGEST]))
+        return next(claimed, read_heading(header).role) or ("name" if other_names and key in NAME_RANKS else None)
+
+    def roles_in(self, cells: Sequence[Cell]) -> set[str]:
+        """The roles that a row would give its columns as a header."""
+        keys = {squeezed(cell): str(cell) for cell in cells if isinstance(cell, str)}
+        found = (
+            self.role(header, keys, True) or TWO_READINGS.get(key, [None])[0]
+            for key, header in keys.items()
+            if key and key not in self.ignored
+        )
+        return {role for role in found if role}
+
+    def check(self, reading: Reading) -> None:
+        known = [*SPELLINGS, *self.claims, IGNORE]
+        for role in self.named:
+            if role not in known and role not in reading.columns_found:
+                raise OptionError(f"unknown kind of column {role!r}{suggestion(role, known)}")
+
+
+def assign_roles(columns: list[Column], roles: Collection[str], wishes: Wishes, place: Place, reading: Reading) -> bool:
+    """Give the columns their roles, and say whether the user has chosen how components fail.
+
+    `roles` are those wanted besides the ones of behaviours and the claims.
+    """
+    wanted, keys = {*roles, *KINDS, "distribution", *wishes.claims}, {key for column in columns for key in column.keys}
+    for column in columns:
+        if column.keys & wishes.ignored:
+            column.aside = True
+            reading.columns_found.add(IGNORE)
+        elif (named := wishes.names(column.keys, keys)) and named[0] in wanted:
+            (column.role, column.stated), column.named = named, True
+            reading.columns_found.add(named[0])
+        elif squeezed(column.header).replace("min", "max") in keys - column.keys:
+            continue  # the least of a range, and not minutes
+        elif role := wishes.role(column.header, keys, "from" not in roles):
+            column.role, column.aside = (role, False) if role in wanted else (None, True)
+    _by_company([column for column in columns if column.role and column.role not in wishes.claims])
+    settled = _set_aside(columns)
+    for column in columns:
+        if not (column.role or column.aside):
+            _refuse_two_readings(column, settled, place)
+    _one_for_each_role([column for column in columns if column.role and column.role not in wishes.claims], place)
+    return settled >= FAILURES
+
+
+def _by_company(columns: list[Column]) -> None:
+    """Settle the roles that depend on what else the table holds."""
+    for column in columns:
+        everyday = column.role in EVERYDAY or column.heading.spelling == "for"
+        if everyday and not column.named and not column.has_numbers:
+            column.role = None
+    roles = {column.role for column in columns}
+    for column in columns:
+        if column.heading.spelling == "mu" and "sigma" in roles and "mu" not in roles and not column.named:
+            column.role = "mu"
+    roles = {column.role for column in columns}
+    per_length = any(column.role == "failure_rate" and _is_per_length(column) for column in columns)
+    has_meaning = {
+        "location": bool(roles & {"scale", "mu", "distribution"}),
+        "sigma": "mu" in roles,
+        "mission_time": bool(roles & (FAILURES - {"probability", "reliability"})),
+        "length": per_length,
+        "value": not roles & (FAILURES - {"value"}),
+    }
+    # With no scale beside it, beta is a common-cause factor.
+    beta_is_shape = "scale" in roles or {"mttf", "distribution"} <= roles
+    for column in columns:
+        lone_beta = column.heading.spelling == "beta" and not column.heading.marks and not beta_is_shape
+        if not column.named and (lone_beta or not has_meaning.get(column.role or "", True)):
+            column.role = None
+
+
+def _is_per_length(column: Column) -> bool:
+    unit = column.stated or column.heading.unit
+    if unit is not None:
+        return unit.per_length
+    beside = (parse_unit(str(row.at(column.index + 1))) for row in column.rows)
+    return any(unit and unit.per_length for unit in beside)
+
+
+def _set_aside(columns: list[Column]) -> set[str]:
+    """Naming a column sets aside its rivals, unless that only gives it a unit. Returns the roles so settled."""
+    named = {column.role for column in columns if column.named and column.role}
+    chosen = {
+        column.role for column in columns if column.named and not (column.stated and column.role == column.heading.role)
+    }
+    kept = {role for kind in FAILURE if kind & named for role in kind}
+    rivals = FAILURES - kept if chosen & FAILURES else set()
+    if rivals >= {"shape", "mu"}:
+        rivals |= {"distribution"}
+    if chosen & {"probability", "reliability"} and not named & (FAILURES - {"probability", "reliability"}):
+        rivals |= {*REPAIRS, "mission_time", "location"}
+    for column in columns:
+        if column.role in named | rivals and not column.named:
+            column.role, column.aside = None, True
+    return named | rivals | (kept if rivals else set())
+
+
+def _refuse_two_readings(column: Column, settled: set[str], place: Place) -> None:
+    readings = TWO_READINGS.get(spaced(column.title).removesuffix(" %"))
+    if readings and settled & set(readings):
+        column.aside = True
+    elif readings:
+        first, second = (in_words(role).replace("probability", "probability of failure") for role in readings)
+        header = column.title
+        raise place.error(
+            f"the column {header!r} may be the {first} or the {second}; "
+            f"say --column {readings[0]}={header}, {readings[1]}={header} or {IGNORE}={header}"
+        )
+
+
+def _one_for_each_role(columns: list[Column], place: Place) -> None:
+    found: dict[str, Column] = {}
+    for column in columns:
+        role = column.role or ""
+        if (other := found.setdefault(role, column)) is column:
+            continue
+        ranks = [NAME_RANKS.get(squeezed(each.header), -1) for each in (other, column)]
+        if role != "name" or ranks[0] == ranks[1]:
+            raise place.error(
+                f"the {role} may be {other.header!r} or {column.header!r}; "
+                f"if one of them is the whole of it, choose that with --column {role}=HEADER"
+            )
+        found[role], loser = (other, column) if ranks[0] < ranks[1] else (column, other)
+        loser.role, loser.aside = None, True
+    life, repair = found.get("mttf"), found.get("mttr")
+    if life and repair and not life.named and re.match("mtbf|meantimeb", life.heading.spelling):
+        raise place.error(
+            f"{life.header!r} may be the time to failure, or that plus the repair, {repair.header!r}; "
+            f"for the first: {life.naming('mttf')}"
+        )
+    location, scale = found.get("location"), found.get("scale")
+    if location and scale and not (location.stated or location.heading.unit):
+        location.stated = scale.stated or scale.heading.unit  # they are parameters of one distribution

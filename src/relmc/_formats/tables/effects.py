@@ -1,0 +1,230 @@
+"""Columns that have no role: which of them would change the answer, and so are refused where they do.
+
+To give one a meaning, move its words to roles.py and read its value in laws.py.
+"""
+
+import re
+from collections.abc import Callable, Collection
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from relmc._behaviours import Behaviour, Repairable
+from relmc._formats.tables.cells import Cell, Formula
+from relmc._formats.tables.columns import Column
+from relmc._formats.tables.headers import BRACKETS, spaced, spread_of, squeezed
+from relmc._formats.tables.numbers import is_blank, is_number, rough_value, split_unit
+from relmc._formats.tables.roles import IGNORE, ROLES, VALUES, in_words
+from relmc._lives import Exponential
+
+SLIP_LIKENESS = 0.75  # one wrong letter in four
+SHORTEST_GUESS = 4  # letters; shorter spellings are like too many words
+
+
+def _any(behaviour: Behaviour) -> bool:
+    return True
+
+
+def _timed(behaviour: Behaviour) -> bool:
+    """A probability has the rest in it already."""
+    return not isinstance(behaviour, float)
+
+
+def _ageing(behaviour: Behaviour) -> bool:
+    return not isinstance(behaviour.life if isinstance(behaviour, Repairable) else behaviour, float | Exponential)
+
+
+def _repaired(behaviour: Behaviour) -> bool:
+    return isinstance(behaviour, Repairable)
+
+
+class Effect(NamedTuple):
+    """A number other than `neutral` sets it off, and so does text that matches `texts`."""
+
+    headers: str
+    cause: str
+    concerns: Callable[[Behaviour], bool] = _timed
+    neutral: int | None = 0
+    texts: str | None = None
+    by_numbers: bool = True
+    is_guess: bool = False
+
+    def acts(self, cell: Cell, behaviour: Behaviour) -> bool:
+        if is_blank(cell) or not self.concerns(behaviour):
+            return False
+        if is_number(cell):
+            return self.by_numbers and (isinstance(cell, Formula) or rough_value(cell) != self.neutral)
+        return self.texts is not None and bool(re.search(self.texts, str(cell)[:200].casefold()))
+
+    def refusal(self, column: Column) -> str:
+        if not self.is_guess:
+            return f"the column {column.header!r} {self.cause}"
+        return (
+            f"the column {column.header!r} {self.cause}, and is not understood; say what it holds with "
+            f"{column.naming('KIND', 'UNIT')} or, only if it plays no part, {column.naming(IGNORE)}"
+        )
+
+
+PERIODS = r"hour|dai|day|week|month|quarter|year|annual|shutdown|turnaround|\d ?(h|d|mo?|y)"
+CANNOT = "which a table cannot hold"
+EFFECTS = [
+    Effect(
+        r"coverage|\b(dc|dcavg|ptc|cpt|sff)\b|safe fail|diagnostic",
+        f"is a coverage, {CANNOT}; it says which failures are found, and the answer depends on that",
+        neutral=None,
+    ),
+    Effect(
+        r"\b(proof|ti|t ?1|tp|pti|tau|surveillance|stagger\w*|test(s|ed|ing)?|inspect\w*|check\w*)\b",
+        f"is about tests, {CANNOT}; a failure that stays hidden until its test is down far longer than its repair "
+        "takes. Open-PSA's periodic-test holds such a component",
+        texts=PERIODS,
+    ),
+    Effect(
+        r"common (cause|mode)|\b(ccf|beta ?d?)\b",
+        f"is about common causes, {CANNOT}; Open-PSA's groups do. A Weibull's beta needs a scale beside it",
+        _any,
+        texts=r"^(?!(no|n|false)$)",
+    ),
+    Effect(
+        r"\b(lambda ?)?dd\b|\bdetected\b",
+        "is a second rate, of the failures that are detected; make each way to fail a component of its own",
+    ),
+    Effect(
+        r"redundan|voting|architecture|configuration|\b(moon|koon|hft|spares?|stock|stand ?by|dormancy|crews?)\b",
+        f"is about redundancy or resources, {CANNOT}; they belong in the model's system, spares and crews",
+        _any,
+        texts=r"(?!1 ?(oo|/|of) ?1$)\d ?(oo|/|of) ?\d|n ?\+ ?[1-9]|stand.?by|cold|warm|parallel|^redundant|^yes$",
+    ),
+    Effect(
+        r"\b(qty|quantity|count|multiplicity|copies|pcs|pieces)\b|^(n|units|circuits|channels)$"
+        r"|\b(number|num|no|nr) (off?|required|installed|used|units|circuits)\b",
+        f"is a number of like parts, {CANNOT}; make each a component, or give the values of them all together",
+        _any,
+        neutral=1,
+    ),
+    Effect(
+        r"\bage\b|in service|elapsed|accumulated|(hours|time) run|\b(run|running|operating|service|on) (hours|time)",
+        f"is an age, {CANNOT}; components start new, and one that wears does not fail as a new one would",
+        _ageing,
+    ),
+    Effect(
+        r"replace\w* (age|interval|period|every)|overhaul|preventive|planned|scheduled|maintenance|\bpm\b"
+        r"|service interval|restoration factor",
+        f"is about maintenance, {CANNOT}; it changes how old components get and how long they are down",
+        texts=PERIODS,
+    ),
+    Effect(
+        r"delay|logistic|\bmldt\b|(lead|waiting|response|travel|detection) time",
+        f"is a delay, {CANNOT}; give the whole of the down time as the MTTR",
+    ),
+    Effect(
+        r"\bpi ?[a-z]{0,2}\b|factor|multiplier|duty|derating|mode (ratio|fraction|share|distribution|%)|dangerous %"
+        r"|% dangerous",
+        f"is a factor, {CANNOT}; give the rate with all its factors applied",
+        neutral=1,
+    ),
+    Effect(
+        r"repair (distribution|dist|law|model)",
+        f"is the distribution of the repair, {CANNOT}; the model file does",
+        _repaired,
+        texts=r"^(?!exp)",
+    ),
+    Effect(
+        r"^(is )?repairable$",
+        "says that the component is not repaired, but it has a repair; a repair rate of 0 removes that",
+        _repaired,
+        neutral=1,
+        texts=r"^(no?|false)$",
+    ),
+]
+HIDDEN = Effect(
+    r"\b(model|type|mode|detection)$",
+    f"says that failures stay hidden, {CANNOT}; Open-PSA's periodic-test holds such a component",
+    texts=r"^(dormant|hidden|latent|(periodically )?tested|unrevealed)\b",
+    by_numbers=False,
+)
+OF_FAILURE = Effect(
+    r"fail|fault|outage|out rate|hazard|lambda|\b(mt[tb]f\w*|fits?|afr|pf[dh]\w*|prob\w*|(un)?avail\w*|(un)?reliab\w*"
+    r"|freq\w*|[bl] ?10 ?d?|trips?|life|weibull|ausfall\w*)\b",
+    "seems to say how components fail",
+    _any,
+    is_guess=True,
+)
+OF_TIME = Effect(
+    r"repair|down ?time|restor|recover|duration|interval|period|demand|\b(mtt\w+|mdt|time|shape|scale|alpha|gamma"
+    r"|sigma|theta|mu|median)\b",
+    "seems to bear on the lives or the repairs",
+    is_guess=True,
+)
+# Whatever their unit.
+NEVER_MATTER = re.compile(
+    r"\b(costs?|price|usd|eur|gbp|revenue|budget|comments?|notes?|remarks?|description|date|vendor|supplier"
+    r"|manufacturer|reference|ref|id|serial|warranty|latency|rtt|man ?hours?|rpn|severity|customers?|population"
+    r"|flow|speed|velocity|throughput|traffic|bandwidth|energy|(drive|unit|device) (days|years|hours))\b"
+    r"|^(year|installed|built|commissioned)$|(install|buil|commission)\w* year|year (of )?(install|buil|commission)"
+)
+# Unless they are a time, a rate or a probability by their unit.
+PHYSICAL = re.compile(
+    r"\b((?<!test )(?<!repair )(?<!outage )length|distance|voltage|current|power|load|capacity|rating|pressure"
+    r"|temperature|temp|diameter|size|weight|mass|height|depth|width|resistance|reactance|impedance|latitude|longitude"
+    r"|kv|kw|mw|mva|kva|ka|hz|ms|[mg]bps|bar|last|next|rank|class|category|code|version|revision|rev|zone|area|sil)\b"
+    r"|^(|x|y|z|b|lat|lon|long|key|index|row|line|no|nr|unnamed \d+|location|site|room|year|phases?|unit|colou?r)$"
+    r"|^((number|no|total|observed) (of )?)?(failures|faults|outages|demands)( observed)?$|^failure count$"
+)
+SAFE_RATES = re.compile(
+    r"^(lambda ?)?s[du]\b|^lambda ?(s|safe|ne)\b|\b(safe|spurious|no effect)\b(?! failure fraction)"
+)
+
+
+def effect_of(column: Column, read: Collection[Column], failure_chosen: bool) -> Effect | None:
+    """What a column without a role may do to the answer. One that can do nothing is marked as set aside."""
+    words, unit = spaced(column.header), column.heading.unit
+    kind = unit.kind if unit and unit.kind in ("time", "rate", "probability") else None
+    roles = {other.role for other in read}
+    only_dangerous = any(other.heading.marks & {"dangerous", "undetected"} for other in read)
+    spread = spread_of(column.header)
+    if (
+        NEVER_MATTER.search(words)
+        or (PHYSICAL.search(words) and not kind)
+        or (only_dangerous and SAFE_RATES.search(words))
+    ):
+        column.aside = True
+        return None
+    stem = spaced(BRACKETS.sub(" ", column.header))
+    known = (effect for effect in EFFECTS if re.search(effect.headers, words) or re.search(effect.headers, stem))
+    if effect := next(known, None):
+        return effect
+    if spread and (spread.role in roles if spread.role else roles & VALUES and not _guess(words, None)):
+        column.aside = True
+        return None
+    if not column.has_numbers:
+        return HIDDEN if re.search(HIDDEN.headers, words) else None
+    guess = _guess(words, kind or _kind_in_cells(column))
+    column.aside = guess is OF_FAILURE and failure_chosen
+    return None if column.aside else guess
+
+
+def _guess(words: str, kind: str | None) -> Effect | None:
+    of_time = re.search(OF_TIME.headers, words)
+    if kind in ("rate", "probability") and not of_time:
+        return OF_FAILURE
+    if of_time and not re.search("prob|fail", words):
+        return OF_TIME
+    return OF_FAILURE if re.search(OF_FAILURE.headers, words) else OF_TIME if kind or of_time else None
+
+
+def _kind_in_cells(column: Column) -> str | None:
+    units = (split_unit(row.at(column.index))[1] for row in column.rows)
+    return next((unit.kind for unit in units if unit and unit.kind in ("time", "rate")), None)
+
+
+def doubt_about(column: Column) -> str:
+    """For a column of numbers that is neither understood nor refused."""
+    likely = [spelling for spelling, role in ROLES.items() if role in VALUES and len(spelling) >= SHORTEST_GUESS]
+    near = get_close_matches(squeezed(BRACKETS.sub("", column.header[:200])), likely, 1, SLIP_LIKENESS)
+    role = ROLES[near[0]] if near else None
+    advice = (
+        f"if it is the {in_words(role)}, say {column.naming(role)}"
+        if role
+        else f"if it matters, say {column.naming('KIND')}"
+    )
+    return f"the column {column.header!r} is not used; {advice}"

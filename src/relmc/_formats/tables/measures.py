@@ -1,0 +1,224 @@
+"""The numbers of a table's rows, each by its role and in the model's unit of time."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import NamedTuple
+
+from relmc._errors import ModelError, some
+from relmc._formats.problems import Place
+from relmc._formats.source import Reading
+from relmc._formats.tables.cells import Cell, Row
+from relmc._formats.tables.columns import Column
+from relmc._formats.tables.headers import squeezed
+from relmc._formats.tables.numbers import decimal_mark, is_blank, number, split_unit
+from relmc._formats.tables.roles import KINDS, in_words
+from relmc._units import Unit, mentions_unit, parse_unit, plural
+
+LARGEST_ANNUAL_FRACTION = Decimal("0.1")  # a bare annual failure rate from here up is as likely a percentage
+EXAMPLES = {"time": "h, d or y", "rate": "1/h, 1/y, FIT or demand", "probability": "% or 1", "length": "km or mi"}
+
+
+class Measure(NamedTuple):
+    value: Decimal
+    column: Column
+
+
+class _Meaning(NamedTuple):
+    role: str
+    unit: Unit
+
+
+class Measures:
+    def __init__(self, columns: Sequence[Column], delimiter: str | None, place: Place, reading: Reading) -> None:
+        """Settles the model's unit of time, if it has none and these columns have."""
+        self._columns, self._reading = [column for column in columns if column.role in KINDS], reading
+        self._sigma = next((column for column in columns if column.role == "sigma"), None)
+        self._own = {column: _own_unit(column, place) for column in self._columns}
+        self._meanings: dict[tuple[Column, Unit | None, Cell, bool], _Meaning] = {}
+        cells = (split_unit(row.at(column.index))[0] for column in self._columns for row in column.rows)
+        self._mark = reading.decimal or decimal_mark(cells, delimiter)
+        self.meanings = {column: self._meanings_in(column) for column in self._columns}
+        units = [(column, unit) for column in self._columns for _, unit in self.meanings[column]]
+        self._clocked = [(column, unit) for column, unit in units if unit.clock]
+        self.bare = [column for column, unit in units if unit.kind in ("time", "rate") and not unit.clock]
+        if reading.values_matter:
+            self._refuse_mixture(place)
+            self._settle(place)
+
+    def of(self, row: Row) -> dict[str, Measure]:
+        found: dict[str, Measure] = {}
+        per_length = False
+        for column in self._columns:
+            if is_blank(cell := row.at(column.index)):
+                continue
+            digits, suffix = split_unit(cell)
+            role, unit = self._meaning(column, row, suffix)
+            if role in found:
+                raise ModelError(
+                    f"its {in_words(role)} may be under {found[role].column.header!r} or {column.header!r}"
+                )
+            found[role] = Measure(self._value(digits, cell, _Meaning(role, unit), column), column)
+            per_length |= unit.per_length
+        length = found.pop("length", None)
+        if per_length and (rate := found.get("failure_rate")):
+            if length is None:
+                raise ModelError(f"{rate.column.header!r} is a rate for a unit of length, and the row has no length")
+            found["failure_rate"] = rate._replace(value=rate.value * length.value)
+        return found
+
+    def summary(self) -> str | None:
+        """What the note says of time."""
+        time_unit = self._reading.time_unit
+        if self.bare and time_unit:
+            return (
+                f"with no unit given, {some(dict.fromkeys(c.header for c in self.bare))} taken in {plural(time_unit)}"
+            )
+        if self.bare:
+            return "no unit of time is given, so all rates and times are taken to be in one and the same unit"
+        return f"the unit of time is {plural(time_unit)}" if self._clocked and time_unit else None
+
+    def _meanings_in(self, column: Column) -> list[_Meaning]:
+        found: dict[_Meaning, None] = {}
+        for row in column.rows:
+            if not is_blank(cell := row.at(column.index)):
+                try:
+                    found[self._meaning(column, row, split_unit(cell)[1])] = None
+                except ModelError:
+                    continue  # reported if the row is used
+        return list(found)
+
+    def _meaning(self, column: Column, row: Row, suffix: Unit | None) -> _Meaning:
+        beside = row.at(column.units.index) if column.units else ""
+        has_sigma = column.role == "mu" and self._sigma is not None and not is_blank(row.at(self._sigma.index))
+        key = column, suffix, beside, has_sigma
+        if key not in self._meanings:
+            unit = _with_row(self._own[column], beside, suffix, column)
+            is_repair = column.role == "mu" and not has_sigma and "lognormal" not in column.heading.marks
+            self._meanings[key] = _fitted("repair_rate" if is_repair else column.role or "", unit, column)
+        return self._meanings[key]
+
+    def _value(self, digits: Cell, cell: Cell, meaning: _Meaning, column: Column) -> Decimal:
+        role, unit = meaning
+        fraction = unit.kind == "probability"
+        try:
+            value = number(digits, self._mark, fraction=fraction and (unit.percent or unit.factor == 1))
+        except ModelError as error:
+            raise ModelError(f"under {column.header!r}, {error.cause}") from None
+        implied = unit.clock and not (unit.percent or column.stated or column.heading.unit or column.units)
+        if implied and "annual" in column.heading.marks and value >= LARGEST_ANNUAL_FRACTION:
+            raise ModelError(
+                f"{cell!s} under {column.header!r} may be a percentage or a number of failures a year; "
+                f"say {column.naming(role, 'UNIT')} with the unit %/y or 1/y"
+            )
+        scale = unit.scale(self._reading.time_unit)
+        if role == "mu":
+            return value + Decimal(math.log(scale))
+        value = value if scale == 1 else value * scale.numerator / scale.denominator
+        if value < 0 or (fraction and value > 1):
+            wanted = "from 0 to 1, or a percentage with its sign" if fraction else "at least 0"
+            raise ModelError(f"{column.header!r} must be {wanted}, not {cell!s}")
+        return value
+
+    def _refuse_mixture(self, place: Place) -> None:
+        """Only where the model and the other columns all are in hours is a bare column beyond doubt."""
+        clocks = {self._reading.time_unit, *(unit.clock for _, unit in self._clocked)}
+        if self.bare and self._clocked and clocks != {"h"}:
+            bare, other = self.bare[0], self._clocked[0][0]
+            if bare is other:
+                raise place.error(
+                    f"some values under {bare.header!r} have a unit and some have none; give each its own"
+                )
+            role = bare.role or ""
+            raise place.error(
+                f"{other.header!r} has a unit and {bare.header!r} has none, which is ambiguous; write it in the "
+                f"header, or say {bare.naming(role, 'UNIT')} with a unit such as {EXAMPLES.get(KINDS[role], 'h')}"
+            )
+
+    def _settle(self, place: Place) -> None:
+        """One plain unit throughout becomes the model's. Anything else is converted to hours."""
+        if self._reading.time_unit or not self._clocked:
+            return
+        clocks = {unit.clock for _, unit in self._clocked}
+        scaled = [
+            column
+            for column, unit in self._clocked
+            if unit.percent or "annual" in column.heading.marks or (unit.factor != 1 and not unit.per_length)
+        ]
+        self._reading.time_unit = "h" if scaled or len(clocks) > 1 else clocks.pop()
+        if self._reading.time_unit == "h":
+            converted = dict.fromkeys(column.header for column, unit in self._clocked if unit.scale("h") != 1)
+            if converted:
+                place.note(
+                    f"{some(converted)} converted to hours, which is taken as the unit of every time in this model"
+                )
+
+
+def _own_unit(column: Column, place: Place) -> Unit:
+    """The unit of the column as a whole: the user's word, or else its header's."""
+    heading, role = column.heading, column.role or ""
+    if column.stated:
+        return column.stated
+    unit = heading.unit or Unit()
+    strange = heading.strange or (column.named and heading.role is None and heading.unit is None and _asides(column))
+    if column.named and KINDS[role] in ("probability", "number") and (strange or not unit.as_kind(KINDS[role])):
+        return (parse_unit("%") if "%" in column.header else None) or Unit()
+    if strange and (not column.named or mentions_unit(strange)):
+        raise place.error(
+            f"unknown unit in {column.header!r}; say {column.naming(role, 'UNIT')} with a unit such as "
+            f"{EXAMPLES.get(KINDS[role], '1')}, or with 1 if the values are in the model's own unit as they stand"
+        )
+    return unit
+
+
+def _asides(column: Column) -> str:
+    """What follows the name of a quantity, in a header that is not understood."""
+    found = re.search(r"(?i)[(\[/%]|\bper\b", column.header)
+    return column.header[found.start() :] if found else ""
+
+
+def _with_row(own: Unit, beside: Cell, suffix: Unit | None, column: Column) -> Unit:
+    """With the unit that the row gives, in a column of units or after the number."""
+    unit: Unit | None = own
+    if column.units and not is_blank(beside):
+        header = column.units.header
+        if (stated := parse_unit(str(beside))) is None:
+            raise ModelError(f"unknown unit {str(beside)[:40]!r} under {header!r}")
+        if squeezed(beside).strip("1").removeprefix("per") == "d" and KINDS[column.role or ""] != "time":
+            raise ModelError(f"{beside!r} under {header!r} may mean per day or per demand; write the word out")
+        if (unit := own.joined(stated)) is None:
+            raise ModelError(f"{column.header!r} has another unit than the {beside!r} under {header!r}")
+    assert unit is not None
+    if suffix is None or suffix.kind == unit.kind != "number":
+        return suffix or unit
+    if (joined := unit.joined(suffix)) is None:
+        raise ModelError(f"a value under {column.header!r} has a unit that does not go with the column's")
+    return joined
+
+
+def _fitted(role: str, unit: Unit, column: Column) -> _Meaning:
+    """A failure rate per demand is a probability, and a "value" is whatever its unit says."""
+    if role == "failure_rate" and unit.kind == "probability":
+        role = "probability"
+    elif role == "failure_rate" and unit.kind == "number" and "annual" in column.heading.marks:
+        unit = replace(unit, kind="rate", clock="y")
+    elif role == "value":
+        if unit.kind not in ("rate", "probability") and not unit.percent:
+            raise ModelError(
+                f"{column.header!r} may be a probability, a rate or a time; say {column.naming('KIND')}, "
+                "with the kind probability, failure_rate or mttf"
+            )
+        role = "failure_rate" if unit.kind == "rate" else "probability"
+    elif role == "sigma" and unit.kind == "time" and "lognormal" in column.heading.marks:
+        unit = Unit()  # that of a logarithm is the same in every unit
+    kind = KINDS[role]
+    fitted = unit.as_kind(kind)
+    if fitted is None or (fitted.per_length and role != "failure_rate") or (kind == "number" and fitted != Unit()):
+        found = "a percentage" if unit.kind == "number" and unit.percent else f"a {unit.kind}"
+        advice = f"; say {column.naming('KIND', 'UNIT')}, with what it is and its whole unit"
+        raise ModelError(f"by its unit, {column.header!r} is {found}, which the {in_words(role)} is not{advice}")
+    if kind == "length" and unit.kind != "length":
+        raise ModelError(f"{column.header!r} needs its unit; say {column.naming(role, 'UNIT')}, with {EXAMPLES[kind]}")
+    return _Meaning(role, fitted)

@@ -1,0 +1,64 @@
+"""Columns that hold the units of others, row by row."""
+
+import re
+
+from relmc._formats.problems import Place
+from relmc._formats.tables.columns import Column
+from relmc._formats.tables.headers import read_heading, spaced, squeezed
+from relmc._formats.tables.roles import KINDS
+from relmc._units import parse_unit
+
+
+def attach_units(columns: list[Column], place: Place) -> None:
+    for column in columns:
+        subject = re.fullmatch(r"(?:units? (?:of|for) (.+)|(.*?) ?(?:units?|uom|basis))|", spaced(column.header))
+        if column.role or column.aside or not subject or not any(map(_names_unit, column.texts)):
+            continue
+        about = (subject[1] or subject[2] or "").removeprefix("measure").removeprefix("ment")
+        served = _served_by_name(about, columns) if about else _served_by_place(column, columns, place)
+        for other in served:
+            other.units = other.units or column
+        column.role, column.aside = ("unit", False) if served else (None, True)
+
+
+def _names_unit(text: str) -> bool:
+    unit = parse_unit(text)
+    return unit is not None and (unit.kind != "number" or unit.percent or "e-" in text.lower())
+
+
+def _served_by_name(about: str, columns: list[Column]) -> list[Column]:
+    """As in "MTTR unit" and "time unit"."""
+    valued = [column for column in columns if column.role in KINDS]
+    if about in ("time", "rate"):
+        kinds = ("time", "rate") if about == "time" else ("rate",)
+        return [column for column in valued if KINDS[column.role or ""] in kinds and _is_bare(column)]
+    role = read_heading(about).role or {"failure": "failure_rate", "repair": "mttr"}.get(about)
+    return [column for column in valued if column.role == role or squeezed(about) in column.keys]
+
+
+def _served_by_place(units: Column, columns: list[Column], place: Place) -> list[Column]:
+    """A plain "unit" is that of the columns just before it, or of the only one that lacks a unit."""
+    run: list[Column] = []
+    for column in reversed(columns[: units.index]):
+        if column.role in KINDS and (_is_bare(column) or not run):
+            run.append(column)
+        if not (column.role in KINDS and _is_bare(column)):
+            break
+    if len(run) > 1:
+        kinds = {unit.kind for text in units.texts if (unit := parse_unit(text))}
+        return [column for column in run if KINDS[column.role or ""] in kinds] or run[:1]
+    if run or (units.index and columns[units.index - 1].has_numbers and columns[units.index - 1].role is None):
+        return run
+    bare = [column for column in columns if KINDS.get(column.role or "") in ("time", "rate") and _is_bare(column)]
+    bare += [column for column in columns if column.role == "value"]
+    if len(bare) > 1:
+        raise place.error(
+            f"{units.header!r} may hold the unit of {bare[0].header!r} or of {bare[1].header!r}; "
+            f"call it such as '{bare[0].header} unit'"
+        )
+    return bare
+
+
+def _is_bare(column: Column) -> bool:
+    unit = column.stated or column.heading.unit
+    return column.units is None and (unit is None or unit.kind == "number")
