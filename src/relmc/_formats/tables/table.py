@@ -21,6 +21,7 @@ from relmc._formats.tables.roles import FAILURES, KINDS, REPAIRS, VALUES, in_wor
 from relmc._formats.tables.sheets import Sheet
 from relmc._formats.tables.unit_columns import attach_units
 
+TIMED = Repairable(1, 1)  # stands for the behaviours of a table whose rows cannot be read
 LISTED = 20  # columns, in a note
 LIKELY_RELIABILITY = 0.9  # a probability of failure from here up, short of certainty, is hard to believe
 
@@ -46,12 +47,16 @@ class Table:
         wishes.check(reading)
         width = max([len(header.cells), *(len(row.cells) for row in self.rows if sheet.title)])
         self._all = [Column(index, str(header.at(index)), str(units.at(index)), self.rows) for index in range(width)]
-        failure_chosen = assign_roles(self._all, roles, wishes, place, reading)
-        attach_units(self._all, place)
-        self._read = [column for column in self._all if column.role]
+        try:
+            failure_chosen = assign_roles(self._all, roles, wishes, place, reading)
+            attach_units(self._all, place)
+            self._read = [column for column in self._all if column.role]
+            self._measures = Measures(self._read, sheet.delimiter, place, reading)
+        except ModelError:
+            self._refuse_what_cannot_be_held(place)
+            raise
         self.columns = {column.role: column for column in reversed(self._read) if column.role}
         self.has_behaviours = bool(self.columns.keys() & VALUES)
-        self._measures = Measures(self._read, sheet.delimiter, place, reading)
         self.without_unit = self._measures.bare
         self._effects = self._judge_unused(failure_chosen, place) if reading.values_matter else {}
         self._check_cells()
@@ -107,6 +112,14 @@ class Table:
             if effect.acts(row.at(column.index), behaviour):
                 self._reading.problems.add(self.place(row).error(effect.refusal(column), name))
                 del self._effects[column]
+
+    def _refuse_what_cannot_be_held(self, place: Place) -> None:
+        """This goes before a fault in the header, since mending that would be of no use."""
+        read = [column for column in self._all if column.role]
+        for column in self._all:
+            effect = None if column.role or column.aside else effect_of(column, read, False)
+            if effect and not effect.is_guess and any(effect.acts(text, TIMED) for text in column.texts):
+                self._reading.problems.add(place.error(effect.refusal(column)))
 
     def _numbers(self, row: Row) -> list[Cell]:
         return [row.at(column.index) for column in self._read if column.role in (*KINDS, "unit", "distribution")]
