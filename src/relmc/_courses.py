@@ -2,7 +2,9 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +16,7 @@ from relmc._types import Floats, distinct, real
 
 MAX_BREAKS = 200_000  # of one component; with more, a mission is sampled and not integrated
 SETTLING = (0.25, 1, 4, 16, 64)  # time constants after a change of rates, which between them hold the transient
+MAX_PERIODS = 1e9  # of the shortest; periods with no smaller common multiple have met in every phase by then
 GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples fall evenly within any period
 
 
@@ -238,6 +241,23 @@ def recurring(offsets: list[float], period: float, horizon: float) -> Floats | N
     if horizon / period * len(within) > MAX_BREAKS:
         return None
     return np.asarray(np.add.outer(period * np.arange(math.floor(horizon / period) + 1), within).ravel())
+
+
+def common_period(periods: Sequence[float]) -> float:
+    """The least common multiple, with each period read as the simple fraction that it was rounded from."""
+    longest = MAX_PERIODS * min(periods)
+    common = Fraction(0)
+    for period in set(periods):
+        fraction = Fraction(period).limit_denominator(10**6)
+        if abs(fraction - period) > 1e-14 * period:
+            fraction = Fraction(period)
+        if common:
+            numerator = math.lcm(common.numerator, fraction.numerator)
+            fraction = Fraction(numerator, math.gcd(common.denominator, fraction.denominator))
+        common = fraction
+        if common > longest:
+            return max(longest, *periods)
+    return float(common)
 
 
 def is_opaque(behaviour: TimeDependent) -> bool:

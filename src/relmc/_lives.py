@@ -378,7 +378,7 @@ def as_life(value: Any) -> Life | None:
         raise ModelError(f"scipy.stats.{value.name} needs its parameters, as in {value.name}({value.shapes})")
     if isinstance(value, type):
         raise ModelError(f"{value.__name__} is a class of distributions; call it with its parameters")
-    if isinstance(value, stats.rv_continuous) and vars(stats).get(value.name) is value:
+    if isinstance(value, stats.rv_continuous) and value.name in stats.__all__ and getattr(stats, value.name) == value:
         value = value.freeze()
     frozen = getattr(value, "dist", None)
     low, high = value.support()

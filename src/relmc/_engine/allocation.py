@@ -10,6 +10,8 @@ from relmc._engine.plan import Plan, Tally
 from relmc._engine.reading import Reading
 from relmc._types import Floats
 
+CLEAR = 2  # margins from a level, beyond which a run that may stop at any round is all but surely on that side
+
 
 @dataclass(frozen=True)
 class Standing:
@@ -75,9 +77,9 @@ class Standing:
 def excesses(plan: Plan, reading: Reading, settings: Settings) -> Floats:
     scale = abs(reading.value) if plan.scale is None else plan.scale(reading)
     allowed = np.maximum(settings.abs_error, settings.rel_error * scale if settings.rel_error else 0)
-    if settings.versus is not None:
-        allowed = np.maximum(allowed, abs(reading.value - settings.versus) / 4)
     with np.errstate(all="ignore"):
-        return np.where(
-            reading.half_width == 0, 0, np.nan_to_num(reading.half_width / allowed, nan=np.inf, posinf=np.inf)
-        )
+        excess = np.nan_to_num(reading.half_width / allowed, nan=np.inf, posinf=np.inf)
+        if settings.versus is not None:
+            facing = np.where(reading.value < settings.versus, reading.above, reading.below)
+            excess = np.fmin(excess, CLEAR * facing / abs(reading.value - settings.versus))
+    return np.where(reading.half_width == 0, 0, excess)

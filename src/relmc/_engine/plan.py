@@ -45,7 +45,8 @@ class Source:
     weighted: bool = False  # one huge score would cast doubt on the variance
     signed: bool = False  # scores may be negative, and all may be zero
     blind_spot: Callable[[int], float | Floats] | None = None  # what this many samples may have missed altogether
-    least_error: Callable[[int], float] | None = None  # a relative margin that the model is known to need
+    unseen_share: Callable[[int], float] | None = None  # the same, as a multiple of the mean
+    opaque: bool = False  # the scores are a user's function: the blind spot has either sign, and alone gives a scale
     local: bool = False  # it calls a function of the user's that need not pickle, so no executor gets it
 
     def block_draws(self, most: float = math.inf) -> int:
@@ -113,16 +114,15 @@ class Tally:
         up = abs(mean) if source.ceiling is None else source.ceiling - mean
         fall, rise = np.maximum(fall, down / self.samples), np.maximum(rise, up / self.samples)
         blind = source.blind_spot(self.samples) if source.blind_spot else 0
-        # Where nothing was seen, nothing is known of the scale, unless the blind spot of signed scores gives one.
-        no_scale = (largest == 0) & ~(source.signed & np.greater(blind, 0))
-        if source.ceiling is None:
-            rise[no_scale] = math.inf
-        if source.floor is None and source.signed:
-            fall[no_scale] = math.inf
-        below = margin(error, fall, quantile) + (blind if source.signed else 0)
+        if source.unseen_share:
+            blind = blind + abs(mean) * source.unseen_share(self.samples)
+        # Where nothing was seen, nothing is known of the scale.
+        if source.ceiling is None and not source.signed:
+            rise[largest == 0] = math.inf
+        if source.opaque and not np.any(blind):
+            rise[largest == 0] = fall[largest == 0] = math.inf
+        below = margin(error, fall, quantile) + (blind if source.opaque else 0)
         above = margin(error, rise, quantile) + blind
-        if source.least_error:
-            above = np.maximum(above, abs(mean) * source.least_error(self.samples))
         return Reading(mean, error, below if source.signed else np.minimum(below, mean), above)
 
 

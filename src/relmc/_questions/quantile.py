@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
+from relmc._engine.allocation import CLEAR
 from relmc._engine.options import Options
-from relmc._engine.plan import Plan
+from relmc._engine.plan import Plan, assuming
 from relmc._engine.reading import Reading, normal_quantile
 from relmc._engine.run import OutOfTime, Run
 from relmc._errors import OptionError
@@ -27,6 +28,9 @@ from relmc_c.budget import now
 
 CELLS = 2000
 SHORTEST, LONGEST = 1e-150, 1e150
+SHRINKING = 12  # the next pair of probes lies this many times closer to the guess than the bracket is wide
+LAST_REACH = 0.97  # of the accuracy asked for, so that the last pair is inside it
+FIRST_DRAWS = 4096  # of a pilot, which then grows, so that a run out of time has some band to show
 
 
 def lifetime_quantile(
@@ -70,11 +74,21 @@ def _from_a_curve(method: Method, problem: Lifetime | Dynamic, level: float, run
 
     if settled := problem.settled(method.name):
         return settled
-    low, high, draws = SHORTEST, _horizon(problem), 30 / min(level, 1 - level)
+    low, high, needed = SHORTEST, _horizon(problem), 30 / min(level, 1 - level)
+    draws, so_far = min(needed, FIRST_DRAWS), None
     while True:
         grid = np.geomspace(low, high, CELLS)
-        band = run.pilot(curve(grid).sources[0], 0, min_draws=math.ceil(draws)).reading(1 - 1e-6)
+        try:
+            band = run.pilot(curve(grid).sources[0], 0, min_draws=math.ceil(draws)).reading(1 - 1e-6)
+        except OutOfTime:
+            if so_far is None:
+                raise
+            return _unfinished(method, *so_far)
         before, at, after = _crossings(grid, band, level)
+        so_far = before or (0.0 if low == SHORTEST else low), min(at, high), after
+        if draws < needed:
+            draws = min(8 * draws, needed)
+            continue
         if at == math.inf and high < LONGEST:
             high = min(high * (2 if isinstance(problem, Dynamic) else LONGEST), LONGEST)
             continue
@@ -95,11 +109,21 @@ def _from_a_curve(method: Method, problem: Lifetime | Dynamic, level: float, run
     return Plan(method.name, curve(grid).sources, combine, limits=POSITIVE)
 
 
+def _unfinished(method: Method, before: float, at: float, after: float) -> Plan:
+    """What the pilots showed, if there was no time for more."""
+    reading = Reading(*np.array([[at], [math.inf], [at - before], [after - at]]))
+    return Plan(method.name, [], lambda _: reading, limits=POSITIVE)
+
+
 def _horizon(problem: Lifetime | Dynamic) -> float:
     """A first guess at the quantile's scale: the median of the components' median lives."""
     lives = {id(b): getattr(b, "life", None) or as_law(b) for b in problem.model._behaviours}.values()
     medians = [median for life in list(lives)[:200] if 0 < (median := float(life.ppf(0.5))) < math.inf]
     return float(np.median(medians)) if medians else 1.0
+
+
+def _log_odds(probability: float) -> float:
+    return math.log(probability) - math.log1p(-probability)
 
 
 @dataclass(frozen=True)
@@ -116,23 +140,25 @@ class _Search:
         self.before: _Probe | None = None
         self.after: _Probe | None = None
         self.samples, self.exact, self.ran = 0, True, method.name
+        self.notes: dict[str, Any] = {}
 
-    def probe(self, time: float, accuracy: float, *, final: bool = False) -> None:
+    def probe(self, time: float, accuracy: float) -> None:
+        """Run until this time is clearly before or after the quantile, or is known to within the accuracy."""
         room = min(self.level, 1 - self.level)
-        with self.run.aiming_at(rel_error=0, abs_error=accuracy * room, versus=None if final else self.level):
+        with self.run.aiming_at(rel_error=0, abs_error=accuracy * room, versus=self.level):
             estimate = unreliability_at(self.run, self.method, self.problem, [time])[0]
-        self.samples, self.exact, self.ran = (
-            self.samples + estimate.samples,
-            self.exact and estimate.exact,
-            estimate.method,
-        )
+        self.samples += estimate.samples
+        self.exact &= estimate.exact
+        self.ran = estimate.method
+        self.notes = assuming(self.notes, *estimate.diagnostics.get("assumptions", ()))
         if not estimate.converged:
+            self.notes |= {key: value for key, value in estimate.diagnostics.items() if key == "doubt"}
             raise OutOfTime
-        # Twice the margin, so that a bracket built from many probes is still all but certain.
-        if 2 * estimate.interval[1] - estimate.value < self.level:
-            self.before = _Probe(time, estimate)
-        elif 2 * estimate.interval[0] - estimate.value >= self.level:
-            self.after = _Probe(time, estimate)
+        probe, (low, high) = _Probe(time, estimate), estimate.interval
+        if estimate.value + CLEAR * (high - estimate.value) < self.level:
+            self.before = probe
+        elif estimate.value - CLEAR * (estimate.value - low) >= self.level:
+            self.after = probe
 
     def bracket(self) -> float | None:
         """Returns the quantile if it is 0 or infinite."""
@@ -149,41 +175,46 @@ class _Search:
             factor *= 1.5 if isinstance(self.problem, Dynamic) and self.before and not self.exact else factor
         return None
 
-    def crossing(self, first: float, second: float) -> float:
-        """Where the line through two probabilities, at the bracket's ends, meets the level; log-odds on log time."""
+    def guess(self) -> tuple[float, float] | None:
+        """Where the line through the bracket's ends meets the level, and its slope; in log-odds on log time."""
         assert self.before and self.after
-        low, level, high = (math.log(value / (1 - value)) for value in (first, self.level, second))
-        return float(self.before.time * (self.after.time / self.before.time) ** ((level - low) / (high - low)))
+        first, second = self.before.estimate.value, self.after.estimate.value
+        if not 0 < first < second < 1:
+            return None
+        slope = (_log_odds(second) - _log_odds(first)) / math.log(self.after.time / self.before.time)
+        return self.before.time * math.exp((_log_odds(self.level) - _log_odds(first)) / slope), slope
 
     def narrow(self) -> tuple[float, float, float]:
-        settings, spread, last_width = self.run.settings, 4.0, math.inf
+        """The bracket is the interval. A line through it only says where to look: the curve may have a corner."""
+        settings, last_width = self.run.settings, math.inf
+        patience = 1.0  # falls while probes are too near the level to tell
         while True:
             assert self.before and self.after
-            (start, first), (end, second) = ((probe.time, probe.estimate) for probe in (self.before, self.after))
-            width, middle = math.log(end / start), math.sqrt(start * end)
-            allowed = 1e-13 if self.exact else max(settings.rel_error, settings.abs_error / middle)
-            if width <= (20 if self.exact else 2) * allowed:
-                return start, middle, end
-            if not 0 < first.interval[0] <= second.interval[1] < 1 or width > 0.7 * last_width:
+            start, end = self.before.time, self.after.time
+            width, middle, line = math.log(end / start), math.sqrt(start) * math.sqrt(end), self.guess()
+            value = line[0] if line else middle
+            allowed = 1e-12 if self.exact else max(settings.rel_error, settings.abs_error / value)
+            if end - start <= 2 * allowed * value or not start < middle < end:
+                return start, value, end
+            if line is None or width > 0.8 * last_width:
                 # No slope to go by, or it misled: cut the bracket, at points of which one must be clear of the level.
+                rise = (self.after.estimate.value - self.before.estimate.value) / min(self.level, 1 - self.level)
                 for share in (0.5, 0.25, 0.75):
-                    self.probe(start * (end / start) ** share, min(0.1, (second.value - first.value) / self.level / 20))
+                    self.probe(start * math.exp(width * share), patience * min(0.1, rise / 12))
                     if (self.before.time, self.after.time) != (start, end):
                         break
-                last_width, spread = math.inf, 1.5 * spread
+                else:
+                    patience /= 2
+                last_width = math.inf
                 continue
-            gap = math.log(second.value / first.value * (1 - first.value) / (1 - second.value))
-            guess, needed = self.crossing(first.value, second.value), min(0.8 * allowed * gap / width, 0.03)
-            margins = max(first.half_width, second.half_width) / min(self.level, 1 - self.level)
-            if not self.exact and gap <= 20 * needed and margins <= 1.2 * needed:
-                low, high = (self.crossing(first.interval[side], second.interval[side]) for side in (1, 0))
-                return low, guess, high
-            accuracy = max(needed, gap / 60)
-            step = min(spread, 6) * accuracy * width / gap
-            for time in (max(guess / math.exp(step), start), min(guess * math.exp(step), end)):
-                if self.before.time <= time <= self.after.time:
-                    self.probe(time, accuracy, final=accuracy == needed)
-            last_width = width if gap > 20 * needed else math.inf
+            reach = max(LAST_REACH * math.log1p(allowed), width / SHRINKING)
+            accuracy = patience * min(0.1, reach * line[1] * max(self.level, 1 - self.level) / 2 / CLEAR)
+            # If one end is near enough already, the whole of the width that is allowed goes to the other.
+            earliest = min(max(value / math.exp(reach), start), end / math.exp(2 * reach))
+            for time in (earliest, earliest * math.exp(2 * reach)):
+                if self.before.time * (1 + 1e-14) < time < self.after.time * (1 - 1e-14):
+                    self.probe(time, accuracy)
+            last_width = width
 
     def result(self) -> Estimate:
         run, converged = self.run, True
@@ -194,8 +225,10 @@ class _Search:
             low, high = self.before.time if self.before else 0.0, self.after.time if self.after else math.inf
             value, converged = math.sqrt(low * high) if self.before and self.after else math.nan, False
         exact = self.exact and converged
+        nothing = run.nothing(self.ran)
         return replace(
-            run.nothing(self.ran),
+            nothing,
+            diagnostics={**nothing.diagnostics, **self.notes},
             value=high if exact else value,
             std_error=0.0 if exact or low == high else (high - low) / 2 / normal_quantile(run.settings.confidence),
             interval=(high, high) if exact else (low, high),

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 
 import numpy as np
 
-from relmc._courses import Ageing, Course, Given, Schedule, Steady, course_of
+from relmc._courses import Ageing, Course, Given, Schedule, Steady, common_period, course_of
 from relmc._errors import ModelError
 from relmc._logic.base import Logic
 from relmc._model import Model
@@ -15,7 +14,6 @@ from relmc._types import Floats, Ints, distinct
 
 TRANSIENT = 0.03 ** np.arange(1, 6)  # shares of a mission: panels that shrink toward its start
 RISE = (1e-9, 1e-3, 0.5, 0.999)  # the levels between which a life ends
-MAX_PERIODS = 1e9  # of the shortest; periods with no smaller common multiple have met in every phase by then
 
 
 @dataclass(frozen=True)
@@ -105,20 +103,3 @@ class Average:
 def _has_rates(course: Course) -> bool:
     rates = course.rates(np.zeros(1))
     return rates is not None and bool(np.isfinite(rates[0]))
-
-
-def common_period(periods: Sequence[float]) -> float:
-    """The least common multiple, with each period read as the simple fraction that it was rounded from."""
-    longest = MAX_PERIODS * min(periods)
-    common = Fraction(0)
-    for period in set(periods):
-        fraction = Fraction(period).limit_denominator(10**6)
-        if abs(fraction - period) > 1e-14 * period:
-            fraction = Fraction(period)
-        if common:
-            numerator = math.lcm(common.numerator, fraction.numerator)
-            fraction = Fraction(numerator, math.gcd(common.denominator, fraction.denominator))
-        common = fraction
-        if common > longest:
-            return max(longest, *periods)
-    return float(common)

@@ -44,7 +44,8 @@ class _Cells:
     @property
     def masses(self) -> Floats:
         early = self.law[FAILING, 1:] < 0.5
-        return np.where(early, np.diff(self.law[FAILING]), -np.diff(self.law[WORKING])).clip(0)
+        masses: Floats = np.where(early, np.diff(self.law[FAILING]), -np.diff(self.law[WORKING]))
+        return np.maximum(masses, 0)
 
     @property
     def undefined(self) -> "np.typing.NDArray[np.bool_]":

@@ -9,10 +9,9 @@ from relmc._engine.plan import Plan, Recipe, Source
 from relmc._engine.run import Run
 from relmc._lives import as_rates
 from relmc.methods._base import Direct, Method
-from relmc.methods._life.problem import Lifetime, life_plan, life_source
+from relmc.methods._life.problem import Lifetime, life_plan
 from relmc.methods._static.problem import STRUCTURE_WORK
 from relmc_c.less_information import LessInformation as LessInformationKernel
-from relmc_c.lifetime import DirectLives
 
 
 @dataclass(frozen=True)
@@ -25,11 +24,7 @@ class LessInformation(Method):
 def plan_direct(method: Method, problem: Lifetime, run: Run) -> Plan:
     if settled := problem.settled(Direct.name):
         return settled
-    logic, (laws, calls_python) = problem.logic, problem.laws
-    recipe = Recipe(DirectLives, Recipe(logic.structure), laws, problem.times, problem.of)
-    granule = max(16, min(2048, 4_000_000 // logic.size)) if calls_python else 16
-    source = life_source(recipe, 25 * logic.size + logic.cost / 4, problem.times, problem.of, granule)
-    return problem.guarded(life_plan(Direct.name, source, problem.times, problem.of), run)
+    return problem.guarded(life_plan(Direct.name, problem.source(), problem.times, problem.of), run)
 
 
 def needs_exponential(problem: Lifetime) -> str | None:

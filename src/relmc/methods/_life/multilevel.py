@@ -119,9 +119,8 @@ def multilevel_plan(
     def correction(coarse: int, fine: int) -> Source:
         # Differences that are all zero so far have not shown that a cut set of this level cannot take a whole life.
         base = source(coarse, fine, first.cost)
-        reach = (value + spread) or None
-        floor, ceiling = reach and -reach, reach if of else 0.0
-        return replace(base, floor=floor, ceiling=ceiling, signed=True, weighted=False, min_draws=100)
+        reach = value + spread
+        return replace(base, floor=-reach, ceiling=reach if of else 0.0, signed=True, weighted=False, min_draws=100)
 
     sources = [source(0, rows[1], first.cost), *(correction(*pair) for pair in pairwise(rows[1:]))]
     limits = ANY if of else POSITIVE

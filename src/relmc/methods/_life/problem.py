@@ -17,6 +17,7 @@ from relmc._types import Bools, Floats
 from relmc.methods._life import unseen
 from relmc.methods._life.laws import PROBED, Vectorised, as_law, joint_recipe, laws_recipe
 from relmc_c.budget import Budget
+from relmc_c.lifetime import DirectLives
 
 POSITIVE = (0.0, math.inf)
 ANY = (-math.inf, math.inf)
@@ -98,6 +99,13 @@ class Lifetime:
             return None if self.logic.fails(~self.immortal[None])[0] else may_live_for_ever(method)
         return None if failed is None else certain_life(method, 0.0 if failed else math.inf, self.times, self.of)
 
+    def source(self) -> Source:
+        """Direct sampling of the components' lives."""
+        logic, (laws, calls_python) = self.logic, self.laws
+        recipe = Recipe(DirectLives, Recipe(logic.structure), laws, self.times, self.of)
+        granule = max(16, min(2048, 4_000_000 // logic.size)) if calls_python else 16
+        return life_source(recipe, 25 * logic.size + logic.cost / 4, self.times, self.of, granule)
+
     def guarded(self, plan: Plan, run: Run) -> Plan:
         """A plan that samples a mean, with room for the lives that its samples miss."""
         if self.times is not None:
@@ -105,7 +113,9 @@ class Lifetime:
         plan.doubt = self.heavy_tail()
         if self.model._joint:
             plan.assume("the sampler of lives has no outcome too rare to be drawn that would move the mean")
-            return guarded(plan, self.of, run, *around_the_mean(plan.sources[0], run)) if self.of else plan
+            return (
+                guarded(plan, self.of, run, *around_the_mean(replace(self, of=None).source(), run)) if self.of else plan
+            )
         alive = unseen.outliving(self.logic, self.lives, run, independent=not self.joint)
         failed = unseen.failing_by(self.logic, self.lives, run, independent=not self.joint) if self.of else None
         if not self.logic.monotone and (self.has_safe_order is not False or self.immortal.any()):
@@ -149,7 +159,8 @@ def life_source(recipe: Recipe, cost: float, times: Floats | None, of: Vectorise
         return Source(recipe, cost, width=len(times), granule=max(granule, math.ceil(500 * len(times) / cost)))
     # The second output counts infinite lives, of which none is expected.
     granule = max(granule, math.ceil(2e6 / cost) if of else 1)
-    return Source(recipe, cost, None, None, width=2, granule=granule, weighted=True, signed=bool(of), min_draws=512)
+    source = Source(recipe, cost, None, None, width=2, granule=granule, weighted=True, min_draws=512)
+    return replace(source, signed=True, opaque=True) if of else source
 
 
 def guarded(plan: Plan, of: Vectorised | None, run: Run, alive: Floats, failed: Floats | None) -> Plan:
@@ -165,9 +176,8 @@ def guarded(plan: Plan, of: Vectorised | None, run: Run, alive: Floats, failed: 
 
 def around_the_mean(lives: Source, run: Run) -> tuple[Floats, Floats]:
     """Stand-ins for the bounds of `guarded`, from a pilot: an exponential tail, and no life absurdly short."""
-    *arguments, _ = lives.recipe.args
-    plain = replace(lives, recipe=Recipe(lives.recipe.make, *arguments, None), granule=1)
-    pilot, times = run.pilot(plain, 0, min_draws=32, block_work=PILOT_HISTORY_WORK), unseen.grid()
+    times = unseen.grid()
+    pilot = run.pilot(replace(lives, cost=math.inf, granule=1), 0, min_draws=16, block_work=PILOT_HISTORY_WORK)
     mean, longest = float(pilot.mean[0]), float(pilot.moments[0, 3])
     if not mean:
         return np.ones(len(times)), np.ones(len(times))

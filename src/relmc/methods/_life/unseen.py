@@ -59,27 +59,27 @@ def _summed(lives: Sequence[Life], chance: Callable[[Life], Floats]) -> Floats:
     return sum((count * chance(life) for life, count in counted.values()), np.zeros(len(grid())))
 
 
-def _at_least(count: int, mean: Floats) -> Floats:
+def at_least(count: int, mean: Floats) -> Floats:
     """A bound on the chance of so many independent events, from their mean number."""
     with np.errstate(divide="ignore"):
         return np.exp(np.minimum(count * np.log(mean) - math.lgamma(count + 1), 0)) if count else np.ones_like(mean)
 
 
-def outliving(logic: Logic, lives: Sequence[Life], run: Run, *, independent: bool) -> Floats:
-    """On the grid, a bound on the chance that a system without repair is still alive."""
+def outliving(logic: Logic, lives: Sequence[Life], run: Run, *, independent: bool, speed: float = 1) -> Floats:
+    """On the grid, a bound on the chance that a system without repair is alive, if all age at least at `speed`."""
     times, known = grid(), dict[int, Floats]()
 
     def surviving(life: Life) -> Floats:
         if id(life) not in known:
             run.check()
-            known[id(life)] = life.sf(times)
+            known[id(life)] = life.sf(speed * times)
         return known[id(life)]
 
     alive = _summed(lives, surviving)
     if not logic.monotone:
         return np.minimum(alive, 1)  # nothing changes after the last failure
     reach = np.array([np.count_nonzero(surviving(life) > 1 - FAR_LEVEL) for life in lives], float)
-    bound = _at_least(smallest_path(logic, run.budget(SEARCH_WORK)) if independent else 1, alive)
+    bound = at_least(smallest_path(logic, run.budget(SEARCH_WORK)) if independent else 1, alive)
     # A system lives only while each of its cut sets has a member alive.
     product = np.ones(len(times))
     for cut in disjoint_sets(logic, reach, run.budget(SEARCH_WORK), cuts=True):
@@ -92,7 +92,7 @@ def failing_by(logic: Logic, lives: Sequence[Life], run: Run, *, independent: bo
     """On the grid, a bound on the chance of a failure so far, if no component ages more than `speed` times as fast."""
     times = grid()
     order = least_weight(logic, np.ones(logic.size, np.intc), run.budget(SEARCH_WORK)) if logic.monotone else 1
-    return _at_least(max(order, 1) if independent else 1, _summed(lives, lambda life: life.cdf(speed * times)))
+    return at_least(max(order, 1) if independent else 1, _summed(lives, lambda life: life.cdf(speed * times)))
 
 
 def long_times(alive: Floats, run: Run) -> Unseen:

@@ -11,7 +11,7 @@ from relmc.methods._base import Auto, OneTimeAtOnce, Simulation
 from relmc.methods._life.multilevel import Multilevel, multilevel_plan
 from relmc.methods._repair.biasing import needs_exponential_lives, plan_biasing
 from relmc.methods._repair.chain import needs_chain, try_chain
-from relmc.methods._repair.histories import Analog, Crude, forecast, needs_steady_state, plain_plan
+from relmc.methods._repair.histories import Analog, Crude, forecast, guarded_mean, needs_steady_state, plain_plan
 from relmc.methods._repair.problem import Dynamic
 from relmc.methods._static.auto import QUICK_WORK
 from relmc_c import multilevel as kernels
@@ -65,7 +65,7 @@ def plan_multilevel(method: Multilevel, problem: Dynamic, run: Run) -> Plan:
         run.check()
         return lives
 
-    return multilevel_plan(
+    plan = multilevel_plan(
         method,
         problem.logic,
         problem.of,
@@ -73,3 +73,4 @@ def plan_multilevel(method: Multilevel, problem: Dynamic, run: Run) -> Plan:
         lambda *level: Recipe(kernels.LevelOfHistories, plant, *level, problem.of),
         run,
     )
+    return guarded_mean(plan, problem, run)

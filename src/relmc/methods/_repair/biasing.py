@@ -1,8 +1,9 @@
 """Rare failures under repair; relmc_c/biasing.pyx explains the sampler."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._types import Floats
 from relmc.methods._base import Method, OneTimeAtOnce
+from relmc.methods._life.unseen import at_least
 from relmc.methods._repair.histories import (
     cycle_source,
     forecast,
@@ -20,6 +22,7 @@ from relmc.methods._repair.histories import (
     over_cycles,
     short_cycles,
 )
+from relmc.methods._repair.long_repairs import unseen_share
 from relmc.methods._repair.problem import Dynamic
 from relmc.methods._repair.scales import WARM_UP
 from relmc.methods._static.problem import Static
@@ -32,6 +35,7 @@ SMALL_FAMILY = 3000  # nodes, each visited at every step
 MANY_CYCLES = 3000  # in a mission, beyond which the first failure is as good as exponential
 MAX_CYCLES = 1e6
 START_UP = 10  # relaxation times that the interval allows for where a long mission is treated as steady
+STEERED = "every way to fail that matters was steered to, or is likely enough to have shown in the weights"
 
 
 @dataclass(frozen=True)
@@ -62,7 +66,11 @@ class _Guide:
         rates = tables.rates[tables.epochs[:-1] < problem.horizon].mean(axis=0)
         self.repairs = np.clip(tables.mean_times(1, rates[1]), 1e-300, problem.horizon)
         live = rates[0] > 0
-        self.chances = np.clip(np.where(live, rates[0] * np.where(live, self.repairs, 0), 0), 1e-30, 0.5)
+        self.rates = rates[0].copy()
+        for members, factors in tables.load_groups():
+            # The load grows as members fail, so each gets the mean factor along the worst run of failures.
+            self.rates[members] *= np.exp((np.cumsum(np.log(factors)) / np.arange(1, len(factors) + 1)).max())
+        self.chances = np.clip(self.rates * np.where(live, self.repairs, 0), 1e-30, 0.5)
         self.stays = np.where(live, np.minimum(self.repairs / self.repairs[live].min(), 1e30), 1)
         likely = self.chances.copy()
         likely[tables.dead] = 0.5
@@ -84,6 +92,17 @@ class _Guide:
         search.deepen(2 * FIRST_WORK, 1e-3, whole_first=False)
         return min(filter(None, [whole, search.family]), key=lambda family: len(family.rows), default=None)
 
+    @cached_property
+    def unseen_share(self) -> Callable[[int], float] | None:
+        kernel, root = self.family.kernel(), self.family.root
+
+        def failing(chances: Floats) -> float:
+            return float(kernel.sums(chances)[root] if root > 1 else at_least(self.order, chances.sum()))
+
+        chances = self.chances.copy()
+        chances[self.problem.tables.dead] = 1
+        return unseen_share(self.problem, chances, self.rates, failing, self.run)
+
     def source(self, measure: Measure, span: Span, horizon: float, *, steered: bool = True) -> Source:
         plant = self.problem.plant(by_clocks=False)
         # Whether the plant is all working at one moment is noisy, so that measure averages over several starts. Their
@@ -103,7 +122,7 @@ class _Guide:
         granule = 256 if self.problem.laws[1] else 1
         cost = max(history + repeats * root, 100)
         source = Source(recipe, cost, None, None, samples_per_draw=repeats, granule=granule, weighted=True)
-        return replace(source, min_draws=max(64, 1024 // repeats))
+        return replace(source, min_draws=max(64, 1024 // repeats), unseen_share=self.unseen_share)
 
 
 def _exponential_limit(plan: Plan, time: float, start_up: float) -> Plan:
@@ -119,7 +138,9 @@ def _exponential_limit(plan: Plan, time: float, start_up: float) -> Plan:
         error = (1 - value) * time / life.value * life.error / life.value
         return Reading(value, error, value - law(life.high, -start_up), law(np.maximum(life.low, 0), start_up) - value)
 
-    return replace(plan, combine=combine, limits=(0.0, 1.0), diagnostics={"regenerative": True, "limit": "exponential"})
+    plan.diagnostics["limit"] = "exponential"
+    plan.assume(f"over so many cycles the first failure is exponential, but for a start-up of at most {start_up:.3g}")
+    return replace(plan, combine=combine, limits=(0.0, 1.0))
 
 
 def _from_the_steady_state(plan: Plan, share: float) -> Plan:
@@ -129,7 +150,7 @@ def _from_the_steady_state(plan: Plan, share: float) -> Plan:
         steady = plan.combine(parts)
         return steady.widened(share * steady.value, share * steady.value)
 
-    return replace(plan, combine=combine)
+    return replace(plan, combine=combine).assume(f"the plant is steady after the first {share:.2g} of the mission")
 
 
 def plan_biasing(method: Method, problem: Dynamic, run: Run) -> Plan:
@@ -142,9 +163,9 @@ def plan_biasing(method: Method, problem: Dynamic, run: Run) -> Plan:
 
     def long_run() -> Plan:
         rewards = guide.source(Measure.DOWN if measure == Measure.DOWN_TIME else measure, Span.CYCLE, math.inf)
-        plan = over_cycles(name, problem, cycles[0] if cycles else cycle_source(problem), rewards, 0)
+        plan = over_cycles(name, problem, cycles[0] if cycles else cycle_source(problem, run), rewards, 0)
         plan.diagnostics |= {} if cycles else {"long_cycles": True}
-        return plan
+        return plan.assume(STEERED)
 
     if time == math.inf:
         return long_run()
@@ -153,7 +174,7 @@ def plan_biasing(method: Method, problem: Dynamic, run: Run) -> Plan:
         relaxation, count = cycles[1], problem.first_rate * time
         start_up = START_UP * relaxation
         if measure == Measure.DOWN and time > WARM_UP * relaxation:
-            return long_run()
+            return long_run().assume(f"the plant is steady after {WARM_UP * relaxation:.3g}")
         if measure != Measure.DOWN and count > (
             MANY_CYCLES if 3 * start_up < run.settings.rel_error * time else MAX_CYCLES
         ):
@@ -166,7 +187,8 @@ def plan_biasing(method: Method, problem: Dynamic, run: Run) -> Plan:
 
     def plan(steered: bool) -> Plan:
         source = guide.source(measure, span, time, steered=steered)
-        return Plan(name, [source], lambda parts: parts[0] * scale, notes | {"steered": steered}, limits=problem.limits)
+        plan = Plan(name, [source], lambda parts: parts[0] * scale, notes | {"steered": steered}, limits=problem.limits)
+        return plan.assume(STEERED)
 
     # A step costs several times more when it is steered, which does not pay in a plant that is often in trouble.
     return (

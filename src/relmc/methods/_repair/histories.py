@@ -6,21 +6,32 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from relmc._behaviours import Repairable
 from relmc._diagrams.extremes import smallest_cut
 from relmc._engine.plan import Plan, Recipe, Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._errors import OptionError
-from relmc._types import Floats, real
+from relmc._types import real
 from relmc.methods._base import Method, OneTimeAtOnce
-from relmc.methods._life.problem import life_plan, life_source
+from relmc.methods._life import unseen
+from relmc.methods._life.laws import as_law
+from relmc.methods._life.problem import PILOT_HISTORY_WORK, around_the_mean, guarded, life_plan, life_source
+from relmc.methods._repair.long_repairs import unseen_time
+from relmc.methods._repair.long_run import plan_long_run
 from relmc.methods._repair.problem import Dynamic
-from relmc.methods._repair.scales import WARM_UP, mixing_time, recovery_time
+from relmc.methods._repair.scales import (
+    EVENT_WORK,
+    failure_pace,
+    failures_in,
+    history_cost,
+    longest_trouble,
+    recovery_time,
+)
 from relmc.methods._static.problem import STRUCTURE_WORK
 from relmc_c import histories as kernels
 from relmc_c.histories import Measure
 
-EVENT_WORK = 80
 PILOT_WORK = 1e7
 ENDLESS = 1e9  # stands for the work of a history that a pilot could not finish
 CYCLE_WORK = 2e5  # cycles longer than this are too few to rest a steady state on
@@ -88,15 +99,6 @@ def needs_steady_state(problem: Dynamic) -> str | None:
     return None
 
 
-def _history_cost(problem: Dynamic, horizon: float) -> float:
-    tables = problem.tables
-    lives, repairs = (tables.mean_times(phase, tables.rates[:, phase].max(axis=0)) for phase in (0, 1))
-    with np.errstate(divide="ignore", invalid="ignore"):
-        span = horizon if horizon < math.inf else np.median(lives)
-        events = np.fmin(span / lives, 1 + span / (lives + repairs) * 2)
-    return 50 + 12 * len(lives) + EVENT_WORK * min(float(np.nansum(events)), 1e9)
-
-
 def forecast(plan: Plan, run: Run) -> float:
     """The work that a plan would need; infinite if a pilot sees too little to tell."""
     if not plan.sources:
@@ -109,20 +111,33 @@ def forecast(plan: Plan, run: Run) -> float:
     return standing.forecast() if finished and telling else math.inf
 
 
-def cycle_source(problem: Dynamic) -> Source:
+def cycle_source(problem: Dynamic, run: Run) -> Source:
     measure = Measure.DOWN if problem.measure == Measure.DOWN_TIME else problem.measure
     recipe = Recipe(kernels.Cycles, problem.plant(by_clocks=False), measure)
     slowest = recovery_time(problem.tables)  # what a cycle not yet seen may last
-    ceiling = np.array([slowest, slowest if measure == Measure.DOWN else 1])
-    return Source(recipe, 300 + 4 * problem.logic.size, None, ceiling, width=2, granule=256 if problem.laws[1] else 1)
+    if measure == Measure.DOWN:
+        reward, reward_rate = slowest, 1.0
+    elif measure == Measure.FAILURES:
+        reward, reward_rate = failures_in(problem, slowest), failure_pace(problem)
+    else:
+        reward, reward_rate = 1.0, 0.0
+    return Source(
+        recipe,
+        300 + 4 * problem.logic.size,
+        floor=None,
+        ceiling=np.array([slowest, reward]),
+        width=2,
+        granule=256 if problem.laws[1] else 1,
+        blind_spot=unseen_time(problem.tables, 1 + problem.first_rate * slowest, np.array([1, reward_rate]), run),
+    )
 
 
 def short_cycles(problem: Dynamic, run: Run) -> tuple[Source, float] | None:
     """Plain regenerative cycles and the time scale on which one ends; None if they are too long."""
     if not problem.regenerates:
         return None
-    source = cycle_source(problem)
-    pilot = run.pilot(source, 2e6, min_draws=64, block_work=3e7)
+    source = cycle_source(problem, run)
+    pilot = run.pilot(source, 2e6, min_draws=64, block_work=PILOT_HISTORY_WORK)
     if pilot.draws < 64 or pilot.cost > CYCLE_WORK:
         return None
     mean, deviation = float(pilot.mean[0]), float(pilot.deviation[0])
@@ -141,25 +156,23 @@ def over_cycles(method: str, problem: Dynamic, lengths: Source, rewards: Source,
     return Plan(method, [lengths, rewards], combine, {"regenerative": True}, limits=problem.limits)
 
 
-def _long_run(method: str, problem: Dynamic, plant: Recipe) -> Plan:
-    """The steady state of a plant that seldom or never starts afresh: averages after a warm-up."""
-    tables = problem.tables
-    slowest = mixing_time(tables, may_jam=bool(problem.model.load_sharing))
-    warm_up = float(tables.epochs[-2] + WARM_UP * slowest)
-    measure = Measure.DOWN_TIME if problem.measure == Measure.DOWN else problem.measure
-    recipe = Recipe(kernels.Mission, plant, measure, np.array([2.0, 3.0]) * warm_up, False, warm_up)
-    unseen = 1.0 if measure == Measure.FAILURES else float(slowest)
-    source = Source(recipe, _history_cost(problem, 3 * warm_up), None, unseen, width=2, min_draws=32)
-
-    def drift(parts: Sequence[Reading]) -> tuple[Floats, Floats]:
-        """If the two halves differ by more than chance, the warm-up was too short."""
-        half, whole = parts[0][0] * (1 / warm_up), parts[0][1] * (0.5 / warm_up)
-        gap = abs(half.value - whole.value)
-        room = 2 * gap * (gap > 4 * np.sqrt(abs(half.error**2 - whole.error**2)))
-        return room, room
-
-    notes = {"warm_up": warm_up}
-    return Plan(method, [source], lambda p: p[0][1] * (0.5 / warm_up), notes, limits=problem.limits, bias=drift)
+def guarded_mean(plan: Plan, problem: Dynamic, run: Run) -> Plan:
+    """A plan that samples the mean life, with room for the lives that its samples miss."""
+    tables, logic = problem.tables, problem.logic
+    lives = [b.life if isinstance(b, Repairable) else as_law(b) for b in problem.model._behaviours]
+    # A component's own long life keeps a cut set from failing, and a history draws many lives.
+    draws = min(plan.sources[0].cost, ENDLESS) / EVENT_WORK
+    slowest, fastest = float(tables.load_range()[0].min()), float(tables.load_range()[1].max())
+    alive = np.minimum(max(draws, 1) * unseen.outliving(logic, lives, run, independent=True, speed=slowest), 1)
+    if not problem.regenerates:
+        plan.assume(
+            "no history too rare to be drawn leaves the plant far longer to live than its components' own lives"
+        )
+    if not problem.of:
+        return guarded(plan, None, run, alive, None)
+    plain = life_source(Recipe(kernels.FirstFailure, problem.plant(by_clocks=True), None, None), math.inf, None, None)
+    failed = unseen.failing_by(logic, lives, run, independent=True, speed=fastest)
+    return guarded(plan, problem.of, run, np.maximum(alive, around_the_mean(plain, run)[0]), failed)
 
 
 def plain_plan(name: str, problem: Dynamic, run: Run, *, by_clocks: bool, free_flight: bool = False) -> Plan:
@@ -167,23 +180,27 @@ def plain_plan(name: str, problem: Dynamic, run: Run, *, by_clocks: bool, free_f
         return settled
     times, free_flight = problem.times, free_flight and problem.measure == Measure.DOWN
     plant = problem.plant(by_clocks=by_clocks, horizon=problem.horizon)
-    cost, granule = _history_cost(problem, problem.horizon), 256 if problem.laws[1] else 1
+    cost, granule = history_cost(problem.tables, problem.horizon), 256 if problem.laws[1] else 1
     if problem.measure == Measure.FIRST:
         source = life_source(Recipe(kernels.FirstFailure, plant, times, problem.of), cost, times, problem.of, granule)
         if times is None:
             # The length of a history is not known beforehand, and decides how many make a block.
-            pilot = run.pilot(replace(source, cost=math.inf, granule=1), 0, min_draws=8, block_work=3e7)
+            pilot = run.pilot(replace(source, cost=math.inf, granule=1), 0, min_draws=8, block_work=PILOT_HISTORY_WORK)
             source = replace(
                 source, cost=pilot.cost if pilot.draws else ENDLESS, granule=source.granule if pilot.draws else 1
             )
+            return guarded_mean(life_plan(name, source, times, problem.of), problem, run)
         return life_plan(name, source, times, problem.of)
     if times is None:
         found = short_cycles(problem, run)
-        return over_cycles(name, problem, found[0], found[0], 1) if found else _long_run(name, problem, plant)
+        return over_cycles(name, problem, found[0], found[0], 1) if found else plan_long_run(name, problem, plant, run)
     recipe = Recipe(kernels.Mission, plant, problem.measure, times, free_flight)
     if problem.measure == Measure.DOWN:
         return Plan(name, [Source(recipe, cost, width=len(times), granule=granule)])
-    ceiling = times if problem.measure == Measure.DOWN_TIME else np.ones(len(times))
+    ceiling = times
+    if problem.measure == Measure.FAILURES:
+        trouble = longest_trouble(problem.tables)
+        ceiling = np.array([failures_in(problem, min(time, trouble)) for time in times.tolist()])
     source = Source(recipe, cost, ceiling=ceiling, width=len(times), granule=granule)
     return Plan(name, [source], lambda parts: parts[0] * (1 / times), limits=problem.limits)
 
@@ -194,6 +211,17 @@ def plan_plain(method: Method, problem: Dynamic, run: Run) -> Plan:
         isinstance(method, FreeFlight | FreeFlightCrude),
     )
     return plain_plan(method.name, problem, run, by_clocks=by_clocks, free_flight=free_flight)
+
+
+def _heaviest(problem: Dynamic, failures: int) -> float:
+    """No history weighs more after so many failures: each had to come in time, at no more than the greatest rates."""
+    tables = problem.tables
+    if (tables.epochs[1:] <= problem.horizon).any():
+        return 1.0  # nothing is forced before the last change of rates
+    failing = float(tables.rates[0, 0] @ tables.load_range()[1])
+    mending = np.append(0, np.cumsum(np.sort(tables.rates[0, 1])[::-1][: tables.crews]))
+    steps = np.arange(max(failures - len(tables.dead), 0))
+    return float(np.prod(-np.expm1(-(failing + mending[np.minimum(steps, tables.crews)]) * problem.horizon)))
 
 
 def plan_weighted(method: Weighted, problem: Dynamic, run: Run) -> Plan:
@@ -207,5 +235,6 @@ def plan_weighted(method: Weighted, problem: Dynamic, run: Run) -> Plan:
     typical = float(np.prod(-np.expm1(-(rates[0].sum() + steps * rates[1].mean()) * time / (steps + 1))))
     cutoff = method.roulette or max(typical / 20, 1e-300)
     recipe = Recipe(kernels.Forced, problem.plant(by_clocks=False), problem.measure, time, cutoff)
-    source = Source(recipe, _history_cost(problem, time) + 6 * EVENT_WORK, ceiling=None, weighted=True)
+    cost = history_cost(problem.tables, time) + 6 * EVENT_WORK
+    source = Source(recipe, cost, ceiling=max(_heaviest(problem, len(steps)), cutoff), weighted=True)
     return Plan(method.name, [source], diagnostics={"roulette": cutoff})

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from relmc._behaviours import Repairable
 from relmc._dependence import LoadSharing, Spares
 from relmc._lives import Exponential, Fixed, Life, as_rates
 from relmc._model import Model
-from relmc._types import Floats
+from relmc._types import Floats, Ints
 from relmc.methods._life.laws import as_law
 
 
@@ -66,6 +67,18 @@ class Tables:
         """Each component's mean life (phase 0) or repair (1), at these rates."""
         with np.errstate(divide="ignore"):
             return np.divide([law.mean for law in self._amounts[phase::2]], rates, dtype=float)
+
+    def load_groups(self) -> list[tuple[Ints, Floats]]:
+        """The members of each group that shares load, and their factors."""
+        spans = [slice(*ends) for ends in pairwise(self.group_start[len(self.running) :].tolist())]
+        return [(self.group_members[span], self.factors[span]) for span in spans]
+
+    def load_range(self) -> Floats:
+        """The least and the greatest factor that shared load puts on each component's ageing."""
+        extremes = np.ones((2, len(self.rank)))
+        for members, factors in self.load_groups():
+            extremes[:, members] = [[factors.min()], [factors.max()]]
+        return extremes
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_amounts": []}
