@@ -1,119 +1,106 @@
-"""How often 95% intervals hold the exact answer, on random systems of every kind. Give the runs for each row."""
+"""How often 95% intervals hold the truth, on tame and on awkward random systems.
 
+Exits with 1 if a row's intervals hold too seldom, or if any converged run misses by more than three half-widths.
+"""
+
+import argparse
 import math
-import sys
 import warnings
+from dataclasses import dataclass, field
 
 import numpy as np
-from suite import models
+import tame
+from awkward import lives, missions, plants
+from scipy.stats import binom
 from timing import announce, table
 
 import relmc
 
-
-def network(rng, size):
-    ring = [(j, (j + 1) % size) for j in range(size)]
-    chords = rng.integers(size, size=(size, 2)).tolist()
-    terminals = "all" if rng.random() < 0.4 else rng.choice(size, rng.integers(2, 5), replace=False).tolist()
-    return relmc.Network(ring + chords, terminals, directed=bool(size < 12 and rng.random() < 0.2))
-
-
-def tree(rng, size, negations=False):
-    names, gates = [f"e{j}" for j in range(size)], {}
-    for number in range(size):
-        inputs = [*rng.choice(names[:size], 2).tolist(), *rng.choice(names[-6:], 2).tolist()]
-        if negations and rng.random() < 0.3:
-            inputs[0] = {"not": inputs[0]}
-        gates[f"g{number}"] = [{"or": inputs}, {"at-least": 2, "of": inputs}, {"and": inputs[1:]}][rng.integers(3)]
-        names.append(f"g{number}")
-    return relmc.FaultTree(gates | {"top": {"at-least": 2, "of": names[-4:]}}, "top")
+ROWS = {**tame.ROWS, **lives.ROWS, **missions.ROWS, **plants.ROWS}
+CONFIDENCE = 0.95
+REL_ERROR = 0.05
+FALSE_ALARM = 1e-3  # the chance that a row of honest intervals is found wanting
+WORST_MISS = 3  # half-widths
+ROUNDING = 1e-7  # of a truth, and of an answer that is exact to the digits printed
+QUICK = {"runs": 6, "max_time": 0.5}
 
 
-def threshold(rng, size):
-    weights = rng.integers(1, 100, size)
-    return relmc.Threshold(dict(enumerate(weights)), weights.sum() * rng.uniform(0.6, 0.9))
+@dataclass
+class Record:
+    """A row's runs. Those that state a doubt promise nothing of their interval, and are counted apart."""
+
+    converged: int = 0
+    doubted: int = 0
+    judged: int = 0
+    held: int = 0
+    worst: float = 0.0
+    misses: list = field(default_factory=list)
+
+    def add(self, number, estimate, truth):
+        if "doubt" in getattr(estimate, "diagnostics", {}):
+            self.doubted += 1
+            return
+        low, high = estimate.interval
+        slack = ROUNDING * abs(truth) if math.isfinite(truth) else 0
+        inside = low - slack <= truth <= high + slack
+        self.judged += 1
+        self.held += inside
+        self.converged += estimate.converged
+        miss = 0 if estimate.value == truth else abs(estimate.value - truth) / ((high - low) / 2 + slack or 1e-300)
+        if estimate.converged and not miss <= self.worst:
+            self.worst = miss
+        if not inside:
+            state = "converged" if estimate.converged else "not converged"
+            self.misses.append(f"system {number}: {truth:.6g} is outside [{low:.6g}, {high:.6g}], {state}")
+
+    @property
+    def faults(self):
+        found = []
+        if binom.cdf(self.held, self.judged, CONFIDENCE) < FALSE_ALARM:
+            found.append(f"only {self.held} of {self.judged} intervals hold the truth")
+        if not self.worst <= WORST_MISS:
+            found.append(f"a converged run misses by {self.worst:.3g} half-widths")
+        return found
 
 
-def spread(rng, low, high, size=None):
-    return np.exp(rng.uniform(math.log(low), math.log(high), size))
+def calibrate(draw, runs, max_time, seed=0, threads=None):
+    record = Record()
+    for number in range(runs):
+        ask, truth = draw(np.random.default_rng([seed, number]))
+        record.add(number, ask(rel_error=REL_ERROR, max_time=max_time, rng=[seed, number, 1], threads=threads), truth)
+    return record
 
 
-def static(build, size, low, high):
-    def case(rng):
-        system, scale = build(rng, size), spread(rng, low, high)
-        return relmc.failure_probability, relmc.Model(system, scale * spread(rng, 0.1, 1, len(system.components))), ()
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("words", nargs="*", help="run the rows whose labels hold one of these (default: all)")
+    parser.add_argument("--runs", type=int, default=200, help="systems in a row")
+    parser.add_argument("--max-time", type=float, default=2, help="seconds for each")
+    parser.add_argument("--quick", action="store_true", help="{runs} systems of {max_time} s".format(**QUICK))
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--threads", type=int)
+    arguments = parser.parse_args()
+    size = QUICK if arguments.quick else {"runs": arguments.runs, "max_time": arguments.max_time}
+    labels = [label for label in ROWS if any(word in label for word in arguments.words or [""])]
+    if not labels:
+        parser.error("no row has such a label")
+    complaints = []
 
-    return case
+    def row(label):
+        record = calibrate(ROWS[label], **size, seed=arguments.seed, threads=arguments.threads)
+        if record.faults:
+            complaints.append("\n  ".join([f"{label}: {'; '.join(record.faults)}", *record.misses]))
+        held = f"{record.held / record.judged:.1%}" if record.judged else ""
+        return [label, size["runs"], record.converged, record.doubted, held, f"{record.worst:.1f}"]
 
-
-def lives(question, *arguments):
-    def case(rng):
-        system = network(rng, 8) if rng.random() < 0.5 else models.grown(15, seed=int(rng.integers(1e6))).system
-        return (
-            question,
-            relmc.Model(system, [relmc.Exponential(r) for r in spread(rng, 0.1, 1, len(system.components))]),
-            arguments,
-        )
-
-    return case
-
-
-def plant(low, high, questions):
-    def case(rng):
-        system = relmc.CutSets([rng.choice(6, rng.integers(2, 5), replace=False).tolist() for _ in range(3)])
-        names = list(system.components)
-        behaviours = [relmc.Repairable(spread(rng, low, high), spread(rng, 1e-2, 1)) for _ in names]
-        spares = [relmc.Spares(names[:2], dormancy=0.2)] * (rng.random() < 0.3)
-        shared = [relmc.LoadSharing(names[-2:])] * (rng.random() < 0.3)
-        model = relmc.Model(system, behaviours, crews=int(rng.integers(1, 3)), spares=spares, load_sharing=shared)
-        question, time = questions[rng.integers(len(questions))]
-        return question, model, () if time is None else (time,)
-
-    return case
-
-
-FINITE = [(question, time) for question in (relmc.unavailability, relmc.unreliability) for time in (1, 30, 1000, 1e5)]
-LONG_RUN = [(relmc.unavailability, math.inf), (relmc.mean_lifetime, None), (relmc.failure_frequency, None)]
-PAPERS = ["direct", "dagger", "union", "coverage", "bounds", "sum", "bounds-sum", "permutation", "destruction"]
-ROWS = [
-    ("fault trees, q from 1e-9", "simulation", static(tree, 40, 1e-8, 0.1)),
-    ("trees with NOT, q from 1e-9", "simulation", static(lambda rng, size: tree(rng, size, True), 40, 1e-8, 0.1)),
-    ("networks, q from 1e-9", "simulation", static(network, 20, 1e-8, 0.1)),
-    ("thresholds, q from 1e-5", "simulation", static(threshold, 60, 1e-4, 0.1)),
-    ("fault trees, q from 1e-4", "splitting", static(tree, 25, 1e-3, 0.1)),
-    ("networks, q from 1e-3", "dominant-cuts", static(network, 20, 1e-2, 0.3)),
-    *(("small networks", method, static(network, 7, 0.1, 0.4)) for method in PAPERS),
-    ("mean life", "direct", lives(relmc.mean_lifetime)),
-    ("mean life", "multilevel", lives(relmc.mean_lifetime)),
-    ("B10 life", "direct", lives(relmc.lifetime_quantile, 0.1)),
-    ("unreliability", "less-information", lives(relmc.unreliability, 0.7)),
-    *(
-        ("plants, rates from 1e-2", m, plant(1e-2, 0.1, FINITE[1:2] + FINITE[5:6]))
-        for m in ("crude", "free-flight", "weighted")
-    ),
-    ("plants, rates from 1e-2, long run", "analog", plant(1e-2, 0.1, LONG_RUN)),
-    ("plants, rates from 1e-8", "failure-biasing", plant(1e-8, 1e-2, FINITE)),
-    ("plants, rates from 1e-8, long run", "failure-biasing", plant(1e-8, 1e-2, LONG_RUN)),
-]
-
-
-def calibrate(label, method, case, runs):
-    held = converged = 0
-    worst = 0.0
-    for seed in range(runs):
-        question, model, arguments = case(np.random.default_rng(seed))
-        truth = question(model, *arguments, method="exact").value
-        estimate = question(model, *arguments, method=method, rel_error=0.05, max_time=2, rng=seed)
-        low, high = estimate.interval[0] * (1 - 1e-9), estimate.interval[1] * (1 + 1e-9)
-        held, converged = held + (low <= truth <= high), converged + estimate.converged
-        if estimate.converged and truth:
-            worst = max(worst, (truth - estimate.value) / ((high if truth > estimate.value else low) - estimate.value))
-    return [label, f"`{method}`", runs, converged, f"{held / runs:.1%}", f"{worst:.1f}"]
+    announce()
+    warnings.simplefilter("ignore", relmc.RelmcWarning)
+    table(
+        ["systems", "runs", "converged", "in doubt", "held the truth", "worst miss, in half-widths"], map(row, labels)
+    )
+    print(*complaints, f"{len(labels) - len(complaints)} of {len(labels)} rows hold", sep="\n")
+    return 1 if complaints else 0
 
 
 if __name__ == "__main__":
-    announce()
-    warnings.simplefilter("ignore", relmc.RelmcWarning)
-    runs = int(sys.argv[1]) if sys.argv[1:] else 200
-    rows = (calibrate(*row, runs) for row in ROWS if row[1] in (sys.argv[2:] or [row[1]]))
-    table(["systems", "method", "runs", "converged", "held the truth", "worst error, in half-widths"], rows)
+    raise SystemExit(main())
