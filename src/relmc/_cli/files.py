@@ -8,8 +8,9 @@ import click
 
 from relmc._behaviours import Repairable, TimeDependent
 from relmc._cli import flags
-from relmc._cli.messages import BAD_INPUT, say
+from relmc._cli.messages import BAD_INPUT, notes, say
 from relmc._cli.output import check_target
+from relmc._display.behaviours import behaviour_record, behaviours_report
 from relmc._display.layout import Grid, Report
 from relmc._errors import ModelError, OptionError, some
 from relmc._formats.problems import MAX_PROBLEMS
@@ -23,17 +24,19 @@ KINDS = {float: "fixed probability", Repairable: "repairable", TimeDependent: "f
 
 
 @click.command()
+@flags.rows
 @flags.reading
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-def check(as_json: bool, **given: Any) -> None:
-    """Describe a model, or list all its problems.
+def check(as_json: bool, rows: int, **given: Any) -> None:
+    """Describe a model and its behaviours as understood, or list all its problems.
 
     \b
     Example:
       relmc check cooling.xml
     """
     try:
-        models = flags.models_of(given)
+        with notes() as doubts:
+            models = flags.read(given)
     except ModelError as error:
         problems = getattr(error, "problems", [error])
         if as_json:
@@ -46,7 +49,16 @@ def check(as_json: bool, **given: Any) -> None:
             say("note", f"the list stops at {MAX_PROBLEMS:,} problems")
         raise click.exceptions.Exit(BAD_INPUT) from None
     facts = [_facts(name, model) for name, model in models.items()]
-    click.echo(json.dumps({"problems": [], "models": facts}, indent=2) if as_json else _report(facts).text())
+    first = next(iter(models.values()))
+    behaviours = {name: behaviour for model in models.values() for name, behaviour in model.components.items()}
+    if as_json:
+        understood = {name: behaviour_record(behaviour) for name, behaviour in behaviours.items()}
+        more = {"time_unit": first.time_unit, "behaviours": understood, "notes": first.notes, "warnings": doubts}
+        click.echo(json.dumps({"problems": [], "models": facts, **more}, indent=2))
+        return
+    report = behaviours_report(behaviours, first.time_unit, rows or len(behaviours))
+    title = "No errors found, but see the notes." if doubts else "No problems found."
+    click.echo(Report(title, [_grid(facts), *report.grids], report.notes).text())
 
 
 def _facts(name: str, model: Model) -> dict[str, Any]:
@@ -66,7 +78,7 @@ def _facts(name: str, model: Model) -> dict[str, Any]:
     return facts | {"behaviours": dict(kinds), "depends_on_time": depends_on_time, "dependence": model._dependence}
 
 
-def _report(facts: list[dict[str, Any]]) -> Report:
+def _grid(facts: list[dict[str, Any]]) -> Grid:
     def cell(value: Any) -> str:
         if isinstance(value, dict):
             return ", ".join(f"{count:,} {kind}" for kind, count in value.items())
@@ -74,8 +86,7 @@ def _report(facts: list[dict[str, Any]]) -> Report:
             ("no", "yes")[value] if isinstance(value, bool) else f"{value:,}" if isinstance(value, int) else value or ""
         )
 
-    grid = Grid([key.replace("_", " ") for key in facts[0]], [list(map(cell, row.values())) for row in facts])
-    return Report("No problems found.", [grid])
+    return Grid([key.replace("_", " ") for key in facts[0]], [list(map(cell, row.values())) for row in facts])
 
 
 @click.command()

@@ -173,6 +173,12 @@ rows = click.option(
 
 
 def models_of(flags: Flags, fallback: Behaviour | None = None) -> dict[str, Model]:
+    with notes():
+        return read(flags, fallback)
+
+
+def read(flags: Flags, fallback: Behaviour | None = None) -> dict[str, Model]:
+    """Prints the models' notes, and leaves their warnings to the caller."""
     options = {key: flags[key] for key in AS_FOR_LOAD}
     terminals = list(flags["terminals"])
     if len(terminals) == 1:  # given one by one, names may hold commas
@@ -181,14 +187,13 @@ def models_of(flags: Flags, fallback: Behaviour | None = None) -> dict[str, Mode
     collecting = gc.isenabled()
     gc.disable()  # reading makes millions of objects and next to no garbage; searching for it takes a third of the time
     try:
-        with notes():
-            models = read_models(list(flags["files"]), flags["tops"] or None, options, fallback=fallback)
-            for note in dict.fromkeys(note for model in models.values() for note in model.notes):
-                say("note", note)
-            return models
+        models = read_models(list(flags["files"]), flags["tops"] or None, options, fallback=fallback)
     finally:
         if collecting:
             gc.enable()
+    for note in next(iter(models.values())).notes if models else ():
+        say("note", note)
+    return models
 
 
 def method_of(flags: Flags) -> Method:

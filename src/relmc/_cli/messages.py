@@ -31,14 +31,16 @@ def say(kind: str, message: object) -> None:
 
 
 @contextmanager
-def notes(about: str | None = None) -> Iterator[None]:
-    """Hold warnings back until the progress bar is gone, and then print each once."""
+def notes(about: str | None = None) -> Iterator[list[str]]:
+    """Hold warnings back until the progress bar is gone, and then print each once, and add it to the list given."""
+    said: list[str] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RelmcWarning)
         try:
-            yield
+            yield said
         finally:
-            for message in dict.fromkeys(str(warning.message) for warning in caught):
+            said += dict.fromkeys(str(warning.message) for warning in caught)
+            for message in said:
                 say("note", f"{about}: {message}" if about else message)
 
 

@@ -4,7 +4,7 @@ import unicodedata
 from dataclasses import dataclass, field
 from html import escape
 
-LEFT = {"name", "component", "system", "method", "cut set", "status", "behaviours", "dependence"}
+LEFT = {"name", "component", "system", "method", "cut set", "status", "behaviours", "dependence", "life", "repair"}
 
 
 @dataclass

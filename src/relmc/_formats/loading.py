@@ -200,7 +200,10 @@ def _model(contents: Contents, name: str, gate: str | None, file: str, reading: 
     own = [behaviours.get(component, contents.default) for component in system.components]
     missing = [component for component, behaviour in zip(system.components, own, strict=True) if behaviour is None]
     if len(missing) == len(own) > 1 and not behaviours:
-        raise ModelError("gives no probabilities or lives; add them, or give --q or --components", file)
+        raise ModelError(
+            "gives no probabilities or lives; add them, name their columns with --column, or give --q or --components",
+            file,
+        )
     for component in missing:
         cause = "no probability or life is given for it"
         if component in contents.undefined:

@@ -12,6 +12,7 @@ from relmc._formats.tables.cells import Cell, Row
 from relmc._formats.tables.headers import LONGEST, Heading, read_heading, spaced, squeezed
 from relmc._formats.tables.numbers import is_blank, is_number
 from relmc._formats.tables.roles import (
+    DOWN_TIMES,
     FAILURE,
     FAILURES,
     IGNORE,
@@ -179,6 +180,22 @@ def _by_company(columns: list[Column]) -> None:
         lone_beta = column.heading.spelling == "beta" and not column.heading.marks and not beta_is_shape
         if not column.named and (lone_beta or not has_meaning.get(column.role or "", True)):
             column.role = None
+    _yield_to_probability([column for column in columns if column.role])
+
+
+def _yield_to_probability(columns: list[Column]) -> None:
+    """A down time, or the undetected rate behind a PFD, adds nothing to a probability that every row has."""
+    behind = [
+        column
+        for column in columns
+        if not column.named and (column.heading.spelling in DOWN_TIMES or "undetected" in column.heading.marks)
+        if column.role in KINDS
+    ]
+    rest = [column for column in columns if column not in behind and column.role in FAILURES]
+    if behind and len(rest) == 1 and rest[0].role in ("probability", "reliability"):
+        for column in behind:
+            if all(is_blank(row.at(column.index)) for row in column.rows if is_blank(row.at(rest[0].index))):
+                column.role, column.aside = None, True
 
 
 def _is_per_length(column: Column) -> bool:

@@ -13,7 +13,7 @@ from relmc._formats.tables.cells import Cell, Formula
 from relmc._formats.tables.columns import Column
 from relmc._formats.tables.headers import BRACKETS, spaced, spread_of, squeezed
 from relmc._formats.tables.numbers import is_blank, is_number, rough_value, split_unit
-from relmc._formats.tables.roles import IGNORE, ROLES, VALUES, in_words
+from relmc._formats.tables.roles import FAILURES, IGNORE, REPAIRS, ROLES, VALUES, in_words
 from relmc._lives import Exponential
 
 SLIP_LIKENESS = 0.75  # one wrong letter in four
@@ -55,12 +55,18 @@ class Effect(NamedTuple):
             return self.by_numbers and (isinstance(cell, Formula) or rough_value(cell) != self.neutral)
         return self.texts is not None and bool(re.search(self.texts, str(cell)[:200].casefold()))
 
-    def refusal(self, column: Column) -> str:
+    def refusal(self, column: Column, read: Collection[Column]) -> str:
         if not self.is_guess:
             return f"the column {column.header!r} {self.cause}"
+        rivals = [other.header for other in read if other.role in (FAILURES if self is OF_FAILURE else REPAIRS)]
+        advice = (
+            f"if it adds to what {rivals[0]!r} says, put the two together or make each a component"
+            if rivals
+            else f"say what it holds with {column.naming('KIND', 'UNIT')}"
+        )
         return (
-            f"the column {column.header!r} {self.cause}, and is not understood; say what it holds with "
-            f"{column.naming('KIND', 'UNIT')} or, only if it plays no part, {column.naming(IGNORE)}"
+            f"the column {column.header!r} {self.cause}, and is not understood; {advice}; "
+            f"only if it plays no part, say {column.naming(IGNORE)}"
         )
 
 
@@ -73,7 +79,7 @@ EFFECTS = [
         neutral=None,
     ),
     Effect(
-        r"\b(proof|ti|t ?1|tp|pti|tau|surveillance|stagger\w*|test(s|ed|ing)?|inspect\w*|check\w*)\b",
+        r"\b(proof|ti|t ?1|tp|pti|tau|surveillance|stagger\w*|test(s|ed|ing)?|inspect\w*|check (interval|period))\b",
         f"is about tests, {CANNOT}; a failure that stays hidden until its test is down far longer than its repair "
         "takes. Open-PSA's periodic-test holds such a component",
         texts=PERIODS,
@@ -97,7 +103,8 @@ EFFECTS = [
     Effect(
         r"\b(qty|quantity|count|multiplicity|copies|pcs|pieces)\b|^(n|units|circuits|channels)$"
         r"|\b(number|num|no|nr) (off?|required|installed|used|units|circuits)\b",
-        f"is a number of like parts, {CANNOT}; make each a component, or give the values of them all together",
+        f"is a number of like parts, {CANNOT}; make each a component, or give the values of them all together. "
+        "The size of a sample can be set aside",
         _any,
         neutral=1,
     ),
@@ -155,21 +162,27 @@ OF_TIME = Effect(
     "seems to bear on the lives or the repairs",
     is_guess=True,
 )
-# Whatever their unit.
+# Wherever these stand in a header, and whatever its unit.
 NEVER_MATTER = re.compile(
-    r"\b(costs?|price|usd|eur|gbp|revenue|budget|comments?|notes?|remarks?|description|date|vendor|supplier"
-    r"|manufacturer|reference|ref|id|serial|warranty|latency|rtt|man ?hours?|rpn|severity|customers?|population"
-    r"|flow|speed|velocity|throughput|traffic|bandwidth|energy|(drive|unit|device) (days|years|hours))\b"
-    r"|^(year|installed|built|commissioned)$|(install|buil|commission)\w* year|year (of )?(install|buil|commission)"
+    r"\b(costs?|price|usd|eur|gbp|revenue|budget|comments?|notes?|remarks?|date|warranty|latency|rtt|man ?hours?|rpn"
+    r"|lanes?|fib(er|re)s?|pins?|gates?|hops?|phases?|towers?|poles?|samples?|customers|kv|kw|mw|mva|kva|ka|hz|ms"
+    r"|[mg]bps|bar|(error|load|power|capacity) factor|(drive|unit|device) (days|years|hours))\b"
+    r"|(?<!per )\byear (of )?(install|buil|commission)|(install|buil|commission|construct)\w* year"
+    r"|^(year|installed|built|commissioned|(flow|data|bit|heat|interest|discount|packet)( rate)?\b.*)$"
+    r"|^((number|no|total|observed|drive) (of )?)?(failures|faults|outages|demands)( observed)?$|^failure count$"
 )
-# Unless they are a time, a rate or a probability by their unit.
-PHYSICAL = re.compile(
-    r"\b((?<!test )(?<!repair )(?<!outage )length|distance|voltage|current|power|load|capacity|rating|pressure"
+# As the last word of a header, unless its unit is one of time. Before another word they may only describe it.
+BESIDE_THE_POINT = (
+    r"\b((?<!test )(?<!repair )(?<!outage )length|distance|voltage|current|power|load|capacity|rating|pressure|speed"
     r"|temperature|temp|diameter|size|weight|mass|height|depth|width|resistance|reactance|impedance|latitude|longitude"
-    r"|kv|kw|mw|mva|kva|ka|hz|ms|[mg]bps|bar|last|next|rank|class|category|code|version|revision|rev|zone|area|sil)\b"
-    r"|^(|x|y|z|b|lat|lon|long|key|index|row|line|no|nr|unnamed \d+|location|site|room|year|phases?|unit|colou?r)$"
-    r"|^((number|no|total|observed) (of )?)?(failures|faults|outages|demands)( observed)?$|^failure count$"
+    r"|bandwidth|throughput|traffic|energy|rank|class|category|code|version|revision|rev|zone|area|sil|severity|team"
+    r"|description|vendor|supplier|manufacturer|source|reference|ref|id|serial|population|report|order)\b"
 )
+LABELS = re.compile(
+    r"(last|next) .*|.+ (number|no)|[xyzb]?|lat|lon|long|key|index|row|line|no|nr|unnamed \d+|location|site|room|unit"
+)
+# Sure to matter in a table that has no other column on how components fail.
+SURELY_FAILURE = re.compile(r"failure (rate|prob)|(to|between) failure|\b(mt[tb]f|lambda|prob\w*|(un)?availability)\b")
 SAFE_RATES = re.compile(
     r"^(lambda ?)?s[du]\b|^lambda ?(s|safe|ne)\b|\b(safe|spurious|no effect)\b(?! failure fraction)"
 )
@@ -177,37 +190,40 @@ SAFE_RATES = re.compile(
 
 def effect_of(column: Column, read: Collection[Column], failure_chosen: bool) -> Effect | None:
     """What a column without a role may do to the answer. One that can do nothing is marked as set aside."""
-    words, unit = spaced(column.header), column.heading.unit
+    words, stem = spaced(column.header), spaced(BRACKETS.sub(" ", column.header))
+    unit, roles = column.heading.unit, {other.role for other in read}
     kind = unit.kind if unit and unit.kind in ("time", "rate", "probability") else None
-    roles = {other.role for other in read}
     only_dangerous = any(other.heading.marks & {"dangerous", "undetected"} for other in read)
-    spread = spread_of(column.header)
-    if (
-        NEVER_MATTER.search(words)
-        or (PHYSICAL.search(words) and not kind)
-        or (only_dangerous and SAFE_RATES.search(words))
-    ):
-        column.aside = True
-        return None
-    stem = spaced(BRACKETS.sub(" ", column.header))
+    if NEVER_MATTER.search(words) or (only_dangerous and SAFE_RATES.search(words)):
+        return _set_aside(column)
+    if not kind and (re.search(f"{BESIDE_THE_POINT}$", stem) or LABELS.fullmatch(stem)):
+        return _set_aside(column)
+    if column.has_numbers and not roles & FAILURES and SURELY_FAILURE.search(words):
+        return OF_FAILURE
     known = (effect for effect in EFFECTS if re.search(effect.headers, words) or re.search(effect.headers, stem))
     if effect := next(known, None):
         return effect
-    if spread and (spread.role in roles if spread.role else roles & VALUES and not _guess(words, None)):
-        column.aside = True
-        return None
     if not column.has_numbers:
         return HIDDEN if re.search(HIDDEN.headers, words) else None
+    spread = spread_of(column.header)
+    if spread and (spread.role in roles if spread.role else not _guess(words, None)):
+        return _set_aside(column)
     guess = _guess(words, kind or _kind_in_cells(column))
-    column.aside = guess is OF_FAILURE and failure_chosen
-    return None if column.aside else guess
+    if guess is None and re.search(BESIDE_THE_POINT, words):
+        return _set_aside(column)
+    return None if guess is OF_FAILURE and failure_chosen else guess
+
+
+def _set_aside(column: Column) -> Effect | None:
+    column.aside = True
+    return None
 
 
 def _guess(words: str, kind: str | None) -> Effect | None:
     of_time = re.search(OF_TIME.headers, words)
     if kind in ("rate", "probability") and not of_time:
         return OF_FAILURE
-    if of_time and not re.search("prob|fail", words):
+    if of_time and (kind == "time" or not re.search("prob|fail", words)):
         return OF_TIME
     return OF_FAILURE if re.search(OF_FAILURE.headers, words) else OF_TIME if kind or of_time else None
 

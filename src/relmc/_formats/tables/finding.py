@@ -25,7 +25,9 @@ from relmc._units import Unit, parse_unit
 HEADER_WITHIN = 50  # rows that are not empty
 MAX_COLUMNS = 16_384
 # In a title or a comment, as in "all rates in FIT" and "failures per million hours".
-UNIT_IN_PROSE = re.compile(r"\b(?:FITs?|FPMH)\b|(?i:(?:\bper\b|\bin\b|/|(?<=[(\[]))[^,;:()\[\]]{1,40})")
+UNIT_IN_PROSE = re.compile(
+    r"\b(?:FITs?|FPMH)\b|(?i:(?:\bper\b|\bin\b|\b(?:1|f|failures) ?/|(?<=[(\[]))[^,;:()\[\]]{1,40})"
+)
 
 
 @dataclass(frozen=True)
@@ -119,7 +121,7 @@ def _data(rows: Iterator[Row], header: Row, sheet: Sheet, comments: list[Row], p
         ragged = sheet.delimiter is not None and len(row.cells) != len(titles)
         if str(row.cells[0]).startswith("#") and (len(filled) == 1 or ragged):
             comments.append(row)
-        elif sheet.delimiter and filled[-1] >= width and any(map(is_number, row.cells)) | ragged:
+        elif sheet.delimiter and filled[-1] >= width:
             cause = "this row has more cells than the header; a cell that holds the delimiter needs quotation marks"
             problems.add(Place(sheet.file, row.line).error(cause))
         elif len(row.cells) < width or any(squeezed(a) != b for a, b in zip(row.cells, titles, strict=False)):
@@ -152,20 +154,26 @@ def _two_rows(header: Row, second: Row) -> tuple[Row, list[str]]:
     return header._replace(cells=list(titles)), below
 
 
+def _units_in(row: Row) -> Iterator[tuple[str, Unit]]:
+    for found in UNIT_IN_PROSE.finditer(", ".join(str(cell)[:LONGEST] for cell in row.cells[:HEADER_WITHIN])):
+        words = found[0].rstrip(". ").split()
+        for phrase in (" ".join(words[:count]) for count in range(len(words), 0, -1)):
+            unit = parse_unit(phrase)
+            # Neither "in a", "item(s)" nor "in 5 years" gives a unit.
+            if unit and unit.clock and not re.search(r"(^|\s)[^\Wh]$" if unit.kind == "rate" else r"\d|\b\w$", phrase):
+                yield phrase, unit
+                break
+
+
 def _check_prose(rows: Sequence[Row], table: Table, reading: Reading) -> None:
     """A unit in a title or a comment is not applied, so it must not be the only one that the columns have."""
-    bare = table.without_unit
-    for row in rows[:HEADER_WITHIN] if bare else ():
-        for found in UNIT_IN_PROSE.finditer(", ".join(str(cell)[:LONGEST] for cell in row.cells[:HEADER_WITHIN])):
-            words = found[0].rstrip(". ").split()
-            phrases = (" ".join(words[:count]) for count in range(len(words), 0, -1))
-            phrase = next((phrase for phrase in phrases if (parse_unit(phrase) or Unit()).clock), None)
-            unit = parse_unit(phrase) if phrase and squeezed(phrase) not in ("a", "ina", "pera") else None
-            if unit is None or unit.scale(reading.time_unit or "h") == 1:
-                continue
+    said = ((row, phrase, unit) for row in rows[:HEADER_WITHIN] for phrase, unit in _units_in(row))
+    for row, phrase, unit in said if table.without_unit else ():
+        if unit.scale(reading.time_unit or "h") != 1:
+            column = table.without_unit[0]
             cause = (
-                f"this line says {phrase!r}, but only a column's own unit is applied, and {bare[0].header!r} has none; "
-                f"write it in the header, or say {bare[0].naming(bare[0].role or '', 'UNIT')}"
+                f"this line says {phrase!r}, but only a column's own unit is applied, and {column.header!r} has none; "
+                f"write it in the header, or say {column.naming(column.role or '', 'UNIT')}"
             )
             if unit.factor != 1 or reading.time_unit:
                 raise table.place(row).error(cause)

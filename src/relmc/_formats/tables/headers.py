@@ -57,6 +57,8 @@ def read_heading(header: str) -> Heading:
     stem, asides = BRACKETS.sub(" ", header), ["".join(groups) for groups in BRACKETS.findall(header)]
     if stem.lstrip().startswith("%"):
         stem, asides = stem.replace("%", " ", 1), [*asides, "%"]
+    if leading := re.fullmatch(r"(?i)\s*(minutes|hours|days) (?:of|to) (.+)", stem):
+        stem, asides = leading[2], [*asides, leading[1]]
     units = [aside for aside in asides if parse_unit(aside)]
     others = [aside for aside in asides if aside not in units]
     last_resort = None

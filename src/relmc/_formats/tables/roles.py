@@ -18,7 +18,7 @@ SPELLINGS = {
     "repair_rate": "repairrate mu restorationrate",
     "mttr": "mttr meantimetorepair repairtime meanrepairtime timetorepair timetorestore timetorestoration "
     "timetorecover timetorecovery restorationtime restoretime recoverytime repairduration outageduration outagetime "
-    "downtime mdt mrt rebuildtime",
+    "downtime mdt mrt rebuildtime activerepairtime activerepair activerep",
     "shape": "shape beta weibullslope",
     "scale": "scale eta characteristiclife",
     "location": "location gamma locationshift threshold shift t0 failurefreetime failurefreelife minimumlife",
@@ -62,6 +62,8 @@ TWO_READINGS = {
 BY_UNIT: dict[tuple[str, Kind], str] = {
     ("r", "time"): "mttr",
     ("repair", "time"): "mttr",
+    ("u", "probability"): "probability",
+    ("downtime", "probability"): "probability",
     **{
         (spelling, "rate"): "failure_rate"
         for spelling in ("f", "fr", "failures", "faults", "outages", "trips", "outagerate", "forcedoutagerate")
@@ -93,6 +95,8 @@ FAILURES = {role for roles in FAILURE for role in roles}
 REPAIRS = {"repair_rate", "mttr"}
 # Those that make a table one of behaviours; the rest only qualify them.
 VALUES = (FAILURES | REPAIRS) - {"sigma"}
+# These often stand beside a probability that was worked out from them, or they from it.
+DOWN_TIMES = {"downtime", "mdt", "outageduration", "outagetime", "restorationtime", "recoverytime", "u"}
 
 
 def in_words(role: str) -> str:

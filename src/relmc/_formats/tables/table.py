@@ -21,7 +21,7 @@ from relmc._formats.tables.roles import FAILURES, KINDS, REPAIRS, VALUES, in_wor
 from relmc._formats.tables.sheets import Sheet
 from relmc._formats.tables.unit_columns import attach_units
 
-TIMED = Repairable(1, 1)  # stands for the behaviours of a table whose rows cannot be read
+TIMED = Repairable(1, 1)  # stands for the behaviours in rows that cannot be read
 LISTED = 20  # columns, in a note
 LIKELY_RELIABILITY = 0.9  # a probability of failure from here up, short of certainty, is hard to believe
 
@@ -98,6 +98,7 @@ class Table:
             measures = self._measures.of(row)
             behaviour = self._behaviour(measures, row, before) if measures.keys() & (VALUES | {"sigma"}) else None
         except ModelError as error:
+            self._refuse_effects(TIMED, row, name)
             self._reading.problems.add(error, self.place(row), name)
             return STAND_IN
         if (outcome := before if behaviour is None else behaviour) is not None:
@@ -110,7 +111,7 @@ class Table:
         """Each column once, at the first row in which it matters."""
         for column, effect in list(self._effects.items()):
             if effect.acts(row.at(column.index), behaviour):
-                self._reading.problems.add(self.place(row).error(effect.refusal(column), name))
+                self._reading.problems.add(self.place(row).error(effect.refusal(column, self._read), name))
                 del self._effects[column]
 
     def _refuse_what_cannot_be_held(self, place: Place) -> None:
@@ -119,7 +120,7 @@ class Table:
         for column in self._all:
             effect = None if column.role or column.aside else effect_of(column, read, False)
             if effect and not effect.is_guess and any(effect.acts(text, TIMED) for text in column.texts):
-                self._reading.problems.add(place.error(effect.refusal(column)))
+                self._reading.problems.add(place.error(effect.refusal(column, read)))
 
     def _numbers(self, row: Row) -> list[Cell]:
         return [row.at(column.index) for column in self._read if column.role in (*KINDS, "unit", "distribution")]
@@ -127,8 +128,13 @@ class Table:
     def _behaviour(self, measures: Mapping[str, Measure], row: Row, before: Behaviour | None) -> Behaviour:
         marks = {mark for measure in measures.values() for mark in measure.column.heading.marks}
         law = law_named(squeezed(self.cell(row, "distribution"))) or min(marks & {"weibull", "lognormal"}, default="")
+        values = {role: measure.value for role, measure in measures.items()}
         try:
-            return behaviour_of({role: measure.value for role, measure in measures.items()}, law, before)
+            behaviour = behaviour_of(values, law, before)
+            if "annual" in marks and values.keys() >= {"mttf", "failure_rate"}:
+                del values["failure_rate"]  # they agree, and data sheets round the annual rate
+                return behaviour_of(values, law, before)
+            return behaviour
         except ModelError as error:
             raise ModelError(f"{error.cause} (from {some(m.column.header for m in measures.values())})") from None
 
