@@ -51,6 +51,8 @@ def spaced(header: str) -> str:
 def read_heading(header: str) -> Heading:
     """As in "MTTF (h)", "Failure rate λ [1/yr]", "mttr_hours" and "failures per million hours"."""
     header = header[:LONGEST]
+    if not re.search(r"[^\W\d_eE]", header):  # a number
+        return Heading()
     whole = spaced(header).replace("%", "")
     if (role := ROLES.get(whole.replace(" ", ""))) and role not in KINDS:
         return Heading(role, spelling=whole.replace(" ", ""))
@@ -96,12 +98,15 @@ def _heads(text: str) -> list[tuple[str, str]]:
 
 
 def _cuts(stem: str) -> list[tuple[str, str]]:
-    """The ways to end in a unit. A lone letter, as in lambda_s, is more often an index."""
-    return [
-        (head, tail)
-        for head, tail in _heads(stem)
-        if parse_unit(tail) and not re.fullmatch(r"(?i)[^hdya%]|[\d.]+|(of|no|number)\b.*", tail)
-    ]
+    """The ways to end in a unit, or in none."""
+    return [(head, tail) for head, tail in _heads(stem) if not tail or _is_unit(tail)]
+
+
+def _is_unit(tail: str) -> bool:
+    """A lone letter, as in lambda_s, is more often an index, and "MTTR unit" or "MTTR 2" is another column."""
+    if re.fullmatch(r"(?i)[^hdya%]|[\d.]+", tail) or (unit := parse_unit(tail)) is None:
+        return False
+    return unit != Unit() or tail.lower().startswith(("per", "/"))
 
 
 def _joined(texts: list[str]) -> Unit | None:

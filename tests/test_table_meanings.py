@@ -1,0 +1,340 @@
+"""Tables in the wording of the trade: each column is honoured, refused by name, or known not to matter."""
+
+import json
+import math
+import re
+import shlex
+import zipfile
+from datetime import timedelta
+
+import openpyxl
+import pytest
+from click.testing import CliRunner
+from hypothesis import given
+from hypothesis import strategies as st
+
+import relmc
+from relmc import Exponential, Lognormal, ModelError, ModelWarning, Repairable, Weibull
+from relmc._cli import main
+
+YEAR = 8760
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("tables")
+
+
+@pytest.fixture(scope="module")
+def load(folder):
+    """A table, with bars for line ends, applied to a fan and a belt in hours, or to the model given."""
+
+    def apply(table, default=None, unit="h", **options):
+        system = {"type": "cut-sets", "sets": [["fan", "belt"]]}
+        model = {"format": "relmc/1", "system": system, "default": default or {"mttf": 5000}}
+        (folder / "model.json").write_text(json.dumps(model | ({"time_unit": unit} if unit else {})))
+        if isinstance(table, str):
+            (folder / "table.csv").write_text(table.replace("|", "\n"), encoding="utf-8")
+        path = folder / "table.csv" if isinstance(table, str) else table
+        return relmc.load(folder / "model.json", components=path, **options)
+
+    return apply
+
+
+def means(behaviour):
+    return behaviour.life.mean, behaviour.repair.mean
+
+
+@pytest.mark.parametrize(
+    ("table", "life", "repair"),
+    [
+        ("name,failure rate (% per year),MTTR (days)|fan,4,2", 25 * YEAR, 48),
+        ("name,λ (f/yr),r (hours/failure),U (h/yr)|fan,0.2,30,6", 5 * YEAR, 30),
+        ("name,Failures per year,Hours of downtime per failure|fan,0.2,30", 5 * YEAR, 30),
+        ("Model,AFR,Rebuild time (h)|fan,2%,30", 50 * YEAR, 30),
+        ("Model,Annualized failure rate,MDT [d]|fan,0.02,1", 50 * YEAR, 24),
+        ("name,MTTF (h),AFR (%),MTTR (h)|fan,1400000,0.63,5", 1.4e6, 5),
+        ("Part,λp (failures/10⁶ h),Qty,Mean time to repair (MTTR) [min]|fan,4,1,30", 250_000, 0.5),
+        ("name,failure_rate_per_1e6_hours,RepairTimeHours|fan,4,3", 250_000, 3),
+        ("name,failure rate,unit,MTTR,unit|fan,400,FIT,2,days|belt,1,per year,3,h", 2.5e6, 48),
+        ("name,MTTF,MTTR,unit|fan,900,2,days", 21_600, 48),
+        ("name,MTTR unit,MTTF (y),MTTR|fan,min,2,90", 2 * YEAR, 1.5),
+        ("name,MTTF,MTTR|fan,2 years,36 h", 2 * YEAR, 36),
+        ("name,failure rate,MTTR|,10^-6/h,d|fan,4,2", 250_000, 48),
+        ("name,lambda (1/h),MTTR|fan,4 x 10^-6,2", 250_000, 2),
+        ("name,Failure rate (per 10^6 h),,,SD,Active rep. hrs|,Lower,Mean,Upper,,|fan,1,40,90,20,6", 25_000, 6),
+        ("name,failure rate (per 100 km-yr),length (km),outage duration (h)|fan,2,25,9", 2 * YEAR, 9),
+        ("name,Forced outage rate,MTTF (hrs),MTTR (hrs)|fan,0.04,1200,50", 1200, 50),
+        ("name,distribution,lambda,mu,sigma|fan,exponential,0.001,0.5,|belt,lognormal,,7,1", 1000, 2),
+        ("name,MTTF,Age (h),MTTR|fan,700,300,4", 700, 4),
+    ],
+)
+def test_lives_and_repairs(table, life, repair, load):
+    assert means(load(table).components["fan"]) == pytest.approx((life, repair))
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        ("name,failure rate (per demand)|fan,0.004", 0.004),
+        ("event,value,units|fan,0.004,per demand|belt,1e-5,/h", 0.004),
+        ("name,downtime (h/yr)|fan,87.6", 0.01),
+        ("event,failure rate (/h),mission time (d)|fan,1e-3,1", -math.expm1(-0.024)),
+        ("event,probability,failure rate (/h),mission time (h)|fan,0.024,1e-3,24", -math.expm1(-0.024)),
+        ("tag,PFDavg,λDU (FIT),proof test interval (y),SIL|fan,0.002,450,1,2", 0.002),
+        ("event,probability,distribution,error factor,5%,95%|fan,0.004,lognormal,3,0.001,0.01", 0.004),
+        ("name,Shape (β),Scale parameter η [days],location|fan,2,10,hall B", Weibull(2, 240)),
+        ("name,distribution,shape,MTTF|fan,gamma,4,100", relmc.Gamma(4, 25)),
+        ("name,distribution,mu,sigma|fan,Lognormal,-0.5,1.2", Lognormal(-0.5, 1.2)),
+        ("name,Log-Mean (days),Log-Std|fan,3,0.5", Lognormal(3 + math.log(24), 0.5)),
+    ],
+)
+def test_other_behaviours(table, expected, load):
+    found = load(table).components["fan"]
+    assert type(found) is type(expected)
+    assert getattr(found, "__dict__", found) == pytest.approx(getattr(expected, "__dict__", expected))
+
+
+@pytest.mark.parametrize(
+    ("table", "failed_by_900"),
+    [
+        ("name,beta,eta,gamma|fan,2,1200,300", -math.expm1(-0.25)),
+        ("name,Distribution,Beta,Eta (d),Location|fan,3P-Weibull,2,50,12.5", -math.expm1(-0.25)),
+        ("name,distribution,lambda,gamma|fan,2P exponential,0.001,400", -math.expm1(-0.5)),
+        (f"name,distribution,mu,sigma,threshold|fan,lognormal,{math.log(500)},1,400", 0.5),
+    ],
+)
+def test_a_location_shifts_the_life(table, failed_by_900, load, folder):
+    relmc.save(load(table), folder / "saved.toml")
+    life = relmc.load(folder / "saved.toml").components["fan"]
+    assert (life.cdf(250), life.cdf(900)) == pytest.approx((0, failed_by_900))
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("proof test interval (h)", "8760"),
+        ("T1", "4380"),
+        ("Inspection", "yearly"),
+        ("Vendor test frequency (per year)", "4"),
+        ("DC (%)", "90"),
+        ("λDD (FIT)", "300"),
+        ("β", "5%"),
+        ("CCF group", "fans"),
+        ("Qty", "3"),
+        ("No. of units", "2"),
+        ("Voting", "2oo3"),
+        ("Overhaul every (months)", "18"),
+        ("Logistic delay (h)", "40"),
+        ("MDT (h)", "40"),
+        ("πE", "4"),
+        ("Duty cycle", "50%"),
+        ("Repair distribution", "lognormal"),
+        ("Repairable", "no"),
+        ("Failure model", "dormant"),
+        ("gamma", "0.01"),
+        ("Fails to start (per demand)", "0.002"),
+        ("Mission time (h)", "24"),
+        ("Wartung (days)", "90"),
+        ("Wartung", "90 days"),
+    ],
+)
+@pytest.mark.parametrize("rate", ["lambda (1/h)", "lambda"])
+def test_a_column_that_would_change_the_answer_is_refused_by_name(header, cell, rate, load):
+    with pytest.raises(ModelError, match=f"table.csv, line .*{re.escape(repr(header))}"):
+        load(f"name,{rate},MTTR (h),{header}|fan,1e-5,8,{cell}")
+
+
+def test_a_column_that_cannot_be_held_goes_before_a_missing_unit(load):
+    with pytest.raises(ModelError, match=r"'test interval' is about tests.*and 1 more"):
+        load("name,lambda,MTTR (h),test interval|fan,1e-5,8,720", unit=None)
+
+
+def test_columns_that_cannot_matter(load):
+    others = {
+        "comment": "test every year",
+        "vendor": "Fail-Safe Ltd",
+        "length (km)": 3,
+        "repair cost (EUR)": 900,
+        "test pressure (bar)": 16,
+        "flow rate (m3/h)": 40,
+        "warranty (years)": 2,
+        "year installed": 2011,
+        "last inspection": "2020-03-01",
+        "location": 12,
+        "unit": "Unit 2",
+        "part number": 77,
+        "error factor": 3,
+        "number of failures": 4,
+        "quantity": 1,
+        "test interval": "-",
+    }
+    model = load(f"name,MTTF,{','.join(others)}|fan,250,{','.join(map(str, others.values()))}")
+    assert model.components["fan"] == Exponential(0.004)
+    assert model.notes[0].endswith(f"not used: {', '.join(map(repr, others))}")
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("name,failure rate (per year),MTTR|fan,0.4,10", "'MTTR' has none, which is ambiguous"),
+        ("name,MTTF,unit,MTTR|fan,2,years,10", "'MTTR' has none"),
+        ("name,MTTF|fan,2 years|belt,3000", "some values under 'MTTF' have a unit"),
+        ("name,MTTF (days),unit|fan,2,years", "another unit"),
+        ("name,AFR|fan,0.8", "may be a percentage or a number of failures"),
+        ("name,failure rate,unit|fan,0.003,/d", "per day or per demand"),
+        ("name,failure rate (%)|fan,3", "is a percentage"),
+        ("name,MTTF (per year)|fan,3", "is a rate, which the MTTF is not"),
+        ("name,failure rate (f/km/yr)|fan,3", "the row has no length"),
+        ("name,mu,sigma|fan,7,1", "of the time or of its logarithm"),
+        ("name,distribution,mu,sigma|fan,normal,900,100", "not one that is 'normal'"),
+        ("name,distribution,mu,sigma|fan,lognormal,900,100", "too large for the mean of a logarithm"),
+        ("name,distribution,MTTR|fan,lognormal,8", "not one that is 'lognormal'"),
+        ("name,beta,eta,age|fan,2,900,400", "'age' is an age"),
+        ("name,MTTF min,MTTF max,MTTR|fan,100,200,3", "'MTTF min' seems to say how components fail"),
+        ("name,operating time to failure,MTTR|fan,100,3", "seems to say how components fail"),
+        ("name,FOR,MTTF,MTTR|fan,0.1,1200,50", "may follow its probability"),
+        ("All rates in FIT|name,failure rate|fan,200", "line 1: this line says 'in FIT'"),
+    ],
+)
+def test_what_has_two_readings_is_refused(table, message, load):
+    with pytest.raises(ModelError, match=message):
+        load(table)
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("name,MTTF,MTTR|fan,8,2000|belt,9,2000", "line 2: 'fan', 'belt': down most of the time"),
+        ("name,lambda,repair rate|fan,450,0", "a mean life under"),
+        ("name,probability|fan,0.995", "check that it is no reliability"),
+        ("name,MTTF,MTTR|fan,900,", "'fan': nothing is given under 'MTTR', so the model's own repair is kept"),
+        ("name,MTTF,MTTR|fan,,3", "the model's own life is kept"),
+        ("name,MTTF|fan,900|belt,", "line 3: 'belt': the row sets nothing"),
+        ("name,mode,lambda|fan,stuck,1e-4|fan,loose,1e-4", "not added up"),
+        ("name,λDU (FIT),λS (FIT)|fan,500,900", "no wait for a test"),
+        ("name,MTTF,Anzahl|fan,900,3", "'Anzahl' is not used"),
+    ],
+)
+def test_what_is_doubtful_gives_a_warning(table, message, load):
+    with pytest.warns(ModelWarning, match=message):
+        load(table, {"mttf": 5000, "mttr": 5})
+
+
+def test_the_note_says_how_each_column_was_read(load):
+    model = load("tag,lambda,unit,MTTR (d),vendor|fan,400,FIT,2,Acme", unit="y")
+    assert means(model.components["fan"]) == pytest.approx((2.5e6 / YEAR, 2 / 365))
+    assert [note.partition("table.csv, ")[2] for note in model.notes] == [
+        "line 1: read 'tag' as name, 'lambda' as failure rate (x 1e-09 per hour), 'unit' as the unit of 'lambda', "
+        "'MTTR (d)' as MTTR (days); the unit of time is years; not used: 'vendor'"
+    ]
+    assert "no unit of time is given" in load("name,MTTF|fan,9", unit=None).notes[0]
+    assert "'MTTF' taken in days" in load("name,MTTF|fan,9", unit="d").notes[0]
+
+
+def test_a_model_without_a_unit_takes_the_tables(load):
+    with pytest.warns(ModelWarning, match="taken to be in years.*--time-unit"):
+        model = load("name,MTTF (years)|fan,10", unit=None)
+    assert (model.time_unit, model.components["fan"].mean) == ("y", 10)
+    assert load("name,MTTF (years)|fan,10", unit=None, time_unit="h").components["fan"].mean == pytest.approx(87_600)
+
+
+@given(
+    rate=st.sampled_from([("1/h", 1), ("f/yr", 1 / YEAR), ("FIT", 1e-9), ("% per year", 0.01 / YEAR), ("FPMH", 1e-6)]),
+    time=st.sampled_from([("h", 1), ("days", 24), ("min", 1 / 60), ("weeks", 168)]),
+    unit=st.sampled_from(["s", "h", "d", "y"]),
+    way=st.sampled_from(["header", "row", "column", "cell", "named"]),
+)
+def test_the_answer_is_the_same_in_any_units_written_in_any_way(load, rate, time, unit, way):
+    (per, factor), (span, hours) = rate, time
+    x, y = 2e-5 / factor, 36 / hours
+    table = {
+        "header": f"name,lambda [{per}],MTTR ({span})|fan,{x},{y}",
+        "row": f"name,lambda,MTTR|,{per},{span}|fan,{x},{y}",
+        "column": f"name,lambda,unit,MTTR,unit|fan,{x},{per},{y},{span}",
+        "cell": f"name,lambda,MTTR|fan,{x} {per.removeprefix('1')},{y} {span}",
+        "named": f"name,Trips,Out|fan,{x},{y}",
+    }[way]
+    columns = {"failure_rate": f"Trips:{per}", "mttr": f"Out ({span})"} if way == "named" else {}
+    life, repair = means(load(table, unit=unit, columns=columns).components["fan"])
+    assert repair / life == pytest.approx(2e-5 * 36)
+    assert repair * {"s": 1 / 3600, "h": 1, "d": 24, "y": YEAR}[unit] == pytest.approx(36)
+
+
+def test_giving_a_column_its_unit_sets_no_other_aside(load):
+    model = load("name,q,MTTF,MTTR (d)|fan,,2,3|belt,0.1,,", columns={"mttf": "MTTF:y"})
+    assert (means(model.components["fan"]), model.components["belt"]) == (pytest.approx((2 * YEAR, 72)), 0.1)
+
+
+def test_naming_a_column_does_not_drop_its_unit(load):
+    named = {"failure_rate": "Trips (% per year)"}
+    assert load("name,Trips (% per year)|fan,2", columns=named).components["fan"].mean == pytest.approx(50 * YEAR)
+    with pytest.raises(ModelError, match="unknown unit"):
+        load("name,Trips (per 100 pump years)|fan,2", columns={"failure_rate": "Trips (per 100 pump years)"})
+    assert load("name,Life (cycles)|fan,8", unit=None, columns={"mttf": "Life (cycles)"}).components["fan"].mean == 8
+
+
+def test_the_commands_advice_leads_to_the_right_number(folder):
+    path = folder / "lines.csv"
+    path.write_text("From Bus,To Bus,failure rate (per year),MTTR,Switching (min),Patrol (h)\n1,2,0.5,12,20,3\n")
+    arguments = ["unavailability", str(path), "--terminals", "all", "--json"]
+    for _ in range(3):
+        refused = CliRunner().invoke(main, arguments)
+        assert refused.exit_code == 2
+        arguments += shlex.split(re.findall(r"--column '[^']*'", refused.stderr)[-1].replace("UNIT", "h"))
+    result = CliRunner().invoke(main, arguments)
+    assert json.loads(result.stdout)["value"] == pytest.approx(6 / (YEAR + 6))
+    assert "'MTTR' as MTTR (hours)" in result.stderr and "not used: 'Switching (min)', 'Patrol (h)'" in result.stderr
+
+
+def test_one_probability_for_all_makes_an_edge_lists_values_moot(folder):
+    (folder / "edges.csv").write_text("from,to,failure rate (per year),MTTR,test interval\na,b,0.5,12,100\n")
+    assert relmc.load(folder / "edges.csv", terminals="all", q=0.25).components == {"a-b": 0.25}
+
+
+def book(path, rows, formats=(), merged=(), hidden=()):
+    workbook = openpyxl.Workbook()
+    for row in rows:
+        workbook.active.append(row)
+    for cell, number_format in dict(formats).items():
+        workbook.active[cell].number_format = number_format
+    for span in merged:
+        workbook.active.merge_cells(span)
+    for line in hidden:
+        workbook.active.row_dimensions[line].hidden = True
+    workbook.save(path)
+    return path
+
+
+@pytest.mark.parametrize("header", ["probability", "probability (%)"])
+def test_a_percentage_is_what_the_sheet_shows(header, load, folder):
+    path = book(folder / "book.xlsx", [["name", header], ["fan", 0.02], ["belt", 3]], {"B2": "0.0%", "B3": '0.0" %"'})
+    assert load(path).components == {"fan": 0.02, "belt": 0.03}
+
+
+def test_formats_that_show_units(load, folder):
+    rows = [["name", "MTTF", "MTTR"], ["fan", 2, timedelta(hours=26, minutes=30)]]
+    path = book(folder / "book.xlsx", rows, {"B2": '0 "years"'})
+    assert means(load(path).components["fan"]) == pytest.approx((2 * YEAR, 26.5))
+
+
+def test_merged_cells_count_in_each_of_their_rows(load, folder):
+    rows = [["Fans"], ["name", "MTTF", "MTTR"], [None, "days", "h"], ["fan", 100, 4], ["belt", 50]]
+    model = load(book(folder / "book.xlsx", rows, merged=["A1:C1", "A2:A3", "C4:C5"]))
+    assert model.components == {"fan": Repairable(1 / 2400, 0.25), "belt": Repairable(1 / 1200, 0.25)}
+
+
+def test_hidden_rows_are_pointed_out(load, folder):
+    with pytest.warns(ModelWarning, match="line 3: hidden rows are read"):
+        load(book(folder / "book.xlsx", [["name", "q"], ["fan", 0.1], ["belt", 0.2]], hidden=[3]))
+
+
+@pytest.mark.parametrize("row", [["fan", "=1/8", 1], ["=A9", 0.5, 1], ["fan", 0.5, "=1+1"]])
+@pytest.mark.parametrize("stored", [b"<v></v>", b"<v>0</v>"])
+def test_a_formula_that_was_never_worked_out(row, stored, load, folder):
+    source = book(folder / "source.xlsx", [["name", "q", "quantity"], row])
+    with zipfile.ZipFile(source) as old, zipfile.ZipFile(folder / "book.xlsx", "w") as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb"(?<=</f>)<v ?(/>|></v>)", stored, old.read(name)))
+    with pytest.raises(ModelError, match=r"line 2.*(no stored value|'quantity')"):
+        load(folder / "book.xlsx")
