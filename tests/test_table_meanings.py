@@ -57,6 +57,7 @@ def means(behaviour):
         ("Part,λp (failures/10⁶ h),Qty,Mean time to repair (MTTR) [min]|fan,4,1,30", 250_000, 0.5),
         ("name,failure_rate_per_1e6_hours,RepairTimeHours|fan,4,3", 250_000, 3),
         ("name,failure rate,unit,MTTR,unit|fan,400,FIT,2,days|belt,1,per year,3,h", 2.5e6, 48),
+        ("name,MTTR (h),unit,failure rate|fan,3,FIT,400|Total,3,,400", 2.5e6, 3),
         ("name,MTTF,MTTR,unit|fan,900,2,days", 21_600, 48),
         ("name,MTTR unit,MTTF (y),MTTR|fan,min,2,90", 2 * YEAR, 1.5),
         ("name,MTTF,MTTR|fan,2 years,36 h", 2 * YEAR, 36),
@@ -69,6 +70,7 @@ def means(behaviour):
         ("name,MTTF,Age (h),MTTR|fan,700,300,4", 700, 4),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*'Total' matches no component")
 def test_lives_and_repairs(table, life, repair, load):
     assert means(load(table).components["fan"]) == pytest.approx((life, repair))
 

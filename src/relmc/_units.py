@@ -108,9 +108,9 @@ class Unit:
 
     def scale(self, time_unit: str | None) -> Fraction:
         """What to multiply a number by, for a model in that unit of time."""
-        if self.clock is None or time_unit is None:
+        if self.clock in (None, time_unit) or time_unit is None:
             return self.factor
-        ratio = CLOCKS[self.clock].hours / CLOCKS[time_unit].hours
+        ratio = CLOCKS[self.clock or time_unit].hours / CLOCKS[time_unit].hours
         return self.factor / ratio if self.kind == "rate" else self.factor * ratio
 
     def __str__(self) -> str:

@@ -9,7 +9,7 @@ from relmc._errors import OptionError, suggestion
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
 from relmc._formats.tables.cells import Cell, Row
-from relmc._formats.tables.headers import LONGEST, Heading, read_heading, spaced, squeezed
+from relmc._formats.tables.headers import LONGEST, Heading, read_heading, role_of, spaced, squeezed
 from relmc._formats.tables.numbers import is_blank, is_number
 from relmc._formats.tables.roles import (
     DOWN_TIMES,
@@ -110,7 +110,7 @@ class Wishes:
         if named := self.names([key], among):
             return named[0]
         claimed = (role for role, pattern in self.claims.items() if re.fullmatch(pattern, key[:LONGEST]))
-        return next(claimed, read_heading(header).role) or ("name" if other_names and key in NAME_RANKS else None)
+        return next(claimed, role_of(header)) or ("name" if other_names and key in NAME_RANKS else None)
 
     def roles_in(self, cells: Sequence[Cell]) -> set[str]:
         """The roles that a row would give its columns as a header."""

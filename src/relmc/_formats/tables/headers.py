@@ -17,6 +17,7 @@ GREEK = {
 }
 ALL_LETTERS = {letter for letters in LETTERS.values() for letter in letters}
 PHRASES = {*ROLES, *QUALIFIERS, *(spelling for spelling, _ in BY_UNIT)}
+BEGINNINGS = {phrase[:end] for phrase in PHRASES for end in range(1, len(phrase) + 1)} | ALL_LETTERS
 BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^][]*)\]")
 WORDS = re.compile(r"[^\W_]+")
 # The ends of an interval, or the scatter of an estimate.
@@ -51,8 +52,6 @@ def spaced(header: str) -> str:
 def read_heading(header: str) -> Heading:
     """As in "MTTF (h)", "Failure rate λ [1/yr]", "mttr_hours" and "failures per million hours"."""
     header = header[:LONGEST]
-    if not re.search(r"[^\W\d_eE]", header):  # a number
-        return Heading()
     whole = spaced(header).replace("%", "")
     if (role := ROLES.get(whole.replace(" ", ""))) and role not in KINDS:
         return Heading(role, spelling=whole.replace(" ", ""))
@@ -74,6 +73,11 @@ def read_heading(header: str) -> Heading:
         return last_resort
     stated = (_joined([tail, *units]) for _, tail in reversed(_cuts(stem)))
     return Heading(unit=next((unit for unit in stated if unit and unit.kind != "number"), None))
+
+
+def role_of(header: str) -> str | None:
+    """Quick for the many cells that are looked at in search of a header, and have no word of one."""
+    return None if BEGINNINGS.isdisjoint(spaced(header).split()) else read_heading(header).role
 
 
 def spread_of(header: str) -> Heading | None:

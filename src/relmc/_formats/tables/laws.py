@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from decimal import Decimal
+from functools import lru_cache
 
 from relmc._behaviours import Behaviour, Repairable, as_behaviour
 from relmc._errors import ModelError
@@ -20,6 +21,7 @@ LAWS = {"exp": "exponential", "expon": "exponential", "constant": "exponential",
 LAWS |= {"lognorm": "lognormal", "logn": "lognormal", "wbl": "weibull"}
 
 
+@lru_cache(maxsize=64)
 def law_named(key: str) -> str:
     """From a squeezed cell, such as that of "3P-Weibull"."""
     name = re.sub(r"([123]|one|two|three)p(arameters?|aram)?|distribution|[23]$", "", key)

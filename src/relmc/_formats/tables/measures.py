@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -26,7 +26,10 @@ class Measure(NamedTuple):
     column: Column
 
 
-class _Meaning(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Meaning:
+    """What the cells of a column are, in the rows that have the same unit."""
+
     role: str
     unit: Unit
 
@@ -37,16 +40,18 @@ class Measures:
         self._columns, self._reading = [column for column in columns if column.role in KINDS], reading
         self._sigma = next((column for column in columns if column.role == "sigma"), None)
         self._own = {column: _own_unit(column, place) for column in self._columns}
-        self._meanings: dict[tuple[Column, Unit | None, Cell, bool], _Meaning] = {}
+        self._meanings: dict[tuple[Column, Unit | None, Cell, bool], Meaning] = {}
         cells = (split_unit(row.at(column.index))[0] for column in self._columns for row in column.rows)
         self._mark = reading.decimal or decimal_mark(cells, delimiter)
         self.meanings = {column: self._meanings_in(column) for column in self._columns}
-        units = [(column, unit) for column in self._columns for _, unit in self.meanings[column]]
+        units = [(column, meaning.unit) for column in self._columns for meaning in self.meanings[column]]
         self._clocked = [(column, unit) for column, unit in units if unit.clock]
-        self.bare = [column for column, unit in units if unit.kind in ("time", "rate") and not unit.clock]
+        self._with_clock = {column for column, _ in self._clocked}
+        self.bare = [column for column, unit in units if _lacks_clock(unit) and column not in self._with_clock]
         if reading.values_matter:
             self._refuse_mixture(place)
             self._settle(place)
+        self._scales = {meaning: meaning.unit.scale(reading.time_unit) for meaning in self._meanings.values()}
 
     def of(self, row: Row) -> dict[str, Measure]:
         found: dict[str, Measure] = {}
@@ -55,13 +60,16 @@ class Measures:
             if is_blank(cell := row.at(column.index)):
                 continue
             digits, suffix = split_unit(cell)
-            role, unit = self._meaning(column, row, suffix)
+            meaning = self._meaning(column, row, suffix)
+            role = meaning.role
+            if column in self._with_clock and _lacks_clock(meaning.unit):
+                raise ModelError(f"some values under {column.header!r} have a unit, and this one has none")
             if role in found:
                 raise ModelError(
                     f"its {in_words(role)} may be under {found[role].column.header!r} or {column.header!r}"
                 )
-            found[role] = Measure(self._value(digits, cell, _Meaning(role, unit), column), column)
-            per_length |= unit.per_length
+            found[role] = Measure(self._value(digits, cell, meaning, column), column)
+            per_length |= meaning.unit.per_length
         length = found.pop("length", None)
         if per_length and (rate := found.get("failure_rate")):
             if length is None:
@@ -80,8 +88,8 @@ class Measures:
             return "no unit of time is given, so all rates and times are taken to be in one and the same unit"
         return f"the unit of time is {plural(time_unit)}" if self._clocked and time_unit else None
 
-    def _meanings_in(self, column: Column) -> list[_Meaning]:
-        found: dict[_Meaning, None] = {}
+    def _meanings_in(self, column: Column) -> list[Meaning]:
+        found: dict[Meaning, None] = {}
         for row in column.rows:
             if not is_blank(cell := row.at(column.index)):
                 try:
@@ -90,7 +98,7 @@ class Measures:
                     continue  # reported if the row is used
         return list(found)
 
-    def _meaning(self, column: Column, row: Row, suffix: Unit | None) -> _Meaning:
+    def _meaning(self, column: Column, row: Row, suffix: Unit | None) -> Meaning:
         beside = row.at(column.units.index) if column.units else ""
         has_sigma = column.role == "mu" and self._sigma is not None and not is_blank(row.at(self._sigma.index))
         key = column, suffix, beside, has_sigma
@@ -100,8 +108,8 @@ class Measures:
             self._meanings[key] = _fitted("repair_rate" if is_repair else column.role or "", unit, column)
         return self._meanings[key]
 
-    def _value(self, digits: Cell, cell: Cell, meaning: _Meaning, column: Column) -> Decimal:
-        role, unit = meaning
+    def _value(self, digits: Cell, cell: Cell, meaning: Meaning, column: Column) -> Decimal:
+        role, unit = meaning.role, meaning.unit
         fraction = unit.kind == "probability"
         try:
             value = number(digits, self._mark, fraction=fraction and (unit.percent or unit.factor == 1))
@@ -113,10 +121,10 @@ class Measures:
                 f"{cell!s} under {column.header!r} may be a percentage or a number of failures a year; "
                 f"say {column.naming(role, 'UNIT')} with the unit %/y or 1/y"
             )
-        scale = unit.scale(self._reading.time_unit)
+        scale = self._scales[meaning]
         if role == "mu":
             return value + Decimal(math.log(scale))
-        value = value if scale == 1 else value * scale.numerator / scale.denominator
+        value = value if scale.numerator == scale.denominator else value * scale.numerator / scale.denominator
         if value < 0 or (fraction and value > 1):
             wanted = "from 0 to 1, or a percentage with its sign" if fraction else "at least 0"
             raise ModelError(f"{column.header!r} must be {wanted}, not {cell!s}")
@@ -127,10 +135,6 @@ class Measures:
         clocks = {self._reading.time_unit, *(unit.clock for _, unit in self._clocked)}
         if self.bare and self._clocked and clocks != {"h"}:
             bare, other = self.bare[0], self._clocked[0][0]
-            if bare is other:
-                raise place.error(
-                    f"some values under {bare.header!r} have a unit and some have none; give each its own"
-                )
             role = bare.role or ""
             raise place.error(
                 f"{other.header!r} has a unit and {bare.header!r} has none, which is ambiguous; write it in the "
@@ -154,6 +158,10 @@ class Measures:
                 place.note(
                     f"{some(converted)} converted to hours, which is taken as the unit of every time in this model"
                 )
+
+
+def _lacks_clock(unit: Unit) -> bool:
+    return unit.kind in ("time", "rate") and not unit.clock
 
 
 def _own_unit(column: Column, place: Place) -> Unit:
@@ -198,7 +206,7 @@ def _with_row(own: Unit, beside: Cell, suffix: Unit | None, column: Column) -> U
     return joined
 
 
-def _fitted(role: str, unit: Unit, column: Column) -> _Meaning:
+def _fitted(role: str, unit: Unit, column: Column) -> Meaning:
     """A failure rate per demand is a probability, and a "value" is whatever its unit says."""
     if role == "failure_rate" and unit.kind == "probability":
         role = "probability"
@@ -221,4 +229,4 @@ def _fitted(role: str, unit: Unit, column: Column) -> _Meaning:
         raise ModelError(f"by its unit, {column.header!r} is {found}, which the {in_words(role)} is not{advice}")
     if kind == "length" and unit.kind != "length":
         raise ModelError(f"{column.header!r} needs its unit; say {column.naming(role, 'UNIT')}, with {EXAMPLES[kind]}")
-    return _Meaning(role, fitted)
+    return Meaning(role, fitted)

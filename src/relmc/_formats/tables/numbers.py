@@ -20,6 +20,8 @@ FORMS = {
     )
     for mark, other in (".,", ",.")
 }
+NOT_OF_THE_NUMBER = {mark: re.compile(f"[^-+0-9eE{mark}]") for mark in ".,"}
+PLAIN = re.compile(r"[-+0-9.,eE]*")
 WITH_UNIT = re.compile(r"([-+]?[0-9., ']{0,40}[0-9](?:[eE][-+]?[0-9]+)?+) *([%/A-Za-z].{0,80})")
 TIMES_TEN = re.compile(r" ?[x\xd7*\xb7] ?10(?:\^|(?=[-+]))([-+]?[0-9]{1,3})")
 EXPONENTS = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")
@@ -32,13 +34,17 @@ def is_blank(cell: Cell) -> bool:
 
 def _bare(text: str) -> str:
     """In ASCII, and with "2 x 10^-6" as "2e-6"."""
+    if PLAIN.fullmatch(text):
+        return text
     if not text.isascii():
         text = re.sub("[⁺⁻]?[⁰¹²³⁴-⁹]+", lambda power: "^" + power[0].translate(EXPONENTS), text).translate(TO_ASCII)
-    return TIMES_TEN.sub(r"e\1", text).strip() if "10" in text else text.strip()
+    return TIMES_TEN.sub(r"e\1", text).strip()
 
 
 def split_unit(cell: Cell) -> tuple[Cell, Unit | None]:
     """A cell such as "8 h" or "1.5%" as its number and its unit. Any other stays whole."""
+    if isinstance(cell, str) and PLAIN.fullmatch(cell):
+        return cell, None
     if isinstance(cell, Shown):
         return Decimal(cell), parse_unit(cell.unit)
     if isinstance(cell, str) and (parts := WITH_UNIT.fullmatch(_bare(cell))):
@@ -67,7 +73,7 @@ def is_number(cell: Cell) -> bool:
 def _value(text: str, mark: str) -> Decimal | None:
     if len(text) > 400 or not FORMS[mark].fullmatch(text):
         return None
-    return Decimal(re.sub(f"[^-+0-9eE{mark}]", "", text).replace(",", "."))
+    return Decimal(NOT_OF_THE_NUMBER[mark].sub("", text).replace(",", "."))
 
 
 def decimal_mark(cells: Iterable[Cell], delimiter: str | None) -> str | None:

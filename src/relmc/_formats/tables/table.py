@@ -189,7 +189,7 @@ class Table:
             if column.role == "unit":
                 return f"{column.header!r} as the unit of {some(c.header for c in self._read if c.units is column)}"
             meanings = self._measures.meanings.get(column)
-            words = [f"{in_words(role)}{f' ({unit})' if str(unit) else ''}" for role, unit in meanings or ()]
+            words = [in_words(each.role) + (f" ({each.unit})" if str(each.unit) else "") for each in meanings or ()]
             said = " or ".join(list(dict.fromkeys(words))[:LISTED]) or in_words(column.role or "")
             return repr(column.header) if squeezed(said) == squeezed(column.header) else f"{column.header!r} as {said}"
 

@@ -1,6 +1,7 @@
 """Columns that hold the units of others, row by row."""
 
 import re
+from itertools import takewhile
 
 from relmc._formats.problems import Place
 from relmc._formats.tables.columns import Column
@@ -38,17 +39,14 @@ def _served_by_name(about: str, columns: list[Column]) -> list[Column]:
 
 def _served_by_place(units: Column, columns: list[Column], place: Place) -> list[Column]:
     """A plain "unit" is that of the columns just before it, or of the only one that lacks a unit."""
-    run: list[Column] = []
-    for column in reversed(columns[: units.index]):
-        if column.role in KINDS and (_is_bare(column) or not run):
-            run.append(column)
-        if not (column.role in KINDS and _is_bare(column)):
-            break
-    if len(run) > 1:
-        kinds = {unit.kind for text in units.texts if (unit := parse_unit(text))}
+    kinds = {unit.kind for text in units.texts if (unit := parse_unit(text))}
+    before = columns[: units.index][::-1]
+    if run := list(takewhile(lambda column: column.role in KINDS and _is_bare(column), before)):
         return [column for column in run if KINDS[column.role or ""] in kinds] or run[:1]
-    if run or (units.index and columns[units.index - 1].has_numbers and columns[units.index - 1].role is None):
-        return run
+    if before and KINDS.get(before[0].role or "") in kinds:
+        return before[:1]  # it has a unit of its own, with which these must agree
+    if before and before[0].role is None and before[0].has_numbers:
+        return []
     bare = [column for column in columns if KINDS.get(column.role or "") in ("time", "rate") and _is_bare(column)]
     bare += [column for column in columns if column.role == "value"]
     if len(bare) > 1:
@@ -56,7 +54,7 @@ def _served_by_place(units: Column, columns: list[Column], place: Place) -> list
             f"{units.header!r} may hold the unit of {bare[0].header!r} or of {bare[1].header!r}; "
             f"call it such as '{bare[0].header} unit'"
         )
-    return bare
+    return bare or [column for column in before[:1] if column.role in KINDS]
 
 
 def _is_bare(column: Column) -> bool:
