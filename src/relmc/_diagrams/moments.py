@@ -14,7 +14,7 @@ from relmc_c.diagram import evaluate_moments
 
 FAILING, WORKING, FAILURES = range(3)
 CELLS = 1_000_000  # inputs times moments held at once
-MAX_MOMENTS = 16_384  # at once, so that slow inputs leave room to notice the deadline
+MAX_MOMENTS = 1024  # at once, so that slow inputs leave room to notice the deadline
 
 
 @dataclass(frozen=True)

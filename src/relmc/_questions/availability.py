@@ -15,7 +15,7 @@ from relmc._model import Model
 from relmc._questions.asking import Times, answer, as_method, as_times, check_model, one_by_one, running, shaped
 from relmc._questions.probability import at_moment, in_the_limit, static_problem
 from relmc._questions.routes import offers, solve, solve_at
-from relmc._results import Curve, Estimate
+from relmc._results import Curve, Estimate, with_units
 from relmc.methods import Auto, Direct, Exact, Method, Simulation, _static
 from relmc.methods._average.problem import Average
 from relmc.methods._average.quadrature import plan_average
@@ -131,6 +131,7 @@ def unavailability(
             found = _averages(run, chosen, model, Measure.DOWN_TIME, times)
         else:
             found = _at_moments(run, chosen, model, times)
+    found = with_units(found, model.time_unit)
     return shaped(time, times, found, "average unavailability" if average else "unavailability")
 
 
@@ -151,4 +152,4 @@ def failure_frequency(
     chosen, times = as_method(method), as_times(time, forever=True)
     with running(options) as run:
         found = _averages(run, chosen, model, Measure.FAILURES, times)
-    return shaped(time, times, found, "failure frequency")
+    return shaped(time, times, with_units(found, model.time_unit, "rate"), "failure frequency")

@@ -23,7 +23,7 @@ from relmc._questions.asking import (
     shaped,
     warn_if_unconverged,
 )
-from relmc._results import Curve, Estimate
+from relmc._results import Curve, Estimate, with_units
 from relmc._systems.weighted import MultiValued
 from relmc._types import real
 from relmc.methods._base import Method, plan_with
@@ -90,7 +90,7 @@ def failure_probability(
     chosen, times = as_method(method), [0.0] if time is None else as_times(time, forever=True)
     with running(options) as run:
         found = one_by_one(run, times, lambda t: at_moment(run, chosen, model, None if time is None else t))
-    return shaped(time, times, found, "failure probability")
+    return shaped(time, times, with_units(found, model.time_unit), "failure probability")
 
 
 def exceedance_probability(
@@ -105,7 +105,7 @@ def exceedance_probability(
     with running(options) as run:
         estimate = solve_static(run, as_method(method), problem)
     warn_if_unconverged([estimate])
-    return estimate
+    return with_units([estimate], model.time_unit)[0]
 
 
 def one_time(time: float) -> float:

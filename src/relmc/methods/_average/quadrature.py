@@ -11,12 +11,13 @@ from relmc._engine.run import Run
 from relmc._quadrature import EXACT_ERROR, MAX_POINTS, POINTS, TOLERANCE, Panels, fit
 from relmc._types import Floats
 from relmc.methods._average.problem import Average
-from relmc.methods._average.sampling import plan_times
+from relmc.methods._average.sampling import keep_a_stopgap, plan_times
 from relmc.methods._base import integrated
 
 SURVEY_PANELS = 1024  # over a mission with a user's function, whatever it declares
 SURVEY_TOLERANCE = 1e-7  # where random times will judge the fit anyway
 SURVEY_WORK = 5e8
+SLOW_WORK = 1e7  # from here on, a short max_time could end the quadrature
 REFINEMENT = 4  # times its first points that a fit is likely to need
 UNDECLARED = 1e-5  # a panel this narrow, beside its distance from any break, has closed in on a jump
 
@@ -66,6 +67,8 @@ def plan_average(problem: Average, solved: Solved, work: float, run: Run, *, may
     point_cost = problem.cost + solved.cost
     points = min(work / point_cost, MAX_POINTS)
     breaks, unknown = problem.breaks()
+    if not problem.failures and (problem.functions or len(breaks) * POINTS * point_cost > SLOW_WORK):
+        keep_a_stopgap(problem, solved, run)
     affordable = len(breaks) * POINTS * REFINEMENT <= max(points, MAX_POINTS * (work == math.inf) * REFINEMENT)
     if (unknown or not affordable) and (plan := _by_periods(problem, solved, points, run)):
         return plan

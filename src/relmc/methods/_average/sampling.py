@@ -16,12 +16,13 @@ from relmc.methods._average.problem import Average
 from relmc.methods._base import QUADRATURE, Direct
 from relmc_c.foreign import Foreign
 
-BATCH_WORK = 4e6  # of one call of Python
+BATCH_WORK = 1e6  # of one call of Python
 INTERPOLATION_WORK = 250
 SCAN_WORK = 5e7  # the least that is spent on random times
 QUICK_WORK = 1e9  # up to here, allow for anything at all in the times not seen
 LONG_WORK = 1e10  # past this, say what the interval cannot allow for, and how to do without it
 PEAK_POINTS = 200_000
+STOPGAP_DRAWS = 128
 DECLARE = "give TimeDependent its period or breaks"
 
 
@@ -31,11 +32,12 @@ class _Residuals:
 
     problem: Average
     solved: Solved
-    fit: Panels
+    fit: Panels | None
 
     def __call__(self, rng: "np.random.Generator", count: int) -> Floats:
         times = self.problem.horizon * rng.random(count)
-        return np.asarray(self.solved.over(times, self.problem.inputs, self.problem.rows)[FAILING] - self.fit(times))
+        down = self.solved.over(times, self.problem.inputs, self.problem.rows)[FAILING]
+        return np.asarray(down - self.fit(times) if self.fit else down)
 
 
 @dataclass(frozen=True)
@@ -106,6 +108,13 @@ def plan_times(problem: Average, solved: Solved, fit: Panels, unknown: Sequence[
     scan = max(int(SCAN_WORK / cost), 256)
     plan.sources = [Source(recipe, cost, -highest, ceiling, granule=batch, min_draws=scan, signed=True, local=True)]
     return plan
+
+
+def keep_a_stopgap(problem: Average, solved: Solved, run: Run) -> None:
+    """A few random times, to fall back on if the time ends during a quadrature: a user's function may be slow."""
+    cost = problem.cost + solved.cost
+    recipe = Recipe(Foreign, _Residuals(problem, solved, None), STOPGAP_DRAWS, int(cost))
+    run.rehearse(Plan(Direct.name, [Source(recipe, cost, granule=STOPGAP_DRAWS, local=True)]), 0)
 
 
 def plan_states(problem: Average) -> Plan:

@@ -15,7 +15,7 @@ from relmc._engine.plan import Plan
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._quadrature import LONGEST
-from relmc._types import Floats, distinct
+from relmc._types import Bools, Floats, distinct
 from relmc.methods._base import QUADRATURE
 from relmc.methods._life.laws import PROBED, Vectorised
 from relmc.methods._life.problem import ANY
@@ -48,7 +48,7 @@ class _Cells:
         return np.maximum(masses, 0)
 
     @property
-    def undefined(self) -> "np.typing.NDArray[np.bool_]":
+    def undefined(self) -> Bools:
         return np.asarray(~np.isfinite(self.values).all(axis=0) & (self.masses > 0))
 
     @property
@@ -93,9 +93,13 @@ def _halved(
     )
 
 
+def _beside(marked: Bools) -> Bools:
+    return np.convolve(marked, np.ones(3), "same") > 0
+
+
 def _is_unsettled(cells: _Cells) -> bool:
     """Whether the mean was still growing where the law or the function ran out."""
-    edge = np.convolve(cells.undefined, np.ones(3), "same") > 0
+    edge = _beside(cells.undefined)
     edge[[0, -1]] = True
     edge |= np.minimum(cells.law[FAILING, 1:], cells.law[WORKING, :-1]) < FAR
     sizes = abs(cells.parts[1])
@@ -111,7 +115,9 @@ def plan_cells(law: Callable[[Floats], Floats], of: Vectorised, knots: Sequence[
         allowed = max(run.settings.abs_error, run.settings.rel_error * abs(mean.sum() + after)) / HEADROOM
         gaps = greatest - least
         rough = (gaps > allowed / len(gaps)) & (gaps.sum() > 2 * allowed)
-        chosen = np.flatnonzero(rough | (cells.undefined & (cells.masses > UNDEFINED / 100)))
+        # A function may be undefined at one end of the lives alone, which only the cells beside a defined one can show.
+        fringe = cells.undefined & _beside(~cells.undefined) & (cells.masses > UNDEFINED / 100)
+        chosen = np.flatnonzero(fringe if fringe.any() or _is_unsettled(cells) else rough)
         if not len(chosen) or len(gaps) + len(chosen) > MAX_CELLS:
             break
         cells = _halved(cells, chosen, law, of)

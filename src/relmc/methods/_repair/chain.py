@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
@@ -23,6 +23,8 @@ from relmc_c.histories import Measure
 State = tuple[frozenset[int], tuple[int, ...]]
 FAILED: State = frozenset([-1]), ()
 TRANSITION_WORK = 2500
+PACE_STEP = 1.05  # paces are rounded up to its powers, so that epochs of one length share their Poisson weights
+KEPT_WEIGHTS = 64
 
 
 def _transitions(tables: Tables, state: State) -> Iterator[tuple[State, int, int, float]]:
@@ -57,6 +59,7 @@ class Chain:
     targets: Ints
     rates: Floats
     depth: int
+    weights: dict[tuple[float, float], Floats] = field(default_factory=dict)  # by pace and span
 
     @staticmethod
     def by_count(problem: Dynamic, max_states: int) -> "Chain | None":
@@ -127,14 +130,18 @@ class Chain:
         count, rates = len(start), self.rates[epoch]
         leaving = np.bincount(self.sources, rates, count)
         pace = max(1.05 * float(leaving.max(initial=0)), min(1e-9 / span, 1.0))
+        pace = PACE_STEP ** math.ceil(math.log(pace, PACE_STEP))
         doublings = max(math.ceil(math.log2(pace) + math.log2(span)), 0)
         dense_work = count**3 * (2 * doublings + self.depth + 25) / 8
         if (pace * span + 30) * (20 + 2 * count + 2 * len(rates)) < dense_work or not doublings:
             if 2 * pace * span * (count + len(rates)) > budget.left:
                 return None
-            weights = _poisson_weights(pace * span, self.depth) / [1, pace]
+            if (pace, span) not in self.weights:
+                if len(self.weights) >= KEPT_WEIGHTS:
+                    self.weights.clear()
+                self.weights[pace, span] = _poisson_weights(pace * span, self.depth) / [1, pace]
             return kernels.mix_powers(
-                self.sources, self.targets, rates / pace, 1 - leaving / pace, start, weights, budget
+                self.sources, self.targets, rates / pace, 1 - leaving / pace, start, self.weights[pace, span], budget
             )
         # Over very many steps, square the matrix of a short span instead.
         if dense_work > budget.left:
@@ -195,8 +202,9 @@ def _over_time(problem: Dynamic, chain: Chain, budget: Budget) -> Floats | None:
     epochs, measure = problem.tables.epochs, problem.measure
     now, state, total = 0.0, 1.0 * (np.arange(len(chain.failed)) == 0), 0.0
     values = {0.0: float(chain.failed[0])}
-    for time in sorted({*problem.times, *epochs[epochs < problem.horizon]} - {0.0}):
-        epoch = int(np.searchsorted(epochs, now, "right")) - 1
+    starts = epochs.tolist()
+    for time in sorted({*problem.times.tolist(), *epochs[epochs < problem.horizon].tolist()} - {0.0}):
+        epoch = bisect_right(starts, now) - 1
         advanced = chain.advance(state, epoch, float(time - now), budget)
         if advanced is None:
             return None

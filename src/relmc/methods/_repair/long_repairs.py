@@ -14,7 +14,7 @@ from relmc.methods._repair.tables import Tables
 from relmc_c.histories import Measure
 
 UNLIKELY = 1e-40  # a repair this rare adds nothing, however it is amplified
-MOST = 0.999  # of the answer that can be unseen; the interval then reaches a thousand times as far
+MOST = 0.999  # of the answer that can be unseen, which keeps the interval finite
 
 
 def _random_repairs(tables: Tables) -> dict[Life, list[int]]:
@@ -43,7 +43,8 @@ class UnseenShare:
 
     def __call__(self, samples: int) -> float:
         share = min(sum(part(samples) for part in self.parts), MOST)
-        return share / (1 - share)
+        # The shares are rough, and where nearly all is unseen a small error in one is a large one in the ratio.
+        return share / (1 - share) ** 2
 
 
 def unseen_share(

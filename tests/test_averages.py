@@ -1,0 +1,222 @@
+"""Averages over missions with jumps: outages, periodic tests, schedules and rates that change."""
+
+import math
+from concurrent.futures import ProcessPoolExecutor
+from itertools import pairwise
+from time import sleep
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import integrate
+from truth import holds, random_case
+
+import relmc
+
+ONE = relmc.series("only")
+PAIR = relmc.parallel("a", "b")
+YEAR = 8760
+
+
+def average(system, behaviours, time, **options):
+    return relmc.unavailability(relmc.Model(system, behaviours), time, average=True, **options)
+
+
+def outage(start, span, usual=1e-3, **schedule):
+    return relmc.TimeDependent(lambda t: 1.0 if start <= t % YEAR < start + span else usual, **schedule)
+
+
+def proof_tested(rate, interval, **schedule):
+    return relmc.TimeDependent(lambda t: -math.expm1(-rate * (t % interval)), **schedule)
+
+
+def mean_between_tests(rate, interval):
+    return 1 + math.expm1(-rate * interval) / (rate * interval)
+
+
+@pytest.mark.parametrize("span", [336, 6])
+def test_an_outage_that_is_not_declared(span):
+    estimate = average(PAIR, [outage(1000, span), 1e-3], 10 * YEAR, rng=1)
+    assert holds(estimate, 1e-3 * (span / YEAR + 1e-3 * (1 - span / YEAR)))
+    assert estimate.converged
+    assert not estimate.exact
+
+
+def test_an_outage_too_brief_to_be_seen_is_in_the_interval():
+    estimate = average(ONE, outage(1000, 1e-2), YEAR, rel_error=0.05, rng=1)
+    assert estimate.interval[0] < 1e-3 + 1e-2 / YEAR < estimate.interval[1]
+
+
+@pytest.mark.parametrize("time", [YEAR, 10 * YEAR, 1e7 * YEAR, math.inf])
+def test_a_declared_outage_is_exact(time):
+    estimate = average(ONE, outage(1000, 1e-2, 0, period=YEAR, breaks=[1000, 1000.01]), time)
+    assert estimate.exact
+    assert estimate.value == pytest.approx(1e-2 / YEAR, rel=1e-8)
+
+
+def test_a_broken_promise_is_not_exact():
+    estimate = average(ONE, outage(1000, 336, period=YEAR), YEAR, rng=1)
+    assert not estimate.exact
+    assert holds(estimate, 336 / YEAR + 1e-3 * (1 - 336 / YEAR))
+
+
+@pytest.mark.parametrize("schedule", [{}, {"period": 168}, {"breaks": range(0, 87360, 168)}])
+def test_weekly_tests_for_ten_years(schedule):
+    estimate = average(ONE, proof_tested(1e-4, 168, **schedule), 168 * 520, rng=1)
+    assert estimate.value == pytest.approx(mean_between_tests(1e-4, 168), rel=1e-6)
+    assert estimate.exact == bool(schedule)
+
+
+def test_what_an_opaque_function_leaves_open_is_said():
+    pair = average(PAIR, proof_tested(1e-4, 168), 1680, rng=1)
+    assert "one component at a time" in pair.diagnostics["assumptions"][0]
+    assert holds(pair, integrate.quad(lambda t: math.expm1(-1e-4 * t) ** 2, 0, 168)[0] / 168)
+    with pytest.warns(relmc.AccuracyWarning, match="give TimeDependent its period or breaks"):
+        assert average(ONE, proof_tested(1e-10, 168), 1680, rng=1).value == pytest.approx(84e-10, rel=1e-5)
+
+
+def test_a_function_that_does_not_pickle_stays_at_home():
+    with ProcessPoolExecutor(1) as pool:
+        away = average(ONE, outage(1000, 336), YEAR, rng=1, executor=pool)
+    assert away.value == average(ONE, outage(1000, 336), YEAR, rng=1, threads=1).value
+
+
+def test_the_long_run_needs_a_function_that_settles_or_repeats():
+    with pytest.raises(relmc.ModelError, match="'only': its probability never settles"):
+        average(ONE, outage(1000, 336), math.inf)
+    drifting = relmc.TimeDependent(lambda t: min(1e-9 * t + 1e-5 * (t % 168), 1), period=168)
+    with pytest.raises(relmc.ModelError, match="'only': its values do not repeat"):
+        average(ONE, drifting, math.inf)
+    assert average(ONE, drifting, 1680).value == pytest.approx(840e-9 + 84e-5, rel=1e-9)
+    with pytest.raises(relmc.ModelError, match="'only': has a period"):
+        relmc.failure_probability(relmc.Model(ONE, drifting), math.inf)
+    settling = average(ONE, relmc.TimeDependent(lambda t: -0.2 * math.expm1(-t)), math.inf)
+    assert (settling.value, settling.exact, len(settling.diagnostics["assumptions"])) == (0.2, False, 1)
+
+
+def test_hourly_rates_for_a_year():
+    hours = np.arange(float(YEAR))
+    rates, down, time_down, failures = 1e-4 * (1.5 + np.sin(hours)), 0.0, 0.0, 0.0
+    for rate in rates:
+        settled = rate / (rate + 0.1)
+        in_the_hour = settled - (down - settled) * math.expm1(-rate - 0.1) / (rate + 0.1)
+        time_down, failures = time_down + in_the_hour, failures + rate * (1 - in_the_hour)
+        down = settled + (down - settled) * math.exp(-rate - 0.1)
+    model = relmc.Model(ONE, relmc.Repairable(relmc.PiecewiseRate(hours, rates), 0.1))
+    assert relmc.unavailability(model, YEAR, average=True).value == pytest.approx(time_down / YEAR, rel=1e-9)
+    assert relmc.failure_frequency(model, YEAR).value == pytest.approx(failures / YEAR, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("lives", "spell"),
+    [
+        ([relmc.Weibull(400, 700), relmc.Weibull(400, 720)], 20 * math.gamma(1 + 1 / 400)),
+        ([relmc.Exponential(2e6), relmc.Exponential(1e6)], 1e-6 - 1e-6 / 3),
+    ],
+)
+def test_a_brief_spell_between_one_failure_and_the_next(lives, spell):
+    system = relmc.FaultTree({"top": {"and": ["a", {"not": "b"}]}})
+    assert average(system, dict(zip("ab", lives, strict=True)), 1e6).value == pytest.approx(spell / 1e6, rel=1e-5)
+
+
+@pytest.mark.parametrize("method", ["auto", "simulation"])
+def test_two_fixed_schedules(method):
+    hours = np.arange(math.lcm(21, 90))
+    both = (hours % 21 >= 19) & (hours % 90 >= 85)
+    model = relmc.Model(PAIR, [relmc.Repairable(relmc.Fixed(up), relmc.Fixed(down)) for up, down in [(19, 2), (85, 5)]])
+    for averaged in (False, True):
+        estimate = relmc.unavailability(model, math.inf, average=averaged, method=method, rng=1)
+        assert estimate.value == pytest.approx(both.mean(), rel=1e-9)
+    assert holds(relmc.failure_frequency(model, method=method, rng=1), (both & ~np.roll(both, 1)).mean())
+
+
+@settings(max_examples=12)
+@given(seed=st.integers(0, 10**6), negations=st.booleans())
+def test_random_systems_of_staggered_outages(seed, negations):
+    case, rng = random_case(seed, negations), np.random.default_rng(seed)
+    periods, levels = rng.choice([2, 3, 4], len(case.names)), rng.uniform(0, 0.5, len(case.names))
+    behaviours = [
+        relmc.TimeDependent(lambda t, period=period, q=q: 1.0 if t % period < 1 else q, period=period, breaks=[1])
+        for period, q in zip(periods.tolist(), levels.tolist(), strict=True)
+    ]
+    truth = np.mean([case.probability(np.where(hour % periods < 1, 1, levels)) for hour in range(12)])
+    assert average(case.system, behaviours, math.inf).value == pytest.approx(truth, rel=1e-9, abs=1e-15)
+    assert holds(average(case.system, behaviours, 12, method="direct", samples=2000, rng=seed), truth)
+
+
+@pytest.mark.parametrize(
+    ("schedule", "cause"),
+    [({"period": 0}, "period .* above 0"), ({"breaks": 5}, "list of times"), ({"period": 2, "breaks": [3]}, "0 and 2")],
+)
+def test_bad_schedules(schedule, cause):
+    with pytest.raises(relmc.ModelError, match=cause):
+        relmc.TimeDependent(math.sin, **schedule)
+
+
+def test_a_bad_value_names_its_component_and_time():
+    with pytest.raises(relmc.ModelError, match=r"'only': its probability at time 1[.\d]* must be"):
+        average(ONE, relmc.TimeDependent(lambda t: t), 2)
+
+
+def tag(name, *parts):
+    inner = "".join(part if isinstance(part, str) else f'<float value="{part}"/>' for part in parts)
+    return f"<{name}>{inner}</{name}>"
+
+
+def open_psa(tmp_path, expression):
+    event = f'<define-basic-event name="a">{expression}</define-basic-event>'
+    gate = '<define-gate name="top"><basic-event name="a"/></define-gate>'
+    path = tmp_path / "tree.xml"
+    path.write_text(f'<opsa-mef><define-fault-tree name="t">{gate}{event}</define-fault-tree></opsa-mef>')
+    return relmc.load(path)
+
+
+TIME = "<system-mission-time/>"
+
+
+@pytest.mark.parametrize(
+    ("expression", "truth"),
+    [
+        (tag("periodic-test", 1e-5, 120, 120, TIME), mean_between_tests(1e-5, 120)),
+        (tag("mul", 0.1, tag("exponential", 1e-5, tag("mod", TIME, 24))), 0.1 * mean_between_tests(1e-5, 24)),
+        (tag("ite", tag("lt", tag("mod", tag("add", TIME, 700), YEAR), 0.01), 1, 0), 0.01 / YEAR),
+        (tag("ite", tag("and", tag("gt", TIME, 5000), tag("lt", TIME, 5000.1)), 1, 0), 0.1 / 87600),
+        (tag("max", 0, tag("sub", 1, tag("abs", tag("sub", TIME, 3333)))), 1 / 87600),
+        (tag("mul", 0.1, tag("floor", tag("div", TIME, YEAR))), 0.45),
+        (tag("mul", 0.5, tag("add", 1, tag("sin", tag("mul", TIME, 2 * math.pi / 240)))), 0.5),
+    ],
+)
+def test_open_psa_expressions_are_seen_into(expression, truth, tmp_path):
+    estimate = relmc.unavailability(open_psa(tmp_path, expression), 87600, average=True)
+    assert estimate.exact
+    assert estimate.value == pytest.approx(truth, rel=1e-7)
+
+
+def test_an_open_psa_test_that_takes_time(tmp_path):
+    model = open_psa(tmp_path, tag("periodic-test", 1e-4, 1e-3, 0.5, 100, 40, 0.01, 0.01, 0, 0.9, 0.05, TIME))
+    edges = [0, 40, 40.01, 140, 140.01, 240, 240.01, 300]
+    down = sum(integrate.quad(model.components["a"].function, *ends)[0] for ends in pairwise(edges))
+    assert relmc.unavailability(model, 300, average=True).value == pytest.approx(down / 300, rel=1e-7)
+
+
+def test_a_threshold_on_a_curve_is_not_seen_into(tmp_path):
+    model = open_psa(tmp_path, tag("ite", tag("gt", tag("exponential", 1e-3, TIME), 0.5), 1, 0))
+    estimate = relmc.unavailability(model, 1000, average=True, rng=1)
+    assert not estimate.exact
+    assert holds(estimate, 1 - math.log(2))
+
+
+def test_a_run_that_ends_during_the_quadrature_still_has_an_interval():
+    asked = []
+
+    def slow(time):
+        asked.append(time)
+        if len(asked) == 1000:
+            sleep(0.6)
+        return 0.25
+
+    with pytest.warns(relmc.AccuracyWarning):
+        estimate = average(ONE, relmc.TimeDependent(slow), 10, max_time=0.5, rng=1)
+    assert estimate.value == 0.25
+    assert estimate.interval[0] < 0.25 < estimate.interval[1] < 0.5
