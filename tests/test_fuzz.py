@@ -35,6 +35,9 @@ TEXTS = {
     "graph.json": json.dumps(nx.node_link_data(GRAPH, edges="edges")),
     "graph.csv": "Links\nfrom,to,name,availability (%),MTTF (years),MTTR [h],shape,scale\n"
     'a,b,x,99.5,,,,\nb,c,"y",,2,8,,\n',
+    "table-units.csv": "Rates in FIT\ntag,λ,unit,MDT,distribution,beta,eta,gamma,mu,sigma,qty,length (km),value\n"
+    ",,,days,,,y,,h,,,,\ndryer-a,2 x 10^-3,f/km/yr,1.5,,,,,,,1,3,\ndryer-b,,,8 h,weibull,2,9,0.5,,,1,,\n"
+    "controller,,,,lognormal,,,1,9,1.5,,,\n",
     "table.csv": "name;q;failure rate;mttf;repair rate;shape;scale\ndryer-a;;0,5;2;1;;\ndryer-b;;;;;1,5;1.000\n",
 }
 DOCUMENTS = [json.loads(text) for name, text in sorted(TEXTS.items()) if name.endswith(".json")] + [
@@ -89,7 +92,7 @@ def survives(path, content):
     path.write_bytes(content if isinstance(content, bytes) else content.encode("utf-8", "replace"))
     is_graph = path.name.startswith("graph") or b'"source"' in path.read_bytes()
     try:
-        if path.name == "table.csv":
+        if path.name.startswith("table"):
             models = relmc.load_all(EXAMPLES / "plant.toml", components=path)
         else:
             models = relmc.load_all(path, terminals="all" if is_graph else None)

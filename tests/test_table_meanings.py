@@ -58,6 +58,7 @@ def means(behaviour):
         ("name,failure_rate_per_1e6_hours,RepairTimeHours|fan,4,3", 250_000, 3),
         ("name,failure rate,unit,MTTR,unit|fan,400,FIT,2,days|belt,1,per year,3,h", 2.5e6, 48),
         ("name,MTTR (h),unit,failure rate|fan,3,FIT,400|Total,3,,400", 2.5e6, 3),
+        ("name,MTTF / d,Repair time* / h|fan,900,2", 21_600, 2),
         ("name,MTTF,MTTR,unit|fan,900,2,days", 21_600, 48),
         ("name,MTTR unit,MTTF (y),MTTR|fan,min,2,90", 2 * YEAR, 1.5),
         ("name,MTTF,MTTR|fan,2 years,36 h", 2 * YEAR, 36),
@@ -80,6 +81,7 @@ def test_lives_and_repairs(table, life, repair, load):
     [
         ("name,failure rate (per demand)|fan,0.004", 0.004),
         ("event,value,units|fan,0.004,per demand|belt,1e-5,/h", 0.004),
+        ("name,Failure prob.|fan,0.004", 0.004),
         ("name,downtime (h/yr)|fan,87.6", 0.01),
         ("event,failure rate (/h),mission time (d)|fan,1e-3,1", -math.expm1(-0.024)),
         ("event,probability,failure rate (/h),mission time (h)|fan,0.024,1e-3,24", -math.expm1(-0.024)),
@@ -183,6 +185,9 @@ def test_columns_that_cannot_matter(load):
         ("name,MTTF,unit,MTTR|fan,2,years,10", "'MTTR' has none"),
         ("name,MTTF|fan,2 years|belt,3000", "some values under 'MTTF' have a unit"),
         ("name,MTTF (days),unit|fan,2,years", "another unit"),
+        ("name,MTTF,MTTF unit|fan,2,Jahre", "unknown unit 'Jahre'"),
+        ("name,failure rate (2019)|fan,0.001", "unknown unit"),
+        ("name,failure rate (5 years)|fan,0.1", "unknown unit"),
         ("name,AFR|fan,0.8", "may be a percentage or a number of failures"),
         ("name,failure rate,unit|fan,0.003,/d", "per day or per demand"),
         ("name,failure rate (%)|fan,3", "is a percentage"),
@@ -215,6 +220,9 @@ def test_what_has_two_readings_is_refused(table, message, load):
         ("name,MTTF|fan,900|belt,", "line 3: 'belt': the row sets nothing"),
         ("name,mode,lambda|fan,stuck,1e-4|fan,loose,1e-4", "not added up"),
         ("name,λDU (FIT),λS (FIT)|fan,500,900", "no wait for a test"),
+        ("name,MTTF,unit|fan,900,Jahre", "'Jahre' under 'unit' is no known unit"),
+        ("name,failure rate (/d)|fan,0.001", "taken as per day"),
+        ("name,MTTF,travel time (min)|fan,900,3", "'travel time .min.' is not used"),
         ("name,MTTF,Anzahl|fan,900,3", "'Anzahl' is not used"),
     ],
 )
@@ -271,6 +279,9 @@ def test_giving_a_column_its_unit_sets_no_other_aside(load):
 def test_naming_a_column_does_not_drop_its_unit(load):
     named = {"failure_rate": "Trips (% per year)"}
     assert load("name,Trips (% per year)|fan,2", columns=named).components["fan"].mean == pytest.approx(50 * YEAR)
+    completed = load("name,lambda (x 10^-6)|fan,4", columns={"failure_rate": "lambda (x 10^-6):1/d"})
+    assert completed.components["fan"].mean == pytest.approx(250_000 * 24)
+    assert load("name,Odds (x 10^-3)|fan,4", columns={"probability": "Odds (x 10^-3)"}).components["fan"] == 0.004
     with pytest.raises(ModelError, match="unknown unit"):
         load("name,Trips (per 100 pump years)|fan,2", columns={"failure_rate": "Trips (per 100 pump years)"})
     assert load("name,Life (cycles)|fan,8", unit=None, columns={"mttf": "Life (cycles)"}).components["fan"].mean == 8

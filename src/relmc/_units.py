@@ -191,6 +191,8 @@ def _product(tokens: list[str]) -> _Product | None:
 def _quotient(top: _Product, bottom: _Product) -> Unit | None:
     if bottom.percent or (top.percent and top.factor != 1):  # "95%" is a level of confidence, and no unit
         return None
+    if not re.fullmatch("1|100+", str(max(top.factor, 1 / top.factor))):  # a footnote, a date or "5 years" of data
+        return None
     multiple = Fraction(1, 100) if top.percent else top.factor
     share = min(multiple, 1 / multiple) / bottom.factor
     match top[2:], bottom[2:]:

@@ -120,7 +120,7 @@ EFFECTS = [
         texts=PERIODS,
     ),
     Effect(
-        r"delay|logistic|\bmldt\b|(lead|waiting|response|travel|detection) time",
+        r"delay|logistic|\bmldt\b|(lead|waiting|response|detection) time",
         f"is a delay, {CANNOT}; give the whole of the down time as the MTTR",
     ),
     Effect(
@@ -181,6 +181,8 @@ BESIDE_THE_POINT = (
 LABELS = re.compile(
     r"(last|next) .*|.+ (number|no)|[xyzb]?|lat|lon|long|key|index|row|line|no|nr|unnamed \d+|location|site|room|unit"
 )
+# More often what a link carries than a part of its repair, so these are only pointed out.
+OF_A_LINK = re.compile(r"(travel|transit) time|((propagation|link) )?delay")
 # Sure to matter in a table that has no other column on how components fail.
 SURELY_FAILURE = re.compile(r"failure (rate|prob)|(to|between) failure|\b(mt[tb]f|lambda|prob\w*|(un)?availability)\b")
 SAFE_RATES = re.compile(
@@ -198,6 +200,8 @@ def effect_of(column: Column, read: Collection[Column], failure_chosen: bool) ->
         return _set_aside(column)
     if not kind and (re.search(f"{BESIDE_THE_POINT}$", stem) or LABELS.fullmatch(stem)):
         return _set_aside(column)
+    if OF_A_LINK.fullmatch(stem):
+        return None
     if column.has_numbers and not roles & FAILURES and SURELY_FAILURE.search(words):
         return OF_FAILURE
     known = (effect for effect in EFFECTS if re.search(effect.headers, words) or re.search(effect.headers, stem))

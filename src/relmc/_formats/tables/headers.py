@@ -71,8 +71,11 @@ def read_heading(header: str) -> Heading:
             last_resort = replace(found, strange=" ".join(others))
     if last_resort and not SPREAD.search(spaced(last_resort.strange)):
         return last_resort
-    stated = (_joined([tail, *units]) for _, tail in reversed(_cuts(stem)))
-    return Heading(unit=next((unit for unit in stated if unit and unit.kind != "number"), None))
+    tails = [tail for _, tail in reversed(_cuts(stem))] or [""]
+    if re.fullmatch(r"(?i)\s*(minutes|hours|days|weeks|months|years|per .*)?\s*", stem):
+        tails.insert(0, stem)
+    stated = (_joined([tail, *units]) for tail in tails)
+    return Heading(unit=next((unit for unit in stated if unit and unit != Unit()), None))
 
 
 def role_of(header: str) -> str | None:
@@ -103,7 +106,8 @@ def _heads(text: str) -> list[tuple[str, str]]:
 
 def _cuts(stem: str) -> list[tuple[str, str]]:
     """The ways to end in a unit, or in none."""
-    return [(head, tail) for head, tail in _heads(stem) if not tail or _is_unit(tail)]
+    tails = ((head, tail if re.search(r"[^\W_]|%", tail) else "") for head, tail in _heads(stem))
+    return [(head, tail) for head, tail in tails if not tail or _is_unit(tail)]
 
 
 def _is_unit(tail: str) -> bool:

@@ -99,7 +99,7 @@ def _life(values: Values, law: str) -> Life | None:
         return life
     if life is None or (life is constant and (law != "exponential" or "mttf" in values)):
         raise ModelError("a location goes with a shape and a scale, mu and sigma, or the rate of an 'exponential' life")
-    return _shifted(life, float(values["location"]))
+    return _shifted(life, real(float(values["location"]), "the location"))
 
 
 def _shaped(values: Values, law: str) -> Life:

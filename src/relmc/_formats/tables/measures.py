@@ -18,6 +18,7 @@ from relmc._formats.tables.roles import KINDS, in_words
 from relmc._units import Unit, mentions_unit, parse_unit, plural
 
 LARGEST_ANNUAL_FRACTION = Decimal("0.1")  # a bare annual failure rate from here up is as likely a percentage
+SCALED = re.compile(r"(?i)(per|/) ?\d|\de-|\^|million|thousand")
 EXAMPLES = {"time": "h, d or y", "rate": "1/h, 1/y, FIT or demand", "probability": "% or 1", "length": "km or mi"}
 
 
@@ -167,17 +168,26 @@ def _lacks_clock(unit: Unit) -> bool:
 def _own_unit(column: Column, place: Place) -> Unit:
     """The unit of the column as a whole: the user's word, or else its header's."""
     heading, role = column.heading, column.role or ""
-    if column.stated:
-        return column.stated
     unit = heading.unit or Unit()
-    strange = heading.strange or (column.named and heading.role is None and heading.unit is None and _asides(column))
-    if column.named and KINDS[role] in ("probability", "number") and (strange or not unit.as_kind(KINDS[role])):
-        return (parse_unit("%") if "%" in column.header else None) or Unit()
-    if strange and (not column.named or mentions_unit(strange)):
+    if stated := column.stated:
+        # "1/h" completes a header that says "x 10^-6", and replaces any other.
+        completes = unit.kind == "number" != stated.kind and stated.factor == 1
+        return (stated.joined(unit) if completes else None) or stated
+    strange = heading.strange or ("" if heading.role or heading.unit else _asides(column))
+    is_fraction = KINDS[role] in ("probability", "number")
+    if strange and (not column.named or (SCALED.search(strange) if is_fraction else mentions_unit(strange))):
         raise place.error(
-            f"unknown unit in {column.header!r}; say {column.naming(role, 'UNIT')} with a unit such as "
+            f"unknown unit in {column.header!r}; say {column.naming(role, 'UNIT')} with its whole unit, such as "
             f"{EXAMPLES.get(KINDS[role], '1')}, or with 1 if the values are in the model's own unit as they stand"
         )
+    if column.named and is_fraction and not (heading.unit and unit.as_kind(KINDS[role])):
+        # Such as the probability in one year, or the reliability at 1000 h.
+        percent = parse_unit("%") if "%" in column.header else None
+        return Unit(factor=unit.factor, percent=unit.percent) if unit.kind == "rate" else percent or Unit()
+    if KINDS[role] == "time" and unit.kind == "rate" and re.search(r"[^\d\s(\[][ (\[]*/ *[^\W\d]+\W*$", column.header):
+        return replace(unit, kind="time") if unit.factor == 1 else unit  # "MTTR / h", as physics writes it
+    if role == "failure_rate" and re.search(r"/ ?d\b", column.header):
+        place.note(f"{column.header!r} is taken as per day; for per demand, say {column.naming(role, 'demand')}")
     return unit
 
 

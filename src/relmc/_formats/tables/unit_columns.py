@@ -13,17 +13,30 @@ from relmc._units import parse_unit
 def attach_units(columns: list[Column], place: Place) -> None:
     for column in columns:
         subject = re.fullmatch(r"(?:units? (?:of|for) (.+)|(.*?) ?(?:units?|uom|basis))|", spaced(column.header))
-        if column.role or column.aside or not subject or not any(map(_names_unit, column.texts)):
+        if column.role or column.aside or not subject or not column.texts:
             continue
         about = (subject[1] or subject[2] or "").removeprefix("measure").removeprefix("ment")
+        if not about and not any(map(_names_unit, column.texts)):
+            _note_if_unknown(column, columns, place)
+            continue
+        if about and column.has_numbers and not any(map(_names_unit, column.texts)):
+            continue  # such as a number of units
         served = _served_by_name(about, columns) if about else _served_by_place(column, columns, place)
         for other in served:
             other.units = other.units or column
-        column.role, column.aside = ("unit", False) if served else (None, True)
+        column.role = "unit" if served else None
+
+
+def _note_if_unknown(column: Column, columns: list[Column], place: Place) -> None:
+    """A plant has units too, but they are seldom words that follow a time or a rate."""
+    before = columns[column.index - 1]
+    words = sorted(text for text in column.texts if re.fullmatch(r"\D{3,40}", text) and "unit" not in text.lower())
+    if column.header and words and KINDS.get(before.role or "") in ("time", "rate") and _is_bare(before):
+        place.note(f"{words[0]!r} under {column.header!r} is no known unit, so {before.header!r} is taken as it stands")
 
 
 def _names_unit(text: str) -> bool:
-    unit = parse_unit(text)
+    unit = None if text in ("A", "D", "S") else parse_unit(text)  # of a plant
     return unit is not None and (unit.kind != "number" or unit.percent or "e-" in text.lower())
 
 
