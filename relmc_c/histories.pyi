@@ -14,7 +14,13 @@ class Measure(IntEnum):
 
 class Mission(Kernel):
     def __init__(
-        self, plant: Plant, measure: Measure, times: Floats, free_flight: bool = False, start: float = 0, delay: float = 0
+        self,
+        plant: Plant,
+        measure: Measure,
+        times: Floats,
+        free_flight: bool = False,
+        start: float = 0,
+        delay: float = 0,
     ) -> None: ...
 
 class Forced(Kernel):

@@ -61,6 +61,8 @@ def test_dynamic_gates_are_called_that(gate):
         ("graph.net", b"*Vertices 2\n*Edges\n1 2\n", "Pajek"),
         ("graph.gexf", b"<gexf><graph/></gexf>", "GEXF"),
         ("other.xml", b"<catalogue/>", "XML that starts with <catalogue>"),
+        ("model.yaml", b"system:\n  type: network\n", "YAML"),
+        ("model.rbd", b"BLOCK 1 2\n", "kind or format"),
         ("report.pdf", b"%PDF-1.7\n\xe2\xe3\0", "PDF"),
         ("report.docx", b"PK\x03\x04\0\0", "zip"),
     ],

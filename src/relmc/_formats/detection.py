@@ -1,6 +1,7 @@
 """Gives each file to the reader of its format. Readers are imported late, for the sake of start-up time."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from relmc._errors import ModelError, OptionError
@@ -19,6 +20,9 @@ KINDS = {
 }
 # For a file whose name says nothing, such as a pipe.
 OPENINGS = {"xml": r"\A\s*<", "json": r"\A\s*\{", "gml": r"(?m)^graph\s*\[", "toml": r"(?m)^format\s*="}
+PLAIN_TEXT = {"", ".txt", ".dat", ".edges", ".edgelist"}  # endings that a table may well have
+NAMED_SHEET = re.compile(r"(?is)(.*\.xls[xm])#")
+WANTED = "the columns 'from' and 'to' of a network, or 'name', 'type' and 'inputs' or 'parent' of a fault tree"
 
 
 def read_contents(files: list[str], network: NetworkOptions, reading: Reading) -> Contents:
@@ -33,7 +37,7 @@ def read_contents(files: list[str], network: NetworkOptions, reading: Reading) -
 
 def _read(files: list[str], network: NetworkOptions, reading: Reading) -> Contents:
     file = files[0]
-    kind = "table" if re.search(r"(?i)\.xls[xm]#", file) else KINDS.get(extension(file))
+    kind = "table" if NAMED_SHEET.match(file) else KINDS.get(extension(file))
     text = None if kind == "table" else _text(file, reading)
     if text is not None and kind is None:
         kind = _recognised(text, file)
@@ -42,9 +46,7 @@ def _read(files: list[str], network: NetworkOptions, reading: Reading) -> Conten
     if len(files) > 1:
         raise OptionError("only an Open-PSA model can be split over several files")
     if kind == "table" or text is None:
-        from relmc._formats.tables.networks import read_edge_list
-
-        return read_edge_list(file, text, network, reading)
+        return _read_table(file, text, network, reading)
     if kind == "gml":
         from relmc._formats.graphs import read_gml
 
@@ -64,6 +66,39 @@ def _recognised(text: str, file: str) -> str:
     return next((kind for kind, opening in OPENINGS.items() if re.search(opening, text[: foreign.OPENING])), "table")
 
 
+def _read_table(file: str, text: str | None, network: NetworkOptions, reading: Reading) -> Contents:
+    from relmc._formats.tables.components import COMPONENTS
+    from relmc._formats.tables.finding import find_table, fitting_sheets
+    from relmc._formats.tables.networks import EDGES, edge_list_in
+    from relmc._formats.tables.sheets import read_sheets
+
+    sheets = read_sheets(file, text, reading)
+    has_edges = bool(fitting_sheets(sheets, EDGES, reading))
+    if has_edges and network:
+        return edge_list_in(sheets, network, reading)
+    from relmc._formats.tables.trees import read_tree, tree_sheets
+
+    trees = tree_sheets(sheets, reading)
+    if trees and (trees[0].types or not has_edges):
+        _refuse_options(network)
+        book = NAMED_SHEET.match(file)
+        everything = read_sheets(book[1], None, reading) if book else sheets
+        taken = {tree.sheet.title for tree in (tree_sheets(everything, reading) if book else trees)}
+        return read_tree(file, trees, [sheet for sheet in everything if sheet.title not in {None, *taken}], reading)
+    if not has_edges and text is not None and extension(file) not in PLAIN_TEXT:
+        raise foreign.not_read(file, foreign.ENDINGS.get(extension(file)))
+    if not has_edges:
+        is_data = fitting_sheets(sheets, COMPONENTS, reading)
+        wanted = f"{WANTED} (a table of components goes beside a model, with --components)" if is_data else WANTED
+        find_table(sheets, replace(EDGES, wanted=wanted), reading)  # raises, and shows the headers that it saw
+    return edge_list_in(sheets, network, reading)
+
+
+def _refuse_options(network: NetworkOptions) -> None:
+    if network:
+        raise OptionError(f"{next(iter(network))} applies only to a network")
+
+
 def _read_xml(text: str, files: list[str], network: NetworkOptions, reading: Reading) -> Contents:
     from relmc._formats.xml_tree import parse_xml
 
@@ -78,8 +113,7 @@ def _read_xml(text: str, files: list[str], network: NetworkOptions, reading: Rea
     for root in roots:
         if root.tag not in (*ROOTS, "graphml", "model-data") and not root.tag.startswith("define-"):
             raise foreign.not_read(root.file, foreign.ROOTS.get(root.tag, f"XML that starts with <{root.tag}>"))
-    if network:
-        raise OptionError(f"{next(iter(network))} applies only to a network")
+    _refuse_options(network)
     return read_openpsa(roots, reading)
 
 

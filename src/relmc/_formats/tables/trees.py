@@ -1,0 +1,140 @@
+"""Fault trees from a table: a row for each gate or event, with its type and either its inputs or its parent."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from relmc._behaviours import Behaviour, Repairable
+from relmc._errors import ModelError, some
+from relmc._formats.contents import Contents, basic_events, top_gates
+from relmc._formats.source import Reading
+from relmc._formats.tables.cells import Row
+from relmc._formats.tables.components import COMPONENTS
+from relmc._formats.tables.numbers import is_blank, is_number
+from relmc._formats.tables.roles import VALUES
+from relmc._formats.tables.sheets import Sheet
+from relmc._formats.tables.table import Table
+from relmc._formats.tables.trees_assembly import Assembly, Entry
+from relmc._formats.tables.trees_columns import EVENT, Survey, is_tree_header, surveys, table_with, tree_table
+from relmc._formats.tables.trees_inputs import loosely
+from relmc._formats.tables.trees_kinds import NOTHING, STATES, Kind, read_count, read_kind, read_threshold
+
+
+def tree_sheets(sheets: Sequence[Sheet], reading: Reading) -> list[Survey]:
+    """All that hold gates; failing that, the first whose header is a tree's."""
+    found = surveys(sheets, is_tree_header, reading)
+    return [survey for survey in found if survey.types] or found[:1]
+
+
+def read_tree(file: str, trees: list[Survey], others: Sequence[Sheet], reading: Reading) -> Contents:
+    """`others` are the sheets that may hold behaviours."""
+    tables = [tree_table(survey, reading) for survey in trees]
+    entries = [entry for table in tables for entry in _entries(table, reading)]
+    mentioned = {word for tree in trees for word in tree.words(tree.having("name", "gate", "inputs"))}
+    data = list(_data_tables(others, mentioned, reading))
+    valued = {_name(table, row) for table in [*tables, *data] for row in table.rows if _values(table, row)}
+    assembly = Assembly(entries, valued, reading.problems)
+    for table, survey in zip(tables, trees, strict=True):
+        _check_spills(table, survey, {entry.name for entry in entries} | valued, reading)
+    tree = assembly.tree(file)
+    behaviours = _behaviours([*tables, *data], basic_events(tree), reading)
+    for table in [*tables, *data]:
+        for row in (row for row in table.rows if _values(table, row)):
+            if (name := _name(table, row)) in tree._gates:
+                cause = "a gate follows from its inputs, so the values in its row are not used"
+                reading.notes.about(name, table.place(row), cause, doubtful=True)
+            elif name not in assembly.places:
+                reading.notes.about(name, table.place(row), "not in the tree, and so not used", doubtful=True)
+    tops = {name: name for name in top_gates(tree)}
+    return Contents(tree, behaviours, tops=tops, places=assembly.places, undefined=assembly.undefined.keys() - valued)
+
+
+def _name(table: Table, row: Row) -> str:
+    return str(table.cell(row, EVENT if EVENT in table.columns else "name"))
+
+
+def _texts(table: Table, row: Row, role: str) -> list[str]:
+    return [str(cell) for cell in table.cells(row, role) if not is_blank(cell)]
+
+
+def _values(table: Table, row: Row) -> list[str]:
+    return [str(cell) for role in table.columns if role in VALUES and not is_blank(cell := table.cell(row, role))]
+
+
+def _entries(table: Table, reading: Reading) -> list[Entry]:
+    entries: list[Entry] = []
+    for row in table.rows:
+        name, inputs, parents = _name(table, row), _texts(table, row, "inputs"), _texts(table, row, "parent")
+        with reading.problems.catching(table.place(row), name or None):
+            kind = _kind(table, row)
+            if name:
+                entries.append(Entry(name, kind, inputs, parents, table.place(row)))
+            elif kind != NOTHING or _values(table, row) or ((inputs or parents) and not entries):
+                raise ModelError("this row has no name")
+            elif entries:  # it carries on the row above
+                entries[-1].inputs += inputs
+                entries[-1].parents += parents
+    return entries
+
+
+def _kind(table: Table, row: Row) -> Kind:
+    """All that the row's cells say, put together."""
+    readers = {"type": read_kind, "k": read_threshold, "n": read_count}
+    said = [(text, read(text)) for role, read in readers.items() for text in _texts(table, row, role)]
+    if any(part.name == "house" for _, part in said):
+        states = [text for role in ("state", "probability", "value") for text in _texts(table, row, role)]
+        said += [(text, _house_state(text)) for text in states]
+    kind = NOTHING
+    for _, part in said:
+        if (joined := kind.joined(part)) is None:
+            raise ModelError(f"its cells contradict each other: {some(text for text, _ in said)}")
+        kind = joined
+    return kind
+
+
+def _house_state(text: str) -> Kind:
+    if (state := STATES.get(loosely(text))) is None:
+        raise ModelError(f"a house event is true or false, not {text[:40]!r}")
+    return Kind(state=state)
+
+
+def _check_spills(table: Table, survey: Survey, names: set[str], reading: Reading) -> None:
+    """A list of inputs with no quotation marks runs on into the next column, where it would be lost."""
+    if len(table.cells(survey.header, "inputs")) != 1 or survey.sheet.delimiter not in (",", ";"):
+        return
+    after = table.columns["inputs"].index + 1
+    role = next((role for role, column in table.columns.items() if column.index == after), None)
+    for row in table.rows if role is None or role in VALUES else ():
+        cell = row.at(after)
+        is_stray = (role or cell in names) and cell != _name(table, row) and not (is_blank(cell) or is_number(cell))
+        if is_stray and any(not re.search(r"[,;|\n]", text) for text in _texts(table, row, "inputs")):
+            cause = (
+                f"{str(cell)[:40]!r} stands under {str(survey.header.at(after))!r}; if it is an input, put the list of "
+                "inputs in quotation marks"
+            )
+            reading.problems.add(table.place(row).error(cause, _name(table, row)))
+
+
+def _data_tables(sheets: Sequence[Sheet], mentioned: set[str], reading: Reading) -> Iterator[Table]:
+    """The tables of components that name something in the tree."""
+    for survey in surveys(sheets, COMPONENTS.fits, reading):
+        column = survey.names_column(survey.having("name"), mentioned)
+        if any(loosely(str(row.at(column))) in mentioned for row in survey.sheet.rows if row is not survey.header):
+            yield table_with(survey, {} if "name" in survey.named else {EVENT: [column]}, reading)
+
+
+def _behaviours(tables: list[Table], events: set[str], reading: Reading) -> dict[str, Behaviour]:
+    """A later sheet may add a repair to a life. Where two sheets differ otherwise, neither is believed."""
+    found: dict[str, Behaviour] = {}
+    sources: dict[str, Table] = {}
+    disputed = set()
+    for table in tables:
+        rows = [(name, row) for row in table.rows if (name := _name(table, row)) in events]
+        places = {name: table.place(row) for name, row in rows}
+        for name, behaviour in table.behaviours(rows, found).items():
+            before = found.get(name, behaviour)
+            if before != behaviour and not (isinstance(behaviour, Repairable) and behaviour.life == before):
+                cause = f"has other values in {sources[name].file}, so neither is used; choose with --components"
+                reading.notes.about(name, places[name], cause, doubtful=True)
+                disputed.add(name)
+            found[name], sources[name] = behaviour, table
+    return {name: behaviour for name, behaviour in found.items() if name not in disputed}

@@ -1,0 +1,209 @@
+"""Which columns of a sheet hold a fault tree. A header such as "Gate" has several meanings, so its cells decide."""
+
+import re
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
+
+from relmc._formats.problems import Place
+from relmc._formats.source import Reading
+from relmc._formats.tables.cells import Row
+from relmc._formats.tables.columns import Wishes
+from relmc._formats.tables.finding import HEADER_WITHIN, MAX_COLUMNS, Layout, find_table
+from relmc._formats.tables.headers import squeezed
+from relmc._formats.tables.numbers import is_blank
+from relmc._formats.tables.sheets import Sheet
+from relmc._formats.tables.table import Table
+from relmc._formats.tables.trees_inputs import loosely
+from relmc._formats.tables.trees_kinds import STATES, Kind, is_kind, kind_in
+
+SAMPLED_ROWS = 2000  # enough to tell what a column holds
+EVENT = "gate_or_event"  # the role of the column of names, unless the user names it
+_THING = "(gate|event|node|item|element)"
+_KEY = "(ids?|names?|no|numbers?|refs?|codes?|tags?|labels?)"
+PATTERNS = {
+    "inputs": rf"(gate|listof)?(inputs?|child(ren|s)?|operands?|causes?|subevents?|arguments?|args?|in(?=\d)|fedby)"
+    rf"({_THING}s?)*{_KEY}?(list|\w*separated\w*|\d*|[a-z])",
+    "parent": rf"(parents?|feeds(into)?|inputto|inputof|outputto|belongsto|goesto|under){_THING}?s?{_KEY}?\d*",
+    "gate": "gate",
+    "type": rf"({_THING}|logic|or)*(type|kind|logic|operator|operation|symbol|class|category){_THING}?|op|connective"
+    rf"|typeof({_THING}|or)+|(gate|logic)?function|relation(ship)?",
+    "k": r"k|m|min(imum)?|atleast|threshold|[km](value|min)|[km](of|oo|outof)?n|k(for)?(vot\w*|of\w*)"
+    r"|vot(e|es|ing)(k|number|count|threshold|logic|required|needed)?|min(imum)?(inputs|failures|failed)"
+    r"|failures(required|needed)",
+    "n": "n|(n|no|num|number)(of)?inputs|inputcount",
+    "state": r"(house(event)?)?(state|status|setting)|house(event)?(value)?",
+    "name": rf"({_THING}|or)*({_THING}|{_KEY})|identifier|reference|output",
+}
+
+# Columns that would change the logic, each with the state of a cell that does so, and what to write instead.
+SWITCHES = {
+    r"(is)?(not|negat(e|ed|ion)|complement(ed)?|invert(ed)?)": (True, "put a NOT gate above the event"),
+    r"(is)?(disabled|excluded?|deleted)": (True, "remove the row, or make it a house event"),
+    r"(is)?(enabled|included?|active|used)": (False, "remove the row, or make it a house event"),
+}
+
+
+@dataclass
+class Survey:
+    """A sheet's header, the roles that it suggests, and its first rows."""
+
+    sheet: Sheet
+    header: Row
+    roles: list[str | None]
+    rows: list[Row]
+    named: Collection[str]  # the roles whose columns the user names
+
+    def having(self, *roles: str) -> list[int]:
+        return [index for index, role in enumerate(self.roles) if role in roles]
+
+    def below(self) -> Iterator[Row]:
+        """All the rows of data, where `rows` are only the first."""
+        rows = (row for row in self.sheet.rows if (row.line or 0) > (self.header.line or 0))
+        return (row for row in rows if row.cells != self.header.cells and not str(row.at(0)).startswith("#"))
+
+    def texts(self, index: int) -> list[str]:
+        return [str(cell) for row in self.rows if not is_blank(cell := row.at(index))]
+
+    @cached_property
+    def types(self) -> list[int]:
+        if "type" in self.named:
+            return self.having("type")
+        return [index for index in self.having("type", "gate", "k") if self._holds_types(index)]
+
+    def _holds_types(self, index: int) -> bool:
+        texts = self.texts(index)
+        if self.roles[index] == "type":
+            return 2 * sum(map(is_kind, texts)) > len(texts)
+        if self.roles[index] == "k" and any(map(self._holds_types, self.having("type", "gate"))):
+            return False
+        # A column of names such as "top" and "b" must not pass.
+        kinds = [kind for text in texts if (kind := kind_in(text).name)]
+        return 2 * len(kinds) > len(texts) and set(kinds) != {"basic"}
+
+    @cached_property
+    def kinds(self) -> list[list[Kind]]:
+        return [[kind_in(str(row.at(index))) for index in self.types] for row in self.rows]
+
+    def only_where(self, index: int, belongs: Callable[[Kind], bool]) -> bool:
+        """Whether the column is empty, or 0, in every row of another kind."""
+        strays = (
+            row.at(index) for row, kinds in zip(self.rows, self.kinds, strict=True) if not any(map(belongs, kinds))
+        )
+        return all(is_blank(cell) or str(cell) == "0" for cell in strays)
+
+    def words(self, columns: list[int]) -> set[str]:
+        """Whatever in these columns may be a name, `loosely`."""
+        cells = [text for index in columns for text in self.texts(index)]
+        marks = ("$^", r"[;|\n]", r"[;|\n,]", r"[\s;|,+&*'\"()\[\]]")
+        return {loosely(word) for cell in cells for mark in marks for word in re.split(mark, cell)} - {""}
+
+    def names_column(self, candidates: list[int], used: set[str]) -> int:
+        """Of an ID, a name and a description, the one by which rows are referred to."""
+
+        def merit(index: int) -> tuple[int, bool]:
+            return len(used & {loosely(text) for text in self.texts(index)}), self.roles[index] == "gate"
+
+        return max(candidates, key=merit)
+
+
+def surveys(sheets: Sequence[Sheet], fits: Callable[[set[str]], int], reading: Reading) -> list[Survey]:
+    """One for each sheet whose header fits; of the ways to split a text, the one that shows most roles."""
+    wishes, found = Wishes(reading.columns, PATTERNS), []
+    for sheet in sheets:
+        rows = (row for row in sheet.rows if any(cell != "" for cell in row.cells))
+        for header in islice(rows, HEADER_WITHIN):
+            if len(header.cells) <= MAX_COLUMNS and fits(wishes.roles_in(header.cells)):
+                keys = {squeezed(cell) for cell in header.cells}
+                roles = [wishes.role(str(cell), keys, True) if squeezed(cell) else None for cell in header.cells]
+                named = {role for role, text in reading.columns.items() if squeezed(text) in keys}
+                for index, (role, cell) in enumerate(zip(roles, header.cells, strict=True)):
+                    if role in named and squeezed(cell) != squeezed(reading.columns[role]):
+                        roles[index] = None
+                sample = (row for row in rows if row.cells != header.cells and not _is_comment(row))
+                found.append(Survey(sheet, header, roles, list(islice(sample, SAMPLED_ROWS)), named))
+                break
+    if found and found[0].sheet.title is None:
+        return [max(found, key=lambda survey: len(set(survey.roles)))]
+    return found
+
+
+def _is_comment(row: Row) -> bool:
+    return str(row.at(0)).startswith("#") and all(cell == "" for cell in row.cells[1:])
+
+
+def is_tree_header(roles: set[str]) -> bool:
+    if roles >= {"from", "to"}:
+        return False
+    return bool(roles & {"inputs", "parent"} and roles & {"name", "gate"}) or roles >= {"name", "type", "gate"}
+
+
+def tree_table(survey: Survey, reading: Reading) -> Table:
+    """With the roles EVENT or "name", "type", "inputs", "parent", "k", "n" and "state"."""
+    place = Place(survey.sheet.file, survey.header.line)
+    types = survey.types or survey.having("type")[:1]
+    if not types:
+        raise place.error("a fault tree needs a column 'type', with AND, OR and so on; or say --column type=HEADER")
+    _refuse_switches(survey, reading)
+    survey = _with_further_inputs(survey)
+    chosen = {"type": types, "inputs": survey.having("inputs"), "parent": survey.having("parent")}
+    names = [index for index in survey.having("name", "gate") if index not in types]
+    if not (chosen["inputs"] or chosen["parent"]):
+        chosen["parent"] = [index for index in survey.having("gate") if index in names]
+        names = [index for index in names if index not in chosen["parent"]]
+    if not names or not (chosen["inputs"] or chosen["parent"]):
+        raise place.error(
+            "a fault tree needs a column 'name', and one for 'inputs' or 'parent'; or name them (--column)"
+        )
+    if "name" not in survey.named:
+        chosen[EVENT] = [survey.names_column(names, survey.words([*chosen["inputs"], *chosen["parent"]]))]
+    for role in ("k", "n", "state"):
+        belongs = (lambda kind: kind.name == "house") if role == "state" else (lambda kind: kind.is_gate)
+        chosen[role] = [
+            index for index in survey.having(role) if index not in types and survey.only_where(index, belongs)
+        ]
+    return table_with(survey, chosen, reading)
+
+
+def _refuse_switches(survey: Survey, reading: Reading) -> None:
+    ignored = Wishes(reading.columns, {}).ignored
+    for index, title in enumerate(survey.header.cells):
+        for pattern, (acting, advice) in SWITCHES.items():
+            if survey.roles[index] or squeezed(title) in ignored or not re.fullmatch(pattern, squeezed(title)):
+                continue
+            for row in survey.below():
+                # A tick of any shape counts as true.
+                if not is_blank(cell := row.at(index)) and STATES.get(loosely(str(cell)), True) == acting:
+                    raise Place(survey.sheet.file, row.line).error(
+                        f"the column {title!r} would change the logic, and is not read; {advice}, or say "
+                        f"--column 'ignore={title}'"
+                    )
+
+
+def table_with(survey: Survey, chosen: dict[str, list[int]], reading: Reading) -> Table:
+    """The surveyed table, with these columns claimed for these roles."""
+    claims = dict.fromkeys(PATTERNS.keys() - {"name", "gate"}, "(?!)")
+    claims |= {role: "|".join(squeezed(survey.header.at(i)) for i in at) for role, at in chosen.items() if at}
+    roles = [] if EVENT in chosen else ["name"]
+    needed = {role for role, at in chosen.items() if at}.union(roles)
+    layout = Layout(roles, lambda found: found >= needed, "the columns of a fault tree", claims)
+    return find_table([survey.sheet], layout, reading)
+
+
+def _with_further_inputs(survey: Survey) -> Survey:
+    """Untitled columns that follow one of inputs, as under a merged title, hold more of them."""
+    if not survey.having("inputs") or "inputs" in survey.named:
+        return survey
+    titles, roles, index = list(survey.header.cells), list(survey.roles), survey.having("inputs")[-1] + 1
+    if survey.header.at(index) != "":
+        return survey
+    longer = list(survey.below())
+    while index < MAX_COLUMNS and survey.header.at(index) == "":
+        if not (longer := [row for row in longer if row.at(index - 1) != "" and row.at(index) != ""]):
+            break
+        titles[index : index + 1], roles[index : index + 1] = [f"input in column {index + 1}"], ["inputs"]
+        index += 1
+    header = survey.header._replace(cells=titles)
+    rows = [header if row.cells == survey.header.cells else row for row in survey.sheet.rows]
+    return replace(survey, sheet=replace(survey.sheet, rows=rows), header=header, roles=roles)

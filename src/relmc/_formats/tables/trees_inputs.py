@@ -1,0 +1,64 @@
+"""The names in a cell of inputs or parents. Names may hold spaces and commas, so those that are known decide."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable
+
+SURE_MARKS = re.compile(r"[;|\n\t]")
+SIGNS = r"[+&*·/]"
+NEGATION = re.compile(r"(?i)(?:not\b|[~!¬/])\s*\(?(.+?)\)?")
+CONNECTIVES = {"and", "or", "not", *"+&*·/"}
+
+
+def loosely(name: str) -> str:
+    """A spreadsheet's lookups ignore case, and a column of numbers may be saved with '.0'."""
+    return re.sub(r"^(\d+)\.0$", r"\1", " ".join(unicodedata.normalize("NFKC", name).casefold().split()))
+
+
+class Names:
+    def __init__(self, known: Collection[str], cells: Iterable[str]) -> None:
+        """`cells` are all the table's lists of inputs, if each gate has them in one cell."""
+        self._known = known
+        self._alike: dict[str, list[str]] = {}
+        for name in known:
+            self._alike.setdefault(loosely(name), []).append(name)
+        self.respelled: dict[str, str] = {}
+        listed = list(cells)
+        marked = any(SURE_MARKS.search(cell) or "," in cell or CONNECTIVES & {*cell.lower().split()} for cell in listed)
+        self._spaces_separate = bool(listed) and not marked and not any(" " in name for name in known)
+
+    def resolved(self, written: str) -> str:
+        if written in self._known or len(alike := self._alike.get(loosely(written), [])) != 1:
+            return written
+        self.respelled[written] = alike[0]
+        return alike[0]
+
+    def negated(self, written: str) -> str | None:
+        """The known name of which this is the complement, as in "NOT pump"."""
+        found = None if self._is_known(written) else NEGATION.fullmatch(written)
+        return self.resolved(found[1]) if found and self._is_known(found[1]) else None
+
+    def split(self, cell: str, connective: str | None = None) -> list[str]:
+        """`connective` is the word of the cell's own gate, which may stand between its inputs."""
+        if self._is_known(cell):
+            return [self.resolved(cell)]
+        cell = cell[1:-1] if re.fullmatch(r"\[[^][]*\]|\([^()]*\)|\{[^{}]*\}", cell) else cell
+        pieces = _pieces(cell, SURE_MARKS.pattern if SURE_MARKS.search(cell) else ",")
+        return [self.resolved(name) for piece in pieces for name in self._within(piece, connective)]
+
+    def _within(self, piece: str, connective: str | None) -> list[str]:
+        if self._is_known(piece):
+            return [piece]
+        words = [rf"(?i)\s{connective}\s"] if connective in ("and", "or") else []
+        for mark in [] if self.negated(piece) else [",", *words, SIGNS, r"\s"]:
+            if (names := _pieces(piece, mark)) and all(map(self._is_known, names)):
+                return names
+        return piece.split() if self._spaces_separate else [piece]
+
+    def _is_known(self, name: str) -> bool:
+        return name in self._known or loosely(name) in self._alike
+
+
+def _pieces(text: str, mark: str) -> list[str]:
+    pieces = (re.sub(r"""^(['"])(.*)\1$""", r"\2", piece.strip()) for piece in re.split(mark, text))
+    return [piece for piece in pieces if piece]
