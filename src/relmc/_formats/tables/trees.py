@@ -15,7 +15,7 @@ from relmc._formats.tables.sheets import Sheet
 from relmc._formats.tables.table import Table
 from relmc._formats.tables.trees_assembly import Assembly, Entry
 from relmc._formats.tables.trees_columns import EVENT, Survey, is_tree_header, surveys, table_with, tree_table
-from relmc._formats.tables.trees_inputs import loosely
+from relmc._formats.tables.trees_inputs import loosely, possible_names
 from relmc._formats.tables.trees_kinds import NOTHING, STATES, Kind, read_count, read_kind, read_threshold
 
 
@@ -29,8 +29,7 @@ def read_tree(file: str, trees: list[Survey], others: Sequence[Sheet], reading: 
     """`others` are the sheets that may hold behaviours."""
     tables = [tree_table(survey, reading) for survey in trees]
     entries = [entry for table in tables for entry in _entries(table, reading)]
-    mentioned = {word for tree in trees for word in tree.words(tree.having("name", "gate", "inputs"))}
-    data = list(_data_tables(others, mentioned, reading))
+    data = list(_data_tables(others, entries, reading))
     valued = {_name(table, row) for table in [*tables, *data] for row in table.rows if _values(table, row)}
     assembly = Assembly(entries, valued, reading.problems)
     for table, survey in zip(tables, trees, strict=True):
@@ -114,11 +113,13 @@ def _check_spills(table: Table, survey: Survey, names: set[str], reading: Readin
             reading.problems.add(table.place(row).error(cause, _name(table, row)))
 
 
-def _data_tables(sheets: Sequence[Sheet], mentioned: set[str], reading: Reading) -> Iterator[Table]:
+def _data_tables(sheets: Sequence[Sheet], entries: list[Entry], reading: Reading) -> Iterator[Table]:
     """The tables of components that name something in the tree."""
-    for survey in surveys(sheets, COMPONENTS.fits, reading):
+    found = surveys(sheets, COMPONENTS.fits, reading)
+    mentioned = possible_names(cell for entry in entries for cell in [entry.name, *entry.inputs]) if found else set()
+    for survey in found:
         column = survey.names_column(survey.having("name"), mentioned)
-        if any(loosely(str(row.at(column))) in mentioned for row in survey.sheet.rows if row is not survey.header):
+        if any(loosely(str(row.at(column))) in mentioned for row in survey.below()):
             yield table_with(survey, {} if "name" in survey.named else {EVENT: [column]}, reading)
 
 

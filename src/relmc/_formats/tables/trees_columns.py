@@ -15,7 +15,7 @@ from relmc._formats.tables.headers import squeezed
 from relmc._formats.tables.numbers import is_blank
 from relmc._formats.tables.sheets import Sheet
 from relmc._formats.tables.table import Table
-from relmc._formats.tables.trees_inputs import loosely
+from relmc._formats.tables.trees_inputs import loosely, possible_names
 from relmc._formats.tables.trees_kinds import STATES, Kind, is_kind, kind_in
 
 SAMPLED_ROWS = 2000  # enough to tell what a column holds
@@ -93,12 +93,6 @@ class Survey:
         )
         return all(is_blank(cell) or str(cell) == "0" for cell in strays)
 
-    def words(self, columns: list[int]) -> set[str]:
-        """Whatever in these columns may be a name, `loosely`."""
-        cells = [text for index in columns for text in self.texts(index)]
-        marks = ("$^", r"[;|\n]", r"[;|\n,]", r"[\s;|,+&*'\"()\[\]]")
-        return {loosely(word) for cell in cells for mark in marks for word in re.split(mark, cell)} - {""}
-
     def names_column(self, candidates: list[int], used: set[str]) -> int:
         """Of an ID, a name and a description, the one by which rows are referred to."""
 
@@ -157,7 +151,8 @@ def tree_table(survey: Survey, reading: Reading) -> Table:
             "a fault tree needs a column 'name', and one for 'inputs' or 'parent'; or name them (--column)"
         )
     if "name" not in survey.named:
-        chosen[EVENT] = [survey.names_column(names, survey.words([*chosen["inputs"], *chosen["parent"]]))]
+        links = [text for index in [*chosen["inputs"], *chosen["parent"]] for text in survey.texts(index)]
+        chosen[EVENT] = [survey.names_column(names, possible_names(links)) if len(names) > 1 else names[0]]
     for role in ("k", "n", "state"):
         belongs = (lambda kind: kind.name == "house") if role == "state" else (lambda kind: kind.is_gate)
         chosen[role] = [

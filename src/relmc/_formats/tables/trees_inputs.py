@@ -15,6 +15,13 @@ def loosely(name: str) -> str:
     return re.sub(r"^(\d+)\.0$", r"\1", " ".join(unicodedata.normalize("NFKC", name).casefold().split()))
 
 
+def possible_names(cells: Iterable[str]) -> set[str]:
+    """Whatever in these cells may be a name, `loosely`, before it is known what separates them."""
+    marks = (SURE_MARKS.pattern, r"[;|\n,]", r"[\s;|,+&*'\"()\[\]]")
+    words = {word for cell in cells for mark in marks for word in [cell, *re.split(mark, cell)]}
+    return set(map(loosely, words)) - {""}
+
+
 class Names:
     def __init__(self, known: Collection[str], cells: Iterable[str]) -> None:
         """`cells` are all the table's lists of inputs, if each gate has them in one cell."""
