@@ -18,15 +18,20 @@ from relmc._results import Estimate, Result, plain
 from relmc._types import Floats
 from relmc.methods import Auto, Direct, DominantCuts, Exact, Method, Simulation, Splitting, Tilting
 from relmc.methods._base import refusal
+from relmc.methods._static.alone import splitting_candidate
+from relmc.methods._static.assumptions import relying_on_monotone
 from relmc.methods._static.auto import EXACT_NODES, EXACT_WORK, choose
+from relmc.methods._static.candidate import Candidate
 from relmc.methods._static.direct import direct_source
-from relmc.methods._static.dominant import Candidate, dominant_candidate, splitting_candidate
+from relmc.methods._static.dominant import dominant_candidate
 from relmc.methods._static.exact import too_large
 from relmc.methods._static.importance import Conditionals, criticality_plan, exact_conditionals, to_components
 from relmc.methods._static.problem import Static
 from relmc.methods._static.tilting import as_sum, needs_sum, tilted_source
 
 METHODS = Auto, Simulation, Exact, Direct, DominantCuts, Splitting, Tilting
+ROUNDING = 1e-15  # of a probability from a diagram
+BLURRED = 1e-6  # of that probability: a smaller difference keeps under nine digits
 
 
 @dataclass(frozen=True)
@@ -141,7 +146,7 @@ def _exactly(run: Run, method: Method, problem: Static) -> Importance | None:
         measures = found.birnbaum, problem.q * found.birnbaum / whole, found.if_failed / whole, whole / found.if_working
         birnbaum, criticality, raw, rrw = (np.tile(values, (3, 1)) for values in measures)
         # A difference far smaller than the probability itself is only known to within the rounding of that.
-        rounding = np.outer([-1, 0, 1], 1e-15 * (abs(found.birnbaum) < 1e-9 * whole))
+        rounding = np.outer([-1, 0, 1], ROUNDING * (abs(found.birnbaum) < BLURRED * whole))
         return _ranked(estimate, problem, birnbaum + rounding * whole, criticality + rounding * problem.q, raw, rrw)
 
 
@@ -173,15 +178,18 @@ def _candidate(run: Run, method: Method, problem: Static) -> Candidate:
     if isinstance(method, Splitting):
         return splitting_candidate(method, problem, run, observable=True)
     if isinstance(method, DominantCuts):
-        return dominant_candidate(problem, run)
+        return dominant_candidate(problem, run, whole=True)
     return choose(problem, run, exact=False, observable=True)
 
 
 def _by_sampling(run: Run, method: Method, problem: Static) -> Importance:
     candidate = _candidate(run, method, problem)
     if not candidate.plan.sources:
-        return _ranked(run.sample(candidate.plan)[1][0], problem, *np.full((4, 3, problem.size), math.nan))
-    standing, estimates = run.sample(criticality_plan(candidate, run.settings.confidence))
+        estimate = run.sample(relying_on_monotone(candidate.plan, problem.logic))[1][0]
+        return _ranked(estimate, problem, *np.full((4, 3, problem.size), math.nan))
+    standing, estimates = run.sample(
+        relying_on_monotone(criticality_plan(candidate, run.settings.confidence), problem.logic)
+    )
     estimate = replace(estimates[0], converged=all(each.converged for each in estimates))
     owners, factors = to_components(candidate.problem, problem)
     shares = standing.reading[1:]
@@ -191,10 +199,9 @@ def _by_sampling(run: Run, method: Method, problem: Static) -> Importance:
         relative[:, (problem.q == 0) | (problem.p == 0) | (not estimate.value > 0)] = math.nan
         criticality = np.minimum(problem.q * relative, 1)
         _mark_essential(problem, criticality)
-        value = relative[1] * estimate.value
-        margins = np.hypot((relative[[0, 2]] - relative[1]) * estimate.value, relative[1] * estimate.half_width)
-        birnbaum = np.array([value - margins[0], value, value + margins[1]])
-        birnbaum[0] = np.where(relative[0] >= 0, np.maximum(birnbaum[0], 0), birnbaum[0])
+        # A product of two intervals lies between the products of their ends.
+        ends = relative[[0, 2], None] * np.array(estimate.interval)[:, None]
+        birnbaum = np.array([ends.min(axis=(0, 1)), relative[1] * estimate.value, ends.max(axis=(0, 1))])
         return _ranked(
             estimate,
             problem,

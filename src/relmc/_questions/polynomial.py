@@ -25,6 +25,7 @@ from relmc._systems.base import System
 from relmc._types import Floats, real
 from relmc.methods import Auto, Exact, Method, Permutation, Simulation
 from relmc.methods._base import refusal
+from relmc.methods._static.assumptions import relying_on_monotone
 from relmc.methods._static.auto import EXACT_WORK
 from relmc.methods._static.permutation import binomial_masses, binomial_tails, uniform_recipe
 from relmc.methods._static.problem import STRUCTURE_WORK
@@ -210,11 +211,12 @@ def _polynomial(logic: Logic, method: Method, points: Sequence[float], run: Run)
     orders = len(known) - 1
     payoffs = np.array([_payoffs(size, orders, q, 1 - q) for q in points]).reshape(len(points), size + 2)
     heads = np.append([known @ binomial_masses(size, q, 1 - q)[: len(known)] for q in points], np.zeros(size + 1))
+    # A payoff falls with the place of the critical failure, and the other outputs are shares.
     ceiling = np.append(payoffs[:, 0], np.ones(size + 1))
     source = Source(*uniform_recipe(logic, payoffs, signature=True), ceiling=ceiling, width=len(ceiling), granule=16)
     plan = Plan(Permutation.name, [source], lambda parts: parts[0] + Reading.known(heads))
     plan.scale = lambda reading: np.append(reading.value[: len(points)], np.ones(size + 1))
-    standing, estimates = run.sample(plan)
+    standing, estimates = run.sample(relying_on_monotone(plan, logic))
     if not standing.samples:
         raise OutOfTime
     worst = replace(estimates[standing.worst], converged=all(estimate.converged for estimate in estimates))

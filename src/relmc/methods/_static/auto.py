@@ -6,15 +6,17 @@ from relmc._engine.plan import Plan
 from relmc._engine.run import Run
 from relmc._logic.circuit import Circuit
 from relmc.methods._base import Auto, Direct, Exact, Simulation
+from relmc.methods._static.alone import by_splitting
+from relmc.methods._static.candidate import PILOT_WORK, Candidate
 from relmc.methods._static.direct import direct_source
-from relmc.methods._static.dominant import PILOT_WORK, Candidate, by_splitting, escalate, with_remainder
+from relmc.methods._static.dominant import QUICK_WORK as QUICK_WORK
+from relmc.methods._static.dominant import escalate, with_remainder
 from relmc.methods._static.exact import try_exact
 from relmc.methods._static.problem import Static
 from relmc.methods._static.search import CutSearch
 from relmc.methods._static.tilting import Tilting, as_sum, tilted_source
 
 EXACT_WORK = 1.5e8
-QUICK_WORK = 4e8  # a method that needs no more than this is not worth trying to beat
 EXACT_NODES = 10_000_000
 
 
@@ -69,7 +71,7 @@ def choose(problem: Static, run: Run, *, exact: bool, observable: bool = False) 
         alone = [by_splitting(search, observable=observable)] if dominant.forecast > QUICK_WORK else []
         return [*candidates, dominant, *alone]
 
-    finalists = escalate(problem, run, rivals)
+    finalists = escalate(problem, run, rivals, whole=observable)
     return _chosen(finalists, preface) if finalists[1:] else finalists[0]
 
 

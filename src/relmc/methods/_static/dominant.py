@@ -1,31 +1,33 @@
 """The likeliest cut sets by the union estimator, and the remainder by splitting.
 
 The two cover each other's weakness. Splitting can lose a failure mode that is negligible where failure is common and
-dominant where it is rare, but such a mode consists of likely cut sets, which the search finds. What the search leaves
-out is a mass of unlikely ones, which is what splitting sees best.
+dominant where it is rare, but such a mode mostly consists of likely cut sets, and the search goes on until little could
+hide. Where that cannot be proved, a circuit's modes are sampled whole if they can be, which loses none.
 """
 
 import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
-from relmc._diagrams.family import CutFamily
-from relmc._engine.plan import Plan, Recipe, Source
-from relmc._engine.reading import Reading, normal_quantile
+from relmc._engine.plan import Plan
 from relmc._engine.run import OutOfTime, Run
 from relmc.methods._base import Method
+from relmc.methods._static.alone import by_splitting
+from relmc.methods._static.candidate import PILOT_WORK as PILOT_WORK
+from relmc.methods._static.candidate import Candidate, accuracy_at, ending_in_splitting, shortfall, union_of_family
 from relmc.methods._static.direct import direct_source
+from relmc.methods._static.modes import added, modes_beside_rest, modes_plan
 from relmc.methods._static.problem import Static
 from relmc.methods._static.search import FIRST_WORK, CutSearch
-from relmc.methods._static.splitting import Levels, Splitting, splitting_source
-from relmc.methods._static.union import union_source
-from relmc_c.picker import FamilySet
+from relmc.methods._static.splitting import splitting_source
 
 LAST_WORK = 2e10
-PILOT_WORK = 3e6
 ESCALATION = 4
 PATIENCE = 20  # times the last search's work, that sampling may take before a longer search is tried
+QUICK_WORK = 4e8  # a method that needs no more than this is not worth trying to beat
+PROOF_PRICE = 4  # times the work of a plan that rests on an assumption, that one without it may take
 
 
 @dataclass(frozen=True)
@@ -33,30 +35,6 @@ class DominantCuts(Method):
     """Finds the likeliest cut sets without listing all, and estimates both their union and what they leave out."""
 
     name = "dominant-cuts"
-
-
-@dataclass(frozen=True)
-class Candidate:
-    """A plan, the problem that its kernels see, and the work it is expected to take."""
-
-    plan: Plan
-    problem: Static
-    forecast: float
-
-
-def _union(search: CutSearch, family: CutFamily) -> Source:
-    chooser = Recipe(FamilySet, Recipe(family.kernel), search.problem.q)
-    return union_source(search.problem, chooser, family, search.mass)
-
-
-def _splitting_work(search: CutSearch, levels: Levels, source: Source, share: float) -> float:
-    """Splitting's variance is about proportional to its levels; `share` is the part of the answer it must find."""
-    settings, particles = search.run.settings, source.samples_per_draw
-    accuracy = max(settings.rel_error, settings.abs_error / levels.probability)
-    allowed = accuracy * max(levels.probability, min(search.mass, 1))
-    to_see = levels.samples_to_see(allowed) if search.unfound > allowed else 0
-    to_measure = share * (3 * share + 1) * len(levels.heats) * (normal_quantile(settings.confidence) / accuracy) ** 2
-    return source.cost * max(source.min_draws, to_measure / particles, to_see / particles)
 
 
 def with_remainder(search: CutSearch) -> Candidate:
@@ -67,7 +45,7 @@ def with_remainder(search: CutSearch) -> Candidate:
     notes = {"cut_sets": family.count, "complete": family.complete, "lambda": search.mass}
     if not search.mass:
         return Candidate(Plan.known(name, 0.0, **notes), problem, 0)
-    union = _union(search, family)
+    union = union_of_family(search, family)
     pilot = run.standing(Plan(name, [union]), [run.pilot(union, PILOT_WORK, block_work=FIRST_WORK)])
     if family.complete:
         return Candidate(Plan(name, [union], diagnostics=notes), problem, pilot.forecast())
@@ -76,77 +54,89 @@ def with_remainder(search: CutSearch) -> Candidate:
         plan = Plan(name, [union, direct_source(problem)], lambda p: p[0].widened(above=p[1].high), notes)
         return Candidate(plan, problem, math.inf)
     covered, rest, last_gain = float(pilot.reading.value[0]), search.rest, search.last_gain
-    remainder = splitting_source(problem, search.levels, family, covered + rest, search.unfound)
+    scale = max(covered + rest, search.levels.probability)
+    blind_spot = search.blind_spot(accuracy_at(run, scale) * scale)
+    remainder = splitting_source(problem, search.levels, family, scale, blind_spot)
     plan = Plan(name, [union, remainder], lambda parts: parts[0] + parts[1][0], notes)
     plan.describe = lambda tallies: {"remainder": float(tallies[1].mean[0])}
     # If splitting lost listed modes, it lost their unlisted neighbours too: allow one more step's worth.
-    plan.bias = lambda parts: (0, last_gain * _shortfall(parts[0], parts[1][1]))
+    plan.bias = lambda parts: (0, last_gain * shortfall(parts[0], parts[1][1]))
     # A few states can miss a remainder, which is seldom far smaller than the search's last step.
     share = max(rest / (covered + rest) if rest else 0, 0 if search.stalled else last_gain / 20)
-    work = pilot.forecast() * (1 - share) ** 2 + _splitting_work(search, search.levels, remainder, share)
-    return Candidate(plan, problem, work if covered else math.inf)
+    work = pilot.forecast() * (1 - share) ** 2 if covered else math.inf
+    return ending_in_splitting(plan, search, blind_spot, share, work)
 
 
-def by_splitting(search: CutSearch, population: int | None = None, *, observable: bool = False) -> Candidate:
-    """Splitting alone. The cut sets found only check it: what it misses of them goes into its interval."""
-    problem, levels, family = search.problem, search.levels, search.family
-    if levels is None:
-        note = "no failure was seen at any level, so there was nothing to split"
-        return Candidate(Plan(Splitting.name, [direct_source(problem)], diagnostics={"note": note}), problem, math.inf)
-    known = Reading.known(0)
-    if family and search.mass:
-        known = search.run.pilot(_union(search, family), PILOT_WORK, block_work=FIRST_WORK).reading(0.95)
-        if not known.value[0] and problem.logic.monotone:
-            known = Reading.known(math.exp(-family.least(-problem.log_q)))
-    cheap = family is not None and len(family.rows) * 6 * len(levels.heats) < levels.work
-    guard = family if cheap and not observable else None
-    source = splitting_source(problem, levels, guard, float(known.value[0]), search.unfound, population)
-    source = replace(source, min_draws=32)
-    notes = {"levels": len(levels.heats), "population": source.samples_per_draw}
-    plan = Plan(Splitting.name, [source], lambda parts: parts[0][2], notes)
-    plan.bias = lambda parts: (0, _shortfall(known, parts[0][1 if guard else 2]))
-    return Candidate(plan, problem, _splitting_work(search, levels, source, 1))
+def _rehearsed(plan: Plan, run: Run) -> float:
+    """The forecast of a plan that may be only a part of the answer, and so must not become the run's stopgap."""
+    pilots = [run.pilot(source, PILOT_WORK) for source in plan.sources]
+    return run.standing(plan, pilots).forecast() if pilots else 0
 
 
-def _shortfall(known: Reading, found: Reading) -> float:
-    """How much of a known probability an estimate fails to find, if that is clearly more than chance."""
-    gap = float(known.value[0] - found.value[0])
-    return gap if gap > 2 * math.hypot(known.below[0], found.above[0]) + 1e-9 * known.value[0] else 0.0
+def by_modes(problem: Static, run: Run) -> Candidate | None:
+    plan = modes_plan(DominantCuts.name, problem, run)
+    return None if plan is None else Candidate(plan, problem, _rehearsed(plan, run))
 
 
-def escalate(problem: Static, run: Run, rivals: Callable[[CutSearch, float], list[Candidate]]) -> list[Candidate]:
+def in_two_parts(problem: Static, run: Run) -> Candidate | None:
+    """The modes that can be sampled whole, and apart from them the rest, where they then hide nothing."""
+    if (parts := modes_beside_rest(DominantCuts.name, problem, run)) is None:
+        return None
+    modes, rest = parts[0], parts[1].simplified
+    known = float(modes.combine([run.pilot(s, PILOT_WORK).reading(0.95) for s in modes.sources]).value[0])
+    # The rest need only be known to the accuracy of the whole.
+    stopgap, settings = run.stopgap, run.settings
+    try:
+        with run.aiming_at(abs_error=max(settings.abs_error, settings.rel_error * known)):
+            settled = rest.settled(modes.method)
+            other = Candidate(settled, rest, 0) if settled else dominant_candidate(rest, run, whole=True)
+    finally:
+        run.stopgap = stopgap
+    return Candidate(added(modes, other.plan), problem, _rehearsed(modes, run) + other.forecast, other.proved)
+
+
+def _best(candidates: list[Candidate]) -> Candidate:
+    return min(candidates, key=lambda candidate: candidate.forecast)
+
+
+def escalate(
+    problem: Static, run: Run, rivals: Callable[[CutSearch, float], list[Candidate]], *, whole: bool
+) -> list[Candidate]:
     """Search with ever more work, while that is small beside what the best candidate would need.
 
     `rivals` gives the candidates after each search. Later searches may take no more than a third of the time left.
+    With `whole`, every source samples the whole system.
     """
     search, work, negligible = CutSearch(problem, run), FIRST_WORK, max(run.settings.rel_error, 1e-4) / 2
-    search.deepen(work, negligible)
-    candidates, patience = rivals(search, work), PATIENCE
+    hidden = negligible
+    safer = [cache(partial(way, problem, run)) for way in ([by_modes] if whole else [by_modes, in_two_parts])]
+
+    def with_modes(candidates: list[Candidate]) -> list[Candidate]:
+        for way in safer:
+            best = _best(candidates)
+            if (best.proved and best.forecast <= QUICK_WORK) or (other := way()) is None:
+                continue
+            if other.forecast <= max(QUICK_WORK, PROOF_PRICE * best.forecast):
+                candidates = [candidate for candidate in candidates if candidate.proved]
+            candidates = [*candidates, other]
+        return candidates
+
+    search.deepen(work, negligible, hidden=hidden)
+    candidates, patience = with_modes(rivals(search, work)), PATIENCE
     with run.sharing_time(1 / 3), suppress(OutOfTime):
         while (best := min(c.forecast for c in candidates)) > patience * work and work * ESCALATION <= LAST_WORK:
             work, negligible = work * ESCALATION, negligible / 10
             if not (search.family and search.family.complete):
-                search.deepen(work, negligible)
-            candidates = rivals(search, work)
+                search.deepen(work, negligible, hidden=hidden)
+            candidates = with_modes(rivals(search, work))
             patience = PATIENCE if min(c.forecast for c in candidates) < best / 2 else 3 * patience
     return candidates
 
 
-def dominant_candidate(problem: Static, run: Run) -> Candidate:
-    return escalate(problem, run, lambda search, _: [with_remainder(search)])[0]
-
-
-def splitting_candidate(method: Splitting, problem: Static, run: Run, *, observable: bool = False) -> Candidate:
-    search = CutSearch(problem, run)
-    search.deepen(FIRST_WORK / 2, 0.1)
-    return by_splitting(search, method.population, observable=observable)
+def dominant_candidate(problem: Static, run: Run, *, whole: bool) -> Candidate:
+    return _best(escalate(problem, run, lambda search, _: [with_remainder(search)], whole=whole))
 
 
 def plan_dominant(method: DominantCuts, problem: Static, run: Run) -> Plan:
     problem = problem.simplified
-    return problem.settled(method.name) or dominant_candidate(problem, run).plan
-
-
-def plan_splitting(method: Splitting, problem: Static, run: Run) -> Plan:
-    problem = problem.simplified
-    return problem.settled(method.name) or splitting_candidate(method, problem, run).plan
+    return problem.settled(method.name) or dominant_candidate(problem, run, whole=False).plan

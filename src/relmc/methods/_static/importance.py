@@ -10,7 +10,7 @@ from relmc._engine.plan import LANES, Plan, Recipe, Source
 from relmc._engine.reading import Reading, normal_quantile, student_quantile
 from relmc._logic.circuit import POSITIVE, Circuit
 from relmc._types import Bools, Floats
-from relmc.methods._static.dominant import Candidate
+from relmc.methods._static.candidate import Candidate
 from relmc.methods._static.problem import Static
 from relmc_c.budget import Budget
 from relmc_c.criticality import Criticality
@@ -121,6 +121,7 @@ def criticality_plan(candidate: Candidate, confidence: float) -> Plan:
         sources,
         combine,
         inner.diagnostics,
+        inner.describe,
         limits=(-np.inf, 1),
         scale=scale,
         bias=bias,

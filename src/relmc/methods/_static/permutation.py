@@ -75,6 +75,7 @@ def plan_permutation(method: Permutation, problem: Static, run: Run) -> Plan:
     size, first = problem.size, problem.smallest_cut(run)
     if np.ptp(problem.q) == 0:
         tails = binomial_tails(size, problem.q[0], problem.p[0])
+        # No order fails the system before it has as many failures as the smallest cut set.
         source = Source(*uniform_recipe(problem.logic, tails[None]), ceiling=float(tails[first]))
         return Plan(method.name, [source], diagnostics={"weights": "uniform"})
     building = method.weights == "reliability"

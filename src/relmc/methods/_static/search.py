@@ -1,6 +1,7 @@
 """Finds the likeliest cut sets: by a search that misses none down to some probability, and from sampled failures."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,14 +11,17 @@ from relmc._diagrams.family import CutFamily, SetList
 from relmc._engine.plan import LANES
 from relmc._engine.run import Run
 from relmc._logic.circuit import NOT, Builder, Circuit, Gate
+from relmc._logic.function import Function
 from relmc._logic.reduction import Reduction
 from relmc._types import Words
+from relmc.methods._static.blind_spot import BlindSpot
 from relmc.methods._static.problem import Static
-from relmc.methods._static.splitting import Levels, explore, place_levels
+from relmc.methods._static.splitting import POPULATIONS, Levels, explore, place_levels
 from relmc_c.budget import Budget
 
 FIRST_WORK = 1e8
 MAX_MERGED = 20_000  # sets; a larger family gains little from a few hundred more
+MAX_LISTED = 10 * MAX_MERGED  # sets that a family may grow to by merging, which lists them
 
 
 def _oriented(problem: Static) -> Static:
@@ -43,6 +47,7 @@ class CutSearch:
         self.last_gain = 1.0  # the share of that which the last step added
         self.unfound = 1.0  # no cut set outside the family is likelier
         self._searched_mass = 0.0
+        self._learned = False  # the family came from samples, and may lack sets that the search has since found
         self._rest: float | None = None
         self._next: int | None = None
 
@@ -63,31 +68,78 @@ class CutSearch:
             return self._rest
         return self.levels.probability * (1 - self.family.kernel().share_failed(self.levels.failed_states))
 
-    def _keep(self, family: CutFamily) -> None:
+    def blind_spot(self, allowed: float, unwatched: float = 0.0) -> BlindSpot:
+        assert self.levels is not None
+        return BlindSpot(self.problem, self.levels.heats, self.levels.probabilities, self.unfound, allowed, unwatched)
+
+    def _keep(self, family: CutFamily, *, learned: bool = False) -> None:
         mass = family.total(self.problem.q)
         if mass > self.mass or family.complete:
-            self.family, self.mass, self._rest = family, mass, None
+            self.family, self.mass, self._rest, self._learned = family, mass, None, learned
         if family.complete:
             self.unfound = 0
 
-    def deepen(self, work: float, negligible: float, *, whole_first: bool = True) -> None:
-        """Go on until the work is spent, or a step adds under a `negligible` share."""
+    def deepen(self, work: float, negligible: float, *, whole_first: bool = True, hidden: float = math.inf) -> None:
+        """Go on until the work is spent, or a step adds under a `negligible` share.
+
+        Even then it goes on while a short run of splitting could lose more than a `hidden` share.
+        """
         logic, flows = self.problem.logic, uses_flows(self.problem.logic)
         if whole_first and (not flows or logic.size <= 20) and (whole := all_cuts(logic, self.run.budget(work / 2))):
             self._keep(whole)
             return
-        # Diagrams are reused more when weights are coarse; flows do not care.
+        # Diagrams are reused more when weights are coarse; flows do not care. Weights are rounded down, so that a set
+        # is never likelier than its weight says.
         unit, costs = 64 if flows else 3, -self.problem.log_q
-        weights, step = np.rint(costs * unit).astype(np.intc), round(unit * max(1.0, np.median(costs) / 2))
+        weights, step = np.floor(costs * unit).astype(np.intc), round(unit * max(1.0, np.median(costs) / 2))
+        family, unfound, enough = None, self.unfound, False
         for allowance, family in deepening(logic, weights, step, self.run.budget(work), self._next):
-            self._next, self.unfound = allowance, math.exp(-max(allowance - step + 1, family.next_weight) / unit)
+            self._next, unfound = allowance, math.exp(-max(allowance - step + 1, family.next_weight) / unit)
             self._keep(family)
             if (mass := family.total(self.problem.q)) > self._searched_mass * (1 + 1e-12):
                 self.last_gain, self._searched_mass = 1 - self._searched_mass / mass, mass
-            if family.complete or (mass and max(self.last_gain, self.unfound / mass) < negligible):
-                return
-        if logic.monotone and self.levels and (self.family is None or self.family.count <= MAX_MERGED):
+            enough = family.complete or (mass > 0 and max(self.last_gain, unfound / mass) < negligible)
+            if family.complete or (enough and self._leaves_little(unfound, hidden * min(mass, 1))):
+                break
+        if family and not family.complete and (not self._learned or self._merged(family)):
+            self.unfound = unfound
+        if not enough and isinstance(logic, Function):
+            self._try_smallest(self.run.budget(work / 2))
+        if enough or not logic.monotone or (self.family and (self.family.complete or self.family.count > MAX_MERGED)):
+            return
+        if self.levels:
             self._learn(self.levels, self.run.budget(work), negligible)
+
+    def _leaves_little(self, unfound: float, allowed: float) -> bool:
+        if allowed == math.inf or self.levels is None:
+            return True
+        return replace(self.blind_spot(allowed), unfound=unfound).samples_needed() <= POPULATIONS * LANES
+
+    def _try_smallest(self, budget: Budget) -> None:
+        """Trial by probability is held up by the many sets of likely components, and may never reach unlikely pairs."""
+        logic = self.problem.logic
+        families = [family for _, family in deepening(logic, np.ones(logic.size, np.intc), 1, budget)]
+        if families and families[-1].complete:
+            self._keep(families[-1])
+        elif families:
+            self._merged(families[-1])
+
+    def _merged(self, family: CutFamily) -> bool:
+        """Add its sets to the family, if they are few enough."""
+        sets = family.listed(self.run.budget()) if family.count <= MAX_MERGED else None
+        return sets is not None and self._unite(sets.lists())
+
+    def _unite(self, cuts: list[list[int]]) -> bool:
+        if self.family and self.family.count > MAX_LISTED:
+            return False
+        known = self.family.listed(self.run.budget()) if self.family else SetList.of([])
+        if known is None:
+            return False
+        order = np.arange(self.problem.size, dtype=np.intc)
+        family = CutFamily.minimal_of(SetList.of(known.lists() + cuts), order, False, self.run.budget())
+        if family is not None:
+            self._keep(family, learned=True)
+        return family is not None
 
     def _learn(self, levels: Levels, budget: Budget, negligible: float) -> None:
         """Shrink failed states that the family does not explain to cut sets, for as long as that pays."""
@@ -105,14 +157,12 @@ class CutSearch:
             paying, self._rest = self.mass - before > rest / 5, rest
 
     def _add(self, states: Words, budget: Budget) -> None:
-        problem, known = self.problem, self.family and self.family.listed(self.run.budget())
-        structure, cuts = problem.logic.stepper(), known.lists() if known else []
+        problem, cuts = self.problem, []
+        structure = problem.logic.stepper()
         lanes = np.unpackbits(states.view(np.uint8), axis=1, bitorder="little").T[: LANES // 2]
         for state in lanes[self.run.generator().permutation(len(lanes))]:
             failed = np.flatnonzero(state).astype(np.intc)
             if (cut := structure.shrink(failed[np.argsort(problem.q[failed])], True, budget)) is None:
                 break
             cuts.append(cut.tolist())
-        order = np.arange(problem.size, dtype=np.intc)
-        if family := CutFamily.minimal_of(SetList.of(cuts), order, False, self.run.budget()):
-            self._keep(family)
+        self._unite(cuts)

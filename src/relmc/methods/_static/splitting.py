@@ -10,6 +10,7 @@ from relmc._engine.plan import LANES, Recipe, Source
 from relmc._engine.run import Run
 from relmc._types import Floats, Ints, Words
 from relmc.methods._base import Method, check_count
+from relmc.methods._static.blind_spot import BlindSpot
 from relmc.methods._static.problem import Static
 from relmc_c.splitting import Splitting as Kernel
 
@@ -17,7 +18,7 @@ START = 0.2  # the probability of failure at the first level
 SURVIVAL = 0.35  # from one level to the next
 BALANCE = 0.6  # the effective share of the population after reweighting
 ACCEPTANCE = 0.4  # of a move
-FOUNDERS = 10  # states of a failure mode, over all populations, that make it likely to survive
+POPULATIONS = 8  # the fewest that give a variance, where splitting finds only a remainder
 MAX_TRIES = 256
 MAX_LEVELS = 5000
 
@@ -47,20 +48,6 @@ class Levels:
     @property
     def probability(self) -> float:
         return float(self.probabilities[-1])
-
-    def blind_spot(self, samples: int) -> float:
-        """The largest probability that a failure mode could have and still be lost.
-
-        A cut set of probability p has p**b at heat b. If that is too small a share of the failures at some level for
-        any of the samples to hold it, no later level can find it.
-        """
-        warm = self.heats > 0
-        shares = np.minimum(FOUNDERS * self.probabilities[warm] / samples, 1)
-        return float((shares ** (1 / self.heats[warm])).max())
-
-    def samples_to_see(self, probability: float) -> float:
-        """The inverse of `blind_spot`."""
-        return float((FOUNDERS * self.probabilities / max(probability, 1e-300) ** self.heats).max())
 
 
 def _slopes(problem: Static) -> Floats:
@@ -137,12 +124,12 @@ def splitting_source(
     levels: Levels,
     family: CutFamily | None,
     scale: float,
-    unfound: float,
+    blind_spot: BlindSpot,
     population: int | None = None,
 ) -> Source:
     """Its scores are P(failed, by no set of the family), P(failed by one), and both.
 
-    `scale` is a rough P(failed), and no cut set that has not been found is likelier than `unfound`.
+    `scale` is a rough P(failed).
     """
     # The product over the levels is skewed unless the population is large beside their number.
     passes = math.ceil(population / LANES if population else len(levels.heats) / 40)
@@ -151,9 +138,11 @@ def splitting_source(
     return Source(
         Recipe(Kernel, problem.structure, *arguments),
         passes * (levels.work + (6 * len(family.rows) * len(levels.heats) if family else 0)),
+        # Not a bound: a state of the last level weighs about P(failed), or twice that where strata are kept level.
+        # Heavier ones come from modes that were scarce at an earlier level, which the blind spot allows for.
         ceiling=2 * max(scale, levels.probability),
         width=3,
         samples_per_draw=passes * LANES,
-        min_draws=8 if family else 32,
-        blind_spot=lambda samples: min(unfound, levels.blind_spot(samples)),
+        min_draws=POPULATIONS if family else 4 * POPULATIONS,
+        blind_spot=blind_spot,
     )

@@ -71,6 +71,7 @@ def union_source(problem: Static, chooser: Recipe, family: CutFamily | None, tot
     counter = family and Recipe(family.kernel)
     recipe = Recipe(UnionKernel, problem.structure, chooser, counter, problem.q, total, **options)
     cost = problem.state_cost + 40 + (min(len(family.rows), 5000) / 20 if family else 0)
+    # The set drawn has failed, so W is at least 1.
     return Source(recipe, cost, ceiling=total, granule=LANES)
 
 
@@ -101,6 +102,8 @@ def plan_union(method: Union, problem: Static, run: Run) -> Plan:
         family, sets = listed_cuts(true.logic, method.max_cut_sets, method.name, run)
         weights, least_count = sets.products(drawn.q), 1
     total = float(weights.sum())
+    if method.tilt is not None and ((weights == 0) & (sets.products(true.q) > 0)).any():
+        raise OptionError("the tilted probabilities are so small that some cut sets would never be drawn; raise them")
     if not total:
         return Plan.known(method.name, 0.0, reason="every cut set's probability is under 1e-308")
     if method.stratified:
@@ -156,5 +159,6 @@ def plan_coverage(method: Coverage, problem: Static, run: Run) -> Plan:
     notes = {"cut_sets": len(sets), "d1": d1, "d2": d2}
     if not d2:
         return Plan.known(method.name, d1, **notes)
+    # Both sets of the pair drawn have failed, so the coverage is at least 2.
     source = replace(union_source(problem, chooser, family, 2 * d2), ceiling=d2)
     return Plan(method.name, [source], lambda parts: -parts[0] + d1, notes)
