@@ -43,8 +43,8 @@ def run(line, status=0):
         ("khr|1000 h|thousand hours", "time", 1000),
         ("min", "time", Fraction(1, 60)),
         ("/h|1/h|h-1|h⁻¹|hr^-1|per hour|failures per operating hour", "rate", 1),
-        ("f/yr|per year|1/a|p.a.|occ./yr|failures/unit-year|yr\u22121", "rate", Fraction(1, 8760)),
-        ("% per year|%/y|per 100 years|percent per annum", "rate", Fraction(1, 876_000)),
+        ("f/yr|#/yr|times per year|per year|1/a|p.a.|occ./yr|failures/unit-year|yr\u22121", "rate", Fraction(1, 8760)),
+        ("% per year|per year, %|%/y|per 100 years|percent per annum", "rate", Fraction(1, 876_000)),
         ("FIT|FITs|per 10^9 h|1e-9/h|per billion hours", "rate", Fraction(1, 10**9)),
         ("FPMH|/Mh|per 10⁶ h|per 106 hours|E-6/h|10-6/h|x10^-6 h^-1|per 1,000,000 h", "rate", Fraction(1, 10**6)),
         ("%/1000 h", "rate", Fraction(1, 10**5)),
@@ -126,6 +126,12 @@ def test_times_with_units_in_the_command():
     assert "at time 87600 h:" in run("unavailability hours.toml --time 10y").stdout
     assert "--time-unit" in run("unavailability bare.toml --time 10y", 2).stderr
     assert "both ends" in run("unavailability hours.toml --time 1:10y:10", 2).stderr
+
+
+def test_answers_that_are_times_or_frequencies_name_their_unit():
+    assert "Mean lifetime of hours: 3000 h (" in run("lifetime hours.toml").stdout
+    found = json.loads(run("unavailability bare.toml --time-unit d --frequency --json").stdout)
+    assert (found["value"], found["unit"], found["time_unit"]) == (pytest.approx(1 / 3007), "1/d", "d")
 
 
 def test_results_show_their_units():

@@ -50,8 +50,9 @@ MULTIPLES = {
 }
 # What is counted, and what it is counted over, changes no number.
 FILLER = re.compile(
-    r"in|of|x|no|number|f|fr|occ|op|cct|operating|operational|running|calendar|service|reactor|fraction|dimensionless"
-    r"|(fail|failure|fault|outage|trip|event|occurrence|interruption|repair|unit|item|component|device|drive|circuit)s?"
+    r"in|of|x|#|no|number|times|f|fr|occ|op|cct|operating|operational|running|calendar|service|reactor|fraction|dimensionless"
+    r"|(fail|failure|fault|outage|trip|event|occurrence|interruption|breakdown|repair)s?"
+    r"|(unit|item|component|device|drive|disk|circuit|line)s?"
 )
 DEMANDS = re.compile(r"dem|demands?|starts?")
 SHORTHANDS = {
@@ -152,6 +153,8 @@ def parse_unit(text: str) -> Unit | None:
             if side is below or not above:
                 return None
             below.append(above.pop())
+        elif token == "%":  # wherever it stands, as in "per year, %"
+            above.append(token)
         elif not FILLER.fullmatch(token):
             side.append(token)
     top, bottom = _product(above), _product(below)
@@ -189,7 +192,7 @@ def _product(tokens: list[str]) -> _Product | None:
 
 
 def _quotient(top: _Product, bottom: _Product) -> Unit | None:
-    if bottom.percent or (top.percent and top.factor != 1):  # "95%" is a level of confidence, and no unit
+    if top.percent and top.factor != 1:  # "95%" is a level of confidence, and no unit
         return None
     if not re.fullmatch("1|100+", str(max(top.factor, 1 / top.factor))):  # a footnote, a date or "5 years" of data
         return None

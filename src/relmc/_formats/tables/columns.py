@@ -172,7 +172,7 @@ def _by_company(columns: list[Column]) -> None:
         "sigma": "mu" in roles,
         "mission_time": bool(roles & (FAILURES - {"probability", "reliability"})),
         "length": per_length,
-        "value": not roles & (FAILURES - {"value"}),
+        "value": not roles & (FAILURES - {"value", "sigma"}),
     }
     # With no scale beside it, beta is a common-cause factor.
     beta_is_shape = "scale" in roles or {"mttf", "distribution"} <= roles

@@ -102,7 +102,7 @@ EFFECTS = [
     ),
     Effect(
         r"\b(qty|quantity|count|multiplicity|copies|pcs|pieces)\b|^(n|units|circuits|channels)$"
-        r"|\b(number|num|no|nr) (off?|required|installed|used|units|circuits)\b",
+        r"|\b(number|num|no|nr) (off?|required|installed|used|units|circuits)\b|how many|\bin (series|parallel)",
         f"is a number of like parts, {CANNOT}; make each a component, or give the values of them all together. "
         "The size of a sample can be set aside",
         _any,
@@ -124,8 +124,8 @@ EFFECTS = [
         f"is a delay, {CANNOT}; give the whole of the down time as the MTTR",
     ),
     Effect(
-        r"\bpi ?[a-z]{0,2}\b|factor|multiplier|duty|derating|mode (ratio|fraction|share|distribution|%)|dangerous %"
-        r"|% dangerous",
+        r"\bpi ?[a-z]{0,2}\b|factor|multiplier|duty|derating|mode (ratio|fraction|share|distribution|%)"
+        r"|dangerous (%|fraction)|(%|fraction) dangerous",
         f"is a factor, {CANNOT}; give the rate with all its factors applied",
         neutral=1,
     ),

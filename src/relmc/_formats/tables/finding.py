@@ -13,17 +13,18 @@ from typing import NamedTuple
 from relmc._errors import some
 from relmc._formats.problems import Place, Problems
 from relmc._formats.source import Reading
-from relmc._formats.tables.cells import Formula, Row
+from relmc._formats.tables.cells import Cell, Formula, Row
 from relmc._formats.tables.columns import Wishes
 from relmc._formats.tables.headers import LONGEST, squeezed
 from relmc._formats.tables.numbers import is_blank, is_number
-from relmc._formats.tables.roles import KINDS
+from relmc._formats.tables.roles import KINDS, VALUES
 from relmc._formats.tables.sheets import Sheet
 from relmc._formats.tables.table import Table
 from relmc._units import Unit, parse_unit
 
 HEADER_WITHIN = 50  # rows that are not empty
 MAX_COLUMNS = 16_384
+NUMBER_IN_UNIT = re.compile(r"(?i)(1|10[-^]\S+|1e\S+) ?(/|per|h)")  # as in "1/h" and "1e6 h"
 # In a title or a comment, as in "all rates in FIT" and "failures per million hours".
 UNIT_IN_PROSE = re.compile(
     r"\b(?:FITs?|FPMH)\b|(?i:(?:\bper\b|\bin\b|\b(?:1|f|failures) ?/|(?<=[(\[]))[^,;:()\[\]]{1,40})"
@@ -85,7 +86,7 @@ def find_table(sheets: Sequence[Sheet], layout: Layout, reading: Reading) -> Tab
     data = _data(best.rest, header, best.sheet, comments, reading.problems)
     first, below = list(islice(data, 1)), list[str]()
     if first and _holds_units(first[0], header, wishes):
-        header, below = _two_rows(header, first.pop())
+        header, below = _two_rows(header, first.pop(), wishes)
     table = Table(
         replace(best.sheet, rows=chain(first, data)), header, layout.roles, reading, below=below, claims=layout.claims
     )
@@ -129,26 +130,39 @@ def _data(rows: Iterator[Row], header: Row, sheet: Sheet, comments: list[Row], p
 
 
 def _holds_units(row: Row, header: Row, wishes: Wishes) -> bool:
-    """Whether the row below the header is its second half: it has no name, no ends and no numbers."""
+    """Whether the row below the header is its second half: it has no numbers, and either a unit or no name."""
+    has_name = has_unit = False
     for index, cell in enumerate(row.cells):
-        title = header.at(index)
-        if cell == title:  # merged
+        if cell == (title := header.at(index)):  # merged
             continue
-        names_a_row = wishes.roles_in([title]) - KINDS.keys() and squeezed(title) != "description"
-        if isinstance(cell, Formula) or (names_a_row and squeezed(cell) not in ("", "unit", "units")):
+        if isinstance(cell, Formula) or (is_number(cell) and not NUMBER_IN_UNIT.match(str(cell))):
             return False
-        if is_number(cell) and not re.match(r"(1|10[-^]\S+|1e\S+) ?(/|per|h)", str(cell).lower()):
-            return False
-    return True
+        roles = wishes.roles_in([title])
+        has_name |= _names_rows(title, wishes) and squeezed(cell) not in ("", "unit", "units")
+        has_unit |= bool(roles & (VALUES - {"value"})) and not is_number(cell) and _is_unit(str(cell))
+    return has_unit or not has_name
 
 
-def _two_rows(header: Row, second: Row) -> tuple[Row, list[str]]:
+def _names_rows(title: Cell, wishes: Wishes) -> bool:
+    return bool(wishes.roles_in([title]) - KINDS.keys())
+
+
+def _is_unit(text: str) -> bool:
+    unit = None if is_blank(text) else parse_unit(text)
+    return unit is not None and (unit.percent or unit.kind != "number")
+
+
+def _two_rows(header: Row, second: Row, wishes: Wishes) -> tuple[Row, list[str]]:
     """A title also stands over the untitled columns after it, as over "lower, mean, upper"."""
     titles, below = list[str](), list[str]()
     for index in range(max(len(header.cells), len(second.cells))):
         title, cell = str(header.at(index)), str(second.at(index))[:LONGEST]
         cell = cell[1:-1] if re.fullmatch(r"\([^()]*\)|\[[^][]*\]", cell) else cell
-        said = "" if cell == title or is_blank(cell) or squeezed(cell) in ("unit", "units") else cell
+        said = (
+            ""
+            if cell == title or is_blank(cell) or _names_rows(title, wishes) or squeezed(cell) in ("unit", "units")
+            else cell
+        )
         titles.append(titles[-1] if not title and said and below and below[-1] else title)
         below.append(said)
     return header._replace(cells=list(titles)), below

@@ -58,16 +58,14 @@ TWO_READINGS = {
     "r": ("reliability", "failure_rate"),
     "rate": ("failure_rate", "repair_rate"),
 }
+COUNTS = "f fr failures faults outages trips breakdowns interruptions outagerate forcedoutagerate triprate"
 # Headers that have a role only with a unit of this kind.
 BY_UNIT: dict[tuple[str, Kind], str] = {
     ("r", "time"): "mttr",
     ("repair", "time"): "mttr",
     ("u", "probability"): "probability",
     ("downtime", "probability"): "probability",
-    **{
-        (spelling, "rate"): "failure_rate"
-        for spelling in ("f", "fr", "failures", "faults", "outages", "trips", "outagerate", "forcedoutagerate")
-    },
+    **{(spelling, "rate"): "failure_rate" for spelling in COUNTS.split()},
 }
 # Words that may stand beside a spelling, and what they add to it.
 QUALIFIERS = {

@@ -52,8 +52,8 @@ class Table:
             attach_units(self._all, place)
             self._read = [column for column in self._all if column.role]
             self._measures = Measures(self._read, sheet.delimiter, place, reading)
-        except ModelError:
-            self._refuse_what_cannot_be_held(place)
+        except ModelError as error:
+            self._add_unused_to(error, place)
             raise
         self.columns = {column.role: column for column in reversed(self._read) if column.role}
         self.has_behaviours = bool(self.columns.keys() & VALUES)
@@ -114,13 +114,19 @@ class Table:
                 self._reading.problems.add(self.place(row).error(effect.refusal(column, self._read), name))
                 del self._effects[column]
 
-    def _refuse_what_cannot_be_held(self, place: Place) -> None:
-        """This goes before a fault in the header, since mending that would be of no use."""
-        read = [column for column in self._all if column.role]
+    def _add_unused_to(self, fault: ModelError, place: Place) -> None:
+        """A column that cannot be held goes before a fault in the header, since mending that would be of no use."""
+        read, unknown = [column for column in self._all if column.role], []
         for column in self._all:
             effect = None if column.role or column.aside else effect_of(column, read, False)
-            if effect and not effect.is_guess and any(effect.acts(text, TIMED) for text in column.texts):
+            if effect is None or not any(effect.acts(text, TIMED) for text in column.texts):
+                continue
+            if effect.is_guess:
+                unknown.append(column.header)
+            else:
                 self._reading.problems.add(place.error(effect.refusal(column, read)))
+        if unknown:
+            fault.cause += f". Besides, {some(unknown)} cannot be understood"
 
     def _numbers(self, row: Row) -> list[Cell]:
         return [row.at(column.index) for column in self._read if column.role in (*KINDS, "unit", "distribution")]
