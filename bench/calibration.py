@@ -10,13 +10,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import tame
-from awkward import lives, missions, plants
+from awkward import lives, missions, plants, static
 from scipy.stats import binom
 from timing import announce, table
 
 import relmc
 
-ROWS = {**tame.ROWS, **lives.ROWS, **missions.ROWS, **plants.ROWS}
+FAMILIES = {"tame": tame, "static": static, "lives": lives, "missions": missions, "plants": plants}
+ROWS = {f"{family}: {label}": draw for family, module in FAMILIES.items() for label, draw in module.ROWS.items()}
 CONFIDENCE = 0.95
 REL_ERROR = 0.05
 FALSE_ALARM = 1e-3  # the chance that a row of honest intervals is found wanting

@@ -48,7 +48,15 @@ def forms(name, shapes):
         yield "newer, cut off", stats.truncate(newer, lb=median) - median, upper
 
 
-def faults(law, mean):
+def quantiles(law):
+    try:
+        times = law.ppf(LEVELS) if hasattr(law, "ppf") else law.icdf(LEVELS)
+    except TypeError:
+        return None
+    return times if np.isfinite(times).all() else None
+
+
+def faults(law, mean, times):
     model = relmc.Model(ONE, law)
     exact = relmc.mean_lifetime(model, max_time=SECONDS, rng=1)
     low, high = exact.interval
@@ -61,7 +69,6 @@ def faults(law, mean):
         yield f"the mean is {mean:.9g}, not {exact.value:.9g} in [{low:.9g}, {high:.9g}]"
     elif not exact.converged:
         print(f"  the mean is not converged: {exact}")
-    times = law.ppf(LEVELS) if hasattr(law, "ppf") else law.icdf(LEVELS)
     sampled = relmc.unreliability(model, times, method="direct", samples=SAMPLES, max_time=SECONDS, rng=1)
     for level, estimate in zip(LEVELS, sampled, strict=True):
         if estimate.samples and abs(estimate.value - level) > SIGMAS * math.sqrt(
@@ -81,9 +88,12 @@ def main():
             continue
         for form, law, mean in forms(name, shapes):
             print(f"{name}, {form}", flush=True)
+            if (times := quantiles(law)) is None:
+                print("  SciPy itself gives no quantiles for it")
+                continue
             try:
                 with np.errstate(all="ignore"):
-                    found = list(faults(law, mean))
+                    found = list(faults(law, mean, times))
             except relmc.RelmcError as error:
                 found = [f"refused: {error}"]
             tried += 1

@@ -96,4 +96,4 @@ def against_exact(method, case, rng):
     return partial(question, model, *arguments, method=method), question(model, *arguments, method="exact").value
 
 
-ROWS = {f"tame: {label}, `{method}`": partial(against_exact, method, case) for label, method, case in CASES}
+ROWS = {f"{label}, `{method}`": partial(against_exact, method, case) for label, method, case in CASES}

@@ -1,7 +1,7 @@
 """The union estimator over failure modes: events of known probability, one of which holds in every failed state.
 
 A mode is drawn by its probability, and a state within it. If that state has failed, it scores the sum of the modes'
-probabilities over the number that hold. No mode can be lost, and no score exceeds that sum (Karp and Luby, 1983).
+probabilities over the number that hold. No mode can be lost, and no score exceeds that sum.
 """
 cimport cython
 from libc.stdint cimport int64_t

@@ -95,13 +95,13 @@ def early_failures(rng):
 
 ROWS = {
     **{
-        f"lives: mean with mixtures and heavy tails, `{method}`": partial(mean_life, method=method)
+        f"mean with mixtures and heavy tails, `{method}`": partial(mean_life, method=method)
         for method in ("auto", "direct", "multilevel")
     },
     **{
-        f"lives: cost of an early failure, `{method}`": partial(cost_of_early_failure, method=method)
+        f"cost of an early failure, `{method}`": partial(cost_of_early_failure, method=method)
         for method in ("auto", "direct", "crude")
     },
-    "lives: quantiles near a step": quantiles,
-    "lives: early failures": early_failures,
+    "quantiles near a step": quantiles,
+    "early failures": early_failures,
 }

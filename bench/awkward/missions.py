@@ -57,7 +57,7 @@ def average(rng, *, declared, method="auto"):
 
 
 ROWS = {
-    "missions: declared outages and tests": partial(average, declared=True),
-    "missions: the same, undeclared": partial(average, declared=False),
-    "missions: the same, by `direct`": partial(average, declared=False, method="direct"),
+    "declared outages and tests": partial(average, declared=True),
+    "the same, undeclared": partial(average, declared=False),
+    "the same, by `direct`": partial(average, declared=False, method="direct"),
 }

@@ -121,13 +121,13 @@ def schedules(rng):
 
 
 ROWS = {
-    "plants: times over many decades": many_decades,
-    "plants: the same, by `auto`": partial(many_decades, method="auto"),
-    "plants: the same, by `weighted`": partial(many_decades, questions=["point", "first"], method="weighted"),
-    "plants: rare long repairs": long_repairs,
-    "plants: bursts of failures": bursts,
-    "plants: spares that seldom run": idle_spares,
-    "plants: small cascades": small_cascades,
-    "plants: a cascade in a large plant": cascades_in_large_plants,
-    "plants: fixed schedules": schedules,
+    "times over many decades": many_decades,
+    "the same, by `auto`": partial(many_decades, method="auto"),
+    "the same, by `weighted`": partial(many_decades, questions=["point", "first"], method="weighted"),
+    "rare long repairs": long_repairs,
+    "bursts of failures": bursts,
+    "spares that seldom run": idle_spares,
+    "small cascades": small_cascades,
+    "a cascade in a large plant": cascades_in_large_plants,
+    "fixed schedules": schedules,
 }

@@ -2,7 +2,7 @@
 
 Let a mode have probability at most e at heat b, and let none of its cut sets be likelier than u. Its true probability
 is then at most
-- e ** (1 / b), if the system is monotone, however many cut sets the mode has (Grimmett, Percolation, theorem 2.38);
+- e ** (1 / b), if the system is monotone, however many cut sets the mode has;
 - e * u ** (1 - b) * c, where c is the most that the working components can add to a state's likelihood ratio.
 In a large system c is vast and the first bound needs too many samples. It is then assumed that c is 1, which is so if
 the mode's cut sets seldom fail together: at heat b, e / u ** b of them could hide, and not just one.
