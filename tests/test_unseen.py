@@ -171,3 +171,15 @@ def test_long_missions_name_their_shortcut():
     for question, word in [(relmc.unreliability, "exponential"), (relmc.unavailability, "steady")]:
         estimate = question(model, 1e7, method="failure-biasing", rel_error=0.1, rng=1)
         assert any(word in assumption for assumption in estimate.diagnostics["assumptions"])
+
+
+def test_a_custom_system_is_proved_monotone_or_said_to_be_taken_so():
+    def mended_in_one_state(states):
+        return (states.sum(axis=1) >= 2) & ~(states == (np.arange(14) % 3 == 0)).all(axis=1)
+
+    with pytest.raises(relmc.ModelError, match="not monotone"):
+        relmc.unreliability(relmc.Model(relmc.Custom(mended_in_one_state, range(14)), relmc.Exponential(1)), 0.5)
+    model = relmc.Model(relmc.Custom(lambda states: states.all(axis=1), range(2)), relmc.Exponential(1))
+    assert relmc.mean_lifetime(model).exact
+    sampled = relmc.mean_lifetime(model, method="direct", rel_error=0.05, rng=1)
+    assert "Assumed: Custom is taken to be monotone." in sampled._repr_html_()

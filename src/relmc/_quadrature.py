@@ -22,6 +22,7 @@ LONGEST = 690.0  # the logarithm of the longest time looked at
 NEGLIGIBLE = 1e-14  # a share of an area that is left out
 
 Function = Callable[[Floats], Floats]
+Endings = tuple[type[Exception], ...]
 
 
 @cache
@@ -80,10 +81,17 @@ class Panels:
         return np.asarray(chebval(np.clip(inside, -1, 1), self.series[panel].T, tensor=False))
 
 
-def fit(function: Function, breaks: ArrayLike, tolerance: float = TOLERANCE, max_points: float = MAX_POINTS) -> Panels:
+def fit(
+    function: Function,
+    breaks: ArrayLike,
+    tolerance: float = TOLERANCE,
+    max_points: float = MAX_POINTS,
+    until: Endings = (),
+) -> Panels:
     """Panels from the first break to the last, halved until their errors are small beside the integral.
 
-    The function is not negative. If the points run out first, the panels' errors say how far the fit got.
+    The function is not negative. If the points run out first, or it raises one of `until` during a halving, the
+    panels' errors say how far the fit got.
     """
     edges = distinct(breaks)
     panels = Panels.of(function, edges[:-1], np.diff(edges))
@@ -98,7 +106,10 @@ def fit(function: Function, breaks: ArrayLike, tolerance: float = TOLERANCE, max
         if not error > tolerance * total or only_noise or spent > max_points:
             break
         starts, halves = panels.starts[rough], panels.widths[rough] / 2
-        panels = panels[~rough] + Panels.of(function, np.append(starts, starts + halves), np.tile(halves, 2))
+        try:
+            panels = panels[~rough] + Panels.of(function, np.append(starts, starts + halves), np.tile(halves, 2))
+        except until:
+            break
         last_error = error
     return panels[np.argsort(panels.starts)]
 
@@ -120,7 +131,7 @@ class Area:
         return float(self.panels.parts[later].sum()) + self.remainder
 
 
-def area_under(survival: Function, knots: Iterable[float]) -> Area:
+def area_under(survival: Function, knots: Iterable[float], until: Endings = ()) -> Area:
     """The mean of a time, from a survival function that is smooth but for the knots."""
     outer = LONGEST ** np.linspace(0.55, 1, 8)
     logs = np.concatenate([-outer[::-1], np.arange(-33, 34, 3), outer])
@@ -139,5 +150,5 @@ def area_under(survival: Function, knots: Iterable[float]) -> Area:
     matters = np.flatnonzero(surviving[:-1] * np.exp(logs[1:]) > NEGLIGIBLE * areas.max())
     low, high = logs[matters[0]], logs[matters[-1] + 1]
     breaks = [point for point in [*logs, *(math.log(knot) for knot in knots if knot > 0)] if low <= point <= high]
-    panels = fit(lambda s: np.exp(s) * survival(np.exp(s)), breaks)
+    panels = fit(lambda s: np.exp(s) * survival(np.exp(s)), breaks, until=until)
     return Area(remainder + float(panels.parts.sum()), float(panels.errors.sum()), panels, remainder)

@@ -43,8 +43,9 @@ class Result:
 class Estimate(Result):
     """A value with an interval that holds the truth with probability `confidence`.
 
-    `exact` says that no sampling was involved, `converged` that the accuracy or the samples asked for were reached
-    and that nothing casts doubt on the interval. `method` is what ran, and passing `seed` as `rng` replays the run.
+    `exact` says that the value is right to the digits printed, `converged` that the accuracy or the samples asked for
+    were reached and that nothing casts doubt on the interval; `diagnostics` has any "doubt" and "assumptions".
+    `method` is what ran, and passing `seed` as `rng` replays the run.
     `convergence` holds (samples, value, low, high) after each round. The value is NaN if time ran out before the
     first sample. `time_unit` is the model's, if it has one, and `unit` that of the value: "h" for a time, "1/h" for a
     frequency, and None for a probability.

@@ -81,9 +81,12 @@ def sentence(estimate: Estimate) -> str:
     return f"{value}, {percent(estimate.confidence)} interval {interval} ({said})" if interval else f"{value} ({said})"
 
 
-def _replay(estimates: Sequence[Estimate]) -> list[str]:
+def _closing_notes(estimates: Sequence[Estimate]) -> list[str]:
+    """What the answers rest on, and what replays them."""
+    used = dict.fromkeys(text for estimate in estimates for text in estimate.diagnostics.get("assumptions", ()))
     seeds = {estimate.seed for estimate in estimates if estimate.samples}
-    return [f"Seed {seeds.pop()} replays this run."] if len(seeds) == 1 else []
+    replay = [f"Seed {seeds.pop()} replays this run."] if len(seeds) == 1 else []
+    return [*(f"Assumed: {text}." for text in used), *replay]
 
 
 def _details(estimate: Estimate) -> tuple[list[Grid], list[str]]:
@@ -100,7 +103,7 @@ def _details(estimate: Estimate) -> tuple[list[Grid], list[str]]:
     for key, opening in (("reason", "Method: "), ("note", "Note: "), ("doubt", "Doubt: ")):
         if key in known and (key != "reason" or not estimate.exact):
             notes.append(f"{opening}{known[key]}.")
-    return grids, notes + _replay([estimate])
+    return grids, notes + _closing_notes([estimate])
 
 
 def multilevel_rows(estimate: Estimate) -> list[Mapping[str, float]]:
@@ -129,7 +132,7 @@ def _estimates_grid(entries: Sequence[Labelled], quantity: str = "value") -> Gri
 
 
 def estimates_report(title: str, entries: Sequence[Labelled]) -> Report:
-    return Report(title, [_estimates_grid(entries)], _replay([estimate for _, estimate in entries]))
+    return Report(title, [_estimates_grid(entries)], _closing_notes([estimate for _, estimate in entries]))
 
 
 def _more(shown: int, total: int) -> list[str]:
@@ -170,7 +173,7 @@ def _importance(importance: Importance, count: int) -> Report:
     ]
     grid = Grid(["component", "probability", "criticality", "Fussell-Vesely", "Birnbaum", "RAW", "RRW"], rows)
     notes = [f"Failure probability: {sentence(importance.estimate)}", *_more(len(rows), len(importance))]
-    return Report("Importance", [grid], notes + _replay([importance.estimate]))
+    return Report("Importance", [grid], notes + _closing_notes([importance.estimate]))
 
 
 def _comparison(comparison: Comparison) -> Report:
@@ -193,7 +196,7 @@ def _comparison(comparison: Comparison) -> Report:
     if comparison.skipped:
         notes.append(f"Not applicable: {', '.join(comparison.skipped)}.")
     title = f"Methods for the {comparison.question.replace('_', ' ')}"
-    return Report(title, [Grid(headers, rows)], notes + _replay([trial.estimate for trial in comparison]))
+    return Report(title, [Grid(headers, rows)], notes + _closing_notes([trial.estimate for trial in comparison]))
 
 
 def polynomial_points(polynomial: Polynomial, at: Sequence[float]) -> list[Labelled]:
@@ -213,4 +216,4 @@ def _polynomial(polynomial: Polynomial, count: int, at: Sequence[float]) -> Repo
     rows = [[str(k), share(mass, k), share(total, k)] for k, (mass, total) in steps[:count]]
     grids = [_estimates_grid(points, "failure probability"), Grid(["failures", "signature", "cumulative"], rows)]
     title = f"Reliability polynomial over {polynomial.size:,} components that each fail with probability q"
-    return Report(title, grids, _more(len(rows), len(steps)) + _replay([points[0][1]]))
+    return Report(title, grids, _more(len(rows), len(steps)) + _closing_notes([points[0][1]]))

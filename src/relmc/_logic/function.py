@@ -11,6 +11,8 @@ from relmc._logic.reduction import Reduction
 from relmc._types import Bools, Ints
 from relmc_c import custom as kernel
 
+STATES_AT_ONCE = 1 << 14
+
 
 class Function(Logic):
     """The function sees the state `fixed`, with input j written at `places[j]`."""
@@ -52,6 +54,16 @@ class Function(Logic):
         if not len(free) or (self._monotone and ends[0] == ends[1]):
             return Reduction(constant(0, bool(ends[0])), self.size, [])
         return Reduction(logic, self.size, free.tolist())
+
+    def prove_monotone(self) -> None:
+        """From the whole truth table, so for few inputs only."""
+        states = 1 << self.size
+        starts = range(0, states, STATES_AT_ONCE)
+        table = np.concatenate([self.truth_table(start, min(start + STATES_AT_ONCE, states)) for start in starts])
+        for bit in range(self.size):
+            works, fails = table.reshape(-1, 2, 1 << bit).swapaxes(0, 1)
+            if (works > fails).any():
+                raise complaint(None)
 
     def _check_monotone(self) -> None:
         """A spot check along fixed random orders; kernels check again wherever they change one component."""

@@ -5,21 +5,24 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from relmc import methods
+from relmc._diagrams.compile import MAX_ENUMERATED
 from relmc._engine.options import settle
-from relmc._engine.plan import Plan
+from relmc._engine.plan import Plan, assuming
 from relmc._engine.run import OutOfTime, Run
 from relmc._errors import AccuracyWarning, ModelError, ModelWarning, OptionError, suggestion, warn
+from relmc._logic.function import Function
 from relmc._model import Model
-from relmc._results import Curve, Estimate
+from relmc._results import Curve, Estimate, with_units
 from relmc._systems.base import System
 from relmc._systems.network import Network
 from relmc._types import real
 from relmc.methods import Method
+from relmc.methods._static.assumptions import MONOTONE
 
 Times = Sequence[float] | np.ndarray[Any, Any]
 _quiet = ContextVar("quiet", default=False)
@@ -61,6 +64,19 @@ def shaped(time: Any, times: Sequence[float], estimates: Sequence[Estimate], qua
     """An estimate for one time, and a curve for a sequence of them."""
     warn_if_unconverged(estimates)
     return Curve(tuple(times), tuple(estimates), quantity) if np.ndim(time) else estimates[0]
+
+
+def over_time(
+    model: Model, estimates: Sequence[Estimate], kind: Literal["time", "rate"] | None = None
+) -> list[Estimate]:
+    """Answers that follow failures in time, with their units. All of them lean on a `Custom` that is monotone."""
+    logic = model.system._logic
+    if isinstance(logic, Function) and logic.monotone:
+        if logic.size <= MAX_ENUMERATED and any(estimate.exact for estimate in estimates):
+            logic.prove_monotone()
+        else:
+            estimates = [replace(e, exact=False, diagnostics=assuming(e.diagnostics, MONOTONE)) for e in estimates]
+    return with_units(estimates, model.time_unit, kind)
 
 
 @contextmanager

@@ -12,7 +12,17 @@ from relmc._engine.plan import Plan
 from relmc._engine.run import Run
 from relmc._errors import MethodError, OptionError
 from relmc._model import Model
-from relmc._questions.asking import Times, answer, as_method, as_times, check_model, one_by_one, running, shaped
+from relmc._questions.asking import (
+    Times,
+    answer,
+    as_method,
+    as_times,
+    check_model,
+    one_by_one,
+    over_time,
+    running,
+    shaped,
+)
 from relmc._questions.probability import at_moment, in_the_limit, static_problem
 from relmc._questions.routes import offers, solve, solve_at
 from relmc._results import Curve, Estimate, with_units
@@ -152,4 +162,4 @@ def failure_frequency(
     chosen, times = as_method(method), as_times(time, forever=True)
     with running(options) as run:
         found = _averages(run, chosen, model, Measure.FAILURES, times)
-    return shaped(time, times, with_units(found, model.time_unit, "rate"), "failure frequency")
+    return shaped(time, times, over_time(model, found, "rate"), "failure frequency")

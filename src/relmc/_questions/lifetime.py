@@ -17,13 +17,14 @@ from relmc._questions.asking import (
     as_times,
     check_model,
     one_by_one,
+    over_time,
     running,
     shaped,
     warn_if_unconverged,
 )
 from relmc._questions.probability import solve_static, static_problem
 from relmc._questions.routes import needs_histories, offers, solve, solve_at
-from relmc._results import Curve, Estimate, with_units
+from relmc._results import Curve, Estimate
 from relmc._types import distinct
 from relmc.methods import _static
 from relmc.methods._base import Auto, Direct, Method, Simulation, applicable
@@ -105,7 +106,7 @@ def unreliability(
     problem, times = life_problem(model, chosen), as_times(time, forever=False)
     with running(options) as run:
         found = unreliability_at(run, chosen, problem, times)
-    return shaped(time, times, with_units(_never_falling(times, found), model.time_unit), "unreliability")
+    return shaped(time, times, over_time(model, _never_falling(times, found)), "unreliability")
 
 
 def mean_lifetime(
@@ -119,4 +120,4 @@ def mean_lifetime(
     with running(options) as run:
         found = solve(run, chosen, problem)
     warn_if_unconverged(found)
-    return with_units(found, model.time_unit, None if of else "time")[0]
+    return over_time(model, found, None if of else "time")[0]

@@ -14,9 +14,9 @@ from relmc._engine.reading import Reading, normal_quantile
 from relmc._engine.run import OutOfTime, Run
 from relmc._errors import OptionError
 from relmc._model import Model
-from relmc._questions.asking import answer, as_method, running, warn_if_unconverged
+from relmc._questions.asking import answer, as_method, over_time, running, warn_if_unconverged
 from relmc._questions.lifetime import is_static, life_problem, unreliability_at
-from relmc._results import Estimate, with_units
+from relmc._results import Estimate
 from relmc._types import Floats, real
 from relmc.methods import Analog, Auto, Crude, Direct, Method, Simulation, _life, _repair
 from relmc.methods._base import plan_with
@@ -51,7 +51,7 @@ def lifetime_quantile(
         else:
             estimate = _Search(run, chosen, problem, level).result()
     warn_if_unconverged([estimate])
-    return with_units([estimate], model.time_unit, "time")[0]
+    return over_time(model, [estimate], "time")[0]
 
 
 def _crossings(grid: Floats, curve: Reading, level: float) -> tuple[float, float, float]:

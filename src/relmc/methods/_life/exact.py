@@ -8,7 +8,7 @@ import numpy as np
 
 from relmc._diagrams.moments import WORKING, Solved
 from relmc._engine.plan import Plan
-from relmc._engine.run import Run
+from relmc._engine.run import OutOfTime, Run
 from relmc._quadrature import POINTS, area_under
 from relmc._types import Floats
 from relmc.methods._base import Auto, Exact, Simulation, integrated
@@ -42,7 +42,7 @@ def _life_law(problem: Lifetime, solved: Solved, run: Run) -> Callable[[Floats],
 
 def _mean(problem: Lifetime, law: Callable[[Floats], Floats]) -> Plan:
     """The integral of the reliability."""
-    area = area_under(lambda times: law(times)[WORKING], problem.knots)
+    area = area_under(lambda times: law(times)[WORKING], problem.knots, until=(OutOfTime,))
     if area.value == math.inf:
         return integrated(math.inf, 0)
     # An error in one component's survival moves the system's by no more, and only while the system may be alive.
