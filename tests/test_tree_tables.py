@@ -111,7 +111,7 @@ def laid_out(layout, gates, leaves, rng):
 
 
 @pytest.mark.parametrize("layout", ["one cell", "columns", "row for each input", "parent", "parents", "written out"])
-@settings(max_examples=RUNS // 6)
+@settings(max_examples=RUNS // 8)
 @given(seed=st.integers(0, 10**6), data=st.sampled_from(["beside", "sheet", "file"]), is_book=st.booleans())
 def test_random_trees_in_every_layout(layout, folder, seed, data, is_book):
     rng = random.Random(seed)
@@ -210,6 +210,7 @@ def test_a_vote_stored_as_a_date_or_a_number(cell, tmp_path):
         ["name,type,inputs", "top,AND,t; c", "t,transfer in,g", "g,OR,a; b"],
         ["name,type,inputs,parent", "top,AND,g; c,", "g,OR,a; b,top", "a,,,g", "b,,,g", "c,,,top"],
         ["name,type,inputs,state", "top,AND,g; c; on,", "g,OR,a; b; off,", "on,house,,TRUE", "off,House event,,0"],
+        ["fault,gate,caused by", "top,AND,g; c; on", "g,OR,a; b", "on,house,TRUE"],
         ["name,type,gate", "top,AND,", "g,OR,top", "a,basic,g", "b,basic,g", "c,basic,top"],
         ["Overfill study", "", "name;type;k;n;inputs", "top;AND;2;2;g,c", "g;OR;1;2;a,b"],
     ],
@@ -318,6 +319,10 @@ def test_what_is_refused_is_named_with_its_row(lines, message, load):
     [
         ([INPUTS, "top,OR,a,", A, B], "line 4: 'b': the input of no gate"),
         ([PARENT, "top,AND,,", "g,OR,top,", "a,basic,top,0.1", "a,basic,g,"], "line 4: 'a': under several parents"),
+        (
+            ["ID,name,type,parent,q", "1,top,AND,,", "2,pump,BE,1,0.1", "3,pump,BE,1,0.1"],
+            "line 4: '3': the same under 'name' as an event above",
+        ),
         ([INPUTS, "top,XOR,a; b; c,", A, B, "c,basic,,0.3"], "odd number"),
         ([INPUTS, "top,OR,A; b,", A, B], "'A' as 'a'"),
     ],

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from relmc._behaviours import Behaviour, Repairable
 from relmc._errors import ModelError, some
@@ -9,6 +10,7 @@ from relmc._formats.contents import Contents, basic_events, top_gates
 from relmc._formats.source import Reading
 from relmc._formats.tables.cells import Row
 from relmc._formats.tables.components import COMPONENTS
+from relmc._formats.tables.headers import squeezed
 from relmc._formats.tables.numbers import is_blank, is_number
 from relmc._formats.tables.roles import VALUES
 from relmc._formats.tables.sheets import Sheet
@@ -17,6 +19,8 @@ from relmc._formats.tables.trees_assembly import Assembly, Entry
 from relmc._formats.tables.trees_columns import EVENT, Survey, is_tree_header, surveys, table_with, tree_table
 from relmc._formats.tables.trees_inputs import loosely, possible_names
 from relmc._formats.tables.trees_kinds import NOTHING, STATES, Kind, read_count, read_kind, read_threshold
+
+IDENTIFYING = {"name", "event", "eventname", "basicevent", "tag", "label"}  # unlike a description or a model
 
 
 def tree_sheets(sheets: Sequence[Sheet], reading: Reading) -> list[Survey]:
@@ -35,7 +39,10 @@ def read_tree(file: str, trees: list[Survey], others: Sequence[Sheet], reading: 
     for table, survey in zip(tables, trees, strict=True):
         _check_spills(table, survey, {entry.name for entry in entries} | valued, reading)
     tree = assembly.tree(file)
-    behaviours = _behaviours([*tables, *data], basic_events(tree), reading)
+    events = basic_events(tree)
+    behaviours = _behaviours([*tables, *data], events, reading)
+    for table, survey in zip(tables, trees, strict=True):
+        _note_namesakes(table, survey, events, reading)
     for table in [*tables, *data]:
         for row in (row for row in table.rows if _values(table, row)):
             if (name := _name(table, row)) in tree._gates:
@@ -65,6 +72,8 @@ def _entries(table: Table, reading: Reading) -> list[Entry]:
         name, inputs, parents = _name(table, row), _texts(table, row, "inputs"), _texts(table, row, "parent")
         with reading.problems.catching(table.place(row), name or None):
             kind = _kind(table, row)
+            if kind.name == "house" and len(inputs) == 1 and loosely(inputs[0]) in STATES and kind.state is None:
+                kind, inputs = replace(kind, state=STATES[loosely(inputs[0])]), []
             if name:
                 entries.append(Entry(name, kind, inputs, parents, table.place(row)))
             elif kind != NOTHING or _values(table, row) or ((inputs or parents) and not entries):
@@ -111,6 +120,23 @@ def _check_spills(table: Table, survey: Survey, names: set[str], reading: Readin
                 "inputs in quotation marks"
             )
             reading.problems.add(table.place(row).error(cause, _name(table, row)))
+
+
+def _note_namesakes(table: Table, survey: Survey, events: set[str], reading: Reading) -> None:
+    """Where the IDs only number the rows, a repeated event has several, and would count as independent events."""
+    if EVENT not in table.columns:
+        return
+    own = table.columns[EVENT]
+    for index in survey.having("name"):
+        title, first = str(survey.header.at(index)), dict[str, str]()
+        for row in table.rows if squeezed(title) in IDENTIFYING else ():
+            name, other = _name(table, row), str(row.at(index))
+            if name in events and other and first.setdefault(other, name) != name:
+                cause = (
+                    f"the same under {title!r} as an event above, but taken as another; a repeated event has one "
+                    f"{own.header!r} in all its rows"
+                )
+                reading.notes.about(name, table.place(row), cause, doubtful=True)
 
 
 def _data_tables(sheets: Sequence[Sheet], entries: list[Entry], reading: Reading) -> Iterator[Table]:

@@ -23,7 +23,7 @@ EVENT = "gate_or_event"  # the role of the column of names, unless the user name
 _THING = "(gate|event|node|item|element)"
 _KEY = "(ids?|names?|no|numbers?|refs?|codes?|tags?|labels?)"
 PATTERNS = {
-    "inputs": rf"(gate|listof)?(inputs?|child(ren|s)?|operands?|causes?|subevents?|arguments?|args?|in(?=\d)|fedby)"
+    "inputs": rf"(gate|listof)?(inputs?|child(ren|s)?|operands?|causes?|subevents?|arguments?|args?|in(?=\d)|fedby|causedby)"
     rf"({_THING}s?)*{_KEY}?(list|\w*separated\w*|\d*|[a-z])",
     "parent": rf"(parents?|feeds(into)?|inputto|inputof|outputto|belongsto|goesto|under){_THING}?s?{_KEY}?\d*",
     "gate": "gate",
@@ -34,7 +34,7 @@ PATTERNS = {
     r"|failures(required|needed)",
     "n": "n|(n|no|num|number)(of)?inputs|inputcount",
     "state": r"(house(event)?)?(state|status|setting)|house(event)?(value)?",
-    "name": rf"({_THING}|or)*({_THING}|{_KEY})|identifier|reference|output",
+    "name": rf"({_THING}|or)*({_THING}|{_KEY})|identifier|fault|reference|output",
 }
 
 # Columns that would change the logic, each with the state of a cell that does so, and what to write instead.

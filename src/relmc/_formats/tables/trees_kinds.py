@@ -21,11 +21,11 @@ _SPELLINGS = {
     "majority vote, majority voting, koon, moon, kofn, mofn, k/n, m/n, k of n, m of n, k out of n, m out of n, k oo n",
     "null": "null, pass, pass through, passthrough, identity",
     "transfer": "transfer, transfer in, transfer out, tran, trans, xfer, triangle, link, reference, ref, repeat, "
-    "repeated, repeated basic, mirror",
+    "repeated, mirror",
     "house": "house, he, external, switch, flag, boolean, normal",
     "basic": "basic, be, b, base, primary, leaf, circle, component, failure, basic failure, cause, root cause, "
     "undeveloped, undev, ue, diamond, condition, conditional, conditioning, initiator, initiating, enabler, enabling, "
-    "human error, fixed, probability, exponential, repairable",
+    "basic repeated, repeated basic, human error, fixed, probability, exponential, repairable",
 }
 SPELLINGS = {spelling: kind for kind, listed in _SPELLINGS.items() for spelling in listed.split(", ")}
 OFFERED = ["AND", "OR", "2oo3", "vote", "NOT", "XOR", "NAND", "NOR", "basic", "undeveloped", "house", "transfer"]
