@@ -1,6 +1,6 @@
 from enum import IntEnum
 
-from ._arrays import Floats, Words
+from ._arrays import Floats, Ints, Words
 from .budget import Budget
 from .family import Family
 from .histories import Measure
@@ -27,5 +27,8 @@ class Biasing(Kernel):
         starts: int,
         targets: Floats | None = None,
         repeats: int = 1,
+        *,
+        pairs: Ints,
+        reliefs: Floats,
     ) -> None: ...
     def learn(self, key: Words, stream: int, budget: Budget) -> tuple[Floats, float, int]: ...

@@ -25,6 +25,7 @@ cdef class Plant:
     cdef Laws laws
     cdef int size, leaves, crews
     cdef bint by_clocks, has_clocks, has_general, has_groups
+    cdef double ticks
     cdef const double[::1] epochs, dormancy, factors, hazards
     cdef const double[:, :, ::1] rates
     cdef const uint8_t[:, ::1] clocked, general

@@ -4,7 +4,8 @@ A time without memory is a leaf in a sum tree of rates; any other, or all if `by
 tournament tree. An event costs O(log n), plus the members of the failed component's own groups.
 """
 cimport cython
-from libc.math cimport INFINITY
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY, fabs, rint
 from libc.string cimport memcpy
 
 from .budget cimport scratch
@@ -17,12 +18,19 @@ cdef double WIDTHS[LAYERS + 1]
 stack_layers(WIDTHS)
 
 
+cdef inline double on_a_tick(double time, double ticks) noexcept nogil:
+    """Undo the rounding in a sum of fixed times, which would otherwise decide the order of events at one instant."""
+    cdef double whole = rint(time * ticks)
+    return whole / ticks if fabs(time * ticks - whole) <= 8 * DBL_EPSILON * whole else time
+
+
 @cython.final
 cdef class Plant:
     """`rates[epoch, phase, i]` is component i's rate of failing (phase 0) or of repair (1), or 1 where `general`.
 
     Law 2i + phase draws the amount that this rate uses up. Groups of spares come first, then those that share load;
     `factors` is aligned with `group_members`. `horizon`, if finite, lets first failures after it go undrawn.
+    Fixed times are whole numbers of `ticks`, of which so many make a unit of time; 0 if they need no such care.
     """
 
     def __init__(self, Structure structure, Laws laws, tables, bint by_clocks, double horizon):
@@ -35,6 +43,7 @@ cdef class Plant:
         self.has_clocks, self.has_general = np.any(self.clocked), tables.general.any()
         self.general = tables.general.view(np.uint8)
         self.has_groups = len(tables.group_members) > 0
+        self.ticks = tables.ticks
         self.hazards = np.empty(0)
         if by_clocks and tables.constant_rates and not (tables.general[0].any() or self.has_groups):
             hazards = np.append(0, np.cumsum(tables.rates[0, 0] * min(horizon, 1e100)))
@@ -80,6 +89,8 @@ cdef class Plant:
     cdef inline void set_due(self, int i, double due) noexcept nogil:
         cdef double* tournament = self.due
         cdef Py_ssize_t node = self.leaves + i
+        if self.ticks:
+            due = max(on_a_tick(due, self.ticks), self.now[0])
         tournament[node] = due
         while node > 1:
             due = min(due, tournament[node ^ 1])

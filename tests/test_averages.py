@@ -220,3 +220,26 @@ def test_a_run_that_ends_during_the_quadrature_still_has_an_interval():
         estimate = average(ONE, relmc.TimeDependent(slow), 10, max_time=0.5, rng=1)
     assert estimate.value == 0.25
     assert estimate.interval[0] < 0.25 < estimate.interval[1] < 0.5
+
+
+@pytest.mark.parametrize("width", [24, 0.01])
+def test_a_smooth_peak_in_open_psa(width, tmp_path):
+    peak = tag("exp", tag("neg", tag("pow", tag("div", tag("sub", TIME, 5000), width), 2)))
+    estimate = relmc.unavailability(open_psa(tmp_path, tag("add", 1e-4, tag("mul", 0.05, peak))), YEAR, average=True)
+    assert holds(estimate, 1e-4 + 0.05 * width * math.sqrt(math.pi) / YEAR, slack=1e-7)
+
+
+@pytest.mark.parametrize(("period", "every"), [(730, 12), (730, 10), (24, 365)])
+def test_an_exception_to_a_period_leaves_no_long_run(period, every):
+    def serviced(t):
+        return 1.0 * (t % period < (6 if t // period % every == every - 1 else 1))
+
+    with pytest.raises(relmc.ModelError, match="do not repeat"):
+        average(ONE, relmc.TimeDependent(serviced, period=period, breaks=[1, 6]), math.inf)
+
+
+def test_a_brief_undeclared_outage_puts_the_long_run_in_doubt():
+    with pytest.warns(relmc.AccuracyWarning, match="seems to follow a schedule"):
+        assert not average(ONE, outage(1001, 1e-3), math.inf).converged
+    settling = relmc.TimeDependent(lambda t: 0.01 * -math.expm1(-t / 50))
+    assert average(ONE, settling, math.inf).converged

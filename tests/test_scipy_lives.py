@@ -63,12 +63,23 @@ def test_the_exact_mean(law, mean):
     assert estimate.value == pytest.approx(mean, rel=1e-7)
 
 
-@pytest.mark.parametrize("law", [law for law, _ in MEANS[:-2]])
+@pytest.mark.parametrize("law", [law for law, _ in MEANS])
 def test_sampled_lives(law):
     levels = [0.1, 0.5, 0.9]
     times = law.ppf(levels) if hasattr(law, "ppf") else law.icdf(levels)
     model = pickle.loads(pickle.dumps(relmc.Model(ONE, law))) if hasattr(law, "ppf") else relmc.Model(ONE, law)
     assert all(map(holds, relmc.unreliability(model, times, method="direct", samples=4000, rng=1), levels))
+
+
+@pytest.mark.parametrize(("law", "mean"), MEANS)
+def test_the_mean_behind_a_steady_state(law, mean):
+    estimate = relmc.unavailability(relmc.Model(ONE, relmc.Repairable(law, 1)), math.inf)
+    assert estimate.value == pytest.approx(1 / (1 + mean), rel=1e-7)
+
+
+@pytest.mark.parametrize(("law", "mean"), MEANS[-2:])
+def test_a_distribution_with_no_inverse_is_sampled_in_bulk(law, mean):
+    assert holds(relmc.mean_lifetime(relmc.Model(ONE, law), method="direct", samples=200_000, rng=1), mean)
 
 
 def test_a_tail_known_to_few_digits_is_not_exact():

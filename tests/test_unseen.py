@@ -183,3 +183,72 @@ def test_a_custom_system_is_proved_monotone_or_said_to_be_taken_so():
     assert relmc.mean_lifetime(model).exact
     sampled = relmc.mean_lifetime(model, method="direct", rel_error=0.05, rng=1)
     assert "Assumed: Custom is taken to be monotone." in sampled._repr_html_()
+
+
+@pytest.mark.parametrize(("period", "width", "rate"), [(720, 8, 1e-5), (168, 48, 1e-5), (8760, 2, 1e-6)])
+def test_a_function_of_the_life_that_follows_the_calendar(period, width, rate):
+    model, truth = relmc.Model(ONE, relmc.Exponential(rate)), math.expm1(-rate * width) / math.expm1(-rate * period)
+    estimate = relmc.mean_lifetime(model, lambda t: 1.0 * (t % period < width), rel_error=0.1, rng=1)
+    assert holds(estimate, truth)
+    assert estimate.converged
+    with pytest.raises(relmc.MethodError, match="rises and falls too often"):
+        relmc.mean_lifetime(model, lambda t: 1.0 * (t % period < width), method="exact")
+
+
+def standby_chain():
+    """The second unit is in no minimal cut set, yet the third runs only while it is down."""
+    parts = {"a": relmc.Repairable(1e-3, 0.01), "b": relmc.Repairable(1e-6, 0.002), "c": relmc.Repairable(1e-6, 0.1)}
+    return relmc.Model(relmc.CutSets([["a", "b", "c"], ["a", "c"]]), parts, spares=[relmc.Spares(["a", "b", "c"])])
+
+
+def loaded_neighbour():
+    parts = {"a": relmc.Repairable(1e-3, 0.01), "b": relmc.Repairable(1e-8, 0.002), "c": relmc.Repairable(1e-9, 0.1)}
+    sharing = [relmc.LoadSharing(["b", "c"], factors=[1, 1e5])]
+    return relmc.Model(relmc.CutSets([["a", "b", "c"], ["a", "c"]]), parts, load_sharing=sharing)
+
+
+@pytest.mark.parametrize("build", [standby_chain, loaded_neighbour])
+@pytest.mark.parametrize("ask", [relmc.unavailability, relmc.failure_frequency])
+def test_a_failure_that_only_wears_out_another(build, ask):
+    truth = ask(build(), math.inf, method="exact").value
+    runs = [ask(build(), math.inf, method="failure-biasing", rel_error=0.05, rng=seed) for seed in range(10)]
+    assert covers_often_enough(runs, truth)
+
+
+def test_cycles_that_all_score_alike():
+    parts = {"a": relmc.Repairable(1e-3, 0.01), "b": relmc.Repairable(1e-6, 0.1)}
+    model = relmc.Model(relmc.CutSets([["a"], ["a", "b"]]), parts, crews=1, spares=[relmc.Spares(["a", "b"])])
+    truth = relmc.unavailability(model, math.inf, method="exact").value
+    assert all(contains(relmc.unavailability(model, math.inf, method="analog", rng=seed), truth) for seed in range(10))
+
+
+@pytest.mark.parametrize("beyond", [1e-9, 1e-12, 1e-14])
+def test_a_quantile_so_late_that_rounding_shows(beyond):
+    level = 1 - beyond
+    estimate = relmc.lifetime_quantile(relmc.Model(ONE, relmc.Exponential(1)), level)
+    assert not estimate.exact
+    assert contains(estimate, -math.log(1 - level))
+
+
+@doubts_allowed
+@pytest.mark.parametrize("method", ["auto", "crude"])
+@pytest.mark.parametrize(
+    ("ask", "time"), [(relmc.failure_frequency, math.inf), (relmc.failure_frequency, 48), (relmc.unreliability, 2)]
+)
+def test_decimal_schedules_tie_as_whole_ones_do(ask, time, method):
+    def scheduled(tenth):
+        units = [relmc.Repairable(relmc.Fixed(up / tenth), relmc.Fixed(2 / tenth)) for up in (6, 4)]
+        return relmc.Model(PAIR, units)
+
+    decimal = ask(scheduled(10), time, method=method, samples=200, rng=1)
+    truth = 1 / 2.4 if ask is relmc.failure_frequency else 0
+    assert decimal.value == pytest.approx(truth, rel=1e-9)
+    assert relmc.mean_lifetime(scheduled(10), method=method, samples=200, rng=1).value == pytest.approx(2.2)
+
+
+def test_a_decimal_schedule_at_the_moment_of_a_change():
+    unit = relmc.Model(ONE, relmc.Repairable(relmc.Fixed(0.9), relmc.Fixed(0.1)))
+    times = [tenths / 10 for tenths in range(1, 200)]
+    expected = [float(tenths % 10 == 9) for tenths in range(1, 200)]
+    assert [each.value for each in relmc.unavailability(unit, times)] == expected
+    assert [each.value for each in relmc.unavailability(unit, times, method="crude", samples=10)] == expected

@@ -84,6 +84,29 @@ def small_cascades(rng):
     return question(one_of(rng, EVERY[:-1]), model, chain, decades(rng, 3, 1e5))
 
 
+def groups_across_the_structure(rng):
+    """Spares and shared load among components that need not share a cut set."""
+    structure, group = Structure.random(rng, 4, smallest=2), rng.permutation(4)[: rng.integers(2, 5)].tolist()
+    names = [structure.names[i] for i in group]
+    parts = [Part(decades(rng, 1e-7, 1e-3), (decades(rng, 3, 500),)) for _ in range(4)]
+    running, dormancy = int(rng.integers(1, len(group))), one_of(rng, [0, 0, 1e-3])
+    factors, is_standby = np.cumprod([1, *decades(rng, 1, 300, len(group) - 1)]), rng.random() < 0.6
+
+    def speed(i, down):
+        if i not in group:
+            return 1
+        if is_standby:
+            return 1 if sum(not down[j] for j in group[: group.index(i)]) < running else dormancy
+        return factors[sum(down[j] for j in group)]
+
+    if is_standby:
+        dependence = {"spares": [relmc.Spares(names, running=running, dormancy=dormancy)]}
+    else:
+        dependence = {"load_sharing": [relmc.LoadSharing(names, factors=factors)]}
+    model = structure.model([part.behaviour() for part in parts], **dependence)
+    return question(one_of(rng, EVERY[:-1]), model, Chain(structure, parts, None, speed), decades(rng, 30, 1e5))
+
+
 def cascades_in_large_plants(rng):
     """The group is independent of the rest, and the number down in it is a chain of births and deaths."""
     size, pairs, rate = int(rng.integers(3, 9)), int(rng.integers(5, 30)), decades(rng, 1e-5, 1e-3)
@@ -128,6 +151,7 @@ ROWS = {
     "bursts of failures": bursts,
     "spares that seldom run": idle_spares,
     "small cascades": small_cascades,
+    "groups across the structure": groups_across_the_structure,
     "a cascade in a large plant": cascades_in_large_plants,
     "fixed schedules": schedules,
 }

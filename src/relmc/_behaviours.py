@@ -41,11 +41,12 @@ class TimeDependent:
     function : callable
         From one time to the probability at that time.
     period : float, optional
-        The function jumps or bends at the multiples of this, and its `breaks` recur with it. If its values repeat
-        too, the model has a long-run average.
+        The function jumps or bends at the multiples of this, and its `breaks` recur with it. Its values may drift,
+        but then it has no long-run average. An exception that comes less often than once in 400 periods is not noticed:
+        give the period of the exception.
     breaks : sequence of float, optional
-        The times at which the function jumps or bends; those within one period, if it has one. An empty list says
-        that there are none.
+        The times at which the function jumps or bends; those within one period, if it has one. List the middle of
+        any peak that is brief beside the mission too. An empty list says that there are none.
 
     Notes
     -----

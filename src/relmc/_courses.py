@@ -12,12 +12,15 @@ import numpy as np
 from relmc._behaviours import Behaviour, Formula, Repairable, TimeDependent
 from relmc._errors import ModelError
 from relmc._lives import Exponential, Fixed, Life, PiecewiseRate, as_rates
+from relmc._quadrature import GOLDEN
+from relmc._ticks import as_written, ticks_per_unit
 from relmc._types import Floats, distinct, real
 
 MAX_BREAKS = 200_000  # of one component; with more, a mission is sampled and not integrated
 SETTLING = (0.25, 1, 4, 16, 64)  # time constants after a change of rates, which between them hold the transient
 MAX_PERIODS = 1e9  # of the shortest; periods with no smaller common multiple have met in every phase by then
-GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples fall evenly within any period
+SUCCESSIVE = 400  # periods that are compared with the first: enough for a yearly exception to a daily round
+MAX_PIECES = 32  # of a period, that are looked at in each of those
 
 
 class Course(ABC):
@@ -150,15 +153,21 @@ class Schedule(Course):
     period: float
 
     def __init__(self, up: float, down: float) -> None:
-        self.up = up
         self.period = up + down
+        self._ticks = ticks_per_unit([up, down])
+        self._up, self._cycle = self._in_ticks(np.array([up, up + down])).tolist()
+
+    def _in_ticks(self, times: Floats) -> Floats:
+        ticks = times * self._ticks
+        return np.where(abs(ticks - np.rint(ticks)) <= 2 * np.spacing(ticks), np.rint(ticks), ticks)
 
     def states(self, times: Floats) -> tuple[Floats, Floats]:
-        down = times % self.period >= self.up
+        down = self._in_ticks(times) % self._cycle >= self._up
         return down.astype(float), (~down).astype(float)
 
     def breaks(self, horizon: float) -> Floats | None:
-        return recurring([self.up], self.period, horizon)
+        ticks = recurring([self._up], self._cycle, horizon * self._ticks)
+        return None if ticks is None else ticks / self._ticks
 
     def limit(self) -> None:
         return None
@@ -212,11 +221,21 @@ class Given(Course):
     def repeats(self, horizon: float) -> bool:
         """Whether later periods look like the first; the jumps of a function can recur while its values drift."""
         assert self.period is not None
-        phases = self.period * (GOLDEN * np.arange(1, 65) % 1)
         last = math.floor(min(horizon / self.period, 1e5))
-        first = self.states(phases)[0]
-        later = (self.states(phases + count * self.period)[0] for count in {1, 2, 3, last // 3, last - 1, last})
-        return all(np.allclose(values, first, rtol=1e-7, atol=1e-9 * first.max()) for values in later)
+        spread = self.period * (GOLDEN * np.arange(1, 65) % 1)
+        edges = distinct([0.0, *(self.behaviour.breaks or ()), self.period])
+        pieces = edges[:-1] + GOLDEN * np.diff(edges)
+        # An exception, such as a longer outage every twelfth month, shows in a piece between two breaks.
+        telling = np.append(spread[:2], pieces[:: math.ceil(len(pieces) / MAX_PIECES)])
+        far = [1, 2, 3, last // 3, max(last - 1, 0), last]
+        successive = range(1, min(last, SUCCESSIVE) + 1)
+        return self._alike(np.append(spread, pieces), far) and self._alike(telling, successive)
+
+    def _alike(self, phases: Floats, periods: Sequence[int]) -> bool:
+        assert self.period is not None
+        times = np.add.outer(self.period * np.array([0, *periods]), phases)
+        values = self.states(times.ravel())[0].reshape(times.shape)
+        return bool(np.allclose(values, values[0], rtol=1e-7, atol=1e-9 * values[0].max()))
 
     def limit(self) -> Steady | None:
         if self.period is not None:
@@ -248,9 +267,7 @@ def common_period(periods: Sequence[float]) -> float:
     longest = MAX_PERIODS * min(periods)
     common = Fraction(0)
     for period in set(periods):
-        fraction = Fraction(period).limit_denominator(10**6)
-        if abs(fraction - period) > 1e-14 * period:
-            fraction = Fraction(period)
+        fraction = as_written(period)
         if common:
             numerator = math.lcm(common.numerator, fraction.numerator)
             fraction = Fraction(numerator, math.gcd(common.denominator, fraction.denominator))
@@ -263,6 +280,16 @@ def common_period(periods: Sequence[float]) -> float:
 def is_opaque(behaviour: TimeDependent) -> bool:
     """Whether nothing is known of the function but the values that it is asked for."""
     return behaviour.period is None and behaviour.breaks is None and not isinstance(behaviour.function, Formula)
+
+
+def follows_the_calendar(behaviour: TimeDependent) -> bool:
+    """Whether the value at infinity is only the branch that a comparison with NaN, such as `t % period`, picked."""
+    try:
+        with np.errstate(invalid="raise"):
+            behaviour.function(np.float64(math.inf))
+    except FloatingPointError:
+        return True
+    return False
 
 
 def is_periodic(behaviour: Behaviour) -> bool:

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relmc._errors import ModelError
+from relmc._inversion import QuantileTable, confirmed_mean, defines
 from relmc._quadrature import Area, area_under
 from relmc._tails import TAIL_MASS, Tail
 from relmc._types import Floats, real
@@ -327,19 +328,31 @@ class SciPyLife(Life):
     def _quantile(self, level: Floats) -> Floats:
         return np.asarray(self.distribution.ppf(level) if self._classic else self.distribution.icdf(level))
 
+    @cached_property
+    def _table(self) -> QuantileTable | None:
+        if not self._classic or defines(self.distribution, "_ppf", "_rvs"):
+            return None
+        return QuantileTable.of(self.distribution, self._support[0])
+
     def _sample(self, rng: "np.random.Generator", count: int) -> Floats:
         law = self.distribution
+        if self._table:
+            return self._table(rng.random(count))
         times = law.rvs(size=count, random_state=rng) if self._classic else law.sample(count, rng=rng)
         if not np.all(times >= 0):
             raise ModelError(f"the distribution drew the time {times[~(times >= 0)][0]:g}")
         return np.asarray(times, float)
 
     @cached_property
-    def _area(self) -> Area:
-        # SciPy's own mean can be NaN for an infinite one, or a quadrature that missed the tail.
+    def _own_mean(self) -> float | None:
+        """If it can be trusted. It can be NaN for an infinite mean, or come from a quadrature that missed the tail."""
         if _family_of(self.distribution) is not None:
-            return Area(float(self.distribution.mean()))
-        return area_under(self.sf, self._knots)
+            return float(self.distribution.mean())
+        return confirmed_mean(self.distribution) if self._classic else None
+
+    @cached_property
+    def _area(self) -> Area:
+        return area_under(self.sf, self._knots) if self._own_mean is None else Area(self._own_mean)
 
     @property
     def mean(self) -> float:
@@ -351,7 +364,7 @@ class SciPyLife(Life):
 
     @property
     def _mean_error(self) -> float:
-        return self._area.error + self._continued[1] if self.mean < math.inf else 0.0
+        return self._area.error + self._continued[1] if self._own_mean is None and self.mean < math.inf else 0.0
 
     @property
     def _knots(self) -> tuple[float, ...]:

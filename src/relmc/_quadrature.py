@@ -20,6 +20,7 @@ MAX_HALVINGS = 60
 MAX_POINTS = 4_000_000
 LONGEST = 690.0  # the logarithm of the longest time looked at
 NEGLIGIBLE = 1e-14  # a share of an area that is left out
+GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples fall evenly within any period
 
 Function = Callable[[Floats], Floats]
 Endings = tuple[type[Exception], ...]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Unpack, overload
 
 from relmc._behaviours import Repairable, TimeDependent
-from relmc._courses import is_opaque
+from relmc._courses import follows_the_calendar, is_opaque
 from relmc._engine.options import Options
 from relmc._engine.plan import assuming
 from relmc._engine.run import Run
@@ -61,17 +61,19 @@ def at_moment(run: Run, method: Method, model: Model, time: float | None) -> Est
 
 def in_the_limit(model: Model, estimate: Estimate) -> Estimate:
     """A steady state, with what is not certain about the components' own."""
+    doubt = None
     for name, behaviour in model.components.items():
         if isinstance(behaviour, TimeDependent) and is_opaque(behaviour):
             assumption = "a function of time with no period settles at its value at infinity"
             estimate = replace(estimate, exact=False, diagnostics=assuming(estimate.diagnostics, assumption))
+            if follows_the_calendar(behaviour):
+                doubt = f"the function of {name!r} seems to follow a schedule; give TimeDependent its period"
         for law in (behaviour.life, behaviour.repair) if isinstance(behaviour, Repairable) else ():
             if law._mean_error > MEAN_ERROR * law.mean:
                 doubt = f"the mean of a distribution of {name!r} rests on a tail that it does not give to enough digits"
-                return replace(
-                    estimate, exact=False, converged=False, diagnostics={**estimate.diagnostics, "doubt": doubt}
-                )
-    return estimate
+    if doubt is None:
+        return estimate
+    return replace(estimate, exact=False, converged=False, diagnostics={**estimate.diagnostics, "doubt": doubt})
 
 
 @overload

@@ -30,6 +30,8 @@ CELLS = 2000
 SHORTEST, LONGEST = 1e-150, 1e150
 SHRINKING = 12  # the next pair of probes lies this many times closer to the guess than the bracket is wide
 LAST_REACH = 0.97  # of the accuracy asked for, so that the last pair is inside it
+NEAR_ONE = 1e-7  # of a level, within which the ROUNDING of an unreliability shows in the quantile's digits
+ROUNDING = 1e-15
 FIRST_DRAWS = 4096  # of a pilot, which then grows, so that a run out of time has some band to show
 
 
@@ -139,7 +141,9 @@ class _Search:
         self.run, self.method, self.problem, self.level = run, method, problem, level
         self.before: _Probe | None = None
         self.after: _Probe | None = None
-        self.samples, self.exact, self.ran = 0, True, method.name
+        self.samples, self.ran = 0, method.name
+        self.exact = 1 - level > NEAR_ONE
+        self.rounding = 0.0 if self.exact else ROUNDING
         self.notes: dict[str, Any] = {}
 
     def probe(self, time: float, accuracy: float) -> None:
@@ -155,9 +159,9 @@ class _Search:
             self.notes |= {key: value for key, value in estimate.diagnostics.items() if key == "doubt"}
             raise OutOfTime
         probe, (low, high) = _Probe(time, estimate), estimate.interval
-        if estimate.value + CLEAR * (high - estimate.value) < self.level:
+        if estimate.value + CLEAR * (high - estimate.value) + self.rounding < self.level:
             self.before = probe
-        elif estimate.value - CLEAR * (estimate.value - low) >= self.level:
+        elif estimate.value - CLEAR * (estimate.value - low) - self.rounding >= self.level:
             self.after = probe
 
     def bracket(self) -> float | None:

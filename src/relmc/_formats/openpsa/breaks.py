@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 COMPARISONS = {"eq", "df", "lt", "gt", "leq", "geq"}
 LOGICAL = {"not", "and", "or"}
 WAVES = {"sin", "cos", "tan"}
+SURVEY = 1024  # panels over the mission for a curve of a curve, which can peak anywhere
 LEVEL, STRAIGHT, CURVED = range(3)
 
 
@@ -76,6 +77,16 @@ def _test_times(test: PeriodicTest, latest: float) -> Floats:
     return first + times
 
 
+def _curve(expression: "Call", degrees: Sequence[int], breaks: Floats) -> _Shape:
+    """A brief peak or a steep ramp is centred where a straight argument, such as the time less its date, is 0."""
+    for argument, degree in zip(expression.arguments, degrees, strict=True):
+        if degree == STRAIGHT:
+            breaks = _crossings([argument, 0.0], breaks, np.zeros(1))
+    if CURVED in degrees and expression.tag != "mul":
+        breaks = distinct(np.append(breaks, np.linspace(0, breaks[-1], SURVEY + 1)))
+    return _Shape(breaks, CURVED)
+
+
 def _shape(expression: "Expression", horizon: float) -> _Shape:
     whole = np.array([0.0, horizon])
     if isinstance(expression, float | int):
@@ -95,9 +106,9 @@ def _shape(expression: "Expression", horizon: float) -> _Shape:
     if tag in ("add", "sub", "neg", "mean", "switch") or (tag == "div" and not any(degrees[1:])):
         return _Shape(breaks, degree)
     if tag == "mul":
-        return _Shape(breaks, min(sum(degrees), CURVED))
+        return _curve(expression, degrees, breaks) if sum(degrees) >= CURVED else _Shape(breaks, STRAIGHT)
     if tag not in {*COMPARISONS, *WAVES, "abs", "min", "max", "floor", "ceil", "mod", "Weibull", "periodic-test"}:
-        return _Shape(breaks, CURVED)
+        return _curve(expression, degrees, breaks)
     if degree == CURVED:
         # A cap on a probability only bends it, and a quadrature finds a bend that lasts.
         if tag == "min" and len(constants) == len(arguments) - 1 and min(constants) >= 1:

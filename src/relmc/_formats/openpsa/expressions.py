@@ -139,6 +139,11 @@ class Expressions:
         self._units.setdefault(unit.removesuffix("-1"), element)
         return unit
 
+    @property
+    def time_unit(self) -> str | None:
+        """Hours, if the file names them and no other unit of time."""
+        return "h" if self._units.keys() & {"hours", "years", "fit"} == {"hours"} else None
+
     def note_assumptions(self) -> None:
         if self._deviates:
             first, more = next(iter(self._deviates)), len(self._deviates) - 1

@@ -23,8 +23,8 @@ EVENT = "gate_or_event"  # the role of the column of names, unless the user name
 _THING = "(gate|event|node|item|element)"
 _KEY = "(ids?|names?|no|numbers?|refs?|codes?|tags?|labels?)"
 PATTERNS = {
-    "inputs": rf"(gate|listof)?(inputs?|child(ren|s)?|operands?|causes?|subevents?|arguments?|args?|in(?=\d)|fedby|causedby)"
-    rf"({_THING}s?)*{_KEY}?(list|\w*separated\w*|\d*|[a-z])",
+    "inputs": rf"(gate|listof)?(inputs?|child(ren|s)?|operands?|causes?|subevents?|arguments?|args?|in(?=\d)|fedby"
+    rf"|causedby)({_THING}s?)*{_KEY}?(list|\w*separated\w*|\d*|[a-z])",
     "parent": rf"(parents?|feeds(into)?|inputto|inputof|outputto|belongsto|goesto|under){_THING}?s?{_KEY}?\d*",
     "gate": "gate",
     "type": rf"({_THING}|logic|or)*(type|kind|logic|operator|operation|symbol|class|category){_THING}?|op|connective"

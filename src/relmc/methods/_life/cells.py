@@ -2,6 +2,9 @@
 
 Time is cut into cells. Each has an exact probability, and the function's least and greatest value there bracket what
 it adds, wherever in the cell that probability lies. The cells that leave the widest bracket are halved.
+
+The least and greatest are those of some probes, so this suits a function that seldom turns. One that follows the
+calendar, such as `t % 720 < 8`, slips between them and is left to sampling.
 """
 
 import math
@@ -14,7 +17,7 @@ from relmc._diagrams.moments import FAILING, WORKING
 from relmc._engine.plan import Plan
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
-from relmc._quadrature import LONGEST
+from relmc._quadrature import GOLDEN, LONGEST
 from relmc._types import Bools, Floats, distinct
 from relmc.methods._base import QUADRATURE
 from relmc.methods._life.laws import PROBED, Vectorised
@@ -31,11 +34,15 @@ HEADROOM = 4  # the bracket is made this much tighter than was asked, since that
 UNDEFINED = 1e-12  # the function need have no value at times this unlikely
 FAR = 1e-250  # a tail that still adds to the mean here shows no sign of ending
 UNSETTLED = 1e-6  # the share of the mean that may come from there
+MAX_TURNS = 8  # cells in which the function both rises and falls
+ROUNDING = 1e-9  # a smaller change, beside the function's size, is no turn
+SURVEY = 50_000  # further probes, each for an equal share of the lives
 
 
 @dataclass(frozen=True)
 class _Cells:
-    """Each of `edges` but the first ends a cell. `values` has the function's least, mean and greatest in each."""
+    """Each of `edges` but the first ends a cell. `values` has the function's least, mean and greatest in each,
+    and whether it turns there."""
 
     edges: Floats
     law: Floats
@@ -53,14 +60,20 @@ class _Cells:
 
     @property
     def parts(self) -> Floats:
-        return np.where(np.isfinite(self.values).all(axis=0), self.values, 0) * self.masses
+        return np.where(np.isfinite(self.values).all(axis=0), self.values[:3], 0) * self.masses
+
+    @property
+    def turns(self) -> int:
+        return int(self.values[3].sum())
 
 
 def _probed(of: Vectorised, starts: Floats, ends: Floats) -> Floats:
     times = starts[:, None] * (ends / starts)[:, None] ** np.linspace(0, 1, PROBES)
     times = np.clip(times, np.nextafter(starts, math.inf)[:, None], ends[:, None])
     values = of.probe(times.ravel()).reshape(times.shape)
-    return np.array([values.min(axis=1), values.mean(axis=1), values.max(axis=1)])
+    steps, noise = np.diff(values), ROUNDING * abs(values).max(axis=1)
+    turning = (steps.max(axis=1) > noise) & (steps.min(axis=1) < -noise)
+    return np.array([values.min(axis=1), values.mean(axis=1), values.max(axis=1), turning])
 
 
 def _first_cells(law: Callable[[Floats], Floats], of: Vectorised, knots: Sequence[float]) -> _Cells:
@@ -73,7 +86,7 @@ def _first_cells(law: Callable[[Floats], Floats], of: Vectorised, knots: Sequenc
     edges = edges[edges >= math.exp(-LONGEST)]
     at_edges = law(edges)
     at_edges[:, 0] = 0, 1
-    cells = _Cells(edges, at_edges, np.zeros((3, len(edges) - 1)))
+    cells = _Cells(edges, at_edges, np.zeros((4, len(edges) - 1)))
     possible = cells.masses > 0
     cells.values[:, possible] = _probed(of, edges[:-1][possible], edges[1:][possible])
     return cells
@@ -106,11 +119,26 @@ def _is_unsettled(cells: _Cells) -> bool:
     return bool(sizes[edge].sum() > UNSETTLED * sizes.sum())
 
 
-def plan_cells(law: Callable[[Floats], Floats], of: Vectorised, knots: Sequence[float], run: Run) -> Plan:
+def _missed(cells: _Cells, of: Vectorised) -> float:
+    """The mean distance by which the function lies outside its cell's bracket, at times spread as the lives are."""
+    reached = np.append(0, np.cumsum(cells.masses))
+    levels = (np.arange(SURVEY) + 0.5) / SURVEY * reached[-1]
+    cell = np.minimum(np.searchsorted(reached, levels, "right") - 1, len(reached) - 2)
+    starts, ends = cells.edges[cell], cells.edges[cell + 1]
+    times = starts * (ends / starts) ** (GOLDEN * np.arange(SURVEY) % 1)
+    values = of.probe(np.clip(times, np.nextafter(starts, math.inf), ends))
+    outside = np.maximum(cells.values[0, cell] - values, values - cells.values[2, cell])
+    return float(outside[outside > ROUNDING * abs(values)].sum()) / SURVEY
+
+
+def plan_cells(law: Callable[[Floats], Floats], of: Vectorised, knots: Sequence[float], run: Run) -> Plan | None:
+    """None if the function is too restless to be bracketed."""
     cells = _first_cells(law, of, knots)
     endless = float(law(np.array([math.inf]))[WORKING, 0])
     after = endless * float(of(np.array([math.inf]))[0]) if endless else 0.0
     for _ in range(MAX_HALVINGS):
+        if cells.turns > MAX_TURNS:
+            return None
         least, mean, greatest = cells.parts
         allowed = max(run.settings.abs_error, run.settings.rel_error * abs(mean.sum() + after)) / HEADROOM
         gaps = greatest - least
@@ -124,8 +152,10 @@ def plan_cells(law: Callable[[Floats], Floats], of: Vectorised, knots: Sequence[
     if (missing := cells.masses * cells.undefined).sum() > UNDEFINED:
         worst = int(missing.argmax())
         of(np.geomspace(cells.edges[worst], cells.edges[worst + 1], PROBES))  # which says what is wrong
+    if (missed := _missed(cells, of)) > allowed:
+        return None
     least, mean, greatest = cells.parts.sum(axis=1)
-    reading = Reading.known(mean + after).widened(max(mean - least, 0), max(greatest - mean, 0))
+    reading = Reading.known(mean + after).widened(max(mean - least, 0) + missed, max(greatest - mean, 0) + missed)
     plan = Plan(QUADRATURE, [], lambda _: reading, {"algorithm": "decision diagram and cells of time"}, limits=ANY)
     if _is_unsettled(cells) or missing.sum() > UNDEFINED:
         plan.doubt = "the function grows as fast as the life's tail falls, so its mean may be infinite"

@@ -3,12 +3,14 @@
 import math
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from relmc._diagrams.moments import WORKING, Solved
 from relmc._engine.plan import Plan
 from relmc._engine.run import OutOfTime, Run
+from relmc._errors import MethodError
 from relmc._quadrature import POINTS, area_under
 from relmc._types import Floats
 from relmc.methods._base import Auto, Exact, Simulation, integrated
@@ -72,6 +74,8 @@ def _try_exact(problem: Lifetime, run: Run, work: float, max_nodes: int = Exact.
 
 def plan_exact(method: Exact, problem: Lifetime, run: Run) -> Plan:
     plan = _try_exact(problem, run, math.inf, method.max_nodes)
+    if plan is None and problem.of and _try_exact(replace(problem, of=None), run, math.inf, method.max_nodes):
+        raise MethodError("exact does not apply: the function of the life rises and falls too often; use auto")
     if plan is None:
         raise too_large(method, run)
     return plan

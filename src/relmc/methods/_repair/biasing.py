@@ -15,6 +15,7 @@ from relmc._engine.run import Run
 from relmc._types import Floats
 from relmc.methods._base import Method, OneTimeAtOnce
 from relmc.methods._life.unseen import at_least
+from relmc.methods._repair.enablers import enablers
 from relmc.methods._repair.histories import (
     cycle_source,
     forecast,
@@ -83,6 +84,7 @@ class _Guide:
             # In a vote, or with nothing to steer by, every failure is a step closer, and only the count matters.
             self.family, self.per_failure = CutFamily(size, np.zeros((2, 3), np.intc), 1, False), 2.0
             self.order = problem.votes or 1
+        self.pairs, self.reliefs = enablers(tables, self.family, self.chances)
 
     def _cuts(self, static: Static) -> CutFamily | None:
         whole = all_cuts(static.logic, self.run.budget(FIRST_WORK))
@@ -111,14 +113,15 @@ class _Guide:
         starts = 16 if measure == Measure.DOWN and span == Span.EXCURSION and departures > 0.1 else 1
         family = Recipe(self.family.kernel) if steered else None
         guide = plant, family, self.chances, self.stays, self.per_failure, self.order, measure, span, horizon, starts
+        enabling = {"pairs": self.pairs, "reliefs": self.reliefs}
         plain = 100 * departures
         budget = self.run.budget(LEARNING_WORK + min(20 * plain, 10 * LEARNING_WORK))
-        targets, root, history = Recipe(Biasing, *guide)().learn(self.run.key, self.run.stream(), budget)
+        targets, root, history = Recipe(Biasing, *guide, **enabling)().learn(self.run.key, self.run.stream(), budget)
         repeats = max(1, round((6 if starts > 1 else 1) * history / max(root, 1)))
         if span == Span.WHOLE:
             # A long history is worth several children at each depth.
             targets /= max(1, min(plain / 400, 1000))
-        recipe = Recipe(Biasing, *guide, targets, repeats)
+        recipe = Recipe(Biasing, *guide, targets, repeats, **enabling)
         granule = 256 if self.problem.laws[1] else 1
         cost = max(history + repeats * root, 100)
         source = Source(recipe, cost, None, None, samples_per_draw=repeats, granule=granule, weighted=True)

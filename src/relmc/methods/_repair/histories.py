@@ -35,6 +35,7 @@ from relmc_c.histories import Measure
 PILOT_WORK = 1e7
 ENDLESS = 1e9  # stands for the work of a history that a pilot could not finish
 CYCLE_WORK = 2e5  # cycles longer than this are too few to rest a steady state on
+UNSEEN_CYCLE = 4  # recovery times that a cycle not yet seen may last: it has more failures than the usual ones
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,7 @@ def forecast(plan: Plan, run: Run) -> float:
 def cycle_source(problem: Dynamic, run: Run) -> Source:
     measure = Measure.DOWN if problem.measure == Measure.DOWN_TIME else problem.measure
     recipe = Recipe(kernels.Cycles, problem.plant(by_clocks=False), measure)
-    slowest = recovery_time(problem.tables)  # what a cycle not yet seen may last
+    slowest = UNSEEN_CYCLE * recovery_time(problem.tables)
     if measure == Measure.DOWN:
         reward, reward_rate = slowest, 1.0
     elif measure == Measure.FAILURES:

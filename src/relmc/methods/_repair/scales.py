@@ -96,9 +96,8 @@ def _running_shares(tables: Tables) -> Floats:
     """How fast each component ages in the long run, at the least: a spare does so only while it is needed."""
     shares: Floats = tables.load_range()[0]
     lives, repairs = (tables.mean_times(phase, tables.rates[-1, phase]) for phase in (0, 1))
-    for group, (running, dormancy) in enumerate(zip(tables.running.tolist(), tables.dormancy.tolist(), strict=True)):
-        members = tables.group_members[tables.group_start[group] : tables.group_start[group + 1]]
-        members = members[~np.isin(members, tables.dead)]
+    for group, running, dormancy in tables.spare_groups():
+        members = group[~np.isin(group, tables.dead)]
         for place in range(running, len(members)):
             # It runs while so many before it are down, which ends with the first of their repairs.
             before, needed = members[:place], place - running + 1

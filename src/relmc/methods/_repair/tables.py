@@ -10,6 +10,7 @@ from relmc._behaviours import Repairable
 from relmc._dependence import LoadSharing, Spares
 from relmc._lives import Exponential, Fixed, Life, as_rates
 from relmc._model import Model
+from relmc._ticks import ticks_per_unit
 from relmc._types import Floats, Ints
 from relmc.methods._life.laws import as_law
 
@@ -38,6 +39,8 @@ class Tables:
         self.general = np.array([[schedules[id(law)] is None for law in pair] for pair in pairs]).T.copy()
         unit = Exponential(1)
         self._amounts = [law if schedules[id(law)] is None else unit for pair in pairs for law in pair]
+        ticks = ticks_per_unit(law.value for law in known.values() if isinstance(law, Fixed))
+        self.ticks = ticks if ticks & (ticks - 1) else 0  # sums of halves and quarters are not rounded
 
         self.crews = min(model.crews or size, size)
         self.rank = np.full(size, len(model.priority), np.intc)
@@ -67,6 +70,12 @@ class Tables:
         """Each component's mean life (phase 0) or repair (1), at these rates."""
         with np.errstate(divide="ignore"):
             return np.divide([law.mean for law in self._amounts[phase::2]], rates, dtype=float)
+
+    def spare_groups(self) -> list[tuple[Ints, int, float]]:
+        """The members of each group of spares, how many of them run, and how fast the others age."""
+        spans = [slice(*ends) for ends in pairwise(self.group_start[: len(self.running) + 1].tolist())]
+        members = [self.group_members[span] for span in spans]
+        return list(zip(members, self.running.tolist(), self.dormancy.tolist(), strict=True))
 
     def load_groups(self) -> list[tuple[Ints, Floats]]:
         """The members of each group that shares load, and their factors."""
