@@ -18,6 +18,7 @@ class Biasing(Kernel):
         plant: Plant,
         family: Family | None,
         chances: Floats,
+        twinned: Ints,
         stays: Floats,
         per_failure: float,
         order: int,
@@ -27,8 +28,5 @@ class Biasing(Kernel):
         starts: int,
         targets: Floats | None = None,
         repeats: int = 1,
-        *,
-        pairs: Ints,
-        reliefs: Floats,
     ) -> None: ...
     def learn(self, key: Words, stream: int, budget: Budget) -> tuple[Floats, float, int]: ...

@@ -60,8 +60,7 @@ cdef class Biasing(Kernel):
     """`chances` is each component's rough probability of being down, and `stays` how long it remains so, relatively.
 
     Each component down multiplies the level by `per_failure`, and the smallest cut set has `order` members.
-    Each of `pairs` is a component and another whose failure wears it out: while both work, the chance of the first is
-    smaller by the pair's factor in `reliefs`.
+    After the components, the family and `chances` have a second input for each of `twinned`, which is down with it.
 
     `targets[m]` is the importance that a draw sends on from states with m down; children are made to share it equally.
     Without them the kernel learns them, for a pilot. Without a `family` nothing is forced but the first failure, which
@@ -76,26 +75,26 @@ cdef class Biasing(Kernel):
     cdef double entered, entered_depth  # the importance that reaches failure, and that times the number down there
     cdef int order, repeats, starts, spell_count
     cdef bint learning
-    cdef const double[::1] chances, stays, reliefs
-    cdef const int[:, ::1] pairs
-    cdef double[::1] targets, factors, sums, adjoint, slopes, gains, shares, spell_memory
+    cdef const double[::1] chances, stays
+    cdef const int[::1] twinned
+    cdef double[::1] targets, factors, sums, adjoint, slopes, shares, spell_memory
     cdef double[:, ::1] saved
     cdef uint8_t[::1] forced
     cdef Spell* spells
     cdef double stay, nearness  # of the state last levelled
     cdef char padding_after[64]
 
-    def __init__(self, Plant plant, Family family, chances, stays, double per_failure, int order, Measure measure,
-                 Span span, double horizon, int starts, targets=None, int repeats=1, *, pairs, reliefs):
+    def __init__(self, Plant plant, Family family, chances, twinned, stays, double per_failure, int order,
+                 Measure measure, Span span, double horizon, int starts, targets=None, int repeats=1):
         self.attach(plant.structure, 1)
         self.plant, self.family, self.chances, self.stays, self.per_failure = plant, family, chances, stays, per_failure
         self.measure, self.span, self.horizon, self.repeats = measure, span, horizon, repeats
         plant.bind(self.budget)
         size = plant.size
         self.order = order
-        self.pairs, self.reliefs = pairs, reliefs
+        self.twinned = twinned
         self.learning, self.targets = targets is None, np.zeros(size + 1) if targets is None else targets
-        self.factors, self.slopes, self.gains, self.shares = [scratch(size, np.float64) for _ in range(4)]
+        self.factors, self.slopes, self.shares = [scratch(len(chances), np.float64) for _ in range(3)]
         self.sums, self.adjoint = [scratch(family.count if family is not None else 0, np.float64) for _ in range(2)]
         self.forced = scratch(size, np.uint8)
         self.saved = np.zeros((min(2 * size + 8, MAX_DEPTH), plant.state.shape[0] + size // 8 + 16))
@@ -103,9 +102,6 @@ cdef class Biasing(Kernel):
         self.spell_memory = scratch(4 * int(2 * departures + 200 + starts), np.float64)
         self.starts = starts
         self.spells = <Spell*>&self.spell_memory[0]
-
-    cdef inline bint both_work(self, int pair) noexcept nogil:
-        return not (self.structure.down[self.pairs[pair, 0]] or self.structure.down[self.pairs[pair, 1]])
 
     cdef double level(self) noexcept nogil:
         """The sum over cut sets of the chance that the rest of each is down, times the longest stay under way."""
@@ -117,19 +113,17 @@ cdef class Biasing(Kernel):
             self.factors[i] = self.chances[i]
             if self.structure.down[i]:
                 self.factors[i], self.stay = 1, max(self.stay, self.stays[i])
-        for i in range(self.pairs.shape[0]):
-            if self.both_work(i):
-                self.factors[self.pairs[i, 0]] *= self.reliefs[i]
+        for i in range(self.plant.size, self.chances.shape[0]):
+            self.factors[i] = 1 if self.structure.down[self.twinned[i - self.plant.size]] else self.chances[i]
         self.family.add_products(&self.factors[0], &self.sums[0])
         self.nearness = self.sums[self.family.root]
-        self.meter.work += 20 + 2 * self.plant.size + 2 * self.family.count + 4 * self.pairs.shape[0]
+        self.meter.work += 20 + 2 * self.plant.size + 2 * self.family.count
         return self.nearness * self.stay * self.per_failure ** min(self.plant.counts.down, 900)
 
     cdef void differentiate(self) noexcept nogil:
-        """What each failure would add to the nearness, in `gains`."""
         cdef const Branch* nodes = self.family.nodes
         cdef double* adjoint = &self.adjoint[0]
-        cdef int j, worn
+        cdef int j
         self.adjoint[:] = 0
         self.slopes[:] = 0
         adjoint[self.family.root] = 1
@@ -137,16 +131,12 @@ cdef class Biasing(Kernel):
             adjoint[nodes[j].low] += adjoint[j]
             adjoint[nodes[j].high] += adjoint[j] * self.factors[nodes[j].component]
             self.slopes[nodes[j].component] += adjoint[j] * self.sums[nodes[j].high]
-        for j in range(self.plant.size):
-            self.gains[j] = (1 - self.factors[j]) * self.slopes[j]
-        for j in range(self.pairs.shape[0]):
-            if self.both_work(j):
-                worn = self.pairs[j, 0]
-                self.gains[self.pairs[j, 1]] += self.slopes[worn] * self.factors[worn] * (1 / self.reliefs[j] - 1)
+        for j in range(self.plant.size, self.chances.shape[0]):
+            self.slopes[self.twinned[j - self.plant.size]] += self.slopes[j]
         self.meter.work += 4 * self.family.count + 12 * self.plant.size
 
     cdef inline double nearness_after(self, int i) noexcept nogil:
-        return self.nearness + self.gains[i]
+        return self.nearness + (1 - self.chances[i]) * self.slopes[i]
 
     cdef inline bint rises(self, int i, double factor) noexcept nogil:
         """Whether this failure would raise the level by more than the factor."""

@@ -207,9 +207,16 @@ def loaded_neighbour():
     return relmc.Model(relmc.CutSets([["a", "b", "c"], ["a", "c"]]), parts, load_sharing=sharing)
 
 
-@pytest.mark.parametrize("build", [standby_chain, loaded_neighbour])
+def uneven_standby():
+    """Once the sturdy spares are down, the frail unit that runs first is a quick way back into trouble."""
+    rates = {"a": (2e-3, 0.3), "b": (2e-6, 3e-3), "c": (2e-6, 0.02), "d": (6e-4, 0.03)}
+    parts = {name: relmc.Repairable(*pair) for name, pair in rates.items()}
+    return relmc.Model(relmc.parallel(list(parts)), parts, spares=[relmc.Spares(list(parts))])
+
+
+@pytest.mark.parametrize("build", [standby_chain, loaded_neighbour, uneven_standby])
 @pytest.mark.parametrize("ask", [relmc.unavailability, relmc.failure_frequency])
-def test_a_failure_that_only_wears_out_another(build, ask):
+def test_a_way_to_fail_that_needs_other_failures_first(build, ask):
     truth = ask(build(), math.inf, method="exact").value
     runs = [ask(build(), math.inf, method="failure-biasing", rel_error=0.05, rng=seed) for seed in range(10)]
     assert covers_often_enough(runs, truth)

@@ -1,5 +1,6 @@
 """Repairable plants: times over many decades, long repairs, idle spares, cascades, bursts and schedules."""
 
+import itertools
 import math
 from functools import partial
 
@@ -107,6 +108,19 @@ def groups_across_the_structure(rng):
     return question(one_of(rng, EVERY[:-1]), model, Chain(structure, parts, None, speed), decades(rng, 30, 1e5))
 
 
+def uneven_votes(rng):
+    """After a rare failure, a part that fails often is a quick way back into trouble."""
+    size = int(rng.integers(2, 5))
+    needed, crews, is_standby = int(rng.integers(1, size)), one_of(rng, [None, 1]), rng.random() < 0.5
+    structure = Structure(size, list(itertools.combinations(range(size), size - needed + 1)))
+    parts = [Part(decades(rng, 1e-7, 2e-3), (decades(rng, 1, 300),)) for _ in range(size)]
+    spares = [relmc.Spares(structure.names, running=needed)] if is_standby else []
+    system = relmc.k_out_of_n(needed, structure.names)
+    model = relmc.Model(system, [part.behaviour() for part in parts], crews=crews, spares=spares)
+    chain = Chain(structure, parts, crews, lambda i, down: 1 if not is_standby or i - sum(down[:i]) < needed else 0)
+    return question(one_of(rng, EVERY[:-1]), model, chain, decades(rng, 30, 1e5))
+
+
 def cascades_in_large_plants(rng):
     """The group is independent of the rest, and the number down in it is a chain of births and deaths."""
     size, pairs, rate = int(rng.integers(3, 9)), int(rng.integers(5, 30)), decades(rng, 1e-5, 1e-3)
@@ -152,6 +166,7 @@ ROWS = {
     "spares that seldom run": idle_spares,
     "small cascades": small_cascades,
     "groups across the structure": groups_across_the_structure,
+    "uneven votes": uneven_votes,
     "a cascade in a large plant": cascades_in_large_plants,
     "fixed schedules": schedules,
 }

@@ -12,10 +12,11 @@ from relmc._diagrams.family import CutFamily
 from relmc._engine.plan import Plan, Recipe, Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
-from relmc._types import Floats
+from relmc._logic.base import Logic
+from relmc._types import Bools, Floats
 from relmc.methods._base import Method, OneTimeAtOnce
 from relmc.methods._life.unseen import at_least
-from relmc.methods._repair.enablers import enablers
+from relmc.methods._repair.enablers import LEAST_CHANCE, typical_load, with_enablers
 from relmc.methods._repair.histories import (
     cycle_source,
     forecast,
@@ -33,6 +34,8 @@ from relmc_c.histories import Measure
 
 LEARNING_WORK = 3e7
 SMALL_FAMILY = 3000  # nodes, each visited at every step
+SMALL_VOTE = 200  # nodes in the family of a vote that is steered by its cut sets, unless its rates are
+ALIKE = 2  # within this factor
 MANY_CYCLES = 3000  # in a mission, beyond which the first failure is as good as exponential
 MAX_CYCLES = 1e6
 START_UP = 10  # relaxation times that the interval allows for where a long mission is treated as steady
@@ -69,13 +72,10 @@ class _Guide:
         live = rates[0] > 0
         self.rates = rates[0].copy()
         for members, factors in tables.load_groups():
-            # The load grows as members fail, so each gets the mean factor along the worst run of failures.
-            self.rates[members] *= np.exp((np.cumsum(np.log(factors)) / np.arange(1, len(factors) + 1)).max())
-        self.chances = np.clip(self.rates * np.where(live, self.repairs, 0), 1e-30, 0.5)
+            self.rates[members] *= typical_load(factors)
+        self.chances = np.clip(self.rates * np.where(live, self.repairs, 0), LEAST_CHANCE, 0.5)
         self.stays = np.where(live, np.minimum(self.repairs / self.repairs[live].min(), 1e30), 1)
-        likely = self.chances.copy()
-        likely[tables.dead] = 0.5
-        family = None if problem.votes else self._cuts(Static(problem.logic, likely, 1 - likely))
+        family = None if self._only_the_count_matters(live) else self._cuts(problem.logic, self.chances)
         if family and family.root > 1:
             # In a plant with many components down at any time, one more says nothing.
             self.family, self.per_failure = family, 2.0 if self.chances.sum() < 1 else 1.0
@@ -84,9 +84,23 @@ class _Guide:
             # In a vote, or with nothing to steer by, every failure is a step closer, and only the count matters.
             self.family, self.per_failure = CutFamily(size, np.zeros((2, 3), np.intc), 1, False), 2.0
             self.order = problem.votes or 1
-        self.pairs, self.reliefs = enablers(tables, self.family, self.chances)
+        self.steering, self.inputs, self.twinned = self.family, self.chances, np.empty(0, np.intc)
+        if self.family.root > 1 and (enabled := with_enablers(tables, self.family, rates[0], self.repairs)):
+            steering = self._cuts(enabled.logic, enabled.chances)
+            if steering and steering.root > 1:
+                self.steering, self.inputs, self.twinned = steering, enabled.chances, enabled.twinned
 
-    def _cuts(self, static: Static) -> CutFamily | None:
+    def _only_the_count_matters(self, live: Bools) -> bool:
+        """In a vote of many, or of like components. Among a few, one that fails often is a quick way back."""
+        votes, rates = self.problem.votes, self.rates[live]
+        if not votes:
+            return False
+        return votes * (len(live) - votes + 1) > SMALL_VOTE or bool(rates.max() <= ALIKE * rates.min())
+
+    def _cuts(self, logic: Logic, chances: Floats) -> CutFamily | None:
+        likely = chances.copy()
+        likely[self.problem.tables.dead] = 0.5
+        static = Static(logic, likely, 1 - likely)
         whole = all_cuts(static.logic, self.run.budget(FIRST_WORK))
         if whole and len(whole.rows) <= SMALL_FAMILY:
             return whole
@@ -111,17 +125,17 @@ class _Guide:
         # times grow with the idle spells, and must leave the digits of a short mission.
         departures = self.problem.first_rate * horizon if span != Span.CYCLE else 0
         starts = 16 if measure == Measure.DOWN and span == Span.EXCURSION and departures > 0.1 else 1
-        family = Recipe(self.family.kernel) if steered else None
-        guide = plant, family, self.chances, self.stays, self.per_failure, self.order, measure, span, horizon, starts
-        enabling = {"pairs": self.pairs, "reliefs": self.reliefs}
+        family = Recipe(self.steering.kernel) if steered else None
+        levels = family, self.inputs, self.twinned, self.stays, self.per_failure, self.order
+        guide = plant, *levels, measure, span, horizon, starts
         plain = 100 * departures
         budget = self.run.budget(LEARNING_WORK + min(20 * plain, 10 * LEARNING_WORK))
-        targets, root, history = Recipe(Biasing, *guide, **enabling)().learn(self.run.key, self.run.stream(), budget)
+        targets, root, history = Recipe(Biasing, *guide)().learn(self.run.key, self.run.stream(), budget)
         repeats = max(1, round((6 if starts > 1 else 1) * history / max(root, 1)))
         if span == Span.WHOLE:
             # A long history is worth several children at each depth.
             targets /= max(1, min(plain / 400, 1000))
-        recipe = Recipe(Biasing, *guide, targets, repeats, **enabling)
+        recipe = Recipe(Biasing, *guide, targets, repeats)
         granule = 256 if self.problem.laws[1] else 1
         cost = max(history + repeats * root, 100)
         source = Source(recipe, cost, None, None, samples_per_draw=repeats, granule=granule, weighted=True)

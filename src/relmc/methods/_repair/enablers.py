@@ -1,63 +1,72 @@
-"""Failures that matter by what they wear out: they start a spare or load a neighbour, and share no cut set with it."""
+"""Cut sets with the failures that must come first: those that start a spare, or put a heavy load on a neighbour.
 
-from collections.abc import Iterator
+Such a component gets a second input, its twin, for being down with no help from the others. Its own input then stands
+for failing with their help, and counts only together with them.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from relmc._diagrams.family import CutFamily
+from relmc._logic.circuit import AND, AT_LEAST, OR, Builder, Circuit
 from relmc._types import Floats, Ints
 from relmc.methods._repair.tables import Tables
 
-MAX_GROUP = 64  # each pair of members costs a pass over the cut sets
-EVEN_CHANCE = 0.1  # for all, so that the structure decides who goes together and not the rates
-APART = 0.01  # the share of a component's cut sets that hold another, below which the two do not go together
-STEEP_LOAD = 1.5  # a failure that speeds up the others by less is steered to well enough as it is
+MAX_GROUP = 64  # a larger one has too many ways to be enabled
+STEEP = 4  # a component that is sped up by less than this hardly needs the others
+LEAST_CHANCE = 1e-30
 
 
-def _together(family: CutFamily, members: Ints) -> Floats:
-    """In row i and column j, the share of member i's cut sets that hold member j too."""
-    kernel = family.kernel()
+@dataclass(frozen=True)
+class Enabled:
+    """The inputs of `logic` are the components and then the twins of those in `twinned`."""
 
-    def without(*places: int) -> float:
-        chances = np.full(family.size, EVEN_CHANCE)
-        chances[members[list(places)]] = 0
-        return float(kernel.sums(chances)[family.root])
-
-    places, whole = range(len(members)), without()
-    lacking = np.array([[without(i, j) for j in places] for i in places])
-    alone = np.diag(lacking)
-    own = (whole - alone)[:, None]
-    shares: Floats = np.divide(own - (alone - lacking), own, out=np.ones(lacking.shape), where=own > 1e-12 * whole)
-    return shares
+    logic: Circuit
+    twinned: Ints
+    chances: Floats
 
 
-def _of_spares(tables: Tables, family: CutFamily, chances: Floats) -> Iterator[tuple[int, int, float]]:
-    for members, running, dormancy in tables.spare_groups():
-        if len(members) > MAX_GROUP or dormancy == 1:
-            continue
-        together = _together(family, members)
-        for place in range(running, len(members)):
-            apart = members[:place][together[place, :place] < APART]
-            # It runs once so many before it are down, of which its cut sets have some already.
-            needed = min(place - running + 1 - together[place, :place].sum(), len(apart))
-            for enabler in apart.tolist() if needed > 0 else ():
-                yield (
-                    members[place],
-                    enabler,
-                    max(chances[enabler] ** (needed / len(apart)), dormancy ** (1 / len(apart))),
-                )
+def with_enablers(tables: Tables, family: CutFamily, rates: Floats, repairs: Floats) -> Enabled | None:
+    """`rates` are those of running under no extra load. None if no component needs another to fail first."""
+    spares = [
+        (members, running, dormancy)
+        for members, running, dormancy in tables.spare_groups()
+        if running < len(members) <= MAX_GROUP and STEEP * dormancy < 1
+    ]
+    loads = [
+        (members, factors)
+        for members, factors in tables.load_groups()
+        if len(members) <= MAX_GROUP and factors.max() > STEEP * factors[0]
+    ]
+    if not spares and not loads:
+        return None
+    builder = Builder(family.size + sum(len(m) - running for m, running, _ in spares) + sum(len(m) for m, _ in loads))
+    down, helped = list(range(family.size)), rates.copy()
+    twinned: list[int] = []
+    alone: list[float] = []
+
+    def add_twin(member: int, rate: float) -> int:
+        twinned.append(member)
+        alone.append(rate)
+        return family.size + len(twinned) - 1
+
+    for members, factors in loads:
+        twins = {member: add_twin(member, rates[member] * factors[0]) for member in members.tolist()}
+        helped[members] *= typical_load(factors[1:])
+        for member, twin in twins.items():
+            loaded = builder.gate(OR, [other for other in twins.values() if other != twin])
+            down[member] = builder.gate(OR, [twin, builder.gate(AND, [member, loaded])])
+    for members, running, dormancy in spares:
+        for place, member in list(enumerate(members.tolist()))[running:]:
+            started = builder.gate(AT_LEAST, [down[before] for before in members[:place]], place - running + 1)
+            twin = add_twin(member, rates[member] * dormancy)
+            down[member] = builder.gate(OR, [twin, builder.gate(AND, [down[member], started])])
+    chances = np.append(helped, alone) * np.append(repairs, repairs[twinned])
+    logic = builder.circuit(builder.include(family.circuit(), down))
+    return Enabled(logic, np.array(twinned, np.intc), np.clip(chances, LEAST_CHANCE, 0.5))
 
 
-def _of_loads(tables: Tables, family: CutFamily, chances: Floats) -> Iterator[tuple[int, int, float]]:
-    for members, factors in tables.load_groups():
-        step = (factors.max() / factors[0]) ** (1 / max(len(members) - 1, 1))
-        if len(members) <= MAX_GROUP and step > STEEP_LOAD:
-            for loaded, enabler in members[np.argwhere(_together(family, members) < APART)].tolist():
-                yield loaded, enabler, max(chances[enabler], 1 / step)
-
-
-def enablers(tables: Tables, family: CutFamily, chances: Floats) -> tuple[Ints, Floats]:
-    """Pairs of a component and its enabler; and the factor on the first's chance while both of them work."""
-    found = [*_of_spares(tables, family, chances), *_of_loads(tables, family, chances)] if family.root > 1 else []
-    pairs = np.array([row[:2] for row in found], np.intc).reshape(-1, 2)
-    return pairs, np.array([row[2] for row in found], float)
+def typical_load(factors: Floats) -> float:
+    """The load grows as members fail, so this is the mean factor along the worst run of failures."""
+    return float(np.exp((np.cumsum(np.log(factors)) / np.arange(1, len(factors) + 1)).max()))
