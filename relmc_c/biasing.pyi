@@ -19,6 +19,7 @@ class Biasing(Kernel):
         family: Family | None,
         chances: Floats,
         twinned: Ints,
+        boosts: Floats,
         stays: Floats,
         per_failure: float,
         order: int,

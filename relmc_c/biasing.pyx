@@ -61,6 +61,8 @@ cdef class Biasing(Kernel):
 
     Each component down multiplies the level by `per_failure`, and the smallest cut set has `order` members.
     After the components, the family and `chances` have a second input for each of `twinned`, which is down with it.
+    Its figure in `boosts` then raises the level, so that a branch follows it until it is mended: only a rare chance
+    would bring the parent to the states on the way.
 
     `targets[m]` is the importance that a draw sends on from states with m down; children are made to share it equally.
     Without them the kernel learns them, for a pilot. Without a `family` nothing is forced but the first failure, which
@@ -75,7 +77,7 @@ cdef class Biasing(Kernel):
     cdef double entered, entered_depth  # the importance that reaches failure, and that times the number down there
     cdef int order, repeats, starts, spell_count
     cdef bint learning
-    cdef const double[::1] chances, stays
+    cdef const double[::1] chances, boosts, stays
     cdef const int[::1] twinned
     cdef double[::1] targets, factors, sums, adjoint, slopes, shares, spell_memory
     cdef double[:, ::1] saved
@@ -84,7 +86,7 @@ cdef class Biasing(Kernel):
     cdef double stay, nearness  # of the state last levelled
     cdef char padding_after[64]
 
-    def __init__(self, Plant plant, Family family, chances, twinned, stays, double per_failure, int order,
+    def __init__(self, Plant plant, Family family, chances, twinned, boosts, stays, double per_failure, int order,
                  Measure measure, Span span, double horizon, int starts, targets=None, int repeats=1):
         self.attach(plant.structure, 1)
         self.plant, self.family, self.chances, self.stays, self.per_failure = plant, family, chances, stays, per_failure
@@ -92,7 +94,7 @@ cdef class Biasing(Kernel):
         plant.bind(self.budget)
         size = plant.size
         self.order = order
-        self.twinned = twinned
+        self.twinned, self.boosts = twinned, boosts
         self.learning, self.targets = targets is None, np.zeros(size + 1) if targets is None else targets
         self.factors, self.slopes, self.shares = [scratch(len(chances), np.float64) for _ in range(3)]
         self.sums, self.adjoint = [scratch(family.count if family is not None else 0, np.float64) for _ in range(2)]
@@ -105,6 +107,7 @@ cdef class Biasing(Kernel):
 
     cdef double level(self) noexcept nogil:
         """The sum over cut sets of the chance that the rest of each is down, times the longest stay under way."""
+        cdef double boost = 1
         cdef int i
         if self.family is None:
             return 0
@@ -113,12 +116,14 @@ cdef class Biasing(Kernel):
             self.factors[i] = self.chances[i]
             if self.structure.down[i]:
                 self.factors[i], self.stay = 1, max(self.stay, self.stays[i])
-        for i in range(self.plant.size, self.chances.shape[0]):
-            self.factors[i] = 1 if self.structure.down[self.twinned[i - self.plant.size]] else self.chances[i]
+        for i in range(self.twinned.shape[0]):
+            self.factors[self.plant.size + i] = self.chances[self.plant.size + i]
+            if self.structure.down[self.twinned[i]]:
+                self.factors[self.plant.size + i], boost = 1, max(boost, self.boosts[i])
         self.family.add_products(&self.factors[0], &self.sums[0])
         self.nearness = self.sums[self.family.root]
         self.meter.work += 20 + 2 * self.plant.size + 2 * self.family.count
-        return self.nearness * self.stay * self.per_failure ** min(self.plant.counts.down, 900)
+        return self.nearness * boost * self.stay * self.per_failure ** min(self.plant.counts.down, 900)
 
     cdef void differentiate(self) noexcept nogil:
         cdef const Branch* nodes = self.family.nodes
@@ -131,8 +136,8 @@ cdef class Biasing(Kernel):
             adjoint[nodes[j].low] += adjoint[j]
             adjoint[nodes[j].high] += adjoint[j] * self.factors[nodes[j].component]
             self.slopes[nodes[j].component] += adjoint[j] * self.sums[nodes[j].high]
-        for j in range(self.plant.size, self.chances.shape[0]):
-            self.slopes[self.twinned[j - self.plant.size]] += self.slopes[j]
+        for j in range(self.twinned.shape[0]):
+            self.slopes[self.twinned[j]] += self.slopes[self.plant.size + j]
         self.meter.work += 4 * self.family.count + 12 * self.plant.size
 
     cdef inline double nearness_after(self, int i) noexcept nogil:

@@ -214,7 +214,14 @@ def uneven_standby():
     return relmc.Model(relmc.parallel(list(parts)), parts, spares=[relmc.Spares(list(parts))])
 
 
-@pytest.mark.parametrize("build", [standby_chain, loaded_neighbour, uneven_standby])
+def last_spare_holds_the_crew():
+    """While it is slowly mended, the others can fail again and must wait."""
+    rates = {"a": (5e-5, 0.24), "b": (8e-5, 0.09), "c": (7e-7, 4e-3)}
+    parts = {name: relmc.Repairable(*pair) for name, pair in rates.items()}
+    return relmc.Model(relmc.parallel(list(parts)), parts, crews=1, spares=[relmc.Spares(list(parts))])
+
+
+@pytest.mark.parametrize("build", [standby_chain, loaded_neighbour, uneven_standby, last_spare_holds_the_crew])
 @pytest.mark.parametrize("ask", [relmc.unavailability, relmc.failure_frequency])
 def test_a_way_to_fail_that_needs_other_failures_first(build, ask):
     truth = ask(build(), math.inf, method="exact").value
