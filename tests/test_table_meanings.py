@@ -70,6 +70,20 @@ def means(behaviour):
         ("name,Forced outage rate,MTTF (hrs),MTTR (hrs)|fan,0.04,1200,50", 1200, 50),
         ("name,distribution,lambda,mu,sigma|fan,exponential,0.001,0.5,|belt,lognormal,,7,1", 1000, 2),
         ("name,MTTF,Age (h),MTTR|fan,700,300,4", 700, 4),
+        ("name,MTTR (h),failure rate,length (km),unit|fan,9,0.02,25,f/km/yr", 2 * YEAR, 9),
+        ("name,MTTR (h),failure rate,lower,upper,unit|fan,9,0.5,0.1,2,per year", 2 * YEAR, 9),
+        ("name,failure rate,FR unit,down time,duration unit|fan,0.5,per year,2,days", 2 * YEAR, 48),
+        ("name,MTTF,life unit,MTTR (h)|fan,2,years,9", 2 * YEAR, 9),
+        ("name,MTTF,MTTR,time base|fan,900,2,days", 21_600, 48),
+        ("name,MTTR (h),failure rate,per|fan,9,0.5,year", 2 * YEAR, 9),
+        ("name,MTTF,MTTR,unit|fan,900,2,Unit A|belt,900,2,1A", 900, 2),
+        ("name,Lambda (D),λ(S),MTTR|fan,0.001,0.004,2", 1000, 2),
+        (",days,min|name,MTTF,MTTR|fan,900,30", 21_600, 0.5),
+        ("name,MTTF,MTTR|,d,min|belt,1,1|name,MTTF,MTTR|,d,min|fan,900,30", 21_600, 0.5),
+        ("name,failure rate (per 1.000 h),MTTR (h)|fan,4,2", 250, 2),
+        ("name,failure rate (per 10 6 h),MTTR (h)|fan,4,2", 250_000, 2),
+        ("name,MTTF,MTTR,downtime per year|fan,900,2,19.4", 900, 2),
+        ("name,failure rate,failures,hours,MTTR|fan,0.001,5,5000,2", 1000, 2),
     ],
 )
 @pytest.mark.filterwarnings("ignore:.*'Total' matches no component")
@@ -91,6 +105,11 @@ def test_lives_and_repairs(table, life, repair, load):
         ("name,Shape (β),Scale parameter η [days],location|fan,2,10,hall B", Weibull(2, 240)),
         ("name,distribution,shape,MTTF|fan,gamma,4,100", relmc.Gamma(4, 25)),
         ("name,distribution,mu,sigma|fan,Lognormal,-0.5,1.2", Lognormal(-0.5, 1.2)),
+        ("name,fitted distribution,shape,scale|fan,Gamma,4,25", relmc.Gamma(4, 25)),
+        ("name,model,shape,scale|fan,Gamma,4,25|belt,Weibull,2,9", relmc.Gamma(4, 25)),
+        ("name,shape,scale,B10,median life|fan,2,240,78,200", Weibull(2, 240)),
+        ("name,type,failure rate,EF|fan,lognormal,0.004,3", Exponential(0.004)),
+        ("name,failure rate,EF,units|fan,0.004,3,per demand", 0.004),
         ("name,Log-Mean (days),Log-Std|fan,3,0.5", Lognormal(3 + math.log(24), 0.5)),
     ],
 )
@@ -142,6 +161,24 @@ def test_a_location_shifts_the_life(table, failed_by_900, load, folder):
         ("Mission time (h)", "24"),
         ("Wartung (days)", "90"),
         ("Wartung", "90 days"),
+        ("Model", "Dormant"),
+        ("Hidden", "Yes"),
+        ("Revealed", "No"),
+        ("Failure type", "DU"),
+        ("Qty", "2x"),
+        ("Qty", "4 ea"),
+        ("Qty", "two"),
+        ("Redundancy", "1+1"),
+        ("Redundancy", "2N"),
+        ("Redundancy", "2 out of 3"),
+        ("Configuration", "2x100%"),
+        ("Test interval", "biennial"),
+        ("Test interval", "annually"),
+        ("DC", ">90%"),
+        ("Lead time", "6-8 weeks"),
+        ("CCF ID", "3"),
+        ("Common cause group no", "G1"),
+        ("SRLG", "duct 4"),
     ],
 )
 @pytest.mark.parametrize("rate", ["lambda (1/h)", "lambda"])
@@ -153,6 +190,15 @@ def test_a_column_that_would_change_the_answer_is_refused_by_name(header, cell, 
 def test_a_column_that_cannot_be_held_goes_before_a_missing_unit(load):
     with pytest.raises(ModelError, match=r"'test interval' is about tests.*and 1 more"):
         load("name,lambda,MTTR (h),test interval|fan,1e-5,8,720", unit=None)
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["Current (A)", "Ampacity (A)", "Susceptance (S)", "Frequency (GHz)", "Fault level", "Vehicles per day",
+     "Roughness factor", "Design life (years)", "Fault tree page", "Failure consequence"],
+)  # fmt: skip
+def test_a_column_that_only_sounds_as_if_it_mattered(header, load):
+    assert load(f"name,MTTF,{header}|fan,250,12").components["fan"] == Exponential(0.004)
 
 
 def test_columns_that_cannot_matter(load):
@@ -203,6 +249,23 @@ def test_columns_that_cannot_matter(load):
         ("name,MTTF min,MTTF max,MTTR|fan,100,200,3", "'MTTF min' seems to say how components fail"),
         ("name,operating time to failure,MTTR|fan,100,3", "seems to say how components fail"),
         ("name,FOR,MTTF,MTTR|fan,0.1,1200,50", "may follow its probability"),
+        ("All values in %|name,unavailability|fan,0.2", "line 1: this line says 'in %'"),
+        ("Failure rates x 1E-6|name,failure rate (1/h)|fan,0.2", "line 1: this line says 'x 1E-6'"),
+        ("Units: years|name,MTTF|fan,2", "line 1: this line says 'years'"),
+        ("Annual failure rates|name,lambda|fan,0.2", "line 1: this line says 'Annual failure rates'"),
+        ("name,unavailability|belt,0.1|name,unavailability (%)|fan,0.2", "line 3: .* starts a second header"),
+        ("name,MTTF (h)|belt,900|name,MTTF (y)|fan,2", "line 3: .* starts a second header"),
+        ("name,failure rate,demand rate,unit|fan,0.1,4,per year", "may hold the unit of 'failure rate' or of 'demand"),
+        ("name,forced outage rate,outage duration (h),unit|fan,0.24,16,per year", "is a rate, which the probability"),
+        ("name,failure rate,length (km),unit|fan,0.1,4,per km", "unknown unit 'per km'"),
+        ("name,failure rate (1/y),downtime/year|fan,0.5,12", "is a rate, which the MTTR is not"),
+        ("name,failure rate (1/y),outage duration (/yr)|fan,0.5,12", "is a rate, which the MTTR is not"),
+        ("name,MTTF_d,MTTR|fan,150,8", "'MTTF_d' seems to say how components fail"),
+        ("name,failure rate (per op)|fan,1e-4", "by uses and not by time"),
+        ("name,failure rate,unit|fan,1e-4,per trip", "by uses and not by time"),
+        ("name,law,shape,scale|fan,Lognormal,2,900", "not one that is 'lognormal'"),
+        ("name,life model,MTTF|fan,Weibull,900", "not one that is 'weibull'"),
+        ("name,beta,eta,age to date (y)|fan,2,900,4", "is an age"),
         ("All rates in FIT|name,failure rate|fan,200", "line 1: this line says 'in FIT'"),
     ],
 )
@@ -289,6 +352,92 @@ def test_naming_a_column_does_not_drop_its_unit(load):
     assert load("name,Life (cycles)|fan,8", unit=None, columns={"mttf": "Life (cycles)"}).components["fan"].mean == 8
 
 
+@pytest.mark.parametrize(
+    ("role", "header", "mean"),
+    [
+        ("mttf", "Years between stops", 4 * YEAR),
+        ("mttf", "Days up", 96),
+        ("failure_rate", "Annual stop rate", YEAR / 4),
+        ("failure_rate", "FIT @ 55C", 2.5e8),
+    ],
+)
+def test_the_words_of_a_named_header_give_its_unit(role, header, mean, load):
+    assert load(f"name,{header}|fan,4", columns={role: header}).components["fan"].mean == pytest.approx(mean)
+
+
+@pytest.mark.parametrize(
+    ("role", "header"),
+    [("failure_rate", "Lifetime AFR"), ("probability", "Annual downtime (min)"), ("probability", "PFH")],
+)
+def test_a_named_header_whose_words_leave_its_unit_in_doubt(role, header, load):
+    with pytest.raises(ModelError, match="unknown unit"):
+        load(f"name,{header}|fan,0.5", columns={role: header})
+
+
+def test_the_advice_on_an_mtbf_loses_no_other_column(load):
+    table = "name,distribution,shape,MTBF (h),MTTR (h),PFD|fan,gamma,4,100,2,|belt,,,,,0.01"
+    with pytest.raises(ModelError, match=re.escape("--column 'mttf=MTBF (h):UNIT'")):
+        load(table)
+    model = load(table, columns={"mttf": "MTBF (h):h"})
+    assert model.components == {"fan": Repairable(relmc.Gamma(4, 25), 0.5), "belt": 0.01}
+    named = load("name,distribution,shape,Life|fan,gamma,4,100", columns={"mttf": "Life"})
+    assert named.components["fan"] == relmc.Gamma(4, 25)
+
+
+def test_a_choice_that_leaves_no_repair_is_pointed_out(load):
+    with pytest.warns(ModelWarning, match="is set aside and no column gives a repair"):
+        load("name,lambda (1/y),unavailability (h/yr)|fan,0.5,6", columns={"failure_rate": "lambda (1/y)"})
+
+
+def test_a_name_that_starts_as_a_comment_does(folder):
+    (folder / "edges.csv").write_text(
+        "name,from,to,q,note\n#1 line,a,b,0.5\n# spare, not built\n#2 line,a,b,0.25,new\n"
+    )
+    assert relmc.load(folder / "edges.csv", terminals="all").components == {"#1 line": 0.5, "#2 line": 0.25}
+
+
+@pytest.mark.parametrize(
+    ("header", "harmless", "acting"),
+    [
+        ("in_service", "True", "False"),
+        ("status", "1", "0"),
+        ("directed", "false", "true"),
+        ("Type", "Undirected", "Directed"),
+        ("oneway", "no", "yes"),
+    ],
+)
+def test_a_column_that_switches_edges(header, harmless, acting, folder):
+    path = folder / "edges.csv"
+    path.write_text(f"from,to,{header}\na,b,{harmless}\n")
+    assert relmc.load(path, terminals="all", q=0.5).components == {"a-b": 0.5}
+    path.write_text(f"from,to,{header}\na,b,{harmless}\nb,c,{acting}\n")
+    with pytest.raises(ModelError, match=f"line 3: the column '{header}' would change the logic"):
+        relmc.load(path, terminals="all", q=0.5)
+
+
+def test_an_edge_list_is_judged_with_the_table_that_completes_it(folder):
+    edges, parts = folder / "edges.csv", folder / "parts.csv"
+    edges.write_text("name,from,to,failure rate (1/y)\nline,a,b,0.5\n")
+    parts.write_text("name,MTTR\nline,12\n")
+    with pytest.raises(ModelError, match="'MTTR' has none, which is ambiguous"):
+        relmc.load(edges, terminals="all", components=parts)
+    edges.write_text("name,from,to,test interval\nline,a,b,8760\n")
+    parts.write_text("name,MTTF,MTTR\nline,9000,12\n")
+    with pytest.raises(ModelError, match=r"edges.csv, line 2, 'line': the column 'test interval'"):
+        relmc.load(edges, terminals="all", components=parts)
+
+
+def test_a_graph_may_state_its_unit_of_time(folder):
+    link = {"source": "a", "target": "b", "mttf": 2, "mttr (d)": 73}
+    graph = {"graph": {"time_unit": "years"}, "nodes": [{"id": "a"}, {"id": "b"}], "links": [link]}
+    (folder / "graph.json").write_text(json.dumps(graph))
+    with pytest.raises(ModelError, match="'mttf' has none"):
+        relmc.load(folder / "graph.json", terminals="all")
+    link["mttr"] = link.pop("mttr (d)") / 365
+    (folder / "graph.json").write_text(json.dumps(graph))
+    assert relmc.load(folder / "graph.json", terminals="all").time_unit == "y"
+
+
 def test_the_commands_advice_leads_to_the_right_number(folder):
     path = folder / "lines.csv"
     path.write_text("From Bus,To Bus,failure rate (per year),MTTR,Switching (min),Patrol (h)\n1,2,0.5,12,20,3\n")
@@ -331,6 +480,21 @@ def test_formats_that_show_units(load, folder):
     rows = [["name", "MTTF", "MTTR"], ["fan", 2, timedelta(hours=26, minutes=30)]]
     path = book(folder / "book.xlsx", rows, {"B2": '0 "years"'})
     assert means(load(path).components["fan"]) == pytest.approx((2 * YEAR, 26.5))
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "number_format", "expected"),
+    [
+        ("MTTF", 50_000, '#,##0," khr"', 50_000),
+        ("MTTF", 50_000, '#,##0,"k"', 50_000),
+        ("q", 25, '0.0" ppm"', 25e-6),
+        ("q", 2, '0.0"‰"', 2e-3),
+        ("lambda", 4, '0.0"E-6"', 250_000),
+    ],
+)
+def test_formats_that_show_a_scale(header, cell, number_format, expected, load, folder):
+    found = load(book(folder / "book.xlsx", [["name", header], ["fan", cell]], {"B2": number_format})).components["fan"]
+    assert getattr(found, "mean", found) == pytest.approx(expected)
 
 
 def test_merged_cells_count_in_each_of_their_rows(load, folder):

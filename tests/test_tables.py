@@ -188,7 +188,8 @@ def test_rows_that_match_nothing_or_clash(table):
 def test_workbooks(tmp_path):
     links = [["Links"], [], [None, "From", "To", "Name", "q"], [None, 1, 2.0, "x", 0.25], [None, 2, 3, "y", "0,5"]]
     path = workbook(tmp_path / "book.xlsx", Notes=[["draft"]], Links=links, Data=[["name", "MTTF"], ["y", 1.25]])
-    model = relmc.load(path, terminals=[1, 3])
+    with pytest.warns(ModelWarning, match="#Data, line 1: this sheet is not read, though it names 'y'"):
+        model = relmc.load(path, terminals=[1, 3])
     assert (model.components, model.system.nodes) == ({"x": 0.25, "y": 0.5}, ("1", "2", "3"))
     assert relmc.load(path, terminals="all", components=path).components["y"] == Exponential(0.8)
 

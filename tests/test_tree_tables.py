@@ -212,6 +212,10 @@ def test_a_vote_stored_as_a_date_or_a_number(cell, tmp_path):
         ["name,type,inputs,state", "top,AND,g; c; on,", "g,OR,a; b; off,", "on,house,,TRUE", "off,House event,,0"],
         ["fault,gate,caused by", "top,AND,g; c; on", "g,OR,a; b", "on,house,TRUE"],
         ["name,type,gate", "top,AND,", "g,OR,top", "a,basic,g", "b,basic,g", "c,basic,top"],
+        ["gate,type,gate inputs,event inputs", "top,AND,g,c", "g,OR,,a; b"],
+        ["name,type,inputs", "top,AND,c /n", "n,AND,/a /b", "a,,", "b,,", "c,,"],
+        ["name,type,inputs", "top,AND,c*/n", "n,NOR,a / b", "a,,", "b,,", "c,,"],
+        ["name,type,voting,parent", "top,AND,,", "g,vote,1/2,top", "a,BE,1oo1,g", "b,BE,1oo1,g", "c,BE,1oo1,top"],
         ["Overfill study", "", "name;type;k;n;inputs", "top;AND;2;2;g,c", "g;OR;1;2;a,b"],
     ],
 )
@@ -261,6 +265,41 @@ def test_sheets_of_data_add_up_and_do_not_override_each_other(tmp_path):
     assert relmc.load(path, components=f"{path}#Worst").components["E1"] == relmc.Exponential(0.02)
 
 
+TREE = [["name", "type", "inputs"], ["top", "AND", "a; b"]]
+RATES = [["name", "failure rate (1/y)"], ["a", 0.5], ["b", 0.5]]
+
+
+@pytest.mark.parametrize(
+    ("sheets", "message"),
+    [
+        ({"Repairs": [["name", "MTTR"], ["a", 12]]}, "#Repairs, line 1: .*'MTTR' has none, which is ambiguous"),
+        ({"Tests": [["tag", "proof test interval (y)"], ["a", 1]]}, "#Tests, line 2, 'a'.* is about tests"),
+        ({"Groups": [["group", "members", "beta"], ["G", "a, b", 0.1]]}, "#Groups, line 2, 'a'.*common causes"),
+        ({"Times": [["name", "mission time (h)"], ["b", 24]]}, "#Times, line 2, 'b'.* is a mission time"),
+        (
+            {"Tree": [[*TREE[0], "CCF group"], TREE[1], ["a", "basic", "", "G"], ["b", "basic", "", "G"]]},
+            "#Tree, line 3, 'a'.*common causes",
+        ),
+    ],
+)
+def test_the_sheets_of_a_workbook_are_judged_together(sheets, message, tmp_path):
+    with pytest.raises(ModelError, match=message):
+        relmc.load(write_book(tmp_path / "plant.xlsx", **{"Tree": TREE, "Rates": RATES} | sheets))
+
+
+def test_another_sheet_can_be_set_aside(tmp_path):
+    path = write_book(tmp_path / "plant.xlsx", Tree=TREE, Rates=RATES, Stores=[["tag", "stock"], ["a", 3]])
+    assert relmc.load(path, columns={"ignore": "stock"}).components["a"] == relmc.Exponential(0.5)
+
+
+def test_two_trees_with_tops_of_one_name_are_not_merged(tmp_path):
+    first, second = ([PARENT.split(","), ["TOP", "OR", "", ""], [name, "basic", "TOP", 0.1]] for name in "ab")
+    path = write_book(tmp_path / "plant.xlsx", First=first, Second=second)
+    with pytest.raises(ModelError, match=r"'TOP': has different inputs in .*#First and in .*#Second"):
+        relmc.load(path)
+    assert relmc.load(f"{path}#Second").components == {"b": 0.1}
+
+
 INPUTS, PARENT = "name,type,inputs,probability", "name,type,parent,probability"
 A, B = "a,basic,,0.1", "b,basic,,0.2"
 
@@ -306,6 +345,13 @@ A, B = "a,basic,,0.1", "b,basic,,0.2"
         (["name,type,M,N,inputs", "top,MooN,1,2,a; b"], "line 2, 'top': 1oo2 is ambiguous"),
         (["name,type,parent,negated", "top,OR,,", "a,BE,top,no", "b,BE,top,x"], "line 4: the column 'negated' would"),
         (["name,type,parent,include", "top,OR,,", "a,BE,top,yes", "b,BE,top,no"], "line 4: the column 'include' would"),
+        ([INPUTS, "top,OR,a*b + c,", A, B, "c,,,0.3"], "line 2, 'top': its input 'a.b . c' is a formula"),
+        ([INPUTS, "top,OR,a & b; c,", A, B, "c,,,0.3"], "line 2, 'top': its input 'a & b' is a formula"),
+        ([INPUTS, "top,AND,a+b; c,", A, B, "c,,,0.3"], "line 2, 'top': its input 'a.b' is a formula"),
+        ([f"{INPUTS},beta", "top,AND,a; b,,0.1", A, B], "line 2, 'top': the column 'beta' is about common causes"),
+        ([f"{INPUTS},conditional probability", "top,OR,a; b,,0.1", A, B], "line 2, 'top'.*is a condition"),
+        (["name,type,inputs,MTTF,T1", "top,OR,a,,8760", "a,,,900,"], "line 2, 'top': the column 'T1' is about tests"),
+        ([f"{INPUTS},state", "top,AND,a; b,,", f"{A},TRUE", B], "line 3: the column 'state' would change"),
         (["name,inputs", "top,a; b"], "line 1: .*column 'type'"),
     ],
 )
@@ -323,6 +369,10 @@ def test_what_is_refused_is_named_with_its_row(lines, message, load):
             ["ID,name,type,parent,q", "1,top,AND,,", "2,pump,BE,1,0.1", "3,pump,BE,1,0.1"],
             "line 4: '3': the same under 'name' as an event above",
         ),
+        (["ID,event code,type,parent,q", "1,,AND,,", "2,P,BE,1,0.1", "3,P,BE,1,0.1"], "the same under 'event code'"),
+        (["ID,description,type,parent,q", "1,,AND,,", "2,P,BE,1,0.1", "3,P,BE,1,0.1"], "the same under 'description'"),
+        ([PARENT, "top,AND,,", "Power,basic,top,0.1", "power,basic,top,0.1"], "'power': the same under 'name'"),
+        (["name,type,inputs,MTTF,mission time", "top,OR,a,,24", "a,,,900,"], "its 'mission time' is not used"),
         ([INPUTS, "top,XOR,a; b; c,", A, B, "c,basic,,0.3"], "odd number"),
         ([INPUTS, "top,OR,A; b,", A, B], "'A' as 'a'"),
     ],

@@ -47,6 +47,7 @@ MULTIPLES = {
     **dict.fromkeys(["million", "millions", "mio", "106"], Fraction(10**6)),  # 106 has lost its superscript
     **dict.fromkeys(["billion", "109"], Fraction(10**9)),
     "ppm": Fraction(1, 10**6),
+    "‰": Fraction(1, 10**3),
 }
 # What is counted, and what it is counted over, changes no number.
 FILLER = re.compile(
@@ -63,8 +64,8 @@ SHORTHANDS = {
     r"\bon (?=demand)|\bper(?![a-z])|\bper(?=hour|day|year|million|demand)": " / ",
     r"(?<=/) *m(?= ?h(ou)?r?s?\b)": " million ",  # above the line, "mh" is man-hours
     r"\b(million|k)(?=h(ou)?r?s?\b)": r"\1 ",
-    r"(?<=\d)[, '](?=000)": "",
-    r"(?<![\d.])(10 ?(\^|\*\*) ?|10(?=-\d)|(?<![a-z])e(?=[-+]?\d))": "1e",
+    r"(?<=\d)[, '](?=000)|((?<=[1-9])|(?<=[1-9]0)|(?<=[1-9.]00)|(?<=\.000))\.(?=000\b)": "",
+    r"(?<![\d.])(10 ?(\^|\*\*) ?|10 ?(?=-\d)|10 (?=\d\b)|(?<![a-z])e(?=[-+]?\d))": "1e",
     r"(?<=[a-z)])\^?-1\b": " ! ",
 }
 SUPERSCRIPTS = re.compile("[⁺⁻]?[⁰¹²³⁴-⁹]+")

@@ -10,11 +10,13 @@ from relmc._formats.graph_labels import Labels
 from relmc._formats.model_file.syntax import array, table
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
+from relmc._formats.tables.headers import squeezed
 from relmc._formats.tables.networks import network_contents
 from relmc._formats.tables.sheets import Row, Sheet, as_cell, tidy
 from relmc._formats.tables.table import Table
 from relmc._formats.xml_tree import Element
 from relmc._systems.base import distinct_names, name_of, names_of
+from relmc._units import SYMBOLS
 
 MAX_ATTRIBUTES = 200
 LABELS = ("label", "name", "title")  # attributes by which a node may be given
@@ -46,6 +48,8 @@ def read_graphml(root: Element, options: NetworkOptions, reading: Reading) -> Co
         }
         for tag in ("node", "edge")
     }
+    own = {titles.get(data.get("key"), data.get("key")): data.text for data in _children(graphs[0], "data")}
+    _take_time_unit(own, root.file, reading)
     items: dict[str, list[Item]] = {"node": [], "edge": []}
     directions, by_default = set(), graphs[0].attributes.get("edgedefault", "").lower() == "directed"
     for element in graphs[0].children:
@@ -89,6 +93,7 @@ def read_gml(text: str, file: str, options: NetworkOptions, reading: Reading) ->
     except Exception as error:  # a damaged file can raise nearly anything in networkx
         at = re.search(r" at \((\d+), \d+\)", str(error))
         raise Place(file, int(at[1]) if at else None).error(f"not valid GML: {str(error)[:200]}") from None
+    _take_time_unit(graph.graph, file, reading)
     nodes = [Item((node,), attributes) for node, attributes in graph.nodes(data=True)]
     edges = [Item((u, v), attributes) for u, v, attributes in graph.edges(data=True)]
     # GML numbers its nodes, and keeps their names in labels.
@@ -108,6 +113,8 @@ def read_node_link(data: dict[str, Any], file: str, options: NetworkOptions, rea
     if not isinstance(directed := data.get("directed", False), bool):
         raise Place(file).error("'directed' must be true or false")
 
+    _take_time_unit(data | (data["graph"] if isinstance(data.get("graph"), dict) else {}), file, reading)
+
     def items(key: str, ends: list[str]) -> Iterable[Item]:
         for number, row in enumerate(array(data[key], repr(key))):
             attributes = dict(table(row, f"each of the {key}"))
@@ -123,6 +130,16 @@ def read_node_link(data: dict[str, Any], file: str, options: NetworkOptions, rea
     # Only networkx up to 1.9 wrote the graph's attributes as a list, and its links always hold places.
     links = _by_ids(listed, list(edges), "links" in data and isinstance(data.get("graph"), list), file)
     return _contents(listed, links, directed, file, options, reading)
+
+
+def _take_time_unit(attributes: dict[str, Any], file: str, reading: Reading) -> None:
+    """From the attributes of the graph as a whole."""
+    for title, text in attributes.items():
+        if squeezed(title) in ("timeunit", "timeunits", "unitoftime") and reading.values_matter:
+            if unit := SYMBOLS.get(squeezed(text)):
+                reading.state_time_unit(unit, file)
+            else:
+                Place(file).note(f"{str(text)[:40]!r} under {title!r} is no known unit, and is not used")
 
 
 def _by_ids(nodes: list[Item], edges: list[Item], by_place: bool, file: str) -> list[Item]:

@@ -16,8 +16,9 @@ from relmc._formats.problems import Place, Problems
 from relmc._formats.source import Reading
 from relmc._model import Model
 from relmc._systems.fault_tree import FaultTree
+from relmc._systems.network import Network
 from relmc._types import real
-from relmc._units import as_time_unit, plural
+from relmc._units import as_time_unit
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -134,7 +135,8 @@ def _overridden(files: list[str], given: Mapping[str, Any], reading: Reading) ->
     reading.values_matter = q is None
     contents = read_contents(files, network, reading)
     reading.values_matter = True
-    _take_time_unit(contents, files[0], reading)
+    if contents.time_unit:
+        reading.state_time_unit(contents.time_unit, files[0])
     contents.note_lookalikes(Place(files[0]))
     if q is not None:
         _set_everywhere(contents, q, files[0])
@@ -142,6 +144,7 @@ def _overridden(files: list[str], given: Mapping[str, Any], reading: Reading) ->
         from relmc._formats.tables.components import apply_table
 
         apply_table(_file(given["components"]), contents, reading)
+    _run_last_checks(contents, reading)
     if not reading.notes.lines:  # a table speaks for its own rows
         _note_absurdities(contents, files[0], reading)
     if not reading.problems:
@@ -152,15 +155,14 @@ def _overridden(files: list[str], given: Mapping[str, Any], reading: Reading) ->
     return contents
 
 
-def _take_time_unit(contents: Contents, file: str, reading: Reading) -> None:
-    if contents.time_unit is None:
+def _run_last_checks(contents: Contents, reading: Reading) -> None:
+    if not reading.last_checks:
         return
-    if reading.time_unit not in (None, contents.time_unit):
-        raise OptionError(
-            f"{file}: states its times in {plural(contents.time_unit)}, and time_unit does not convert a model; "
-            "leave it out"
-        )
-    reading.time_unit = contents.time_unit
+    nodes = contents.system.nodes if isinstance(contents.system, Network) else ()
+    behaviours: dict[str, Behaviour | None] = dict.fromkeys(nodes)
+    behaviours |= {name: contents.behaviours.get(name, contents.default) for name in contents.names()}
+    for check in reading.last_checks:
+        check(behaviours)
 
 
 def _note_absurdities(contents: Contents, file: str, reading: Reading) -> None:

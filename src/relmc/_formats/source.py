@@ -4,13 +4,16 @@ import codecs
 import io
 import re
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
+from relmc._behaviours import Behaviour
 from relmc._errors import OptionError
 from relmc._formats.limits import Limits
 from relmc._formats.problems import Notes, Place, Problems
+from relmc._units import plural
 
 CHUNK = 1 << 20
 MARKS = [
@@ -21,6 +24,16 @@ MARKS = [
     (codecs.BOM_UTF8, "utf-8"),
 ]
 DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]{1,40})""")
+
+
+class TimedColumn(NamedTuple):
+    """A column of times or rates, kept to be compared with those of later tables."""
+
+    file: str  # without the name of the sheet
+    header: str
+    clock: str | None
+    advice: str  # on how to give it a unit
+    sets_unit: bool  # that of the model, which stated none
 
 
 @dataclass
@@ -36,6 +49,10 @@ class Reading:
     time_unit: str | None = None  # as stated, or else as the first table with units settles it
     values_matter: bool = True  # not while reading a file whose behaviours will all be replaced
     notes: Notes = field(default_factory=Notes)
+    tables_read: set[str] = field(default_factory=set)  # files, or sheets as "file#sheet"
+    timed_columns: list[TimedColumn] = field(default_factory=list)
+    # Run once all is read, with the behaviour of each component and node; None for one that has none.
+    last_checks: list[Callable[[Mapping[str, Behaviour | None]], None]] = field(default_factory=list)
     size: int = 0
     files: int = 0
     elements: int = 0
@@ -47,6 +64,13 @@ class Reading:
             " ".encode(self.encoding or "utf-8")
         except (LookupError, TypeError, ValueError):
             raise OptionError(f"unknown encoding {self.encoding!r}") from None
+
+    def state_time_unit(self, unit: str, file: str) -> None:
+        if self.time_unit not in (None, unit):
+            raise OptionError(
+                f"{file}: states its times in {plural(unit)}, and time_unit does not convert a model; leave it out"
+            )
+        self.time_unit = unit
 
     def spend(self, size: int, file: str) -> None:
         self.size += size

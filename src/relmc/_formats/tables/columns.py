@@ -4,12 +4,14 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 from relmc._errors import OptionError, suggestion
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
 from relmc._formats.tables.cells import Cell, Row
-from relmc._formats.tables.headers import LONGEST, Heading, read_heading, role_of, spaced, squeezed
+from relmc._formats.tables.headers import LONGEST, Heading, read_heading, role_of, spaced, spread_of, squeezed
+from relmc._formats.tables.laws import FAMILIES, law_named
 from relmc._formats.tables.numbers import is_blank, is_number
 from relmc._formats.tables.roles import (
     DOWN_TIMES,
@@ -28,6 +30,9 @@ from relmc._units import Unit, parse_unit
 UNIT_AFTER_HEADER = re.compile(r"(.+):([^:]+)|(.+)\((.+)\)\s*|(.+)\[(.+)\]\s*")
 # Everyday words, which have a role only over numbers.
 EVERYDAY = {"location", "sigma", "mission_time", "length", "value"}
+OTHER_DISTRIBUTIONS = re.compile(r"repair|mttr|restor|down|uncertain|prior|error|comment|note|remark")
+PER_LENGTH = re.compile(r"(?i)(per|/).{0,20}(m|mi|mile|met(re|er)|ft|foot|feet)s?\b")
+MOST_LAWS = 100  # different cells in a column of distributions
 
 
 @dataclass(eq=False)
@@ -146,6 +151,7 @@ def assign_roles(columns: list[Column], roles: Collection[str], wishes: Wishes, 
             continue  # the least of a range, and not minutes
         elif role := wishes.role(column.header, keys, "from" not in roles):
             column.role, column.aside = (role, False) if role in wanted else (None, True)
+    _find_distribution(columns)
     _by_company([column for column in columns if column.role and column.role not in wishes.claims])
     settled = _set_aside(columns)
     for column in columns:
@@ -153,6 +159,22 @@ def assign_roles(columns: list[Column], roles: Collection[str], wishes: Wishes, 
             _refuse_two_readings(column, settled, place)
     _one_for_each_role([column for column in columns if column.role and column.role not in wishes.claims], place)
     return settled >= FAILURES
+
+
+def _find_distribution(columns: list[Column]) -> None:
+    """Known by its cells, under any header."""
+    roles = {column.role for column in columns}
+    # Beside an error factor, a lognormal is the uncertainty of a rate.
+    has_spread = not roles & {"shape", "scale", "sigma"} and any(spread_of(column.header) for column in columns)
+    if "distribution" in roles or not roles & (FAILURES - {"probability", "reliability"}) or has_spread:
+        return
+    for column in columns:
+        is_free = column.role is None or (column.role == "name" and squeezed(column.header) == "model")
+        if is_free and not (column.named or column.aside or OTHER_DISTRIBUTIONS.search(spaced(column.header))):
+            laws = sum(law_named(squeezed(text)) in FAMILIES for text in islice(column.texts, MOST_LAWS))
+            if 2 * laws > len(column.texts) and {squeezed(text) for text in column.texts} != {"normal"}:
+                column.role = "distribution"
+                return
 
 
 def _by_company(columns: list[Column]) -> None:
@@ -166,7 +188,9 @@ def _by_company(columns: list[Column]) -> None:
         if column.heading.spelling == "mu" and "sigma" in roles and "mu" not in roles and not column.named:
             column.role = "mu"
     roles = {column.role for column in columns}
-    per_length = any(column.role == "failure_rate" and _is_per_length(column) for column in columns)
+    per_length = "length" in roles and any(
+        column.role == "failure_rate" and _is_per_length(column) for column in columns
+    )
     has_meaning = {
         "location": bool(roles & {"scale", "mu", "distribution"}),
         "sigma": "mu" in roles,
@@ -181,6 +205,11 @@ def _by_company(columns: list[Column]) -> None:
         if not column.named and (lone_beta or not has_meaning.get(column.role or "", True)):
             column.role = None
     _yield_to_probability([column for column in columns if column.role])
+    repairs = [column for column in columns if column.role in REPAIRS]
+    for column in repairs if len(repairs) > 1 else ():
+        is_total = column.role == "mttr" and column.heading.unit is not None and column.heading.unit.kind == "rate"
+        if is_total and column.heading.spelling in DOWN_TIMES and not column.named:  # such as "downtime per year"
+            column.role, column.aside = None, True
 
 
 def _yield_to_probability(columns: list[Column]) -> None:
@@ -202,8 +231,8 @@ def _is_per_length(column: Column) -> bool:
     unit = column.stated or column.heading.unit
     if unit is not None:
         return unit.per_length
-    beside = (parse_unit(str(row.at(column.index + 1))) for row in column.rows)
-    return any(unit and unit.per_length for unit in beside)
+    texts = {cell for row in column.rows for cell in row.cells if isinstance(cell, str) and PER_LENGTH.search(cell)}
+    return any(unit and unit.per_length for unit in map(parse_unit, texts))
 
 
 def _set_aside(columns: list[Column]) -> set[str]:
@@ -214,8 +243,11 @@ def _set_aside(columns: list[Column]) -> set[str]:
     }
     kept = {role for kind in FAILURE if kind & named for role in kind}
     rivals = FAILURES - kept if chosen & FAILURES else set()
-    if rivals >= {"shape", "mu"}:
-        rivals |= {"distribution"}
+    roles = {column.role for column in columns}
+    if "mttf" in named and "distribution" in roles and not roles & {"scale", "mu"}:
+        rivals -= {"shape"}  # it goes with the MTTF
+    if rivals & roles & {"shape", "scale", "mu"} or chosen & {"probability", "reliability"}:
+        rivals |= {"distribution"} if rivals >= {"shape", "mu"} else set()
     if chosen & {"probability", "reliability"} and not named & (FAILURES - {"probability", "reliability"}):
         rivals |= {*REPAIRS, "mission_time", "location"}
     for column in columns:
@@ -250,12 +282,14 @@ def _one_for_each_role(columns: list[Column], place: Place) -> None:
                 f"if one of them is the whole of it, choose that with --column {role}=HEADER"
             )
         found[role], loser = (other, column) if ranks[0] < ranks[1] else (column, other)
-        loser.role, loser.aside = None, True
+        loser.role, loser.aside = None, squeezed(loser.header) != "model"  # which may be that of its failures
     life, repair = found.get("mttf"), found.get("mttr")
     if life and repair and not life.named and re.match("mtbf|meantimeb", life.heading.spelling):
+        # With its unit, the name sets no other column aside.
+        unit = "UNIT" if len(found.keys() & FAILURES) > 1 else ""
         raise place.error(
             f"{life.header!r} may be the time to failure, or that plus the repair, {repair.header!r}; "
-            f"for the first: {life.naming('mttf')}"
+            f"for the first: {life.naming('mttf', unit)}{', with a unit such as h' * bool(unit)}"
         )
     location, scale = found.get("location"), found.get("scale")
     if location and scale and not (location.stated or location.heading.unit):

@@ -9,6 +9,7 @@ from relmc._formats.contents import Contents
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
 from relmc._formats.tables.finding import Layout, find_table
+from relmc._formats.tables.other_sheets import watch_sheets
 from relmc._formats.tables.roles import VALUES
 from relmc._formats.tables.sheets import Row, Sheet, read_sheets
 from relmc._formats.tables.table import Table
@@ -39,6 +40,7 @@ def apply_sheets(sheets: Sequence[Sheet], contents: Contents, reading: Reading) 
     """Set the behaviours of `contents` from the table of components in these sheets."""
     had_unit = reading.time_unit is not None
     table = find_table(sheets, COMPONENTS, reading)
+    watch_sheets(sheets, reading)
     known = contents.names()
     plain = {_plain(name): name for name in sorted(known)}
     rows: list[tuple[str, Row]] = []

@@ -18,6 +18,11 @@ from relmc._lives import Exponential
 
 SLIP_LIKENESS = 0.75  # one wrong letter in four
 SHORTEST_GUESS = 4  # letters; shorter spellings are like too many words
+# As in "2x", "4 ea", ">90%" and "6-8 weeks", but not in a date or a code.
+DRESSED_NUMBER = re.compile(
+    r"(?:[<>~≈≤≥=x\xd7]+|approx\.?|ca\.?|about|every|up to)? ?(?P<number>\d+(?:[.,]\d+)?)(?: ?(?:[-\u2013]|to) ?\d+)?"
+    r" ?(?:%|\+|\xd7|[a-z]+\.?)?"
+)
 
 
 def _any(behaviour: Behaviour) -> bool:
@@ -53,7 +58,11 @@ class Effect(NamedTuple):
             return False
         if is_number(cell):
             return self.by_numbers and (isinstance(cell, Formula) or rough_value(cell) != self.neutral)
-        return self.texts is not None and bool(re.search(self.texts, str(cell)[:200].casefold()))
+        text = str(cell)[:200].casefold()
+        figure = DRESSED_NUMBER.fullmatch(text) if self.by_numbers and not self.is_guess else None
+        if figure and rough_value(figure["number"]) != self.neutral:
+            return True
+        return self.texts is not None and bool(re.search(self.texts, text))
 
     def refusal(self, column: Column, read: Collection[Column]) -> str:
         if not self.is_guess:
@@ -70,8 +79,17 @@ class Effect(NamedTuple):
         )
 
 
-PERIODS = r"hour|dai|day|week|month|quarter|year|annual|shutdown|turnaround|\d ?(h|d|mo?|y)"
+PERIODS = (
+    r"hour|dai|day|week|month|quarter|year|annual|ennial|fortnight|shutdown|turnaround|outage|refuel|\d ?(h|d|mo?|y)"
+)
 CANNOT = "which a table cannot hold"
+COMMON_CAUSE = Effect(
+    r"common (cause|mode)|shared risk|\b(ccf|cccg|srlg|beta ?d?)\b",
+    f"is about common causes, {CANNOT}; Open-PSA's groups do. A Weibull's beta needs a scale beside it",
+    _any,
+    texts=r"^(?!(no|n|false)$)",
+)
+STAYS_HIDDEN = f"says that failures stay hidden, {CANNOT}; Open-PSA's periodic-test holds such a component"
 EFFECTS = [
     Effect(
         r"coverage|\b(dc|dcavg|ptc|cpt|sff)\b|safe fail|diagnostic",
@@ -84,12 +102,16 @@ EFFECTS = [
         "takes. Open-PSA's periodic-test holds such a component",
         texts=PERIODS,
     ),
+    COMMON_CAUSE,
+    Effect(r"^(is )?(hidden|dormant|latent|unrevealed|covert)( failure)?$", STAYS_HIDDEN, texts=r"^(?!(no?|false)$)"),
     Effect(
-        r"common (cause|mode)|\b(ccf|beta ?d?)\b",
-        f"is about common causes, {CANNOT}; Open-PSA's groups do. A Weibull's beta needs a scale beside it",
-        _any,
-        texts=r"^(?!(no|n|false)$)",
+        r"^(is |self )?(revealed|evident|detected|announced|monitored)( failure)?$",
+        STAYS_HIDDEN,
+        neutral=1,
+        texts=r"^(no?|false)$",
     ),
+    Effect(r"\bcondition(al|ing)? prob", f"is a condition, {CANNOT}; make it an event, and an input of the gate", _any),
+    Effect(r"^(mission|exposure) time", "is a mission time, which must stand in one row with the failure rate"),
     Effect(
         r"\b(lambda ?)?dd\b|\bdetected\b",
         "is a second rate, of the failures that are detected; make each way to fail a component of its own",
@@ -98,7 +120,8 @@ EFFECTS = [
         r"redundan|voting|architecture|configuration|\b(moon|koon|hft|spares?|stock|stand ?by|dormancy|crews?)\b",
         f"is about redundancy or resources, {CANNOT}; they belong in the model's system, spares and crews",
         _any,
-        texts=r"(?!1 ?(oo|/|of) ?1$)\d ?(oo|/|of) ?\d|n ?\+ ?[1-9]|stand.?by|cold|warm|parallel|^redundant|^yes$",
+        texts=r"(?!1 ?(oo|/|of|out of) ?1$)\d ?(oo|/|of|out.of) ?\d|[n\d] ?\+ ?[1-9]|[2-9] ?[x\xd7] ?\d|stand.?by|cold"
+        r"|warm|parallel|^redundant|^yes$|dual|duplex|tripl|\btmr\b|mirror",
     ),
     Effect(
         r"\b(qty|quantity|count|multiplicity|copies|pcs|pieces)\b|^(n|units|circuits|channels)$"
@@ -107,6 +130,7 @@ EFFECTS = [
         "The size of a sample can be set aside",
         _any,
         neutral=1,
+        texts=r"^(two|three|four|five|six|seven|eight|nine|ten|pair|dual|twin)\b",
     ),
     Effect(
         r"\bage\b|in service|elapsed|accumulated|(hours|time) run|\b(run|running|operating|service|on) (hours|time)",
@@ -145,8 +169,8 @@ EFFECTS = [
 ]
 HIDDEN = Effect(
     r"\b(model|type|mode|detection)$",
-    f"says that failures stay hidden, {CANNOT}; Open-PSA's periodic-test holds such a component",
-    texts=r"^(dormant|hidden|latent|(periodically )?tested|unrevealed)\b",
+    STAYS_HIDDEN,
+    texts=r"^(dormant|hidden|latent|(periodically )?tested|unrevealed|covert|du$|(dangerous.)?undetected)\b",
     by_numbers=False,
 )
 OF_FAILURE = Effect(
@@ -162,19 +186,24 @@ OF_TIME = Effect(
     "seems to bear on the lives or the repairs",
     is_guess=True,
 )
+COUNTED_FAILURES = (
+    r"((number|no|total|observed|drive) (of )?)?(failures|faults|outages|demands)( observed)?|failure count"
+)
 # Wherever these stand in a header, and whatever its unit.
 NEVER_MATTER = re.compile(
-    r"\b(costs?|price|usd|eur|gbp|revenue|budget|comments?|notes?|remarks?|date|warranty|latency|rtt|man ?hours?|rpn"
-    r"|lanes?|fib(er|re)s?|pins?|gates?|hops?|phases?|towers?|poles?|samples?|customers|kv|kw|mw|mva|kva|ka|hz|ms"
-    r"|[mg]bps|bar|(error|load|power|capacity) factor|(drive|unit|device) (days|years|hours))\b"
+    r"\b(costs?|price|usd|eur|gbp|revenue|budget|comments?|notes?|remarks?|(?<!to )date|warranty|latency|rtt"
+    r"|man ?hours?|rpn|lanes?|fib(er|re)s?|pins?|gates?|hops?|phases?|towers?|poles?|samples?|customers|kv|kw|mw|mva"
+    r"|kva|ka|ms|[kmg]?hz|[mg]bps|bar|vehicles|passengers|page|consequences?|fault (level|current)|design life"
+    r"|(error|load|power|capacity|roughness|friction) factor|(drive|unit|device) (days|years|hours))\b"
     r"|(?<!per )\byear (of )?(install|buil|commission)|(install|buil|commission|construct)\w* year"
     r"|^(year|installed|built|commissioned|(flow|data|bit|heat|interest|discount|packet)( rate)?\b.*)$"
-    r"|^((number|no|total|observed|drive) (of )?)?(failures|faults|outages|demands)( observed)?$|^failure count$"
+    rf"|^({COUNTED_FAILURES})$"
 )
 # As the last word of a header, unless its unit is one of time. Before another word they may only describe it.
 BESIDE_THE_POINT = (
     r"\b((?<!test )(?<!repair )(?<!outage )length|distance|voltage|current|power|load|capacity|rating|pressure|speed"
     r"|temperature|temp|diameter|size|weight|mass|height|depth|width|resistance|reactance|impedance|latitude|longitude"
+    r"|ampacity|susceptance|conductance|admittance"
     r"|bandwidth|throughput|traffic|energy|rank|class|category|code|version|revision|rev|zone|area|sil|severity|team"
     r"|description|vendor|supplier|manufacturer|source|reference|ref|id|serial|population|report|order)\b"
 )
@@ -185,19 +214,30 @@ LABELS = re.compile(
 OF_A_LINK = re.compile(r"(travel|transit) time|((propagation|link) )?delay")
 # Sure to matter in a table that has no other column on how components fail.
 SURELY_FAILURE = re.compile(r"failure (rate|prob)|(to|between) failure|\b(mt[tb]f|lambda|prob\w*|(un)?availability)\b")
+# Worked out from a distribution that the table gives in full.
+SUMMARY = re.compile(r"[bl] ?\d\d?( life)?|median( life)?")
+EXPOSURE = re.compile(r"((total|operating|service|observed|run|running) )?(hours|years|time|exposure)")
 SAFE_RATES = re.compile(
     r"^(lambda ?)?s[du]\b|^lambda ?(s|safe|ne)\b|\b(safe|spurious|no effect)\b(?! failure fraction)"
 )
 
 
-def effect_of(column: Column, read: Collection[Column], failure_chosen: bool) -> Effect | None:
+def effect_of(column: Column, columns: Collection[Column], failure_chosen: bool) -> Effect | None:
     """What a column without a role may do to the answer. One that can do nothing is marked as set aside."""
     words, stem = spaced(column.header), spaced(BRACKETS.sub(" ", column.header))
+    read = [other for other in columns if other.role]
     unit, roles = column.heading.unit, {other.role for other in read}
-    kind = unit.kind if unit and unit.kind in ("time", "rate", "probability") else None
+    is_electric = re.search(r"[(\[][AS][)\]]", column.header)  # amperes and siemens, not years and seconds
+    kind = unit.kind if unit and unit.kind in ("time", "rate", "probability") and not is_electric else None
     only_dangerous = any(other.heading.marks & {"dangerous", "undetected"} for other in read)
-    if NEVER_MATTER.search(words) or (only_dangerous and SAFE_RATES.search(words)):
+    if (
+        NEVER_MATTER.search(words)
+        or (only_dangerous and SAFE_RATES.search(words))
+        or _is_source_or_result(stem, columns)
+    ):
         return _set_aside(column)
+    if re.search(COMMON_CAUSE.headers, words) and re.search(r"\b(id|no|number|code)$", stem):
+        return COMMON_CAUSE
     if not kind and (re.search(f"{BESIDE_THE_POINT}$", stem) or LABELS.fullmatch(stem)):
         return _set_aside(column)
     if OF_A_LINK.fullmatch(stem):
@@ -216,6 +256,16 @@ def effect_of(column: Column, read: Collection[Column], failure_chosen: bool) ->
     if guess is None and re.search(BESIDE_THE_POINT, words):
         return _set_aside(column)
     return None if guess is OF_FAILURE and failure_chosen else guess
+
+
+def _is_source_or_result(stem: str, columns: Collection[Column]) -> bool:
+    """Whether the column holds what the life was estimated from, or what follows from it."""
+    roles = {column.role for column in columns}
+    if SUMMARY.fullmatch(stem):
+        return roles >= {"shape", "scale"} or roles >= {"mu", "sigma"}
+    if EXPOSURE.fullmatch(stem) and roles & {"failure_rate", "mttf"}:
+        return any(re.fullmatch(COUNTED_FAILURES, spaced(column.header)) for column in columns)
+    return False
 
 
 def _set_aside(column: Column) -> Effect | None:

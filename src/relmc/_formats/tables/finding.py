@@ -15,20 +15,17 @@ from relmc._formats.problems import Place, Problems
 from relmc._formats.source import Reading
 from relmc._formats.tables.cells import Cell, Formula, Row
 from relmc._formats.tables.columns import Wishes
-from relmc._formats.tables.headers import LONGEST, squeezed
+from relmc._formats.tables.headers import LONGEST, role_of, squeezed
 from relmc._formats.tables.numbers import is_blank, is_number
+from relmc._formats.tables.prose import check_prose
 from relmc._formats.tables.roles import KINDS, VALUES
 from relmc._formats.tables.sheets import Sheet
 from relmc._formats.tables.table import Table
-from relmc._units import Unit, parse_unit
+from relmc._units import parse_unit
 
 HEADER_WITHIN = 50  # rows that are not empty
 MAX_COLUMNS = 16_384
 NUMBER_IN_UNIT = re.compile(r"(?i)(1|10[-^]\S+|1e\S+) ?(/|per|h)")  # as in "1/h" and "1e6 h"
-# In a title or a comment, as in "all rates in FIT" and "failures per million hours".
-UNIT_IN_PROSE = re.compile(
-    r"\b(?:FITs?|FPMH)\b|(?i:(?:\bper\b|\bin\b|\b(?:1|f|failures) ?/|(?<=[(\[]))[^,;:()\[\]]{1,40})"
-)
 
 
 @dataclass(frozen=True)
@@ -84,14 +81,17 @@ def find_table(sheets: Sequence[Sheet], layout: Layout, reading: Reading) -> Tab
         raise Place(file).error(f"the table may be in any of the sheets {some(titles)}; name one: {file}#{titles[0]}")
     header, comments = best.header, list[Row]()
     data = _data(best.rest, header, best.sheet, comments, reading.problems)
-    first, below = list(islice(data, 1)), list[str]()
+    first, above, units, below = list(islice(data, 1)), list(best.above), None, list[str]()
     if first and _holds_units(first[0], header, wishes):
-        header, below = _two_rows(header, first.pop(), wishes)
-    table = Table(
-        replace(best.sheet, rows=chain(first, data)), header, layout.roles, reading, below=below, claims=layout.claims
-    )
+        units = first.pop()
+    elif above and _holds_only_units(above[-1], header, wishes):
+        units = above.pop()
+    if units:
+        header, below = _two_rows(header, units, wishes)
+    rows = _under_one_header(chain(first, data), best.header, units, wishes, best.sheet.file)
+    table = Table(replace(best.sheet, rows=rows), header, layout.roles, reading, below=below, claims=layout.claims)
     if reading.values_matter:
-        _check_prose([*best.above, *comments], table, reading)
+        check_prose([*above, *comments][:HEADER_WITHIN], table, reading)
     return table
 
 
@@ -111,7 +111,7 @@ def _no_header(sheets: Sequence[Sheet], layout: Layout) -> Exception:
 
 def _data(rows: Iterator[Row], header: Row, sheet: Sheet, comments: list[Row], problems: Problems) -> Iterator[Row]:
     """The rows that are not empty, comments, or the header again."""
-    titles = [squeezed(cell) for cell in header.cells]
+    titles = [_as_title(cell) for cell in header.cells]
     width = max(index + 1 for index, cell in enumerate(header.cells) if cell != "")
     for row in rows:
         filled = [index for index, cell in enumerate(row.cells) if cell != ""]
@@ -119,14 +119,54 @@ def _data(rows: Iterator[Row], header: Row, sheet: Sheet, comments: list[Row], p
             problems.add(Place(sheet.file, row.line).error(row.fault))
         if not filled:
             continue
-        ragged = sheet.delimiter is not None and len(row.cells) != len(titles)
-        if str(row.cells[0]).startswith("#") and (len(filled) == 1 or ragged):
+        if is_comment(row, header, sheet):
             comments.append(row)
         elif sheet.delimiter and filled[-1] >= width:
             cause = "this row has more cells than the header; a cell that holds the delimiter needs quotation marks"
             problems.add(Place(sheet.file, row.line).error(cause))
-        elif len(row.cells) < width or any(squeezed(a) != b for a, b in zip(row.cells, titles, strict=False)):
+        elif len(row.cells) < width or any(_as_title(a) != b for a, b in zip(row.cells, titles, strict=False)):
             yield row
+
+
+def _as_title(cell: Cell) -> str:
+    return squeezed(str(cell).replace("%", "percent"))
+
+
+def is_comment(row: Row, header: Row, sheet: Sheet) -> bool:
+    """A name may start with "#" too, as in "#1 pump"."""
+    if not (first := str(row.at(0))).startswith("#"):
+        return False
+    if all(cell == "" for cell in row.cells[1:]):
+        return True
+    is_name = first[1:2].isdigit() or (first[1:2].isalpha() and any(map(is_number, row.cells)))
+    return sheet.delimiter is not None and len(row.cells) != len(header.cells) and not is_name
+
+
+def _under_one_header(rows: Iterator[Row], header: Row, units: Row | None, wishes: Wishes, file: str) -> Iterator[Row]:
+    """Tables that are pasted one below another may differ in their columns or their units."""
+    valued = [index for index, title in enumerate(header.cells) if wishes.roles_in([title]) & VALUES]
+    for row in rows:
+        if units and row.cells == units.cells:
+            continue
+        for cell in (row.at(index) for index in valued):
+            is_word = isinstance(cell, str) and cell[:1].isalpha() and not isinstance(cell, Formula)
+            if is_word and (role_of(str(cell)) in VALUES or _is_unit(str(cell))) and not any(map(is_number, row.cells)):
+                raise Place(file, row.line).error(
+                    f"{str(cell)[:40]!r} starts a second header, which differs from that at line {header.line}; "
+                    "bring the rows under one header, with a column of units if need be"
+                )
+        yield row
+
+
+def _holds_only_units(row: Row, header: Row, wishes: Wishes) -> bool:
+    """Whether the row above the header gives units, each over a column of values."""
+    filled = [
+        (cell, header.at(index)) for index, cell in enumerate(row.cells) if squeezed(cell) not in ("unit", "units")
+    ]
+    filled = [(cell, title) for cell, title in filled if not is_blank(cell)]
+    return any(wishes.roles_in([title]) & VALUES for _, title in filled) and all(
+        _is_unit(str(cell)) and not _names_rows(title, wishes) for cell, title in filled
+    )
 
 
 def _holds_units(row: Row, header: Row, wishes: Wishes) -> bool:
@@ -166,30 +206,3 @@ def _two_rows(header: Row, second: Row, wishes: Wishes) -> tuple[Row, list[str]]
         titles.append(titles[-1] if not title and said and below and below[-1] else title)
         below.append(said)
     return header._replace(cells=list(titles)), below
-
-
-def _units_in(row: Row) -> Iterator[tuple[str, Unit]]:
-    for found in UNIT_IN_PROSE.finditer(", ".join(str(cell)[:LONGEST] for cell in row.cells[:HEADER_WITHIN])):
-        words = found[0].rstrip(". ").split()
-        for phrase in (" ".join(words[:count]) for count in range(len(words), 0, -1)):
-            unit = parse_unit(phrase)
-            # Neither "in a", "item(s)" nor "in 5 years" gives a unit.
-            if unit and unit.clock and not re.search(r"(^|\s)[^\Wh]$" if unit.kind == "rate" else r"\d|\b\w$", phrase):
-                yield phrase, unit
-                break
-
-
-def _check_prose(rows: Sequence[Row], table: Table, reading: Reading) -> None:
-    """A unit in a title or a comment is not applied, so it must not be the only one that the columns have."""
-    said = ((row, phrase, unit) for row in rows[:HEADER_WITHIN] for phrase, unit in _units_in(row))
-    for row, phrase, unit in said if table.without_unit else ():
-        if unit.scale(reading.time_unit or "h") != 1:
-            column = table.without_unit[0]
-            cause = (
-                f"this line says {phrase!r}, but only a column's own unit is applied, and {column.header!r} has none; "
-                f"write it in the header, or say {column.naming(column.role or '', 'UNIT')}"
-            )
-            if unit.factor != 1 or reading.time_unit:
-                raise table.place(row).error(cause)
-            table.place(row).note(cause)
-            return

@@ -20,6 +20,7 @@ PHRASES = {*ROLES, *QUALIFIERS, *(spelling for spelling, _ in BY_UNIT)}
 BEGINNINGS = {phrase[:end] for phrase in PHRASES for end in range(1, len(phrase) + 1)} | ALL_LETTERS
 BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^][]*)\]")
 WORDS = re.compile(r"[^\W_]+")
+INDEX_IN_BRACKETS = re.compile(r"(?i)(λ|lambda) ?\(([ds][du]?)\)")  # dangerous or safe, and no day or second
 # The ends of an interval, or the scatter of an estimate.
 SPREAD = re.compile(
     r"\b(lower|upper|low|high|max|maximum|minimum|bound|limit|sd|std|stdev|dev|standard deviation|variance|ef"
@@ -51,7 +52,7 @@ def spaced(header: str) -> str:
 @lru_cache(maxsize=4096)
 def read_heading(header: str) -> Heading:
     """As in "MTTF (h)", "Failure rate λ [1/yr]", "mttr_hours" and "failures per million hours"."""
-    header = header[:LONGEST]
+    header = INDEX_IN_BRACKETS.sub(r"\1_\2", header[:LONGEST])
     whole = spaced(header).replace("%", "")
     if (role := ROLES.get(whole.replace(" ", ""))) and role not in KINDS:
         return Heading(role, spelling=whole.replace(" ", ""))
@@ -107,7 +108,9 @@ def _heads(text: str) -> list[tuple[str, str]]:
 def _cuts(stem: str) -> list[tuple[str, str]]:
     """The ways to end in a unit, or in none."""
     tails = ((head, tail if re.search(r"[^\W_]|%", tail) else "") for head, tail in _heads(stem))
-    return [(head, tail) for head, tail in tails if not tail or _is_unit(tail)]
+    cuts = [(head, tail) for head, tail in tails if not tail or _is_unit(tail)]
+    # In machinery safety, MTTF_d is the time to a dangerous failure, and is given in years.
+    return [(head, tail) for head, tail in cuts if not re.fullmatch(r"mt[tb]f d", f"{squeezed(head)} {tail.lower()}")]
 
 
 def _is_unit(tail: str) -> bool:

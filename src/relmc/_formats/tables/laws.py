@@ -19,6 +19,7 @@ LARGEST_MU = 30  # e^30 seconds are 300,000 years, so a larger one is a mean and
 CHANCES = ("probability", "reliability")
 LAWS = {"exp": "exponential", "expon": "exponential", "constant": "exponential", "constantrate": "exponential"}
 LAWS |= {"lognorm": "lognormal", "logn": "lognormal", "wbl": "weibull"}
+FAMILIES = {"exponential", "weibull", "gamma", "lognormal", "normal", "loglogistic", "gumbel", "rayleigh", "erlang"}
 
 
 @lru_cache(maxsize=64)

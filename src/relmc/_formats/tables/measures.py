@@ -9,16 +9,32 @@ from typing import NamedTuple
 
 from relmc._errors import ModelError, some
 from relmc._formats.problems import Place
-from relmc._formats.source import Reading
+from relmc._formats.source import Reading, TimedColumn
 from relmc._formats.tables.cells import Cell, Row
 from relmc._formats.tables.columns import Column
-from relmc._formats.tables.headers import squeezed
+from relmc._formats.tables.headers import spaced, squeezed
 from relmc._formats.tables.numbers import decimal_mark, is_blank, number, split_unit
 from relmc._formats.tables.roles import KINDS, in_words
 from relmc._units import Unit, mentions_unit, parse_unit, plural
 
 LARGEST_ANNUAL_FRACTION = Decimal("0.1")  # a bare annual failure rate from here up is as likely a percentage
 SCALED = re.compile(r"(?i)(per|/) ?\d|\de-|\^|million|thousand")
+OVER_ITS_UNIT = re.compile(r"[^\d\s(\[] */ *[^\W\d]+\W*$")  # "MTTR / h", as physics writes it
+PER_EVENT = re.compile(r"(?i)(\bper|/)[\d ,]*(op|trip|event|occurrence|occ)s?\W*$")
+UNIT_WORDS = {
+    "time": {word: word for word in ("seconds", "minutes", "mins", "hours", "hrs", "days", "weeks", "months", "years")},
+    "rate": {
+        **dict.fromkeys(["annual", "annualized", "annualised", "yearly"], "1/y"),
+        "monthly": "1/mo",
+        "weekly": "1/wk",
+        "daily": "1/d",
+        "hourly": "1/h",
+        "pfh": "1/h",
+        "fit": "FIT",
+        "fits": "FIT",
+        "fpmh": "FPMH",
+    },
+}
 EXAMPLES = {"time": "h, d or y", "rate": "1/h, 1/y, FIT or demand", "probability": "% or 1", "length": "km or mi"}
 
 
@@ -132,14 +148,23 @@ class Measures:
         return value
 
     def _refuse_mixture(self, place: Place) -> None:
-        """Only where the model and the other columns all are in hours is a bare column beyond doubt."""
-        clocks = {self._reading.time_unit, *(unit.clock for _, unit in self._clocked)}
-        if self.bare and self._clocked and clocks != {"h"}:
-            bare, other = self.bare[0], self._clocked[0][0]
-            role = bare.role or ""
+        """Only where the model and the other columns all are in hours is a bare column beyond doubt.
+
+        The file's other tables count too, and so does a table from which the model has its unit.
+        """
+        reading, file = self._reading, re.sub(r"(?is)(\.xls[xm])#.*", r"\1", place.file)
+        clocks = [*((column, unit.clock) for column, unit in self._clocked), *((column, None) for column in self.bare)]
+        own = [
+            TimedColumn(file, column.header, clock, _advice_on_unit(column), bool(clock) and not reading.time_unit)
+            for column, clock in clocks
+        ]
+        compared = own + [column for column in reading.timed_columns if column.file == file or column.sets_unit]
+        reading.timed_columns += own
+        bare = next((column for column in compared if not column.clock), None)
+        clocked = [column for column in compared if column.clock]
+        if own and bare and clocked and {reading.time_unit, *(column.clock for column in clocked)} != {"h"}:
             raise place.error(
-                f"{other.header!r} has a unit and {bare.header!r} has none, which is ambiguous; write it in the "
-                f"header, or say {bare.naming(role, 'UNIT')} with a unit such as {EXAMPLES.get(KINDS[role], 'h')}"
+                f"{clocked[0].header!r} has a unit and {bare.header!r} has none, which is ambiguous; {bare.advice}"
             )
 
     def _settle(self, place: Place) -> None:
@@ -161,6 +186,12 @@ class Measures:
                 )
 
 
+def _advice_on_unit(column: Column) -> str:
+    role = column.role or ""
+    examples = EXAMPLES.get(KINDS[role], "h")
+    return f"write it in the header, or say {column.naming(role, 'UNIT')} with a unit such as {examples}"
+
+
 def _lacks_clock(unit: Unit) -> bool:
     return unit.kind in ("time", "rate") and not unit.clock
 
@@ -175,7 +206,12 @@ def _own_unit(column: Column, place: Place) -> Unit:
         return (stated.joined(unit) if completes else None) or stated
     strange = heading.strange or ("" if heading.role or heading.unit else _asides(column))
     is_fraction = KINDS[role] in ("probability", "number")
-    if strange and (not column.named or (SCALED.search(strange) if is_fraction else mentions_unit(strange))):
+    is_unknown = bool(strange) and (
+        not column.named or bool(SCALED.search(strange) if is_fraction else mentions_unit(strange))
+    )
+    if column.named and heading.role != role and not is_unknown:
+        unit, is_unknown = _with_words(unit, column)
+    if is_unknown:
         raise place.error(
             f"unknown unit in {column.header!r}; say {column.naming(role, 'UNIT')} with its whole unit, such as "
             f"{EXAMPLES.get(KINDS[role], '1')}, or with 1 if the values are in the model's own unit as they stand"
@@ -184,11 +220,39 @@ def _own_unit(column: Column, place: Place) -> Unit:
         # Such as the probability in one year, or the reliability at 1000 h.
         percent = parse_unit("%") if "%" in column.header else None
         return Unit(factor=unit.factor, percent=unit.percent) if unit.kind == "rate" else percent or Unit()
-    if KINDS[role] == "time" and unit.kind == "rate" and re.search(r"[^\d\s(\[][ (\[]*/ *[^\W\d]+\W*$", column.header):
-        return replace(unit, kind="time") if unit.factor == 1 else unit  # "MTTR / h", as physics writes it
+    if KINDS[role] == "time" and unit.kind == "rate" and OVER_ITS_UNIT.search(column.header):
+        is_total = role == "mttr" and unit.clock not in ("s", "min", "h") and heading.spelling != "mttr"
+        return unit if is_total or unit.factor != 1 else replace(unit, kind="time")  # such as "downtime/year"
+    if role == "failure_rate":
+        _refuse_per_event(column.header, unit, column, place)
     if role == "failure_rate" and re.search(r"/ ?d\b", column.header):
         place.note(f"{column.header!r} is taken as per day; for per demand, say {column.naming(role, 'demand')}")
     return unit
+
+
+def _with_words(unit: Unit, column: Column) -> tuple[Unit, bool]:
+    """The unit that the words of a named header give, as "days down" does; and whether they leave it in doubt."""
+    words, kind = spaced(column.header), KINDS[column.role or ""]
+    if kind == "probability":
+        is_time = unit.kind == "time" and not re.search(r"\d|prob|reliab", words)
+        return unit, is_time or (unit.kind != "probability" and bool(re.search(r"\b(pfh|fits?|fpmh)\b", words)))
+    if kind not in ("time", "rate") or unit.clock or unit.kind == "probability":
+        return unit, False
+    said = {phrase for word, phrase in UNIT_WORDS[kind].items() if word in words.split()}
+    if not said:
+        return unit, bool(re.search(r"\b(afr|annual\w*)\b", words))
+    implied = parse_unit(said.pop())
+    joined = unit.joined(implied) if implied and not said else None
+    return joined or unit, joined is None
+
+
+def _refuse_per_event(text: str, unit: Unit, column: Column, place: Place | None = None) -> None:
+    if unit.kind == "number" and PER_EVENT.search(text):
+        cause = (
+            f"{text[:60]!r} counts failures by uses and not by time; for a probability on each demand, say "
+            f"{column.naming('probability', 'demand')}"
+        )
+        raise place.error(cause) if place else ModelError(cause)
 
 
 def _asides(column: Column) -> str:
@@ -206,6 +270,8 @@ def _with_row(own: Unit, beside: Cell, suffix: Unit | None, column: Column) -> U
             raise ModelError(f"unknown unit {str(beside)[:40]!r} under {header!r}")
         if squeezed(beside).strip("1").removeprefix("per") == "d" and KINDS[column.role or ""] != "time":
             raise ModelError(f"{beside!r} under {header!r} may mean per day or per demand; write the word out")
+        if column.role == "failure_rate":
+            _refuse_per_event(str(beside), stated, column)
         if (unit := own.joined(stated)) is None:
             raise ModelError(f"{column.header!r} has another unit than the {beside!r} under {header!r}")
     assert unit is not None

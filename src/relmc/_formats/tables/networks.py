@@ -9,9 +9,12 @@ from relmc._errors import some
 from relmc._formats.contents import Contents, NetworkOptions
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
+from relmc._formats.tables.columns import Wishes
 from relmc._formats.tables.finding import Layout, find_table
 from relmc._formats.tables.headers import squeezed
+from relmc._formats.tables.other_sheets import watch_sheets
 from relmc._formats.tables.sheets import Sheet, read_sheets, tidy
+from relmc._formats.tables.switches import OF_DIRECTIONS, OF_EDGES, refuse_switches
 from relmc._formats.tables.table import Table
 from relmc._systems.base import names_of
 from relmc._systems.network import Network
@@ -26,6 +29,7 @@ def read_edge_list(file: str, text: str | None, options: NetworkOptions, reading
 
 def edge_list_in(sheets: Sequence[Sheet], options: NetworkOptions, reading: Reading) -> Contents:
     table = find_table(sheets, EDGES, reading)
+    watch_sheets(sheets, reading)
     # A closing row of totals has one end at most.
     if table.rows and {squeezed(table.cell(table.rows[-1], end)) for end in ("from", "to")} in TOTALS:
         table.rows.pop()
@@ -51,6 +55,9 @@ def network_contents(
         raise file.error(
             f"say which nodes must stay in contact: --terminals A,B or --terminals all; it has {some(known)}"
         )
+    switches = OF_EDGES if "directed" in options else [*OF_EDGES, *OF_DIRECTIONS]
+    ignored = Wishes(reading.columns, {}).ignored
+    refuse_switches(switches, table.unused_titles(), lambda: table.rows, table.file, ignored)
     of_nodes = {name: behaviour for name, behaviour in nodes.items() if behaviour is not None}
     fails: Any = options.get("fails", "edges" if not of_nodes else "both" if table.has_behaviours else "nodes")
     names = [str(table.cell(row, "name")) for row in table.rows]

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cached_property
 from itertools import islice
 
 from relmc._behaviours import Behaviour, Repairable
@@ -16,8 +17,8 @@ from relmc._formats.tables.effects import Effect, doubt_about, effect_of
 from relmc._formats.tables.headers import squeezed
 from relmc._formats.tables.laws import behaviour_of, law_named
 from relmc._formats.tables.measures import Measure, Measures
-from relmc._formats.tables.numbers import NOT_STORED
-from relmc._formats.tables.roles import FAILURES, KINDS, REPAIRS, VALUES, in_words
+from relmc._formats.tables.numbers import NOT_STORED, is_number
+from relmc._formats.tables.roles import DOWN_TIMES, FAILURES, KINDS, REPAIRS, VALUES, in_words
 from relmc._formats.tables.sheets import Sheet
 from relmc._formats.tables.unit_columns import attach_units
 
@@ -58,7 +59,11 @@ class Table:
         self.columns = {column.role: column for column in reversed(self._read) if column.role}
         self.has_behaviours = bool(self.columns.keys() & VALUES)
         self.without_unit = self._measures.bare
+        self.meanings = self._measures.meanings
         self._effects = self._judge_unused(failure_chosen, place) if reading.values_matter else {}
+        self._waiting: list[tuple[str, Row]] = []  # rows whose behaviours come from elsewhere
+        reading.last_checks.append(self._check_waiting)
+        reading.tables_read.add(self.file)
         self._check_cells()
         if header.line is not None or self.has_behaviours:
             reading.notes.add(place, self._account())
@@ -103,14 +108,40 @@ class Table:
             return STAND_IN
         if (outcome := before if behaviour is None else behaviour) is not None:
             self._refuse_effects(outcome, row, name)
+        elif self._effects:
+            self._waiting.append((name, row))
         if behaviour is not None and self._reading.values_matter:
             self._remark_on(behaviour, measures, before, row, name)
         return behaviour
 
-    def _refuse_effects(self, behaviour: Behaviour, row: Row, name: str) -> None:
+    def check_gates(self, rows: Sequence[tuple[str, Row]]) -> None:
+        """What the row of a gate says, such as a common cause or a test interval, holds for the events under it."""
+
+        def check(behaviours: Mapping[str, Behaviour | None]) -> None:
+            has_lives = any(not isinstance(behaviour, float | None) for behaviour in behaviours.values())
+            for name, row in rows:
+                self._refuse_effects(TIMED if has_lives else STAND_IN, row, name, guesses=False)
+                filled = [column for column in unused if is_number(row.at(column.index))]
+                for column in filled if has_lives or self.has_behaviours else ():
+                    cause = f"a gate follows from its inputs, so its {column.header!r} is not used"
+                    self._reading.notes.about(name, self.place(row), cause, doubtful=True)
+
+        unused = [column for column, effect in self._effects.items() if effect.is_guess]
+        unused += [column for column in self._read if column.role == "mission_time"]
+        self._reading.last_checks.append(check)
+
+    def unused_titles(self) -> dict[int, str]:
+        return {column.index: column.header for column in self._all if not column.role}
+
+    def _check_waiting(self, behaviours: Mapping[str, Behaviour | None]) -> None:
+        for name, row in self._waiting:
+            if (behaviour := behaviours.get(name)) is not None:
+                self._refuse_effects(behaviour, row, name)
+
+    def _refuse_effects(self, behaviour: Behaviour, row: Row, name: str, *, guesses: bool = True) -> None:
         """Each column once, at the first row in which it matters."""
         for column, effect in list(self._effects.items()):
-            if effect.acts(row.at(column.index), behaviour):
+            if (guesses or not effect.is_guess) and effect.acts(row.at(column.index), behaviour):
                 self._reading.problems.add(self.place(row).error(effect.refusal(column, self._read), name))
                 del self._effects[column]
 
@@ -118,7 +149,7 @@ class Table:
         """A column that cannot be held goes before a fault in the header, since mending that would be of no use."""
         read, unknown = [column for column in self._all if column.role], []
         for column in self._all:
-            effect = None if column.role or column.aside else effect_of(column, read, False)
+            effect = None if column.role or column.aside else effect_of(column, self._all, False)
             if effect is None or not any(effect.acts(text, TIMED) for text in column.texts):
                 continue
             if effect.is_guess:
@@ -163,6 +194,9 @@ class Table:
                 notes.about(name, place, f"{why}, so the model's own {part} is kept", doubtful=bool(empty))
             elif empty:
                 notes.about(name, place, f"nothing is given under {empty!r}, so there is no repair")
+        if not isinstance(behaviour, Repairable) and (down := self._down_time_set_aside) and down.texts:
+            cause = f"{down.header!r} is set aside and no column gives a repair, so there is none"
+            notes.about(name, place, cause, doubtful=True)
         rate = measures.get("failure_rate")
         if rate and "undetected" in rate.column.heading.marks and isinstance(behaviour, Repairable):
             cause = f"{rate.column.header!r} counts undetected failures, but their repair is taken to start at once"
@@ -170,13 +204,21 @@ class Table:
         if doubt := doubt_about_behaviour(behaviour, self._reading.time_unit):
             notes.about(name, place, doubt.cause, doubtful=doubt.is_absurd)
 
+    @cached_property
+    def _down_time_set_aside(self) -> Column | None:
+        """One that shows the components to be repaired, and that the user has not set aside by name."""
+        ignored = Wishes(self._reading.columns, {}).ignored
+        rivals = (column for column in self._all if column.aside and not column.keys & ignored)
+        shown = (column for column in rivals if column.heading.spelling in {*DOWN_TIMES, "unavailability"})
+        return None if self.columns.keys() & REPAIRS else next(shown, None)
+
     def _judge_unused(self, failure_chosen: bool, place: Place) -> dict[Column, Effect]:
         effects = {}
         for column in self._all:
             if column.role or column.aside or not column.texts:
                 continue
-            effect = effect_of(column, self._read, failure_chosen)
-            if effect and self.has_behaviours:
+            effect = effect_of(column, self._all, failure_chosen)
+            if effect and (self.has_behaviours or not effect.is_guess):
                 effects[column] = effect
             elif column.has_numbers and not column.aside and (effect or self.has_behaviours):
                 place.note(doubt_about(column))

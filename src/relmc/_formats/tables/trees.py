@@ -12,6 +12,7 @@ from relmc._formats.tables.cells import Row
 from relmc._formats.tables.components import COMPONENTS
 from relmc._formats.tables.headers import squeezed
 from relmc._formats.tables.numbers import is_blank, is_number
+from relmc._formats.tables.other_sheets import watch_sheets
 from relmc._formats.tables.roles import VALUES
 from relmc._formats.tables.sheets import Sheet
 from relmc._formats.tables.table import Table
@@ -20,7 +21,9 @@ from relmc._formats.tables.trees_columns import EVENT, Survey, is_tree_header, s
 from relmc._formats.tables.trees_inputs import loosely, possible_names
 from relmc._formats.tables.trees_kinds import NOTHING, STATES, Kind, read_count, read_kind, read_threshold
 
-IDENTIFYING = {"name", "event", "eventname", "basicevent", "tag", "label"}  # unlike a description or a model
+IDENTIFYING = re.compile(r"(basic)?event.*|name|tag|label|code")
+DESCRIBING = re.compile(r"(component|equipment|item).*|description")  # like events may well share these
+SERIAL = re.compile(r"[A-Za-z]{0,2}[-_ ]?[0-9.]+")
 
 
 def tree_sheets(sheets: Sequence[Sheet], reading: Reading) -> list[Survey]:
@@ -43,6 +46,8 @@ def read_tree(file: str, trees: list[Survey], others: Sequence[Sheet], reading: 
     behaviours = _behaviours([*tables, *data], events, reading)
     for table, survey in zip(tables, trees, strict=True):
         _note_namesakes(table, survey, events, reading)
+        table.check_gates([(name, row) for row in table.rows if (name := _name(table, row)) in tree._gates])
+    watch_sheets(others, reading)
     for table in [*tables, *data]:
         for row in (row for row in table.rows if _values(table, row)):
             if (name := _name(table, row)) in tree._gates:
@@ -124,17 +129,20 @@ def _check_spills(table: Table, survey: Survey, names: set[str], reading: Readin
 
 def _note_namesakes(table: Table, survey: Survey, events: set[str], reading: Reading) -> None:
     """Where the IDs only number the rows, a repeated event has several, and would count as independent events."""
-    if EVENT not in table.columns:
-        return
-    own = table.columns[EVENT]
+    own = table.columns[EVENT if EVENT in table.columns else "name"]
+    rows = [(name, row) for row in table.rows if (name := _name(table, row)) in events]
+    only_numbered = all(SERIAL.fullmatch(name) for name, _ in rows)
     for index in survey.having("name"):
         title, first = str(survey.header.at(index)), dict[str, str]()
-        for row in table.rows if squeezed(title) in IDENTIFYING else ():
-            name, other = _name(table, row), str(row.at(index))
-            if name in events and other and first.setdefault(other, name) != name:
+        key = squeezed(title)
+        if not (index == own.index or IDENTIFYING.fullmatch(key) or (only_numbered and DESCRIBING.fullmatch(key))):
+            continue
+        for name, row in rows:
+            other = str(row.at(index))
+            if other and first.setdefault(loosely(other) if len(other) > 1 else other, name) != name:
                 cause = (
                     f"the same under {title!r} as an event above, but taken as another; a repeated event has one "
-                    f"{own.header!r} in all its rows"
+                    f"{own.header!r} in all its rows, spelled alike"
                 )
                 reading.notes.about(name, table.place(row), cause, doubtful=True)
 

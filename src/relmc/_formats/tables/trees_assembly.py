@@ -47,6 +47,7 @@ class Assembly:
         one_cell_each = len(cells) == len({entry.name for entry in entries if entry.inputs})
         self._names = Names({*valued, *(entry.name for entry in entries)}, cells if one_cell_each else [])
         self._nodes: dict[str, Node] = {}
+        self._gate_rows = {(entry.name, entry.place.file) for entry in entries if entry.kind.is_gate}
         self._notes: dict[str, list[tuple[str, Place]]] = defaultdict(list)  # with the names that each is about
         self.undefined: dict[str, Place] = {}  # inputs with no row, and where each is first used
         self._merge(entries)
@@ -134,6 +135,7 @@ class Assembly:
                         f"has the parent {name!r}, whose inputs at {node.place.where} leave it out", child
                     )
             return node.inputs
+        self._check_sheets_agree(name, node)
         # A branch that is written out under each of its parents lists each child as often as the gate has rows.
         counts = Counter(child for child, _ in node.children)
         copies = node.rows if all(count == node.rows for count in counts.values()) else 1
@@ -143,11 +145,26 @@ class Assembly:
                 raise place.error(f"is under {name!r} more than once; {cause}", child)
         return list(counts)
 
+    def _check_sheets_agree(self, name: str, node: Node) -> None:
+        """Two trees on two sheets may well both call their top "TOP"."""
+        by_sheet: dict[str, set[str]] = defaultdict(set)
+        for child, place in node.children:
+            by_sheet[place.file].add(child)
+        defining = [(file, children) for file, children in by_sheet.items() if (name, file) in self._gate_rows]
+        for file, children in defining[1:]:
+            if children != defining[0][1]:
+                raise ModelError(
+                    f"has different inputs in {defining[0][0]} and in {file}; rename one of the gates, or give the "
+                    "name of one sheet after the file's"
+                )
+
     def _formula(self, name: str, node: Node, inputs: list[str]) -> Any:
         if node.kind.name in ("basic", "house"):
             raise ModelError(f"is a {node.kind.name} event, but has the inputs {some(inputs, 3)}")
         items: list[Any] = []
         for written in inputs:
+            if self._names.is_formula(written):
+                raise ModelError(f"its input {written!r} is a formula; give that a gate of its own")
             negated = self._names.negated(written)
             items.append({"not": negated} if negated else written)
             if (negated or written) not in self._nodes:

@@ -10,21 +10,22 @@ from relmc._formats.problems import Place
 from relmc._formats.source import Reading
 from relmc._formats.tables.cells import Row
 from relmc._formats.tables.columns import Wishes
-from relmc._formats.tables.finding import HEADER_WITHIN, MAX_COLUMNS, Layout, find_table
+from relmc._formats.tables.finding import HEADER_WITHIN, MAX_COLUMNS, Layout, find_table, is_comment
 from relmc._formats.tables.headers import squeezed
 from relmc._formats.tables.numbers import is_blank
 from relmc._formats.tables.sheets import Sheet
+from relmc._formats.tables.switches import OF_TREES, Switch, refuse_switches
 from relmc._formats.tables.table import Table
 from relmc._formats.tables.trees_inputs import loosely, possible_names
-from relmc._formats.tables.trees_kinds import STATES, Kind, is_kind, kind_in
+from relmc._formats.tables.trees_kinds import Kind, is_kind, kind_in
 
 SAMPLED_ROWS = 2000  # enough to tell what a column holds
 EVENT = "gate_or_event"  # the role of the column of names, unless the user names it
 _THING = "(gate|event|node|item|element)"
 _KEY = "(ids?|names?|no|numbers?|refs?|codes?|tags?|labels?)"
 PATTERNS = {
-    "inputs": rf"(gate|listof)?(inputs?|child(ren|s)?|operands?|causes?|subevents?|arguments?|args?|in(?=\d)|fedby"
-    rf"|causedby)({_THING}s?)*{_KEY}?(list|\w*separated\w*|\d*|[a-z])",
+    "inputs": rf"(gate|(basic)?event|listof)?(inputs?|child(ren|s)?|operands?|causes?|subevents?|arguments?|args?"
+    rf"|in(?=\d)|fedby|causedby)({_THING}s?)*{_KEY}?(list|\w*separated\w*|\d*|[a-z])",
     "parent": rf"(parents?|feeds(into)?|inputto|inputof|outputto|belongsto|goesto|under){_THING}?s?{_KEY}?\d*",
     "gate": "gate",
     "type": rf"({_THING}|logic|or)*(type|kind|logic|operator|operation|symbol|class|category){_THING}?|op|connective"
@@ -36,13 +37,7 @@ PATTERNS = {
     "state": r"(house(event)?)?(state|status|setting)|house(event)?(value)?",
     "name": rf"({_THING}|or)*({_THING}|{_KEY})|identifier|fault|reference|output",
 }
-
-# Columns that would change the logic, each with the state of a cell that does so, and what to write instead.
-SWITCHES = {
-    r"(is)?(not|negat(e|ed|ion)|complement(ed)?|invert(ed)?)": (True, "put a NOT gate above the event"),
-    r"(is)?(disabled|excluded?|deleted)": (True, "remove the row, or make it a house event"),
-    r"(is)?(enabled|included?|active|used)": (False, "remove the row, or make it a house event"),
-}
+SINGLE = re.compile(r"(?i)0|1 ?(oo|/|of) ?1")  # as a vote, in the row of an event
 
 
 @dataclass
@@ -61,7 +56,7 @@ class Survey:
     def below(self) -> Iterator[Row]:
         """All the rows of data, where `rows` are only the first."""
         rows = (row for row in self.sheet.rows if (row.line or 0) > (self.header.line or 0))
-        return (row for row in rows if row.cells != self.header.cells and not str(row.at(0)).startswith("#"))
+        return (row for row in rows if row.cells != self.header.cells and not is_comment(row, self.header, self.sheet))
 
     def texts(self, index: int) -> list[str]:
         return [str(cell) for row in self.rows if not is_blank(cell := row.at(index))]
@@ -87,11 +82,11 @@ class Survey:
         return [[kind_in(str(row.at(index))) for index in self.types] for row in self.rows]
 
     def only_where(self, index: int, belongs: Callable[[Kind], bool]) -> bool:
-        """Whether the column is empty, or 0, in every row of another kind."""
+        """Whether the column says nothing in every row of another kind."""
         strays = (
             row.at(index) for row, kinds in zip(self.rows, self.kinds, strict=True) if not any(map(belongs, kinds))
         )
-        return all(is_blank(cell) or str(cell) == "0" for cell in strays)
+        return all(is_blank(cell) or SINGLE.fullmatch(str(cell)) for cell in strays)
 
     def names_column(self, candidates: list[int], used: set[str]) -> int:
         """Of an ID, a name and a description, the one by which rows are referred to."""
@@ -115,16 +110,12 @@ def surveys(sheets: Sequence[Sheet], fits: Callable[[set[str]], int], reading: R
                 for index, (role, cell) in enumerate(zip(roles, header.cells, strict=True)):
                     if role in named and squeezed(cell) != squeezed(reading.columns[role]):
                         roles[index] = None
-                sample = (row for row in rows if row.cells != header.cells and not _is_comment(row))
+                sample = (row for row in rows if row.cells != header.cells and not is_comment(row, header, sheet))
                 found.append(Survey(sheet, header, roles, list(islice(sample, SAMPLED_ROWS)), named))
                 break
     if found and found[0].sheet.title is None:
         return [max(found, key=lambda survey: len(set(survey.roles)))]
     return found
-
-
-def _is_comment(row: Row) -> bool:
-    return str(row.at(0)).startswith("#") and all(cell == "" for cell in row.cells[1:])
 
 
 def is_tree_header(roles: set[str]) -> bool:
@@ -162,18 +153,19 @@ def tree_table(survey: Survey, reading: Reading) -> Table:
 
 
 def _refuse_switches(survey: Survey, reading: Reading) -> None:
-    ignored = Wishes(reading.columns, {}).ignored
-    for index, title in enumerate(survey.header.cells):
-        for pattern, (acting, advice) in SWITCHES.items():
-            if survey.roles[index] or squeezed(title) in ignored or not re.fullmatch(pattern, squeezed(title)):
-                continue
-            for row in survey.below():
-                # A tick of any shape counts as true.
-                if not is_blank(cell := row.at(index)) and STATES.get(loosely(str(cell)), True) == acting:
-                    raise Place(survey.sheet.file, row.line).error(
-                        f"the column {title!r} would change the logic, and is not read; {advice}, or say "
-                        f"--column 'ignore={title}'"
-                    )
+    titles = {index: str(title) for index, title in enumerate(survey.header.cells) if not survey.roles[index]}
+    file, ignored = survey.sheet.file, Wishes(reading.columns, {}).ignored
+    refuse_switches(OF_TREES, titles, survey.below, file, ignored)
+    others = [
+        row
+        for row, kinds in zip(survey.rows, survey.kinds, strict=True)
+        if not any(kind.name == "house" for kind in kinds)
+    ]
+    for index in survey.having("state"):
+        # False in every row only says that none is set.
+        cells = "true|failed|occurs" + "|false" * any(is_blank(row.at(index)) for row in others)
+        setting = Switch(".*", cells, "only a house event has a state, so make the row one")
+        refuse_switches([setting], {index: str(survey.header.at(index))}, lambda: others, file, ignored)
 
 
 def table_with(survey: Survey, chosen: dict[str, list[int]], reading: Reading) -> Table:

@@ -5,7 +5,8 @@ import unicodedata
 from collections.abc import Collection, Iterable
 
 SURE_MARKS = re.compile(r"[;|\n\t]")
-SIGNS = r"[+&*·/]"
+OWN_SIGNS = {"and": r"(?i)\sand\s|[&*·]", "or": r"(?i)\sor\s|\+"}
+LIST_SIGNS = [r"\+", "&", r"\*", "·", r"(?<=[^\s/])(?:/|\s+/\s+)(?=[^\s/])"]  # "a /b" is a negation
 NEGATION = re.compile(r"(?i)(?:not\b|[~!¬/])\s*\(?(.+?)\)?")
 CONNECTIVES = {"and", "or", "not", *"+&*·/"}
 
@@ -51,14 +52,20 @@ class Names:
             return [self.resolved(cell)]
         cell = cell[1:-1] if re.fullmatch(r"\[[^][]*\]|\([^()]*\)|\{[^{}]*\}", cell) else cell
         pieces = _pieces(cell, SURE_MARKS.pattern if SURE_MARKS.search(cell) else ",")
-        return [self.resolved(name) for piece in pieces for name in self._within(piece, connective)]
+        marks = [",", *filter(None, [OWN_SIGNS.get(connective or "")])]
+        # Any one sign makes a list. Beside another separator, it would be a gate within the gate.
+        marks += LIST_SIGNS if len(pieces) == 1 else []
+        return [self.resolved(name) for piece in pieces for name in self._within(piece, marks)]
 
-    def _within(self, piece: str, connective: str | None) -> list[str]:
-        if self._is_known(piece):
+    def is_formula(self, written: str) -> bool:
+        names = _pieces(written, r"(?i)\b(?:and|or|not)\b|[+&*·/~!¬()]")
+        return not self._is_known(written) and len(names) > 1 and all(map(self._is_known, names))
+
+    def _within(self, piece: str, marks: list[str]) -> list[str]:
+        if self._is_known(piece) or self.negated(piece):
             return [piece]
-        words = [rf"(?i)\s{connective}\s"] if connective in ("and", "or") else []
-        for mark in [] if self.negated(piece) else [",", *words, SIGNS, r"\s"]:
-            if (names := _pieces(piece, mark)) and all(map(self._is_known, names)):
+        for mark in [*marks, r"\s"]:
+            if (names := _pieces(piece, mark)) and all(self._is_known(name) or self.negated(name) for name in names):
                 return names
         return piece.split() if self._spaces_separate else [piece]
 

@@ -5,26 +5,46 @@ from itertools import takewhile
 
 from relmc._formats.problems import Place
 from relmc._formats.tables.columns import Column
-from relmc._formats.tables.headers import read_heading, spaced, squeezed
+from relmc._formats.tables.effects import EFFECTS, NEVER_MATTER
+from relmc._formats.tables.headers import read_heading, spaced, spread_of, squeezed
 from relmc._formats.tables.roles import KINDS
 from relmc._units import parse_unit
+
+PLANT_UNIT = re.compile(r"[ADS]|(?i:(?!per)[a-z]{3,}[ #\d-]+[ads]|\d{1,2}[ -]?[ads])")  # "Unit A" is no year
 
 
 def attach_units(columns: list[Column], place: Place) -> None:
     for column in columns:
-        subject = re.fullmatch(r"(?:units? (?:of|for) (.+)|(.*?) ?(?:units?|uom|basis))|", spaced(column.header))
-        if column.role or column.aside or not subject or not column.texts:
+        if column.role or column.aside or not column.texts or (about := _subject(column)) is None:
             continue
-        about = (subject[1] or subject[2] or "").removeprefix("measure").removeprefix("ment")
-        if not about and not any(map(_names_unit, column.texts)):
+        if not about and not any(_names_unit(text) or re.match(r"(?i)per |/", text) for text in column.texts):
             _note_if_unknown(column, columns, place)
             continue
         if about and column.has_numbers and not any(map(_names_unit, column.texts)):
             continue  # such as a number of units
-        served = _served_by_name(about, columns) if about else _served_by_place(column, columns, place)
+        served = _served_by_name(about, columns) if about else []
+        is_of_unused = any(other is not column and about in spaced(other.header) for other in columns if not other.role)
+        if not about or not (served or is_of_unused or not any(map(_names_unit, column.texts))):
+            served = _served_by_place(column, columns, place)
         for other in served:
             other.units = other.units or column
         column.role = "unit" if served else None
+
+
+def _subject(column: Column) -> str | None:
+    """What a column holds the units of, or "" if it does not say; None if it holds no units."""
+    words = spaced(column.header)
+    if subject := re.fullmatch(r"(?:units? (?:of|for) (.+)|(.*?) ?(?:units?|uom|basis))|", words):
+        return (subject[1] or subject[2] or "").removeprefix("measure").removeprefix("ment")
+    if re.fullmatch(r"time ?(base|scale)", words):
+        return "time"
+    # Under any other header, only whole words will do: "H" may be high. "Inspection: annually" is no unit either.
+    if all(map(_names_unit, column.texts)) and any(
+        re.fullmatch(r"(?!\d+ ?[^\W\d]).{2,}", text) for text in column.texts
+    ):
+        is_effect = any(re.search(effect.headers, words) for effect in EFFECTS) or NEVER_MATTER.search(words)
+        return None if is_effect or column.has_numbers else ""
+    return None
 
 
 def _note_if_unknown(column: Column, columns: list[Column], place: Place) -> None:
@@ -36,7 +56,7 @@ def _note_if_unknown(column: Column, columns: list[Column], place: Place) -> Non
 
 
 def _names_unit(text: str) -> bool:
-    unit = None if text in ("A", "D", "S") else parse_unit(text)  # of a plant
+    unit = None if PLANT_UNIT.fullmatch(text) else parse_unit(text)
     return unit is not None and (unit.kind != "number" or unit.percent or "e-" in text.lower())
 
 
@@ -53,21 +73,33 @@ def _served_by_name(about: str, columns: list[Column]) -> list[Column]:
 def _served_by_place(units: Column, columns: list[Column], place: Place) -> list[Column]:
     """A plain "unit" is that of the columns just before it, or of the only one that lacks a unit."""
     kinds = {unit.kind for text in units.texts if (unit := parse_unit(text))}
-    before = columns[: units.index][::-1]
+    if kinds == {"length"}:
+        return [column for column in columns if column.role == "length" and _is_bare(column)]
+    before = [column for column in columns[: units.index][::-1] if column.role or not _has_no_use_for_unit(column)]
     if run := list(takewhile(lambda column: column.role in KINDS and _is_bare(column), before)):
         return [column for column in run if KINDS[column.role or ""] in kinds] or run[:1]
     if before and KINDS.get(before[0].role or "") in kinds:
         return before[:1]  # it has a unit of its own, with which these must agree
+    bare = [column for column in columns if column.role in KINDS and _is_bare(column)]
+    rivals = [column for column in bare if KINDS[column.role or ""] in ("time", "rate") or column.role == "value"]
+    if "rate" in kinds and not any(KINDS.get(column.role or "") == "rate" for column in columns):
+        rivals = rivals or [column for column in bare if column.role == "probability"]  # such as an outage rate
     if before and before[0].role is None and before[0].has_numbers:
-        return []
-    bare = [column for column in columns if KINDS.get(column.role or "") in ("time", "rate") and _is_bare(column)]
-    bare += [column for column in columns if column.role == "value"]
-    if len(bare) > 1:
+        if not rivals:
+            return []
+        rivals = [rivals[0], before[0]]
+    if len(rivals) > 1:
         raise place.error(
-            f"{units.header!r} may hold the unit of {bare[0].header!r} or of {bare[1].header!r}; "
-            f"call it such as '{bare[0].header} unit'"
+            f"{units.header!r} may hold the unit of {rivals[0].header!r} or of {rivals[1].header!r}; "
+            f"call it such as '{rivals[0].header} unit', or say {rivals[0].naming(rivals[0].role or '', 'UNIT')}"
         )
-    return bare or [column for column in before[:1] if column.role in KINDS]
+    return rivals or [column for column in before[:1] if column.role in KINDS]
+
+
+def _has_no_use_for_unit(column: Column) -> bool:
+    """For a column that is not read: it has its own unit, or it shares that of the quantity that it bounds."""
+    unit = column.heading.unit
+    return column.has_numbers and (spread_of(column.header) is not None or (unit is not None and unit.kind != "number"))
 
 
 def _is_bare(column: Column) -> bool:

@@ -118,15 +118,18 @@ def _cell(cell: Any, source: Any, uncalculated: bool) -> Cell:
 
 
 @lru_cache(maxsize=256)
-def _unit_shown(number_format: str) -> tuple[str, int] | None:
+def _unit_shown(number_format: str) -> tuple[str, Decimal] | None:
     """The unit that a format puts after a number, and what it multiplies the number by."""
     for_positives = number_format.partition(";")[0]
     if "%" in QUOTED.sub("", for_positives):
-        return "%", 100
+        return "%", Decimal(100)
     after_digits = re.split(r"[0#?]|General", QUOTED.sub(lambda text: "_" * len(text[0]), for_positives))[-1]
     literal = "".join(map("".join, QUOTED.findall(for_positives[len(for_positives) - len(after_digits) :]))).strip()
+    thousands = len(after_digits) - len(after_digits.lstrip(","))  # each such comma divides by 1,000
     unit = parse_unit(literal)
-    return (literal, 1) if unit and (unit.percent or unit.kind != "number") else None
+    if unit and (unit.percent or unit.kind != "number" or (unit.factor != 1 and not thousands)):
+        return literal, Decimal(1000) ** -thousands
+    return None
 
 
 def _with_markup(rows: list[Row], markup: _Markup, file: str, reading: Reading) -> list[Row]:

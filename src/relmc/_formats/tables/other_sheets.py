@@ -1,0 +1,78 @@
+"""The sheets of a workbook that were not read, where they say something about the model's components."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+
+from relmc._behaviours import Behaviour
+from relmc._formats.problems import Place
+from relmc._formats.source import Reading
+from relmc._formats.tables.cells import Row
+from relmc._formats.tables.columns import Column, Wishes
+from relmc._formats.tables.effects import effect_of
+from relmc._formats.tables.finding import HEADER_WITHIN, MAX_COLUMNS
+from relmc._formats.tables.numbers import is_number
+from relmc._formats.tables.roles import IGNORE, VALUES
+from relmc._formats.tables.sheets import Sheet
+from relmc._formats.tables.table import TIMED
+
+Behaviours = Mapping[str, Behaviour | None]
+
+
+def watch_sheets(sheets: Sequence[Sheet], reading: Reading) -> None:
+    """Look at those that are still unread when the model is complete."""
+
+    def check(behaviours: Behaviours) -> None:
+        for sheet in sheets:
+            if sheet.title and sheet.file not in reading.tables_read:
+                reading.tables_read.add(sheet.file)
+                _check(sheet, behaviours, reading)
+
+    if reading.values_matter:
+        reading.last_checks.append(check)
+
+
+def _check(sheet: Sheet, behaviours: Behaviours, reading: Reading) -> None:
+    rows, wishes = list(sheet.rows), Wishes(reading.columns, {})
+    headers = (index for index, row in enumerate(islice(rows, HEADER_WITHIN)) if _may_be_header(row))
+    if (start := next(headers, None)) is None:
+        return
+    header, rows = rows[start], rows[start + 1 :]
+    columns = [Column(index, str(title), "", rows) for index, title in enumerate(header.cells) if title != ""]
+    for column in columns:
+        column.role = wishes.role(column.header, (), True)
+    if not (mentions := list(_mentions(columns, rows, behaviours))):
+        return
+    for column in columns:
+        if column.keys & wishes.ignored:
+            reading.columns_found.add(IGNORE)
+        elif column.role in VALUES - {"value"} and column.heading.spelling != "beta":
+            Place(sheet.file, header.line).note(
+                f"this sheet is not read, though it names {mentions[0][0]!r} and has the column {column.header!r}; "
+                f"to use it, say --components '{sheet.file}', and for the nodes of a network --fails both"
+            )
+            return
+    for column in columns:
+        effect = None if column.keys & wishes.ignored or column.role == "name" else effect_of(column, [], False)
+        if effect is None or effect.is_guess:
+            continue
+        for name, row in mentions:
+            behaviour = behaviours[name]
+            if effect.acts(row.at(column.index), TIMED if behaviour is None else behaviour):
+                reading.problems.add(Place(sheet.file, row.line).error(effect.refusal(column, []), name))
+                break
+
+
+def _may_be_header(row: Row) -> bool:
+    filled = [cell for cell in row.cells[:MAX_COLUMNS] if cell != ""]
+    return len(filled) > 1 and not any(map(is_number, filled))
+
+
+def _mentions(columns: list[Column], rows: list[Row], behaviours: Behaviours) -> Iterator[tuple[str, Row]]:
+    """Alone in a cell or in a list. A number counts only in a column of names."""
+    for row in rows:
+        for column in columns:
+            cell = row.at(column.index)
+            if column.role == "name" or (isinstance(cell, str) and not is_number(cell)):
+                pieces = [str(cell), *map(str.strip, re.split(r"[,;|\n]", str(cell)))]
+                yield from ((name, row) for name in dict.fromkeys(pieces) if name in behaviours)
