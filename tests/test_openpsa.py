@@ -440,3 +440,11 @@ def test_blocks_are_written_as_a_tree_and_the_rest_is_refused(tmp_path):
     ]:
         with pytest.raises(ModelError, match=message):
             relmc.save(model, path)
+
+
+def test_a_file_that_names_only_hours_has_them_as_its_unit(write):
+    law = tag("exponential", tag("parameter", name="rate"), TIME)
+    path = write(tree("a", a=law), tag("model-data", define("parameter", "rate", 1e-5, unit="hours-1")))
+    assert relmc.load(path).time_unit == "h"
+    with pytest.raises(relmc.OptionError, match="states its times in hours"):
+        relmc.load(path, time_unit="y")
