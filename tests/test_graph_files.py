@@ -164,3 +164,17 @@ def test_node_failures_where_every_node_is_a_terminal(fails, tmp_path):
     nx.set_node_attributes(graph, 0.1, "q")
     nx.write_gml(graph, tmp_path / "ring.gml")
     assert relmc.load(tmp_path / "ring.gml", terminals="all", fails=fails, q=0.1).components.keys() >= set("012")
+
+
+def test_nodes_keyed_and_nested_as_other_programs_write_them(tmp_path):
+    nodes = [{"node": 1, "name": "A"}, {"node": 0, "name": "B", "value": 7}, {"node": 2, "name": "C"}]
+    links = [{"source": 0, "target": 1, "data": {"q": 0.1}}, {"source": 1, "target": 2, "data": {"q": 0.2}}]
+    (tmp_path / "graph.json").write_text(json.dumps({"nodes": nodes, "links": links}))
+    model = relmc.load(tmp_path / "graph.json", terminals=["A", "C"])
+    assert relmc.failure_probability(model).value == pytest.approx(0.2)
+
+
+def test_terminals_found_partly_by_label_and_partly_by_id(tmp_path):
+    nx.write_gml(nx.path_graph(["1", "2", "4"]), tmp_path / "graph.gml")
+    with pytest.warns(relmc.ModelWarning, match="'2' is taken as the node of that name, though '0' is none"):
+        relmc.load(tmp_path / "graph.gml", terminals=["0", "2"], q=0.5)

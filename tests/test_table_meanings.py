@@ -77,6 +77,8 @@ def means(behaviour):
         ("name,MTTF,MTTR,time base|fan,900,2,days", 21_600, 48),
         ("name,MTTR (h),failure rate,per|fan,9,0.5,year", 2 * YEAR, 9),
         ("name,MTTF,MTTR,unit|fan,900,2,Unit A|belt,900,2,1A", 900, 2),
+        ("name,MTTF,MTTR,area,shift,billing basis,unit|fan,900,2,A1,Day,per year,S1", 900, 2),
+        ("name,failures,mean down time,MTTF|fan,8,10,1000", 1000, 10),
         ("name,Lambda (D),λ(S),MTTR|fan,0.001,0.004,2", 1000, 2),
         (",days,min|name,MTTF,MTTR|fan,900,30", 21_600, 0.5),
         ("name,MTTF,MTTR|,d,min|belt,1,1|name,MTTF,MTTR|,d,min|fan,900,30", 21_600, 0.5),
@@ -179,6 +181,11 @@ def test_a_location_shifts_the_life(table, failed_by_900, load, folder):
         ("CCF ID", "3"),
         ("Common cause group no", "G1"),
         ("SRLG", "duct 4"),
+        ("Group", "CCF-1"),
+        ("Model", "Non-repairable"),
+        ("Data type", "Probability"),
+        ("Number of pumps", "2"),
+        ("Environmental factor", "2"),
     ],
 )
 @pytest.mark.parametrize("rate", ["lambda (1/h)", "lambda"])
@@ -195,7 +202,8 @@ def test_a_column_that_cannot_be_held_goes_before_a_missing_unit(load):
 @pytest.mark.parametrize(
     "header",
     ["Current (A)", "Ampacity (A)", "Susceptance (S)", "Frequency (GHz)", "Fault level", "Vehicles per day",
-     "Roughness factor", "Design life (years)", "Fault tree page", "Failure consequence"],
+     "Roughness factor", "Design life (years)", "Fault tree page", "Failure consequence", "Form factor",
+     "Rate A", "Service life (years)", "Target availability", "Maintenance ($/yr)", "Year inspected"],
 )  # fmt: skip
 def test_a_column_that_only_sounds_as_if_it_mattered(header, load):
     assert load(f"name,MTTF,{header}|fan,250,12").components["fan"] == Exponential(0.004)
@@ -251,6 +259,11 @@ def test_columns_that_cannot_matter(load):
         ("name,FOR,MTTF,MTTR|fan,0.1,1200,50", "may follow its probability"),
         ("All values in %|name,unavailability|fan,0.2", "line 1: this line says 'in %'"),
         ("Failure rates x 1E-6|name,failure rate (1/h)|fan,0.2", "line 1: this line says 'x 1E-6'"),
+        ("Failure rates per km|name,length (km),failure rate (1/y)|fan,9,0.2", "line 1: this line says 'per km'"),
+        ("MTBF x 1000|name,MTBF (h)|fan,20", "line 1: this line says 'x 1000'"),
+        ("name,failures,downtime (h),MTTF (h)|fan,8,80,1000", "or the sum for all under 'failures'"),
+        ("name,length (km),availability (per km)|fan,9,0.99", "is for a unit of length"),
+        ("name,probability,data type|fan,1e-5,failure rate", "values are of two kinds"),
         ("Units: years|name,MTTF|fan,2", "line 1: this line says 'years'"),
         ("Annual failure rates|name,lambda|fan,0.2", "line 1: this line says 'Annual failure rates'"),
         ("name,unavailability|belt,0.1|name,unavailability (%)|fan,0.2", "line 3: .* starts a second header"),
@@ -288,6 +301,9 @@ def test_what_has_two_readings_is_refused(table, message, load):
         ("name,MTTF,unit|fan,900,Jahre", "'Jahre' under 'unit' is no known unit"),
         ("name,failure rate (/d)|fan,0.001", "taken as per day"),
         ("name,MTTF,travel time (min)|fan,900,3", "'travel time .min.' is not used"),
+        ("name,MTTF,splice count|fan,900,3", "'splice count' is not used"),
+        ("name,MTTF,C factor|fan,900,120", "'C factor' is not used"),
+        ("name,location,beta,eta|fan,101,2,1000", "'location' is taken as a shift of the life"),
         ("name,MTTF,Anzahl|fan,900,3", "'Anzahl' is not used"),
     ],
 )
@@ -413,6 +429,22 @@ def test_a_column_that_switches_edges(header, harmless, acting, folder):
     path.write_text(f"from,to,{header}\na,b,{harmless}\nb,c,{acting}\n")
     with pytest.raises(ModelError, match=f"line 3: the column '{header}' would change the logic"):
         relmc.load(path, terminals="all", q=0.5)
+
+
+@pytest.mark.parametrize(("header", "cells"), [("Status", ["Closed", "Open"]), ("oneway", ["no", "yes"])])
+def test_a_column_that_may_switch_edges(header, cells, folder):
+    (folder / "edges.csv").write_text(f"from,to,{header}\na,b,{cells[0]}\nb,c,{cells[1]}\n")
+    with pytest.warns(ModelWarning, match=f"line 3: the column '{header}' may change the logic"):
+        relmc.load(folder / "edges.csv", terminals=["a", "c"], directed=True, q=0.5)
+
+
+def test_a_named_column_does_not_lose_what_it_is_for(load):
+    table = "name,length (km),FIT/km|fan,10,400"
+    with pytest.raises(ModelError, match="is for a unit of length"):
+        load(table, columns={"failure_rate": "FIT/km"})
+    assert load(table, columns={"failure_rate": "FIT/km:FIT/km"}).components["fan"].mean == pytest.approx(250_000)
+    with pytest.raises(ModelError, match="is a sum"):
+        load("name,Annual downtime (h)|fan,80", columns={"mttr": "Annual downtime (h)"})
 
 
 def test_an_edge_list_is_judged_with_the_table_that_completes_it(folder):

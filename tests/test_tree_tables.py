@@ -287,9 +287,24 @@ def test_the_sheets_of_a_workbook_are_judged_together(sheets, message, tmp_path)
         relmc.load(write_book(tmp_path / "plant.xlsx", **{"Tree": TREE, "Rates": RATES} | sheets))
 
 
-def test_another_sheet_can_be_set_aside(tmp_path):
-    path = write_book(tmp_path / "plant.xlsx", Tree=TREE, Rates=RATES, Stores=[["tag", "stock"], ["a", 3]])
-    assert relmc.load(path, columns={"ignore": "stock"}).components["a"] == relmc.Exponential(0.5)
+@pytest.mark.parametrize(
+    ("title", "rows", "message"),
+    [
+        ("Stores", [["tag", "stock"], ["a", 3]], "#Stores, line 2: this sheet is not read.*'stock' for 'a'"),
+        ("Outage log", [["event", "downtime (h)"], ["a", 30]], "#Outage log, line 1: this sheet is not read"),
+        ("Cover", [["All rates x 1E-6"]], "#Cover, line 1: this line says 'x 1E-6'"),
+    ],
+)
+def test_a_sheet_that_may_matter_gives_a_warning(title, rows, message, tmp_path):
+    path = write_book(tmp_path / "plant.xlsx", Tree=TREE, Rates=RATES, **{title: rows})
+    with pytest.warns(ModelWarning, match=message):
+        assert relmc.load(path).components["a"] == relmc.Exponential(0.5)
+
+
+def test_an_older_copy_of_the_tree_is_not_merged(tmp_path):
+    new, old = ([TREE[0], ["top", "OR", name]] for name in "ab")
+    with pytest.raises(ModelError, match="'top': is defined twice"):
+        relmc.load(write_book(tmp_path / "plant.xlsx", Tree=new, Old=old), q=0.5)
 
 
 def test_two_trees_with_tops_of_one_name_are_not_merged(tmp_path):
@@ -352,6 +367,8 @@ A, B = "a,basic,,0.1", "b,basic,,0.2"
         ([f"{INPUTS},conditional probability", "top,OR,a; b,,0.1", A, B], "line 2, 'top'.*is a condition"),
         (["name,type,inputs,MTTF,T1", "top,OR,a,,8760", "a,,,900,"], "line 2, 'top': the column 'T1' is about tests"),
         ([f"{INPUTS},state", "top,AND,a; b,,", f"{A},TRUE", B], "line 3: the column 'state' would change"),
+        ([f"{INPUTS},same as", "top,AND,a; b,,", A, f"{B},a"], "line 4: the column 'same as' would change"),
+        ([f"{INPUTS},status", "top,AND,a; b,,", A, f"{B},Deleted"], "line 4: the column 'status' would change"),
         (["name,inputs", "top,a; b"], "line 1: .*column 'type'"),
     ],
 )

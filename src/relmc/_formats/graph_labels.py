@@ -1,6 +1,6 @@
 """The other names by which the nodes of a graph file may be given."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from relmc._errors import some, suggestion
 from relmc._formats.problems import Place
@@ -28,6 +28,16 @@ class Labels:
                 f"{what} is the label of several nodes; give one of the ids {some(bearers)}", written
             )
         return next(iter(bearers))
+
+    def note_mixture(self, written: Sequence[str]) -> None:
+        """Say where one name is found only among the labels, and another could be a label too but is not taken so."""
+        aliases = [name for name in written if name not in self._names]
+        for name in written if aliases else ():
+            if name in self._names and (others := [other for other in self._bearers.get(name, ()) if other != name]):
+                self._file.note(
+                    f"{name!r} is taken as the node of that name, though {aliases[0]!r} is none; read in the same "
+                    f"way, it would be the node {some(others)}"
+                )
 
     def note_rivals(self, written: Iterable[str]) -> None:
         """Say where a node's id is also the label of another."""

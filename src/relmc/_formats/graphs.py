@@ -10,9 +10,11 @@ from relmc._formats.graph_labels import Labels
 from relmc._formats.model_file.syntax import array, table
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
+from relmc._formats.tables.columns import Wishes
 from relmc._formats.tables.headers import squeezed
 from relmc._formats.tables.networks import network_contents
 from relmc._formats.tables.sheets import Row, Sheet, as_cell, tidy
+from relmc._formats.tables.switches import OF_EDGES, check_switches, in_doubt
 from relmc._formats.tables.table import Table
 from relmc._formats.xml_tree import Element
 from relmc._systems.base import distinct_names, name_of, names_of
@@ -20,6 +22,8 @@ from relmc._units import SYMBOLS
 
 MAX_ATTRIBUTES = 200
 LABELS = ("label", "name", "title")  # attributes by which a node may be given
+NESTS = ("data", "attributes", "properties")  # under which some programs keep the attributes
+OTHER_IDS = ("ID", "Id", "node", "key")
 # networkx would read the 1e-06 that other programs write as 1, followed by the key "e".
 GML_TOKENS = re.compile(r'"[^"]*"|#[^\n]*|(?<![\w.])([0-9]++)([eE][+-]?[0-9]+)|(\bgraph\s*\[)')
 
@@ -118,6 +122,9 @@ def read_node_link(data: dict[str, Any], file: str, options: NetworkOptions, rea
     def items(key: str, ends: list[str]) -> Iterable[Item]:
         for number, row in enumerate(array(data[key], repr(key))):
             attributes = dict(table(row, f"each of the {key}"))
+            for nest in NESTS:
+                if isinstance(attributes.get(nest), dict):
+                    attributes = attributes.pop(nest) | attributes
             if key == "nodes":
                 attributes.setdefault("id", number)
             if not attributes.keys() >= set(ends):
@@ -126,9 +133,12 @@ def read_node_link(data: dict[str, Any], file: str, options: NetworkOptions, rea
             yield Item(tuple(tuple(key) if isinstance(key, list) else key for key in keys), attributes)
 
     nodes, edges = items("nodes", ["id"]), items("edges" if "edges" in data else "links", ["source", "target"])
+    edges = list(edges)
     listed = list(nodes)
+    if not any("id" in node for node in data["nodes"]):
+        listed = _by_other_ids(listed, edges)
     # Only networkx up to 1.9 wrote the graph's attributes as a list, and its links always hold places.
-    links = _by_ids(listed, list(edges), "links" in data and isinstance(data.get("graph"), list), file)
+    links = _by_ids(listed, edges, "links" in data and isinstance(data.get("graph"), list), file)
     return _contents(listed, links, directed, file, options, reading)
 
 
@@ -140,6 +150,19 @@ def _take_time_unit(attributes: dict[str, Any], file: str, reading: Reading) -> 
                 reading.state_time_unit(unit, file)
             else:
                 Place(file).note(f"{str(text)[:40]!r} under {title!r} is no known unit, and is not used")
+
+
+def _by_other_ids(nodes: list[Item], edges: list[Item]) -> list[Item]:
+    """Nodes with no "id" are numbered by their places, unless the links go by another of their attributes."""
+    ends = {str(end) for edge in edges for end in edge.keys}
+    for title in OTHER_IDS:
+        ids = [node.attributes.get(title) for node in nodes]
+        if all(isinstance(key, int | str) for key in ids) and len(set(ids)) == len(ids) and ends <= set(map(str, ids)):
+            return [
+                node._replace(keys=(key,), attributes={k: v for k, v in node.attributes.items() if k != title})
+                for node, key in zip(nodes, ids, strict=True)
+            ]
+    return nodes
 
 
 def _by_ids(nodes: list[Item], edges: list[Item], by_place: bool, file: str) -> list[Item]:
@@ -197,6 +220,8 @@ def _contents(
                 cause = f"an edge ends at this node, which is not defined{reading.problems.suggestion(end, names)}"
                 reading.problems.add(Place(file, edge.line).error(cause, end))
     of_nodes = _table(nodes, [], file, reading)
+    ignored = Wishes(reading.columns, {}).ignored
+    check_switches(in_doubt(OF_EDGES), of_nodes.unused_titles(), lambda: of_nodes.rows, file, ignored)
     behaviours = {name: of_nodes.behaviour(row, name) for name, row in zip(names, of_nodes.rows, strict=True)}
     given: NetworkOptions = {"directed": directed, **options}
     if not isinstance(terminals := options.get("terminals", "all"), str):
@@ -204,6 +229,8 @@ def _contents(
         given["terminals"] = [labels.node(name, "this terminal") for name in written]
         if not named_by_labels:
             labels.note_rivals(written)
+        else:
+            labels.note_mixture(written)
     return network_contents(_table(edges, ["name"], file, reading), ends, behaviours, given, reading)
 
 
@@ -217,6 +244,7 @@ def _table(items: list[Item], roles: list[str], file: str, reading: Reading) -> 
     _check_width(titles, Place(file))
     # Drawing programs use these for looks.
     looks = {"r"} | (set() if titles.keys() >= {"shape", "scale"} else {"shape", "scale"})
+    looks |= set() if titles.keys() & {"unit", "units"} else {"value", "mean"}
     titles = {title: None for title in titles if title not in looks or title in reading.columns.values()}
     rows = [Row(item.line, [as_cell(item.attributes.get(title)) for title in titles]) for item in items]
     return Table(Sheet(file, rows), Row(None, list(titles)), roles, reading)

@@ -14,6 +14,7 @@ from relmc._formats.tables.headers import LONGEST, Heading, read_heading, role_o
 from relmc._formats.tables.laws import FAMILIES, law_named
 from relmc._formats.tables.numbers import is_blank, is_number
 from relmc._formats.tables.roles import (
+    COUNTED_FAILURES,
     DOWN_TIMES,
     FAILURE,
     FAILURES,
@@ -158,7 +159,25 @@ def assign_roles(columns: list[Column], roles: Collection[str], wishes: Wishes, 
         if not (column.role or column.aside):
             _refuse_two_readings(column, settled, place)
     _one_for_each_role([column for column in columns if column.role and column.role not in wishes.claims], place)
+    if reading.values_matter:
+        _check_everyday_words(columns, place)
     return settled >= FAILURES
+
+
+def _check_everyday_words(columns: list[Column], place: Place) -> None:
+    """A down time beside a count of failures may be their sum, and a location may be a room."""
+    counts = [column for column in columns if re.fullmatch(COUNTED_FAILURES, spaced(column.header))]
+    count = next((column for column in counts if not column.role and column.texts - {"0", "1"}), None)
+    for column in (column for column in columns if column.role and not column.named):
+        words = spaced(column.header)
+        is_down_time = column.role == "mttr" and column.heading.spelling in DOWN_TIMES
+        if count and is_down_time and not re.search(r"mean|av(era)?ge?|mdt|\bper\b|(failure|outage|event)$", words):
+            raise place.error(
+                f"{column.header!r} may be that of one failure, or the sum for all under {count.header!r}; "
+                "divide a sum by their number, and head the column 'mean down time'"
+            )
+        if column.role == words == "location" and not any(other.role == "distribution" for other in columns):
+            place.note(f"{column.header!r} is taken as a shift of the life; for a place, say {column.naming(IGNORE)}")
 
 
 def _find_distribution(columns: list[Column]) -> None:

@@ -40,7 +40,7 @@ def apply_sheets(sheets: Sequence[Sheet], contents: Contents, reading: Reading) 
     """Set the behaviours of `contents` from the table of components in these sheets."""
     had_unit = reading.time_unit is not None
     table = find_table(sheets, COMPONENTS, reading)
-    watch_sheets(sheets, reading)
+    watch_sheets(sheets, [table], reading)
     known = contents.names()
     plain = {_plain(name): name for name in sorted(known)}
     rows: list[tuple[str, Row]] = []

@@ -13,15 +13,15 @@ from relmc._formats.tables.cells import Cell, Formula
 from relmc._formats.tables.columns import Column
 from relmc._formats.tables.headers import BRACKETS, spaced, spread_of, squeezed
 from relmc._formats.tables.numbers import is_blank, is_number, rough_value, split_unit
-from relmc._formats.tables.roles import FAILURES, IGNORE, REPAIRS, ROLES, VALUES, in_words
+from relmc._formats.tables.roles import COUNTED_FAILURES, FAILURES, IGNORE, REPAIRS, ROLES, VALUES, in_words
 from relmc._lives import Exponential
 
 SLIP_LIKENESS = 0.75  # one wrong letter in four
 SHORTEST_GUESS = 4  # letters; shorter spellings are like too many words
 # As in "2x", "4 ea", ">90%" and "6-8 weeks", but not in a date or a code.
 DRESSED_NUMBER = re.compile(
-    r"(?:[<>~≈≤≥=x\xd7]+|approx\.?|ca\.?|about|every|up to)? ?(?P<number>\d+(?:[.,]\d+)?)(?: ?(?:[-\u2013]|to) ?\d+)?"
-    r" ?(?:%|\+|\xd7|[a-z]+\.?)?"
+    r"(?:[<>~≈≤≥=\xd7]+|x(?= ?\d$)|approx\.?|ca\.?|about|every|up to)? ?(?P<number>\d+(?:[.,]\d+)?)"
+    r"(?: ?(?:[-\u2013]|to) ?\d+)? ?(?:%|\+|\xd7|[a-z]+\.?)?"
 )
 
 
@@ -52,6 +52,7 @@ class Effect(NamedTuple):
     texts: str | None = None
     by_numbers: bool = True
     is_guess: bool = False
+    is_grave: bool = False  # refused even on a sheet that is not read
 
     def acts(self, cell: Cell, behaviour: Behaviour) -> bool:
         if is_blank(cell) or not self.concerns(behaviour):
@@ -82,25 +83,33 @@ class Effect(NamedTuple):
 PERIODS = (
     r"hour|dai|day|week|month|quarter|year|annual|ennial|fortnight|shutdown|turnaround|outage|refuel|\d ?(h|d|mo?|y)"
 )
+PARTS = (
+    r"(unit|part|component|item|device|element|instance|circuit|channel|train|module|string|stage|line|cable|pump|fan"
+    r"|valve|motor|engine|compressor|generator|transformer|sensor|transmitter|detector|server|disk|redundant)s?"
+)
 CANNOT = "which a table cannot hold"
 COMMON_CAUSE = Effect(
     r"common (cause|mode)|shared risk|\b(ccf|cccg|srlg|beta ?d?)\b",
     f"is about common causes, {CANNOT}; Open-PSA's groups do. A Weibull's beta needs a scale beside it",
     _any,
     texts=r"^(?!(no|n|false)$)",
+    is_grave=True,
 )
 STAYS_HIDDEN = f"says that failures stay hidden, {CANNOT}; Open-PSA's periodic-test holds such a component"
+NOT_REPAIRED = "says that the component is not repaired, but it has a repair; a repair rate of 0 removes that"
 EFFECTS = [
     Effect(
         r"coverage|\b(dc|dcavg|ptc|cpt|sff)\b|safe fail|diagnostic",
         f"is a coverage, {CANNOT}; it says which failures are found, and the answer depends on that",
         neutral=None,
+        is_grave=True,
     ),
     Effect(
         r"\b(proof|ti|t ?1|tp|pti|tau|surveillance|stagger\w*|test(s|ed|ing)?|inspect\w*|check (interval|period))\b",
         f"is about tests, {CANNOT}; a failure that stays hidden until its test is down far longer than its repair "
         "takes. Open-PSA's periodic-test holds such a component",
         texts=PERIODS,
+        is_grave=True,
     ),
     COMMON_CAUSE,
     Effect(r"^(is )?(hidden|dormant|latent|unrevealed|covert)( failure)?$", STAYS_HIDDEN, texts=r"^(?!(no?|false)$)"),
@@ -111,7 +120,11 @@ EFFECTS = [
         texts=r"^(no?|false)$",
     ),
     Effect(r"\bcondition(al|ing)? prob", f"is a condition, {CANNOT}; make it an event, and an input of the gate", _any),
-    Effect(r"^(mission|exposure) time", "is a mission time, which must stand in one row with the failure rate"),
+    Effect(
+        r"^(mission|exposure) time",
+        "is a mission time, which must stand in one row with the failure rate",
+        is_grave=True,
+    ),
     Effect(
         r"\b(lambda ?)?dd\b|\bdetected\b",
         "is a second rate, of the failures that are detected; make each way to fail a component of its own",
@@ -124,8 +137,8 @@ EFFECTS = [
         r"|warm|parallel|^redundant|^yes$|dual|duplex|tripl|\btmr\b|mirror",
     ),
     Effect(
-        r"\b(qty|quantity|count|multiplicity|copies|pcs|pieces)\b|^(n|units|circuits|channels)$"
-        r"|\b(number|num|no|nr) (off?|required|installed|used|units|circuits)\b|how many|\bin (series|parallel)",
+        rf"\b(qty|quantity|multiplicity|copies|pcs|pieces)\b|^(n|units|circuits)$|(^|\b{PARTS} )count\b|how many"
+        rf"|\b(number|num|no|nr|count) (off|required|installed|used|(of )?(\w+ )?{PARTS})\b|\bin (series|parallel)",
         f"is a number of like parts, {CANNOT}; make each a component, or give the values of them all together. "
         "The size of a sample can be set aside",
         _any,
@@ -148,7 +161,8 @@ EFFECTS = [
         f"is a delay, {CANNOT}; give the whole of the down time as the MTTR",
     ),
     Effect(
-        r"\bpi ?[a-z]{0,2}\b|factor|multiplier|duty|derating|mode (ratio|fraction|share|distribution|%)"
+        r"\bpi ?[a-z]{0,2}\b|multiplier|duty|derating|mode (ratio|fraction|share|distribution|%)"
+        r"|(^|\b(k|environment|quality|stress|temp|adjust|correct|appl|usage|use|scal|modif|rate|operat)\w* )factor"
         r"|dangerous (%|fraction)|(%|fraction) dangerous",
         f"is a factor, {CANNOT}; give the rate with all its factors applied",
         neutral=1,
@@ -161,18 +175,29 @@ EFFECTS = [
     ),
     Effect(
         r"^(is )?repairable$",
-        "says that the component is not repaired, but it has a repair; a repair rate of 0 removes that",
+        NOT_REPAIRED,
         _repaired,
         neutral=1,
         texts=r"^(no?|false)$",
     ),
 ]
-HIDDEN = Effect(
-    r"\b(model|type|mode|detection)$",
-    STAYS_HIDDEN,
-    texts=r"^(dormant|hidden|latent|(periodically )?tested|unrevealed|covert|du$|(dangerous.)?undetected)\b",
-    by_numbers=False,
-)
+KINDS_OF_ROW = r"\b(model|type|mode|detection|kind)$"
+RATE_WORD = r"^((failure|constant) )?(rate|frequency)$"
+# Under everyday headers, so that only their cells tell.
+BY_CELLS = [
+    Effect(
+        KINDS_OF_ROW,
+        STAYS_HIDDEN,
+        texts=r"^(dormant|hidden|latent|(periodically )?tested|periodic.test|unrevealed|covert|du$|stand.?by$"
+        r"|(dangerous.)?undetected)\b",
+        by_numbers=False,
+    ),
+    Effect(KINDS_OF_ROW, NOT_REPAIRED, _repaired, texts=r"^(non?|not|un).?repair(able|ed)$", by_numbers=False),
+    COMMON_CAUSE._replace(headers=r"\bgroup$", texts=r"\bccf|common.cause", by_numbers=False),
+]
+MIXED_KINDS = "says that the values are of two kinds; give rates and probabilities a column each, or add one of units"
+RATE_AS_CHANCE = Effect(KINDS_OF_ROW, MIXED_KINDS, _any, texts=RATE_WORD, by_numbers=False)
+CHANCE_AS_RATE = Effect(KINDS_OF_ROW, MIXED_KINDS, texts=r"^(prob(ability)?|(on|per) demand)$", by_numbers=False)
 OF_FAILURE = Effect(
     r"fail|fault|outage|out rate|hazard|lambda|\b(mt[tb]f\w*|fits?|afr|pf[dh]\w*|prob\w*|(un)?avail\w*|(un)?reliab\w*"
     r"|freq\w*|[bl] ?10 ?d?|trips?|life|weibull|ausfall\w*)\b",
@@ -181,22 +206,21 @@ OF_FAILURE = Effect(
     is_guess=True,
 )
 OF_TIME = Effect(
-    r"repair|down ?time|restor|recover|duration|interval|period|demand|\b(mtt\w+|mdt|time|shape|scale|alpha|gamma"
+    r"repair|down ?time|restor|recover|duration|interval|period|demand (rate|freq)|\b(mtt\w+|mdt|time|shape|scale|alpha|gamma"
     r"|sigma|theta|mu|median)\b",
     "seems to bear on the lives or the repairs",
     is_guess=True,
-)
-COUNTED_FAILURES = (
-    r"((number|no|total|observed|drive) (of )?)?(failures|faults|outages|demands)( observed)?|failure count"
 )
 # Wherever these stand in a header, and whatever its unit.
 NEVER_MATTER = re.compile(
     r"\b(costs?|price|usd|eur|gbp|revenue|budget|comments?|notes?|remarks?|(?<!to )date|warranty|latency|rtt"
     r"|man ?hours?|rpn|lanes?|fib(er|re)s?|pins?|gates?|hops?|phases?|towers?|poles?|samples?|customers|kv|kw|mw|mva"
-    r"|kva|ka|ms|[kmg]?hz|[mg]bps|bar|vehicles|passengers|page|consequences?|fault (level|current)|design life"
-    r"|(error|load|power|capacity|roughness|friction) factor|(drive|unit|device) (days|years|hours))\b"
+    r"|kva|ka|ms|[kmg]?hz|[mg]bps|bar|vehicles|passengers|page|consequences?|fault (level|current)"
+    r"|(design|service|useful|economic|shelf) life|target|sla|contract|contribution|of total|plant$|ducts?"
+    r"|(error|load|power|capacity|roughness|friction|form) factor|(drive|unit|device) (days|years|hours))\b"
     r"|(?<!per )\byear (of )?(install|buil|commission)|(install|buil|commission|construct)\w* year"
-    r"|^(year|installed|built|commissioned|(flow|data|bit|heat|interest|discount|packet)( rate)?\b.*)$"
+    r"|^(year( \w+ed)?|installed|built|commissioned)$"
+    r"|^((flow|data(?! type)|bit|heat|interest|discount|packet)( rate)?\b.*)$"
     rf"|^({COUNTED_FAILURES})$"
 )
 # As the last word of a header, unless its unit is one of time. Before another word they may only describe it.
@@ -209,14 +233,17 @@ BESIDE_THE_POINT = (
 )
 LABELS = re.compile(
     r"(last|next) .*|.+ (number|no)|[xyzb]?|lat|lon|long|key|index|row|line|no|nr|unnamed \d+|location|site|room|unit"
+    r"|rate [abc]"
 )
-# More often what a link carries than a part of its repair, so these are only pointed out.
-OF_A_LINK = re.compile(r"(travel|transit) time|((propagation|link) )?delay")
+# More often what a link or a valve does than a part of its repair, so these are only pointed out.
+OF_A_LINK = re.compile(r"(free flow )?(travel|transit|free flow|propagation|stroke) time|((propagation|link) )?delay")
 # Sure to matter in a table that has no other column on how components fail.
 SURELY_FAILURE = re.compile(r"failure (rate|prob)|(to|between) failure|\b(mt[tb]f|lambda|prob\w*|(un)?availability)\b")
 # Worked out from a distribution that the table gives in full.
 SUMMARY = re.compile(r"[bl] ?\d\d?( life)?|median( life)?")
 EXPOSURE = re.compile(r"((total|operating|service|observed|run|running) )?(hours|years|time|exposure)")
+ELECTRIC = re.compile(r"[(\[ ][AS]([)\]]|$)")  # amperes and siemens, not years and seconds
+MAINS = {"50", "60"}  # hertz
 SAFE_RATES = re.compile(
     r"^(lambda ?)?s[du]\b|^lambda ?(s|safe|ne)\b|\b(safe|spurious|no effect)\b(?! failure fraction)"
 )
@@ -227,11 +254,13 @@ def effect_of(column: Column, columns: Collection[Column], failure_chosen: bool)
     words, stem = spaced(column.header), spaced(BRACKETS.sub(" ", column.header))
     read = [other for other in columns if other.role]
     unit, roles = column.heading.unit, {other.role for other in read}
-    is_electric = re.search(r"[(\[][AS][)\]]", column.header)  # amperes and siemens, not years and seconds
+    is_electric = ELECTRIC.search(column.header)
     kind = unit.kind if unit and unit.kind in ("time", "rate", "probability") and not is_electric else None
     only_dangerous = any(other.heading.marks & {"dangerous", "undetected"} for other in read)
     if (
         NEVER_MATTER.search(words)
+        or re.search("[$€£]", column.header)
+        or (stem == "frequency" and column.texts <= MAINS)
         or (only_dangerous and SAFE_RATES.search(words))
         or _is_source_or_result(stem, columns)
     ):
@@ -248,7 +277,7 @@ def effect_of(column: Column, columns: Collection[Column], failure_chosen: bool)
     if effect := next(known, None):
         return effect
     if not column.has_numbers:
-        return HIDDEN if re.search(HIDDEN.headers, words) else None
+        return _by_cells(column, roles)
     spread = spread_of(column.header)
     if spread and (spread.role in roles if spread.role else not _guess(words, None)):
         return _set_aside(column)
@@ -256,6 +285,18 @@ def effect_of(column: Column, columns: Collection[Column], failure_chosen: bool)
     if guess is None and re.search(BESIDE_THE_POINT, words):
         return _set_aside(column)
     return None if guess is OF_FAILURE and failure_chosen else guess
+
+
+def _by_cells(column: Column, roles: Collection[str | None]) -> Effect | None:
+    effects, texts = list(BY_CELLS), [text[:200].casefold() for text in column.texts]
+    has_rates, has_chances = "failure_rate" in roles or "mttf" in roles, "probability" in roles
+    if has_chances and not has_rates:
+        effects.append(RATE_AS_CHANCE)
+    elif has_rates and not has_chances and "unit" not in roles:
+        is_tool_export = any(re.search(RATE_WORD, text) for text in texts)  # which calls a probability "fixed"
+        effects.append(CHANCE_AS_RATE._replace(texts="^(fixed|prob|demand)") if is_tool_export else CHANCE_AS_RATE)
+    fitting = (effect for effect in effects if re.search(effect.headers, spaced(column.header)))
+    return next((effect for effect in fitting if any(re.search(effect.texts or "", text) for text in texts)), None)
 
 
 def _is_source_or_result(stem: str, columns: Collection[Column]) -> bool:

@@ -20,6 +20,7 @@ from relmc._units import Unit, mentions_unit, parse_unit, plural
 LARGEST_ANNUAL_FRACTION = Decimal("0.1")  # a bare annual failure rate from here up is as likely a percentage
 SCALED = re.compile(r"(?i)(per|/) ?\d|\de-|\^|million|thousand")
 OVER_ITS_UNIT = re.compile(r"[^\d\s(\[] */ *[^\W\d]+\W*$")  # "MTTR / h", as physics writes it
+FOR_A_LENGTH = re.compile(r"(?i)(\bper|/)[\d _]*(k?m|mi|miles?|(kilo)?met(re|er)s?|ft)\b(?! ?h)")
 PER_EVENT = re.compile(r"(?i)(\bper|/)[\d ,]*(op|trip|event|occurrence|occ)s?\W*$")
 UNIT_WORDS = {
     "time": {word: word for word in ("seconds", "minutes", "mins", "hours", "hrs", "days", "weeks", "months", "years")},
@@ -200,6 +201,11 @@ def _own_unit(column: Column, place: Place) -> Unit:
     """The unit of the column as a whole: the user's word, or else its header's."""
     heading, role = column.heading, column.role or ""
     unit = heading.unit or Unit()
+    if FOR_A_LENGTH.search(column.header) and not (column.stated or unit).per_length and role != "length":
+        raise place.error(
+            f"{column.header!r} is for a unit of length; multiply it out, or for a failure rate say "
+            f"{column.naming('failure_rate', 'UNIT')} with its whole unit, such as FIT/km or f/km/yr"
+        )
     if stated := column.stated:
         # "1/h" completes a header that says "x 10^-6", and replaces any other.
         completes = unit.kind == "number" != stated.kind and stated.factor == 1
@@ -210,7 +216,7 @@ def _own_unit(column: Column, place: Place) -> Unit:
         not column.named or bool(SCALED.search(strange) if is_fraction else mentions_unit(strange))
     )
     if column.named and heading.role != role and not is_unknown:
-        unit, is_unknown = _with_words(unit, column)
+        unit, is_unknown = _with_words(unit, column, place)
     if is_unknown:
         raise place.error(
             f"unknown unit in {column.header!r}; say {column.naming(role, 'UNIT')} with its whole unit, such as "
@@ -230,12 +236,14 @@ def _own_unit(column: Column, place: Place) -> Unit:
     return unit
 
 
-def _with_words(unit: Unit, column: Column) -> tuple[Unit, bool]:
+def _with_words(unit: Unit, column: Column, place: Place) -> tuple[Unit, bool]:
     """The unit that the words of a named header give, as "days down" does; and whether they leave it in doubt."""
     words, kind = spaced(column.header), KINDS[column.role or ""]
     if kind == "probability":
         is_time = unit.kind == "time" and not re.search(r"\d|prob|reliab", words)
         return unit, is_time or (unit.kind != "probability" and bool(re.search(r"\b(pfh|fits?|fpmh)\b", words)))
+    if column.role == "mttr" and re.search(r"\b(annual|yearly|cumulative)\b", words):
+        raise place.error(f"{column.header!r} is a sum, and the MTTR is of one repair; divide it by the failures")
     if kind not in ("time", "rate") or unit.clock or unit.kind == "probability":
         return unit, False
     said = {phrase for word, phrase in UNIT_WORDS[kind].items() if word in words.split()}

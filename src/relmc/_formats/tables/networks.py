@@ -14,7 +14,7 @@ from relmc._formats.tables.finding import Layout, find_table
 from relmc._formats.tables.headers import squeezed
 from relmc._formats.tables.other_sheets import watch_sheets
 from relmc._formats.tables.sheets import Sheet, read_sheets, tidy
-from relmc._formats.tables.switches import OF_DIRECTIONS, OF_EDGES, refuse_switches
+from relmc._formats.tables.switches import OF_DIRECTIONS, OF_EDGES, check_switches, in_doubt
 from relmc._formats.tables.table import Table
 from relmc._systems.base import names_of
 from relmc._systems.network import Network
@@ -29,7 +29,7 @@ def read_edge_list(file: str, text: str | None, options: NetworkOptions, reading
 
 def edge_list_in(sheets: Sequence[Sheet], options: NetworkOptions, reading: Reading) -> Contents:
     table = find_table(sheets, EDGES, reading)
-    watch_sheets(sheets, reading)
+    watch_sheets(sheets, [table], reading)
     # A closing row of totals has one end at most.
     if table.rows and {squeezed(table.cell(table.rows[-1], end)) for end in ("from", "to")} in TOTALS:
         table.rows.pop()
@@ -55,9 +55,9 @@ def network_contents(
         raise file.error(
             f"say which nodes must stay in contact: --terminals A,B or --terminals all; it has {some(known)}"
         )
-    switches = OF_EDGES if "directed" in options else [*OF_EDGES, *OF_DIRECTIONS]
+    switches = [*OF_EDGES, *(in_doubt(OF_DIRECTIONS) if "directed" in options else OF_DIRECTIONS)]
     ignored = Wishes(reading.columns, {}).ignored
-    refuse_switches(switches, table.unused_titles(), lambda: table.rows, table.file, ignored)
+    check_switches(switches, table.unused_titles(), lambda: table.rows, table.file, ignored)
     of_nodes = {name: behaviour for name, behaviour in nodes.items() if behaviour is not None}
     fails: Any = options.get("fails", "edges" if not of_nodes else "both" if table.has_behaviours else "nodes")
     names = [str(table.cell(row, "name")) for row in table.rows]

@@ -12,24 +12,32 @@ from relmc._formats.tables.columns import Column, Wishes
 from relmc._formats.tables.effects import effect_of
 from relmc._formats.tables.finding import HEADER_WITHIN, MAX_COLUMNS
 from relmc._formats.tables.numbers import is_number
+from relmc._formats.tables.prose import check_cover
 from relmc._formats.tables.roles import IGNORE, VALUES
 from relmc._formats.tables.sheets import Sheet
-from relmc._formats.tables.table import TIMED
+from relmc._formats.tables.table import Table
 
 Behaviours = Mapping[str, Behaviour | None]
 
 
-def watch_sheets(sheets: Sequence[Sheet], reading: Reading) -> None:
-    """Look at those that are still unread when the model is complete."""
+def watch_sheets(sheets: Sequence[Sheet], tables: Sequence[Table], reading: Reading) -> None:
+    """Look at those that are still unread when the model is complete. `tables` are the ones that were read."""
 
     def check(behaviours: Behaviours) -> None:
         for sheet in sheets:
             if sheet.title and sheet.file not in reading.tables_read:
-                reading.tables_read.add(sheet.file)
+                prose = [row for row in islice(sheet.rows, HEADER_WITHIN) if _is_prose(row)]
+                for table in tables:
+                    check_cover(sheet.file, prose, table, reading)
                 _check(sheet, behaviours, reading)
 
     if reading.values_matter:
         reading.last_checks.append(check)
+
+
+def _is_prose(row: Row) -> bool:
+    """A sentence, or a setting and its value."""
+    return sum(cell != "" for cell in row.cells) <= 2
 
 
 def _check(sheet: Sheet, behaviours: Behaviours, reading: Reading) -> None:
@@ -57,9 +65,12 @@ def _check(sheet: Sheet, behaviours: Behaviours, reading: Reading) -> None:
         if effect is None or effect.is_guess:
             continue
         for name, row in mentions:
-            behaviour = behaviours[name]
-            if effect.acts(row.at(column.index), TIMED if behaviour is None else behaviour):
-                reading.problems.add(Place(sheet.file, row.line).error(effect.refusal(column, []), name))
+            if (behaviour := behaviours[name]) is not None and effect.acts(row.at(column.index), behaviour):
+                place = Place(sheet.file, row.line)
+                if effect.is_grave:
+                    reading.problems.add(place.error(effect.refusal(column, []), name))
+                else:  # as often a list of costs or of stores
+                    place.note(f"this sheet is not read, though it has the column {column.header!r} for {name!r}")
                 break
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from relmc._formats.problems import Place
 from relmc._formats.source import Reading
 from relmc._formats.tables.cells import Row
 from relmc._formats.tables.columns import Column
@@ -17,24 +18,49 @@ CLOCKED = re.compile(
     r"[^,;:()\[\]]{1,40})"
 )
 ANNUAL = re.compile(r"(?i)\b(annual(i[sz]ed)?|yearly) (failure |fault |outage )?(rates?|frequenc\w+)")
-# As in "all values in %" and "rates x 1E-6".
+# As in "all values in %", "rates x 1E-6" and "MTBF x 1000".
 SCALED = re.compile(
-    r"(?i)(\bin |[(\[]|units?[:=,] ?)(%|per ?cent\b|ppm\b)|(\bx|\xd7|\*|\bin|[(\[]) ?(1?e-\d+|10\^?-\d+|10⁻.)"
+    r"(?i)(\bin |[(\[]|units?[:=,] ?)(%|per ?cent\b|ppm\b|thousands\b)"
+    r"|(\bx|\xd7|\*|\bin|[(\[]) ?(1?e-\d+|10\^?-\d+|10⁻.)|(\bx|\xd7) ?1,?000\b"
 )
+PER_LENGTH = re.compile(r"(?i)(\bper|/) ?(100 ?)?(km|miles?)\b")
+OF_THE_DATA = re.compile(r"(?i)\b(all|values|units?|rates?|times?|mt[tb][fr]|lambda)\b|fail|prob|avail|reliab|λ")
 
 
 def check_prose(rows: Sequence[Row], table: Table, reading: Reading) -> None:
+    """For the rows around the table's header."""
     for row in rows:
-        text = ", ".join(str(cell)[:LONGEST] for cell in row.cells[:MOST_CELLS] if cell != "")
+        for cause, is_sure in _faults(_text(row), table, reading):
+            if is_sure:
+                raise table.place(row).error(cause)
+            table.place(row).note(cause)
+            return
+
+
+def check_cover(file: str, rows: Sequence[Row], table: Table, reading: Reading) -> None:
+    """Another sheet may be speaking of something else, so it only gives a warning."""
+    for row in rows:
+        if OF_THE_DATA.search(text := _text(row)) and (fault := next(_faults(text, table, reading), None)):
+            Place(file, row.line).note(fault[0])
+            return
+
+
+def _text(row: Row) -> str:
+    return ", ".join(str(cell)[:LONGEST] for cell in row.cells[:MOST_CELLS] if cell != "")
+
+
+def _faults(text: str, table: Table, reading: Reading) -> Iterator[tuple[str, bool]]:
+    """Each with whether it changes the answer, whatever the model's unit of time."""
+    if OF_THE_DATA.search(text) or len(text.split()) <= 2:
         for found in SCALED.finditer(text):
             if column := _lacking_scale(table, parse_unit(re.sub(r"(?i)^units?.", "", found[0]).replace("*", ""))):
-                raise table.place(row).error(_cause(found[0].strip("(["), column))
-        for phrase, unit in _clocks_in(text) if table.without_unit else ():
-            if unit.scale(reading.time_unit or "h") != 1:
-                if unit.factor != 1 or reading.time_unit:
-                    raise table.place(row).error(_cause(phrase, table.without_unit[0]))
-                table.place(row).note(_cause(phrase, table.without_unit[0]))
-                return
+                yield _cause(found[0].strip("(["), column), True
+        rate = table.columns.get("failure_rate")
+        if rate and not rate.stated and "length" not in table.columns and (per := PER_LENGTH.search(text)):
+            yield _cause(per[0], rate), True
+    for phrase, unit in _clocks_in(text) if table.without_unit else ():
+        if unit.scale(reading.time_unit or "h") != 1:
+            yield _cause(phrase, table.without_unit[0]), unit.factor != 1 or bool(reading.time_unit)
 
 
 def _cause(phrase: str, column: Column) -> str:
@@ -62,5 +88,6 @@ def _lacking_scale(table: Table, scale: Unit | None) -> Column | None:
     units = [(column, meaning.unit) for column, meanings in table.meanings.items() for meaning in meanings]
     if scale is None or any(unit.factor == scale.factor for _, unit in units):
         return None
-    plain = (column for column, unit in units if unit.kind in ("probability", "rate") and unit.factor == 1)
+    kinds = ("probability", "rate") if scale.factor < 1 else ("time",)
+    plain = (column for column, unit in units if unit.kind in kinds and unit.factor == 1)
     return next((column for column in plain if not column.stated), None)

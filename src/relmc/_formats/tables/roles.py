@@ -95,6 +95,9 @@ REPAIRS = {"repair_rate", "mttr"}
 VALUES = (FAILURES | REPAIRS) - {"sigma"}
 # These often stand beside a probability that was worked out from them, or they from it.
 DOWN_TIMES = {"downtime", "mdt", "outageduration", "outagetime", "restorationtime", "recoverytime", "u"}
+COUNTED_FAILURES = (
+    r"((number|no|total|observed|drive) (of )?)?(failures|faults|outages|demands)( observed)?|failure count"
+)
 
 
 def in_words(role: str) -> str:

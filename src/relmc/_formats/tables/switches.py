@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from relmc._formats.problems import Place
-from relmc._formats.tables.cells import Row
+from relmc._formats.tables.cells import Cell, Row
 from relmc._formats.tables.headers import squeezed
 from relmc._formats.tables.numbers import is_blank
 
@@ -14,18 +14,26 @@ YES = rf"(?!({NO})$).*"  # a tick of any shape
 
 
 class Switch(NamedTuple):
-    """`headers` and `cells` are patterns for the whole of a `squeezed` text."""
+    """`headers` and `cells` are patterns for the whole of a `squeezed` text.
+
+    One that is not sure gives a warning, and only where the rows differ.
+    """
 
     headers: str
     cells: str
     advice: str
+    is_sure: bool = True
 
 
 DISABLED, ENABLED = r"(is)?(disabled|excluded?|deleted)", r"(is)?(enabled|included?|active)"
 OF_TREES = [
     Switch(r"(is)?(not|negat(e|ed|ion)|complement(ed)?|invert(ed)?)", YES, "put a NOT gate above the event"),
     Switch(DISABLED, YES, "remove the row, or make it a house event"),
-    Switch(f"{ENABLED}|(is)?used", NO, "remove the row, or make it a house event"),
+    Switch(f"{ENABLED}|(is)?(used|applicable|credited)", NO, "remove the row, or make it a house event"),
+    Switch(
+        "status|state", "deleted|disabled|excluded|removed|outofservice", "remove the row, or make it a house event"
+    ),
+    Switch("(sameas|repeatof|duplicateof|mirrorof|aliasof)", YES, "give a repeated event one name in all its rows"),
 ]
 OF_EDGES = [
     Switch(rf"{DISABLED}|(is)?(outofservice|normallyopen)", YES, "remove the row"),
@@ -35,16 +43,31 @@ OF_EDGES = [
         rf"{NO}|outofservice|inactive|disabled|offline|down|decommissioned|retired",
         "remove the row",
     ),
+    # An open switch carries nothing, and an open pipe does.
+    Switch(
+        r"\w*(status|state|switch|position)",
+        r"open|no|normallyopen|out|planned|proposed|future|underconstruction|abandoned",
+        "remove the rows that are not in use",
+        is_sure=False,
+    ),
+    Switch("checkvalve", YES, "say --directed, and list the other edges both ways under one name", is_sure=False),
 ]
-ONE_WAY = "a network is directed or undirected as a whole, so choose with --directed or --undirected"
+ONE_WAY = (
+    "choose with --directed or --undirected; for a mix, say --directed and give each two-way edge a second row, "
+    "reversed, of the same name"
+)
 OF_DIRECTIONS = [
     Switch(r"(is)?(directed|oneway|unidirectional)", YES, ONE_WAY),
     Switch(r"(is)?(undirected|twoway|bothways|bidirectional)", NO, ONE_WAY),
-    Switch(r"(edge|link)?(type|direction(ality)?)", r"directed|oneway|unidirectional|forward", ONE_WAY),
+    Switch(r"(edge|link)?(type|dir|direction(ality)?)", r"directed|oneway|unidirectional|forward", ONE_WAY),
 ]
 
 
-def refuse_switches(
+def in_doubt(switches: Sequence[Switch]) -> list[Switch]:
+    return [switch._replace(is_sure=False) for switch in switches]
+
+
+def check_switches(
     switches: Sequence[Switch],
     titles: dict[int, str],
     rows: Callable[[], Iterable[Row]],
@@ -54,9 +77,16 @@ def refuse_switches(
     """`titles` are those of the columns that have no role, by their places."""
     for index, title in titles.items():
         for switch in switches if squeezed(title) not in ignored else ():
-            for row in rows() if re.fullmatch(switch.headers, squeezed(title)) else ():
-                if not is_blank(cell := row.at(index)) and re.fullmatch(switch.cells, squeezed(cell)):
-                    raise Place(file, row.line).error(
-                        f"the column {title!r} would change the logic, and is not read; {switch.advice}, or say "
-                        f"--column 'ignore={title}'"
-                    )
+            if not re.fullmatch(switch.headers, squeezed(title)):
+                continue
+            acts = [(row, not is_blank(cell := row.at(index)) and _acts(switch, cell)) for row in rows()]
+            if first := next((row for row, acting in acts if acting), None):
+                place, cause = Place(file, first.line), f"the column {title!r} would change the logic, and is not read"
+                if switch.is_sure:
+                    raise place.error(f"{cause}; {switch.advice}, or say --column 'ignore={title}'")
+                if not all(acting for _, acting in acts):
+                    place.note(f"the column {title!r} may change the logic, and is not read; {switch.advice}")
+
+
+def _acts(switch: Switch, cell: Cell) -> bool:
+    return bool(re.fullmatch(switch.cells, squeezed(cell)))

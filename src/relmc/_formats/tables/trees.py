@@ -23,6 +23,7 @@ from relmc._formats.tables.trees_kinds import NOTHING, STATES, Kind, read_count,
 
 IDENTIFYING = re.compile(r"(basic)?event.*|name|tag|label|code")
 DESCRIBING = re.compile(r"(component|equipment|item).*|description")  # like events may well share these
+RECORDS = re.compile(r"(?i)\b(log|history)\b")  # sheets of single occurrences, and not of means
 SERIAL = re.compile(r"[A-Za-z]{0,2}[-_ ]?[0-9.]+")
 
 
@@ -47,7 +48,7 @@ def read_tree(file: str, trees: list[Survey], others: Sequence[Sheet], reading: 
     for table, survey in zip(tables, trees, strict=True):
         _note_namesakes(table, survey, events, reading)
         table.check_gates([(name, row) for row in table.rows if (name := _name(table, row)) in tree._gates])
-    watch_sheets(others, reading)
+    watch_sheets(others, [*tables, *data], reading)
     for table in [*tables, *data]:
         for row in (row for row in table.rows if _values(table, row)):
             if (name := _name(table, row)) in tree._gates:
@@ -149,6 +150,7 @@ def _note_namesakes(table: Table, survey: Survey, events: set[str], reading: Rea
 
 def _data_tables(sheets: Sequence[Sheet], entries: list[Entry], reading: Reading) -> Iterator[Table]:
     """The tables of components that name something in the tree."""
+    sheets = [sheet for sheet in sheets if not RECORDS.search(sheet.title or "")]
     found = surveys(sheets, COMPONENTS.fits, reading)
     mentioned = possible_names(cell for entry in entries for cell in [entry.name, *entry.inputs]) if found else set()
     for survey in found:

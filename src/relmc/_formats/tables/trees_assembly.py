@@ -68,7 +68,9 @@ class Assembly:
             elif not _is_reference(entry.kind, inputs):
                 kind = node.kind.joined(entry.kind)
                 is_repeat = not (inputs and node.inputs) or (inputs == node.inputs and not row_for_each_input)
-                if kind is None or not (is_repeat or row_for_each_input):
+                carries_on = row_for_each_input and entry.place.file == node.place.file
+                is_repeat |= not carries_on and set(inputs) <= set(node.inputs) and row_for_each_input
+                if kind is None or not (is_repeat or carries_on):
                     cause = f"is defined twice, in different ways; it is also at {node.place.where}"
                     self._problems.add(entry.place.error(cause, entry.name))
                     continue

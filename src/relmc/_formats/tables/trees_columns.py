@@ -14,7 +14,7 @@ from relmc._formats.tables.finding import HEADER_WITHIN, MAX_COLUMNS, Layout, fi
 from relmc._formats.tables.headers import squeezed
 from relmc._formats.tables.numbers import is_blank
 from relmc._formats.tables.sheets import Sheet
-from relmc._formats.tables.switches import OF_TREES, Switch, refuse_switches
+from relmc._formats.tables.switches import OF_TREES, Switch, check_switches
 from relmc._formats.tables.table import Table
 from relmc._formats.tables.trees_inputs import loosely, possible_names
 from relmc._formats.tables.trees_kinds import Kind, is_kind, kind_in
@@ -153,9 +153,11 @@ def tree_table(survey: Survey, reading: Reading) -> Table:
 
 
 def _refuse_switches(survey: Survey, reading: Reading) -> None:
-    titles = {index: str(title) for index, title in enumerate(survey.header.cells) if not survey.roles[index]}
+    titles = {
+        index: str(title) for index, title in enumerate(survey.header.cells) if survey.roles[index] in (None, "state")
+    }
     file, ignored = survey.sheet.file, Wishes(reading.columns, {}).ignored
-    refuse_switches(OF_TREES, titles, survey.below, file, ignored)
+    check_switches(OF_TREES, titles, survey.below, file, ignored)
     others = [
         row
         for row, kinds in zip(survey.rows, survey.kinds, strict=True)
@@ -165,7 +167,7 @@ def _refuse_switches(survey: Survey, reading: Reading) -> None:
         # False in every row only says that none is set.
         cells = "true|failed|occurs" + "|false" * any(is_blank(row.at(index)) for row in others)
         setting = Switch(".*", cells, "only a house event has a state, so make the row one")
-        refuse_switches([setting], {index: str(survey.header.at(index))}, lambda: others, file, ignored)
+        check_switches([setting], {index: str(survey.header.at(index))}, lambda: others, file, ignored)
 
 
 def table_with(survey: Survey, chosen: dict[str, list[int]], reading: Reading) -> Table:

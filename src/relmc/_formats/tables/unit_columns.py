@@ -5,12 +5,12 @@ from itertools import takewhile
 
 from relmc._formats.problems import Place
 from relmc._formats.tables.columns import Column
-from relmc._formats.tables.effects import EFFECTS, NEVER_MATTER
 from relmc._formats.tables.headers import read_heading, spaced, spread_of, squeezed
 from relmc._formats.tables.roles import KINDS
 from relmc._units import parse_unit
 
-PLANT_UNIT = re.compile(r"[ADS]|(?i:(?!per)[a-z]{3,}[ #\d-]+[ads]|\d{1,2}[ -]?[ads])")  # "Unit A" is no year
+PLANT_UNIT = re.compile(r"[ADS]|[A-Z]-?\d+|(?i:(?!per)[a-z]{3,}[ #\d-]+[ads]|\d{1,2}[ -]?[ads])")  # "Unit A" is no year
+OF_THE_DATA = re.compile(r"fr|life(time)?|duration|down|outage|frequency|value|data|param(eter)?|eta|weibull")
 
 
 def attach_units(columns: list[Column], place: Place) -> None:
@@ -24,7 +24,7 @@ def attach_units(columns: list[Column], place: Place) -> None:
             continue  # such as a number of units
         served = _served_by_name(about, columns) if about else []
         is_of_unused = any(other is not column and about in spaced(other.header) for other in columns if not other.role)
-        if not about or not (served or is_of_unused or not any(map(_names_unit, column.texts))):
+        if not about or (not served and not is_of_unused and OF_THE_DATA.fullmatch(about)):
             served = _served_by_place(column, columns, place)
         for other in served:
             other.units = other.units or column
@@ -38,13 +38,7 @@ def _subject(column: Column) -> str | None:
         return (subject[1] or subject[2] or "").removeprefix("measure").removeprefix("ment")
     if re.fullmatch(r"time ?(base|scale)", words):
         return "time"
-    # Under any other header, only whole words will do: "H" may be high. "Inspection: annually" is no unit either.
-    if all(map(_names_unit, column.texts)) and any(
-        re.fullmatch(r"(?!\d+ ?[^\W\d]).{2,}", text) for text in column.texts
-    ):
-        is_effect = any(re.search(effect.headers, words) for effect in EFFECTS) or NEVER_MATTER.search(words)
-        return None if is_effect or column.has_numbers else ""
-    return None
+    return "" if re.fullmatch(r"dimensions?|per|measure(d in)?", words) else None
 
 
 def _note_if_unknown(column: Column, columns: list[Column], place: Place) -> None:
