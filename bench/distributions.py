@@ -45,7 +45,12 @@ def forms(name, shapes):
     else:
         median = float(family.median(*shapes))
         upper = family(*shapes).expect(lambda x: x - median, lb=median) * 2 if math.isfinite(frozen.mean()) else None
-        yield "newer, cut off", stats.truncate(newer, lb=median) - median, upper
+        try:
+            cut_off = stats.truncate(newer, lb=median) - median
+        except IndexError:
+            print(f"{name}: SciPy itself cannot cut it off")
+            return
+        yield "newer, cut off", cut_off, upper
 
 
 def quantiles(law):

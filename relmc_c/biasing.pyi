@@ -19,7 +19,7 @@ class Biasing(Kernel):
         family: Family | None,
         chances: Floats,
         twinned: Ints,
-        boosts: Floats,
+        seldom: Ints,
         stays: Floats,
         per_failure: float,
         order: int,

@@ -61,8 +61,8 @@ cdef class Biasing(Kernel):
 
     Each component down multiplies the level by `per_failure`, and the smallest cut set has `order` members.
     After the components, the family and `chances` have a second input for each of `twinned`, which is down with it.
-    Its figure in `boosts` then raises the level, so that a branch follows it until it is mended: only a rare chance
-    would bring the parent to the states on the way.
+    A branch does not end while one of `seldom` is down that was working at its birth, however low the level: only a
+    rare chance would bring the parent to such a state, and the level may misjudge it.
 
     `targets[m]` is the importance that a draw sends on from states with m down; children are made to share it equally.
     Without them the kernel learns them, for a pilot. Without a `family` nothing is forced but the first failure, which
@@ -77,16 +77,17 @@ cdef class Biasing(Kernel):
     cdef double entered, entered_depth  # the importance that reaches failure, and that times the number down there
     cdef int order, repeats, starts, spell_count
     cdef bint learning
-    cdef const double[::1] chances, boosts, stays
-    cdef const int[::1] twinned
+    cdef const double[::1] chances, stays
+    cdef const int[::1] twinned, seldom
     cdef double[::1] targets, factors, sums, adjoint, slopes, shares, spell_memory
     cdef double[:, ::1] saved
     cdef uint8_t[::1] forced
+    cdef uint8_t[:, ::1] inherited  # by depth, those of `seldom` that were down at the birth of a branch or a forebear
     cdef Spell* spells
     cdef double stay, nearness  # of the state last levelled
     cdef char padding_after[64]
 
-    def __init__(self, Plant plant, Family family, chances, twinned, boosts, stays, double per_failure, int order,
+    def __init__(self, Plant plant, Family family, chances, twinned, seldom, stays, double per_failure, int order,
                  Measure measure, Span span, double horizon, int starts, targets=None, int repeats=1):
         self.attach(plant.structure, 1)
         self.plant, self.family, self.chances, self.stays, self.per_failure = plant, family, chances, stays, per_failure
@@ -94,12 +95,13 @@ cdef class Biasing(Kernel):
         plant.bind(self.budget)
         size = plant.size
         self.order = order
-        self.twinned, self.boosts = twinned, boosts
+        self.twinned, self.seldom = twinned, seldom
         self.learning, self.targets = targets is None, np.zeros(size + 1) if targets is None else targets
         self.factors, self.slopes, self.shares = [scratch(len(chances), np.float64) for _ in range(3)]
         self.sums, self.adjoint = [scratch(family.count if family is not None else 0, np.float64) for _ in range(2)]
         self.forced = scratch(size, np.uint8)
         self.saved = np.zeros((min(2 * size + 8, MAX_DEPTH), plant.state.shape[0] + size // 8 + 16))
+        self.inherited = np.zeros((self.saved.shape[0] + 1, len(seldom) + 64), np.uint8)
         departures = plant.tree.sums[1] * horizon if span == EXCURSION else 0
         self.spell_memory = scratch(4 * int(2 * departures + 200 + starts), np.float64)
         self.starts = starts
@@ -107,7 +109,6 @@ cdef class Biasing(Kernel):
 
     cdef double level(self) noexcept nogil:
         """The sum over cut sets of the chance that the rest of each is down, times the longest stay under way."""
-        cdef double boost = 1
         cdef int i
         if self.family is None:
             return 0
@@ -119,11 +120,11 @@ cdef class Biasing(Kernel):
         for i in range(self.twinned.shape[0]):
             self.factors[self.plant.size + i] = self.chances[self.plant.size + i]
             if self.structure.down[self.twinned[i]]:
-                self.factors[self.plant.size + i], boost = 1, max(boost, self.boosts[i])
+                self.factors[self.plant.size + i] = 1
         self.family.add_products(&self.factors[0], &self.sums[0])
         self.nearness = self.sums[self.family.root]
         self.meter.work += 20 + 2 * self.plant.size + 2 * self.family.count
-        return self.nearness * boost * self.stay * self.per_failure ** min(self.plant.counts.down, 900)
+        return self.nearness * self.stay * self.per_failure ** min(self.plant.counts.down, 900)
 
     cdef void differentiate(self) noexcept nogil:
         cdef const Branch* nodes = self.family.nodes
@@ -260,6 +261,21 @@ cdef class Biasing(Kernel):
         return (self.spent(self.horizon - start, self.measure == DOWN_TIME)
                 - self.spent(self.horizon - end, self.measure == DOWN_TIME))
 
+    cdef void bequeath(self, int depth) noexcept nogil:
+        cdef int j
+        for j in range(self.seldom.shape[0]):
+            self.inherited[depth + 1, j] = self.inherited[depth, j] or self.structure.down[self.seldom[j]]
+
+    cdef bint is_back(self, double level, double floor, int depth) noexcept nogil:
+        """Whether a branch of this depth and floor ends here, and leaves the scoring to its parent."""
+        cdef int j
+        if level > floor:
+            return False
+        for j in range(self.seldom.shape[0]):
+            if self.structure.down[self.seldom[j]] and not self.inherited[depth, j]:
+                return False
+        return True
+
     cdef void branch(self, Rng* rng, double weight, double floor, bint was_down, int depth) noexcept nogil:
         cdef Child children[MAX_CHILDREN]
         cdef double level = self.level(), ceiling = INFINITY, time
@@ -278,7 +294,8 @@ cdef class Biasing(Kernel):
             if scoring and self.family is not None and depth < self.saved.shape[0]:
                 visit += 1
                 made = self.conceive(rng, weight, visit, children)
-                ceiling = level * RISE
+                ceiling = max(level * RISE, floor)
+                self.bequeath(depth)
                 scoring = event < 0 or not self.forced[event]
             if made:
                 self.plant.save(&self.saved[depth, 0])
@@ -292,9 +309,9 @@ cdef class Biasing(Kernel):
             if self.span != WHOLE and not self.plant.counts.down:
                 return
             level, was_down = self.level(), down
-            if level <= floor:
+            if self.is_back(level, floor, depth):
                 return
-            scoring = scoring or level <= ceiling
+            scoring = scoring or self.is_back(level, ceiling, depth + 1)
 
     cdef void plain_history(self, Rng* rng) noexcept nogil:
         """Note the spells in the all-working state, up to the horizon or, if that is the measure, the first failure."""

@@ -239,7 +239,20 @@ def test_an_exception_to_a_period_leaves_no_long_run(period, every):
 
 
 def test_a_brief_undeclared_outage_puts_the_long_run_in_doubt():
-    with pytest.warns(relmc.AccuracyWarning, match="seems to follow a schedule"):
+    with pytest.warns(relmc.AccuracyWarning, match="if it follows a schedule"):
         assert not average(ONE, outage(1001, 1e-3), math.inf).converged
     settling = relmc.TimeDependent(lambda t: 0.01 * -math.expm1(-t / 50))
     assert average(ONE, settling, math.inf).converged
+
+
+def test_a_period_without_its_breaks_does_not_hide_a_brief_outage():
+    yearly = relmc.TimeDependent(lambda t: 1.0 if 4000 <= t % 8760 < 4002 else 1e-4, period=8760)
+    estimate = average(ONE, yearly, 40 * 8760, rel_error=0.2, rng=1)
+    assert not estimate.exact
+    assert holds(estimate, 1e-4 + (1 - 1e-4) * 2 / 8760)
+
+
+def test_declared_breaks_do_not_vouch_for_the_value_at_infinity():
+    capped = relmc.TimeDependent(lambda t: min(0.5, 0.01 * t / (t + 100)), breaks=[])
+    with pytest.warns(relmc.AccuracyWarning, match="undefined at infinity"):
+        assert not relmc.unavailability(relmc.Model(ONE, capped), math.inf).converged

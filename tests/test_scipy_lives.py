@@ -40,6 +40,7 @@ MEANS = [
     (stats.burr(2.5, 0.7), 0.7 * special.beta(0.7 + 0.4, 0.6)),
     (stats.betaprime(3, 1.3), 10),
     (stats.invweibull(1.5, loc=7), 7 + math.gamma(1 / 3)),
+    (stats.exponweib(0.1, 5), stats.exponweib(0.1, 5).expect(epsabs=1e-13, epsrel=1e-13)),
     (stats.kappa3(1.0), math.inf),
     (stats.levy, math.inf),
     (stats.halfcauchy, math.inf),

@@ -142,6 +142,16 @@ def test_a_warm_up_that_cannot_be_afforded_is_a_doubt():
         relmc.unavailability(model, math.inf, samples=2, rng=1)
 
 
+def test_a_component_that_a_priority_starves():
+    """It waits for millions of hours, until the overloaded crew has mended all the others."""
+    busy = [f"unit {i}" for i in range(30)]
+    system, parts = relmc.series("last", relmc.k_out_of_n(8, busy)), {"last": relmc.Repairable(1e-7, 0.1)}
+    model = relmc.Model(system, parts, default=relmc.Repairable(0.01, 0.1), crews=1, priority=busy)
+    with pytest.warns(relmc.AccuracyWarning):
+        estimate = relmc.unavailability(model, math.inf, method="analog", samples=2, rng=1)
+    assert "longer to forget" in estimate.diagnostics["doubt"]
+
+
 def test_schedules_that_drift_too_slowly_are_a_doubt():
     model = relmc.Model(PAIR, relmc.Repairable(relmc.Fixed(160), relmc.Uniform(7.99, 8.01)))
     with pytest.warns(relmc.AccuracyWarning, match="drift out of step"):
@@ -221,7 +231,18 @@ def last_spare_holds_the_crew():
     return relmc.Model(relmc.parallel(list(parts)), parts, crews=1, spares=[relmc.Spares(list(parts))])
 
 
-@pytest.mark.parametrize("build", [standby_chain, loaded_neighbour, uneven_standby, last_spare_holds_the_crew])
+def warm_spares_of_uneven_rates():
+    """Once the frail spare is mended, the sturdy one that failed meanwhile is still down."""
+    rates = {"a": (5e-7, 0.4), "b": (5e-3, 0.04), "c": (2e-7, 2e-3), "d": (3e-3, 5e-3)}
+    parts = {name: relmc.Repairable(*pair) for name, pair in rates.items()}
+    groups = {"spares": [relmc.Spares(list("dacb"), dormancy=0.1)]}
+    groups["load_sharing"] = [relmc.LoadSharing(["b", "c"], factors=[1, 70])]
+    return relmc.Model(relmc.parallel(list(parts)), parts, crews=1, **groups)
+
+
+@pytest.mark.parametrize(
+    "build", [standby_chain, loaded_neighbour, uneven_standby, last_spare_holds_the_crew, warm_spares_of_uneven_rates]
+)
 @pytest.mark.parametrize("ask", [relmc.unavailability, relmc.failure_frequency])
 def test_a_way_to_fail_that_needs_other_failures_first(build, ask):
     truth = ask(build(), math.inf, method="exact").value

@@ -89,8 +89,8 @@ def groups_across_the_structure(rng):
     """Spares and shared load among components that need not share a cut set."""
     structure, group = Structure.random(rng, 4, smallest=2), rng.permutation(4)[: rng.integers(2, 5)].tolist()
     names = [structure.names[i] for i in group]
-    parts = [Part(decades(rng, 1e-7, 1e-3), (decades(rng, 3, 500),)) for _ in range(4)]
-    running, dormancy = int(rng.integers(1, len(group))), one_of(rng, [0, 0, 1e-3])
+    parts = [Part(decades(rng, 1e-7, 3e-2), (decades(rng, 3, 500),)) for _ in range(4)]
+    running, dormancy = int(rng.integers(1, len(group))), one_of(rng, [0, 0, 1e-3, 0.1])
     factors, is_standby = np.cumprod([1, *decades(rng, 1, 300, len(group) - 1)]), rng.random() < 0.6
 
     def speed(i, down):

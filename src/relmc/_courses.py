@@ -284,6 +284,8 @@ def is_opaque(behaviour: TimeDependent) -> bool:
 
 def follows_the_calendar(behaviour: TimeDependent) -> bool:
     """Whether the value at infinity is only the branch that a comparison with NaN, such as `t % period`, picked."""
+    if behaviour.period is not None or isinstance(behaviour.function, Formula):
+        return False
     try:
         with np.errstate(invalid="raise"):
             behaviour.function(np.float64(math.inf))

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from relmc._errors import ModelError
 from relmc._inversion import QuantileTable, confirmed_mean, defines
 from relmc._quadrature import Area, area_under
-from relmc._tails import TAIL_MASS, Tail
+from relmc._tails import AGREEMENT, TAIL_MASS, Tail
 from relmc._types import Floats, real
 
 
@@ -315,6 +315,12 @@ class SciPyLife(Life):
         body = inside & ~early & ~late
         if body.any():
             over[body], left[body] = self.distribution.cdf(times[body]), self._own_sf(times[body])
+            # Where the two disagree, it is the one nearer to 1 that has lost digits on the way.
+            apart = abs(over + left - 1) > AGREEMENT * TAIL_MASS
+            over, left = (
+                np.where(apart & (over > left), 1 - left, over),
+                np.where(apart & (over <= left), 1 - over, left),
+            )
         if early.any():
             over[early] = self._early(times[early])
             left[early] = 1 - over[early]

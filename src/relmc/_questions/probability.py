@@ -66,8 +66,11 @@ def in_the_limit(model: Model, estimate: Estimate) -> Estimate:
         if isinstance(behaviour, TimeDependent) and is_opaque(behaviour):
             assumption = "a function of time with no period settles at its value at infinity"
             estimate = replace(estimate, exact=False, diagnostics=assuming(estimate.diagnostics, assumption))
-            if follows_the_calendar(behaviour):
-                doubt = f"the function of {name!r} seems to follow a schedule; give TimeDependent its period"
+        if isinstance(behaviour, TimeDependent) and follows_the_calendar(behaviour):
+            doubt = (
+                f"the function of {name!r} is undefined at infinity; if it follows a schedule, give TimeDependent its "
+                "period, and otherwise let it return its limit there"
+            )
         for law in (behaviour.life, behaviour.repair) if isinstance(behaviour, Repairable) else ():
             if law._mean_error > MEAN_ERROR * law.mean:
                 doubt = f"the mean of a distribution of {name!r} rests on a tail that it does not give to enough digits"

@@ -206,8 +206,8 @@ OF_FAILURE = Effect(
     is_guess=True,
 )
 OF_TIME = Effect(
-    r"repair|down ?time|restor|recover|duration|interval|period|demand (rate|freq)|\b(mtt\w+|mdt|time|shape|scale|alpha|gamma"
-    r"|sigma|theta|mu|median)\b",
+    r"repair|down ?time|restor|recover|duration|interval|period|demand (rate|freq)"
+    r"|\b(mtt\w+|mdt|time|shape|scale|alpha|gamma|sigma|theta|mu|median)\b",
     "seems to bear on the lives or the repairs",
     is_guess=True,
 )
@@ -217,8 +217,9 @@ NEVER_MATTER = re.compile(
     r"|man ?hours?|rpn|lanes?|fib(er|re)s?|pins?|gates?|hops?|phases?|towers?|poles?|samples?|customers|kv|kw|mw|mva"
     r"|kva|ka|ms|[kmg]?hz|[mg]bps|bar|vehicles|passengers|page|consequences?|fault (level|current)"
     r"|(design|service|useful|economic|shelf) life|target|sla|contract|contribution|of total|plant$|ducts?"
+    r"|(base|peak|water) demand"
     r"|(error|load|power|capacity|roughness|friction|form) factor|(drive|unit|device) (days|years|hours))\b"
-    r"|(?<!per )\byear (of )?(install|buil|commission)|(install|buil|commission|construct)\w* year"
+    r"|(?<!per )\byear (of )?(install|buil|commission)|(install|buil|commission|construct|inspect)\w* year"
     r"|^(year( \w+ed)?|installed|built|commissioned)$"
     r"|^((flow|data(?! type)|bit|heat|interest|discount|packet)( rate)?\b.*)$"
     rf"|^({COUNTED_FAILURES})$"

@@ -59,7 +59,7 @@ ONE_WAY = (
 OF_DIRECTIONS = [
     Switch(r"(is)?(directed|oneway|unidirectional)", YES, ONE_WAY),
     Switch(r"(is)?(undirected|twoway|bothways|bidirectional)", NO, ONE_WAY),
-    Switch(r"(edge|link)?(type|dir|direction(ality)?)", r"directed|oneway|unidirectional|forward", ONE_WAY),
+    Switch(r"(edge|link)?(type|dir|direction(ality)?)", r"directed|oneway|unidirectional", ONE_WAY),
 ]
 
 

@@ -29,7 +29,10 @@ def _fitted(problem: Average, solved: Solved, edges: Floats, tolerance: float, p
 
     if any(not given.is_formula for given in problem.functions) or tolerance == SURVEY_TOLERANCE:
         count = min(SURVEY_PANELS, max(int(points / POINTS / REFINEMENT / 2), 1))
-        edges = np.append(edges, np.linspace(0, problem.horizon, count + 1))
+        # A jump that was not declared is far easier to find within one period than over them all.
+        periods = [given.period for given in problem.functions if given.period and not given.is_formula]
+        spans = {problem.horizon, *(min(pick(periods), problem.horizon) for pick in (min, max) if periods)}
+        edges = np.concatenate([edges, *(np.linspace(0, span, count + 1) for span in spans)])
     return fit(system, edges, tolerance, points)
 
 

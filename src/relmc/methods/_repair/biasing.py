@@ -16,7 +16,7 @@ from relmc._logic.base import Logic
 from relmc._types import Bools, Floats
 from relmc.methods._base import Method, OneTimeAtOnce
 from relmc.methods._life.unseen import at_least
-from relmc.methods._repair.enablers import LEAST_CHANCE, typical_load, with_enablers
+from relmc.methods._repair.enablers import LEAST_CHANCE, seldom_down, typical_load, with_enablers
 from relmc.methods._repair.histories import (
     cycle_source,
     forecast,
@@ -84,14 +84,15 @@ class _Guide:
             # In a vote, or with nothing to steer by, every failure is a step closer, and only the count matters.
             self.family, self.per_failure = CutFamily(size, np.zeros((2, 3), np.intc), 1, False), 2.0
             self.order = problem.votes or 1
-        # What the kernel steers by: a family, the chances of its inputs, and the twins among them with their boosts.
+        # What the kernel steers by: a family, the chances of its inputs, and the twins among them.
         self.steering = self.family
-        self.inputs = self.chances, np.empty(0, np.intc), np.empty(0)
+        self.inputs = self.chances, np.empty(0, np.intc)
+        self.seldom = seldom_down(tables, rates[0], self.repairs)
         if self.family.root > 1 and (enabled := with_enablers(tables, self.family, rates[0], self.repairs)):
             steering = self._cuts(enabled.logic, enabled.chances)
             if steering and steering.root > 1:
                 self.steering = steering
-                self.inputs = enabled.chances, enabled.twinned, enabled.boosts
+                self.inputs = enabled.chances, enabled.twinned
 
     def _only_the_count_matters(self, live: Bools) -> bool:
         """In a vote of many, or of like components. Among a few, one that fails often is a quick way back."""
@@ -129,7 +130,7 @@ class _Guide:
         departures = self.problem.first_rate * horizon if span != Span.CYCLE else 0
         starts = 16 if measure == Measure.DOWN and span == Span.EXCURSION and departures > 0.1 else 1
         family = Recipe(self.steering.kernel) if steered else None
-        levels = family, *self.inputs, self.stays, self.per_failure, self.order
+        levels = family, *self.inputs, self.seldom, self.stays, self.per_failure, self.order
         guide = plant, *levels, measure, span, horizon, starts
         plain = 100 * departures
         budget = self.run.budget(LEARNING_WORK + min(20 * plain, 10 * LEARNING_WORK))

@@ -11,25 +11,22 @@ import numpy as np
 from relmc._diagrams.family import CutFamily
 from relmc._logic.circuit import AND, AT_LEAST, OR, Builder, Circuit
 from relmc._types import Floats, Ints
+from relmc.methods._repair.scales import running_shares
 from relmc.methods._repair.tables import Tables
 
 MAX_GROUP = 64  # a larger one has too many ways to be enabled
 STEEP = 4  # a component that is sped up by less than this hardly needs the others
 LEAST_CHANCE = 1e-30
-MAX_BOOST = 1e60  # which keeps every level finite
+SELDOM = 0.1  # the chance that any of the components called so is down; more would keep branches alive too long
 
 
 @dataclass(frozen=True)
 class Enabled:
-    """The inputs of `logic` are the components and then the twins of those in `twinned`.
-
-    `boosts` has, for each twin, how much less likely its state becomes when those that helped it to fail are mended.
-    """
+    """The inputs of `logic` are the components and then the twins of those in `twinned`."""
 
     logic: Circuit
     twinned: Ints
     chances: Floats
-    boosts: Floats
 
 
 def with_enablers(tables: Tables, family: CutFamily, rates: Floats, repairs: Floats) -> Enabled | None:
@@ -50,18 +47,14 @@ def with_enablers(tables: Tables, family: CutFamily, rates: Floats, repairs: Flo
     down, helped = list(range(family.size)), rates.copy()
     twinned: list[int] = []
     alone: list[float] = []
-    boosts: list[float] = []
-    running_chances = np.clip(rates * repairs, LEAST_CHANCE, 1)
 
-    def add_twin(member: int, rate: float, boost: float) -> int:
+    def add_twin(member: int, rate: float) -> int:
         twinned.append(member)
-        boosts.append(boost)
         alone.append(rate)
         return family.size + len(twinned) - 1
 
     for members, factors in loads:
-        boost = factors.max() / factors[0]
-        twins = {member: add_twin(member, rates[member] * factors[0], boost) for member in members.tolist()}
+        twins = {member: add_twin(member, rates[member] * factors[0]) for member in members.tolist()}
         helped[members] *= typical_load(factors[1:])
         for member, twin in twins.items():
             loaded = builder.gate(OR, [other for other in twins.values() if other != twin])
@@ -70,12 +63,20 @@ def with_enablers(tables: Tables, family: CutFamily, rates: Floats, repairs: Flo
         for place, member in list(enumerate(members.tolist()))[running:]:
             needed = place - running + 1
             started = builder.gate(AT_LEAST, [down[before] for before in members[:place]], needed)
-            rarest = np.sort(running_chances[members[:place]])[:needed].prod()
-            twin = add_twin(member, rates[member] * dormancy, 1 / max(rarest, 1 / MAX_BOOST))
+            twin = add_twin(member, rates[member] * dormancy)
             down[member] = builder.gate(OR, [twin, builder.gate(AND, [down[member], started])])
     chances = np.append(helped, alone) * np.append(repairs, repairs[twinned])
     logic = builder.circuit(builder.include(family.circuit(), down))
-    return Enabled(logic, np.array(twinned, np.intc), np.clip(chances, LEAST_CHANCE, 0.5), np.array(boosts))
+    return Enabled(logic, np.array(twinned, np.intc), np.clip(chances, LEAST_CHANCE, 0.5))
+
+
+def seldom_down(tables: Tables, rates: Floats, repairs: Floats) -> Ints:
+    """The components that a branch follows until they are mended, in a plant where failures bring on others."""
+    if not len(tables.group_members):
+        return np.empty(0, np.intc)
+    chances = rates * running_shares(tables) * np.where(rates > 0, repairs, 0)
+    rarest_first = np.argsort(chances, kind="stable")
+    return rarest_first[np.cumsum(chances[rarest_first]) < SELDOM].astype(np.intc)
 
 
 def typical_load(factors: Floats) -> float:

@@ -44,7 +44,9 @@ def _schedule(problem: Dynamic, steppers: Sequence[int]) -> float | None:
 def plan_long_run(method: str, problem: Dynamic, plant: Recipe, run: Run) -> Plan:
     """Each history is averaged over two spans as long as its warm-up, which come straight after that."""
     tables = problem.tables
-    slowest = mixing_time(tables, may_jam=bool(problem.model.load_sharing))
+    # Under a priority, the others wait for as long as the crews are busy with those that have it.
+    may_starve = bool(problem.model.priority) and tables.crews < problem.logic.size
+    slowest = mixing_time(tables, may_jam=may_starve or bool(problem.model.load_sharing))
     span = WARM_UP * slowest
     doubt = None
     steppers = in_step(tables)

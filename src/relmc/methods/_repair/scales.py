@@ -92,7 +92,7 @@ def longest_trouble(tables: Tables) -> float:
     return max([recovery_time(tables), *tails])
 
 
-def _running_shares(tables: Tables) -> Floats:
+def running_shares(tables: Tables) -> Floats:
     """How fast each component ages in the long run, at the least: a spare does so only while it is needed."""
     shares: Floats = tables.load_range()[0]
     lives, repairs = (tables.mean_times(phase, tables.rates[-1, phase]) for phase in (0, 1))
@@ -128,7 +128,7 @@ def in_step(tables: Tables) -> list[int]:
 
 def mixing_time(tables: Tables, *, may_jam: bool) -> float:
     """The time scale on which the plant forgets that it started new; with `may_jam`, also from its worst state."""
-    repairs, lives, shares = _reaches(tables, 1), _reaches(tables, 0), _running_shares(tables)
+    repairs, lives, shares = _reaches(tables, 1), _reaches(tables, 0), running_shares(tables)
     means = tables.mean_times(1, tables.rates[-1, 1])
     scales = [*repairs, means[np.isfinite(means)].sum() / tables.crews, _congestion(tables) * may_jam]
     for i, cycles in _cycles_in_step(tables).items():
