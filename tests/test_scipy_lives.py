@@ -114,3 +114,9 @@ def test_the_steady_state_with_an_infinite_mean():
 def test_a_class_is_no_distribution():
     with pytest.raises(relmc.ModelError, match="call it with its parameters"):
         relmc.Model(ONE, stats.Uniform)
+
+
+@pytest.mark.parametrize("law", [stats.wrapcauchy(0.3, scale=100), stats.vonmises_line(4, loc=400, scale=100)])
+def test_a_circular_distribution_is_sampled_at_its_own_scale(law):
+    sampled = relmc.unreliability(relmc.Model(ONE, law), law.ppf(0.3), method="direct", samples=4000, rng=1)
+    assert holds(sampled, 0.3)

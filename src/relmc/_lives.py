@@ -335,8 +335,14 @@ class SciPyLife(Life):
         return np.asarray(self.distribution.ppf(level) if self._classic else self.distribution.icdf(level))
 
     @cached_property
+    def _alters_draws(self) -> bool:
+        """SciPy's circular distributions wrap theirs to one turn, whatever the location and the scale."""
+        return self._classic and defines(self.distribution, "rvs")
+
+    @cached_property
     def _table(self) -> QuantileTable | None:
-        if not self._classic or defines(self.distribution, "_ppf", "_rvs"):
+        samplers = ["_ppf"] if self._alters_draws else ["_ppf", "_rvs"]
+        if not self._classic or defines(self.distribution, *samplers):
             return None
         return QuantileTable.of(self.distribution, self._support[0])
 
@@ -344,6 +350,8 @@ class SciPyLife(Life):
         law = self.distribution
         if self._table:
             return self._table(rng.random(count))
+        if self._alters_draws:
+            return self._quantile(rng.random(count))
         times = law.rvs(size=count, random_state=rng) if self._classic else law.sample(count, rng=rng)
         if not np.all(times >= 0):
             raise ModelError(f"the distribution drew the time {times[~(times >= 0)][0]:g}")
