@@ -281,6 +281,9 @@ cdef class Biasing(Kernel):
         cdef double level = self.level(), ceiling = INFINITY, time
         cdef int j, made, event, visit = 0
         cdef bint down, scoring = True
+        # The parent applies this test after a forced failure too, so that no state is scored by both.
+        if self.is_back(level, floor, depth):
+            return
         while not exhausted(self.meter, 30):
             down, made = self.structure.failed, 0
             time = self.plant.next_time(rng)

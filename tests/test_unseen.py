@@ -169,6 +169,17 @@ def test_a_cascade_of_load_beside_a_plain_way_to_fail():
     assert covers_often_enough(runs, law[-1] / law.sum() + 1e-7 + 4e-10)
 
 
+def test_a_steep_cascade_is_not_counted_twice():
+    """A branch that outlives its level forces failures that may lead straight back to its parent's states."""
+    group, factors = [f"p{i}" for i in range(7)], [min(5.6**j, 7000) for j in range(7)]
+    parts = {"bus": relmc.Repairable(1e-10, 0.1), **dict.fromkeys(group, relmc.Repairable(4e-5, 0.1))}
+    system = relmc.series("bus", relmc.parallel(group))
+    model = relmc.Model(system, parts, load_sharing=[relmc.LoadSharing(group, factors=factors)])
+    law = np.cumprod([1, *((7 - j) * 4e-4 * factors[j] / (j + 1) for j in range(7))])
+    estimate = relmc.unavailability(model, math.inf, method="failure-biasing", rel_error=0.02, rng=1)
+    assert holds(estimate, law[-1] / law.sum() + 1e-9)
+
+
 def test_forced_transitions_can_miss_a_rare_component():
     system = relmc.series("rare", relmc.parallel(range(4)))
     model = relmc.Model(system, {"rare": relmc.Repairable(1e-10, 1e-3)}, default=relmc.Repairable(3e-3, 0.1))
