@@ -33,7 +33,7 @@ class Labels:
         """Say where one name is found only among the labels, and another could be a label too but is not taken so."""
         aliases = [name for name in written if name not in self._names]
         for name in written if aliases else ():
-            if name in self._names and (others := [other for other in self._bearers.get(name, ()) if other != name]):
+            if others := self._rivals(name):
                 self._file.note(
                     f"{name!r} is taken as the node of that name, though {aliases[0]!r} is none; read in the same "
                     f"way, it would be the node {some(others)}"
@@ -42,5 +42,9 @@ class Labels:
     def note_rivals(self, written: Iterable[str]) -> None:
         """Say where a node's id is also the label of another."""
         for name in written:
-            if name in self._names and (rivals := [other for other in self._bearers.get(name, ()) if other != name]):
+            if rivals := self._rivals(name):
                 self._file.note(f"{name!r} is taken as the id of a node, not as the label of the node {some(rivals)}")
+
+    def _rivals(self, name: str) -> list[str]:
+        """The other nodes that have this node's name as a label."""
+        return [other for other in self._bearers.get(name, ()) if other != name] if name in self._names else []

@@ -10,7 +10,6 @@ from relmc._formats.graph_labels import Labels
 from relmc._formats.model_file.syntax import array, table
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
-from relmc._formats.tables.columns import Wishes
 from relmc._formats.tables.headers import squeezed
 from relmc._formats.tables.networks import network_contents
 from relmc._formats.tables.sheets import Row, Sheet, as_cell, tidy
@@ -132,9 +131,8 @@ def read_node_link(data: dict[str, Any], file: str, options: NetworkOptions, rea
             keys = (attributes.pop(end) for end in ends)
             yield Item(tuple(tuple(key) if isinstance(key, list) else key for key in keys), attributes)
 
-    nodes, edges = items("nodes", ["id"]), items("edges" if "edges" in data else "links", ["source", "target"])
-    edges = list(edges)
-    listed = list(nodes)
+    edges = list(items("edges" if "edges" in data else "links", ["source", "target"]))
+    listed = list(items("nodes", ["id"]))
     if not any("id" in node for node in data["nodes"]):
         listed = _by_other_ids(listed, edges)
     # Only networkx up to 1.9 wrote the graph's attributes as a list, and its links always hold places.
@@ -220,8 +218,7 @@ def _contents(
                 cause = f"an edge ends at this node, which is not defined{reading.problems.suggestion(end, names)}"
                 reading.problems.add(Place(file, edge.line).error(cause, end))
     of_nodes = _table(nodes, [], file, reading)
-    ignored = Wishes(reading.columns, {}).ignored
-    check_switches(in_doubt(OF_EDGES), of_nodes.unused_titles(), lambda: of_nodes.rows, file, ignored)
+    check_switches(in_doubt(OF_EDGES), of_nodes.unused_titles(), lambda: of_nodes.rows, file, reading)
     behaviours = {name: of_nodes.behaviour(row, name) for name, row in zip(names, of_nodes.rows, strict=True)}
     given: NetworkOptions = {"directed": directed, **options}
     if not isinstance(terminals := options.get("terminals", "all"), str):

@@ -265,8 +265,9 @@ def _set_aside(columns: list[Column]) -> set[str]:
     roles = {column.role for column in columns}
     if "mttf" in named and "distribution" in roles and not roles & {"scale", "mu"}:
         rivals -= {"shape"}  # it goes with the MTTF
-    if rivals & roles & {"shape", "scale", "mu"} or chosen & {"probability", "reliability"}:
-        rivals |= {"distribution"} if rivals >= {"shape", "mu"} else set()
+    law_is_moot = rivals & roles & {"shape", "scale", "mu"} or chosen & {"probability", "reliability"}
+    if law_is_moot and rivals >= {"shape", "mu"}:
+        rivals |= {"distribution"}
     if chosen & {"probability", "reliability"} and not named & (FAILURES - {"probability", "reliability"}):
         rivals |= {*REPAIRS, "mission_time", "location"}
     for column in columns:

@@ -289,6 +289,9 @@ def effect_of(column: Column, columns: Collection[Column], failure_chosen: bool)
 
 
 def _by_cells(column: Column, roles: Collection[str | None]) -> Effect | None:
+    words = spaced(column.header)
+    if not any(re.search(effect.headers, words) for effect in (*BY_CELLS, RATE_AS_CHANCE, CHANCE_AS_RATE)):
+        return None  # which spares a pass over every comment and description
     effects, texts = list(BY_CELLS), [text[:200].casefold() for text in column.texts]
     has_rates, has_chances = "failure_rate" in roles or "mttf" in roles, "probability" in roles
     if has_chances and not has_rates:
@@ -296,7 +299,7 @@ def _by_cells(column: Column, roles: Collection[str | None]) -> Effect | None:
     elif has_rates and not has_chances and "unit" not in roles:
         is_tool_export = any(re.search(RATE_WORD, text) for text in texts)  # which calls a probability "fixed"
         effects.append(CHANCE_AS_RATE._replace(texts="^(fixed|prob|demand)") if is_tool_export else CHANCE_AS_RATE)
-    fitting = (effect for effect in effects if re.search(effect.headers, spaced(column.header)))
+    fitting = (effect for effect in effects if re.search(effect.headers, words))
     return next((effect for effect in fitting if any(re.search(effect.texts or "", text) for text in texts)), None)
 
 

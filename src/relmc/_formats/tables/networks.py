@@ -9,7 +9,6 @@ from relmc._errors import some
 from relmc._formats.contents import Contents, NetworkOptions
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
-from relmc._formats.tables.columns import Wishes
 from relmc._formats.tables.finding import Layout, find_table
 from relmc._formats.tables.headers import squeezed
 from relmc._formats.tables.other_sheets import watch_sheets
@@ -56,8 +55,7 @@ def network_contents(
             f"say which nodes must stay in contact: --terminals A,B or --terminals all; it has {some(known)}"
         )
     switches = [*OF_EDGES, *(in_doubt(OF_DIRECTIONS) if "directed" in options else OF_DIRECTIONS)]
-    ignored = Wishes(reading.columns, {}).ignored
-    check_switches(switches, table.unused_titles(), lambda: table.rows, table.file, ignored)
+    check_switches(switches, table.unused_titles(), lambda: table.rows, table.file, reading)
     of_nodes = {name: behaviour for name, behaviour in nodes.items() if behaviour is not None}
     fails: Any = options.get("fails", "edges" if not of_nodes else "both" if table.has_behaviours else "nodes")
     names = [str(table.cell(row, "name")) for row in table.rows]

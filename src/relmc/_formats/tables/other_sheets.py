@@ -31,7 +31,7 @@ def watch_sheets(sheets: Sequence[Sheet], tables: Sequence[Table], reading: Read
                     check_cover(sheet.file, prose, table, reading)
                 _check(sheet, behaviours, reading)
 
-    if reading.values_matter:
+    if reading.values_matter and any(sheet.title for sheet in sheets):
         reading.last_checks.append(check)
 
 

@@ -1,11 +1,13 @@
 """Columns that negate rows, switch them off or give them a direction. They change the system, whatever its numbers."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from relmc._formats.problems import Place
+from relmc._formats.source import Reading
 from relmc._formats.tables.cells import Cell, Row
+from relmc._formats.tables.columns import Wishes
 from relmc._formats.tables.headers import squeezed
 from relmc._formats.tables.numbers import is_blank
 
@@ -72,14 +74,15 @@ def check_switches(
     titles: dict[int, str],
     rows: Callable[[], Iterable[Row]],
     file: str,
-    ignored: Collection[str],
+    reading: Reading,
 ) -> None:
     """`titles` are those of the columns that have no role, by their places."""
+    ignored = Wishes(reading.columns, {}).ignored
     for index, title in titles.items():
         for switch in switches if squeezed(title) not in ignored else ():
             if not re.fullmatch(switch.headers, squeezed(title)):
                 continue
-            acts = [(row, not is_blank(cell := row.at(index)) and _acts(switch, cell)) for row in rows()]
+            acts = [(row, _acts(switch, row.at(index))) for row in rows()]
             if first := next((row for row, acting in acts if acting), None):
                 place, cause = Place(file, first.line), f"the column {title!r} would change the logic, and is not read"
                 if switch.is_sure:
@@ -89,4 +92,4 @@ def check_switches(
 
 
 def _acts(switch: Switch, cell: Cell) -> bool:
-    return bool(re.fullmatch(switch.cells, squeezed(cell)))
+    return not is_blank(cell) and bool(re.fullmatch(switch.cells, squeezed(cell)))

@@ -62,7 +62,8 @@ class Table:
         self.meanings = self._measures.meanings
         self._effects = self._judge_unused(failure_chosen, place) if reading.values_matter else {}
         self._waiting: list[tuple[str, Row]] = []  # rows whose behaviours come from elsewhere
-        reading.last_checks.append(self._check_waiting)
+        if self._effects:
+            reading.last_checks.append(self._check_waiting)
         reading.tables_read.add(self.file)
         self._check_cells()
         if header.line is not None or self.has_behaviours:

@@ -156,8 +156,8 @@ def _refuse_switches(survey: Survey, reading: Reading) -> None:
     titles = {
         index: str(title) for index, title in enumerate(survey.header.cells) if survey.roles[index] in (None, "state")
     }
-    file, ignored = survey.sheet.file, Wishes(reading.columns, {}).ignored
-    check_switches(OF_TREES, titles, survey.below, file, ignored)
+    file = survey.sheet.file
+    check_switches(OF_TREES, titles, survey.below, file, reading)
     others = [
         row
         for row, kinds in zip(survey.rows, survey.kinds, strict=True)
@@ -167,7 +167,7 @@ def _refuse_switches(survey: Survey, reading: Reading) -> None:
         # False in every row only says that none is set.
         cells = "true|failed|occurs" + "|false" * any(is_blank(row.at(index)) for row in others)
         setting = Switch(".*", cells, "only a house event has a state, so make the row one")
-        check_switches([setting], {index: str(survey.header.at(index))}, lambda: others, file, ignored)
+        check_switches([setting], {index: str(survey.header.at(index))}, lambda: others, file, reading)
 
 
 def table_with(survey: Survey, chosen: dict[str, list[int]], reading: Reading) -> Table:
