@@ -37,10 +37,10 @@ class BuildKernels(build_ext):
         for extension in self.extensions:
             extension.extra_compile_args = [*compile_flags]
             extension.extra_link_args = [*link_flags]
-            if extension.name == "relmc_c.driver":
+            if extension.name == "relmc_c.engine.driver":
                 extension.extra_compile_args += openmp_compile
                 extension.extra_link_args += openmp_link
-            if extension.name == "relmc_c.lanes_avx2":
+            if extension.name == "relmc_c.runtime.lanes_avx2":
                 extension.extra_compile_args.append("-mavx2")
         super().build_extensions()
 
@@ -69,16 +69,21 @@ class BuildKernels(build_ext):
             self.copy_extensions_to_source()
 
 
-headers = [path.as_posix() for path in Path("relmc_c").glob("*.h")]
+headers = [path.as_posix() for path in Path("relmc_c").rglob("*.h")]
 extensions = [
-    Extension(f"relmc_c.{path.stem}", [path.as_posix()], include_dirs=["relmc_c", INTERFACE], depends=headers)
-    for path in sorted(Path("relmc_c").glob("*.pyx"))
+    Extension(
+        ".".join(path.with_suffix("").parts),
+        [path.as_posix()],
+        include_dirs=["relmc_c/runtime", INTERFACE],
+        depends=headers,
+    )
+    for path in sorted(Path("relmc_c").rglob("*.pyx"))
     if WITH_AVX2 or path.stem != "lanes_avx2"
 ]
 setup(
     package_dir={"": "src", "relmc_c": "relmc_c"},
-    packages=[*find_packages("src"), "relmc_c"],
-    package_data={"relmc": ["py.typed", "include/*"], "relmc_c": ["py.typed", "*.pyi"]},
+    packages=[*find_packages("src"), *find_packages(include=["relmc_c*"])],
+    package_data={"relmc": ["include/*"], "": ["py.typed", "*.pyi"]},
     include_package_data=False,
     cmdclass={"build_ext": BuildKernels},
     options={"build": {"build_base": BUILD}},

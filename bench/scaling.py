@@ -13,7 +13,7 @@ from suite import models
 from timing import best_time, run_sections, table
 
 import relmc
-from relmc_c.choice import WeightTree
+from relmc_c.draws.choice import WeightTree
 
 
 def draws():

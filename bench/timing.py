@@ -2,8 +2,8 @@
 
 import time
 
-import relmc_c.driver
-import relmc_c.lanes
+import relmc_c.engine.driver
+import relmc_c.runtime.lanes
 
 
 def best_time(job, repeats=3):
@@ -18,7 +18,7 @@ def best_time(job, repeats=3):
 
 def announce():
     """A stale binary in a checkout can shadow the installed one, so say which is being timed."""
-    print(f"kernels: {relmc_c.driver.__file__} ({relmc_c.lanes.VARIANT})\n")
+    print(f"kernels: {relmc_c.engine.driver.__file__} ({relmc_c.runtime.lanes.VARIANT})\n")
 
 
 def table(header, rows):

@@ -5,11 +5,11 @@ from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 from relmc_api cimport RELMC_API_VERSION, relmc_api, relmc_rng
 
-from . cimport rng as generator
-from .choice cimport AliasTable, WeightTree, draw_alias, draw_weighted, set_weight
-from .rng cimport Rng, scramble
-from .row cimport WORDS
-from .structure cimport Structure
+from relmc_c.draws cimport rng as generator
+from relmc_c.draws.choice cimport AliasTable, WeightTree, draw_alias, draw_weighted, set_weight
+from relmc_c.draws.rng cimport Rng, scramble
+from relmc_c.runtime.row cimport WORDS
+from relmc_c.structures.structure cimport Structure
 
 import numpy as np
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 import relmc
 from relmc._cli import main
-from relmc._results import with_units
+from relmc._results.estimate import with_units
 from relmc._units import Duration, parse_unit
 
 PUMP = """format = "relmc/1"

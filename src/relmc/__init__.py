@@ -1,8 +1,7 @@
 """Reliability of large systems by variance-reduced Monte Carlo."""
 
 from relmc import methods
-from relmc._behaviours import Repairable, TimeDependent
-from relmc._dependence import GaussianCopula, JointLives, LoadSharing, Spares
+from relmc._display.presenter import LazyPresenter as _LazyPresenter
 from relmc._embedding import get_include
 from relmc._errors import (
     AccuracyWarning,
@@ -17,17 +16,26 @@ from relmc._errors import (
 )
 from relmc._formats.loading import load, load_all
 from relmc._formats.saving import save
-from relmc._lives import Exponential, Fixed, Gamma, Life, Lognormal, PiecewiseRate, Uniform, Weibull
-from relmc._model import Model
+from relmc._laws.lives import Life
+from relmc._laws.standard import Exponential, Fixed, Gamma, Lognormal, PiecewiseRate, Uniform, Weibull
+from relmc._model.behaviours import Repairable, TimeDependent
+from relmc._model.dependence import GaussianCopula, JointLives, LoadSharing, Spares
+from relmc._model.model import Model
+from relmc._naming import publish as _publish
 from relmc._questions.availability import failure_frequency, unavailability
-from relmc._questions.compare import Comparison, Trial, compare
-from relmc._questions.cut_sets import CutSet, CutSetList, minimal_cut_sets
-from relmc._questions.importance import ComponentImportance, Importance, Quantity, importance
+from relmc._questions.compare import compare
+from relmc._questions.cut_sets import minimal_cut_sets
+from relmc._questions.importance import importance
 from relmc._questions.lifetime import mean_lifetime, unreliability
-from relmc._questions.polynomial import Polynomial, reliability_polynomial
+from relmc._questions.polynomial import reliability_polynomial
 from relmc._questions.probability import exceedance_probability, failure_probability
 from relmc._questions.quantile import lifetime_quantile
-from relmc._results import Curve, Estimate
+from relmc._results.base import present_with as _present_with
+from relmc._results.comparison import Comparison, Trial
+from relmc._results.cut_sets import CutSet, CutSetList
+from relmc._results.estimate import Curve, Estimate
+from relmc._results.importance import ComponentImportance, Importance, Quantity
+from relmc._results.polynomial import Polynomial
 from relmc._systems.base import System
 from relmc._systems.blocks import consecutive, k_out_of_n, parallel, series
 from relmc._systems.custom import Custom
@@ -102,3 +110,6 @@ __all__ = [
     "unavailability",
     "unreliability",
 ]
+
+_present_with(_LazyPresenter())
+_publish(globals())

@@ -9,8 +9,8 @@ from relmc._version import __version__
 
 def _print_version(context: click.Context, _: click.Parameter, asked: bool) -> None:
     if asked:
-        from relmc_c.driver import OPENMP
-        from relmc_c.lanes import VARIANT
+        from relmc_c.engine.driver import OPENMP
+        from relmc_c.runtime.lanes import VARIANT
 
         threads = "OpenMP" if OPENMP else "built without OpenMP, so it runs on one thread"
         click.echo(f"relmc {__version__} ({threads}; {VARIANT} kernels)")

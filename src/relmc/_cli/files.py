@@ -6,16 +6,16 @@ from typing import Any
 
 import click
 
-from relmc._behaviours import Repairable, TimeDependent
 from relmc._cli import flags
+from relmc._cli.behaviours import behaviour_record, behaviours_report
 from relmc._cli.messages import BAD_INPUT, notes, say
 from relmc._cli.output import check_target
-from relmc._display.behaviours import behaviour_record, behaviours_report
 from relmc._display.layout import Grid, Report
 from relmc._errors import ModelError, OptionError, some
 from relmc._formats.problems import MAX_PROBLEMS
 from relmc._formats.saving import save
-from relmc._model import Model
+from relmc._model.behaviours import Repairable, TimeDependent
+from relmc._model.model import Model
 from relmc._systems.fault_tree import FaultTree
 from relmc._systems.network import Network
 from relmc._systems.weighted import MultiValued

@@ -10,11 +10,11 @@ from typing import Any
 import click
 import numpy as np
 
-from relmc._behaviours import Behaviour
 from relmc._cli.messages import notes, say
 from relmc._errors import OptionError, suggestion
 from relmc._formats.loading import read_models
-from relmc._model import Model
+from relmc._model.behaviours import Behaviour
+from relmc._model.model import Model
 from relmc._questions.asking import as_method
 from relmc._units import Duration
 from relmc.methods import Method

@@ -18,8 +18,9 @@ from relmc._display.layout import Report
 from relmc._display.reports import Labelled, estimates_report, label_text, labelled, polynomial_points, report_of
 from relmc._errors import OptionError, require
 from relmc._formats.output import check_writable, write_whole
-from relmc._questions.polynomial import Polynomial
-from relmc._results import Curve, Estimate, Result, plain
+from relmc._results.base import Result, plain
+from relmc._results.estimate import Curve, Estimate
+from relmc._results.polynomial import Polynomial
 
 PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
 

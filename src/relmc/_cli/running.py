@@ -12,13 +12,14 @@ from typing import Any
 
 import click
 
-from relmc._behaviours import Behaviour
 from relmc._cli.flags import Flags, method_of, models_of
 from relmc._cli.messages import INTERRUPTED, NOT_CONVERGED, notes, say
 from relmc._cli.output import Answer, Output
 from relmc._engine.options import settle
 from relmc._errors import OptionError, RelmcError, require
-from relmc._results import Estimate, Result
+from relmc._model.behaviours import Behaviour
+from relmc._results.base import Result
+from relmc._results.estimate import Estimate
 
 SAMPLING = ("rel_error", "abs_error", "confidence", "samples", "max_time", "threads")
 RESPONSIVE_SECONDS = 0.25
@@ -38,7 +39,7 @@ class Watcher:
     def __call__(self, estimate: Estimate) -> bool:
         self.latest, self._heard = estimate if estimate.samples else self.latest, time.monotonic()
         if self._show:
-            from relmc._progress import progress_bar  # only now, so that a quick answer does not wait for tqdm
+            from relmc._engine.progress import progress_bar  # only now, so that a quick answer does not wait for tqdm
 
             self._bar = self._bar or self._cleanup.enter_context(progress_bar(settle(self._options)))
             self._bar(estimate)

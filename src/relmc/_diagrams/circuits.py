@@ -5,8 +5,8 @@ import numpy as np
 from relmc._logic.circuit import Circuit
 from relmc._logic.diagram import FIRST_INPUT, Diagram
 from relmc._types import Ints
-from relmc_c.budget import Budget
-from relmc_c.forest import NO_LIMIT, Forest
+from relmc_c.diagrams.forest import NO_LIMIT, Forest
+from relmc_c.runtime.budget import Budget
 
 GATE_WORK = 8000
 

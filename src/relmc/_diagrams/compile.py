@@ -9,9 +9,10 @@ from relmc._logic.diagram import FIRST_INPUT, Diagram
 from relmc._logic.function import Function
 from relmc._logic.graph import Graph
 from relmc._logic.reduction import Reduction
+from relmc._logic.rewriting import as_circuit, reduced
 from relmc._logic.weighted import WeightedSum
-from relmc_c.budget import Budget
-from relmc_c.forest import Forest
+from relmc_c.diagrams.forest import Forest
+from relmc_c.runtime.budget import Budget
 
 MAX_NODES = 30_000_000
 MAX_ENUMERATED = 22
@@ -29,7 +30,7 @@ def _compile(logic: Logic, budget: Budget, ordered: bool, max_nodes: int, *, col
         return logic.term_diagram(budget, max_nodes)
     if isinstance(logic, Graph) and not (logic.directed or logic.shares_inputs):
         none = np.zeros(logic.size, bool)
-        reduction = logic.reduce(none, none, collapse=True) if ordered and not collapsed else None
+        reduction = reduced(logic, none, none, collapse=True) if ordered and not collapsed else None
         if reduction and reduction.modules:
             core = _compile(reduction.logic, budget, True, max_nodes, collapsed=True)
             return _expanded(core and compacted(core, budget), reduction, budget, max_nodes)
@@ -37,7 +38,7 @@ def _compile(logic: Logic, budget: Budget, ordered: bool, max_nodes: int, *, col
         # Gates do better only where vertices fail and have many neighbours, which makes the frontier wide.
         if swept is not None or (logic.edges[:, 2] >= 0).all():
             return swept
-    circuit = logic.as_circuit(budget)
+    circuit = as_circuit(logic, budget)
     if circuit is None:
         return None
     # Neither order of the inputs suits all trees, so they take turns with growing room.

@@ -11,10 +11,11 @@ from relmc._diagrams.family import MAX_NODES, CutFamily, SetList
 from relmc._logic.base import Logic
 from relmc._logic.circuit import AND, NOT, OR, Circuit
 from relmc._logic.graph import PERFECT, Graph
+from relmc._logic.rewriting import as_circuit
 from relmc._types import Ints
-from relmc_c.budget import Budget
-from relmc_c.flow import CutSearch
-from relmc_c.forest import NO_LIMIT, Forest
+from relmc_c.diagrams.flow import CutSearch
+from relmc_c.diagrams.forest import NO_LIMIT, Forest
+from relmc_c.runtime.budget import Budget
 
 MAX_ALLOWANCE = NO_LIMIT // 2
 
@@ -53,7 +54,7 @@ def cuts_within(logic: Logic, weights: Ints, allowance: int, budget: Budget) -> 
         order = np.arange(logic.size, dtype=np.intc)
         family = found and CutFamily.minimal_of(SetList.ending_at(*found), order, search.complete, budget)
         return family and replace(family, next_weight=search.next_weight)
-    circuit = logic.as_circuit(budget)
+    circuit = as_circuit(logic, budget)
     if circuit is None:
         return _by_trial(logic, weights, allowance, budget)
     if _written_out(circuit) is not None:

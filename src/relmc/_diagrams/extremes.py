@@ -8,7 +8,7 @@ from relmc._logic.circuit import AND, NOT, OR, Circuit, Gate
 from relmc._logic.graph import PERFECT, Graph
 from relmc._logic.weighted import WeightedSum
 from relmc._types import Floats, Ints
-from relmc_c.budget import Budget
+from relmc_c.runtime.budget import Budget
 
 
 def smallest_cut(logic: Logic, budget: Budget) -> int:

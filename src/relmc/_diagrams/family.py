@@ -10,9 +10,9 @@ import numpy as np
 
 from relmc._logic.circuit import AND, FALSE, OR, TRUE, Builder, Circuit
 from relmc._types import Floats, Ints, distinct
-from relmc_c import family as kernel
-from relmc_c.budget import Budget
-from relmc_c.forest import Forest
+from relmc_c.diagrams import family as kernel
+from relmc_c.diagrams.forest import Forest
+from relmc_c.runtime.budget import Budget
 
 MAX_NODES = 20_000_000
 

@@ -16,7 +16,7 @@ from relmc._logic.circuit import AND, AT_LEAST, OR, Builder, Circuit, Gate
 from relmc._logic.diagram import FAILS, FIRST_INPUT, WORKS, Diagram
 from relmc._logic.reduction import vote_nodes
 from relmc._types import Floats, Ints
-from relmc_c.budget import Budget
+from relmc_c.runtime.budget import Budget
 
 MAX_NODES = 1_000_000  # of all the modes; the sampler keeps 64 bytes for each, on each thread
 SPARE_NODES = 20_000  # that one mode may take beyond what it would need if it read no input twice

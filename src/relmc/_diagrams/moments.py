@@ -8,9 +8,10 @@ import numpy as np
 from relmc._diagrams.compile import compacted, diagram_of
 from relmc._logic.base import Logic
 from relmc._logic.diagram import Diagram
+from relmc._logic.rewriting import reduced
 from relmc._types import Floats, Ints
-from relmc_c.budget import Budget
-from relmc_c.diagram import evaluate_moments
+from relmc_c.diagrams.diagram import evaluate_moments
+from relmc_c.runtime.budget import Budget
 
 FAILING, WORKING, FAILURES = range(3)
 CELLS = 1_000_000  # inputs times moments held at once
@@ -28,7 +29,7 @@ class Solved:
     def of(logic: Logic, budget: Callable[[], Budget], max_nodes: int) -> "Solved | None":
         """None if either of its two steps, each with a budget of its own, runs out."""
         none = np.zeros(logic.size, bool)
-        reduction = logic.reduce(none, none, collapse=True)
+        reduction = reduced(logic, none, none, collapse=True)
         core = diagram_of(reduction.logic, budget(), max_nodes=max_nodes)
         core = core and compacted(core, budget())
         return Solved(reduction.diagram, core) if core else None

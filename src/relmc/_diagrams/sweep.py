@@ -6,8 +6,8 @@ import numpy as np
 
 from relmc._logic.diagram import Diagram
 from relmc._logic.graph import PERFECT, Graph
-from relmc_c.budget import Budget
-from relmc_c.frontier import SLOTS, Step, sweep
+from relmc_c.diagrams.frontier import SLOTS, Step, sweep
+from relmc_c.runtime.budget import Budget
 
 GROWTH = 3.5  # of the number of states, for each vertex on the frontier
 VERTEX_WORK = 15_000

@@ -10,11 +10,12 @@ from relmc._display.digits import percent, plain_number
 from relmc._display.drawing import band, dress, finite, legend, panels, remark, rows, scale_for, whiskers
 from relmc._display.reports import ROWS, multilevel_rows, sentence, titled
 from relmc._errors import require
-from relmc._questions.compare import Comparison
-from relmc._questions.cut_sets import CutSetList
-from relmc._questions.importance import Importance
-from relmc._questions.polynomial import Polynomial
-from relmc._results import Curve, Estimate, Result
+from relmc._results.base import Result
+from relmc._results.comparison import Comparison
+from relmc._results.cut_sets import CutSetList, orders_of
+from relmc._results.estimate import Curve, Estimate
+from relmc._results.importance import Importance
+from relmc._results.polynomial import Polynomial
 
 SIZE = (9, 5.5)
 MAX_CURVES = 10  # as many as there are colours
@@ -156,7 +157,7 @@ def _cut_sets(ax: Any, sets: CutSetList) -> None:
         selection = f", the likeliest {len(shown)} of {len(sets):,}" * (len(shown) < len(sets))
         dress(ax, f"Minimal cut sets{selection}", "probability", grid="x")
     else:
-        ax.bar(*np.unique(np.diff(sets._sets.starts), return_counts=True))
+        ax.bar(*np.unique(orders_of(sets), return_counts=True))
         for axis in (ax.xaxis, ax.yaxis):
             axis.get_major_locator().set_params(integer=True, min_n_ticks=1)
         dress(ax, f"{len(sets):,} minimal cut sets", "order", "cut sets", grid="y")

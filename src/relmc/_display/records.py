@@ -7,11 +7,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from relmc._display.reports import labelled, polynomial_points
-from relmc._questions.compare import Comparison
-from relmc._questions.cut_sets import CutSetList
-from relmc._questions.importance import Importance, Quantity
-from relmc._questions.polynomial import Polynomial
-from relmc._results import Curve, Estimate, Result
+from relmc._results.base import Result
+from relmc._results.comparison import Comparison
+from relmc._results.cut_sets import CutSetList
+from relmc._results.estimate import Curve, Estimate
+from relmc._results.importance import Importance, Quantity
+from relmc._results.polynomial import Polynomial
 
 FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
 

@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 
 from relmc._display.digits import percent, plain_number, supported
 from relmc._display.layout import Grid, Report
-from relmc._questions.compare import Comparison
-from relmc._questions.cut_sets import CutSetList
-from relmc._questions.importance import Importance, Quantity
-from relmc._questions.polynomial import Polynomial
-from relmc._results import Curve, Estimate, Result
+from relmc._results.base import Result
+from relmc._results.comparison import Comparison
+from relmc._results.cut_sets import CutSetList
+from relmc._results.estimate import Curve, Estimate
+from relmc._results.importance import Importance, Quantity
+from relmc._results.polynomial import Polynomial
 from relmc._units import CLOCKS
 
 ROWS = 20  # of a list that may be long

@@ -11,7 +11,7 @@ from typing import Any, TypedDict
 import numpy as np
 
 from relmc._errors import OptionError, suggestion
-from relmc._results import Estimate
+from relmc._results.estimate import Estimate
 from relmc._types import real, whole
 
 DEFAULT_SECONDS = 60.0

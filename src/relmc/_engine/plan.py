@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from relmc._engine.reading import Reading, margin, student_quantile, total, unknown
+from relmc._engine.reading import Reading, total, unknown
+from relmc._statistics import margin, student_quantile
 from relmc._types import Floats
-from relmc_c.driver import merge
+from relmc_c.engine.driver import merge
 
 LANES = 512
 BLOCK_WORK = 250_000

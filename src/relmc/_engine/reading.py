@@ -93,32 +93,6 @@ def total(parts: Sequence[Reading]) -> Reading:
     return reduce(Reading.__add__, parts)
 
 
-def normal_quantile(confidence: float) -> float:
-    from statistics import NormalDist
-
-    return -NormalDist().inv_cdf((1 - confidence) / 2)
-
-
-def student_quantile(confidence: float, freedom: int) -> float:
-    """Fisher's expansion, which spares the import of SciPy wherever it is good to four digits."""
-    z = normal_quantile(confidence)
-    if freedom < 3 * z * z:
-        from scipy.special import stdtrit
-
-        return float(-stdtrit(freedom, (1 - confidence) / 2))
-    terms = (z * z + 1) / 4, (5 * z**4 + 16 * z * z + 3) / 96, (3 * z**6 + 19 * z**4 + 17 * z * z - 15) / 384
-    return z * (1 + sum(term / freedom**power for power, term in enumerate(terms, 1)))
-
-
-def margin(error: Floats, jump: Floats, quantile: float) -> Floats:
-    """One side of an interval, when outcomes too rare to have been seen in proportion each move the mean by `jump`.
-
-    For counts this is the upper limit of Wilson's interval; with no jump it is the normal one.
-    """
-    unseen = quantile * quantile * jump / 2
-    return unseen + np.hypot(unseen, quantile * error)
-
-
 def unknown(width: int, floor: float, ceiling: float) -> Reading:
     """What can be said without a sample."""
     start = np.full(width, floor if math.isfinite(floor) else 0.0)

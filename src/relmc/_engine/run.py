@@ -13,8 +13,8 @@ from relmc._engine.allocation import Standing, excesses
 from relmc._engine.options import Settings
 from relmc._engine.plan import Plan, Source, Tally
 from relmc._engine.workers import Remote, Threads
-from relmc._results import Estimate
-from relmc_c.budget import Budget, now
+from relmc._results.estimate import Estimate
+from relmc_c.runtime.budget import Budget, now
 
 MAX_GROWTH = 4
 REPORT_SECONDS = 0.1

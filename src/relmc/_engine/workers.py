@@ -11,8 +11,8 @@ from relmc._engine.options import default_threads
 from relmc._engine.plan import Recipe, Tally
 from relmc._errors import OptionError
 from relmc._types import Floats
-from relmc_c.budget import Budget, now
-from relmc_c.driver import OPENMP, run_blocks
+from relmc_c.engine.driver import OPENMP, run_blocks
+from relmc_c.runtime.budget import Budget, now
 
 SLICE_SECONDS = 0.1
 SLICE_BYTES = 1 << 22

@@ -7,8 +7,8 @@ from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypedDict
 
-from relmc._behaviours import Behaviour
 from relmc._formats.problems import Place
+from relmc._model.behaviours import Behaviour
 from relmc._systems.base import System
 from relmc._systems.fault_tree import FaultTree
 from relmc._systems.network import Network

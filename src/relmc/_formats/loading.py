@@ -6,7 +6,6 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, TypedDict, Unpack
 
-from relmc._behaviours import Behaviour, Repairable
 from relmc._errors import ModelError, OptionError, some, suggestion
 from relmc._formats.contents import Contents, NetworkOptions, under
 from relmc._formats.detection import read_contents
@@ -14,7 +13,8 @@ from relmc._formats.limits import Limits, too_deep
 from relmc._formats.plausibility import MOSTLY_DOWN, down_share
 from relmc._formats.problems import Place, Problems
 from relmc._formats.source import Reading
-from relmc._model import Model
+from relmc._model.behaviours import Behaviour, Repairable
+from relmc._model.model import Model
 from relmc._systems.fault_tree import FaultTree
 from relmc._systems.network import Network
 from relmc._types import real

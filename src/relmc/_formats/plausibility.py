@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from relmc._behaviours import Behaviour, Repairable
-from relmc._lives import Life
+from relmc._laws.lives import Life
+from relmc._model.behaviours import Behaviour, Repairable
 from relmc._units import CLOCKS
 
 MOSTLY_DOWN = 0.5

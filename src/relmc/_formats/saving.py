@@ -5,7 +5,7 @@ import os
 from relmc._errors import ModelError, OptionError
 from relmc._formats.output import write_whole
 from relmc._formats.source import extension
-from relmc._model import Model
+from relmc._model.model import Model
 
 
 def save(model: Model, path: str | os.PathLike[str]) -> None:

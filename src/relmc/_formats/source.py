@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from relmc._behaviours import Behaviour
 from relmc._errors import OptionError
 from relmc._formats.limits import Limits
 from relmc._formats.problems import Notes, Place, Problems
+from relmc._model.behaviours import Behaviour
 from relmc._units import plural
 
 CHUNK = 1 << 20

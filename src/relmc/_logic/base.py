@@ -3,22 +3,17 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from relmc._types import Bools
-from relmc_c.budget import Budget
-from relmc_c.structure import Structure
-from relmc_c.table import Table
-
-if TYPE_CHECKING:
-    from relmc._logic.circuit import Circuit
-    from relmc._logic.reduction import Reduction
+from relmc_c.runtime.budget import Budget
+from relmc_c.structures.structure import Structure
+from relmc_c.structures.table import Table
 
 T = TypeVar("T")
 TABLE_INPUTS = 12
-KEPT_REDUCTIONS = 8
 
 
 class Logic(ABC):
@@ -29,7 +24,7 @@ class Logic(ABC):
     def __init__(self, size: int) -> None:
         self.size = size
         self._compiled: dict[Hashable, tuple[Any, int]] = {}
-        self._reductions: dict[Hashable, Reduction] = {}
+        self.reductions: dict[Hashable, Any] = {}
 
     @property
     def monotone(self) -> bool:
@@ -49,13 +44,6 @@ class Logic(ABC):
     def structure(self) -> Structure:
         """A new evaluator, for one thread."""
 
-    @abstractmethod
-    def _reduce(self, failed: Bools, working: Bools, collapse: bool) -> "Reduction": ...
-
-    def as_circuit(self, budget: Budget) -> "Circuit | None":
-        """The same function in gates, if that can be had within the budget."""
-        return None
-
     def stepper(self) -> Structure:
         """An evaluator for kernels that change one component at a time."""
         return Table(self.structure(), self._truth_table) if self.size <= TABLE_INPUTS else self.structure()
@@ -71,16 +59,6 @@ class Logic(ABC):
     def _truth_table(self) -> Any:
         return self.truth_table(0, 1 << self.size).view(np.uint8)
 
-    def reduce(self, failed: Bools, working: Bools, *, collapse: bool) -> "Reduction":
-        """Fix some inputs and drop what no longer matters; with `collapse`, also merge independent modules."""
-        key = failed.tobytes(), working.tobytes(), collapse
-        reduction = self._reductions.get(key)
-        if reduction is None:
-            if len(self._reductions) >= KEPT_REDUCTIONS:
-                self._reductions = {}
-            reduction = self._reductions[key] = self._reduce(failed, working, collapse)
-        return reduction
-
     def compiled(self, key: Hashable, budget: Budget, build: Callable[[], T | None]) -> T | None:
         """Build once. A kept result is charged the work it first took, so that no answer depends on earlier calls."""
         result, work = self._compiled.get(key, (None, -1))
@@ -93,4 +71,4 @@ class Logic(ABC):
         return None if budget.spend(0) else built
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_compiled": {}, "_reductions": {}}
+        return vars(self) | {"_compiled": {}, "reductions": {}}

@@ -4,17 +4,13 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import chain
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from relmc._logic.base import Logic
-from relmc._types import Bools, Ints
-from relmc_c import circuit as kernel
-from relmc_c.budget import Budget
-
-if TYPE_CHECKING:
-    from relmc._logic.reduction import Reduction
+from relmc._types import Ints
+from relmc_c.structures import circuit as kernel
 
 AND, OR, AT_LEAST, NOT, XOR = range(5)
 TRUE, FALSE = -1, -2
@@ -71,14 +67,6 @@ class Circuit(Logic):
 
     def structure(self) -> kernel.Circuit:
         return kernel.Circuit(self.size, *self._arrays)
-
-    def as_circuit(self, budget: Budget) -> "Circuit":
-        return self
-
-    def _reduce(self, failed: Bools, working: Bools, collapse: bool) -> "Reduction":
-        from relmc._logic.simplify import simplify
-
-        return simplify(self, failed, working, collapse)
 
 
 def constant(size: int, failed: bool) -> Circuit:

@@ -1,11 +1,11 @@
-"""Decision diagrams as arrays; relmc_c/diagram.pyx describes the numbering."""
+"""Decision diagrams as arrays; relmc_c/diagrams/diagram.pyx describes the numbering."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from relmc._types import Floats, Ints
-from relmc_c import diagram as kernel
+from relmc_c.diagrams import diagram as kernel
 
 WORKS, FAILS, FIRST_INPUT = 0, 1, 2
 

@@ -9,7 +9,7 @@ from relmc._logic.base import Logic
 from relmc._logic.circuit import constant
 from relmc._logic.reduction import Reduction
 from relmc._types import Bools, Ints
-from relmc_c import custom as kernel
+from relmc_c.structures import custom as kernel
 
 STATES_AT_ONCE = 1 << 14
 
@@ -44,17 +44,6 @@ class Function(Logic):
             )
         return answers.astype(bool)
 
-    def _reduce(self, failed: Bools, working: Bools, collapse: bool) -> Reduction:
-        fixed, free = self.fixed.copy(), np.flatnonzero(~(failed | working))
-        fixed[self.places[failed]] = True
-        logic = Function(self.function, fixed, self.places[free], self._monotone)
-        if self._monotone:
-            logic._check_monotone()
-        ends = logic.fails(np.array([[False], [True]]).repeat(len(free), axis=1))
-        if not len(free) or (self._monotone and ends[0] == ends[1]):
-            return Reduction(constant(0, bool(ends[0])), self.size, [])
-        return Reduction(logic, self.size, free.tolist())
-
     def prove_monotone(self) -> None:
         """From the whole truth table, so for few inputs only."""
         states = 1 << self.size
@@ -65,13 +54,25 @@ class Function(Logic):
             if (works > fails).any():
                 raise complaint(None)
 
-    def _check_monotone(self) -> None:
+    def check_monotone(self) -> None:
         """A spot check along fixed random orders; kernels check again wherever they change one component."""
         ranks = np.random.default_rng(0).random((32, 1, self.size))
         shares = np.concatenate([[0], np.geomspace(0.5 / (self.size + 1), 0.5, 15), np.linspace(0.53, 1, 16)])
         answers = self.fails((ranks < shares[:, None]).reshape(32 * len(shares), self.size)).reshape(32, -1)
         if (answers[:, :-1] > answers[:, 1:]).any():
             raise complaint(None)
+
+
+def reduce_function(whole: Function, failed: Bools, working: Bools) -> Reduction:
+    fixed, free = whole.fixed.copy(), np.flatnonzero(~(failed | working))
+    fixed[whole.places[failed]] = True
+    logic = Function(whole.function, fixed, whole.places[free], whole.monotone)
+    if whole.monotone:
+        logic.check_monotone()
+    ends = logic.fails(np.array([[False], [True]]).repeat(len(free), axis=1))
+    if not len(free) or (whole.monotone and ends[0] == ends[1]):
+        return Reduction(constant(0, bool(ends[0])), whole.size, [])
+    return Reduction(logic, whole.size, free.tolist())
 
 
 def complaint(status: int | None) -> ModelError:

@@ -8,10 +8,9 @@ import numpy as np
 
 from relmc._logic.base import Logic
 from relmc._logic.circuit import AND, FALSE, OR, Builder, Circuit, constant
-from relmc._logic.reduction import Reduction
-from relmc._types import Bools, Ints, distinct
-from relmc_c import graph as kernel
-from relmc_c.budget import Budget
+from relmc._types import Ints, distinct
+from relmc_c.runtime.budget import Budget
+from relmc_c.structures import graph as kernel
 
 PERFECT = -1
 GATE_WORK = 4000
@@ -46,27 +45,6 @@ class Graph(Logic):
         tails, heads, parts = self.arcs.T
         parts, vertex_parts = (np.where(a == PERFECT, np.intc(self.size), a) for a in (parts, self.vertex_parts))
         return kernel.Graph(self.size, tails, heads, parts, vertex_parts, self.terminals, self.directed)
-
-    def _reduce(self, failed: Bools, working: Bools, collapse: bool) -> Reduction:
-        from relmc._logic.series_parallel import collapse_graph
-
-        failed, working = np.append(failed, False), np.append(working, True)  # the last stands for PERFECT
-        lost = failed[self.vertex_parts]
-        if lost[self.terminals].any():
-            return Reduction(constant(0, True), self.size, [])
-        tails, heads, parts = self.edges.T
-        edges = self.edges[~(failed[parts] | lost[tails] | lost[heads])]
-        edges[working[edges[:, 2]], 2] = PERFECT
-        vertex_parts = np.where(working[self.vertex_parts], np.intc(PERFECT), self.vertex_parts)
-        folded = connect(self.size, edges, vertex_parts, self.terminals.tolist(), self.directed)
-        if not isinstance(folded, Graph):
-            return Reduction(constant(0, True), self.size, [])
-        if not folded.fails(np.ones((1, self.size), bool))[0]:
-            return Reduction(constant(0, False), self.size, [])
-        if collapse and not folded.shares_inputs:
-            return collapse_graph(folded)
-        graph, outputs = folded.compacted()
-        return Reduction(graph, self.size, outputs)
 
     def compacted(self) -> tuple["Graph", list[int]]:
         """The graph with its inputs renumbered without gaps, and their old numbers."""

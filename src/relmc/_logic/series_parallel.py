@@ -1,10 +1,11 @@
-"""Series and parallel reductions of a graph in which no input is used twice."""
+"""Simplifies a graph: folds certain parts and, where no input is used twice, merges those in series or in parallel."""
 
 import numpy as np
 
 from relmc._logic.circuit import AND, OR, Circuit, Gate, constant
 from relmc._logic.graph import PERFECT, Graph, connect
 from relmc._logic.reduction import Reduction
+from relmc._types import Bools
 
 
 class _Shrinking:
@@ -92,7 +93,7 @@ class _Shrinking:
                     self.remove(v)
 
 
-def collapse_graph(graph: Graph) -> Reduction:
+def _collapsed(graph: Graph) -> Reduction:
     state = _Shrinking(graph)
     while state.waiting and len(state.terminals) > 1:
         state.shrink(state.waiting.popitem()[0])
@@ -110,3 +111,23 @@ def collapse_graph(graph: Graph) -> Reduction:
     assert isinstance(smaller, Graph)
     compact, outputs = smaller.compacted()
     return Reduction(compact, graph.size, outputs, state.modules)
+
+
+def reduce_graph(graph: Graph, failed: Bools, working: Bools, collapse: bool) -> Reduction:
+    failed, working = np.append(failed, False), np.append(working, True)  # the last stands for PERFECT
+    lost = failed[graph.vertex_parts]
+    if lost[graph.terminals].any():
+        return Reduction(constant(0, True), graph.size, [])
+    tails, heads, parts = graph.edges.T
+    edges = graph.edges[~(failed[parts] | lost[tails] | lost[heads])]
+    edges[working[edges[:, 2]], 2] = PERFECT
+    vertex_parts = np.where(working[graph.vertex_parts], np.intc(PERFECT), graph.vertex_parts)
+    folded = connect(graph.size, edges, vertex_parts, graph.terminals.tolist(), graph.directed)
+    if not isinstance(folded, Graph):
+        return Reduction(constant(0, True), graph.size, [])
+    if not folded.fails(np.ones((1, graph.size), bool))[0]:
+        return Reduction(constant(0, False), graph.size, [])
+    if collapse and not folded.shares_inputs:
+        return _collapsed(folded)
+    compact, outputs = folded.compacted()
+    return Reduction(compact, graph.size, outputs)

@@ -12,9 +12,10 @@ from relmc._logic.base import Logic
 from relmc._logic.circuit import AND, AT_LEAST, FALSE, OR, TRUE, Builder, Circuit, constant
 from relmc._logic.diagram import FAILS, FIRST_INPUT, WORKS, Diagram
 from relmc._logic.reduction import Reduction
+from relmc._logic.simplify import simplify
 from relmc._types import Bools, distinct
-from relmc_c import weighted as kernel
-from relmc_c.budget import Budget
+from relmc_c.runtime.budget import Budget
+from relmc_c.structures import weighted as kernel
 
 ROUNDING = 1e-12  # a sum this close to the line, relative to it, is on the line
 
@@ -45,30 +46,6 @@ class WeightedSum(Logic):
 
     def structure(self) -> kernel.WeightedSum:
         return kernel.WeightedSum(self.size, self.starts, self.members, self.weights, self.limit)
-
-    def _reduce(self, failed: Bools, working: Bools, collapse: bool) -> Reduction:
-        fixed, dropped = set(np.flatnonzero(failed).tolist()), set(np.flatnonzero(working).tolist())
-        limit, terms, weights = self.limit, [], []
-        for term, weight in zip(self.terms, self.weights.tolist(), strict=True):
-            if weight and dropped.isdisjoint(term):
-                if rest := [member for member in term if member not in fixed]:
-                    terms.append(rest)
-                    weights.append(weight)
-                else:
-                    limit -= weight
-        if not 0 <= limit < sum(weights):
-            return Reduction(constant(0, limit < 0), self.size, [])
-        weights = [min(weight, limit + 1) for weight in weights] if collapse else weights
-        if collapse and (len(set(weights)) == 1 or limit >= sum(weights) - min(weights)):
-            builder = Builder(self.size)
-            need = limit // weights[0] + 1 if len(set(weights)) == 1 else len(weights)
-            circuit = builder.circuit(builder.gate(AT_LEAST, [builder.gate(AND, term) for term in terms], need))
-            return circuit.reduce(failed, working, collapse=True)
-        used = sorted(set(chain(*terms)))
-        number = {member: place for place, member in enumerate(used)}
-        unit = math.gcd(*weights)
-        terms, weights = [[number[member] for member in term] for term in terms], [w // unit for w in weights]
-        return Reduction(WeightedSum(len(used), terms, weights, limit // unit), self.size, used)
 
     def term_diagram(self, budget: Budget, max_nodes: int) -> Diagram | None:
         """A diagram over the terms, heaviest first, with a node for each weight still needed."""
@@ -102,6 +79,31 @@ class WeightedSum(Logic):
         for test, high, low in diagram.decisions.tolist():
             nodes.append(builder.gate(OR, [builder.gate(AND, [nodes[test], nodes[high]]), nodes[low]]))
         return builder.circuit(nodes[diagram.root])
+
+
+def reduce_sum(logic: WeightedSum, failed: Bools, working: Bools, collapse: bool) -> Reduction:
+    fixed, dropped = set(np.flatnonzero(failed).tolist()), set(np.flatnonzero(working).tolist())
+    limit, terms, weights = logic.limit, [], []
+    for term, weight in zip(logic.terms, logic.weights.tolist(), strict=True):
+        if weight and dropped.isdisjoint(term):
+            if rest := [member for member in term if member not in fixed]:
+                terms.append(rest)
+                weights.append(weight)
+            else:
+                limit -= weight
+    if not 0 <= limit < sum(weights):
+        return Reduction(constant(0, limit < 0), logic.size, [])
+    weights = [min(weight, limit + 1) for weight in weights] if collapse else weights
+    if collapse and (len(set(weights)) == 1 or limit >= sum(weights) - min(weights)):
+        builder = Builder(logic.size)
+        need = limit // weights[0] + 1 if len(set(weights)) == 1 else len(weights)
+        circuit = builder.circuit(builder.gate(AT_LEAST, [builder.gate(AND, term) for term in terms], need))
+        return simplify(circuit, failed, working, collapse=True)
+    used = sorted(set(chain(*terms)))
+    number = {member: place for place, member in enumerate(used)}
+    unit = math.gcd(*weights)
+    terms, weights = [[number[member] for member in term] for term in terms], [w // unit for w in weights]
+    return Reduction(WeightedSum(len(used), terms, weights, limit // unit), logic.size, used)
 
 
 def _whole(weights: Sequence[float], line: float) -> tuple[list[int], float, float]:

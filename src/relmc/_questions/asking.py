@@ -16,15 +16,14 @@ from relmc._engine.plan import Plan, assuming
 from relmc._engine.run import OutOfTime, Run
 from relmc._errors import AccuracyWarning, ModelError, ModelWarning, OptionError, suggestion, warn
 from relmc._logic.function import Function
-from relmc._model import Model
-from relmc._results import Curve, Estimate, with_units
+from relmc._model.model import Model
+from relmc._results.estimate import Curve, Estimate, with_units
 from relmc._systems.base import System
 from relmc._systems.network import Network
 from relmc._types import real
 from relmc.methods import Method
 from relmc.methods._static.assumptions import MONOTONE
 
-Times = Sequence[float] | np.ndarray[Any, Any]
 _quiet = ContextVar("quiet", default=False)
 
 
@@ -85,7 +84,7 @@ def running(options: Mapping[str, Any]) -> Iterator[Run]:
     # Infinities and underflow are part of the arithmetic of intervals, and nothing to warn of.
     with np.errstate(all="ignore"):
         if settings.progress is True:
-            from relmc._progress import progress_bar
+            from relmc._engine.progress import progress_bar
 
             with progress_bar(settings) as listener:
                 yield Run(settings, listener)

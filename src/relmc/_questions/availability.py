@@ -4,28 +4,19 @@ import math
 from collections.abc import Sequence
 from typing import Unpack, overload
 
-from relmc._behaviours import TimeDependent
-from relmc._courses import is_periodic
 from relmc._diagrams.moments import Solved
 from relmc._engine.options import Options
 from relmc._engine.plan import Plan
 from relmc._engine.run import Run
 from relmc._errors import MethodError, OptionError
-from relmc._model import Model
-from relmc._questions.asking import (
-    Times,
-    answer,
-    as_method,
-    as_times,
-    check_model,
-    one_by_one,
-    over_time,
-    running,
-    shaped,
-)
+from relmc._model.behaviours import TimeDependent
+from relmc._model.model import Model
+from relmc._problems.courses import is_periodic
+from relmc._questions.asking import answer, as_method, as_times, check_model, one_by_one, over_time, running, shaped
 from relmc._questions.probability import at_moment, in_the_limit, static_problem
 from relmc._questions.routes import offers, solve, solve_at
-from relmc._results import Curve, Estimate, with_units
+from relmc._results.estimate import Curve, Estimate, with_units
+from relmc._types import Times
 from relmc.methods import Auto, Direct, Exact, Method, Simulation, _static
 from relmc.methods._average.problem import Average
 from relmc.methods._average.quadrature import plan_average
@@ -35,7 +26,7 @@ from relmc.methods._life.problem import POSITIVE, Lifetime
 from relmc.methods._repair.problem import Dynamic
 from relmc.methods._static.auto import EXACT_NODES, EXACT_WORK
 from relmc.methods._static.exact import too_large
-from relmc_c.histories import Measure
+from relmc_c.histories.histories import Measure
 
 DIAGRAM_WORK = 10 * EXACT_WORK  # one diagram serves a whole mission, so it is worth more than at one moment
 QUADRATURE_WORK = 4 * DIAGRAM_WORK

@@ -1,19 +1,19 @@
 """All the methods that apply to a question, side by side."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Unpack, overload
+from collections.abc import Callable, Iterable
+from typing import Any, Unpack
 
 from relmc._engine.options import Options, settle
-from relmc._engine.reading import normal_quantile
 from relmc._errors import LimitError, MethodError, OptionError, suggestion
-from relmc._model import Model
+from relmc._model.model import Model
 from relmc._questions.asking import as_method, check_model, method_types, quietly
 from relmc._questions.availability import failure_frequency, unavailability
 from relmc._questions.lifetime import mean_lifetime, unreliability
 from relmc._questions.probability import exceedance_probability, failure_probability, one_time
-from relmc._results import Estimate, Result, plain
+from relmc._results.comparison import Comparison, Trial
+from relmc._results.estimate import Estimate
+from relmc._statistics import normal_quantile
 from relmc.methods import Auto, Method, Simulation
 
 SECONDS_EACH = 2.0
@@ -28,49 +28,6 @@ QUESTIONS: dict[str, Callable[..., Any]] = {
         exceedance_probability,
     )
 }
-
-
-@dataclass(frozen=True)
-class Trial:
-    """One method's run. `variance` is that of one sample.
-
-    `efficiency` is one over the variance of the estimate times its seconds (Xiao, eq. 19), with the variance taken
-    from the interval, so that a method which saw nothing does not look perfect. It is infinite for an exact answer.
-    """
-
-    method: str
-    estimate: Estimate
-    variance: float
-    seconds: float
-    efficiency: float
-
-    def to_dict(self) -> dict[str, Any]:
-        return {name: plain(value) for name, value in vars(self).items()}
-
-
-@dataclass(frozen=True)
-class Comparison(Result, Sequence[Trial]):
-    """The trials, most efficient first. `skipped` says why each of the other methods did not run."""
-
-    question: str
-    trials: tuple[Trial, ...]
-    skipped: Mapping[str, str]
-
-    @overload
-    def __getitem__(self, index: int | str) -> Trial: ...
-    @overload
-    def __getitem__(self, index: slice) -> tuple[Trial, ...]: ...
-    def __getitem__(self, index: int | str | slice) -> Trial | tuple[Trial, ...]:
-        return {trial.method: trial for trial in self.trials}[index] if isinstance(index, str) else self.trials[index]
-
-    def __len__(self) -> int:
-        return len(self.trials)
-
-    def __iter__(self) -> Iterator[Trial]:
-        return iter(self.trials)
-
-    def to_dict(self) -> dict[str, Any]:
-        return {name: plain(value) for name, value in vars(self).items()}
 
 
 def _usual_question(model: Model, time: float | None, level: float | None) -> str:

@@ -1,10 +1,8 @@
 """Minimal cut sets, likeliest first."""
 
 import math
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, overload
 
 import numpy as np
 
@@ -13,10 +11,10 @@ from relmc._diagrams.family import CutFamily, SetList
 from relmc._engine.options import DEFAULT_SECONDS
 from relmc._engine.run import OutOfTime, Run
 from relmc._errors import LimitError, ModelError, OptionError
-from relmc._model import Model
+from relmc._model.model import Model
 from relmc._questions.asking import check_model, running
 from relmc._questions.probability import one_time, static_problem
-from relmc._results import Result, plain
+from relmc._results.cut_sets import CutSetList
 from relmc._systems.base import System
 from relmc._types import Floats, real, whole
 from relmc.methods._static.problem import Static
@@ -25,53 +23,6 @@ MAX_COUNT = 1_000_000
 WHOLE_FAMILY_WORK = 2e9  # before a search within the limits is tried instead
 COUNTED_AT_ONCE = 100_000  # nodes between two looks at the clock
 UNIT = 16  # integer weights to one unit of -log q
-
-
-@dataclass(frozen=True)
-class CutSet:
-    """Components whose joint failure fails the system; `probability` is None where they have none."""
-
-    components: tuple[str, ...]
-    probability: float | None
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.components)
-
-    def __len__(self) -> int:
-        return len(self.components)
-
-
-class CutSetList(Result, Sequence[CutSet]):
-    """Minimal cut sets, likeliest first, or smallest first where there are no probabilities.
-
-    `complete` says whether they are all of them, and `total` how many there are, if that is known. Where `coherent`
-    is false, they are the minimal sets whose failure alone fails the system, and a further failure may mend it.
-    """
-
-    def __init__(
-        self, names: tuple[str, ...], sets: SetList, probabilities: Floats | None, total: int | None, coherent: bool
-    ) -> None:
-        self._names, self._sets, self._probabilities = names, sets, probabilities
-        self.total, self.coherent, self.complete = total, coherent, total == len(sets)
-
-    def __len__(self) -> int:
-        return len(self._sets)
-
-    @overload
-    def __getitem__(self, index: int) -> CutSet: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[CutSet]: ...
-    def __getitem__(self, index: int | slice) -> CutSet | list[CutSet]:
-        place = range(len(self))[index]
-        if isinstance(place, range):
-            return [self[j] for j in place]
-        members = sorted(self._sets.members[self._sets.starts[place] : self._sets.starts[place + 1]].tolist())
-        probability = None if self._probabilities is None else float(self._probabilities[place])
-        return CutSet(tuple(self._names[member] for member in members), probability)
-
-    def to_dict(self) -> dict[str, Any]:
-        sets = [plain(vars(cut)) for cut in self]
-        return {"complete": self.complete, "total": self.total, "coherent": self.coherent, "cut_sets": sets}
 
 
 def minimal_cut_sets(
@@ -98,7 +49,7 @@ def minimal_cut_sets(
     limits = _Limits(problem, max_order, 1e-9 - math.log(cutoff) if cutoff else math.inf, max_count)
     if problem.logic.constant is not None:
         sets = SetList.of([[]] * problem.logic.constant)
-        return CutSetList((), sets, np.ones(len(sets)) if rated else None, len(sets), True)
+        return CutSetList((), (sets.starts, sets.members), np.ones(len(sets)) if rated else None, len(sets), True)
     with running({"max_time": max_time}) as run:
         try:
             family = limits.search(run)
@@ -112,7 +63,8 @@ def minimal_cut_sets(
     probabilities = sets.products(problem.q)
     order = np.lexsort((np.diff(sets.starts), -probabilities if rated else np.zeros(len(sets))))[:max_count]
     rates = probabilities[order] if rated else None
-    return CutSetList(problem.names, sets.taken(order), rates, total, problem.logic.monotone)
+    sets = sets.taken(order)
+    return CutSetList(problem.names, (sets.starts, sets.members), rates, total, problem.logic.monotone)
 
 
 def _total(family: CutFamily, run: Run) -> int | None:

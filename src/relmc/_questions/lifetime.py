@@ -10,9 +10,8 @@ import numpy as np
 from relmc._engine.options import Options
 from relmc._engine.run import OutOfTime, Run
 from relmc._errors import OptionError
-from relmc._model import Model
+from relmc._model.model import Model
 from relmc._questions.asking import (
-    Times,
     as_method,
     as_times,
     check_model,
@@ -24,8 +23,8 @@ from relmc._questions.asking import (
 )
 from relmc._questions.probability import solve_static, static_problem
 from relmc._questions.routes import needs_histories, offers, solve, solve_at
-from relmc._results import Curve, Estimate
-from relmc._types import distinct
+from relmc._results.estimate import Curve, Estimate
+from relmc._types import Times, distinct
 from relmc.methods import _static
 from relmc.methods._base import Auto, Direct, Method, Simulation, applicable
 from relmc.methods._life.direct import plan_direct
@@ -35,7 +34,7 @@ from relmc.methods._repair.problem import Dynamic
 from relmc.methods._static.auto import EXACT_NODES, EXACT_WORK
 from relmc.methods._static.dominant import PILOT_WORK
 from relmc.methods._static.exact import try_exact
-from relmc_c.histories import Measure
+from relmc_c.histories.histories import Measure
 
 WORK_PER_TIME = 1e8  # about what a static method takes for each time of a curve
 

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any, Unpack, overload
+from dataclasses import replace
+from typing import Unpack
 
 import numpy as np
 
@@ -13,126 +13,28 @@ from relmc._diagrams.cuts import deepening
 from relmc._diagrams.extremes import smallest_cut
 from relmc._engine.options import Options
 from relmc._engine.plan import Plan, Source
-from relmc._engine.reading import Reading, margin, student_quantile
+from relmc._engine.reading import Reading
 from relmc._engine.run import OutOfTime, Run
 from relmc._errors import LimitError, MethodError, ModelError, OptionError
 from relmc._logic.base import Logic
 from relmc._logic.diagram import FIRST_INPUT, Diagram
-from relmc._model import Model
-from relmc._questions.asking import Times, as_method, running, warn_if_unconverged
-from relmc._results import Estimate, Result, plain
+from relmc._model.model import Model
+from relmc._questions.asking import as_method, running, warn_if_unconverged
+from relmc._results.polynomial import Polynomial, permutation_payoffs, run_of
+from relmc._statistics import binomial_masses
 from relmc._systems.base import System
 from relmc._types import Floats, real
 from relmc.methods import Auto, Exact, Method, Permutation, Simulation
 from relmc.methods._base import refusal
 from relmc.methods._static.assumptions import relying_on_monotone
 from relmc.methods._static.auto import EXACT_WORK
-from relmc.methods._static.permutation import binomial_masses, binomial_tails, uniform_recipe
+from relmc.methods._static.permutation import uniform_recipe
 from relmc.methods._static.problem import STRUCTURE_WORK
-from relmc_c.budget import Budget
-from relmc_c.diagram import count_states
+from relmc_c.diagrams.diagram import count_states
+from relmc_c.runtime.budget import Budget
 
 MAX_CELLS = 50_000_000
 EXTRA_ORDERS = 5  # above the smallest cut set, that are counted exactly for the failure tail
-
-
-@dataclass(frozen=True, eq=False)
-class Polynomial(Result):
-    """A system's reliability at any common reliability of its `size` components.
-
-    The share of failed states is exact for up to `exact_orders` failures, which keeps the failure tail precise, and
-    comes from `samples` permutations beyond.
-    """
-
-    size: int
-    exact_orders: int
-    _known: Floats = field(repr=False)
-    _sampled: Floats = field(repr=False)
-    _template: Estimate = field(repr=False)
-    _working: Floats | None = field(default=None, repr=False)  # 1 - failed_shares with all its digits, if exact
-
-    @property
-    def failed_shares(self) -> Floats:
-        """For k = 0 .. size, the probability that the system has failed when k components have."""
-        return np.maximum.accumulate(np.append(self._known, self._sampled[len(self._known) :]))
-
-    @property
-    def signature(self) -> Floats:
-        """Entry k - 1 is the probability that it is the k-th failure that fails the system."""
-        return np.diff(self.failed_shares)
-
-    @property
-    def method(self) -> str:
-        return self._template.method
-
-    @property
-    def samples(self) -> int:
-        return self._template.samples
-
-    @property
-    def exact(self) -> bool:
-        return self.exact_orders == self.size
-
-    @property
-    def converged(self) -> bool:
-        return self._template.converged
-
-    def _at(self, q: float, p: float) -> Estimate:
-        value, error, below, above = (
-            float(self._known @ binomial_masses(self.size, q, p)[: len(self._known)]),
-            0.0,
-            0.0,
-            0.0,
-        )
-        payoffs = _payoffs(self.size, self.exact_orders, q, p)
-        if not self.exact and (top := payoffs[0]):
-            chances, count = np.diff(self._sampled, prepend=0, append=1), self.samples
-            mean = float(chances @ (payoffs / top))
-            spread = np.sqrt([chances @ (payoffs / top - mean) ** 2 / max(count - 1, 1)])
-            quantile = student_quantile(self._template.confidence, max(count - 1, 1))
-            below, above = (
-                top * min(float(margin(spread, np.array(gap / max(count, 1)), quantile)[0]), gap)
-                for gap in (mean, 1 - mean)
-            )
-            value, error = value + top * mean, top * float(spread[0])
-        interval = max(value - below, 0), min(value + above, 1)
-        return replace(self._template, value=min(value, 1), std_error=error, interval=interval, convergence=())
-
-    @overload
-    def failure_probability(self, q: float) -> Estimate: ...
-    @overload
-    def failure_probability(self, q: Times) -> tuple[Estimate, ...]: ...
-    def failure_probability(self, q: float | Times) -> Estimate | tuple[Estimate, ...]:
-        """When every component fails with probability q."""
-        if np.ndim(q):
-            return tuple(self.failure_probability(float(each)) for each in np.asarray(q))
-        checked = real(q, "a probability", high=1, error=OptionError)
-        return self._at(checked, 1 - checked)
-
-    @overload
-    def reliability(self, p: float) -> Estimate: ...
-    @overload
-    def reliability(self, p: Times) -> tuple[Estimate, ...]: ...
-    def reliability(self, p: float | Times) -> Estimate | tuple[Estimate, ...]:
-        """When every component works with probability p. Close to 1, `failure_probability` keeps more digits."""
-        if np.ndim(p):
-            return tuple(self.reliability(float(each)) for each in np.asarray(p))
-        checked = real(p, "a reliability", high=1, error=OptionError)
-        if self._working is not None:
-            value = min(float(self._working[::-1] @ binomial_masses(self.size, checked, 1 - checked)), 1)
-            return replace(self._template, value=value, interval=(value, value))
-        failure = self._at(1 - checked, checked)
-        return replace(failure, value=1 - failure.value, interval=(1 - failure.interval[1], 1 - failure.interval[0]))
-
-    def to_dict(self) -> dict[str, Any]:
-        names = "size", "method", "exact", "exact_orders", "converged", "samples", "signature", "failed_shares"
-        run = {name: getattr(self._template, name) for name in ("confidence", "seconds", "seed")}
-        return {name: plain(getattr(self, name)) for name in names} | run
-
-
-def _payoffs(size: int, exact_orders: int, q: float, p: float) -> Floats:
-    """What a permutation that fails at its c-th component says of the states beyond the exact orders."""
-    return binomial_tails(size, q, p)[np.maximum(np.arange(size + 2), exact_orders + 1)]
 
 
 def _shares(diagram: Diagram | None, orders: int, budget: Budget) -> Floats | None:
@@ -189,7 +91,7 @@ def reliability_polynomial(
             raise LimitError(
                 f"max_time={run.settings.max_time:g} s passed before the first permutation; raise it"
             ) from None
-    warn_if_unconverged([result._template])
+    warn_if_unconverged([run_of(result)])
     return result
 
 
@@ -209,7 +111,7 @@ def _polynomial(logic: Logic, method: Method, points: Sequence[float], run: Run)
     if not known.any():
         known = np.zeros(max(len(known), smallest_cut(logic, run.budget(STRUCTURE_WORK))))
     orders = len(known) - 1
-    payoffs = np.array([_payoffs(size, orders, q, 1 - q) for q in points]).reshape(len(points), size + 2)
+    payoffs = np.array([permutation_payoffs(size, orders, q, 1 - q) for q in points]).reshape(len(points), size + 2)
     heads = np.append([known @ binomial_masses(size, q, 1 - q)[: len(known)] for q in points], np.zeros(size + 1))
     # A payoff falls with the place of the critical failure, and the other outputs are shares.
     ceiling = np.append(payoffs[:, 0], np.ones(size + 1))

@@ -4,16 +4,15 @@ import math
 from dataclasses import replace
 from typing import Unpack, overload
 
-from relmc._behaviours import Repairable, TimeDependent
-from relmc._courses import follows_the_calendar, is_opaque
 from relmc._engine.options import Options
 from relmc._engine.plan import assuming
 from relmc._engine.run import Run
 from relmc._errors import MethodError, ModelError, OptionError
 from relmc._logic.base import Logic
-from relmc._model import Model
+from relmc._model.behaviours import Repairable, TimeDependent
+from relmc._model.model import Model
+from relmc._problems.courses import follows_the_calendar, is_opaque
 from relmc._questions.asking import (
-    Times,
     answer,
     as_method,
     as_times,
@@ -23,9 +22,9 @@ from relmc._questions.asking import (
     shaped,
     warn_if_unconverged,
 )
-from relmc._results import Curve, Estimate, with_units
-from relmc._systems.weighted import MultiValued
-from relmc._types import real
+from relmc._results.estimate import Curve, Estimate, with_units
+from relmc._systems.weighted import MultiValued, logic_exceeding
+from relmc._types import Times, real
 from relmc.methods._base import Method, plan_with
 from relmc.methods._static import SOLVERS
 from relmc.methods._static.problem import Static
@@ -105,7 +104,7 @@ def exceedance_probability(
     check_model(model)
     if not isinstance(model.system, MultiValued):
         raise ModelError(f"exceedance_probability needs a MultiValued system, not a {type(model.system).__name__}")
-    logic = model.system._exceeding(real(level, "the level", low=-math.inf, error=OptionError))
+    logic = logic_exceeding(model.system, real(level, "the level", low=-math.inf, error=OptionError))
     problem = static_problem(model, None if time is None else one_time(time), logic)
     with running(options) as run:
         estimate = solve_static(run, as_method(method), problem)

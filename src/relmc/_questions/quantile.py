@@ -10,13 +10,14 @@ import numpy as np
 from relmc._engine.allocation import CLEAR
 from relmc._engine.options import Options
 from relmc._engine.plan import Plan, assuming
-from relmc._engine.reading import Reading, normal_quantile
+from relmc._engine.reading import Reading
 from relmc._engine.run import OutOfTime, Run
 from relmc._errors import OptionError
-from relmc._model import Model
+from relmc._model.model import Model
 from relmc._questions.asking import answer, as_method, over_time, running, warn_if_unconverged
 from relmc._questions.lifetime import is_static, life_problem, unreliability_at
-from relmc._results import Estimate
+from relmc._results.estimate import Estimate
+from relmc._statistics import normal_quantile
 from relmc._types import Floats, real
 from relmc.methods import Analog, Auto, Crude, Direct, Method, Simulation, _life, _repair
 from relmc.methods._base import plan_with
@@ -24,7 +25,7 @@ from relmc.methods._life.laws import as_law
 from relmc.methods._life.problem import POSITIVE, Lifetime
 from relmc.methods._repair.biasing import needs_exponential_lives
 from relmc.methods._repair.problem import Dynamic
-from relmc_c.budget import now
+from relmc_c.runtime.budget import now
 
 CELLS = 2000
 SHORTEST, LONGEST = 1e-150, 1e150

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from relmc._behaviours import Repairable
 from relmc._engine.plan import Plan
 from relmc._engine.run import Run
-from relmc._model import Model
+from relmc._model.behaviours import Repairable
+from relmc._model.model import Model
 from relmc._questions.asking import answer, one_by_one
-from relmc._results import Estimate
+from relmc._results.estimate import Estimate
 from relmc._types import Floats, distinct
 from relmc.methods import _life, _repair
 from relmc.methods._base import Method, OneTimeAtOnce, Solver, plan_with

@@ -84,3 +84,18 @@ def distinct_names(values: Any, what: str, *, may_be_empty: bool = False) -> tup
     if len(set(names)) < len(names):
         raise ModelError(f"appears twice in {what}", element=Counter(names).most_common(1)[0][0])
     return names
+
+
+def logic_of(system: System) -> Logic:
+    """The system as a function of numbered components. It is compiled once."""
+    return system._logic
+
+
+def places_of(system: System) -> Mapping[str, int]:
+    """Each component's number."""
+    return system._index
+
+
+def with_named(system: System, names: Collection[str]) -> System:
+    """The system as a model sees it that gives behaviours to these names."""
+    return system._naming(names)

@@ -7,7 +7,7 @@ from typing import Any
 from relmc._errors import ModelError
 from relmc._logic.base import Logic
 from relmc._logic.weighted import exceeding, falling_short
-from relmc._systems.base import System, distinct_names, items_of, names_of
+from relmc._systems.base import System, distinct_names, items_of, names_of, places_of
 from relmc._types import real
 
 
@@ -57,10 +57,12 @@ class MultiValued(System):
     def experiments(self) -> tuple[tuple[float, tuple[str, ...]], ...]:
         return self._experiments
 
-    def _exceeding(self, level: float) -> Logic:
-        """The event that the return exceeds the level. Its inputs are set where components work."""
-        terms = [[self._index[name] for name in needs] for _, needs in self._experiments]
-        return exceeding(len(self.components), terms, [value for value, _ in self._experiments], level)
-
     def _compile(self) -> Logic:
         raise ModelError("a multi-valued system has a return and no failure; ask for exceedance_probability")
+
+
+def logic_exceeding(system: MultiValued, level: float) -> Logic:
+    """The event that the return exceeds the level. Its inputs are set where components work."""
+    places = places_of(system)
+    terms = [[places[name] for name in needs] for _, needs in system.experiments]
+    return exceeding(len(system.components), terms, [value for value, _ in system.experiments], level)

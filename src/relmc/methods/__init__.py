@@ -1,5 +1,6 @@
 """The methods, as objects that carry their options. Pass one as `method=`; its `name` serves for the defaults."""
 
+from relmc._naming import publish as _publish
 from relmc.methods._base import Auto, Direct, Exact, Method, Simulation
 from relmc.methods._life.direct import LessInformation
 from relmc.methods._life.multilevel import Multilevel
@@ -40,3 +41,5 @@ __all__ = [
     "Union",
     "Weighted",
 ]
+
+_publish(globals())

@@ -4,10 +4,12 @@ import math
 from dataclasses import fields
 from typing import Any
 
-from relmc._behaviours import Behaviour, Repairable, TimeDependent, as_behaviour
 from relmc._errors import ModelError
 from relmc._formats.model_file.syntax import choice, keyed, table
-from relmc._lives import Exponential, Fixed, Gamma, Life, Lognormal, PiecewiseRate, SciPyLife, Uniform, Weibull, as_life
+from relmc._laws.lives import Life
+from relmc._laws.scipy_lives import SciPyLife, as_life
+from relmc._laws.standard import Exponential, Fixed, Gamma, Lognormal, PiecewiseRate, Uniform, Weibull
+from relmc._model.behaviours import Behaviour, Repairable, TimeDependent, as_behaviour
 from relmc._types import real
 
 LIVES: dict[str, Any] = {

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from relmc._behaviours import Behaviour
-from relmc._dependence import GaussianCopula, LoadSharing, Spares
 from relmc._errors import ModelError, OptionError
 from relmc._formats.contents import STAND_IN, Contents, NetworkOptions, basic_events, top_gates
 from relmc._formats.model_file.behaviours import read_behaviour
 from relmc._formats.model_file.syntax import array, choice, keyed, table
 from relmc._formats.model_file.systems import read_system
 from relmc._formats.problems import Problems
+from relmc._model.behaviours import Behaviour
+from relmc._model.dependence import GaussianCopula, LoadSharing, Spares
 from relmc._systems.base import System, distinct_names, name_of
 from relmc._systems.fault_tree import FaultTree
 from relmc._types import real, whole

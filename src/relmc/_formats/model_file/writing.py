@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any, TypeVar
 
-from relmc._behaviours import Behaviour
-from relmc._dependence import GaussianCopula
 from relmc._errors import ModelError
 from relmc._formats.contents import FreshNames
 from relmc._formats.model_file.behaviours import behaviour_data
 from relmc._formats.model_file.reading import FORMAT
-from relmc._model import Model
+from relmc._model.behaviours import Behaviour
+from relmc._model.dependence import GaussianCopula
+from relmc._model.model import Model
 from relmc._systems.base import System
 from relmc._systems.blocks import Blocks
 from relmc._systems.fault_tree import FaultTree

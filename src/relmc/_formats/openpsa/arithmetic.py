@@ -9,11 +9,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from relmc._behaviours import Behaviour, Formula, Repairable, TimeDependent, as_behaviour
 from relmc._errors import ModelError
 from relmc._formats.openpsa import laws
 from relmc._formats.openpsa.breaks import breaks_of
-from relmc._lives import Exponential, Weibull
+from relmc._laws.standard import Exponential, Weibull
+from relmc._model.behaviours import Behaviour, Formula, Repairable, TimeDependent, as_behaviour
 from relmc._types import Floats, real
 
 MAX_TERMS = 10_000

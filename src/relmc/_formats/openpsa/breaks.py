@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from relmc._courses import MAX_BREAKS, SETTLING, recurring
 from relmc._formats.openpsa.laws import PeriodicTest
+from relmc._problems.courses import MAX_BREAKS, SETTLING, recurring
 from relmc._types import Floats, distinct
 
 if TYPE_CHECKING:

@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass
 from itertools import combinations
 
-from relmc._behaviours import Behaviour
 from relmc._errors import suggestion
 from relmc._formats.openpsa.arithmetic import Expression, behaviour_of, call, is_timed, value_of
 from relmc._formats.openpsa.document import integer
 from relmc._formats.openpsa.expressions import Expressions
 from relmc._formats.openpsa.names import Definition, Namespace
 from relmc._formats.xml_tree import Element
+from relmc._model.behaviours import Behaviour
 
 MODELS = ["beta-factor", "MGL", "alpha-factor", "phi-factor"]
 

@@ -3,7 +3,6 @@
 from collections import ChainMap
 from typing import Any
 
-from relmc._behaviours import Behaviour
 from relmc._errors import ModelError
 from relmc._formats.contents import STAND_IN, FreshNames
 from relmc._formats.openpsa.arithmetic import behaviour_of
@@ -12,6 +11,7 @@ from relmc._formats.openpsa.document import truth
 from relmc._formats.openpsa.expressions import Expressions
 from relmc._formats.openpsa.formulas import Formulas
 from relmc._formats.openpsa.names import Definition, Definitions
+from relmc._model.behaviours import Behaviour
 
 
 class FaultTrees:

@@ -4,14 +4,15 @@ import re
 from collections.abc import Iterable
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from relmc._behaviours import Behaviour, Repairable, TimeDependent
 from relmc._errors import ModelError, ModelWarning, some, warn
 from relmc._formats.contents import FreshNames
 from relmc._formats.model_file.behaviours import scipy_parameters
 from relmc._formats.openpsa.arithmetic import TIME, Call, Expression
-from relmc._lives import Exponential, SciPyLife, Weibull
+from relmc._laws.scipy_lives import SciPyLife
+from relmc._laws.standard import Exponential, Weibull
 from relmc._logic.circuit import Circuit
-from relmc._model import Model
+from relmc._model.behaviours import Behaviour, Repairable, TimeDependent
+from relmc._model.model import Model
 from relmc._systems.blocks import Blocks
 from relmc._systems.fault_tree import KINDS, FaultTree
 from relmc._systems.sets import CutSets, PathSets

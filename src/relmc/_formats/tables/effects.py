@@ -8,13 +8,13 @@ from collections.abc import Callable, Collection
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from relmc._behaviours import Behaviour, Repairable
 from relmc._formats.tables.cells import Cell, Formula
 from relmc._formats.tables.columns import Column
 from relmc._formats.tables.headers import BRACKETS, spaced, spread_of, squeezed
 from relmc._formats.tables.numbers import is_blank, is_number, rough_value, split_unit
 from relmc._formats.tables.roles import COUNTED_FAILURES, FAILURES, IGNORE, REPAIRS, ROLES, VALUES, in_words
-from relmc._lives import Exponential
+from relmc._laws.standard import Exponential
+from relmc._model.behaviours import Behaviour, Repairable
 
 SLIP_LIKENESS = 0.75  # one wrong letter in four
 SHORTEST_GUESS = 4  # letters; shorter spellings are like too many words

@@ -6,11 +6,13 @@ from collections.abc import Mapping
 from decimal import Decimal
 from functools import lru_cache
 
-from relmc._behaviours import Behaviour, Repairable, as_behaviour
 from relmc._errors import ModelError
 from relmc._formats.plausibility import down_share
 from relmc._formats.tables.roles import in_words
-from relmc._lives import Exponential, Gamma, Life, Lognormal, Weibull, as_life
+from relmc._laws.lives import Life
+from relmc._laws.scipy_lives import as_life
+from relmc._laws.standard import Exponential, Gamma, Lognormal, Weibull
+from relmc._model.behaviours import Behaviour, Repairable, as_behaviour
 from relmc._types import real
 
 Values = Mapping[str, Decimal]

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from relmc._behaviours import Behaviour
 from relmc._errors import some
 from relmc._formats.contents import Contents, NetworkOptions
 from relmc._formats.problems import Place
@@ -15,6 +14,7 @@ from relmc._formats.tables.other_sheets import watch_sheets
 from relmc._formats.tables.sheets import Sheet, read_sheets, tidy
 from relmc._formats.tables.switches import OF_DIRECTIONS, OF_EDGES, check_switches, in_doubt
 from relmc._formats.tables.table import Table
+from relmc._model.behaviours import Behaviour
 from relmc._systems.base import names_of
 from relmc._systems.network import Network
 

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 
-from relmc._behaviours import Behaviour
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
 from relmc._formats.tables.cells import Row
@@ -16,6 +15,7 @@ from relmc._formats.tables.prose import check_cover
 from relmc._formats.tables.roles import IGNORE, VALUES
 from relmc._formats.tables.sheets import Sheet
 from relmc._formats.tables.table import Table
+from relmc._model.behaviours import Behaviour
 
 Behaviours = Mapping[str, Behaviour | None]
 

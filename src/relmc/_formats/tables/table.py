@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
 
-from relmc._behaviours import Behaviour, Repairable
 from relmc._errors import ModelError, some
 from relmc._formats.contents import STAND_IN
 from relmc._formats.plausibility import doubt_about_behaviour
@@ -21,6 +20,7 @@ from relmc._formats.tables.numbers import NOT_STORED, is_number
 from relmc._formats.tables.roles import DOWN_TIMES, FAILURES, KINDS, REPAIRS, VALUES, in_words
 from relmc._formats.tables.sheets import Sheet
 from relmc._formats.tables.unit_columns import attach_units
+from relmc._model.behaviours import Behaviour, Repairable
 
 TIMED = Repairable(1, 1)  # stands for the behaviours in rows that cannot be read
 LISTED = 20  # columns, in a note

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from relmc._behaviours import Behaviour, Repairable
 from relmc._errors import ModelError, some
 from relmc._formats.contents import Contents, basic_events, top_gates
 from relmc._formats.source import Reading
@@ -20,6 +19,7 @@ from relmc._formats.tables.trees_assembly import Assembly, Entry
 from relmc._formats.tables.trees_columns import EVENT, Survey, is_tree_header, surveys, table_with, tree_table
 from relmc._formats.tables.trees_inputs import loosely, possible_names
 from relmc._formats.tables.trees_kinds import NOTHING, STATES, Kind, read_count, read_kind, read_threshold
+from relmc._model.behaviours import Behaviour, Repairable
 
 IDENTIFYING = re.compile(r"(basic)?event.*|name|tag|label|code")
 DESCRIBING = re.compile(r"(component|equipment|item).*|description")  # like events may well share these

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from relmc._courses import Ageing, Course, Given, Schedule, Steady, common_period, course_of
 from relmc._errors import ModelError
 from relmc._logic.base import Logic
-from relmc._model import Model
+from relmc._model.model import Model
+from relmc._problems.courses import Ageing, Course, Given, Schedule, Steady, common_period, course_of
 from relmc._types import Floats, Ints, distinct
 
 TRANSIENT = 0.03 ** np.arange(1, 6)  # shares of a mission: panels that shrink toward its start

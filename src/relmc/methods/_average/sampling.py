@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relmc._courses import Course
 from relmc._diagrams.moments import CELLS, FAILING, Solved
 from relmc._engine.plan import Plan, Recipe, Source
-from relmc._engine.reading import normal_quantile
 from relmc._engine.run import Run
+from relmc._problems.courses import Course
 from relmc._quadrature import POINTS, Panels, panel_points
+from relmc._statistics import normal_quantile
 from relmc._types import Floats, distinct
 from relmc.methods._average.problem import Average
 from relmc.methods._base import QUADRATURE, Direct
-from relmc_c.foreign import Foreign
+from relmc_c.engine.foreign import Foreign
 
 BATCH_WORK = 1e6  # of one call of Python
 INTERPOLATION_WORK = 250

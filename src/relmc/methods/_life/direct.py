@@ -7,11 +7,11 @@ import numpy as np
 from relmc._diagrams.extremes import smallest_cut
 from relmc._engine.plan import Plan, Recipe, Source
 from relmc._engine.run import Run
-from relmc._lives import as_rates
+from relmc._laws.standard import as_rates
 from relmc.methods._base import Direct, Method
 from relmc.methods._life.problem import Lifetime, life_plan
 from relmc.methods._static.problem import STRUCTURE_WORK
-from relmc_c.less_information import LessInformation as LessInformationKernel
+from relmc_c.lives.less_information import LessInformation as LessInformationKernel
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from relmc._diagrams.moments import WORKING, Solved
 from relmc._engine.plan import Plan
 from relmc._engine.run import OutOfTime, Run
 from relmc._errors import MethodError
+from relmc._laws.lives import chances_by, continuation_of
 from relmc._quadrature import POINTS, area_under
 from relmc._types import Floats
 from relmc.methods._base import Auto, Exact, Simulation, integrated
@@ -36,7 +37,7 @@ def _life_law(problem: Lifetime, solved: Solved, run: Run) -> Callable[[Floats],
         found = np.empty((2, len(laws), len(times)))
         for row, life in enumerate(laws):
             run.check()
-            found[:, row] = life._split(times)
+            found[:, row] = chances_by(life, times)
         return found
 
     return lambda times: solved.over(times, inputs, rows, run.budget)
@@ -48,7 +49,7 @@ def _mean(problem: Lifetime, law: Callable[[Floats], Floats]) -> Plan:
     if area.value == math.inf:
         return integrated(math.inf, 0)
     # An error in one component's survival moves the system's by no more, and only while the system may be alive.
-    continued = Counter(life._continued for life in problem.lives)
+    continued = Counter(continuation_of(life) for life in problem.lives)
     tails = sum(min(count * error, area.beyond(end)) for (end, error), count in continued.items())
     return integrated(area.value, area.error + tails)
 

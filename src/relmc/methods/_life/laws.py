@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike
 
 from relmc._engine.plan import Recipe
 from relmc._errors import ModelError, OptionError
-from relmc._lives import Exponential, Fixed, Gamma, Life, Lognormal, SciPyLife, Uniform, Weibull
-from relmc._model import Model
+from relmc._laws.lives import Life
+from relmc._laws.scipy_lives import SciPyLife, sample_of
+from relmc._laws.standard import Exponential, Fixed, Gamma, Lognormal, Uniform, Weibull
+from relmc._model.model import Model
 from relmc._types import Floats
-from relmc_c.laws import Law, Laws
+from relmc_c.draws.laws import Law, Laws
 
 PROBED = "the function of the life does nothing new within a thousandth of any time at which it was probed"
 
@@ -27,7 +29,7 @@ class _Sampler:
     life: Life
 
     def __call__(self, rng: "np.random.Generator", count: int) -> Floats:
-        return self.life._sample(rng, count) if isinstance(self.life, SciPyLife) else self.life.ppf(rng.random(count))
+        return sample_of(self.life, rng, count)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from relmc.methods._base import Method, check_count
 from relmc.methods._life.laws import Vectorised
 from relmc.methods._life.problem import ANY, POSITIVE, Lifetime, life_source, mean_of
 from relmc.methods._static.union import MAX_CUT_SETS, listed_cuts
-from relmc_c import multilevel as kernels
+from relmc_c.lives import multilevel as kernels
 
 PILOT_CELLS = 30_000_000
 

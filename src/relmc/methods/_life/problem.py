@@ -10,14 +10,17 @@ import numpy as np
 from relmc._engine.plan import Plan, Recipe, Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
-from relmc._lives import Life, PiecewiseRate, SciPyLife
+from relmc._laws.lives import Life, knots_of
+from relmc._laws.scipy_lives import SciPyLife
+from relmc._laws.standard import PiecewiseRate
 from relmc._logic.base import Logic
-from relmc._model import Model
+from relmc._logic.rewriting import reduced
+from relmc._model.model import Model
 from relmc._types import Bools, Floats
 from relmc.methods._life import unseen
 from relmc.methods._life.laws import PROBED, Vectorised, as_law, joint_recipe, laws_recipe
-from relmc_c.budget import Budget
-from relmc_c.lifetime import DirectLives
+from relmc_c.lives.lifetime import DirectLives
+from relmc_c.runtime.budget import Budget
 
 POSITIVE = (0.0, math.inf)
 ANY = (-math.inf, math.inf)
@@ -45,7 +48,7 @@ class Lifetime:
         if self.joint:
             return logic, lives
         failed, never = (np.array([life == as_law(q) for life in lives], bool) for q in (1, 0))
-        reduction = logic.reduce(failed, never, collapse=False)
+        reduction = reduced(logic, failed, never, collapse=False)
         return reduction.logic, [lives[j] for j in reduction.outputs]
 
     @property
@@ -68,7 +71,7 @@ class Lifetime:
 
     @cached_property
     def knots(self) -> list[float]:
-        return sorted({knot for life in {id(life): life for life in self.lives}.values() for knot in life._knots})
+        return sorted({knot for life in {id(life): life for life in self.lives}.values() for knot in knots_of(life)})
 
     @cached_property
     def has_safe_order(self) -> bool | None:
@@ -88,7 +91,7 @@ class Lifetime:
         return True
 
     def _may_end_in_any_order(self) -> bool:
-        return not self.joint and all(life.cdf(0) == 0 and not any(life._knots) for life in self.lives)
+        return not self.joint and all(life.cdf(0) == 0 and not any(knots_of(life)) for life in self.lives)
 
     def settled(self, method: str) -> Plan | None:
         failed = self.logic.constant

@@ -8,11 +8,11 @@ import numpy as np
 
 from relmc._diagrams.cuts import least_weight
 from relmc._diagrams.extremes import disjoint_sets, smallest_path
-from relmc._engine.reading import normal_quantile
 from relmc._engine.run import Run
-from relmc._lives import Life
+from relmc._laws.lives import Life
 from relmc._logic.base import Logic
 from relmc._quadrature import LONGEST
+from relmc._statistics import normal_quantile
 from relmc._types import Floats
 from relmc.methods._life.laws import Vectorised
 

@@ -14,8 +14,8 @@ from relmc.methods._repair.chain import needs_chain, try_chain
 from relmc.methods._repair.histories import Analog, Crude, forecast, guarded_mean, needs_steady_state, plain_plan
 from relmc.methods._repair.problem import Dynamic
 from relmc.methods._static.auto import QUICK_WORK
-from relmc_c import multilevel as kernels
-from relmc_c.histories import Measure
+from relmc_c.histories.histories import Measure
+from relmc_c.lives import multilevel as kernels
 
 CHAIN_STATES = 2500
 CHAIN_WORK = 5e8

@@ -1,4 +1,4 @@
-"""Rare failures under repair; relmc_c/biasing.pyx explains the sampler."""
+"""Rare failures under repair; relmc_c/histories/biasing.pyx explains the sampler."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -29,8 +29,8 @@ from relmc.methods._repair.problem import Dynamic
 from relmc.methods._repair.scales import WARM_UP
 from relmc.methods._static.problem import Static
 from relmc.methods._static.search import FIRST_WORK, CutSearch
-from relmc_c.biasing import Biasing, Span
-from relmc_c.histories import Measure
+from relmc_c.histories.biasing import Biasing, Span
+from relmc_c.histories.histories import Measure
 
 LEARNING_WORK = 3e7
 SMALL_FAMILY = 3000  # nodes, each visited at every step

@@ -15,9 +15,9 @@ from relmc._types import Floats, Ints
 from relmc.methods._base import Exact
 from relmc.methods._repair.problem import Dynamic
 from relmc.methods._repair.tables import Tables
-from relmc_c import chain as kernels
-from relmc_c.budget import Budget
-from relmc_c.histories import Measure
+from relmc_c.chains import chain as kernels
+from relmc_c.histories.histories import Measure
+from relmc_c.runtime.budget import Budget
 
 # The components that are down, and those of them that wait for a crew, the next to be served first.
 State = tuple[frozenset[int], tuple[int, ...]]

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from relmc._behaviours import Repairable
 from relmc._diagrams.extremes import smallest_cut
 from relmc._engine.plan import Plan, Recipe, Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._errors import OptionError
+from relmc._model.behaviours import Repairable
 from relmc._types import real
 from relmc.methods._base import Method, OneTimeAtOnce
 from relmc.methods._life import unseen
@@ -29,8 +29,8 @@ from relmc.methods._repair.scales import (
     recovery_time,
 )
 from relmc.methods._static.problem import STRUCTURE_WORK
-from relmc_c import histories as kernels
-from relmc_c.histories import Measure
+from relmc_c.histories import histories as kernels
+from relmc_c.histories.histories import Measure
 
 PILOT_WORK = 1e7
 ENDLESS = 1e9  # stands for the work of a history that a pilot could not finish

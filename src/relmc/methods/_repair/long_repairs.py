@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from relmc._engine.run import Run
-from relmc._lives import Fixed, Life
+from relmc._laws.lives import Life
+from relmc._laws.standard import Fixed
 from relmc._types import Floats
 from relmc.methods._life.unseen import Unseen, grid, long_times
 from relmc.methods._repair.problem import Dynamic
 from relmc.methods._repair.tables import Tables
-from relmc_c.histories import Measure
+from relmc_c.histories.histories import Measure
 
 UNLIKELY = 1e-40  # a repair this rare adds nothing, however it is amplified
 MOST = 0.999  # of the answer that can be unseen, which keeps the interval finite

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relmc._courses import common_period
 from relmc._engine.plan import Plan, Recipe, Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
-from relmc._lives import Fixed
+from relmc._laws.standard import Fixed
+from relmc._problems.courses import common_period
 from relmc._types import Floats
 from relmc.methods._repair.long_repairs import unseen_time
 from relmc.methods._repair.problem import Dynamic
@@ -22,8 +22,8 @@ from relmc.methods._repair.scales import (
     in_step,
     mixing_time,
 )
-from relmc_c import histories as kernels
-from relmc_c.histories import Measure
+from relmc_c.histories import histories as kernels
+from relmc_c.histories.histories import Measure
 
 HISTORY_WORK = 3e8  # of one history, and this much more for each component: a longer warm-up is cut short
 COMPONENT_WORK = 4e4

@@ -10,15 +10,16 @@ from relmc._diagrams.cuts import least_weight
 from relmc._engine.plan import Plan, Recipe
 from relmc._logic.base import TABLE_INPUTS, Logic
 from relmc._logic.circuit import AT_LEAST, Circuit
-from relmc._model import Model
+from relmc._logic.rewriting import reduced
+from relmc._model.model import Model
 from relmc._types import Bools, Floats
 from relmc.methods._life.laws import Vectorised, laws_recipe
 from relmc.methods._life.problem import ANY, POSITIVE, certain_life, may_live_for_ever
 from relmc.methods._repair.tables import Tables
-from relmc_c.budget import Budget
-from relmc_c.deferred import Deferred
-from relmc_c.histories import Measure
-from relmc_c.plant import Plant
+from relmc_c.histories.histories import Measure
+from relmc_c.processes.plant import Plant
+from relmc_c.runtime.budget import Budget
+from relmc_c.structures.deferred import Deferred
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,7 @@ class Dynamic:
     def _without(self, failing: Bools) -> bool | None:
         """The system's state, if it is settled when only these components can fail."""
         dead = np.isin(np.arange(self.logic.size), self.tables.dead)
-        return self.logic.reduce(dead, ~dead & ~failing, collapse=False).logic.constant
+        return reduced(self.logic, dead, ~dead & ~failing, collapse=False).logic.constant
 
     def settled(self, method: str) -> Plan | None:
         tables, first = self.tables, self.measure == Measure.FIRST

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from relmc._lives import Exponential, Life
+from relmc._laws.lives import Life
+from relmc._laws.standard import Exponential
 from relmc._types import Floats
 from relmc.methods._repair.problem import Dynamic
 from relmc.methods._repair.tables import Tables

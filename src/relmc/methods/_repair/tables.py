@@ -6,17 +6,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from relmc._behaviours import Repairable
-from relmc._dependence import LoadSharing, Spares
-from relmc._lives import Exponential, Fixed, Life, as_rates
-from relmc._model import Model
+from relmc._laws.lives import Life
+from relmc._laws.standard import Exponential, Fixed, as_rates
+from relmc._model.behaviours import Repairable
+from relmc._model.dependence import LoadSharing, Spares
+from relmc._model.model import Model
 from relmc._ticks import ticks_per_unit
 from relmc._types import Floats, Ints
 from relmc.methods._life.laws import as_law
 
 
 class Tables:
-    """relmc_c/plant.pyx describes the fields. `epochs` runs from 0 to infinity."""
+    """relmc_c/processes/plant.pyx describes the fields. `epochs` runs from 0 to infinity."""
 
     def __init__(self, model: Model) -> None:
         index, size = model.system._index, len(model._behaviours)

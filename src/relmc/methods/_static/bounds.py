@@ -18,7 +18,7 @@ from relmc.methods._base import Method, check_choice
 from relmc.methods._static.problem import Static
 from relmc.methods._static.strata import NEGLIGIBLE, Counts, conditional_source, failure_counts, stratified
 from relmc.methods._static.trees import Tree, between, disjoint_tree, factored_tree
-from relmc_c.conditional import InsideDiagram
+from relmc_c.static.conditional import InsideDiagram
 
 
 @dataclass(frozen=True, kw_only=True)

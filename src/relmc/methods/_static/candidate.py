@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 from relmc._diagrams.family import CutFamily
 from relmc._engine.plan import Plan, Recipe, Source
-from relmc._engine.reading import Reading, normal_quantile
+from relmc._engine.reading import Reading
 from relmc._engine.run import Run
+from relmc._statistics import normal_quantile
 from relmc.methods._static.assumptions import NO_HIDDEN_MODE, assume_if
 from relmc.methods._static.blind_spot import BlindSpot
 from relmc.methods._static.problem import Static
 from relmc.methods._static.search import CutSearch
 from relmc.methods._static.union import union_source
-from relmc_c.picker import FamilySet
+from relmc_c.static.picker import FamilySet
 
 PILOT_WORK = 3e6
 

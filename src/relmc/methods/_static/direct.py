@@ -6,7 +6,7 @@ from relmc._engine.plan import LANES, Plan, Recipe, Source
 from relmc._engine.run import Run
 from relmc.methods._base import Direct, Method
 from relmc.methods._static.problem import Static
-from relmc_c import direct as kernels
+from relmc_c.static import direct as kernels
 
 DAGGER_TRIALS = 8192
 

@@ -10,7 +10,7 @@ from relmc._logic.weighted import WeightedSum
 from relmc.methods._base import Exact
 from relmc.methods._static.problem import Static
 from relmc.methods._static.tilting import as_sum
-from relmc_c.budget import Budget
+from relmc_c.runtime.budget import Budget
 
 
 def _convolved(problem: Static, budget: Budget, max_nodes: int) -> float | None:

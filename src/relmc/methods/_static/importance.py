@@ -7,13 +7,15 @@ import numpy as np
 
 from relmc._diagrams.compile import diagram_of
 from relmc._engine.plan import LANES, Plan, Recipe, Source
-from relmc._engine.reading import Reading, normal_quantile, student_quantile
+from relmc._engine.reading import Reading
 from relmc._logic.circuit import POSITIVE, Circuit
+from relmc._logic.rewriting import reduced
+from relmc._statistics import normal_quantile, student_quantile
 from relmc._types import Bools, Floats
 from relmc.methods._static.candidate import Candidate
 from relmc.methods._static.problem import Static
-from relmc_c.budget import Budget
-from relmc_c.criticality import Criticality
+from relmc_c.runtime.budget import Budget
+from relmc_c.static.criticality import Criticality
 
 CANCELLED = 1e-3  # a conditional probability this small beside the whole is computed afresh
 
@@ -31,7 +33,7 @@ class Conditionals:
 def exact_conditionals(problem: Static, budget: Budget, max_nodes: int) -> Conditionals | None:
     """Components that are certain stay in the diagram, since they have an importance too."""
     none = np.zeros(problem.size, bool)
-    reduction = problem.logic.reduce(none, none, collapse=True)
+    reduction = reduced(problem.logic, none, none, collapse=True)
     diagram = diagram_of(reduction.logic, budget, max_nodes=max_nodes)
     if diagram is None:
         return None

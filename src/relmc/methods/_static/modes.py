@@ -6,7 +6,7 @@ from relmc._engine.run import Run
 from relmc._logic.circuit import Builder, Circuit
 from relmc._logic.diagram import Diagram
 from relmc.methods._static.problem import STRUCTURE_WORK, Static
-from relmc_c.budget import Budget
+from relmc_c.runtime.budget import Budget
 
 GATE_WORK = 10_000  # allowed for each gate, so that a long list of plain modes is never too much
 
@@ -17,7 +17,7 @@ def _budget(circuit: Circuit, run: Run) -> Budget:
 
 def _union_of(method: str, modes: Diagram, problem: Static) -> Plan:
     """Of the failures that lie in one of the modes."""
-    from relmc_c.modes import Modes
+    from relmc_c.static.modes import Modes
 
     values = modes.values(problem.q, problem.p)
     total = float(values[modes.roots, 0].sum())

@@ -11,10 +11,11 @@ from relmc._engine.run import Run
 from relmc._logic.base import TABLE_INPUTS, Logic
 from relmc._logic.function import Function
 from relmc._logic.graph import Graph
+from relmc._statistics import binomial_tails
 from relmc._types import Floats
 from relmc.methods._base import Method, check_choice
 from relmc.methods._static.problem import Static
-from relmc_c import permutation as kernels
+from relmc_c.static import permutation as kernels
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,21 +38,6 @@ class Destruction(Method):
     """Sequential destruction (Kumamoto, section 7.3)."""
 
     name = "destruction"
-
-
-def binomial_masses(size: int, q: float, p: float) -> Floats:
-    counts = np.arange(size + 1)
-    if not (q and p):
-        return np.where(counts == (size if q else 0), 1.0, 0.0)
-    log_choose = np.append(0, np.cumsum(np.log((size - counts[:-1]) / counts[1:])))
-    logs = log_choose + counts * math.log(q) + (size - counts) * (math.log1p(-q) if q < 0.5 else math.log(p))
-    masses: Floats = np.exp(logs - logs.max())
-    return masses / float(masses.sum())
-
-
-def binomial_tails(size: int, q: float, p: float) -> Floats:
-    """P(at least c of the components have failed), for c from 0 to size + 1."""
-    return np.append(np.cumsum(binomial_masses(size, q, p)[::-1])[::-1], 0)
 
 
 def uniform_recipe(logic: Logic, payoffs: Floats, *, signature: bool = False) -> tuple[Recipe, float]:

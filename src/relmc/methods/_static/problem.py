@@ -10,6 +10,7 @@ from relmc._engine.plan import Plan, Recipe
 from relmc._engine.run import Run
 from relmc._logic.base import Logic
 from relmc._logic.reduction import Reduction
+from relmc._logic.rewriting import reduced
 from relmc._types import Floats
 
 STRUCTURE_WORK = 5e7  # what a method may spend on the smallest cut set or path set
@@ -26,7 +27,7 @@ class Static:
     parent: "tuple[Static, Reduction] | None" = None
 
     def _reduced(self, collapse: bool) -> "Static":
-        reduction = self.logic.reduce(self.p == 0, self.q == 0, collapse=collapse)
+        reduction = reduced(self.logic, self.p == 0, self.q == 0, collapse=collapse)
         names = () if collapse or not self.names else tuple(self.names[j] for j in reduction.outputs)
         q, p = reduction.probabilities(self.q, self.p)
         problem = Static(reduction.logic, q, p, names, (self, reduction))

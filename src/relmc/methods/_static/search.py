@@ -17,7 +17,7 @@ from relmc._types import Words
 from relmc.methods._static.blind_spot import BlindSpot
 from relmc.methods._static.problem import Static
 from relmc.methods._static.splitting import POPULATIONS, Levels, explore, place_levels
-from relmc_c.budget import Budget
+from relmc_c.runtime.budget import Budget
 
 FIRST_WORK = 1e8
 MAX_MERGED = 20_000  # sets; a larger family gains little from a few hundred more

@@ -12,7 +12,7 @@ from relmc._types import Floats, Ints, Words
 from relmc.methods._base import Method, check_count
 from relmc.methods._static.blind_spot import BlindSpot
 from relmc.methods._static.problem import Static
-from relmc_c.splitting import Splitting as Kernel
+from relmc_c.static.splitting import Splitting as Kernel
 
 START = 0.2  # the probability of failure at the first level
 SURVIVAL = 0.35  # from one level to the next

@@ -14,7 +14,7 @@ from relmc._errors import LimitError
 from relmc._types import Floats, Ints
 from relmc.methods._base import Method
 from relmc.methods._static.problem import STRUCTURE_WORK, Static
-from relmc_c.conditional import Conditional, GivenCount
+from relmc_c.static.conditional import Conditional, GivenCount
 
 MAX_CELLS = 50_000_000
 MAX_STRATA = 24

@@ -11,7 +11,7 @@ from relmc._logic.circuit import AT_LEAST, Circuit
 from relmc._logic.weighted import WeightedSum
 from relmc.methods._base import Method
 from relmc.methods._static.problem import Static
-from relmc_c.direct import Tilted
+from relmc_c.static.direct import Tilted
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,10 @@ from relmc._diagrams.extremes import disjoint_sets
 from relmc._engine.plan import Recipe
 from relmc._engine.run import Run
 from relmc._logic.circuit import AND, FALSE, OR, TRUE, Builder, Circuit
+from relmc._logic.rewriting import reduced_afresh
 from relmc._types import Floats, Ints
 from relmc.methods._static.problem import STRUCTURE_WORK, Static
-from relmc_c.conditional import BetweenTrees
+from relmc_c.static.conditional import BetweenTrees
 
 SEARCHED_SIZE = 40  # up to this many components, factoring tries each in turn
 
@@ -109,7 +110,7 @@ def _tightest(trees: Iterable[Tree], lower: bool) -> Tree:
 def _as_tree(problem: Static, fixed: Collection[int], failed: bool) -> Tree | None:
     """The system with these components fixed, if that is series-parallel."""
     chosen, none = np.isin(np.arange(problem.size), list(fixed)), np.zeros(problem.size, bool)
-    reduction = problem.logic._reduce(chosen if failed else none, none if failed else chosen, True)
+    reduction = reduced_afresh(problem.logic, chosen if failed else none, none if failed else chosen, collapse=True)
     core = reduction.logic
     if not isinstance(core, Circuit) or core.size > 1 or any(g.kind > OR for g in [*reduction.modules, *core.gates]):
         return None

@@ -16,8 +16,8 @@ from relmc._logic.weighted import WeightedSum
 from relmc._types import Floats, real
 from relmc.methods._base import Method, check_count
 from relmc.methods._static.problem import Static
-from relmc_c import picker
-from relmc_c.union import Union as UnionKernel
+from relmc_c.static import picker
+from relmc_c.static.union import Union as UnionKernel
 
 MAX_CUT_SETS = 5_000_000
 MAX_TABLED_PAIRS = 250_000

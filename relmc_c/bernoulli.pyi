@@ -1,4 +1,0 @@
-from ._arrays import Floats
-
-class Bernoulli:
-    def __init__(self, q: Floats) -> None: ...

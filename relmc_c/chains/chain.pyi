@@ -1,0 +1,7 @@
+from relmc_c._arrays import Floats, Ints
+from relmc_c.runtime.budget import Budget
+
+def stationary(rates: Floats, budget: Budget) -> Floats | None: ...
+def mix_powers(
+    sources: Ints, targets: Ints, moves: Floats, stays: Floats, start: Floats, weights: Floats, budget: Budget
+) -> Floats | None: ...

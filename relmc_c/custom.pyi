@@ -1,9 +1,0 @@
-from collections.abc import Callable
-
-from ._arrays import Bools, Ints
-from .structure import Structure
-
-class Custom(Structure):
-    def __init__(
-        self, function: object, fixed: Bools, places: Ints, monotone: bool, complain: Callable[[int | None], Exception]
-    ) -> None: ...

@@ -1,4 +1,0 @@
-from .structure import Structure
-
-class Deferred(Structure):
-    def __init__(self, inner: Structure, order: int) -> None: ...

@@ -1,0 +1,1 @@
+"""Exact algorithms: decision diagrams and families of cut sets."""

@@ -1,0 +1,345 @@
+"""A store of shared decision nodes, read as Boolean functions (BDDs) or as families of sets (ZDDs).
+
+Nodes 0 and 1 are false and true, or the empty family and the family of the empty set. Variables are levels, the
+smallest at the top. An operation that runs out of budget, nodes or stack leaves `spent` true and a useless result.
+"""
+cimport cython
+from libc.stdint cimport int64_t, uint64_t, uint8_t
+from libc.stdlib cimport calloc, free, realloc
+
+from relmc_c.runtime.budget cimport Budget, exhausted
+from relmc_c.runtime.lanes cimport AND, AT_LEAST, NOT, OR, XOR
+
+import numpy as np
+
+cdef enum:
+    UNION = 5
+    WITHOUT = 6
+    WITHIN = 7
+    BOTTOM = 0x7fffffff    # the level of the two terminals
+    UNLIMITED = 0x3ffffff  # an allowance that no set reaches
+    MAX_MEMOS = 1 << 22
+    MAX_DEPTH = 8000       # of recursion: under a megabyte of stack
+
+NO_LIMIT = UNLIMITED
+
+ctypedef struct Node:
+    int level
+    int high
+    int low
+    int next  # in the same bucket
+
+ctypedef struct Memo:
+    int a
+    int b
+    int result
+    int tag  # the operation, and above it the allowance for which the result holds
+
+
+cdef inline uint64_t mix(int a, int b, int c) noexcept nogil:
+    return (a * 0x9e3779b97f4a7c15ULL + b * 0xc2b2ae3d27d4eb4fULL + c * 0x165667b19e3779f9ULL) >> 32
+
+
+@cython.final
+cdef class Forest:
+    """`weights` gives each level a cost; gates can then be built right only for states within an allowance."""
+    cdef Node* nodes
+    cdef int* buckets
+    cdef Memo* memos
+    cdef int room, max_nodes, depth
+    cdef readonly int count
+    cdef readonly bint spent
+    cdef readonly int64_t truncations
+    cdef int64_t misses
+    cdef const int[::1] weights
+    cdef Budget budget
+
+    def __init__(self, weights, Budget budget, int max_nodes):
+        self.weights, self.budget, self.max_nodes, self.room = weights, budget, max_nodes, 512
+        if not self.grow():
+            raise MemoryError
+        self.nodes[0], self.nodes[1], self.count = Node(BOTTOM, 0, 0, 0), Node(BOTTOM, 1, 1, 0), 2
+
+    def __dealloc__(self):
+        free(self.nodes)
+        free(self.buckets)
+        free(self.memos)
+
+    cdef bint grow(self) noexcept nogil:
+        cdef int j, room = 2 * self.room
+        cdef Node* nodes = <Node*>realloc(self.nodes, room * sizeof(Node))
+        cdef int* buckets = <int*>calloc(room, sizeof(int))
+        cdef Memo* memos = <Memo*>calloc(room, sizeof(Memo))
+        cdef int* bucket
+        cdef Memo memo
+        if nodes != NULL:
+            self.nodes = nodes
+        if nodes == NULL or buckets == NULL or memos == NULL:
+            free(buckets)
+            free(memos)
+            return False
+        for j in range(2, self.count):
+            bucket = buckets + (mix(nodes[j].level, nodes[j].high, nodes[j].low) & (room - 1))
+            nodes[j].next, bucket[0] = bucket[0], j
+        for j in range(self.room if self.memos != NULL else 0):
+            memo = self.memos[j]
+            if memo.a:
+                memos[mix(memo.a, memo.b, memo.tag & 15) & (room - 1)] = memo
+        free(self.buckets)
+        free(self.memos)
+        self.buckets, self.memos, self.room, self.misses = buckets, memos, room, 0
+        return True
+
+    cdef int node(self, int level, int high, int low) noexcept nogil:
+        if self.count >= self.max_nodes or (self.count == self.room and not self.grow()):
+            self.spent = True
+        if self.spent:
+            return 0
+        cdef int* bucket = self.buckets + (mix(level, high, low) & (self.room - 1))
+        cdef int j = bucket[0]
+        while j:
+            if self.nodes[j].high == high and self.nodes[j].low == low and self.nodes[j].level == level:
+                return j
+            j = self.nodes[j].next
+        self.nodes[self.count], bucket[0] = Node(level, high, low, bucket[0]), self.count
+        self.count += 1
+        return self.count - 1
+
+    cdef inline int decision(self, int level, int high, int low) noexcept nogil:
+        return low if high == low else self.node(level, high, low)
+
+    cdef inline int branch(self, int level, int high, int low) noexcept nogil:
+        return low if high == 0 else self.node(level, high, low)
+
+    cdef inline int recall(self, int operation, int a, int b, int allowance) noexcept nogil:
+        """A remembered result; else 0 if the work must stop; else -1, and the caller must call `remember`."""
+        cdef Memo* memo = self.memos + (mix(a, b, operation) & (self.room - 1))
+        if memo.a == a and memo.b == b and memo.tag & 15 == operation and memo.tag >> 4 >= allowance:
+            self.truncations += memo.tag >> 4 != UNLIMITED
+            return memo.result
+        # A step costs more once the tables have outgrown the cache.
+        if self.spent or self.depth > MAX_DEPTH or exhausted(&self.budget.meter, 60 if self.room < 70000 else 150):
+            self.spent = True
+            return 0
+        self.depth += 1
+        # Some operations make few nodes from many pairs, and would take exponential time if the memos did not grow.
+        self.misses += 1
+        if self.misses > 4 * <int64_t>self.room and self.room < MAX_MEMOS:
+            self.grow()
+        return -1
+
+    cdef inline int remember(self, int operation, int a, int b, int allowance, int result) noexcept nogil:
+        self.memos[mix(a, b, operation) & (self.room - 1)] = Memo(a, b, result, allowance << 4 | operation)
+        self.depth -= 1
+        return result
+
+    cdef int apply(self, int operation, int f, int g, int allowance) noexcept nogil:
+        """f and, or, or xor g: right for every state whose failed variables weigh at most the allowance."""
+        if f > g:
+            f, g = g, f
+        if f == g:
+            return 0 if operation == XOR else f
+        if f == 0:
+            return 0 if operation == AND else g
+        if f == 1 and operation != XOR:
+            return g if operation == AND else 1
+        cdef int low = self.recall(operation, f, g, allowance)
+        if low >= 0:
+            return low
+        cdef Node a = self.nodes[f], b = self.nodes[g]
+        cdef int level = min(a.level, b.level), high
+        cdef int64_t before = self.truncations
+        if a.level > level:
+            a.high = a.low = f
+        if b.level > level:
+            b.high = b.low = g
+        high = low = self.apply(operation, a.low, b.low, allowance)
+        if allowance == UNLIMITED:
+            high = self.apply(operation, a.high, b.high, allowance)
+        elif self.weights[level] <= allowance:
+            high = self.apply(operation, a.high, b.high, allowance - self.weights[level])
+        else:
+            self.truncations += 1
+        return self.remember(operation, f, g, UNLIMITED if self.truncations == before else allowance,
+                             self.decision(level, high, low))
+
+    cdef int unite(self, int f, int g) noexcept nogil:
+        if self.nodes[f].level > self.nodes[g].level:
+            f, g = g, f
+        if f == g or f == 0 or g == 0:
+            return max(f, g)
+        cdef int result = self.recall(UNION, f, g, UNLIMITED)
+        if result >= 0:
+            return result
+        cdef Node a = self.nodes[f], b = self.nodes[g]
+        if a.level < b.level:
+            result = self.branch(a.level, a.high, self.unite(a.low, g))
+        else:
+            result = self.unite(a.high, b.high)
+            result = self.branch(a.level, result, self.unite(a.low, b.low))
+        return self.remember(UNION, f, g, UNLIMITED, result)
+
+    cdef int without(self, int f, int g) noexcept nogil:
+        """The sets of f that contain no set of g. Both families are minimal."""
+        if f == 0 or g == 1 or f == g:
+            return 0
+        if f == 1:
+            return 1
+        while self.nodes[g].level < self.nodes[f].level:
+            g = self.nodes[g].low
+            self.budget.meter.work += 3
+        if g == 0:
+            return f
+        cdef int high = self.recall(WITHOUT, f, g, UNLIMITED)
+        if high >= 0:
+            return high
+        cdef Node a = self.nodes[f], b = self.nodes[g]
+        if a.level < b.level:
+            b.high, b.low = 0, g
+        high = self.without(self.without(a.high, b.high), b.low)
+        return self.remember(WITHOUT, f, g, UNLIMITED, self.branch(a.level, high, self.without(a.low, b.low)))
+
+    cdef int trim(self, int f, int allowance, const int* lightest, const int* heaviest) noexcept nogil:
+        if f == 0 or lightest[f] > allowance:
+            return 0
+        if heaviest[f] <= allowance:
+            return f
+        cdef int high = self.recall(WITHIN, f, allowance, UNLIMITED)
+        if high >= 0:
+            return high
+        cdef Node a = self.nodes[f]
+        high = self.trim(a.high, allowance - self.weights[a.level], lightest, heaviest)
+        return self.remember(WITHIN, f, allowance, UNLIMITED,
+                             self.branch(a.level, high, self.trim(a.low, allowance, lightest, heaviest)))
+
+    cdef uint8_t[::1] reachable(self, roots):
+        marks = np.zeros(self.count, np.uint8)
+        marks[roots] = True
+        cdef uint8_t[::1] reached = marks
+        cdef int j
+        with nogil:
+            for j in range(self.count - 1, 1, -1):
+                if reached[j]:
+                    reached[self.nodes[j].high] = reached[self.nodes[j].low] = True
+        reached[0] = reached[1] = False
+        return reached
+
+    def variable(self, int level):
+        return self.decision(level, 1, 0)
+
+    def gate(self, int kind, int need, list children, int allowance=UNLIMITED):
+        """The function of a gate over the functions of its inputs."""
+        # The deepest first: each further input then goes on top of what is there, and little is rebuilt.
+        children = [child for _, child in sorted([(-self.nodes[<int>child].level, child) for child in children])]
+        cdef int[::1] inputs = np.array(children + [0], np.intc)
+        cdef int[::1] votes = np.zeros(need + 1 if kind == AT_LEAST else 1, np.intc)
+        cdef int j, k, count = len(children), result = kind == AND or kind == NOT
+        with nogil:
+            votes[0] = 1
+            for j in range(count):
+                if kind == AT_LEAST:
+                    for k in range(min(need, j + 1), max(0, need - count + j), -1):
+                        result = self.apply(AND, inputs[j], votes[k - 1], allowance)
+                        votes[k] = self.apply(OR, result, votes[k], allowance)
+                    result = votes[need]
+                else:
+                    result = self.apply(XOR if kind == NOT else kind, result, inputs[j], allowance)
+                if self.spent:
+                    break
+        self.budget.check()
+        return result
+
+    def adopt(self, const int[:, ::1] decisions, const int[::1] level, int root):
+        """Reduce a diagram made elsewhere into this store; `level` places each of its inputs."""
+        cdef int j, top, first = level.shape[0] + 2
+        cdef int[::1] made = np.zeros(first + decisions.shape[0], np.intc)
+        with nogil:
+            made[1] = 1
+            for j in range(decisions.shape[0]):
+                self.spent |= exhausted(&self.budget.meter, 40)
+                top = level[decisions[j, 0] - 2]
+                made[first + j] = self.decision(top, made[decisions[j, 1]], made[decisions[j, 2]])
+        self.budget.check()
+        return made[root]
+
+    def compose(self, const int[:, ::1] decisions, const int[::1] functions, int root):
+        """The function of a diagram whose inputs are these functions."""
+        cdef int j, test, high, first = functions.shape[0] + 2
+        cdef int[::1] made = np.zeros(first + decisions.shape[0], np.intc)
+        with nogil:
+            made[1] = 1
+            for j in range(decisions.shape[0]):
+                test = functions[decisions[j, 0] - 2]
+                high = self.apply(AND, test, made[decisions[j, 1]], UNLIMITED)
+                test = self.apply(AND, self.apply(XOR, 1, test, UNLIMITED), made[decisions[j, 2]], UNLIMITED)
+                made[first + j] = self.apply(OR, high, test, UNLIMITED)
+        self.budget.check()
+        return made[root]
+
+    def family(self, const int[::1] starts, const int[::1] levels):
+        """The family of the given sets, each in ascending order, united in pairs to keep the work near linear."""
+        cdef int count = starts.shape[0] - 1, j, at, stride = 1
+        cdef int[::1] parts = np.zeros(count + 1, np.intc)
+        with nogil:
+            for j in range(count):
+                self.spent |= exhausted(&self.budget.meter, 30 * (starts[j + 1] - starts[j]))
+                parts[j] = 1
+                for at in range(starts[j + 1] - 1, starts[j] - 1, -1):
+                    parts[j] = self.branch(levels[at], parts[j], 0)
+            while stride < count:
+                j = 0
+                while j + stride < count:
+                    parts[j] = self.unite(parts[j], parts[j + stride])
+                    j += 2 * stride
+                stride *= 2
+        self.budget.check()
+        return parts[0]
+
+    def minimal(self, int root):
+        """The minimal sets of a family, or the minimal solutions of a function (Rauzy, 1993)."""
+        cdef uint8_t[::1] reached = self.reachable(root)
+        cdef int[::1] made = np.zeros(max(root + 1, 2), np.intc)
+        cdef int j
+        cdef Node a
+        with nogil:
+            made[1] = 1
+            for j in range(2, root + 1):
+                if reached[j]:
+                    a = self.nodes[j]
+                    self.spent |= exhausted(&self.budget.meter, 40)
+                    made[j] = self.branch(a.level, self.without(made[a.high], made[a.low]), made[a.low])
+        self.budget.check()
+        return made[root]
+
+    def within(self, int root, int allowance):
+        """The sets of a family that weigh at most the allowance."""
+        cdef int[::1] lightest = np.zeros(self.count, np.intc), heaviest = np.zeros(self.count, np.intc)
+        cdef uint8_t[::1] reached = self.reachable(root)
+        cdef int j
+        cdef Node a
+        with nogil:
+            lightest[0] = UNLIMITED
+            for j in range(2, root + 1):
+                if reached[j]:
+                    a = self.nodes[j]
+                    lightest[j] = min(lightest[a.low], lightest[a.high] + self.weights[a.level])
+                    heaviest[j] = min(max(heaviest[a.low], heaviest[a.high] + self.weights[a.level]), UNLIMITED)
+            root = self.trim(root, allowance, &lightest[0], &heaviest[0])
+        self.budget.check()
+        return root
+
+    def export(self, roots, int first):
+        """Rows (level, high, low) of the nodes under the roots, numbered from `first`, and every node's number."""
+        cdef uint8_t[::1] reached = self.reachable(roots)
+        cdef int[:, ::1] rows = np.empty((np.count_nonzero(reached), 3), np.intc)
+        cdef int[::1] number = np.zeros(self.count, np.intc)
+        cdef int j, at = 0
+        with nogil:
+            number[1] = 1
+            for j in range(2, self.count):
+                if reached[j]:
+                    number[j] = first + at
+                    rows[at, 0] = self.nodes[j].level
+                    rows[at, 1], rows[at, 2] = number[self.nodes[j].high], number[self.nodes[j].low]
+                    at += 1
+        return np.asarray(rows), np.asarray(number)

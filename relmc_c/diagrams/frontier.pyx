@@ -1,0 +1,161 @@
+"""The frontier sweep: a decision diagram for the connectivity of an undirected graph.
+
+A state says how the vertices on the frontier are joined so far and which of their blocks hold a terminal.
+"""
+from libc.stdint cimport uint64_t
+from libc.stdlib cimport free
+from libc.string cimport memset
+
+from relmc_c.runtime.budget cimport Budget, exhausted
+from relmc_c.runtime.portable cimport lowest_bit
+from relmc_c.runtime.vector cimport Ints, push, reserve
+
+import numpy as np
+
+cdef enum:
+    WORKS = 0
+    FAILS = 1
+    OPEN = 2
+    ABSENT = 15
+
+cpdef enum Step:
+    ENTER = 0
+    ENTER_TERMINAL = 1
+    JOIN = 2
+    LEAVE = 3
+
+SLOTS = ABSENT
+
+ctypedef struct Move:
+    int step
+    int slot
+    int other
+    int can_fail
+    int complete  # all terminals have entered
+
+cdef packed struct State:
+    uint64_t labels  # four bits a slot: the lowest slot of its block
+    int holding      # a bit for each label whose block holds a terminal
+
+
+cdef inline uint64_t slots_with(uint64_t labels, uint64_t label) noexcept nogil:
+    cdef uint64_t x = labels ^ (label * 0x1111111111111111ULL)
+    x |= x >> 2
+    return ~(x | x >> 1) & 0x1111111111111111ULL
+
+
+cdef inline void relabel(State* state, uint64_t slots, int old, int new) noexcept nogil:
+    state.labels ^= slots * <uint64_t>(old ^ new)
+    state.holding = state.holding & ~(1 << old) | (state.holding >> old & 1) << new
+
+
+cdef inline int advance(State* state, const Move* move, const Move* end, bint failed) noexcept nogil:
+    cdef int a, b
+    cdef uint64_t rest
+    while move != end:
+        a = state.labels >> 4 * move.slot & 15
+        if move.step == LEAVE:
+            state.labels |= <uint64_t>ABSENT << 4 * move.slot
+            if a == move.slot:
+                rest = slots_with(state.labels, a)
+                if rest:
+                    relabel(state, rest, a, lowest_bit(rest) >> 2)
+                elif state.holding >> a & 1:
+                    return FAILS
+        elif failed and move.can_fail:
+            if move.step == ENTER_TERMINAL:
+                return FAILS
+        else:
+            if move.step == JOIN:
+                b = state.labels >> 4 * move.other & 15
+                if a != b and a != ABSENT and b != ABSENT:
+                    relabel(state, slots_with(state.labels, max(a, b)), max(a, b), min(a, b))
+            else:
+                state.labels ^= <uint64_t>(ABSENT ^ move.slot) << 4 * move.slot
+                state.holding |= (move.step == ENTER_TERMINAL) << move.slot
+            if move.complete and state.holding & (state.holding - 1) == 0:
+                return WORKS
+        move += 1
+    return OPEN
+
+
+cdef bint expand(const Ints* states, Ints* following, Ints* table, Ints* children, const Move* move, const Move* end,
+                 Budget budget) noexcept nogil:
+    """Decide one component in every state. States are numbered from the top, starting at 2."""
+    cdef Py_ssize_t j, count = states.count // 3, room = 16, at
+    cdef int side, outcome, found = 0, base = 2 + children.count // 2 + count
+    cdef State state
+    while room < 3 * count:
+        room *= 2
+    following.count = 0
+    if not (reserve(table, room) and reserve(following, 6 * count) and reserve(children, 2 * count)):
+        return False
+    memset(table.items, 0, room * sizeof(int))
+    cdef State* known = <State*>following.items
+    for j in range(count):
+        if exhausted(&budget.meter, 60):
+            return False
+        for side in range(2):
+            state = (<State*>states.items)[j]
+            outcome = advance(&state, move, end, side == 0)
+            if outcome == OPEN:
+                at = ((state.labels ^ state.labels >> 29) * 0x9e3779b97f4a7c15ULL
+                      + state.holding * 0xc2b2ae3d27d4eb4fULL) >> 33 & (room - 1)
+                while table.items[at] and (known[table.items[at] - 1].labels != state.labels
+                                           or known[table.items[at] - 1].holding != state.holding):
+                    at = (at + 1) & (room - 1)
+                if not table.items[at]:
+                    known[found] = state
+                    found += 1
+                    table.items[at] = found
+                outcome = base + table.items[at] - 1
+            push(children, outcome)
+    following.count = 3 * found
+    return True
+
+
+def sweep(const int[:, ::1] moves, const int[::1] starts, const int[::1] components, int size, Budget budget,
+          Py_ssize_t max_nodes):
+    """The decisions and the root, or None if budget or nodes run out.
+
+    Component j is decided over moves[starts[j]:starts[j + 1]]; the moves before the first need no decision.
+    """
+    cdef const Move* first = <const Move*>&moves[0, 0]
+    cdef State state = State(~<uint64_t>0, 0)
+    cdef int outcome = advance(&state, first, first + starts[0], False)
+    if outcome != OPEN:
+        return np.empty((0, 3), np.intc), outcome
+    cdef Ints states = Ints(NULL, 0, 0), following = states, table = states, children = states
+    cdef Py_ssize_t[::1] ends = np.zeros(components.shape[0], np.intp)
+    cdef Py_ssize_t j = 0, level, total
+    cdef int side, child
+    cdef int[:, ::1] decisions
+    cdef bint going = reserve(&states, 3)
+    try:
+        with nogil:
+            if going:
+                (<State*>states.items)[0], states.count = state, 3
+            for level in range(components.shape[0]):
+                going = going and children.count // 2 + states.count // 3 <= max_nodes and expand(
+                    &states, &following, &table, &children, first + starts[level], first + starts[level + 1], budget)
+                states, following = following, states
+                ends[level] = children.count // 2
+        budget.check()
+        if not going:
+            return None
+        total = children.count // 2
+        decisions = np.empty((total, 3), np.intc)
+        with nogil:
+            for level in range(components.shape[0]):
+                while j < ends[level]:
+                    decisions[total - 1 - j, 0] = components[level] + 2
+                    for side in range(2):
+                        child = children.items[2 * j + side]
+                        decisions[total - 1 - j, 1 + side] = child if child < 2 else size + total + 3 - child
+                    j += 1
+        return np.asarray(decisions), size + 1 + total
+    finally:
+        free(states.items)
+        free(following.items)
+        free(table.items)
+        free(children.items)

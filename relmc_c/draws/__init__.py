@@ -1,0 +1,1 @@
+"""Random numbers: the generator, and draws of indices, states and times."""

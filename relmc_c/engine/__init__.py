@@ -1,0 +1,1 @@
+"""What a sampling kernel is, and the threads that run it."""

@@ -1,9 +1,0 @@
-from ._arrays import Ints
-from .structure import Structure
-
-def distances(vertices: int, tails: Ints, heads: Ints, source: int) -> Ints: ...
-
-class Graph(Structure):
-    def __init__(
-        self, size: int, tails: Ints, heads: Ints, parts: Ints, vertex_parts: Ints, terminals: Ints, directed: bool
-    ) -> None: ...

@@ -1,0 +1,1 @@
+"""Samplers of the histories of any process."""

@@ -1,0 +1,192 @@
+"""Histories of a repairable plant under its own law (Xiao 3 to 5), and with forced transitions."""
+cimport cython
+from libc.math cimport INFINITY, exp, expm1
+from libc.stdint cimport int64_t
+
+from relmc_c.draws.rng cimport Rng, truncated_exponential, uniform
+from relmc_c.engine.kernel cimport Kernel, score
+from relmc_c.lives.lifetime cimport LifeKernel
+from relmc_c.processes.plant cimport Plant
+from relmc_c.runtime.budget cimport exhausted, scratch
+
+import numpy as np
+
+
+cdef class Histories(Kernel):
+    cdef Plant plant
+
+    cdef int follow(self, Plant plant, int width) except -1:
+        self.attach(plant.structure, width)
+        self.plant = plant
+        plant.bind(self.budget)
+        return 0
+
+    cdef void history(self, Rng* rng) noexcept nogil:
+        pass
+
+    cdef void run(self, Rng* rng, int64_t draws) noexcept nogil:
+        cdef int64_t _
+        self.plant.start()
+        for _ in range(draws):
+            if exhausted(self.meter, 0):
+                return
+            self.plant.reset(rng)
+            self.history(rng)
+
+
+cdef inline double stays_until(Plant plant, double time) noexcept nogil:
+    """The free-flight score of a state just entered: the chance of no transition at all before `time`.
+
+    Eqs. 6 and 12 have only the repair rates here, which counts a further failure twice. A change of rates is
+    an entry too, so the flight must end within the current epoch.
+    """
+    if time >= plant.epochs[plant.counts.epoch + 1]:
+        return 0
+    return exp(-plant.tree.sums[1] * (time - plant.now[0]))
+
+
+@cython.final
+cdef class Mission(Histories):
+    """Scores a measure at each of `times`. Totals over time are counted from `start`.
+
+    Each history puts all of these off by a random time of up to `delay`, so that they keep step with no schedule.
+    """
+    cdef const double[::1] times
+    cdef double[::1] flights
+    cdef Measure measure
+    cdef bint free_flight
+    cdef double start, delay
+
+    def __init__(self, Plant plant, Measure measure, times, bint free_flight=False, double start=0, double delay=0):
+        self.follow(plant, len(times))
+        self.measure, self.times, self.free_flight, self.start = measure, times, free_flight, start
+        self.delay = delay
+        self.flights = scratch(len(times), np.float64)
+
+    cdef void history(self, Rng* rng) noexcept nogil:
+        cdef double time, since, total = 0
+        cdef double delay = self.delay * uniform(rng) if self.delay else 0
+        cdef double start = self.start + delay
+        cdef int j, passed = 0
+        cdef bint down = self.structure.failed
+        while True:
+            time, since = self.plant.next_time(rng), max(self.plant.now[0], start)
+            if self.structure.failed:
+                total += self.measure == FAILURES and not down and self.plant.now[0] >= start
+                for j in range(passed, self.width if self.free_flight else 0):
+                    self.flights[j] += stays_until(self.plant, self.times[j])
+            down = self.structure.failed
+            while self.times[passed] + delay < time:
+                if self.free_flight:
+                    score(self.tallies + passed, self.flights[passed])
+                    self.flights[passed] = 0
+                elif self.measure == DOWN:
+                    score(self.tallies + passed, down)
+                elif self.measure == DOWN_TIME and down:
+                    score(self.tallies + passed, total + self.times[passed] + delay - since)
+                else:
+                    score(self.tallies + passed, total)
+                passed += 1
+                if passed == self.width:
+                    return
+            if self.measure == DOWN_TIME and down:
+                total += max(time - since, 0)
+            self.plant.apply(rng, time, self.plant.next_event(rng, time))
+            if exhausted(self.meter, 0):
+                self.flights[:] = 0
+                return
+
+
+@cython.final
+cdef class Forced(Histories):
+    """Weighted statistical estimation: every transition is made to come before `time` (eqs. 17 and 18).
+
+    A history lighter than `cutoff` plays Russian roulette. The measure is DOWN or FIRST.
+    """
+    cdef double time, cutoff
+    cdef Measure measure
+
+    def __init__(self, Plant plant, Measure measure, double time, double cutoff):
+        self.follow(plant, 1)
+        self.measure, self.time, self.cutoff = measure, time, cutoff
+
+    cdef void history(self, Rng* rng) noexcept nogil:
+        cdef double weight = 1, total = 0, rate, inside, time
+        while not exhausted(self.meter, 30):
+            if self.structure.failed:
+                if self.measure == FIRST:
+                    total = weight
+                    break
+                total += weight * stays_until(self.plant, self.time)
+            if self.plant.deadline() <= self.time:
+                time = self.plant.next_time(rng)  # the rates change first, so the history cannot end here
+            else:
+                rate = self.plant.tree.sums[1]
+                inside = -expm1(-rate * (self.time - self.plant.now[0]))
+                weight *= inside
+                if weight < self.cutoff:
+                    if uniform(rng) * self.cutoff >= weight:
+                        break
+                    weight = self.cutoff
+                time = min(self.plant.now[0] + truncated_exponential(rng, rate, inside), self.time)
+            self.plant.apply(rng, time, self.plant.next_event(rng, time))
+        score(self.tallies, total)
+
+
+@cython.final
+cdef class Cycles(Histories):
+    """From all working until that is so again, or with the measure FIRST until the system fails, if that is sooner.
+
+    Scores the time away from the first state, then the measure over the cycle.
+    """
+    cdef Measure measure
+
+    def __init__(self, Plant plant, Measure measure):
+        self.follow(plant, 2)
+        self.measure = measure
+
+    cdef void history(self, Rng* rng) noexcept nogil:
+        cdef double time = 0, stay, away = 0, total = 0
+        cdef bint down = False
+        while not exhausted(self.meter, 0):
+            self.plant.apply(rng, time, self.plant.next_event(rng, time))
+            total += self.measure != DOWN and self.structure.failed and not down
+            down = self.structure.failed
+            if not self.plant.counts.down or (down and self.measure == FIRST):
+                break
+            # Where only rates act, the mean stay serves and has no variance.
+            if self.plant.has_clocks:
+                time = self.plant.next_time(rng)
+            stay = time - self.plant.now[0] if self.plant.has_clocks else 1 / self.plant.tree.sums[1]
+            away += stay
+            total += stay * (self.measure == DOWN and down)
+        score(self.tallies, away)
+        score(self.tallies + 1, total)
+
+
+@cython.final
+cdef class FirstFailure(LifeKernel):
+    cdef Plant plant
+
+    def __init__(self, Plant plant, times, function):
+        self.score_as(plant.structure, times, function)
+        self.plant = plant
+        plant.bind(self.budget)
+
+    cdef void run(self, Rng* rng, int64_t draws) noexcept nogil:
+        cdef double time, horizon = self.times[self.times.shape[0] - 1] if self.times.shape[0] else INFINITY
+        cdef int64_t _
+        self.begin()
+        self.plant.start()
+        for _ in range(draws):
+            self.plant.reset(rng)
+            time = 0
+            while not self.structure.failed:
+                time = self.plant.next_time(rng)
+                if exhausted(self.meter, 0):
+                    return
+                if time > horizon or time == INFINITY:
+                    break
+                self.plant.apply(rng, time, self.plant.next_event(rng, time))
+            self.record(time, -1)
+        self.finish()

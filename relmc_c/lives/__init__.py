@@ -1,0 +1,1 @@
+"""Samplers of lives that are never repaired."""

@@ -1,0 +1,145 @@
+"""Kumamoto 7.4: P(failed by t), given which components failed before the one that failed the system."""
+cimport cython
+from libc.math cimport exp, expm1, fabs, log, sqrt
+from libc.stdint cimport int64_t, uint64_t
+
+from relmc_c.draws.choice cimport SumTree, WeightTree, draw_weighted, set_weight
+from relmc_c.draws.rng cimport Rng, scramble
+from relmc_c.engine.kernel cimport Kernel, score
+from relmc_c.runtime.budget cimport exhausted, scratch
+from relmc_c.structures.structure cimport Structure
+
+import numpy as np
+
+cdef enum:
+    POINTS = 8
+    REMEMBERED = 1024
+
+
+@cython.final
+cdef class LessInformation(Kernel):
+    """Eq. 54 at each of `times`, by quadrature.
+
+    In s = log v the logarithm of the integrand (eq. 55) is concave, so Gauss panels can march away from any point
+    until nothing is left. Components of equal rate share one term, and recent integrals are remembered.
+    """
+    cdef const double[::1] rates, class_rates, log_times, nodes, node_weights
+    cdef const int[::1] class_of
+    cdef WeightTree remaining
+    cdef int[::1] taken, classes, counts
+    cdef uint64_t[::1] keys
+    cdef double[:, ::1] answers
+    cdef int class_count
+    cdef double rest  # the rate of the critical component and of all that outlive it
+    cdef char padding_after[64]
+
+    def __init__(self, Structure structure, rates, times):
+        self.attach(structure, len(times))
+        self.rates, self.remaining, self.log_times = rates, WeightTree(rates), np.log(np.clip(times, 1e-300, 1e300))
+        self.class_rates, class_of = np.unique(rates, return_inverse=True)
+        self.class_of = class_of.astype(np.intc)
+        self.taken, self.classes, self.counts = [scratch(len(rates), np.intc) for _ in range(3)]
+        self.nodes, self.node_weights = np.polynomial.legendre.leggauss(POINTS)
+        self.keys = scratch(REMEMBERED, np.uint64)
+        self.answers = scratch(REMEMBERED * len(times), np.float64).reshape(REMEMBERED, -1)
+
+    cdef double log_integrand(self, double s) noexcept nogil:
+        cdef double v = exp(s), total = s - self.rest * v, product = 1, factor
+        cdef int j, kind
+        for j in range(self.class_count):
+            kind = self.classes[j]
+            factor = -expm1(-self.class_rates[kind] * v)
+            if self.counts[kind] > 1 or factor < 1e-100:
+                total += self.counts[kind] * log(factor)
+            else:
+                product *= factor
+                if product < 1e-100:
+                    total, product = total + log(product), 1
+        return total + log(product)
+
+    cdef double slope(self, double s, double* bend) noexcept nogil:
+        """The first derivative of the log integrand, and in `bend` minus the second."""
+        cdef double v = exp(s), total = 1 - self.rest * v, x, share
+        cdef int j
+        bend[0] = self.rest * v
+        for j in range(self.class_count):
+            x = min(max(self.class_rates[self.classes[j]] * v, 1e-300), 700)
+            share = x / expm1(x)
+            total += self.counts[self.classes[j]] * share
+            bend[0] += self.counts[self.classes[j]] * share * max(x + share - 1, 0)
+        return total
+
+    cdef double log_tail(self, double s, int direction) noexcept nogil:
+        """The log of the integral from s outward, where the integrand falls."""
+        cdef double height = self.log_integrand(s), total = 0, panel = 1, width, bend, steepness
+        cdef int j
+        if height < -1e7:
+            return height
+        while panel > 1e-12 * total:
+            steepness = fabs(self.slope(s, &bend))
+            width = direction / max(0.7, 0.7 * sqrt(bend), 0.25 * steepness)
+            panel = 0
+            for j in range(POINTS):
+                panel += self.node_weights[j] * exp(self.log_integrand(s + width * (1 + self.nodes[j]) / 2) - height)
+            panel *= fabs(width) / 2
+            total += panel
+            s += width
+        return height + log(total)
+
+    cdef void integrate(self, int failures, double* answers) noexcept nogil:
+        cdef double low = -log(self.rest), high = low + log(failures), mode = low, bend, whole, right, tail
+        cdef int j, _
+        for _ in range(12):
+            mode = (low + high) / 2
+            if self.slope(mode, &bend) > 0:
+                low = mode
+            else:
+                high = mode
+        whole, right = self.log_tail(mode, -1), self.log_tail(mode, 1)
+        whole += log(1 + exp(right - whole))
+        for j in range(self.width):
+            tail = self.log_tail(self.log_times[j], -1 if self.log_times[j] < mode else 1) - whole
+            answers[j] = exp(tail) if self.log_times[j] < mode else -expm1(tail)
+
+    cdef void run(self, Rng* rng, int64_t draws) noexcept nogil:
+        cdef SumTree* tree = &self.remaining.tree
+        cdef int i, j, count, slot, kind
+        cdef uint64_t key
+        cdef int64_t _
+        self.structure.reset()
+        for _ in range(draws):
+            count, key = 0, 1
+            while not self.structure.failed and tree.sums[1] > 0:
+                if count:
+                    key += scramble(self.taken[count - 1] + 1)
+                self.rest = tree.sums[1]
+                i = self.taken[count] = draw_weighted(tree, rng)
+                set_weight(tree, i, 0)
+                self.structure.flip(i)
+                count += 1
+            self.class_count = 0
+            if self.structure.failed:
+                slot = key % REMEMBERED
+                if self.keys[slot] != key:
+                    self.keys[slot] = key
+                    self.gather(count - 1)
+                    self.integrate(count, &self.answers[slot, 0])
+                for j in range(self.width):
+                    score(self.tallies + j, self.answers[slot, j])
+            for j in range(count):
+                set_weight(tree, self.taken[j], self.rates[self.taken[j]])
+                self.structure.flip(self.taken[j])
+            kind = min(count, self.class_rates.shape[0]) * (self.structure.size > 10)
+            if exhausted(self.meter, 60 * count + 2000 * kind * (2 + self.width)):
+                return
+
+    cdef void gather(self, int count) noexcept nogil:
+        """The earlier failures by class of rate, in class order so that rounding does not depend on theirs."""
+        cdef int j
+        self.counts[:] = 0
+        for j in range(count):
+            self.counts[self.class_of[self.taken[j]]] += 1
+        for j in range(self.class_rates.shape[0]):
+            if self.counts[j]:
+                self.classes[self.class_count] = j
+                self.class_count += 1

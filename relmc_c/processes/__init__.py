@@ -1,0 +1,1 @@
+"""The process seam: how states change in time, and the rules that shape that."""

@@ -1,0 +1,1 @@
+"""What every kernel stands on: counted work and deadlines, rows of bits, and the differences between platforms."""

@@ -1,0 +1,26 @@
+from relmc_c._arrays import Floats, Ints, Words
+from relmc_c.diagrams.family import Family
+from relmc_c.engine.kernel import Kernel
+from relmc_c.runtime.budget import Budget
+from relmc_c.structures.structure import Structure
+
+class Splitting(Kernel):
+    def __init__(
+        self,
+        structure: Structure,
+        family: Family | None,
+        slopes: Floats,
+        monotone: bool,
+        passes: int,
+        tries: int = 1,
+        heats: Floats | None = None,
+        chunks: Ints | None = None,
+    ) -> None: ...
+    @property
+    def mass(self) -> float: ...
+    def start_pilot(self, key: Words, stream: int, budget: Budget) -> None: ...
+    def try_begin(self, heat: float, tries: int) -> float: ...
+    def try_advance(self, heat: float, step: float) -> float: ...
+    def try_move(self, heat: float, chunk: int) -> float: ...
+    def try_all(self) -> float: ...
+    def states(self) -> Words: ...

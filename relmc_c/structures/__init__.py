@@ -1,0 +1,1 @@
+"""The structure seam: which sets of failed components fail the whole."""

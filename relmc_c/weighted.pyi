@@ -1,5 +1,0 @@
-from ._arrays import Ints, Longs
-from .structure import Structure
-
-class WeightedSum(Structure):
-    def __init__(self, size: int, starts: Ints, members: Ints, weights: Longs, limit: int) -> None: ...

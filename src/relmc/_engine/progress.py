@@ -1,0 +1,34 @@
+"""The progress bar."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from relmc._engine.options import Settings
+from relmc._results.estimate import Estimate
+
+
+def share_done(estimate: Estimate, settings: Settings) -> float:
+    if settings.samples:
+        share = estimate.samples / settings.samples
+    else:
+        allowed = max(settings.abs_error, settings.rel_error * abs(estimate.value))
+        share = min(allowed / estimate.half_width, 1) ** 2 if 0 < estimate.half_width < math.inf else 0
+    return min(max(share, estimate.seconds / settings.max_time), 1)
+
+
+@contextmanager
+def progress_bar(settings: Settings) -> Iterator[Callable[[Estimate], None]]:
+    """A listener that draws the current estimate on standard error."""
+    from tqdm import tqdm
+
+    class Bar(tqdm):  # type: ignore[type-arg]
+        monitor_interval = 0  # no thread left behind
+
+    with Bar(total=1.0, bar_format="{percentage:3.0f}%|{bar:20}| {elapsed} {desc}", leave=False, delay=0.05) as bar:
+
+        def show(estimate: Estimate) -> None:
+            bar.set_description_str(str(estimate) if estimate.samples else "setting up", refresh=False)
+            bar.update(share_done(estimate, settings) - bar.n)
+
+        yield show

@@ -1,0 +1,77 @@
+"""Distributions of times to failure and to repair."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from relmc._types import Floats, real
+
+
+class Life(ABC):
+    """The distribution of a time that is never negative."""
+
+    @abstractmethod
+    def _split(self, time: Floats) -> tuple[Floats, Floats]:
+        """P(over by `time`) and P(not over), each to full precision."""
+
+    @abstractmethod
+    def _quantile(self, level: Floats) -> Floats: ...
+
+    @property
+    @abstractmethod
+    def mean(self) -> float: ...
+
+    @property
+    def _knots(self) -> tuple[float, ...]:
+        """The times at which the distribution function is not smooth."""
+        return ()
+
+    @property
+    def _continued(self) -> tuple[float, float]:
+        """The time past which the survival function is only a continuation, and the error of the area under that."""
+        return math.inf, 0.0
+
+    @property
+    def _mean_error(self) -> float:
+        return 0.0
+
+    def cdf(self, time: ArrayLike) -> Floats:
+        """The probability that the time is over by `time`."""
+        with np.errstate(all="ignore"):
+            return self._split(np.maximum(time, 0.0))[0] * np.greater_equal(time, 0)
+
+    def sf(self, time: ArrayLike) -> Floats:
+        """The probability that it is not."""
+        with np.errstate(all="ignore"):
+            return np.maximum(self._split(np.maximum(time, 0.0))[1], np.less(time, 0))
+
+    def ppf(self, level: ArrayLike) -> Floats:
+        """The inverse of `cdf`."""
+        with np.errstate(all="ignore"):
+            return self._quantile(np.asarray(level, float))
+
+    def _check(self, field: str, **limits: Any) -> None:
+        what = f"the {field} of {type(self).__name__}"
+        object.__setattr__(self, field, real(getattr(self, field), what, **limits))
+
+
+def chances_by(life: Life, times: Floats) -> tuple[Floats, Floats]:
+    """P(over by each time) and P(not over), both to full precision, for times that are not negative."""
+    return life._split(times)
+
+
+def knots_of(life: Life) -> tuple[float, ...]:
+    """The times at which the distribution function is not smooth."""
+    return life._knots
+
+
+def continuation_of(life: Life) -> tuple[float, float]:
+    """The time past which the survival function is only a continuation, and the error of the area under that."""
+    return life._continued
+
+
+def mean_error_of(life: Life) -> float:
+    return life._mean_error

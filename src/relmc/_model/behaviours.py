@@ -1,0 +1,112 @@
+"""How one component behaves: a probability, a life, or a life with repair."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from numbers import Real
+from typing import Any, TypeAlias
+
+from relmc._errors import ModelError
+from relmc._laws.lives import Life
+from relmc._laws.scipy_lives import as_life
+from relmc._laws.standard import Exponential, Fixed
+from relmc._types import Floats, real
+
+
+@dataclass(frozen=True, init=False)
+class Repairable:
+    """A component that is repaired to new after each failure. A number in place of a distribution is a rate."""
+
+    life: Life
+    repair: Life
+
+    def __init__(self, life: Any, repair: Any) -> None:
+        for field, value in (("life", life), ("repair", repair)):
+            is_rate = isinstance(value, Real)
+            law = (
+                Exponential(real(value, f"the {field} rate".replace("life", "failure"))) if is_rate else as_life(value)
+            )
+            if law is None:
+                raise ModelError(f"the {field} of a repairable component must be a distribution or a rate")
+            object.__setattr__(self, field, law)
+        if self.life == self.repair == Fixed(0):
+            raise ModelError("the life and the repair cannot both take no time")
+
+
+@dataclass(frozen=True)
+class TimeDependent:
+    """A probability of being failed that is a function of time, such as that of a periodically tested component.
+
+    Parameters
+    ----------
+    function : callable
+        From one time to the probability at that time.
+    period : float, optional
+        The function jumps or bends at the multiples of this, and its `breaks` recur with it. Its values may drift,
+        but then it has no long-run average. An exception that comes less often than once in 400 periods is not noticed:
+        give the period of the exception.
+    breaks : sequence of float, optional
+        The times at which the function jumps or bends; those within one period, if it has one. List the middle of
+        any peak that is brief beside the mission too. An empty list says that there are none.
+
+    Notes
+    -----
+    A period or breaks are a promise that the function is smooth everywhere else, and make its average over a mission
+    exact. Without them the average is checked at random times, and its interval allows for what those could miss.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> overhaul = relmc.TimeDependent(lambda t: 1.0 if t % 1000 < 10 else 0.0, period=1000, breaks=[10])
+    >>> print(relmc.unavailability(relmc.Model(relmc.series("train"), overhaul), 5000, average=True))
+    0.01 (exact)
+    """
+
+    function: Callable[[float], float]
+    _: KW_ONLY
+    period: float | None = None
+    breaks: Sequence[float] | None = None
+
+    def __post_init__(self) -> None:
+        if not callable(self.function):
+            raise ModelError("TimeDependent needs a function from time to probability")
+        if self.period is not None:
+            object.__setattr__(self, "period", real(self.period, "the period of TimeDependent", strict=True))
+        if self.breaks is None:
+            return
+        if isinstance(self.breaks, str) or not isinstance(self.breaks, Iterable):
+            raise ModelError("the breaks of TimeDependent must be a list of times")
+        latest = self.period or math.inf
+        times = {real(time, "each of the breaks of TimeDependent", high=latest) for time in self.breaks}
+        object.__setattr__(self, "breaks", tuple(sorted(times)))
+
+
+class Formula(ABC):
+    """A function of time that relmc made itself, and so can see into."""
+
+    __slots__ = ()
+
+    @abstractmethod
+    def over(self, times: Floats) -> Floats:
+        """Its values at many times."""
+
+    @abstractmethod
+    def breaks(self, horizon: float) -> Floats | None:
+        """Times between which it is smooth, if they can be listed."""
+
+
+Behaviour: TypeAlias = float | Life | Repairable | TimeDependent
+
+
+def as_behaviour(value: object) -> Behaviour:
+    if isinstance(value, Repairable):
+        return value.life if value.repair == Exponential(0) else value
+    if isinstance(value, TimeDependent):
+        return value
+    if isinstance(value, Real):
+        return real(value, "a probability", high=1)
+    life = as_life(value)
+    if life is None:
+        raise ModelError(f"expected a probability, a distribution or Repairable, not {type(value).__name__}")
+    return life

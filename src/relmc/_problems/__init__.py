@@ -1,0 +1,1 @@
+"""A model compiled for the methods, with its traits and the measure that is asked for."""
