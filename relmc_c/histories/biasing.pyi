@@ -1,10 +1,9 @@
 from enum import IntEnum
 
 from relmc_c._arrays import Floats, Ints, Words
-from relmc_c.diagrams.family import Family
 from relmc_c.engine.kernel import Kernel
-from relmc_c.histories.histories import Measure
-from relmc_c.processes.plant import Plant
+from relmc_c.processes.nearness import Nearness
+from relmc_c.processes.process import Measure, Process
 from relmc_c.runtime.budget import Budget
 
 class Span(IntEnum):
@@ -15,13 +14,10 @@ class Span(IntEnum):
 class Biasing(Kernel):
     def __init__(
         self,
-        plant: Plant,
-        family: Family | None,
-        chances: Floats,
-        twinned: Ints,
+        process: Process,
+        nearness: Nearness | None,
+        *,
         seldom: Ints,
-        stays: Floats,
-        per_failure: float,
         order: int,
         measure: Measure,
         span: Span,

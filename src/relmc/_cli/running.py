@@ -41,7 +41,7 @@ class Watcher:
         if self._show:
             from relmc._engine.progress import progress_bar  # only now, so that a quick answer does not wait for tqdm
 
-            self._bar = self._bar or self._cleanup.enter_context(progress_bar(settle(self._options)))
+            self._bar = self._bar or self._cleanup.enter_context(progress_bar(settle(**self._options)))
             self._bar(estimate)
         return self.interrupted
 
@@ -76,7 +76,7 @@ def _cluster(address: str | None) -> Iterator[Any]:
 def _options(flags: Flags) -> dict[str, Any]:
     options = {key: flags[key] for key in SAMPLING if flags.get(key) is not None}
     if "seed" in flags:
-        options["rng"] = settle(options | {"rng": flags["seed"]}).seed  # one seed replays every top event
+        options["rng"] = settle(**options | {"rng": flags["seed"]}).seed  # one seed replays every top event
     return options | ({"method": method_of(flags)} if "method" in flags else {})
 
 

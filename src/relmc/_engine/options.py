@@ -2,32 +2,25 @@
 
 import math
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from relmc._errors import OptionError, suggestion
+from relmc._errors import OptionError
 from relmc._results.estimate import Estimate
 from relmc._types import real, whole
 
+DEFAULT_REL_ERROR = 0.01
+DEFAULT_CONFIDENCE = 0.95
 DEFAULT_SECONDS = 60.0
+MAX_SAMPLES = 10**18  # the kernels count in 64 bits
 MAX_THREADS = 1024
 
-
-class Options(TypedDict, total=False):
-    rel_error: float | None
-    abs_error: float | None
-    confidence: float
-    samples: int | None
-    max_time: float
-    rng: Any
-    threads: int | None
-    executor: Any
-    progress: bool | Callable[[Estimate], object]
+Progress: TypeAlias = bool | Callable[[Estimate], object]
 
 
 @dataclass(frozen=True)
@@ -40,39 +33,45 @@ class Settings:
     seed: int
     threads: int | None
     executor: Any
-    progress: bool | Callable[[Estimate], object]
+    progress: Progress
     versus: float | None = None  # it is enough to know that the answer is well above or below this
 
 
-def settle(options: Mapping[str, Any]) -> Settings:
-    for name in options:
-        if name not in Options.__annotations__:
-            offer = "; did you mean 'rng'?" if name == "seed" else suggestion(name, Options.__annotations__)
-            raise OptionError(f"unknown option {name!r}{offer}")
-    given = {name: value for name, value in options.items() if value is not None}
-
-    def positive(name: str, default: float, high: float = math.inf) -> float:
-        return real(given[name], name, high=high, strict=True, error=OptionError) if name in given else default
-
-    def count(name: str, high: int) -> int | None:
-        return whole(given[name], name, high=high, error=OptionError) if name in given else None
-
-    executor, progress = given.get("executor"), given.get("progress", False)
+def settle(
+    rel_error: float | None = None,
+    abs_error: float | None = None,
+    confidence: float | None = None,
+    samples: int | None = None,
+    max_time: float | None = None,
+    rng: Any = None,
+    threads: int | None = None,
+    executor: Any = None,
+    progress: Progress | None = None,
+) -> Settings:
+    """Check the keywords, which all questions list in this order. None stands for the default of each."""
     if executor is not None and not hasattr(executor, "submit"):
         raise OptionError("executor must be a concurrent.futures.Executor or a Dask client")
-    if not (isinstance(progress, bool) or callable(progress)):
+    if not (progress is None or isinstance(progress, bool) or callable(progress)):
         raise OptionError("progress must be True, False or a function")
     return Settings(
-        rel_error=positive("rel_error", 0.0 if "abs_error" in given else 0.01),
-        abs_error=positive("abs_error", 0.0),
-        confidence=positive("confidence", 0.95, high=1),
-        samples=count("samples", 10**18),
-        max_time=math.inf if given.get("max_time") == math.inf else positive("max_time", DEFAULT_SECONDS),
-        seed=_seed(given.get("rng")),
-        threads=count("threads", MAX_THREADS),
+        rel_error=_positive(rel_error, "rel_error", DEFAULT_REL_ERROR if abs_error is None else 0.0),
+        abs_error=_positive(abs_error, "abs_error", 0.0),
+        confidence=_positive(confidence, "confidence", DEFAULT_CONFIDENCE, high=1),
+        samples=_count(samples, "samples", MAX_SAMPLES),
+        max_time=math.inf if max_time == math.inf else _positive(max_time, "max_time", DEFAULT_SECONDS),
+        seed=_seed(rng),
+        threads=_count(threads, "threads", MAX_THREADS),
         executor=executor,
-        progress=progress,
+        progress=False if progress is None else progress,
     )
+
+
+def _positive(value: float | None, name: str, default: float, high: float = math.inf) -> float:
+    return default if value is None else real(value, name, high=high, strict=True, error=OptionError)
+
+
+def _count(value: int | None, name: str, high: int) -> int | None:
+    return None if value is None else whole(value, name, high=high, error=OptionError)
 
 
 def _seed(rng: Any) -> int:

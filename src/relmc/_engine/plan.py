@@ -13,6 +13,9 @@ from relmc._types import Floats
 from relmc_c.engine.driver import merge
 
 LANES = 512
+PROBABILITY = (0.0, 1.0)  # what an answer of each kind is certain to lie between
+POSITIVE = (0.0, math.inf)
+ANY = (-math.inf, math.inf)
 BLOCK_WORK = 250_000
 HEAVIEST_SHARE = 0.1  # of the variance, that one weighted draw may carry
 
@@ -24,7 +27,12 @@ class Recipe:
         self.make, self.args, self.keywords = make, args, keywords
 
     def __call__(self) -> Any:
-        return self.make(*(arg() if isinstance(arg, Recipe) else arg for arg in self.args), **self.keywords)
+        keywords = {name: _made(value) for name, value in self.keywords.items()}
+        return self.make(*map(_made, self.args), **keywords)
+
+
+def _made(argument: Any) -> Any:
+    return argument() if isinstance(argument, Recipe) else argument
 
 
 @dataclass(frozen=True)
@@ -141,18 +149,23 @@ class Plan:
     combine: Callable[[Sequence[Reading]], Reading] = total
     diagnostics: dict[str, Any] = field(default_factory=dict)
     describe: Callable[[Sequence[Tally]], dict[str, Any]] | None = None  # diagnostics that come from the samples
-    limits: tuple[float, float] = (0.0, 1.0)  # what the answer is certain to lie between
+    limits: tuple[float, float] = PROBABILITY  # what the answer is certain to lie between
     scale: Callable[[Reading], Floats] | None = None  # what rel_error is relative to, if not the value
     bias: Callable[[Sequence[Reading]], tuple[Any, Any]] | None = None  # room below and above, if the draws show a need
     doubt: str | None = None  # a reason not to trust the interval, however narrow
 
     @staticmethod
     def known(method: str, value: float | Floats, **diagnostics: Any) -> "Plan":
-        return Plan(method, [], lambda _: Reading.known(value), diagnostics, limits=(-math.inf, math.inf))
+        return Plan(method, [], lambda _: Reading.known(value), diagnostics, limits=ANY)
 
     def assume(self, assumption: str) -> "Plan":
         """Record something that the interval rests on and that nothing proves."""
         self.diagnostics = assuming(self.diagnostics, assumption)
+        return self
+
+    def because(self, reason: str) -> "Plan":
+        """Record why this plan was chosen, unless it already says why it is all that was needed."""
+        self.diagnostics.setdefault("reason", reason)
         return self
 
     def room(self, parts: Sequence[Reading]) -> tuple[Any, Any]:

@@ -236,3 +236,17 @@ class Run:
             seed=self.settings.seed,
             diagnostics={"cancelled": True} if self.cancelled else {},
         )
+
+
+@contextmanager
+def running(settings: Settings) -> Iterator[Run]:
+    """A run, with its progress bar if one is wanted."""
+    # Infinities and underflow are part of the arithmetic of intervals, whatever the host has told NumPy to do of them.
+    with np.errstate(all="ignore"):
+        if settings.progress is True:
+            from relmc._engine.progress import progress_bar
+
+            with progress_bar(settings) as listener:
+                yield Run(settings, listener)
+        else:
+            yield Run(settings, settings.progress or None)

@@ -9,11 +9,10 @@ from numpy.typing import ArrayLike
 
 from relmc._errors import ModelError, some, suggestion
 from relmc._laws.lives import Life
-from relmc._model.behaviours import Behaviour, Repairable, TimeDependent, as_behaviour
+from relmc._model.behaviours import Behaviour, Repairable, as_behaviour
 from relmc._model.dependence import JointLives, LoadSharing, Spares
-from relmc._problems.courses import state_at
 from relmc._systems.base import System, distinct_names, with_named
-from relmc._types import Floats, whole
+from relmc._types import whole
 from relmc._units import as_time_unit
 
 
@@ -74,14 +73,17 @@ class Model:
             system = with_named(system, components)
         elif default is not None:
             raise ModelError("a default goes with components given by name")
-        self._system, self._name, self._copula = system, name, copula
+        self._system = system
+        self._name = name
+        self._copula = copula
         self._time_unit = None if time_unit is None else as_time_unit(time_unit)
         self._notes: tuple[str, ...] = ()
         self._joint = components if isinstance(components, JointLives) else None
         self._behaviours = () if self._joint else _aligned(system.components, components, default)
         self._crews = None if crews is None else whole(crews, "the number of crews")
         self._priority = distinct_names(priority, "the priority list", may_be_empty=True)
-        self._spares, self._load_sharing = _groups(spares, Spares), _groups(load_sharing, LoadSharing)
+        self._spares = _groups(spares, Spares)
+        self._load_sharing = _groups(load_sharing, LoadSharing)
         self._check_dependence()
 
     def _check_dependence(self) -> None:
@@ -108,6 +110,7 @@ class Model:
 
     @property
     def system(self) -> System:
+        """Which sets of failed components fail the whole."""
         return self._system
 
     @property
@@ -117,18 +120,22 @@ class Model:
 
     @property
     def crews(self) -> int | None:
+        """The most repairs that can be under way at once; None for no limit."""
         return self._crews
 
     @property
     def priority(self) -> tuple[str, ...]:
+        """The components that a crew serves first, in that order."""
         return self._priority
 
     @property
     def spares(self) -> tuple[Spares, ...]:
+        """The groups in which some members stand by."""
         return self._spares
 
     @property
     def load_sharing(self) -> tuple[LoadSharing, ...]:
+        """The groups whose members age faster while others are down."""
         return self._load_sharing
 
     @property
@@ -147,15 +154,34 @@ class Model:
 
         Examples
         --------
+        >>> import pathlib
         >>> import relmc
-        >>> for note in relmc.load("links.csv", terminals="all").notes:  # doctest: +SKIP
-        ...     print(note)
-        links.csv, line 1: read 'from', 'to', 'availability' as reliability; not used: 'length (km)'
+        >>> _ = pathlib.Path("links.csv").write_text("from,to,availability\\nA,B,0.99\\nB,C,0.98\\n")
+        >>> print(*relmc.load("links.csv", terminals="all").notes)
+        links.csv, line 1: read 'from', 'to', 'availability' as reliability
         """
         return self._notes
 
     def with_components(self, components: Mapping[Any, Any]) -> "Model":
-        """A copy in which these components behave otherwise. It shares the compiled system."""
+        """A copy in which some components behave otherwise. It shares the compiled system.
+
+        Parameters
+        ----------
+        components : mapping
+            The new behaviours, by name.
+
+        Returns
+        -------
+        Model
+            This one is left as it is.
+
+        Examples
+        --------
+        >>> import relmc
+        >>> pair = relmc.Model(relmc.parallel("a", "b"), 0.1)
+        >>> print(relmc.failure_probability(pair.with_components({"a": 1.0})))
+        0.1 (exact)
+        """
         return Model(
             self._system,
             {**self.components, **{str(key): value for key, value in components.items()}},
@@ -170,48 +196,6 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model of {self._system!r}>"
-
-    @property
-    def _repaired(self) -> bool:
-        return Repairable in map(type, self._behaviours)
-
-    @property
-    def _dependence(self) -> str | None:
-        """What makes the components depend on each other, if anything."""
-        if self._joint or self._copula:
-            return "dependent lives"
-        if self._spares or self._load_sharing:
-            return "spares" if self._spares else "load sharing"
-        if self._crews is not None and self._crews < sum(isinstance(b, Repairable) for b in self._behaviours):
-            return "shared repair crews"
-        return None
-
-    def _states(self, time: float | None) -> tuple[Floats, Floats] | None:
-        """Every component's chance of being failed and of working, each on its own; None without a closed form."""
-        if set(map(type, self._behaviours)) <= {float}:
-            q = np.array(self._behaviours, float)
-            return q, 1 - q
-        found: dict[int, tuple[float, float]] = {}
-        for name, behaviour in zip(self._system.components, self._behaviours, strict=True):
-            if id(behaviour) in found:
-                continue
-            if time is None and not isinstance(behaviour, float):
-                raise ModelError("its probability depends on time, and no time was given", element=name)
-            try:
-                state = state_at(behaviour, time or 0.0)
-            except ModelError as error:
-                raise ModelError(error.cause, element=name) from None
-            if state is None:
-                return None
-            found[id(behaviour)] = state
-        q, p = np.array([found[id(behaviour)] for behaviour in self._behaviours]).T.copy()
-        return q, p
-
-    def _require_lives(self) -> None:
-        """Probabilities 0 and 1 pass: they mean never failed, and failed from the start."""
-        for name, behaviour in zip(self._system.components, self._behaviours, strict=False):
-            if isinstance(behaviour, TimeDependent) or (isinstance(behaviour, float) and 0 < behaviour < 1):
-                raise ModelError("has a probability where this question needs a life distribution", element=name)
 
 
 def _groups(groups: Any, kind: type) -> tuple[Any, ...]:
@@ -262,7 +246,17 @@ def copula_of(model: Model) -> Callable[["np.random.Generator", int], ArrayLike]
 
 def dependence_of(model: Model) -> str | None:
     """What makes the components depend on each other, if anything."""
-    return model._dependence
+    if model._joint or model._copula:
+        return "dependent lives"
+    if model.spares:
+        return "spares"
+    if model.load_sharing:
+        return "load sharing"
+    return "shared repair crews" if is_short_of_crews(model) else None
+
+
+def is_short_of_crews(model: Model) -> bool:
+    return model.crews is not None and model.crews < sum(isinstance(b, Repairable) for b in model._behaviours)
 
 
 def attach_notes(model: Model, notes: Iterable[str]) -> None:

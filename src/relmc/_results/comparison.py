@@ -10,10 +10,29 @@ from relmc._results.estimate import Estimate
 
 @dataclass(frozen=True)
 class Trial:
-    """One method's run. `variance` is that of one sample.
+    """One method's run in a comparison.
 
-    `efficiency` is one over the variance of the estimate times its seconds (Xiao, eq. 19), with the variance taken
-    from the interval, so that a method which saw nothing does not look perfect. It is infinite for an exact answer.
+    Attributes
+    ----------
+    method : str
+        What ran.
+    estimate : Estimate
+        Its answer.
+    variance : float
+        That of one sample.
+    seconds : float
+        What the run took.
+    efficiency : float
+        One over the variance of the estimate times its seconds (Xiao, eq. 19), and infinite for an exact answer. The
+        variance is taken from the interval, so that a method which saw nothing does not look perfect.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> pumps = relmc.Model(relmc.k_out_of_n(2, "a", "b", "c"), 1e-3)
+    >>> trial = relmc.compare(pumps, methods=["exact"])[0]
+    >>> trial.method, trial.variance, trial.efficiency
+    ('exact', 0.0, inf)
     """
 
     method: str
@@ -23,12 +42,31 @@ class Trial:
     efficiency: float
 
     def to_dict(self) -> dict[str, Any]:
+        """Plain data that any JSON parser accepts: infinity is written "inf", and NaN as None."""
         return {name: plain(value) for name, value in vars(self).items()}
 
 
 @dataclass(frozen=True)
 class Comparison(Result, Sequence[Trial]):
-    """The trials, most efficient first. `skipped` says why each of the other methods did not run."""
+    """A sequence of trials, the most efficient first; index it by position or by a method's name.
+
+    Attributes
+    ----------
+    question : str
+        The name of the function that was asked.
+    trials : tuple of Trial
+        One for each method that ran.
+    skipped : mapping
+        Why each of the other methods did not.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> pumps = relmc.Model(relmc.k_out_of_n(2, "a", "b", "c"), 1e-3)
+    >>> comparison = relmc.compare(pumps, methods=["exact", "union"], rng=1)
+    >>> comparison[0].method, comparison["union"].estimate.converged
+    ('exact', True)
+    """
 
     question: str
     trials: tuple[Trial, ...]
@@ -48,4 +86,5 @@ class Comparison(Result, Sequence[Trial]):
         return iter(self.trials)
 
     def to_dict(self) -> dict[str, Any]:
+        """Plain data that any JSON parser accepts: infinity is written "inf", and NaN as None."""
         return {name: plain(value) for name, value in vars(self).items()}

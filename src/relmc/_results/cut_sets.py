@@ -12,7 +12,22 @@ from relmc._types import Floats, Ints
 
 @dataclass(frozen=True)
 class CutSet:
-    """Components whose joint failure fails the system; `probability` is None where they have none."""
+    """Components whose joint failure fails the system. It iterates over their names, and its length is its order.
+
+    Attributes
+    ----------
+    components : tuple of str
+        In the system's order.
+    probability : float or None
+        That all of them have failed; None where they have no probabilities.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> cut = relmc.minimal_cut_sets(relmc.Model(relmc.parallel("a", "b"), 0.5))[0]
+    >>> list(cut), cut.probability
+    (['a', 'b'], 0.25)
+    """
 
     components: tuple[str, ...]
     probability: float | None
@@ -25,10 +40,23 @@ class CutSet:
 
 
 class CutSetList(Result, Sequence[CutSet]):
-    """Minimal cut sets, likeliest first, or smallest first where there are no probabilities.
+    """A sequence of minimal cut sets: the likeliest first, or the smallest where there are no probabilities.
 
-    `complete` says whether they are all of them, and `total` how many there are, if that is known. Where `coherent`
-    is false, they are the minimal sets whose failure alone fails the system, and a further failure may mend it.
+    Attributes
+    ----------
+    complete : bool
+        Whether they are all that there are.
+    total : int or None
+        How many there are, if that is known.
+    coherent : bool
+        If false, they are the minimal sets whose failure alone fails the system, and a further failure may mend it.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> sets = relmc.minimal_cut_sets(relmc.k_out_of_n(3, range(5)), max_count=4)
+    >>> len(sets), sets.total, sets.complete
+    (4, 10, False)
     """
 
     def __init__(
@@ -62,6 +90,7 @@ class CutSetList(Result, Sequence[CutSet]):
         return CutSet(tuple(self._names[member] for member in members), probability)
 
     def to_dict(self) -> dict[str, Any]:
+        """Plain data that any JSON parser accepts: infinity is written "inf", and NaN as None."""
         sets = [plain(vars(cut)) for cut in self]
         return {"complete": self.complete, "total": self.total, "coherent": self.coherent, "cut_sets": sets}
 

@@ -14,12 +14,46 @@ from relmc._types import Floats
 class Estimate(Result):
     """A value with an interval that holds the truth with probability `confidence`.
 
-    `exact` says that the value is right to the digits printed, `converged` that the accuracy or the samples asked for
-    were reached and that nothing casts doubt on the interval; `diagnostics` has any "doubt" and "assumptions".
-    `method` is what ran, and passing `seed` as `rng` replays the run.
-    `convergence` holds (samples, value, low, high) after each round. The value is NaN if time ran out before the
-    first sample. `time_unit` is the model's, if it has one, and `unit` that of the value: "h" for a time, "1/h" for a
-    frequency, and None for a probability.
+    Attributes
+    ----------
+    value : float
+        NaN if time ran out before the first sample. `float(estimate)` gives it too.
+    std_error : float
+        The sampling error alone. The interval also allows for skewness, for what was not seen, and for any bias.
+    interval : tuple of float
+        Its low and its high end.
+    half_width : float
+        Half the interval's width.
+    confidence : float
+        As asked for.
+    exact : bool
+        The value is right to the digits printed.
+    converged : bool
+        The accuracy or the samples asked for were reached, and nothing casts doubt on the interval.
+    method : str
+        What ran.
+    samples : int
+        Drawn for the answer; pilots are not counted.
+    seconds : float
+        Since the question was asked.
+    seed : int
+        Passing it as `rng` replays the run.
+    diagnostics : mapping
+        What the method found, with any "doubt" and "assumptions".
+    convergence : tuple
+        (samples, value, low, high) after each round.
+    unit : str or None
+        That of the value, such as "h" for a time and "1/h" for a frequency; None for a probability.
+    time_unit : str or None
+        The model's.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> pumps = relmc.Model(relmc.k_out_of_n(2, "a", "b", "c"), 1e-3)
+    >>> estimate = relmc.failure_probability(pumps, method="union", rng=1)
+    >>> estimate.converged, estimate.exact, estimate.half_width < 0.01 * estimate.value
+    (True, False, True)
     """
 
     value: float
@@ -51,7 +85,32 @@ class Estimate(Result):
 
 @dataclass(frozen=True)
 class Curve(Result, Sequence[Estimate]):
-    """One estimate for each of `times`, in the order asked. The intervals hold one at a time, not all at once."""
+    """A sequence of estimates, one for each time. The intervals hold one at a time, not all at once.
+
+    Attributes
+    ----------
+    times : tuple of float
+        In the order asked.
+    estimates : tuple of Estimate
+        In the same order.
+    quantity : str
+        What they estimate, in words.
+    values, intervals : ndarray
+        Of shapes (times,) and (times, 2).
+    converged : bool
+        Whether all the estimates are.
+    unit, time_unit : str or None
+        That of the values, and that of the times.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> curve = relmc.unreliability(relmc.Model(relmc.series("lamp"), relmc.Uniform(0, 1000)), [500, 250])
+    >>> curve.values.tolist()
+    [0.5, 0.25]
+    >>> print(curve[1])
+    0.25 (exact)
+    """
 
     times: tuple[float, ...]
     estimates: tuple[Estimate, ...]
@@ -96,6 +155,7 @@ class Curve(Result, Sequence[Estimate]):
         return self.estimates[0].time_unit if self.estimates else None
 
     def to_dict(self) -> dict[str, Any]:
+        """Plain data that any JSON parser accepts: infinity is written "inf", and NaN as None."""
         return {name: plain(getattr(self, name)) for name in ("quantity", "times", "estimates", "unit", "time_unit")}
 
 
@@ -103,5 +163,7 @@ def with_units(
     estimates: Iterable[Estimate], time_unit: str | None, kind: Literal["time", "rate"] | None = None
 ) -> list[Estimate]:
     """The estimates, labelled with the model's unit of time. `kind` is that of their values, unless they have none."""
-    unit = None if time_unit is None or kind is None else time_unit if kind == "time" else f"1/{time_unit}"
+    unit = None
+    if time_unit is not None and kind is not None:
+        unit = time_unit if kind == "time" else f"1/{time_unit}"
     return [replace(estimate, unit=unit, time_unit=time_unit) for estimate in estimates]

@@ -11,7 +11,22 @@ from relmc._results.estimate import Estimate
 
 @dataclass(frozen=True)
 class Quantity:
-    """A value and its interval; NaN where it is not defined or could not be had."""
+    """One measure of a component's importance.
+
+    Attributes
+    ----------
+    value : float
+        NaN where it is not defined or could not be had. `float(quantity)` gives it too.
+    interval : tuple of float
+        Its low and its high end.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> model = relmc.Model(relmc.series("valve", relmc.parallel("a", "b")), {"valve": 0.01}, default=0.05)
+    >>> round(float(relmc.importance(model)["valve"].birnbaum), 4)
+    0.9975
+    """
 
     value: float
     interval: tuple[float, float]
@@ -20,17 +35,40 @@ class Quantity:
         return self.value
 
     def to_dict(self) -> dict[str, Any]:
+        """Plain data that any JSON parser accepts: infinity is written "inf", and NaN as None."""
         return {"value": plain(self.value), "interval": plain(self.interval)}
 
 
 @dataclass(frozen=True)
 class ComponentImportance:
-    """With Q the system's failure probability, and Q1 and Q0 that given the component failed or working:
+    """One component's part in the system's failure probability Q, which is Q1 given it failed and Q0 given it works.
 
-    `birnbaum` is Q1 - Q0, `criticality` q (Q1 - Q0) / Q, `raw` Q1 / Q and `rrw` Q / Q0. `fussell_vesely` is
-    (Q - Q0) / Q, as in probabilistic risk assessment, which for independent components equals the criticality;
-    `diagnostic` is q Q1 / Q, the chance that the component has failed if the system has, which some tools call
-    Fussell-Vesely.
+    Attributes
+    ----------
+    name : str
+        The component's.
+    probability : float
+        Its own, q.
+    birnbaum : Quantity
+        Q1 - Q0.
+    criticality : Quantity
+        q (Q1 - Q0) / Q.
+    fussell_vesely : Quantity
+        (Q - Q0) / Q, as in probabilistic risk assessment. For independent components it equals the criticality.
+    diagnostic : Quantity
+        q Q1 / Q, the chance that the component has failed if the system has, which some tools call Fussell-Vesely.
+    raw : Quantity
+        The risk achievement worth, Q1 / Q.
+    rrw : Quantity
+        The risk reduction worth, Q / Q0.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> model = relmc.Model(relmc.series("valve", relmc.parallel("a", "b")), {"valve": 0.01}, default=0.05)
+    >>> valve = relmc.importance(model)["valve"]
+    >>> round(valve.raw.value), round(valve.rrw.value)
+    (80, 5)
     """
 
     name: str
@@ -43,12 +81,33 @@ class ComponentImportance:
     rrw: Quantity
 
     def to_dict(self) -> dict[str, Any]:
+        """Plain data that any JSON parser accepts: infinity is written "inf", and NaN as None."""
         return {name: plain(value) for name, value in vars(self).items()}
 
 
 @dataclass(frozen=True)
 class Importance(Result, Sequence[ComponentImportance]):
-    """The components by falling criticality; index by position or by name. `estimate` is the failure probability."""
+    """A sequence of the components by falling criticality; index it by position or by name.
+
+    Attributes
+    ----------
+    estimate : Estimate
+        The system's failure probability.
+    components : tuple of ComponentImportance
+        One for each component of the system.
+    converged : bool
+        Whether the probability and every criticality reached the accuracy asked for.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> model = relmc.Model(relmc.series("valve", relmc.parallel("a", "b")), {"valve": 0.01}, default=0.05)
+    >>> ranking = relmc.importance(model)
+    >>> [component.name for component in ranking]
+    ['valve', 'a', 'b']
+    >>> print(ranking.estimate)
+    0.012475 (exact)
+    """
 
     estimate: Estimate
     components: tuple[ComponentImportance, ...]
@@ -78,4 +137,5 @@ class Importance(Result, Sequence[ComponentImportance]):
         return self.estimate.converged
 
     def to_dict(self) -> dict[str, Any]:
+        """Plain data that any JSON parser accepts: infinity is written "inf", and NaN as None."""
         return {"estimate": plain(self.estimate), "components": plain(self.components)}

@@ -14,10 +14,31 @@ from relmc._types import Floats, Times, real
 
 @dataclass(frozen=True, eq=False)
 class Polynomial(Result):
-    """A system's reliability at any common reliability of its `size` components.
+    """A system's reliability at any common reliability of its components.
 
-    The share of failed states is exact for up to `exact_orders` failures, which keeps the failure tail precise, and
-    comes from `samples` permutations beyond.
+    Attributes
+    ----------
+    size : int
+        The number of components.
+    exact_orders : int
+        For up to so many failures the share of failed states is exact, which keeps the failure tail precise.
+    samples : int
+        The permutations that the other shares come from.
+    failed_shares, signature : ndarray
+        The share for each number of failures from 0, and the steps between those shares.
+    method : str
+        What ran.
+    exact, converged : bool
+        Whether every share is exact, and whether the accuracy asked for was reached.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> curve = relmc.reliability_polynomial(relmc.series("a", relmc.parallel("b", "c")))
+    >>> curve.failed_shares.round(3).tolist()
+    [0.0, 0.333, 1.0, 1.0]
+    >>> print(curve.failure_probability(0.1))
+    0.109 (exact)
     """
 
     size: int
@@ -54,15 +75,12 @@ class Polynomial(Result):
         return self._template.converged
 
     def _at(self, q: float, p: float) -> Estimate:
-        value, error, below, above = (
-            float(self._known @ binomial_masses(self.size, q, p)[: len(self._known)]),
-            0.0,
-            0.0,
-            0.0,
-        )
+        value = float(self._known @ binomial_masses(self.size, q, p)[: len(self._known)])
+        error = below = above = 0.0
         payoffs = permutation_payoffs(self.size, self.exact_orders, q, p)
         if not self.exact and (top := payoffs[0]):
-            chances, count = np.diff(self._sampled, prepend=0, append=1), self.samples
+            chances = np.diff(self._sampled, prepend=0, append=1)
+            count = self.samples
             mean = float(chances @ (payoffs / top))
             spread = np.sqrt([chances @ (payoffs / top - mean) ** 2 / max(count - 1, 1)])
             quantile = student_quantile(self._template.confidence, max(count - 1, 1))
@@ -70,7 +88,8 @@ class Polynomial(Result):
                 top * min(float(margin(spread, np.array(gap / max(count, 1)), quantile)[0]), gap)
                 for gap in (mean, 1 - mean)
             )
-            value, error = value + top * mean, top * float(spread[0])
+            value += top * mean
+            error = top * float(spread[0])
         interval = max(value - below, 0), min(value + above, 1)
         return replace(self._template, value=min(value, 1), std_error=error, interval=interval, convergence=())
 
@@ -79,7 +98,18 @@ class Polynomial(Result):
     @overload
     def failure_probability(self, q: Times) -> tuple[Estimate, ...]: ...
     def failure_probability(self, q: float | Times) -> Estimate | tuple[Estimate, ...]:
-        """When every component fails with probability q."""
+        """The system's, when all components fail alike.
+
+        Parameters
+        ----------
+        q : float or sequence of float
+            A component's failure probability.
+
+        Returns
+        -------
+        Estimate or tuple of Estimate
+            One for each value given.
+        """
         if np.ndim(q):
             return tuple(self.failure_probability(float(each)) for each in np.asarray(q))
         checked = real(q, "a probability", high=1, error=OptionError)
@@ -90,7 +120,18 @@ class Polynomial(Result):
     @overload
     def reliability(self, p: Times) -> tuple[Estimate, ...]: ...
     def reliability(self, p: float | Times) -> Estimate | tuple[Estimate, ...]:
-        """When every component works with probability p. Close to 1, `failure_probability` keeps more digits."""
+        """The system's, when all components work alike. Close to 1, `failure_probability` keeps more digits.
+
+        Parameters
+        ----------
+        p : float or sequence of float
+            A component's reliability.
+
+        Returns
+        -------
+        Estimate or tuple of Estimate
+            One for each value given.
+        """
         if np.ndim(p):
             return tuple(self.reliability(float(each)) for each in np.asarray(p))
         checked = real(p, "a reliability", high=1, error=OptionError)
@@ -101,6 +142,7 @@ class Polynomial(Result):
         return replace(failure, value=1 - failure.value, interval=(1 - failure.interval[1], 1 - failure.interval[0]))
 
     def to_dict(self) -> dict[str, Any]:
+        """Plain data that any JSON parser accepts: infinity is written "inf", and NaN as None."""
         names = "size", "method", "exact", "exact_orders", "converged", "samples", "signature", "failed_shares"
         run = {name: getattr(self._template, name) for name in ("confidence", "seconds", "seed")}
         return {name: plain(getattr(self, name)) for name in names} | run

@@ -1,18 +1,17 @@
 """What a method is, and the few that every kind of question has."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, TypeVar
+from enum import Enum
+from typing import ClassVar
 
 from relmc._engine.plan import Plan
 from relmc._engine.reading import Reading
-from relmc._engine.run import Run
-from relmc._errors import MethodError, OptionError, suggestion
+from relmc._errors import OptionError, suggestion
 from relmc._quadrature import EXACT_ERROR
 from relmc._types import whole
 
-Problem = TypeVar("Problem")
 QUADRATURE = "quadrature"  # what ran, where the exact solver's answer is not exact
 
 
@@ -78,38 +77,8 @@ def check_choice(method: Method, option: str, choices: Sequence[str]) -> None:
         raise OptionError(f"unknown {option} {value!r} for {method.name}{suggestion(str(value), choices)}")
 
 
-class OneTimeAtOnce(Exception):
-    """The method is tuned to one time, so the times must be asked for one by one."""
+class Declined(Enum):
+    """What a method may answer in place of a plan."""
 
-
-def no_objection(problem: object) -> None:
-    return None
-
-
-@dataclass(frozen=True)
-class Solver(Generic[Problem]):
-    """A registry line: a method, how it plans for one kind of problem, and why it might not apply."""
-
-    method: type[Method]
-    plan: Callable[[Any, Problem, Run], Plan]
-    objection: Callable[[Problem], str | None] = no_objection
-
-
-def applicable(solvers: Sequence[Solver[Problem]], problem: Problem) -> list[str]:
-    return [solver.method.name for solver in solvers if solver.objection(problem) is None]
-
-
-def plan_with(
-    solvers: Sequence[Solver[Problem]], method: Method, problem: Problem, run: Run, others: Sequence[str] = ()
-) -> Plan:
-    solver = next((solver for solver in solvers if isinstance(method, solver.method)), None)
-    objection = (
-        "it does not answer this question for this kind of model" if solver is None else solver.objection(problem)
-    )
-    if solver is None or objection is not None:
-        raise refusal(method, str(objection), list(dict.fromkeys([*applicable(solvers, problem), *others])))
-    return solver.plan(method, problem, run)
-
-
-def refusal(method: Method, objection: str, others: Sequence[str]) -> MethodError:
-    return MethodError(f"{method.name} does not apply: {objection}. These do: {', '.join(others)}", others)
+    TOO_LARGE = "it would take more work or memory than it was allowed"
+    ONE_TIME_AT_ONCE = "it is tuned to one time, so the times must be asked for one by one"

@@ -8,9 +8,10 @@ import numpy as np
 
 from relmc._errors import ModelError
 from relmc._logic.base import Logic
-from relmc._model.model import Model
 from relmc._problems.courses import Ageing, Course, Given, Schedule, Steady, common_period, course_of
+from relmc._problems.problem import Problem
 from relmc._types import Floats, Ints, distinct
+from relmc_c.processes.process import Measure
 
 TRANSIENT = 0.03 ** np.arange(1, 6)  # shares of a mission: panels that shrink toward its start
 RISE = (1e-9, 1e-3, 0.5, 0.999)  # the levels between which a life ends
@@ -30,14 +31,13 @@ class Average:
     failures: bool
 
     @staticmethod
-    def of(model: Model, time: float, *, failures: bool) -> "Average | None":
-        """None if the components depend on each other, or one has no closed form."""
-        if model._dependence:
-            return None
+    def of(whole: Problem, time: float) -> "Average | None":
+        """For independent components. None if one has no closed form."""
+        failures = whole.measure == Measure.FAILURES
         courses: list[Course] = []
         row_of: dict[float | tuple[int], int] = {}
         rows = []
-        for name, behaviour in zip(model.system.components, model._behaviours, strict=True):
+        for name, behaviour in zip(whole.components.names, whole.components.behaviours, strict=True):
             key = behaviour if isinstance(behaviour, float) else (id(behaviour),)
             if key not in row_of:
                 course = course_of(behaviour, name, time)
@@ -46,7 +46,7 @@ class Average:
                 row_of[key] = len(courses)
                 courses.append(course)
             rows.append(row_of[key])
-        problem = Average(model.system._logic, courses, np.array(rows, np.intc), time, failures)
+        problem = Average(whole.logic, courses, np.array(rows, np.intc), time, failures)
         if time < math.inf:
             return problem
         for given in problem.functions:

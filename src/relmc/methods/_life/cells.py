@@ -14,14 +14,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from relmc._diagrams.moments import FAILING, WORKING
-from relmc._engine.plan import Plan
+from relmc._engine.plan import ANY, Plan
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._quadrature import GOLDEN, LONGEST
 from relmc._types import Bools, Floats, distinct
 from relmc.methods._base import QUADRATURE
 from relmc.methods._life.laws import PROBED, Vectorised
-from relmc.methods._life.problem import ANY
 
 PROBES = 32  # of the function in each cell
 WIDE = 5.0  # the logarithm of a cell's end over its start, far from the median life

@@ -7,10 +7,11 @@ import numpy as np
 from relmc._diagrams.extremes import smallest_cut
 from relmc._engine.plan import Plan, Recipe, Source
 from relmc._engine.run import Run
+from relmc._laws.lives import Life
 from relmc._laws.standard import as_rates
+from relmc._work import STRUCTURE_WORK
 from relmc.methods._base import Direct, Method
 from relmc.methods._life.problem import Lifetime, life_plan
-from relmc.methods._static.problem import STRUCTURE_WORK
 from relmc_c.lives.less_information import LessInformation as LessInformationKernel
 
 
@@ -30,9 +31,9 @@ def plan_direct(method: Method, problem: Lifetime, run: Run) -> Plan:
 def needs_exponential(problem: Lifetime) -> str | None:
     if problem.times is None or problem.joint or not problem.logic.monotone:
         return "it gives the unreliability of a coherent system with independent lives"
-    for name, behaviour in problem.model.components.items():
-        rates = None if isinstance(behaviour, float) else as_rates(behaviour)  # type: ignore[arg-type]
-        if not isinstance(behaviour, float) and (rates is None or len(rates.rates) > 1):
+    components = problem.whole.components
+    for name, behaviour in zip(components.names, components.behaviours, strict=True):
+        if isinstance(behaviour, Life) and ((rates := as_rates(behaviour)) is None or len(rates.rates) > 1):
             return f"it needs exponential lives, and {name!r} has {behaviour}"
     return None
 

@@ -1,4 +1,4 @@
-"""The mean life from one decision diagram, and the choice between that and sampling."""
+"""The mean life from one decision diagram."""
 
 import math
 from collections import Counter
@@ -14,17 +14,13 @@ from relmc._errors import MethodError
 from relmc._laws.lives import chances_by, continuation_of
 from relmc._quadrature import POINTS, area_under
 from relmc._types import Floats
-from relmc.methods._base import Auto, Exact, Simulation, integrated
+from relmc.methods._base import Exact, integrated
 from relmc.methods._life import cells
-from relmc.methods._life.direct import plan_direct
 from relmc.methods._life.problem import Lifetime
-from relmc.methods._static.auto import EXACT_WORK
-from relmc.methods._static.dominant import PILOT_WORK
 from relmc.methods._static.exact import too_large
 
 EVALUATIONS = 1000  # about what a quadrature takes, besides a panel for each knot
 LAW_WORK = 30  # of one distribution at one time among many
-MAX_WORK = 30 * EXACT_WORK  # on a diagram, however slow sampling is: that at least gives an interval
 
 
 def _life_law(problem: Lifetime, solved: Solved, run: Run) -> Callable[[Floats], Floats]:
@@ -60,7 +56,7 @@ def needs_plain_mean(problem: Lifetime) -> str | None:
     return "it gives a mean, and not a curve" if problem.times is not None else None
 
 
-def _try_exact(problem: Lifetime, run: Run, work: float, max_nodes: int = Exact.max_nodes) -> Plan | None:
+def try_exact(problem: Lifetime, run: Run, work: float, max_nodes: int = Exact.max_nodes) -> Plan | None:
     if settled := problem.settled(Exact.name):
         return settled
     solved = Solved.of(problem.logic, lambda: run.budget(work), max_nodes)
@@ -74,27 +70,9 @@ def _try_exact(problem: Lifetime, run: Run, work: float, max_nodes: int = Exact.
 
 
 def plan_exact(method: Exact, problem: Lifetime, run: Run) -> Plan:
-    plan = _try_exact(problem, run, math.inf, method.max_nodes)
-    if plan is None and problem.of and _try_exact(replace(problem, of=None), run, math.inf, method.max_nodes):
+    plan = try_exact(problem, run, math.inf, method.max_nodes)
+    if plan is None and problem.of and try_exact(replace(problem, of=None), run, math.inf, method.max_nodes):
         raise MethodError("exact does not apply: the function of the life rises and falls too often; use auto")
     if plan is None:
         raise too_large(method, run)
-    return plan
-
-
-def plan_auto(method: Auto | Simulation, problem: Lifetime, run: Run) -> Plan:
-    solvable = isinstance(method, Auto) and needs_plain_mean(problem) is None
-    if problem.of and run.settings.samples:
-        solvable = False
-    plan = _try_exact(problem, run, EXACT_WORK) if solvable else None
-    if plan is None:
-        direct = plan_direct(method, problem, run)
-        forecast = run.rehearse(direct, PILOT_WORK).forecast() if solvable else 0
-        plan = (_try_exact(problem, run, min(forecast / 4, MAX_WORK)) if forecast > 8 * EXACT_WORK else None) or direct
-    reason = (
-        "it is small enough to solve exactly"
-        if not plan.sources
-        else "sampling lives on the structure needs no cut sets"
-    )
-    plan.diagnostics.setdefault("reason", reason)
     return plan

@@ -12,16 +12,11 @@ from relmc._errors import ModelError, OptionError
 from relmc._laws.lives import Life
 from relmc._laws.scipy_lives import SciPyLife, sample_of
 from relmc._laws.standard import Exponential, Fixed, Gamma, Lognormal, Uniform, Weibull
-from relmc._model.model import Model
+from relmc._problems.components import Components
 from relmc._types import Floats
 from relmc_c.draws.laws import Law, Laws
 
 PROBED = "the function of the life does nothing new within a thousandth of any time at which it was probed"
-
-
-def as_law(behaviour: object) -> Life:
-    """A life; the probabilities 0 and 1 stand for never failing and for being failed from the start."""
-    return behaviour if isinstance(behaviour, Life) else Fixed(0) if behaviour else Exponential(0)
 
 
 @dataclass(frozen=True)
@@ -77,10 +72,10 @@ def laws_recipe(lives: Sequence[Life]) -> tuple[Recipe, bool]:
     return Recipe(Laws, rows[:, 0].astype(np.intc), rows[:, 1:].copy(), samplers), bool(samplers)
 
 
-def joint_recipe(model: Model) -> Recipe:
-    names, sampler = model.system.components, model._joint.sampler if model._joint else model._copula
-    assert sampler is not None
-    joint = _Joint(sampler, names, [as_law(behaviour) for behaviour in model._behaviours])
+def joint_recipe(components: Components) -> Recipe:
+    assert components.joint is not None
+    names = components.names
+    joint = _Joint(components.joint, names, components.lives)
     return Recipe(Laws, np.zeros(len(names), np.intc), np.zeros((len(names), 2)), [], joint)
 
 

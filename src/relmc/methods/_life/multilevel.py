@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from relmc._diagrams.family import SetList
-from relmc._engine.plan import LANES, Plan, Recipe, Source, Tally
+from relmc._engine.plan import ANY, LANES, POSITIVE, Plan, Recipe, Source, Tally
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._logic.base import Logic
 from relmc._types import Floats
 from relmc.methods._base import Method, check_count
 from relmc.methods._life.laws import Vectorised
-from relmc.methods._life.problem import ANY, POSITIVE, Lifetime, life_source, mean_of
+from relmc.methods._life.problem import Lifetime, life_source, mean_of
 from relmc.methods._static.union import MAX_CUT_SETS, listed_cuts
 from relmc_c.lives import multilevel as kernels
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from relmc._engine.plan import Plan, Recipe, Source
+from relmc._engine.plan import ANY, POSITIVE, PROBABILITY, Plan, Recipe, Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._laws.lives import Life, knots_of
@@ -15,15 +15,13 @@ from relmc._laws.scipy_lives import SciPyLife
 from relmc._laws.standard import PiecewiseRate
 from relmc._logic.base import Logic
 from relmc._logic.rewriting import reduced
-from relmc._model.model import Model
+from relmc._problems.problem import Problem
 from relmc._types import Bools, Floats
 from relmc.methods._life import unseen
-from relmc.methods._life.laws import PROBED, Vectorised, as_law, joint_recipe, laws_recipe
+from relmc.methods._life.laws import PROBED, Vectorised, joint_recipe, laws_recipe
 from relmc_c.lives.lifetime import DirectLives
 from relmc_c.runtime.budget import Budget
 
-POSITIVE = (0.0, math.inf)
-ANY = (-math.inf, math.inf)
 MAX_ORDER_CELLS = 5_000_000  # states times components, in the search for an order of failures that spares the system
 PILOT_HISTORY_WORK = 3e7  # a history that takes longer ends a pilot
 SHORTEST_SHARE = 1e-6  # of the mean life
@@ -34,22 +32,32 @@ NO_SAFE_ORDER = "no order of failures too rare to be drawn leaves the system wor
 class Lifetime:
     """With `times`, sorted and distinct, the unreliability at each; otherwise the mean of the life or `of` it."""
 
-    model: Model
+    whole: Problem
     times: Floats | None = None
     of: Vectorised | None = None
 
     @property
     def joint(self) -> bool:
-        return bool(self.model._joint or self.model._copula)
+        return self.whole.traits.joint
+
+    @property
+    def is_static(self) -> bool:
+        """Whether having failed by a time is the same as being failed at it, with independent components."""
+        return not self.joint and self.logic.monotone
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        if self.times is not None:
+            return PROBABILITY
+        return ANY if self.of else POSITIVE
 
     @cached_property
     def _folded(self) -> tuple[Logic, list[Life]]:
-        logic, lives = self.model.system._logic, [as_law(behaviour) for behaviour in self.model._behaviours]
+        components = self.whole.components
         if self.joint:
-            return logic, lives
-        failed, never = (np.array([life == as_law(q) for life in lives], bool) for q in (1, 0))
-        reduction = reduced(logic, failed, never, collapse=False)
-        return reduction.logic, [lives[j] for j in reduction.outputs]
+            return self.whole.logic, components.lives
+        reduction = reduced(self.whole.logic, *components.certain, collapse=False)
+        return reduction.logic, [components.lives[j] for j in reduction.outputs]
 
     @property
     def logic(self) -> Logic:
@@ -62,7 +70,7 @@ class Lifetime:
     @cached_property
     def laws(self) -> tuple[Recipe, bool]:
         """How the kernels draw the lives, and whether that calls Python."""
-        return (joint_recipe(self.model), True) if self.joint else laws_recipe(self.lives)
+        return (joint_recipe(self.whole.components), True) if self.joint else laws_recipe(self.lives)
 
     @cached_property
     def immortal(self) -> Bools:
@@ -114,7 +122,7 @@ class Lifetime:
         if self.times is not None:
             return plan
         plan.doubt = self.heavy_tail()
-        if self.model._joint:
+        if self.joint and not self.lives:
             plan.assume("the sampler of lives has no outcome too rare to be drawn that would move the mean")
             return (
                 guarded(plan, self.of, run, *around_the_mean(replace(self, of=None).source(), run)) if self.of else plan

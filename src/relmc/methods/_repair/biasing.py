@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,10 +13,12 @@ from relmc._engine.plan import Plan, Recipe, Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._logic.base import Logic
+from relmc._processes.enablers import LEAST_CHANCE, seldom_down, typical_load, with_enablers
+from relmc._processes.scales import WARM_UP
 from relmc._types import Bools, Floats
-from relmc.methods._base import Method, OneTimeAtOnce
+from relmc._work import DEPARTURE_WORK
+from relmc.methods._base import Declined, Method
 from relmc.methods._life.unseen import at_least
-from relmc.methods._repair.enablers import LEAST_CHANCE, seldom_down, typical_load, with_enablers
 from relmc.methods._repair.histories import (
     cycle_source,
     forecast,
@@ -26,13 +28,22 @@ from relmc.methods._repair.histories import (
 )
 from relmc.methods._repair.long_repairs import unseen_share
 from relmc.methods._repair.problem import Dynamic
-from relmc.methods._repair.scales import WARM_UP
 from relmc.methods._static.problem import Static
 from relmc.methods._static.search import FIRST_WORK, CutSearch
 from relmc_c.histories.biasing import Biasing, Span
-from relmc_c.histories.histories import Measure
+from relmc_c.processes.nearness import Nearness
+from relmc_c.processes.process import Measure
 
-LEARNING_WORK = 3e7
+LEARNING_WORK = 3e7  # of the pilot that learns how many children each depth should get ...
+LEARNING_HISTORIES = 20  # ... and as much as this many plain histories take,
+LONGEST_LEARNING = 10 * LEARNING_WORK  # up to this
+STARTS = 16  # fresh starts that one plain history is read from
+WORTH_OF_STARTS = 6  # independent histories that those are about as good as
+FEW_DEPARTURES = 0.1  # in a mission: with fewer, the plant is all but surely working at its end
+CHILD_WORK = 400  # of a plain history, that earns each depth one more child ...
+MOST_CHILDREN = 1000  # ... up to this many
+FEWEST_DRAWS = 64  # for a variance
+FEWEST_ROOTS = 1024  # for the weights to have shown their spread
 SMALL_FAMILY = 3000  # nodes, each visited at every step
 SMALL_VOTE = 200  # nodes in the family of a vote that is steered by its cut sets, unless its rates are
 ALIKE = 2  # within this factor
@@ -65,13 +76,13 @@ class _Guide:
     """What steers the sampler: the likely cut sets, and how likely and how long each component is down."""
 
     def __init__(self, problem: Dynamic, run: Run) -> None:
-        tables, size = problem.tables, problem.logic.size
+        process, size = problem.process, problem.logic.size
         self.problem, self.run = problem, run
-        rates = tables.rates[tables.epochs[:-1] < problem.horizon].mean(axis=0)
-        self.repairs = np.clip(tables.mean_times(1, rates[1]), 1e-300, problem.horizon)
+        rates = process.rates[process.epochs[:-1] < problem.horizon].mean(axis=0)
+        self.repairs = np.clip(process.mean_times(1, rates[1]), 1e-300, problem.horizon)
         live = rates[0] > 0
         self.rates = rates[0].copy()
-        for members, factors in tables.load_groups():
+        for members, factors in process.load_groups:
             self.rates[members] *= typical_load(factors)
         self.chances = np.clip(self.rates * np.where(live, self.repairs, 0), LEAST_CHANCE, 0.5)
         self.stays = np.where(live, np.minimum(self.repairs / self.repairs[live].min(), 1e30), 1)
@@ -87,8 +98,8 @@ class _Guide:
         # What the kernel steers by: a family, the chances of its inputs, and the twins among them.
         self.steering = self.family
         self.inputs = self.chances, np.empty(0, np.intc)
-        self.seldom = seldom_down(tables, rates[0], self.repairs)
-        if self.family.root > 1 and (enabled := with_enablers(tables, self.family, rates[0], self.repairs)):
+        self.seldom = seldom_down(process, rates[0], self.repairs)
+        if self.family.root > 1 and (enabled := with_enablers(process, self.family, rates[0], self.repairs)):
             steering = self._cuts(enabled.logic, enabled.chances)
             if steering and steering.root > 1:
                 self.steering = steering
@@ -103,7 +114,7 @@ class _Guide:
 
     def _cuts(self, logic: Logic, chances: Floats) -> CutFamily | None:
         likely = chances.copy()
-        likely[self.problem.tables.dead] = 0.5
+        likely[self.problem.process.dead] = 0.5
         static = Static(logic, likely, 1 - likely)
         whole = all_cuts(static.logic, self.run.budget(FIRST_WORK))
         if whole and len(whole.rows) <= SMALL_FAMILY:
@@ -120,30 +131,45 @@ class _Guide:
             return float(kernel.sums(chances)[root] if root > 1 else at_least(self.order, chances.sum()))
 
         chances = self.chances.copy()
-        chances[self.problem.tables.dead] = 1
+        chances[self.problem.process.dead] = 1
         return unseen_share(self.problem, chances, self.rates, failing, self.run)
 
     def source(self, measure: Measure, span: Span, horizon: float, *, steered: bool = True) -> Source:
-        plant = self.problem.plant(by_clocks=False)
         # Whether the plant is all working at one moment is noisy, so that measure averages over several starts. Their
         # times grow with the idle spells, and must leave the digits of a short mission.
         departures = self.problem.first_rate * horizon if span != Span.CYCLE else 0
-        starts = 16 if measure == Measure.DOWN and span == Span.EXCURSION and departures > 0.1 else 1
-        family = Recipe(self.steering.kernel) if steered else None
-        levels = family, *self.inputs, self.seldom, self.stays, self.per_failure, self.order
-        guide = plant, *levels, measure, span, horizon, starts
-        plain = 100 * departures
-        budget = self.run.budget(LEARNING_WORK + min(20 * plain, 10 * LEARNING_WORK))
-        targets, root, history = Recipe(Biasing, *guide)().learn(self.run.key, self.run.stream(), budget)
-        repeats = max(1, round((6 if starts > 1 else 1) * history / max(root, 1)))
+        several_starts = measure == Measure.DOWN and span == Span.EXCURSION and departures > FEW_DEPARTURES
+        nearness = Recipe(Nearness, Recipe(self.steering.kernel), *self.inputs, self.stays, self.per_failure)
+        sampler = partial(
+            Recipe,
+            Biasing,
+            self.problem.kernel(by_clocks=False),
+            nearness if steered else None,
+            seldom=self.seldom,
+            order=self.order,
+            measure=measure,
+            span=span,
+            horizon=horizon,
+            starts=STARTS if several_starts else 1,
+        )
+        plain = DEPARTURE_WORK * departures
+        budget = self.run.budget(LEARNING_WORK + min(LEARNING_HISTORIES * plain, LONGEST_LEARNING))
+        targets, root, history = sampler()().learn(self.run.key, self.run.stream(), budget)
+        repeats = max(1, round((WORTH_OF_STARTS if several_starts else 1) * history / max(root, 1)))
         if span == Span.WHOLE:
             # A long history is worth several children at each depth.
-            targets /= max(1, min(plain / 400, 1000))
-        recipe = Recipe(Biasing, *guide, targets, repeats)
-        granule = 256 if self.problem.laws[1] else 1
-        cost = max(history + repeats * root, 100)
-        source = Source(recipe, cost, None, None, samples_per_draw=repeats, granule=granule, weighted=True)
-        return replace(source, min_draws=max(64, 1024 // repeats), unseen_share=self.unseen_share)
+            targets /= max(1, min(plain / CHILD_WORK, MOST_CHILDREN))
+        return Source(
+            sampler(targets=targets, repeats=repeats),
+            cost=max(history + repeats * root, DEPARTURE_WORK),
+            floor=None,
+            ceiling=None,
+            samples_per_draw=repeats,
+            granule=self.problem.granule,
+            min_draws=max(FEWEST_DRAWS, FEWEST_ROOTS // repeats),
+            weighted=True,
+            unseen_share=self.unseen_share,
+        )
 
 
 def _exponential_limit(plan: Plan, time: float, start_up: float) -> Plan:
@@ -174,12 +200,12 @@ def _from_the_steady_state(plan: Plan, share: float) -> Plan:
     return replace(plan, combine=combine).assume(f"the plant is steady after the first {share:.2g} of the mission")
 
 
-def plan_biasing(method: Method, problem: Dynamic, run: Run) -> Plan:
+def plan_biasing(method: Method, problem: Dynamic, run: Run) -> Plan | Declined:
     name, measure, time = FailureBiasing.name, problem.measure, problem.horizon
     if settled := problem.settled(name):
         return settled
     if problem.time_count > 1:
-        raise OneTimeAtOnce
+        return Declined.ONE_TIME_AT_ONCE
     guide, cycles = _Guide(problem, run), short_cycles(problem, run)
 
     def long_run() -> Plan:

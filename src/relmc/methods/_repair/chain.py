@@ -2,9 +2,7 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 import numpy as np
 
@@ -14,40 +12,13 @@ from relmc._errors import LimitError, MethodError
 from relmc._types import Floats, Ints
 from relmc.methods._base import Exact
 from relmc.methods._repair.problem import Dynamic
-from relmc.methods._repair.tables import Tables
-from relmc_c.chains import chain as kernels
-from relmc_c.histories.histories import Measure
+from relmc_c.chains import solve as kernels
+from relmc_c.chains.states import Explorer
+from relmc_c.processes.process import Measure
 from relmc_c.runtime.budget import Budget
 
-# The components that are down, and those of them that wait for a crew, the next to be served first.
-State = tuple[frozenset[int], tuple[int, ...]]
-FAILED: State = frozenset([-1]), ()
-TRANSITION_WORK = 2500
 PACE_STEP = 1.05  # paces are rounded up to its powers, so that epochs of one length share their Poisson weights
 KEPT_WEIGHTS = 64
-
-
-def _transitions(tables: Tables, state: State) -> Iterator[tuple[State, int, int, float]]:
-    """Each next state, with the phase and the component whose rate leads there and the factor on that rate."""
-    down, waiting = state
-    speeds = [1.0] * len(tables.rank)
-    for group, (start, end) in enumerate(pairwise(tables.group_start.tolist())):
-        working = [member for member in tables.group_members[start:end].tolist() if member not in down]
-        for place, member in enumerate(working):
-            if group >= len(tables.running):
-                speeds[member] *= tables.factors[end - len(working)]
-            elif place >= tables.running[group]:
-                speeds[member] *= tables.dormancy[group]
-    serviced = [i for i in down if tables.repaired[i] and i not in waiting]
-    for i in serviced:
-        yield (down - {i}, waiting[1:]), 1, i, 1.0
-    for i, speed in enumerate(speeds):
-        if speed and i not in down:
-            queue = waiting
-            if tables.repaired[i] and len(serviced) == tables.crews:
-                place = bisect_right(waiting, tables.rank[i], key=tables.rank.__getitem__)
-                queue = (*waiting[:place], i, *waiting[place:])
-            yield (down | {i}, queue), 0, i, speed
 
 
 @dataclass(frozen=True)
@@ -64,17 +35,17 @@ class Chain:
     @staticmethod
     def by_count(problem: Dynamic, max_states: int) -> "Chain | None":
         """For a vote among identical components, a state need only say how many are down."""
-        tables, size, votes = problem.tables, problem.logic.size, problem.votes
-        if not votes or np.ptp(tables.rates, axis=2).any() or len(tables.dead) or len(tables.group_members):
+        process, size, votes = problem.process, problem.logic.size, problem.votes
+        if not (votes and process.is_symmetric):
             return None
         last = votes if problem.measure == Measure.FIRST else size
-        if last >= max_states or not tables.rates[:, 0].any():
+        if last >= max_states or not process.rates[:, 0].any():
             return None
         rising = np.arange(last, dtype=np.intc)
-        falling = 1 + rising[: (last - (problem.measure == Measure.FIRST)) * int(tables.repaired[0])]
+        falling = 1 + rising[: (last - (problem.measure == Measure.FIRST)) * int(process.repaired[0])]
         failing, mending = (
-            tables.rates[:, 0, :1] * (size - rising),
-            tables.rates[:, 1, :1] * np.minimum(falling, tables.crews),
+            process.rates[:, 0, :1] * (size - rising),
+            process.rates[:, 1, :1] * np.minimum(falling, process.crews),
         )
         sources, targets = np.append(rising, falling), np.append(rising + 1, falling - 1)
         return Chain(
@@ -83,37 +54,20 @@ class Chain:
 
     @staticmethod
     def explore(problem: Dynamic, max_states: int, budget: Budget) -> "Chain | None":
-        tables, structure, absorbing = problem.tables, problem.logic.structure(), problem.measure == Measure.FIRST
-        possible = (tables.rates.max(axis=0) > 0).tolist()
-        frontier: list[State] = [(frozenset(tables.dead.tolist()), ())]
-        number, failed, moves, depth = {frontier[0]: 0}, [problem.starts_failed], [], 0
-        while frontier:
-            steps, fresh = [], dict[State, None]()
-            for state in frontier:
-                for following, phase, i, speed in _transitions(tables, state):
-                    if possible[phase][i]:
-                        steps.append((number[state], following, phase, i, speed))
-                        if following not in number:
-                            fresh[following] = None
-                if budget.spend(TRANSITION_WORK * structure.size) or len(number) + len(fresh) > max_states * (
-                    1 + 7 * absorbing
-                ):
-                    return None
-            states = np.zeros((len(fresh), structure.size), np.bool_)
-            for row, (down, _) in zip(states, fresh, strict=True):
-                row[list(down)] = True
-            frontier, depth = [], depth + 1
-            for state, is_down in zip(fresh, structure.fails(states).tolist(), strict=True):
-                if (known := FAILED if is_down and absorbing else state) not in number:
-                    number[known] = len(failed)
-                    failed.append(is_down)
-                    frontier += [state] * (known is state)
-            if len(failed) > max_states:
-                return None
-            moves += [(source, number.get(to, number.get(FAILED)), *rest) for source, to, *rest in steps]
-        columns = np.array(moves, float).reshape(-1, 5).T
-        sources, targets, phases, components = columns[:4].astype(np.intc, order="C")
-        return Chain(np.array(failed, float), sources, targets, tables.rates[:, phases, components] * columns[4], depth)
+        rates = problem.process.rates
+        absorbing = problem.measure == Measure.FIRST
+        possible = (rates.max(axis=0) > 0).view(np.uint8)
+        found = Explorer(problem.kernel(by_clocks=False)(), possible, absorbing).explore(max_states, budget)
+        if found is None:
+            return None
+        states, moves = found
+        return Chain(
+            failed=states["failed"].astype(float),
+            sources=moves["source"].copy(),
+            targets=moves["target"].copy(),
+            rates=rates[:, moves["phase"], moves["component"]] * moves["speed"],
+            depth=int(states["depth"].max()) + 1,
+        )
 
     def failure_rates(self, epoch: int) -> Floats:
         """The rate at which each state turns from working to failed."""
@@ -199,7 +153,7 @@ def _in_the_long_run(problem: Dynamic, chain: Chain, budget: Budget) -> float | 
 
 def _over_time(problem: Dynamic, chain: Chain, budget: Budget) -> Floats | None:
     assert problem.times is not None
-    epochs, measure = problem.tables.epochs, problem.measure
+    epochs, measure = problem.process.epochs, problem.measure
     now, state, total = 0.0, 1.0 * (np.arange(len(chain.failed)) == 0), 0.0
     values = {0.0: float(chain.failed[0])}
     starts = epochs.tolist()
@@ -217,7 +171,7 @@ def _over_time(problem: Dynamic, chain: Chain, budget: Budget) -> Floats | None:
 def needs_chain(problem: Dynamic) -> str | None:
     if problem.of:
         return "it gives the mean life, and not that of a function of it"
-    if problem.times is None and problem.measure == Measure.FIRST and not problem.tables.constant_rates:
+    if problem.times is None and problem.measure == Measure.FIRST and not problem.process.constant_rates:
         return "it needs constant rates for the mean life"
     return problem.general_law()
 

@@ -11,30 +11,21 @@ from relmc._engine.plan import Plan, Recipe, Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._errors import OptionError
-from relmc._model.behaviours import Repairable
+from relmc._processes.scales import history_cost, longest_trouble, recovery_time
 from relmc._types import real
-from relmc.methods._base import Method, OneTimeAtOnce
+from relmc._work import CYCLE_COMPONENT_WORK, CYCLE_WORK, EVENT_WORK, STRUCTURE_WORK
+from relmc.methods._base import Declined, Method
 from relmc.methods._life import unseen
-from relmc.methods._life.laws import as_law
 from relmc.methods._life.problem import PILOT_HISTORY_WORK, around_the_mean, guarded, life_plan, life_source
 from relmc.methods._repair.long_repairs import unseen_time
 from relmc.methods._repair.long_run import plan_long_run
 from relmc.methods._repair.problem import Dynamic
-from relmc.methods._repair.scales import (
-    EVENT_WORK,
-    failure_pace,
-    failures_in,
-    history_cost,
-    longest_trouble,
-    recovery_time,
-)
-from relmc.methods._static.problem import STRUCTURE_WORK
-from relmc_c.histories import histories as kernels
-from relmc_c.histories.histories import Measure
+from relmc_c.histories import plain as kernels
+from relmc_c.processes.process import Measure
 
-PILOT_WORK = 1e7
+FORECAST_WORK = 1e7
 ENDLESS = 1e9  # stands for the work of a history that a pilot could not finish
-CYCLE_WORK = 2e5  # cycles longer than this are too few to rest a steady state on
+LONGEST_CYCLE = 2e5  # cycles longer than this are too few to rest a steady state on
 UNSEEN_CYCLE = 4  # recovery times that a cycle not yet seen may last: it has more failures than the usual ones
 
 
@@ -92,10 +83,10 @@ def needs_flights(problem: Dynamic) -> str | None:
 
 
 def needs_steady_state(problem: Dynamic) -> str | None:
-    tables = problem.tables
-    lasting = np.isinf(tables.mean_times(1, tables.rates[-1, 1])) & tables.rates[:, 0].any(axis=0)
+    process = problem.process
+    lasting = np.isinf(process.mean_times(1, process.rates[-1, 1])) & process.rates[:, 0].any(axis=0)
     if problem.steady and lasting.any():
-        name = problem.model.system.components[int(lasting.argmax())]
+        name = problem.names[int(lasting.argmax())]
         return f"it needs every component repaired for a steady state, and {name!r} is not; give it probability 1"
     return None
 
@@ -106,7 +97,7 @@ def forecast(plan: Plan, run: Run) -> float:
         return 0.0
     if any(source.cost >= ENDLESS for source in plan.sources):
         return math.inf
-    standing = run.rehearse(plan, PILOT_WORK, block_work=10 * PILOT_WORK)
+    standing = run.rehearse(plan, FORECAST_WORK, block_work=10 * FORECAST_WORK)
     finished = all(tally.draws >= 8 for tally in standing.tallies)
     telling = standing.excess <= 1 or (standing.reading.half_width < standing.reading.value).all()
     return standing.forecast() if finished and telling else math.inf
@@ -114,22 +105,22 @@ def forecast(plan: Plan, run: Run) -> float:
 
 def cycle_source(problem: Dynamic, run: Run) -> Source:
     measure = Measure.DOWN if problem.measure == Measure.DOWN_TIME else problem.measure
-    recipe = Recipe(kernels.Cycles, problem.plant(by_clocks=False), measure)
-    slowest = UNSEEN_CYCLE * recovery_time(problem.tables)
+    recipe = Recipe(kernels.Cycles, problem.kernel(by_clocks=False), measure)
+    slowest = UNSEEN_CYCLE * recovery_time(problem.process)
     if measure == Measure.DOWN:
         reward, reward_rate = slowest, 1.0
     elif measure == Measure.FAILURES:
-        reward, reward_rate = failures_in(problem, slowest), failure_pace(problem)
+        reward, reward_rate = problem.failures_in(slowest), problem.failure_pace
     else:
         reward, reward_rate = 1.0, 0.0
     return Source(
         recipe,
-        300 + 4 * problem.logic.size,
+        CYCLE_WORK + CYCLE_COMPONENT_WORK * problem.logic.size,
         floor=None,
         ceiling=np.array([slowest, reward]),
         width=2,
-        granule=256 if problem.laws[1] else 1,
-        blind_spot=unseen_time(problem.tables, 1 + problem.first_rate * slowest, np.array([1, reward_rate]), run),
+        granule=problem.granule,
+        blind_spot=unseen_time(problem.process, 1 + problem.first_rate * slowest, np.array([1, reward_rate]), run),
     )
 
 
@@ -139,11 +130,11 @@ def short_cycles(problem: Dynamic, run: Run) -> tuple[Source, float] | None:
         return None
     source = cycle_source(problem, run)
     pilot = run.pilot(source, 2e6, min_draws=64, block_work=PILOT_HISTORY_WORK)
-    if pilot.draws < 64 or pilot.cost > CYCLE_WORK:
+    if pilot.draws < 64 or pilot.cost > LONGEST_CYCLE:
         return None
     mean, deviation = float(pilot.mean[0]), float(pilot.deviation[0])
     return replace(source, cost=pilot.cost), max(
-        mean + deviation**2 / mean if mean else 0, recovery_time(problem.tables)
+        mean + deviation**2 / mean if mean else 0, recovery_time(problem.process)
     )
 
 
@@ -159,11 +150,11 @@ def over_cycles(method: str, problem: Dynamic, lengths: Source, rewards: Source,
 
 def guarded_mean(plan: Plan, problem: Dynamic, run: Run) -> Plan:
     """A plan that samples the mean life, with room for the lives that its samples miss."""
-    tables, logic = problem.tables, problem.logic
-    lives = [b.life if isinstance(b, Repairable) else as_law(b) for b in problem.model._behaviours]
+    process, logic = problem.process, problem.logic
+    lives = problem.whole.components.lives
     # A component's own long life keeps a cut set from failing, and a history draws many lives.
     draws = min(plan.sources[0].cost, ENDLESS) / EVENT_WORK
-    slowest, fastest = float(tables.load_range()[0].min()), float(tables.load_range()[1].max())
+    slowest, fastest = float(process.load_range()[0].min()), float(process.load_range()[1].max())
     alive = np.minimum(max(draws, 1) * unseen.outliving(logic, lives, run, independent=True, speed=slowest), 1)
     if not problem.regenerates:
         plan.assume(
@@ -171,7 +162,7 @@ def guarded_mean(plan: Plan, problem: Dynamic, run: Run) -> Plan:
         )
     if not problem.of:
         return guarded(plan, None, run, alive, None)
-    plain = life_source(Recipe(kernels.FirstFailure, problem.plant(by_clocks=True), None, None), math.inf, None, None)
+    plain = life_source(Recipe(kernels.FirstFailure, problem.kernel(by_clocks=True), None, None), math.inf, None, None)
     failed = unseen.failing_by(logic, lives, run, independent=True, speed=fastest)
     return guarded(plan, problem.of, run, np.maximum(alive, around_the_mean(plain, run)[0]), failed)
 
@@ -180,10 +171,10 @@ def plain_plan(name: str, problem: Dynamic, run: Run, *, by_clocks: bool, free_f
     if settled := problem.settled(name):
         return settled
     times, free_flight = problem.times, free_flight and problem.measure == Measure.DOWN
-    plant = problem.plant(by_clocks=by_clocks, horizon=problem.horizon)
-    cost, granule = history_cost(problem.tables, problem.horizon), 256 if problem.laws[1] else 1
+    kernel = problem.kernel(by_clocks=by_clocks, horizon=problem.horizon)
+    cost, granule = history_cost(problem.process, problem.horizon), problem.granule
     if problem.measure == Measure.FIRST:
-        source = life_source(Recipe(kernels.FirstFailure, plant, times, problem.of), cost, times, problem.of, granule)
+        source = life_source(Recipe(kernels.FirstFailure, kernel, times, problem.of), cost, times, problem.of, granule)
         if times is None:
             # The length of a history is not known beforehand, and decides how many make a block.
             pilot = run.pilot(replace(source, cost=math.inf, granule=1), 0, min_draws=8, block_work=PILOT_HISTORY_WORK)
@@ -194,14 +185,14 @@ def plain_plan(name: str, problem: Dynamic, run: Run, *, by_clocks: bool, free_f
         return life_plan(name, source, times, problem.of)
     if times is None:
         found = short_cycles(problem, run)
-        return over_cycles(name, problem, found[0], found[0], 1) if found else plan_long_run(name, problem, plant, run)
-    recipe = Recipe(kernels.Mission, plant, problem.measure, times, free_flight)
+        return over_cycles(name, problem, found[0], found[0], 1) if found else plan_long_run(name, problem, kernel, run)
+    recipe = Recipe(kernels.Mission, kernel, problem.measure, times, free_flight=free_flight)
     if problem.measure == Measure.DOWN:
         return Plan(name, [Source(recipe, cost, width=len(times), granule=granule)])
     ceiling = times
     if problem.measure == Measure.FAILURES:
-        trouble = longest_trouble(problem.tables)
-        ceiling = np.array([failures_in(problem, min(time, trouble)) for time in times.tolist()])
+        trouble = longest_trouble(problem.process)
+        ceiling = np.array([problem.failures_in(min(time, trouble)) for time in times.tolist()])
     source = Source(recipe, cost, ceiling=ceiling, width=len(times), granule=granule)
     return Plan(name, [source], lambda parts: parts[0] * (1 / times), limits=problem.limits)
 
@@ -216,26 +207,26 @@ def plan_plain(method: Method, problem: Dynamic, run: Run) -> Plan:
 
 def _heaviest(problem: Dynamic, failures: int) -> float:
     """No history weighs more after so many failures: each had to come in time, at no more than the greatest rates."""
-    tables = problem.tables
-    if (tables.epochs[1:] <= problem.horizon).any():
+    process = problem.process
+    if (process.epochs[1:] <= problem.horizon).any():
         return 1.0  # nothing is forced before the last change of rates
-    failing = float(tables.rates[0, 0] @ tables.load_range()[1])
-    mending = np.append(0, np.cumsum(np.sort(tables.rates[0, 1])[::-1][: tables.crews]))
-    steps = np.arange(max(failures - len(tables.dead), 0))
-    return float(np.prod(-np.expm1(-(failing + mending[np.minimum(steps, tables.crews)]) * problem.horizon)))
+    failing = float(process.rates[0, 0] @ process.load_range()[1])
+    mending = np.append(0, np.cumsum(np.sort(process.rates[0, 1])[::-1][: process.crews]))
+    steps = np.arange(max(failures - len(process.dead), 0))
+    return float(np.prod(-np.expm1(-(failing + mending[np.minimum(steps, process.crews)]) * problem.horizon)))
 
 
-def plan_weighted(method: Weighted, problem: Dynamic, run: Run) -> Plan:
+def plan_weighted(method: Weighted, problem: Dynamic, run: Run) -> Plan | Declined:
     if settled := problem.settled(method.name):
         return settled
     if problem.time_count > 1:
-        raise OneTimeAtOnce
-    time, rates = problem.horizon, problem.tables.rates.max(axis=0)
+        return Declined.ONE_TIME_AT_ONCE
+    time, rates = problem.horizon, problem.process.rates.max(axis=0)
     # The j-th transition is forced into what is left of the mission, with j - 1 repairs under way.
     steps = np.arange(smallest_cut(problem.logic, run.budget(STRUCTURE_WORK)) if problem.logic.monotone else 1)
     typical = float(np.prod(-np.expm1(-(rates[0].sum() + steps * rates[1].mean()) * time / (steps + 1))))
     cutoff = method.roulette or max(typical / 20, 1e-300)
-    recipe = Recipe(kernels.Forced, problem.plant(by_clocks=False), problem.measure, time, cutoff)
-    cost = history_cost(problem.tables, time) + 6 * EVENT_WORK
+    recipe = Recipe(kernels.Forced, problem.kernel(by_clocks=False), problem.measure, time, cutoff)
+    cost = history_cost(problem.process, time) + 6 * EVENT_WORK
     source = Source(recipe, cost, ceiling=max(_heaviest(problem, len(steps)), cutoff), weighted=True)
     return Plan(method.name, [source], diagnostics={"roulette": cutoff})

@@ -8,28 +8,28 @@ import numpy as np
 from relmc._engine.run import Run
 from relmc._laws.lives import Life
 from relmc._laws.standard import Fixed
+from relmc._processes.process import Process
 from relmc._types import Floats
 from relmc.methods._life.unseen import Unseen, grid, long_times
 from relmc.methods._repair.problem import Dynamic
-from relmc.methods._repair.tables import Tables
-from relmc_c.histories.histories import Measure
+from relmc_c.processes.process import Measure
 
 UNLIKELY = 1e-40  # a repair this rare adds nothing, however it is amplified
 MOST = 0.999  # of the answer that can be unseen, which keeps the interval finite
 
 
-def _random_repairs(tables: Tables) -> dict[Life, list[int]]:
+def _random_repairs(process: Process) -> dict[Life, list[int]]:
     """The components that share each law of repair with a tail of its own."""
     members: dict[Life, list[int]] = {}
-    for i in np.flatnonzero(tables.general[1] & tables.rates[:, 0].any(axis=0)).tolist():
-        if not isinstance(law := tables.amounts[2 * i + 1], Fixed):
+    for i in np.flatnonzero(process.general[1] & process.rates[:, 0].any(axis=0)).tolist():
+        if not isinstance(law := process.amounts[2 * i + 1], Fixed):
             members.setdefault(law, []).append(i)
     return members
 
 
-def unseen_time(tables: Tables, repairs: float, worth: float | Floats, run: Run) -> Callable[[int], Floats] | None:
+def unseen_time(process: Process, repairs: float, worth: float | Floats, run: Run) -> Callable[[int], Floats] | None:
     """For plain draws of about this many repairs each, in which a unit of time is `worth` at most so much."""
-    laws = _random_repairs(tables)
+    laws = _random_repairs(process)
     if not laws:
         return None
     lasting = long_times(np.minimum(repairs * np.max([law.sf(grid()) for law in laws], axis=0), 1), run)
@@ -57,14 +57,14 @@ def unseen_share(
     A long repair keeps its own component down, so it counts in proportion to its length, and several at once to that
     power. If they hold every crew, all that fails meanwhile stays down too.
     """
-    tables, times = problem.tables, grid()
-    laws, usual = _random_repairs(tables), failing(chances)
+    process, times = problem.process, grid()
+    laws, usual = _random_repairs(process), failing(chances)
     if not laws or not usual:
         return None
     counts_time = problem.measure in (Measure.DOWN, Measure.DOWN_TIME)
     order = round(np.log2(usual / max(failing(chances / 2), 1e-300)))
     # The repair that follows the last failure of a cut set changes only how long the system is down.
-    together = min(order if counts_time else order - 1, sum(map(len, laws.values())), tables.crews)
+    together = min(order if counts_time else order - 1, sum(map(len, laws.values())), process.crews)
     parts = []
     for law, members in laws.items():
         run.check()
@@ -78,13 +78,13 @@ def unseen_share(
         # Past this the component is down for good, as far as the rest can tell.
         longest = np.minimum(stretch, 1 / chances[members].min())
         ways = [(share * longest**count, lasting**count) for count in range(1, together + 1)]
-        if tables.crews < np.count_nonzero(tables.repaired):
+        if process.crews < np.count_nonzero(process.repaired):
             piled = [np.minimum(np.maximum(chances, rates * length), 1) for length in lengths.tolist()]
             down, without = (np.array([failing(each * keep) for each in piled]) for keep in (1, others))
             blocked = np.minimum(
                 np.maximum(down - without, 0) + np.minimum(down, 1) * rates[members].sum() * lengths, 1
             )
-            ways.append((blocked / usual / (1 if counts_time else stretch), lasting**tables.crews))
+            ways.append((blocked / usual / (1 if counts_time else stretch), lasting**process.crews))
         for sizes, likelihoods in ways:
             whole = max(Unseen.of(sizes, likelihoods, run)(1), 1)
             parts.append(Unseen.of(sizes / whole, likelihoods, run))

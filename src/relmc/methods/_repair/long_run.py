@@ -10,67 +10,58 @@ from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._laws.standard import Fixed
 from relmc._problems.courses import common_period
+from relmc._processes.scales import WARM_UP, history_cost, in_step, mixing_time
 from relmc._types import Floats
+from relmc._work import EVENT_WORK
 from relmc.methods._repair.long_repairs import unseen_time
 from relmc.methods._repair.problem import Dynamic
-from relmc.methods._repair.scales import (
-    EVENT_WORK,
-    WARM_UP,
-    failure_pace,
-    failures_in,
-    history_cost,
-    in_step,
-    mixing_time,
-)
-from relmc_c.histories import histories as kernels
-from relmc_c.histories.histories import Measure
+from relmc_c.histories import plain as kernels
+from relmc_c.processes.process import Measure
 
-HISTORY_WORK = 3e8  # of one history, and this much more for each component: a longer warm-up is cut short
-COMPONENT_WORK = 4e4
+LONGEST_HISTORY = 3e8  # of one history, and this much more for each component: a longer warm-up is cut short
+LONGER_BY_COMPONENT = 4e4
 DRIFT_ERRORS = 4  # standard errors between the two halves of the average that chance does not explain
 
 
 def _schedule(problem: Dynamic, steppers: Sequence[int]) -> float | None:
     """The period of the components that stay in step, if it is known."""
-    tables = problem.tables
-    pairs = [tables.amounts[2 * i : 2 * i + 2] for i in steppers]
+    process = problem.process
+    pairs = [process.amounts[2 * i : 2 * i + 2] for i in steppers]
     if not all(isinstance(law, Fixed) for pair in pairs for law in pair):
         return None
     periods = [life.mean + repair.mean for life, repair in pairs]
-    alone = len(steppers) == np.count_nonzero(tables.rates[-1, 0]) and len(set(periods)) == 1
-    return common_period(periods) if alone or not problem.model._dependence else None
+    alone = len(steppers) == np.count_nonzero(process.rates[-1, 0]) and len(set(periods)) == 1
+    return common_period(periods) if alone or problem.whole.traits.independent else None
 
 
-def plan_long_run(method: str, problem: Dynamic, plant: Recipe, run: Run) -> Plan:
+def plan_long_run(method: str, problem: Dynamic, kernel: Recipe, run: Run) -> Plan:
     """Each history is averaged over two spans as long as its warm-up, which come straight after that."""
-    tables = problem.tables
-    # Under a priority, the others wait for as long as the crews are busy with those that have it.
-    may_starve = bool(problem.model.priority) and tables.crews < problem.logic.size
-    slowest = mixing_time(tables, may_jam=may_starve or bool(problem.model.load_sharing))
+    process = problem.process
+    slowest = mixing_time(process)
     span = WARM_UP * slowest
     doubt = None
-    steppers = in_step(tables)
+    steppers = in_step(process)
     if len(steppers) > 1:
         if period := _schedule(problem, steppers):
             span = math.ceil(span / period) * period
         else:
             doubt = "components with all but fixed times drift out of step more slowly than can be simulated"
-    affordable = HISTORY_WORK + COMPONENT_WORK * problem.logic.size
-    while history_cost(tables, 3 * span) > affordable:
+    affordable = LONGEST_HISTORY + LONGER_BY_COMPONENT * problem.logic.size
+    while history_cost(process, 3 * span) > affordable:
         span /= 2
         doubt = "the plant takes longer to forget that it started new than can be simulated"
-    if not np.isfinite([law.mean for law in tables.amounts]).all():
+    if not np.isfinite([law.mean for law in process.amounts]).all():
         doubt = "a life or a repair has an infinite mean, so no warm-up is long enough"
-    warm_up = float(tables.epochs[-2] + span)
+    warm_up = float(process.epochs[-2] + span)
     measure = Measure.DOWN_TIME if problem.measure == Measure.DOWN else problem.measure
     ends = warm_up + np.array([1.0, 2.0]) * span
-    recipe = Recipe(kernels.Mission, plant, measure, ends, False, warm_up, span if steppers else 0)
-    cost, spell = history_cost(tables, warm_up + 2 * span), min(slowest, 2 * span)
+    recipe = Recipe(kernels.Mission, kernel, measure, ends, start=warm_up, delay=span if steppers else 0)
+    cost, spell = history_cost(process, warm_up + 2 * span), min(slowest, 2 * span)
     if measure == Measure.FAILURES:
-        unseen, worth = failures_in(problem, spell), failure_pace(problem)
+        unseen, worth = problem.failures_in(spell), problem.failure_pace
     else:
         unseen, worth = spell, 1
-    blind_spot = unseen_time(tables, cost / EVENT_WORK, worth, run)
+    blind_spot = unseen_time(process, cost / EVENT_WORK, worth, run)
     source = Source(recipe, cost, None, unseen, width=2, min_draws=32, blind_spot=blind_spot)
 
     def drift(parts: Sequence[Reading]) -> tuple[Floats, Floats]:

@@ -7,19 +7,24 @@ from functools import cached_property
 import numpy as np
 
 from relmc._diagrams.cuts import least_weight
-from relmc._engine.plan import Plan, Recipe
+from relmc._engine.plan import ANY, POSITIVE, PROBABILITY, Plan, Recipe
 from relmc._logic.base import TABLE_INPUTS, Logic
 from relmc._logic.circuit import AT_LEAST, Circuit
 from relmc._logic.rewriting import reduced
-from relmc._model.model import Model
+from relmc._problems.problem import Problem
+from relmc._processes.process import Process
+from relmc._processes.rules import kernels_of
+from relmc._processes.scales import failure_pace, failures_in
 from relmc._types import Bools, Floats
 from relmc.methods._life.laws import Vectorised, laws_recipe
-from relmc.methods._life.problem import ANY, POSITIVE, certain_life, may_live_for_ever
-from relmc.methods._repair.tables import Tables
-from relmc_c.histories.histories import Measure
-from relmc_c.processes.plant import Plant
+from relmc.methods._life.problem import certain_life, may_live_for_ever
+from relmc_c.processes import process as kernels
+from relmc_c.processes.process import Measure
 from relmc_c.runtime.budget import Budget
 from relmc_c.structures.deferred import Deferred
+
+ORDER_WORK = 1e7  # on a bound for the smallest cut set, which only spares the structure some flips
+FOREIGN_GRANULE = 256  # histories that use up a good part of the times that one call of Python draws
 
 
 @dataclass(frozen=True)
@@ -29,18 +34,22 @@ class Dynamic:
     Without times: the steady state, or for FIRST the mean time to failure, or the mean `of` it.
     """
 
-    model: Model
+    whole: Problem
     measure: Measure
     times: Floats | None = None
     of: Vectorised | None = None
 
-    @cached_property
-    def tables(self) -> Tables:
-        return Tables(self.model)
+    @property
+    def process(self) -> Process:
+        return self.whole.components.process
 
     @property
     def logic(self) -> Logic:
-        return self.model.system._logic
+        return self.whole.logic
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.whole.components.names
 
     @property
     def horizon(self) -> float:
@@ -59,31 +68,46 @@ class Dynamic:
         if self.of:
             return ANY
         unbounded = self.measure == Measure.FAILURES or (self.measure == Measure.FIRST and self.times is None)
-        return POSITIVE if unbounded else (0.0, 1.0)
+        return POSITIVE if unbounded else PROBABILITY
 
     @cached_property
     def laws(self) -> tuple[Recipe, bool]:
-        return laws_recipe(self.tables.amounts)
+        return laws_recipe(self.process.amounts)
 
     @cached_property
     def _stepper(self) -> Recipe:
-        logic, plain = self.logic, Recipe(self.logic.stepper)
+        logic = self.logic
+        plain = Recipe(logic.stepper)
         if logic.size <= TABLE_INPUTS or not logic.monotone:
             return plain
-        order = least_weight(logic, np.ones(logic.size, np.intc), Budget(1e7))
+        order = least_weight(logic, np.ones(logic.size, np.intc), Budget(ORDER_WORK))
         return Recipe(Deferred, plain, order) if order > 1 else plain
 
-    def plant(self, *, by_clocks: bool, horizon: float = math.inf) -> Recipe:
-        return Recipe(Plant, self._stepper, self.laws[0], self.tables, by_clocks, horizon)
+    def kernel(self, *, by_clocks: bool, horizon: float = math.inf) -> Recipe:
+        """The process, as the samplers run it."""
+        rules = Recipe(kernels_of, self.process.rules, self.logic.size)
+        return Recipe(kernels.Process, self._stepper, self.laws[0], self.process.tables, rules, by_clocks, horizon)
+
+    @property
+    def granule(self) -> int:
+        """Blocks of histories are best a multiple of this."""
+        return FOREIGN_GRANULE if self.laws[1] else 1
+
+    @property
+    def failure_pace(self) -> float:
+        return failure_pace(self.process, coherent=self.logic.monotone)
+
+    def failures_in(self, spell: float) -> float:
+        return failures_in(self.process, spell, coherent=self.logic.monotone)
 
     @cached_property
     def first_rate(self) -> float:
         """The rate at which the all-working state is left, if lives are exponential."""
-        return float(self.plant(by_clocks=False)().leaving_rate)
+        return float(self.kernel(by_clocks=False)().leaving_rate)
 
     @cached_property
     def starts_failed(self) -> bool:
-        return bool(self.logic.fails(np.isin(np.arange(self.logic.size), self.tables.dead)[None])[0])
+        return bool(self.logic.fails(np.isin(np.arange(self.logic.size), self.process.dead)[None])[0])
 
     @cached_property
     def votes(self) -> int | None:
@@ -96,32 +120,33 @@ class Dynamic:
     @property
     def regenerates(self) -> bool:
         """Whether every return to the all-working state starts the same story again."""
-        tables = self.tables
-        mended = (tables.rates[0, 1] > 0) | (tables.rates[0, 0] == 0)
-        memoryless = tables.constant_rates and not tables.general[0].any()
+        process = self.process
+        mended = (process.rates[0, 1] > 0) | (process.rates[0, 0] == 0)
+        memoryless = process.constant_rates and not process.general[0].any()
         return bool(memoryless and mended.all() and self.first_rate and not self.starts_failed)
 
     def general_law(self, phases: int = 2) -> str | None:
         """Names a life, or also a repair, that is not exponential."""
-        for component, phase in np.argwhere(self.tables.general[:phases].T)[:1]:
-            name, law = self.model.system.components[component], self.tables.amounts[2 * component + phase]
+        for component, phase in np.argwhere(self.process.general[:phases].T)[:1]:
+            name, law = self.names[component], self.process.amounts[2 * component + phase]
             wanted = "times" if phases == 2 else "lives"
             return f"it needs exponential {wanted}, and the {('life', 'repair')[phase]} of {name!r} is {law}"
         return None
 
     def _without(self, failing: Bools) -> bool | None:
         """The system's state, if it is settled when only these components can fail."""
-        dead = np.isin(np.arange(self.logic.size), self.tables.dead)
+        dead = np.isin(np.arange(self.logic.size), self.process.dead)
         return reduced(self.logic, dead, ~dead & ~failing, collapse=False).logic.constant
 
     def settled(self, method: str) -> Plan | None:
-        tables, first = self.tables, self.measure == Measure.FIRST
-        failed = self._without(tables.rates[tables.epochs[:-1] < self.horizon, 0].sum(axis=0) > 0)
-        if tables.constant_rates and not tables.general[0].any() and not self.first_rate:
+        process = self.process
+        first = self.measure == Measure.FIRST
+        failed = self._without(process.rates[process.epochs[:-1] < self.horizon, 0].sum(axis=0) > 0)
+        if process.constant_rates and not process.general[0].any() and not self.first_rate:
             failed = self.starts_failed
         if first and (self.starts_failed or failed is not None):
             return certain_life(method, 0.0 if self.starts_failed else math.inf, self.times, self.of)
-        if first and self.times is None and not self.of and self._without(tables.rates[-1, 0] > 0) is False:
+        if first and self.times is None and not self.of and self._without(process.rates[-1, 0] > 0) is False:
             return may_live_for_ever(method)
         if failed is None:
             return None

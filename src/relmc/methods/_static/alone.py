@@ -7,14 +7,8 @@ from dataclasses import replace
 from relmc._engine.plan import Plan, Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
-from relmc.methods._static.candidate import (
-    PILOT_WORK,
-    Candidate,
-    accuracy_at,
-    ending_in_splitting,
-    shortfall,
-    union_of_family,
-)
+from relmc._work import PILOT_WORK
+from relmc.methods._static.candidate import Candidate, accuracy_at, ending_in_splitting, shortfall, union_of_family
 from relmc.methods._static.direct import direct_source
 from relmc.methods._static.modes import modes_plan
 from relmc.methods._static.problem import Static

@@ -15,8 +15,6 @@ from relmc.methods._static.search import CutSearch
 from relmc.methods._static.union import union_source
 from relmc_c.static.picker import FamilySet
 
-PILOT_WORK = 3e6
-
 
 @dataclass(frozen=True)
 class Candidate:

@@ -13,9 +13,9 @@ from functools import cache, partial
 
 from relmc._engine.plan import Plan
 from relmc._engine.run import OutOfTime, Run
+from relmc._work import PILOT_WORK, QUICK_WORK
 from relmc.methods._base import Method
 from relmc.methods._static.alone import by_splitting
-from relmc.methods._static.candidate import PILOT_WORK as PILOT_WORK
 from relmc.methods._static.candidate import Candidate, accuracy_at, ending_in_splitting, shortfall, union_of_family
 from relmc.methods._static.direct import direct_source
 from relmc.methods._static.modes import added, modes_beside_rest, modes_plan
@@ -26,7 +26,6 @@ from relmc.methods._static.splitting import splitting_source
 LAST_WORK = 2e10
 ESCALATION = 4
 PATIENCE = 20  # times the last search's work, that sampling may take before a longer search is tried
-QUICK_WORK = 4e8  # a method that needs no more than this is not worth trying to beat
 PROOF_PRICE = 4  # times the work of a plan that rests on an assumption, that one without it may take
 
 

@@ -5,7 +5,8 @@ from relmc._engine.plan import LANES, Plan, Recipe, Source
 from relmc._engine.run import Run
 from relmc._logic.circuit import Builder, Circuit
 from relmc._logic.diagram import Diagram
-from relmc.methods._static.problem import STRUCTURE_WORK, Static
+from relmc._work import STRUCTURE_WORK
+from relmc.methods._static.problem import Static
 from relmc_c.runtime.budget import Budget
 
 GATE_WORK = 10_000  # allowed for each gate, so that a long list of plain modes is never too much

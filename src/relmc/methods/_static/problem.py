@@ -8,12 +8,14 @@ import numpy as np
 from relmc._diagrams.extremes import smallest_cut
 from relmc._engine.plan import Plan, Recipe
 from relmc._engine.run import Run
+from relmc._errors import MethodError
 from relmc._logic.base import Logic
 from relmc._logic.reduction import Reduction
 from relmc._logic.rewriting import reduced
+from relmc._logic.weighted import WeightedSum
+from relmc._problems.problem import Problem
 from relmc._types import Floats
-
-STRUCTURE_WORK = 5e7  # what a method may spend on the smallest cut set or path set
+from relmc._work import STRUCTURE_WORK
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,25 @@ class Static:
     p: Floats
     names: tuple[str, ...] = ()
     parent: "tuple[Static, Reduction] | None" = None
+
+    @staticmethod
+    def at(problem: Problem, time: float | None) -> "Static":
+        """The problem at one moment."""
+        if not problem.traits.independent:
+            raise MethodError(
+                f"this question needs independent components, and the model has {problem.traits.dependence}; "
+                "unavailability and unreliability allow for that"
+            )
+        states = problem.components.states(time)
+        if states is None:
+            raise MethodError(
+                "a repairable component with other than exponential times has no closed form at a finite time; "
+                "unavailability simulates it"
+            )
+        q, p = states
+        if isinstance(problem.logic, WeightedSum) and problem.logic.of_returns:
+            q, p = p, q  # its inputs are set where components work
+        return Static(problem.logic, q, p, problem.components.names)
 
     def _reduced(self, collapse: bool) -> "Static":
         reduction = reduced(self.logic, self.p == 0, self.q == 0, collapse=collapse)

@@ -12,8 +12,9 @@ from relmc._engine.reading import Reading, total
 from relmc._engine.run import Run
 from relmc._errors import LimitError
 from relmc._types import Floats, Ints
+from relmc._work import STRUCTURE_WORK
 from relmc.methods._base import Method
-from relmc.methods._static.problem import STRUCTURE_WORK, Static
+from relmc.methods._static.problem import Static
 from relmc_c.static.conditional import Conditional, GivenCount
 
 MAX_CELLS = 50_000_000

@@ -12,7 +12,8 @@ from relmc._engine.run import Run
 from relmc._logic.circuit import AND, FALSE, OR, TRUE, Builder, Circuit
 from relmc._logic.rewriting import reduced_afresh
 from relmc._types import Floats, Ints
-from relmc.methods._static.problem import STRUCTURE_WORK, Static
+from relmc._work import STRUCTURE_WORK
+from relmc.methods._static.problem import Static
 from relmc_c.static.conditional import BetweenTrees
 
 SEARCHED_SIZE = 40  # up to this many components, factoring tries each in turn

@@ -10,13 +10,14 @@ import numpy as np
 
 from relmc._diagrams.family import CutFamily
 from relmc._logic.circuit import AND, AT_LEAST, OR, Builder, Circuit
+from relmc._processes.process import Process
+from relmc._processes.scales import running_shares
 from relmc._types import Floats, Ints
-from relmc.methods._repair.scales import running_shares
-from relmc.methods._repair.tables import Tables
 
 MAX_GROUP = 64  # a larger one has too many ways to be enabled
 STEEP = 4  # a component that is sped up by less than this hardly needs the others
-LEAST_CHANCE = 1e-30
+LEAST_CHANCE = 1e-30  # of being down: no input is so unlikely that its cut sets drop out of sight
+MOST_CHANCE = 0.5  # and none so likely that its failure is no step closer
 SELDOM = 0.1  # the chance that any of the components called so is down; more would keep branches alive too long
 
 
@@ -29,22 +30,23 @@ class Enabled:
     chances: Floats
 
 
-def with_enablers(tables: Tables, family: CutFamily, rates: Floats, repairs: Floats) -> Enabled | None:
+def with_enablers(process: Process, family: CutFamily, rates: Floats, repairs: Floats) -> Enabled | None:
     """`rates` are those of running under no extra load. None if no component needs another to fail first."""
     spares = [
         (members, running, dormancy)
-        for members, running, dormancy in tables.spare_groups()
+        for members, running, dormancy in process.spare_groups
         if running < len(members) <= MAX_GROUP and STEEP * dormancy < 1
     ]
     loads = [
         (members, factors)
-        for members, factors in tables.load_groups()
+        for members, factors in process.load_groups
         if len(members) <= MAX_GROUP and factors.max() > STEEP * factors[0]
     ]
     if not spares and not loads:
         return None
     builder = Builder(family.size + sum(len(m) - running for m, running, _ in spares) + sum(len(m) for m, _ in loads))
-    down, helped = list(range(family.size)), rates.copy()
+    down = list(range(family.size))
+    helped = rates.copy()
     twinned: list[int] = []
     alone: list[float] = []
 
@@ -67,14 +69,14 @@ def with_enablers(tables: Tables, family: CutFamily, rates: Floats, repairs: Flo
             down[member] = builder.gate(OR, [twin, builder.gate(AND, [down[member], started])])
     chances = np.append(helped, alone) * np.append(repairs, repairs[twinned])
     logic = builder.circuit(builder.include(family.circuit(), down))
-    return Enabled(logic, np.array(twinned, np.intc), np.clip(chances, LEAST_CHANCE, 0.5))
+    return Enabled(logic, np.array(twinned, np.intc), np.clip(chances, LEAST_CHANCE, MOST_CHANCE))
 
 
-def seldom_down(tables: Tables, rates: Floats, repairs: Floats) -> Ints:
+def seldom_down(process: Process, rates: Floats, repairs: Floats) -> Ints:
     """The components that a branch follows until they are mended, in a plant where failures bring on others."""
-    if not len(tables.group_members):
+    if not (process.spare_groups or process.load_groups):
         return np.empty(0, np.intc)
-    chances = rates * running_shares(tables) * np.where(rates > 0, repairs, 0)
+    chances = rates * running_shares(process) * np.where(rates > 0, repairs, 0)
     rarest_first = np.argsort(chances, kind="stable")
     return rarest_first[np.cumsum(chances[rarest_first]) < SELDOM].astype(np.intc)
 

@@ -1,9 +1,12 @@
 """Markov chains, solved by adding and multiplying only, so that tiny probabilities keep their digits."""
 from libc.string cimport memcpy
 
+from relmc_c.runtime cimport costs_of_time as costs
 from relmc_c.runtime.budget cimport Budget, exhausted
 
 import numpy as np
+
+cdef double HEAVIEST = 1e100  # beside the first state, in which an overloaded plant hardly ever is
 
 
 def stationary(double[:, ::1] rates, Budget budget):
@@ -17,7 +20,8 @@ def stationary(double[:, ::1] rates, Budget budget):
     cdef double leaving, share
     with nogil:
         for k in range(count - 1, 0, -1):
-            used, leaving = 0, 0
+            used = 0
+            leaving = 0
             for j in range(k):
                 if rates[k, j]:
                     targets[used] = j
@@ -29,11 +33,11 @@ def stationary(double[:, ::1] rates, Budget budget):
                     for j in range(used):
                         rates[i, targets[j]] += share * rates[k, targets[j]]
                     budget.meter.work += used
-            if exhausted(&budget.meter, 8 * k):
+            if exhausted(&budget.meter, costs.ELIMINATION_WORK * k):
                 break
         weights[0] = 1
         for i in range(count):
-            if weights[i] > 1e100:  # an overloaded plant is hardly ever in its first state
+            if weights[i] > HEAVIEST:
                 share = weights[i]
                 for k in range(count):
                     weights[k] /= share
@@ -58,6 +62,6 @@ def mix_powers(const int[::1] sources, const int[::1] targets, const double[::1]
             for j in range(moves.shape[0]):
                 following[targets[j]] += moves[j] * now[sources[j]]
             memcpy(&now[0], &following[0], count * sizeof(double))
-            if exhausted(&budget.meter, 20 + 2 * (count + moves.shape[0])):
+            if exhausted(&budget.meter, costs.CHAIN_STEP_WORK + costs.CHAIN_ITEM_WORK * (count + moves.shape[0])):
                 break
     return None if budget.spend(0) else np.asarray(sums)

@@ -5,19 +5,16 @@ import math
 from relmc._engine.plan import Plan
 from relmc._engine.run import Run
 from relmc._logic.circuit import Circuit
+from relmc._work import EXACT_NODES, EXACT_WORK, PILOT_WORK, QUICK_WORK
 from relmc.methods._base import Auto, Direct, Exact, Simulation
 from relmc.methods._static.alone import by_splitting
-from relmc.methods._static.candidate import PILOT_WORK, Candidate
+from relmc.methods._static.candidate import Candidate
 from relmc.methods._static.direct import direct_source
-from relmc.methods._static.dominant import QUICK_WORK as QUICK_WORK
 from relmc.methods._static.dominant import escalate, with_remainder
 from relmc.methods._static.exact import try_exact
 from relmc.methods._static.problem import Static
 from relmc.methods._static.search import CutSearch
 from relmc.methods._static.tilting import Tilting, as_sum, tilted_source
-
-EXACT_WORK = 1.5e8
-EXACT_NODES = 10_000_000
 
 
 def _rehearsed(plan: Plan, problem: Static, run: Run) -> Candidate:

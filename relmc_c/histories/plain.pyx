@@ -1,4 +1,4 @@
-"""Histories of a repairable plant under its own law (Xiao 3 to 5), and with forced transitions."""
+"""Histories of a process under its own law (Xiao 3 to 5), and with forced transitions."""
 cimport cython
 from libc.math cimport INFINITY, exp, expm1
 from libc.stdint cimport int64_t
@@ -6,19 +6,22 @@ from libc.stdint cimport int64_t
 from relmc_c.draws.rng cimport Rng, truncated_exponential, uniform
 from relmc_c.engine.kernel cimport Kernel, score
 from relmc_c.lives.lifetime cimport LifeKernel
-from relmc_c.processes.plant cimport Plant
+from relmc_c.processes.process cimport (
+    DOWN, DOWN_TIME, FAILURES, FIRST, Measure, Process, deadline, down_count, keeps_time, next_alarm, now, total_hazard,
+)
+from relmc_c.runtime cimport costs_of_time as costs
 from relmc_c.runtime.budget cimport exhausted, scratch
 
 import numpy as np
 
 
 cdef class Histories(Kernel):
-    cdef Plant plant
+    cdef Process process
 
-    cdef int follow(self, Plant plant, int width) except -1:
-        self.attach(plant.structure, width)
-        self.plant = plant
-        plant.bind(self.budget)
+    cdef int follow(self, Process process, int width) except -1:
+        self.attach(process.structure, width)
+        self.process = process
+        process.bind(self.budget)
         return 0
 
     cdef void history(self, Rng* rng) noexcept nogil:
@@ -26,23 +29,23 @@ cdef class Histories(Kernel):
 
     cdef void run(self, Rng* rng, int64_t draws) noexcept nogil:
         cdef int64_t _
-        self.plant.start()
+        self.process.start()
         for _ in range(draws):
             if exhausted(self.meter, 0):
                 return
-            self.plant.reset(rng)
+            self.process.reset(rng)
             self.history(rng)
 
 
-cdef inline double stays_until(Plant plant, double time) noexcept nogil:
+cdef inline double stays_until(Process process, double time) noexcept nogil:
     """The free-flight score of a state just entered: the chance of no transition at all before `time`.
 
-    Eqs. 6 and 12 have only the repair rates here, which counts a further failure twice. A change of rates is
-    an entry too, so the flight must end within the current epoch.
+    Eqs. 6 and 12 have only the repair rates here, which counts a further failure twice. A rule's alarm is
+    an entry too, so the flight must end before the next.
     """
-    if time >= plant.epochs[plant.counts.epoch + 1]:
+    if time >= next_alarm(process):
         return 0
-    return exp(-plant.tree.sums[1] * (time - plant.now[0]))
+    return exp(-total_hazard(process) * (time - now(process)))
 
 
 @cython.final
@@ -57,9 +60,13 @@ cdef class Mission(Histories):
     cdef bint free_flight
     cdef double start, delay
 
-    def __init__(self, Plant plant, Measure measure, times, bint free_flight=False, double start=0, double delay=0):
-        self.follow(plant, len(times))
-        self.measure, self.times, self.free_flight, self.start = measure, times, free_flight, start
+    def __init__(self, Process process, Measure measure, times, *, bint free_flight=False, double start=0,
+                 double delay=0):
+        self.follow(process, len(times))
+        self.measure = measure
+        self.times = times
+        self.free_flight = free_flight
+        self.start = start
         self.delay = delay
         self.flights = scratch(len(times), np.float64)
 
@@ -70,11 +77,12 @@ cdef class Mission(Histories):
         cdef int j, passed = 0
         cdef bint down = self.structure.failed
         while True:
-            time, since = self.plant.next_time(rng), max(self.plant.now[0], start)
+            time = self.process.next_time(rng)
+            since = max(now(self.process), start)
             if self.structure.failed:
-                total += self.measure == FAILURES and not down and self.plant.now[0] >= start
+                total += self.measure == FAILURES and not down and now(self.process) >= start
                 for j in range(passed, self.width if self.free_flight else 0):
-                    self.flights[j] += stays_until(self.plant, self.times[j])
+                    self.flights[j] += stays_until(self.process, self.times[j])
             down = self.structure.failed
             while self.times[passed] + delay < time:
                 if self.free_flight:
@@ -91,7 +99,7 @@ cdef class Mission(Histories):
                     return
             if self.measure == DOWN_TIME and down:
                 total += max(time - since, 0)
-            self.plant.apply(rng, time, self.plant.next_event(rng, time))
+            self.process.step(rng, time)
             if exhausted(self.meter, 0):
                 self.flights[:] = 0
                 return
@@ -106,30 +114,32 @@ cdef class Forced(Histories):
     cdef double time, cutoff
     cdef Measure measure
 
-    def __init__(self, Plant plant, Measure measure, double time, double cutoff):
-        self.follow(plant, 1)
-        self.measure, self.time, self.cutoff = measure, time, cutoff
+    def __init__(self, Process process, Measure measure, double time, double cutoff):
+        self.follow(process, 1)
+        self.measure = measure
+        self.time = time
+        self.cutoff = cutoff
 
     cdef void history(self, Rng* rng) noexcept nogil:
         cdef double weight = 1, total = 0, rate, inside, time
-        while not exhausted(self.meter, 30):
+        while not exhausted(self.meter, costs.WEIGHTED_STEP_WORK):
             if self.structure.failed:
                 if self.measure == FIRST:
                     total = weight
                     break
-                total += weight * stays_until(self.plant, self.time)
-            if self.plant.deadline() <= self.time:
-                time = self.plant.next_time(rng)  # the rates change first, so the history cannot end here
+                total += weight * stays_until(self.process, self.time)
+            if deadline(self.process) <= self.time:
+                time = self.process.next_time(rng)  # an alarm comes first, so the history cannot end here
             else:
-                rate = self.plant.tree.sums[1]
-                inside = -expm1(-rate * (self.time - self.plant.now[0]))
+                rate = total_hazard(self.process)
+                inside = -expm1(-rate * (self.time - now(self.process)))
                 weight *= inside
                 if weight < self.cutoff:
                     if uniform(rng) * self.cutoff >= weight:
                         break
                     weight = self.cutoff
-                time = min(self.plant.now[0] + truncated_exponential(rng, rate, inside), self.time)
-            self.plant.apply(rng, time, self.plant.next_event(rng, time))
+                time = min(now(self.process) + truncated_exponential(rng, rate, inside), self.time)
+            self.process.step(rng, time)
         score(self.tallies, total)
 
 
@@ -141,23 +151,24 @@ cdef class Cycles(Histories):
     """
     cdef Measure measure
 
-    def __init__(self, Plant plant, Measure measure):
-        self.follow(plant, 2)
+    def __init__(self, Process process, Measure measure):
+        self.follow(process, 2)
         self.measure = measure
 
     cdef void history(self, Rng* rng) noexcept nogil:
         cdef double time = 0, stay, away = 0, total = 0
         cdef bint down = False
         while not exhausted(self.meter, 0):
-            self.plant.apply(rng, time, self.plant.next_event(rng, time))
+            self.process.step(rng, time)
             total += self.measure != DOWN and self.structure.failed and not down
             down = self.structure.failed
-            if not self.plant.counts.down or (down and self.measure == FIRST):
+            if not down_count(self.process) or (down and self.measure == FIRST):
                 break
-            # Where only rates act, the mean stay serves and has no variance.
-            if self.plant.has_clocks:
-                time = self.plant.next_time(rng)
-            stay = time - self.plant.now[0] if self.plant.has_clocks else 1 / self.plant.tree.sums[1]
+            if keeps_time(self.process):
+                time = self.process.next_time(rng)
+                stay = time - now(self.process)
+            else:
+                stay = 1 / total_hazard(self.process)  # the mean stay serves, and has no variance
             away += stay
             total += stay * (self.measure == DOWN and down)
         score(self.tallies, away)
@@ -166,27 +177,27 @@ cdef class Cycles(Histories):
 
 @cython.final
 cdef class FirstFailure(LifeKernel):
-    cdef Plant plant
+    cdef Process process
 
-    def __init__(self, Plant plant, times, function):
-        self.score_as(plant.structure, times, function)
-        self.plant = plant
-        plant.bind(self.budget)
+    def __init__(self, Process process, times, function):
+        self.score_as(process.structure, times, function)
+        self.process = process
+        process.bind(self.budget)
 
     cdef void run(self, Rng* rng, int64_t draws) noexcept nogil:
         cdef double time, horizon = self.times[self.times.shape[0] - 1] if self.times.shape[0] else INFINITY
         cdef int64_t _
         self.begin()
-        self.plant.start()
+        self.process.start()
         for _ in range(draws):
-            self.plant.reset(rng)
+            self.process.reset(rng)
             time = 0
             while not self.structure.failed:
-                time = self.plant.next_time(rng)
+                time = self.process.next_time(rng)
                 if exhausted(self.meter, 0):
                     return
                 if time > horizon or time == INFINITY:
                     break
-                self.plant.apply(rng, time, self.plant.next_event(rng, time))
+                self.process.step(rng, time)
             self.record(time, -1)
         self.finish()

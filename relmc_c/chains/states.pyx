@@ -1,0 +1,182 @@
+"""Lists the states and transitions of a process without clocks, by letting every event happen in every state."""
+cimport cython
+from libc.stdint cimport uint8_t, uint64_t
+from libc.stdlib cimport free
+from libc.string cimport memcmp, memcpy
+
+from relmc_c.draws.rng cimport Rng, scramble
+from relmc_c.processes.process cimport MAX_RULES, Process, is_down
+from relmc_c.runtime cimport costs_of_time as costs
+from relmc_c.runtime.budget cimport Budget, exhausted
+from relmc_c.runtime.vector cimport Ints, as_array, push, reserve
+
+import numpy as np
+
+cdef enum:
+    NONE = -1
+    FIRST_COPY = 0    # of the process in its first state ...
+    CURRENT_COPY = 1  # ... and in the one whose transitions are being listed
+    FIRST_SLOTS = 1024
+
+# A state keeps no copy of the process: it is reached again by the events that first led to it.
+ctypedef struct State:
+    int parent
+    int event
+    int depth
+    int failed
+    int key_start
+    int key_length
+
+ctypedef struct Move:
+    double speed
+    int source
+    int target
+    int phase
+    int component
+
+STATE = np.dtype([(name, np.intc) for name in ("parent", "event", "depth", "failed", "key_start", "key_length")])
+MOVE = np.dtype([("speed", float), *[(name, np.intc) for name in ("source", "target", "phase", "component")]])
+
+
+cdef inline bint append(Ints* vector, const void* record, size_t size) noexcept nogil:
+    cdef Py_ssize_t count = size // sizeof(int)
+    if not reserve(vector, count + 1):
+        return False
+    memcpy(vector.items + vector.count, record, size)
+    vector.count += count
+    return True
+
+
+cdef inline uint64_t hashed(const int* key, int length) noexcept nogil:
+    cdef uint64_t code = length
+    cdef int j
+    for j in range(length):
+        code = (code + <unsigned int>key[j] + 1) * 0x9e3779b97f4a7c15ULL
+        code ^= code >> 32
+    return scramble(code)
+
+
+@cython.final
+cdef class Explorer:
+    """`possible[phase, i]` says whether a change ever has a rate. If `absorbing`, all failed states are one."""
+    cdef Process process
+    cdef const uint8_t[:, ::1] possible
+    cdef bint absorbing
+    cdef int count, sink
+    cdef Ints states, keys, moves, slots, path
+    cdef int[::1] key
+    cdef Rng rng  # a process without clocks draws nothing from it
+
+    def __init__(self, Process process, possible, bint absorbing):
+        self.process = process
+        self.possible = possible
+        self.absorbing = absorbing
+        self.sink = NONE
+        self.key = np.empty((MAX_RULES + 1) * (process.size + 1), np.intc)
+        process.reserve(2)
+
+    def __dealloc__(self):
+        free(self.states.items)
+        free(self.keys.items)
+        free(self.moves.items)
+        free(self.slots.items)
+        free(self.path.items)
+
+    cdef inline State* state(self, int number) noexcept nogil:
+        return <State*>self.states.items + number
+
+    cdef int* slot_of(self, const int* key, int length) noexcept nogil:
+        """Where the table holds this key's state, or would hold it."""
+        cdef Py_ssize_t at = hashed(key, length) & (self.slots.count - 1)
+        cdef const State* state
+        while self.slots.items[at] != NONE:
+            state = self.state(self.slots.items[at])
+            if state.key_length == length and not memcmp(self.keys.items + state.key_start, key, length * sizeof(int)):
+                break
+            at = (at + 1) & (self.slots.count - 1)
+        return self.slots.items + at
+
+    cdef bint widen(self) noexcept nogil:
+        """Double the table; false if memory has run out."""
+        cdef Py_ssize_t j, wanted = max(2 * self.slots.count, FIRST_SLOTS)
+        self.slots.count = 0
+        if not reserve(&self.slots, wanted):
+            return False
+        while self.slots.count < wanted:
+            push(&self.slots, NONE)
+        for j in range(self.count):
+            if j != self.sink:
+                self.slot_of(self.keys.items + self.state(j).key_start, self.state(j).key_length)[0] = j
+        return True
+
+    cdef int number(self, int parent, int event) noexcept nogil:
+        """Of the state that the process is in, which is added if it is new. NONE if memory has run out."""
+        cdef bint failed = self.process.structure.failed
+        cdef int length = 0
+        cdef int* slot = &self.sink
+        if not (failed and self.absorbing):
+            if 2 * self.count >= self.slots.count and not self.widen():
+                return NONE
+            length = self.process.describe(&self.key[0])
+            slot = self.slot_of(&self.key[0], length)
+        if slot[0] != NONE:
+            return slot[0]
+        cdef int depth = 0 if parent == NONE else self.state(parent).depth + 1
+        cdef State state = State(parent, event, depth, failed, <int>self.keys.count, length)
+        if state.key_start != self.keys.count or not append(&self.keys, &self.key[0], length * sizeof(int)):
+            return NONE
+        if not append(&self.states, &state, sizeof(State)):
+            return NONE
+        slot[0] = self.count
+        self.count += 1
+        return slot[0]
+
+    cdef bint go_to(self, int number) noexcept nogil:
+        cdef int j
+        self.path.count = 0
+        if not reserve(&self.path, self.state(number).depth):
+            return False
+        while number:
+            push(&self.path, self.state(number).event)
+            number = self.state(number).parent
+        self.process.restore(FIRST_COPY)
+        for j in range(self.path.count - 1, -1, -1):
+            self.process.apply(&self.rng, 0, self.path.items[j])
+        self.process.save(CURRENT_COPY)
+        return True
+
+    cdef bint expand(self, int source, int max_states) noexcept nogil:
+        """List a state's transitions; false if that passes a limit."""
+        cdef Move move
+        cdef int i
+        if not self.go_to(source):
+            return False
+        for i in range(self.process.size):
+            move = Move(self.process.speed_of(i), source, NONE, is_down(self.process, i), i)
+            if not (move.speed and self.possible[move.phase, i]):
+                continue
+            self.process.apply(&self.rng, 0, i)
+            move.target = self.number(source, i)
+            self.process.restore(CURRENT_COPY)
+            if move.target == NONE or self.count > max_states or not append(&self.moves, &move, sizeof(Move)):
+                return False
+            if exhausted(self.process.structure.meter, costs.STATE_LOOKUP_WORK + self.process.size):
+                return False
+        return True
+
+    def explore(self, int max_states, Budget budget):
+        """The states, numbered by distance from the first, and the moves; None if either limit is passed."""
+        cdef int source = 0
+        cdef bint within
+        self.process.bind(budget)
+        with nogil:
+            self.process.start()
+            self.process.reset(&self.rng)
+            self.process.save(FIRST_COPY)
+            within = self.number(NONE, NONE) != NONE
+            while within and source < self.count:
+                within = source == self.sink or self.expand(source, max_states)
+                source += 1
+        if budget.spend(0) or not within:
+            return None
+        return as_array(&self.states).view(STATE), as_array(&self.moves).view(MOVE)

@@ -1,0 +1,91 @@
+"""The rule of repair crews: only so many repairs are under way, and the others wait by rank and then in turn."""
+cimport cython
+from libc.stdint cimport int64_t
+
+from relmc_c.draws.rng cimport Rng
+from relmc_c.processes.process cimport FORGETS, HOLDS_REPAIRS, WATCHES, Process, Rule, is_down
+
+cdef enum:
+    ARRIVAL_BITS = 42  # of a ticket, under the rank: more arrivals than any history has
+
+ctypedef struct Waiter:
+    int64_t ticket
+    int64_t component
+
+ctypedef struct Desk:
+    int64_t busy
+    int64_t waiting
+    int64_t arrivals
+
+
+@cython.final
+cdef class Crews(Rule):
+    cdef int count
+    cdef const int[::1] ranks
+    cdef Desk* desk
+    cdef Waiter* queue  # a heap
+
+    def __init__(self, int count, ranks):
+        self.count = count
+        self.ranks = ranks
+        self.duties = WATCHES | HOLDS_REPAIRS | FORGETS
+        self.words = (sizeof(Desk) + (self.ranks.shape[0] - count) * sizeof(Waiter)) // sizeof(double)
+
+    cdef void install(self, Process process, double* memory) noexcept nogil:
+        self.desk = <Desk*>memory
+        self.queue = <Waiter*>(self.desk + 1)
+
+    cdef bint holds(self, Process process, int component) noexcept nogil:
+        if self.desk.busy < self.count:
+            self.desk.busy += 1
+            return False
+        self.enqueue(Waiter((<int64_t>self.ranks[component] << ARRIVAL_BITS) + self.desk.arrivals, component))
+        self.desk.arrivals += 1
+        return True
+
+    cdef void changed(self, Process process, Rng* rng, int component) noexcept nogil:
+        if is_down(process, component):
+            return
+        if self.desk.waiting:
+            process.release(self, self.dequeue())
+        else:
+            self.desk.busy -= 1
+
+    cdef int describe(self, int* key) noexcept nogil:
+        """Those that wait, the next to be served first."""
+        cdef int j, at
+        for j in range(self.desk.waiting):
+            at = j
+            while at and self.queue[key[at - 1]].ticket > self.queue[j].ticket:
+                key[at] = key[at - 1]
+                at -= 1
+            key[at] = j
+        for j in range(self.desk.waiting):
+            key[j] = <int>self.queue[key[j]].component
+        return <int>self.desk.waiting
+
+    cdef inline void enqueue(self, Waiter waiter) noexcept nogil:
+        cdef int64_t at = self.desk.waiting
+        self.desk.waiting += 1
+        while at and self.queue[(at - 1) // 2].ticket > waiter.ticket:
+            self.queue[at] = self.queue[(at - 1) // 2]
+            at = (at - 1) // 2
+        self.queue[at] = waiter
+
+    cdef inline int dequeue(self) noexcept nogil:
+        cdef Waiter* queue = self.queue
+        cdef int first = <int>queue[0].component
+        self.desk.waiting -= 1
+        cdef int64_t last = self.desk.waiting
+        cdef int64_t at = 0
+        cdef int64_t child = 1
+        while child < last:
+            if child + 1 < last and queue[child + 1].ticket < queue[child].ticket:
+                child += 1
+            if queue[child].ticket > queue[last].ticket:
+                break
+            queue[at] = queue[child]
+            at = child
+            child = 2 * at + 1
+        queue[at] = queue[last]
+        return first

@@ -1,0 +1,363 @@
+"""How the states of components change in time. What one does to another is left to rules, each in its own module.
+
+A time without memory is a leaf in a sum tree of rates; any other, or all if `by_clocks`, runs on a clock in a
+tournament tree. An event costs O(log n), plus what the rules do.
+"""
+cimport cython
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY, fabs, rint
+from libc.string cimport memcpy
+
+from relmc_c.draws.choice cimport draw_weighted, set_weight
+from relmc_c.draws.ziggurat cimport LAYERS, quick_exponential, stack_layers
+from relmc_c.runtime cimport costs_of_time as costs
+from relmc_c.runtime.budget cimport scratch
+
+import numpy as np
+
+cdef double WIDTHS[LAYERS + 1]
+stack_layers(WIDTHS)
+cdef double TICK_ROUNDING = 8 * DBL_EPSILON  # what a few sums and products of fixed times can be off by
+LONGEST_HORIZON = 1e100  # stands for none, so that a rate of 0 times the horizon is 0
+EARLY_SHARE = 0.5  # if fewer of the components are expected to fail in a mission, only those failures are drawn
+
+
+cdef inline double on_a_tick(double time, double ticks) noexcept nogil:
+    """Undo the rounding in a sum of fixed times, which would otherwise decide the order of events at one instant."""
+    cdef double whole = rint(time * ticks)
+    return whole / ticks if fabs(time * ticks - whole) <= TICK_ROUNDING * whole else time
+
+
+cdef void enlist(RuleList* rules, Rule rule) noexcept:
+    rules.rules[rules.count] = <PyObject*>rule
+    rules.count += 1
+
+
+cdef class Rule:
+    """One way in which components depend on each other or on the calendar. An instance serves one process."""
+
+    cdef void install(self, Process process, double* memory) noexcept nogil:
+        pass
+
+    cdef void changed(self, Process process, Rng* rng, int component) noexcept nogil:
+        pass
+
+    cdef bint holds(self, Process process, int component) noexcept nogil:
+        return False
+
+    cdef void ring(self, Process process, Rng* rng) noexcept nogil:
+        pass
+
+    cdef int describe(self, int* key) noexcept nogil:
+        return 0
+
+
+@cython.final
+cdef class Process:
+    """`tables.rates[row, phase, i]` is component i's rate of failing (phase 0) or of repair (1), or 1 where `general`.
+
+    Law 2i + phase draws the amount that this rate uses up. Repairs pass the rules that may hold them in the order of
+    `rules`. `horizon`, if finite, lets first failures after it go undrawn. Fixed times are whole numbers of `ticks`,
+    of which so many make a unit of time; 0 if they need no such care.
+    """
+
+    def __init__(self, Structure structure, Laws laws, tables, list rules, bint by_clocks, double horizon):
+        cdef Rule rule
+        if len(rules) > MAX_RULES:
+            raise ValueError(f"a process takes at most {<int>MAX_RULES} rules")
+        self.structure = structure
+        self.size = structure.size
+        self.laws = laws
+        self.rules = rules
+        self.rates = tables.rates
+        self.repaired = tables.repaired
+        self.dead = tables.dead
+        self.ticks = tables.ticks
+        self.general = tables.general.view(np.uint8)
+        self.has_general = tables.general.any()
+        self.by_clocks = by_clocks
+        self.clocked = (tables.general | by_clocks).astype(np.uint8)
+        self.has_clocks = by_clocks or self.has_general
+        self.forgets = not self.has_clocks
+        for rule in rules:
+            rule.number, rule.gate = self.every.count, self.gates.count
+            enlist(&self.every, rule)
+            if rule.duties & WATCHES:
+                enlist(&self.watchers, rule)
+            if rule.duties & HOLDS_REPAIRS:
+                enlist(&self.gates, rule)
+            if rule.duties & SETS_SPEEDS:
+                enlist(&self.pacers, rule)
+            if not rule.duties & FORGETS:
+                self.forgets = False
+        self.hazards = np.empty(0)
+        if by_clocks and self.rates.shape[0] == 1 and not (tables.general[0].any() or self.pacers.count):
+            hazards = np.append(0, np.cumsum(tables.rates[0, 0] * min(horizon, LONGEST_HORIZON)))
+            if hazards[self.size] < EARLY_SHARE * self.size:
+                self.hazards = hazards
+        self.lay_out()
+        self.fresh = np.array(self.state)
+
+    cdef int lay_out(self) except -1:
+        """Make the state, as it is at the start but for the lives, which each history draws."""
+        cdef Rule rule
+        cdef int i, size = self.size
+        self.leaves = 1 << max(size - 1, 1).bit_length()
+        cdef Py_ssize_t nodes = 2 * self.leaves
+        cdef Py_ssize_t due_words = nodes if self.has_clocks else 2  # the root alone, which says "never"
+        cdef Py_ssize_t residual_words = size if self.has_clocks else 0
+        cdef Py_ssize_t words = sizeof(Head) // sizeof(double) + self.every.count + 2 * size + nodes
+        words += due_words + residual_words + self.pacers.count * size
+        for rule in self.rules:
+            words += rule.words
+        self.state = scratch(words, np.float64)
+        self.head = <Head*>&self.state[0]
+        self.alarms = <double*>(self.head + 1)
+        self.pace = self.alarms + self.every.count
+        self.serviced = self.pace + size
+        self.tree = SumTree(self.leaves, self.serviced + size)
+        self.due = self.tree.sums + nodes
+        self.residual = self.due + due_words
+        cdef double* unused = self.residual + residual_words
+        self.head.alarm = INFINITY
+        for i in range(due_words + residual_words):
+            self.due[i] = INFINITY
+        for rule in self.rules:
+            self.alarms[rule.number] = INFINITY
+            if rule.duties & SETS_SPEEDS:
+                rule.speeds = unused
+                unused += size
+                for i in range(size):
+                    rule.speeds[i] = 1
+        self.structure.reset()
+        for i in range(self.dead.shape[0]):
+            self.structure.flip(self.dead[i])
+        for i in range(size):
+            self.set_pace(i)
+        for rule in self.rules:
+            rule.install(self, unused)
+            unused += rule.words
+        return 0
+
+    @property
+    def leaving_rate(self):
+        """Of the present state, by the times that have no memory."""
+        return self.tree.sums[1]
+
+    cdef void bind(self, Budget budget) noexcept:
+        self.structure.bind(budget)
+        self.laws.budget = budget
+
+    cdef void start(self) noexcept nogil:
+        """Call at the start of each block, which must inherit nothing from another."""
+        self.laws.start()
+        self.started = False
+
+    cdef inline void set_due(self, int i, double due) noexcept nogil:
+        cdef double* tournament = self.due
+        cdef Py_ssize_t node = self.leaves + i
+        if self.ticks:
+            due = max(on_a_tick(due, self.ticks), self.head.now)
+        tournament[node] = due
+        while node > 1:
+            due = min(due, tournament[node ^ 1])
+            node >>= 1
+            tournament[node] = due
+
+    cdef inline void draw_early_failures(self, Rng* rng) noexcept nogil:
+        """Lay the components' hazards up to the horizon end to end, and jump from one first failure to the next."""
+        cdef const double* hazards = &self.hazards[0]
+        cdef double position = quick_exponential(WIDTHS, rng)
+        cdef int i, span
+        while position < hazards[self.size]:
+            i = 0
+            span = self.size
+            while span > 1:
+                i += (span >> 1) * (hazards[i + (span >> 1)] <= position)
+                span -= span >> 1
+            self.set_due(i, (position - hazards[i]) / self.pace[i])
+            position = hazards[i + 1] + quick_exponential(WIDTHS, rng)
+
+    cdef void reset(self, Rng* rng) noexcept nogil:
+        """Begin a history."""
+        cdef double* due = self.due + self.leaves
+        cdef int i
+        if self.started and self.forgets and not (self.head.down or self.head.rung):
+            self.head.now = 0
+            self.structure.meter.work += costs.IDLE_RESET_WORK
+            return
+        self.started = True
+        memcpy(&self.state[0], &self.fresh[0], self.state.shape[0] * sizeof(double))
+        self.structure.reset()
+        for i in range(self.dead.shape[0]):
+            self.structure.flip(self.dead[i])
+        self.structure.meter.work += costs.COPY_WORK + self.size * costs.RESET_COMPONENT_WORK
+        if not self.has_clocks:
+            return
+        self.structure.meter.work += self.size * costs.FIRST_LIFE_WORK
+        if self.hazards.shape[0]:
+            self.draw_early_failures(rng)
+            return
+        for i in range(self.size):
+            if self.clocked[0, i]:
+                self.residual[i] = self.laws.draw(2 * i, rng)
+                due[i] = self.residual[i] / self.pace[i] if self.pace[i] else INFINITY
+        for i in range(self.leaves - 1, 0, -1):
+            self.due[i] = min(self.due[2 * i], self.due[2 * i + 1])
+
+    cdef double next_time(self, Rng* rng) noexcept nogil:
+        if self.by_clocks or self.tree.sums[1] == 0:
+            return deadline(self)
+        return min(self.head.now + quick_exponential(WIDTHS, rng) / self.tree.sums[1], deadline(self))
+
+    cdef int next_event(self, Rng* rng, double time) noexcept nogil:
+        """What happens at a time that `next_time` gave."""
+        cdef const double* due = self.due
+        cdef Py_ssize_t i, node = 1
+        cdef bint tied = False
+        if time == self.head.alarm:
+            for i in range(self.every.count):
+                if self.alarms[i] == time:
+                    return <int>(-1 - i)
+        if time < due[1]:
+            return draw_weighted(&self.tree, rng)
+        # Two levels at a time and with no branch, where ties have no chance.
+        while 2 * node < self.leaves and not self.has_general:
+            node = 4 * node + (due[4 * node] > time) + (due[2 * node] > time) + (
+                min(due[2 * node], due[4 * node + 2]) > time)
+        while node < self.leaves:
+            tied |= due[2 * node] == due[2 * node + 1]
+            node = 2 * node + (due[2 * node] > time)
+        # At one instant, repairs come before failures, whatever the order of the components.
+        for i in range(self.size if tied else 0):
+            if due[self.leaves + i] == time and self.structure.down[i]:
+                return <int>i
+        return <int>(node - self.leaves)
+
+    cdef double speed_of(self, int i) noexcept nogil:
+        """The factor that the rules put on the rate of a component's next change."""
+        cdef double speed = 1
+        cdef int j
+        if self.structure.down[i]:
+            return self.serviced[i]
+        for j in range(self.pacers.count):
+            speed *= (<Rule>self.pacers.rules[j]).speeds[i]
+        return speed
+
+    cdef inline double pace_of(self, int i, int phase) noexcept nogil:
+        cdef double rate = (&self.rates[0, 0, 0])[(2 * self.head.rates + phase) * self.size + i]
+        cdef int j
+        if phase:
+            return rate * self.serviced[i]
+        for j in range(self.pacers.count):
+            rate *= (<Rule>self.pacers.rules[j]).speeds[i]
+        return rate
+
+    cdef inline void run_at(self, int i, double pace, bint clocked) noexcept nogil:
+        """Let a component use up its time, or what `residual` says is left of it, at this pace."""
+        if self.by_clocks:
+            self.tree.sums[1] += pace - self.pace[i]  # nothing is drawn from the tree, so its total will do
+        else:
+            set_weight(&self.tree, i, 0 if clocked else pace)
+        if self.has_clocks:
+            self.set_due(i, self.head.now + self.residual[i] / pace if clocked and pace > 0 else INFINITY)
+        self.pace[i] = pace
+
+    cdef void set_pace(self, int i) noexcept nogil:
+        cdef int phase = self.structure.down[i]
+        if self.clocked[phase, i] and self.pace[i]:
+            self.residual[i] = (self.due[self.leaves + i] - self.head.now) * self.pace[i]
+        self.run_at(i, self.pace_of(i, phase), self.clocked[phase, i])
+
+    cdef void set_speed(self, Rule rule, int i, double speed) noexcept nogil:
+        rule.speeds[i] = speed
+        self.set_pace(i)
+
+    cdef inline bint is_held(self, int i, int first_gate) noexcept nogil:
+        cdef int j
+        for j in range(first_gate, self.gates.count):
+            if (<Rule>self.gates.rules[j]).holds(self, i):
+                return True
+        return False
+
+    cdef void release(self, Rule rule, int i) noexcept nogil:
+        """The rule holds this repair no longer. It starts, unless a later rule holds it in turn."""
+        if not self.is_held(i, rule.gate + 1):
+            self.serviced[i] = True
+            self.set_pace(i)
+
+    cdef void set_alarm(self, Rule rule, double time) noexcept nogil:
+        """Each rule has one, and keeps any later times itself. It rings before other events of the same instant."""
+        cdef int j
+        self.alarms[rule.number] = time
+        for j in range(self.every.count):
+            time = min(time, self.alarms[j])
+        self.head.alarm = time
+
+    cdef void use_rates(self, int64_t row) noexcept nogil:
+        cdef int i
+        self.head.rates = row
+        self.structure.meter.work += costs.PACE_WORK * self.size
+        for i in range(self.size):
+            self.set_pace(i)
+
+    cdef inline void toggle(self, Rng* rng, int i) noexcept nogil:
+        cdef int j
+        self.structure.flip(i)
+        cdef int phase = self.structure.down[i]
+        self.head.down += 2 * phase - 1
+        cdef bint general = self.has_general and self.general[phase, i]
+        if general:
+            self.residual[i] = self.laws.draw(2 * i + phase, rng)
+        elif self.by_clocks:
+            self.residual[i] = quick_exponential(WIDTHS, rng)
+        self.serviced[i] = phase and self.repaired[i] and not self.is_held(i, 0)
+        self.run_at(i, self.pace_of(i, phase), general or self.by_clocks)
+        for j in range(self.watchers.count):
+            (<Rule>self.watchers.rules[j]).changed(self, rng, i)
+
+    cdef void apply(self, Rng* rng, double time, int event) noexcept nogil:
+        self.head.now = time
+        self.structure.meter.work += costs.EVENT_WORK
+        if event >= 0:
+            self.toggle(rng, event)
+        else:
+            self.head.rung += 1
+            (<Rule>self.every.rules[-1 - event]).ring(self, rng)
+
+    cdef void step(self, Rng* rng, double time) noexcept nogil:
+        """Let whatever is next happen, at a time that `next_time` gave."""
+        self.apply(rng, time, self.next_event(rng, time))
+
+    cdef int describe(self, int* key) noexcept nogil:
+        """Numbers that name the state, in a process without clocks; returns how many.
+
+        `key` needs room for `size + 1` of them, and as many again for each rule.
+        """
+        cdef int i, length = 0
+        for i in range(self.size):
+            key[length] = i
+            length += self.structure.down[i]
+        for i in range(self.every.count):
+            key[length] = -1
+            length += 1 + (<Rule>self.every.rules[i]).describe(key + length + 1)
+        return length
+
+    cdef int reserve(self, int copies) except -1:
+        """Make room for `save`: a copy is the state and then one byte a component."""
+        cdef Py_ssize_t words = self.state.shape[0] + self.size // sizeof(double) + 1
+        self.saved = scratch(copies * words, np.float64).reshape(copies, words)
+        return 0
+
+    cdef void save(self, int copy) noexcept nogil:
+        memcpy(&self.saved[copy, 0], &self.state[0], self.state.shape[0] * sizeof(double))
+        memcpy(&self.saved[copy, self.state.shape[0]], &self.structure.down[0], self.size)
+
+    cdef void restore(self, int copy) noexcept nogil:
+        cdef const uint8_t* down = <const uint8_t*>&self.saved[copy, self.state.shape[0]]
+        cdef int i
+        memcpy(&self.state[0], &self.saved[copy, 0], self.state.shape[0] * sizeof(double))
+        for i in range(self.size):
+            if self.structure.down[i] != down[i]:
+                self.structure.flip(i)
+        self.structure.meter.work += costs.COPY_WORK + costs.RESTORE_COMPONENT_WORK * self.size

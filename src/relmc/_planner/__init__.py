@@ -1,0 +1,1 @@
+"""Decides which method answers a problem, and hands its plan to the engine."""

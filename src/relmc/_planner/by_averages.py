@@ -1,0 +1,68 @@
+"""Means over time of independent components: by a diagram and a quadrature, or from random moments."""
+
+import math
+
+from relmc._diagrams.moments import Solved
+from relmc._engine.plan import POSITIVE, PROBABILITY, Plan
+from relmc._engine.run import Run
+from relmc._planner.carrying_out import Answer, carry_out, one_by_one
+from relmc._planner.caveats import in_the_limit
+from relmc._planner.solvers import STATIC
+from relmc._problems.problem import Problem
+from relmc._work import EXACT_NODES, EXACT_WORK
+from relmc.methods._average.problem import Average
+from relmc.methods._average.quadrature import plan_average
+from relmc.methods._average.sampling import plan_states
+from relmc.methods._base import Auto, Declined, Direct, Exact, Method, Simulation
+from relmc.methods._static.exact import too_large
+from relmc_c.processes.process import Measure
+
+DIAGRAM_WORK = 10 * EXACT_WORK  # one diagram serves a whole mission, so it is worth more than at one moment
+QUADRATURE_WORK = 4 * DIAGRAM_WORK  # which is long, but histories would be slower still
+
+
+def claims(problem: Problem, method: Method) -> list[float]:
+    if problem.measure == Measure.FIRST or not problem.traits.independent:
+        return []
+    if problem.measure == Measure.FAILURES:
+        return list(problem.times)
+    # What never settles is down at a late, random moment as often as it is on average.
+    unsettled = [math.inf] if math.inf in problem.times and problem.traits.periodic else []
+    if problem.measure == Measure.DOWN:
+        return unsettled if STATIC.offers(method) else []
+    return [time for time in problem.times if time < math.inf] + unsettled
+
+
+def solve(problem: Problem, method: Method, run: Run) -> Answer:
+    def ask(time: float) -> Answer:
+        average = Average.of(problem, time)
+        if average is None:
+            return Declined.TOO_LARGE
+        limits = POSITIVE if average.failures else PROBABILITY
+        answer = carry_out(lambda: _plan(average, problem.traits.has_lives, method, run), method, run, limits=limits)
+        if time < math.inf or isinstance(answer, Declined):
+            return answer
+        return [in_the_limit(problem, answer[0])]
+
+    return one_by_one(problem.times, ask, run)
+
+
+def _plan(problem: Average, has_lives: bool, method: Method, run: Run) -> Plan | Declined:
+    """Components with lives can be left to the histories; any others cannot."""
+    if isinstance(method, Auto | Exact) and (problem.logic.monotone or not problem.failures):
+        if isinstance(method, Exact):
+            diagram_work = quadrature_work = math.inf
+            nodes = method.max_nodes
+        else:
+            diagram_work, quadrature_work = DIAGRAM_WORK, QUADRATURE_WORK
+            nodes = EXACT_NODES
+        solved = Solved.of(problem.logic, lambda: run.budget(diagram_work), nodes)
+        run.check()
+        may_sample = not problem.failures and (not has_lives or (problem.is_scheduled and isinstance(method, Auto)))
+        if solved and (plan := plan_average(problem, solved, quadrature_work, run, may_sample=may_sample)):
+            return plan
+        if isinstance(method, Exact) and not has_lives:
+            raise too_large(method, run)
+    if has_lives or not isinstance(method, Auto | Simulation | Direct):
+        return Declined.TOO_LARGE
+    return plan_states(problem)

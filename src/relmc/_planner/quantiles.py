@@ -1,0 +1,61 @@
+"""Chooses how a quantile of the life is found."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from relmc._engine.plan import POSITIVE, Plan
+from relmc._engine.run import Run
+from relmc._errors import OptionError
+from relmc._planner import by_lives, routes
+from relmc._planner.carrying_out import accepted, carry_out
+from relmc._planner.over_time import plan_of
+from relmc._problems.components import life_of
+from relmc._problems.problem import Problem
+from relmc._results.estimate import Estimate
+from relmc._types import Floats
+from relmc.methods import Analog, Auto, Crude, Direct, Method, Simulation
+from relmc.methods._life.problem import Lifetime
+from relmc.methods._quantile.band import plan_band
+from relmc.methods._quantile.problem import Quantile
+from relmc.methods._quantile.search import Search
+from relmc.methods._repair.biasing import needs_exponential_lives
+from relmc.methods._repair.problem import Dynamic
+
+GUESSED_FROM = 200  # behaviours, which give a scale as well as all would
+
+
+def solve(problem: Problem, level: float, method: Method, run: Run) -> Estimate:
+    form = Lifetime(problem) if by_lives.suits(problem, method) else Dynamic(problem, problem.measure)
+    quantile = Quantile(level, _guess(problem), late_is_dear=isinstance(form, Dynamic))
+    if isinstance(method, Auto | Simulation) and (_has_only_plain_methods(form) or run.settings.samples):
+        method = Direct()
+    if isinstance(method, Direct | Crude | Analog):
+        return _from_a_curve(form, quantile, method, run)
+    if run.settings.samples:
+        raise OptionError(f"a quantile by {method.name} takes many runs, so give an accuracy and not samples")
+    return Search(method.name, lambda time: routes.solve(problem.at([time]), method, run)[0], quantile, run).result()
+
+
+def _has_only_plain_methods(problem: Lifetime | Dynamic) -> bool:
+    return not problem.is_static if isinstance(problem, Lifetime) else needs_exponential_lives(problem) is not None
+
+
+def _from_a_curve(problem: Lifetime | Dynamic, quantile: Quantile, method: Method, run: Run) -> Estimate:
+    def curve(grid: Floats) -> Plan:
+        plan = plan_of(replace(problem, times=grid), method, run)
+        assert isinstance(plan, Plan)
+        return plan
+
+    def prepare() -> Plan:
+        return problem.settled(method.name) or plan_band(method.name, curve, quantile, run)
+
+    return accepted(carry_out(prepare, method, run, limits=POSITIVE))[0]
+
+
+def _guess(problem: Problem) -> float:
+    """The median of the components' median lives."""
+    medians = [float(life_of(behaviour).ppf(0.5)) for behaviour in problem.components.distinct[:GUESSED_FROM]]
+    finite = [median for median in medians if 0 < median < math.inf]
+    return float(np.median(finite)) if finite else 1.0

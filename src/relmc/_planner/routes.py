@@ -1,0 +1,44 @@
+"""The way of a problem to its answer: each route in turn takes the times that it can, and the last takes the rest."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from relmc._engine.run import Run
+from relmc._planner import by_averages, by_histories, by_lives, by_moments
+from relmc._planner.carrying_out import Answer, share_of_time
+from relmc._problems.problem import Problem
+from relmc._results.estimate import Estimate
+from relmc.methods._base import Declined, Method
+
+
+class Route(NamedTuple):
+    claims: Callable[[Problem, Method], Sequence[float]]  # by the problem's traits alone, at no cost
+    solve: Callable[[Problem, Method, Run], Answer]  # which may still decline them, once it has counted the cost
+
+
+ROUTES = [
+    Route(by_averages.claims, by_averages.solve),
+    Route(by_moments.claims, by_moments.solve),
+    Route(by_lives.claims, by_lives.solve),
+    Route(by_histories.claims, by_histories.solve),
+]
+
+
+def solve(problem: Problem, method: Method, run: Run) -> list[Estimate]:
+    """An estimate for each of the problem's times."""
+    found: dict[float, Estimate] = {}
+    waiting = problem
+    for route in ROUTES:
+        if waiting.times and (claimed := route.claims(waiting, method)):
+            with run.sharing_time(share_of_time(len(claimed), len(waiting.times))):
+                answer = route.solve(problem.at(claimed), method, run)
+            if not isinstance(answer, Declined):
+                found |= zip(claimed, answer, strict=True)
+                waiting = problem.at(time for time in waiting.times if time not in found)
+    return [found[time] for time in problem.times]
+
+
+def mean_life(problem: Problem, method: Method, run: Run) -> Estimate:
+    if by_lives.suits(problem, method):
+        return by_lives.mean_life(problem, method, run)
+    return by_histories.mean_life(problem, method, run)

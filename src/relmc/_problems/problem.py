@@ -1,0 +1,80 @@
+"""What the planner is asked to solve."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from relmc._laws.standard import as_rates
+from relmc._logic.base import Logic
+from relmc._model.behaviours import Repairable
+from relmc._problems.components import Components
+from relmc._problems.courses import is_periodic
+from relmc_c.processes.process import Measure
+
+
+class Traits:
+    """What decides which methods apply. Each is worked out once, when it is first asked for."""
+
+    def __init__(self, logic: Logic, components: Components, dependence: str | None) -> None:
+        self._logic = logic
+        self._components = components
+        self.dependence = dependence  # what makes the components depend on each other, in words
+
+    @property
+    def independent(self) -> bool:
+        return self.dependence is None
+
+    @property
+    def joint(self) -> bool:
+        """The lives are drawn together, by the user's sampler or copula."""
+        return self._components.joint is not None
+
+    @property
+    def coherent(self) -> bool:
+        """No failure mends the system."""
+        return self._logic.monotone
+
+    @property
+    def timeless(self) -> bool:
+        """Every component has a fixed probability."""
+        return self._components.are_probabilities
+
+    @property
+    def has_lives(self) -> bool:
+        """Every component has a time of failure."""
+        return self._components.without_life is None
+
+    @cached_property
+    def repaired(self) -> bool:
+        return Repairable in map(type, self._components.behaviours)
+
+    @cached_property
+    def periodic(self) -> bool:
+        """Some component keeps to a schedule, so the system never settles."""
+        return any(map(is_periodic, self._components.distinct))
+
+    @cached_property
+    def memoryless(self) -> bool:
+        """Every life and repair has a rate, which may follow the calendar but not its own age."""
+        repairs = [behaviour.repair for behaviour in self._components.distinct if isinstance(behaviour, Repairable)]
+        laws = {id(law): law for law in [*self._components.lives, *repairs]}
+        return all(as_rates(law) is not None for law in laws.values())
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A `measure` at `times`, which are sorted and distinct; infinity is the long run, and totals are per unit of time.
+
+    With no times, FIRST is the mean life, or the mean of the function `of` it, and DOWN is for fixed probabilities.
+    """
+
+    logic: Logic
+    components: Components
+    traits: Traits
+    measure: Measure = Measure.DOWN
+    times: tuple[float, ...] = ()
+    of: Callable[[Any], Any] | None = None
+
+    def at(self, times: Iterable[float]) -> "Problem":
+        return replace(self, times=tuple(sorted(set(times))))

@@ -1,0 +1,149 @@
+"""How long a plant remembers: the time scales behind warm-ups, shortcuts and what an unseen cycle could be worth."""
+
+import math
+
+import numpy as np
+
+from relmc._laws.lives import Life
+from relmc._laws.standard import Exponential
+from relmc._processes.process import Process
+from relmc._types import Floats
+from relmc._work import EVENT_WORK, HISTORY_COMPONENT_WORK, HISTORY_WORK
+
+WARM_UP = 30  # time scales, after which the start is forgotten
+TAIL = 1e-4  # the share of a law's mean that may lie beyond the warm-up
+SCATTER = 60  # a cycle of relative spread s keeps its phase for about 1 / (SCATTER * s**2) cycles
+MAX_CYCLES = 1000  # a component that keeps it for longer is taken to stay in step for ever
+MAX_EVENTS = 1e9  # in a history; one that would have more is as good as endless
+HUGE = 1e150  # stands for infinity where two such may be multiplied
+LONGEST_REPAIR = 1 - 1e-9  # the quantile of a repair that is taken for its longest
+TAIL_DECADES = 15  # of probability, as far as a quantile function can be asked
+ONE_DEVIATION = (0.16, 0.84)  # the quantiles that lie so far from the mean of a normal law
+
+
+def history_cost(process: Process, horizon: float) -> float:
+    lives, repairs = (process.mean_times(phase, process.rates[:, phase].max(axis=0)) for phase in (0, 1))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        span = horizon if horizon < math.inf else np.median(lives)
+        events = np.fmin(span / lives, 1 + span / (lives + repairs) * 2)
+    return HISTORY_WORK + HISTORY_COMPONENT_WORK * process.size + EVENT_WORK * min(float(np.nansum(events)), MAX_EVENTS)
+
+
+def failure_pace(process: Process, *, coherent: bool) -> float:
+    """The most often that the system can keep failing: whenever a component comes and goes."""
+    lives, repairs = (process.mean_times(phase, process.rates[:, phase].max(axis=0)) for phase in (0, 1))
+    with np.errstate(divide="ignore"):
+        cycles = float(np.sum(1 / (lives / process.load_range()[1] + repairs)))
+    return cycles if coherent else 2 * cycles
+
+
+def failures_in(process: Process, spell: float, *, coherent: bool) -> float:
+    """How often the system could fail in a spell of trouble."""
+    return (1 if coherent else process.size) + spell * failure_pace(process, coherent=coherent)
+
+
+def _reach(law: Life) -> float:
+    """The mean, or more for a law so skewed that much of its mean comes from very long times."""
+    beyond = 10.0 ** -np.arange(1, TAIL_DECADES + 1)
+    times = law.ppf(1 - beyond)
+    return max(law.mean, float(times[np.count_nonzero((times * beyond)[:-1] > TAIL * law.mean)]) / WARM_UP)
+
+
+def _reaches(process: Process, phase: int) -> Floats:
+    laws = {id(law): law for law in process.amounts[phase::2]}
+    reach = {key: _reach(law) for key, law in laws.items()}
+    with np.errstate(divide="ignore"):
+        return np.asarray([reach[id(law)] for law in process.amounts[phase::2]] / process.rates[-1, phase], float)
+
+
+def _congestion(process: Process) -> float:
+    """The longest mean time to get from m components down to m - 1, in a chain on the number down alone.
+
+    It is far longer than any repair where crews are overloaded, or where shared load makes failures feed on each other.
+    """
+    failing, repairs = 1 / process.mean_times(0, process.rates[-1, 0]), process.mean_times(1, process.rates[-1, 1])
+    failing = np.where(np.isfinite(repairs), np.minimum(failing, HUGE), 0)
+    size, heaviest = len(failing), failing.copy()
+    unloaded = np.ones(size, bool)
+    for members, _ in process.load_groups:
+        unloaded[members] = False
+    arrivals = failing[unloaded].sum() * (1 - np.arange(size) / size)
+    for members, factors in process.load_groups:
+        worst = np.maximum.accumulate(factors * (1 - np.arange(len(members)) / len(members)))
+        arrivals += failing[members].sum() * worst[np.minimum(np.arange(size), len(members) - 1)]
+        heaviest[members] *= factors.max()
+    if not failing.any():
+        return 0.0
+    service = max(float(np.average(np.where(failing > 0, repairs, 0), weights=rates)) for rates in (failing, heaviest))
+    step = longest = 0.0
+    for down in range(size, 0, -1):
+        further = float(arrivals[down]) * step if down < size else 0
+        step = min((1 + further) * service / min(down, process.crews), HUGE)
+        longest = max(longest, step)
+    return longest
+
+
+def recovery_time(process: Process) -> float:
+    """The time scale on which the plant returns to all working, from whatever state."""
+    repairs = _reaches(process, 1)[process.rates[-1, 0] > 0]
+    return max(float(repairs[np.isfinite(repairs)].max(initial=0)), _congestion(process))
+
+
+def longest_trouble(process: Process) -> float:
+    """How long one rare failure can leave the plant worse off: for good, if it may not be mended."""
+    mended = (process.rates[:, 1] > 0).all(axis=0) | ~process.rates[:, 0].any(axis=0)
+    if not (mended.all() and process.constant_rates):
+        return math.inf
+    tails = [float(law.ppf(LONGEST_REPAIR)) for law in {*process.amounts[1::2]} if not isinstance(law, Exponential)]
+    return max([recovery_time(process), *tails])
+
+
+def running_shares(process: Process) -> Floats:
+    """How fast each component ages in the long run, at the least: a spare does so only while it is needed."""
+    shares: Floats = process.load_range()[0]
+    lives, repairs = (process.mean_times(phase, process.rates[-1, phase]) for phase in (0, 1))
+    for group, running, dormancy in process.spare_groups:
+        members = group[~np.isin(group, process.dead)]
+        for place in range(running, len(members)):
+            # It runs while so many before it are down, which ends with the first of their repairs.
+            before, needed = members[:place], place - running + 1
+            likeliest = before[np.argsort(lives[before] / np.minimum(repairs[before], HUGE**2))[:needed]]
+            overlap = repairs[likeliest].min() / np.arange(1, needed + 1)
+            in_use = float(np.prod(overlap / (lives[likeliest] / shares[likeliest].max() + overlap)))
+            shares[members[place]] *= max(dormancy, in_use)
+    return shares
+
+
+def _cycles_in_step(process: Process) -> dict[int, float]:
+    """For each component with a life of its own law, the cycles over which it keeps its phase."""
+    means = process.mean_times(1, process.rates[-1, 1])
+    known: dict[tuple[int, int, float], float] = {}
+    found = {}
+    for i in np.flatnonzero(process.general[0] & np.isfinite(means)).tolist():
+        life, repair = process.amounts[2 * i : 2 * i + 2]
+        if (key := (id(life), id(repair), means[i])) not in known:
+            life_spread, repair_spread = (float(np.ptp(law.ppf(ONE_DEVIATION))) / 2 for law in (life, repair))
+            spread = math.hypot(life_spread, repair_spread * (1 if process.general[1, i] else means[i]))
+            known[key] = ((life.mean + means[i]) / spread) ** 2 / SCATTER if spread else math.inf
+        found[i] = known[key]
+    return found
+
+
+def in_step(process: Process) -> list[int]:
+    """The components whose cycles vary too little for any warm-up to scatter their phases."""
+    return [i for i, cycles in _cycles_in_step(process).items() if cycles > MAX_CYCLES]
+
+
+def mixing_time(process: Process) -> float:
+    """The time scale on which the plant forgets that it started new; if it can jam, also from its worst state."""
+    lives, repairs = _reaches(process, 0), _reaches(process, 1)
+    shares = running_shares(process)
+    means = process.mean_times(1, process.rates[-1, 1])
+    scales = [*repairs, means[np.isfinite(means)].sum() / process.crews]
+    if process.may_starve or process.load_groups:
+        scales.append(_congestion(process))
+    for i, cycles in _cycles_in_step(process).items():
+        if shares[i]:
+            period = process.amounts[2 * i].mean / shares[i] + means[i]
+            scales += [lives[i] / shares[i], period * (cycles if cycles <= MAX_CYCLES else 1)]
+    return max((float(scale) for scale in scales if np.isfinite(scale)), default=1.0)
