@@ -15,8 +15,9 @@ from relmc._errors import ModelError, OptionError, some
 from relmc._formats.problems import MAX_PROBLEMS
 from relmc._formats.saving import save
 from relmc._model.behaviours import Repairable, TimeDependent
-from relmc._model.model import Model
-from relmc._systems.fault_tree import FaultTree
+from relmc._model.model import Model, dependence_of
+from relmc._systems.base import logic_of
+from relmc._systems.fault_tree import FaultTree, count_gates
 from relmc._systems.network import Network
 from relmc._systems.weighted import MultiValued
 
@@ -65,17 +66,18 @@ def _facts(name: str, model: Model) -> dict[str, Any]:
     system = model.system
     facts: dict[str, Any] = {"name": name, "system": type(system).__name__, "components": len(system.components)}
     if isinstance(system, FaultTree):
-        facts["gates"] = sum(place < len(system._gates) for place in system._order)
+        facts["gates"] = count_gates(system)
     if isinstance(system, Network):
         facts |= {"nodes": len(system.nodes), "edges": len(system.edges), "terminals": len(system.terminals)}
         facts["directed"] = system.directed
     if not isinstance(system, MultiValued):
-        facts["coherent"] = bool(system._logic.monotone)
-        if (constant := system._logic.constant) is not None:
+        logic = logic_of(system)
+        facts["coherent"] = bool(logic.monotone)
+        if (constant := logic.constant) is not None:
             say("note", f"{name} {'has always failed' if constant else 'can never fail'}, whatever its components do")
     kinds = Counter(KINDS.get(type(behaviour), "life") for behaviour in model.components.values())
     depends_on_time = bool(kinds.keys() - {KINDS[float]})
-    return facts | {"behaviours": dict(kinds), "depends_on_time": depends_on_time, "dependence": model._dependence}
+    return facts | {"behaviours": dict(kinds), "depends_on_time": depends_on_time, "dependence": dependence_of(model)}
 
 
 def _grid(facts: list[dict[str, Any]]) -> Grid:

@@ -1,6 +1,5 @@
 """What a reader makes of a file, before the user's overrides and the choice of a top event."""
 
-import copy
 import re
 import unicodedata
 from collections.abc import Container, Mapping
@@ -9,8 +8,8 @@ from typing import Any, TypedDict
 
 from relmc._formats.problems import Place
 from relmc._model.behaviours import Behaviour
-from relmc._systems.base import System
-from relmc._systems.fault_tree import FaultTree
+from relmc._systems.base import System, with_named
+from relmc._systems.fault_tree import FaultTree, basic_events
 from relmc._systems.network import Network
 
 STAND_IN = 0.5  # for a behaviour that was reported as bad, so that it is not reported as missing too
@@ -39,7 +38,7 @@ class Contents:
         system = self.system
         if isinstance(system, FaultTree):
             return {*self.behaviours, *basic_events(system)}
-        return {*system.components, *system._naming(getattr(system, "terminals", ())).components}
+        return {*system.components, *with_named(system, getattr(system, "terminals", ())).components}
 
     def note_lookalikes(self, place: Place) -> None:
         """Where a name needs no definition, a slip of the pen makes a new node or component."""
@@ -52,26 +51,6 @@ class Contents:
             if (other := seen.setdefault(key.casefold() if len(key) > 1 else key, name)) != name:
                 place.note(f"{other!r} and {name!r} look alike, but are taken as two different names")
                 return
-
-
-def basic_events(tree: FaultTree) -> set[str]:
-    inputs = {item for _, _, items in tree._formulas for item in items if isinstance(item, str)}
-    return inputs - tree._gates.keys() - tree._house.keys()
-
-
-def top_gates(tree: FaultTree) -> list[str]:
-    used = {item for _, _, items in tree._formulas for item in items}
-    return [name for name in tree._gates if name not in used]
-
-
-def under(tree: FaultTree, top: str) -> FaultTree:
-    """The same gates under another top, at a cost in proportion to those below it."""
-    if top == tree.top:
-        return tree
-    other = copy.copy(tree)
-    other._top = top
-    other._order, other._components = tree._visit([tree._gates[top]])
-    return other
 
 
 class FreshNames:

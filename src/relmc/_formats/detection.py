@@ -9,7 +9,7 @@ from relmc._formats import foreign
 from relmc._formats.contents import Contents, NetworkOptions
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading, extension
-from relmc._systems.network import Network
+from relmc._systems.network import Network, spares_every_node
 
 KINDS = {
     **dict.fromkeys([".xml", ".opsa", ".graphml"], "xml"),
@@ -27,7 +27,7 @@ WANTED = "the columns 'from' and 'to' of a network, or 'name', 'type' and 'input
 
 def read_contents(files: list[str], network: NetworkOptions, reading: Reading) -> Contents:
     contents = _read(files, network, reading)
-    if isinstance(contents.system, Network) and contents.system._spares_every_node(contents.behaviours):
+    if isinstance(contents.system, Network) and spares_every_node(contents.system, contents.behaviours):
         Place(files[0]).note(
             "nodes are to fail, but every node is a terminal, and a terminal fails only where --components gives it a "
             "behaviour by name; --q and a default do not reach it"

@@ -7,15 +7,16 @@ from pathlib import Path
 from typing import Any, Literal, TypeAlias, TypedDict, Unpack
 
 from relmc._errors import ModelError, OptionError, some, suggestion
-from relmc._formats.contents import Contents, NetworkOptions, under
+from relmc._formats.contents import Contents, NetworkOptions
 from relmc._formats.detection import read_contents
 from relmc._formats.limits import Limits, too_deep
 from relmc._formats.plausibility import MOSTLY_DOWN, down_share
 from relmc._formats.problems import Place, Problems
 from relmc._formats.source import Reading
 from relmc._model.behaviours import Behaviour, Repairable
-from relmc._model.model import Model
-from relmc._systems.fault_tree import FaultTree
+from relmc._model.model import Model, attach_notes
+from relmc._systems.base import with_named
+from relmc._systems.fault_tree import FaultTree, gate_names, with_top
 from relmc._systems.network import Network
 from relmc._types import real
 from relmc._units import as_time_unit
@@ -184,7 +185,7 @@ def _chosen(contents: Contents, tops: Sequence[str] | None, file: str) -> dict[s
     offered: dict[str, str | None] = {**contents.tops} or {contents.name or Path(file).name.split(".")[0] or file: None}
     if tops is None:
         return offered
-    gates = contents.system._gates if isinstance(contents.system, FaultTree) else {}
+    gates = gate_names(contents.system) if isinstance(contents.system, FaultTree) else ()
     for top in tops:
         if not isinstance(top, str) or (top not in offered and top not in gates):
             cause = "is no gate, and no sequence that a path ends in" if gates else "this model has no top events"
@@ -197,7 +198,7 @@ def _chosen(contents: Contents, tops: Sequence[str] | None, file: str) -> dict[s
 def _model(contents: Contents, name: str, gate: str | None, file: str, reading: Reading) -> dict[str, Model]:
     """The model by its name, or nothing if problems were found."""
     system, behaviours, problems = contents.system, contents.behaviours, reading.problems
-    system = under(system, gate) if gate and isinstance(system, FaultTree) else system._naming(behaviours)
+    system = with_top(system, gate) if gate and isinstance(system, FaultTree) else with_named(system, behaviours)
     reading.limits.check("components", len(system.components), file, "components")
     own = [behaviours.get(component, contents.default) for component in system.components]
     missing = [component for component, behaviour in zip(system.components, own, strict=True) if behaviour is None]
@@ -217,5 +218,5 @@ def _model(contents: Contents, name: str, gate: str | None, file: str, reading: 
     if problems:
         return {}
     model = Model(system, own, name=name, time_unit=reading.time_unit, **contents.dependence)
-    model._notes = tuple(reading.notes.lines)
+    attach_notes(model, reading.notes.lines)
     return {name: model}

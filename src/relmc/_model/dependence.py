@@ -81,3 +81,8 @@ class GaussianCopula:
         from scipy.special import ndtr
 
         return np.asarray(ndtr(rng.standard_normal((count, len(self._mixing))) @ self._mixing))
+
+
+def correlation_of(copula: GaussianCopula) -> Floats:
+    """The matrix that it was made from, to within rounding."""
+    return copula._mixing.T @ copula._mixing

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from relmc._errors import ModelError
 from relmc._logic.circuit import AND, AT_LEAST, OR, Builder, Circuit
@@ -16,7 +16,9 @@ class Blocks(System):
     """What `series`, `parallel`, `k_out_of_n` and `consecutive` return."""
 
     def __init__(self, kind: str, k: int, parts: tuple[str | System, ...]) -> None:
-        self._kind, self._k, self._parts = kind, k, parts  # kind: a builder's name, or "circular"
+        self._kind = kind  # as in Arrangement
+        self._k = k
+        self._parts = parts
 
     def _nested(self) -> "list[str | System]":
         """Every name and system inside, once, parts before wholes. No recursion: nesting may be very deep."""
@@ -68,6 +70,23 @@ class Blocks(System):
             for part in nested
         ]
         return _rebuild, (flat,)
+
+
+class Arrangement(NamedTuple):
+    """One level of a block diagram, for those who write it out."""
+
+    kind: str  # "series", "parallel", "k-out-of-n", "consecutive" or "circular"
+    k: int
+    parts: tuple[str | System, ...]
+
+
+def arrangement_of(block: Blocks) -> Arrangement:
+    return Arrangement(block._kind, block._k, block._parts)
+
+
+def systems_in(block: Blocks) -> list[System]:
+    """Every system inside, once, parts before wholes, and last the block itself."""
+    return [part for part in block._nested() if isinstance(part, System)]
 
 
 def _key(part: str | System) -> str | int:

@@ -1,8 +1,9 @@
 """Fault trees."""
 
+import copy
 import re
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from relmc._errors import ModelError, some, suggestion
 from relmc._logic.circuit import AND, AT_LEAST, FALSE, NOT, OR, TRUE, XOR, Builder, Circuit
@@ -56,8 +57,7 @@ class FaultTree(System):
         return self._top
 
     def _only_top(self) -> str:
-        used = {item for _, _, inputs in self._formulas for item in inputs}
-        tops = [name for name in self._gates if name not in used]
+        tops = top_gates(self)
         if len(tops) > 1:
             raise ModelError(f"there are several top gates; choose one of {some(tops)}")
         return tops[0]
@@ -104,6 +104,56 @@ class FaultTree(System):
             operator, k, inputs = self._formulas[place]
             nodes[place] = builder.gate(KINDS[operator], [node(item) for item in inputs], k)
         return builder.circuit(nodes[self._order[-1]])
+
+
+class Wiring(NamedTuple):
+    """A fault tree as it is stored, for those who write it out."""
+
+    gates: Mapping[str, int]  # the place of each one's formula; these come before the nested formulas
+    formulas: Sequence[Formula]
+    order: Sequence[int]  # the places of the formulas under the top, inputs first
+    house: Mapping[str, bool]
+
+
+def wiring_of(tree: FaultTree) -> Wiring:
+    return Wiring(tree._gates, tree._formulas, tree._order, tree._house)
+
+
+def gate_names(tree: FaultTree) -> Collection[str]:
+    """Under any top."""
+    return tree._gates.keys()
+
+
+def count_gates(tree: FaultTree) -> int:
+    """The top and the named gates under it."""
+    return len([place for place in tree._order if place < len(tree._gates)])
+
+
+def basic_events(tree: FaultTree) -> set[str]:
+    """Under any top."""
+    inputs = {item for _, _, items in tree._formulas for item in items if isinstance(item, str)}
+    return inputs - tree._gates.keys() - tree._house.keys()
+
+
+def top_gates(tree: FaultTree) -> list[str]:
+    """Those that are the input of no other."""
+    used = {item for _, _, items in tree._formulas for item in items}
+    return [name for name in tree._gates if name not in used]
+
+
+def with_top(tree: FaultTree, top: str) -> FaultTree:
+    """The same gates under another top, at a cost in proportion to those below it."""
+    if top == tree.top:
+        return tree
+    other = copy.copy(tree)
+    other._top = top
+    other._order, other._components = tree._visit([tree._gates[top]])
+    return other
+
+
+def check_gate(name: str, formula: Any) -> None:
+    """Raise what a fault tree would for this formula, whatever its other gates."""
+    _flatten([(name, formula)])
 
 
 def dynamic_gate(kind: str) -> str | None:

@@ -71,11 +71,6 @@ class Network(System):
         variant._list_components(named | self._failing_terminals)
         return variant
 
-    def _spares_every_node(self, named: Collection[str]) -> bool:
-        """Whether nodes are to fail and none can, when the model gives behaviours to these names."""
-        all_terminals = len(self._terminals) == len(self._nodes)
-        return self._fails != "edges" and all_terminals and not any(node in named for node in self._nodes)
-
     @property
     def edges(self) -> tuple[tuple[str, str, str], ...]:
         """Each edge's ends and its name."""
@@ -102,6 +97,22 @@ class Network(System):
             vertex_parts[number[node]] = index[node]
         terminals = [number[node] for node in self._terminals]
         return connect(len(index), np.array(edges, np.intc), vertex_parts, terminals, self._directed)
+
+
+def what_fails(network: Network) -> str:
+    """One of "edges", "nodes" and "both"."""
+    return network._fails
+
+
+def failing_terminals(network: Network) -> frozenset[str]:
+    """Those that a model has named."""
+    return network._failing_terminals
+
+
+def spares_every_node(network: Network, named: Collection[str]) -> bool:
+    """Whether nodes are to fail and none can, when the model gives behaviours to these names."""
+    all_terminals = len(network.terminals) == len(network.nodes)
+    return network._fails != "edges" and all_terminals and not any(node in named for node in network.nodes)
 
 
 def _named(edges: list[Any]) -> tuple[tuple[str, str, str], ...]:

@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 
 from relmc._errors import ModelError, OptionError
-from relmc._formats.contents import STAND_IN, Contents, NetworkOptions, basic_events, top_gates
+from relmc._formats.contents import STAND_IN, Contents, NetworkOptions
 from relmc._formats.model_file.behaviours import read_behaviour
 from relmc._formats.model_file.syntax import array, choice, keyed, table
 from relmc._formats.model_file.systems import read_system
 from relmc._formats.problems import Problems
 from relmc._model.behaviours import Behaviour
 from relmc._model.dependence import GaussianCopula, LoadSharing, Spares
-from relmc._systems.base import System, distinct_names, name_of
-from relmc._systems.fault_tree import FaultTree
+from relmc._systems.base import System, distinct_names, name_of, places_of, with_named
+from relmc._systems.fault_tree import FaultTree, basic_events, top_gates
 from relmc._types import real, whole
 from relmc._units import as_time_unit
 
@@ -48,7 +48,7 @@ def read_model_file(data: Any, network: NetworkOptions, problems: Problems) -> C
         problems.add(ModelError(f"not a component of the system{problems.suggestion(stray, known)}", element=stray))
         del behaviours[stray]
     if "copula" in given:
-        dependence["copula"] = _copula(given["copula"], system._naming(behaviours))
+        dependence["copula"] = _copula(given["copula"], with_named(system, behaviours))
     return contents
 
 
@@ -80,7 +80,8 @@ def _copula(value: Any, system: System) -> GaussianCopula:
     given = keyed(value, "the copula", ["type", "components", "correlation"])
     choice(given["type"], "copula", ["gaussian"])
     names = distinct_names(given["components"], "the copula")
-    places = [system._index[choice(name, "component", system._index)] for name in names]
+    known = places_of(system)
+    places = [known[choice(name, "component", known)] for name in names]
     rows = [array(row, "a row of the correlation") for row in array(given["correlation"], "the correlation")]
     if {len(rows), *map(len, rows)} != {len(names)}:
         raise ModelError(f"the correlation needs {len(names)} rows of {len(names)} numbers")

@@ -8,7 +8,7 @@ from relmc._formats.model_file.syntax import array, choice, keyed, table
 from relmc._formats.problems import Problems
 from relmc._systems.base import System, distinct_names, name_of
 from relmc._systems.blocks import consecutive, k_out_of_n, parallel, series
-from relmc._systems.fault_tree import FaultTree, _flatten
+from relmc._systems.fault_tree import FaultTree, check_gate
 from relmc._systems.network import Network
 from relmc._systems.sets import CutSets, PathSets
 from relmc._systems.weighted import MultiValued, Threshold
@@ -73,9 +73,9 @@ def _fault_tree(given: dict[str, Any], problems: Problems, inner: bool) -> Fault
     try:
         return FaultTree(gates, top, house=given.get("house"))
     except ModelError:
-        for gate in gates.items():  # FaultTree stops at the first bad one
+        for name, formula in gates.items():  # FaultTree stops at the first bad one
             with problems.catching():
-                _flatten([gate])
+                check_gate(name, formula)
         raise
 
 

@@ -9,21 +9,23 @@ from relmc._formats.contents import FreshNames
 from relmc._formats.model_file.behaviours import behaviour_data
 from relmc._formats.model_file.reading import FORMAT
 from relmc._model.behaviours import Behaviour
-from relmc._model.dependence import GaussianCopula
-from relmc._model.model import Model
-from relmc._systems.base import System
-from relmc._systems.blocks import Blocks
-from relmc._systems.fault_tree import FaultTree
-from relmc._systems.network import Network
+from relmc._model.dependence import GaussianCopula, correlation_of
+from relmc._model.model import Model, copula_of, joint_lives_of
+from relmc._systems.base import System, places_of
+from relmc._systems.blocks import Blocks, arrangement_of, systems_in
+from relmc._systems.fault_tree import FaultTree, wiring_of
+from relmc._systems.network import Network, failing_terminals, what_fails
 from relmc._systems.sets import CutSets, PathSets
 from relmc._systems.weighted import MultiValued, Threshold
 
 MAX_INLINE = 8  # levels of nesting before a part gets a name of its own
+CORRELATION_DECIMALS = 12  # the rest is the rounding of its factors
 Key = TypeVar("Key", bound=Hashable)
 
 
 def model_data(model: Model) -> dict[str, Any]:
-    if model._joint or not isinstance(model._copula, GaussianCopula | None):
+    copula = copula_of(model)
+    if joint_lives_of(model) or not isinstance(copula, GaussianCopula | None):
         raise ModelError("a file cannot hold the function behind joint lives or a custom copula")
     data = {
         "format": FORMAT,
@@ -36,8 +38,8 @@ def model_data(model: Model) -> dict[str, Any]:
         "spares": [vars(group) | {"components": list(group.components)} for group in model.spares],
         "load_sharing": [{key: list(value) for key, value in vars(group).items()} for group in model.load_sharing],
     }
-    if model._copula:
-        correlation = (model._copula._mixing.T @ model._copula._mixing).round(12).clip(-1, 1) + 0.0
+    if copula:
+        correlation = correlation_of(copula).round(CORRELATION_DECIMALS).clip(-1, 1) + 0.0  # which turns -0.0 into 0.0
         names = list(model.system.components)
         data["copula"] = {"type": "gaussian", "components": names, "correlation": correlation.tolist()}
     return {key: value for key, value in data.items() if value}
@@ -54,7 +56,7 @@ def _behaviours(model: Model) -> dict[str, Any]:
     if len(written) != 1:
         return {"components": listed}
     # A terminal fails only if it is named.
-    named = getattr(model.system, "_failing_terminals", ())
+    named = failing_terminals(model.system) if isinstance(model.system, Network) else frozenset()
     return {"default": written.popitem()[1], "components": {name: listed[name] for name in listed if name in named}}
 
 
@@ -79,7 +81,7 @@ def _system_data(system: System) -> dict[str, Any]:
 
 def _network(network: Network) -> dict[str, Any]:
     terminals = "all" if network.terminals == network.nodes else list(network.terminals)
-    data = {"type": "network", "terminals": terminals, "directed": network.directed, "fails": network._fails}
+    data = {"type": "network", "terminals": terminals, "directed": network.directed, "fails": what_fails(network)}
     if network.nodes != tuple(dict.fromkeys(node for edge in network.edges for node in edge[:2])):
         data["nodes"] = list(network.nodes)
     return data | {"edges": [list(edge) for edge in network.edges]}
@@ -97,29 +99,46 @@ def _to_name(order: Iterable[Key], inner: Callable[[Key], Iterable[Key]]) -> lis
 
 
 def _fault_tree(tree: FaultTree) -> dict[str, Any]:
-    gates, fresh = list(tree._gates), FreshNames({*tree._gates, *tree._house, *tree.components})
-    names = {place: gates[place] for place in sorted(tree._order) if place < len(gates)}
-    for place in _to_name(tree._order, lambda place: (item for item in tree._formulas[place][2] if type(item) is int)):
+    wiring = wiring_of(tree)
+    gates = list(wiring.gates)
+    fresh = FreshNames({*gates, *wiring.house, *tree.components})
+
+    def nested(place: int) -> list[int]:
+        _, _, inputs = wiring.formulas[place]
+        return [item for item in inputs if type(item) is int]
+
+    names = {place: gates[place] for place in sorted(wiring.order) if place < len(gates)}
+    for place in _to_name(wiring.order, nested):
         names[place] = names.get(place) or fresh("gate")
     formulas: dict[int, Any] = {}
-    for place in tree._order:
-        operator, k, inputs = tree._formulas[place]
+    for place in wiring.order:
+        operator, k, inputs = wiring.formulas[place]
         items = [names.get(item) or formulas[item] if type(item) is int else item for item in inputs]
-        formulas[place] = {operator: k, "of": items} if k else {operator: items[0] if operator == "not" else items}
+        if operator == "at-least":
+            formulas[place] = {operator: k, "of": items}
+        else:
+            formulas[place] = {operator: items[0] if operator == "not" else items}
     data = {"type": "fault-tree", "top": tree.top, "gates": {name: formulas[place] for place, name in names.items()}}
-    return data | {"house": tree._house} if tree._house else data
+    return data | {"house": dict(wiring.house)} if wiring.house else data
 
 
 def _blocks(top: Blocks) -> dict[str, Any]:
-    if top._kind not in ("series", "parallel") and top._parts == top.components:
-        return {"type": top._kind.replace("circular", "consecutive"), "k": top._k, "components": list(top._parts)} | (
-            {"circular": True} if top._kind == "circular" else {}
-        )
-    systems = {id(part): part for part in top._nested() if isinstance(part, System)}
-    fresh = FreshNames(top._index)
+    kind, k, parts = arrangement_of(top)
+    if kind in ("series", "parallel") or parts != top.components:
+        return _nested_blocks(top)
+    if kind == "circular":
+        return {"type": "consecutive", "k": k, "components": list(parts), "circular": True}
+    return {"type": kind, "k": k, "components": list(parts)}
+
+
+def _nested_blocks(top: Blocks) -> dict[str, Any]:
+    systems = {id(system): system for system in systems_in(top)}
+    fresh = FreshNames(places_of(top))
 
     def inner(key: int) -> list[int]:
-        return [id(part) for part in getattr(systems[key], "_parts", ()) if isinstance(part, System)]
+        system = systems[key]
+        parts = arrangement_of(system).parts if isinstance(system, Blocks) else ()
+        return [id(part) for part in parts if isinstance(part, System)]
 
     names = {id(top): fresh("system")}
     names |= {key: fresh("block") for key in _to_name(systems, inner) if key not in names}
@@ -128,11 +147,12 @@ def _blocks(top: Blocks) -> dict[str, Any]:
         if not isinstance(system, Blocks):
             blocks[key] = _system_data(system)
             continue
-        parts = [part if isinstance(part, str) else names.get(id(part)) or blocks[id(part)] for part in system._parts]
-        if system._kind in ("series", "parallel"):
-            blocks[key] = {system._kind: parts}
-        elif system._kind == "circular":
-            blocks[key] = {"consecutive": system._k, "circular": True, "of": parts}
+        kind, k, parts = arrangement_of(system)
+        written = [part if isinstance(part, str) else names.get(id(part)) or blocks[id(part)] for part in parts]
+        if kind in ("series", "parallel"):
+            blocks[key] = {kind: written}
+        elif kind == "circular":
+            blocks[key] = {"consecutive": k, "circular": True, "of": written}
         else:
-            blocks[key] = {system._kind: system._k, "of": parts}
+            blocks[key] = {kind: k, "of": written}
     return {"type": "blocks", "top": names[id(top)], "blocks": {name: blocks[key] for key, name in names.items()}}

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol, TypeAlias
 
 import numpy as np
 
@@ -11,14 +11,26 @@ from relmc._formats.openpsa.laws import PeriodicTest
 from relmc._problems.courses import MAX_BREAKS, SETTLING, recurring
 from relmc._types import Floats, distinct
 
-if TYPE_CHECKING:
-    from relmc._formats.openpsa.arithmetic import Call, Expression
-
 COMPARISONS = {"eq", "df", "lt", "gt", "leq", "geq"}
 LOGICAL = {"not", "and", "or"}
 WAVES = {"sin", "cos", "tan"}
 SURVEY = 1024  # panels over the mission for a curve of a curve, which can peak anywhere
 LEVEL, STRAIGHT, CURVED = range(3)
+
+
+class Call(Protocol):
+    """What is needed of an operation on expressions."""
+
+    @property
+    def tag(self) -> str: ...
+
+    @property
+    def arguments(self) -> "Sequence[Expression]": ...
+
+    def over(self, times: Floats) -> Floats: ...
+
+
+Expression: TypeAlias = float | Call
 
 
 class _Unknown(Exception):
@@ -33,7 +45,7 @@ class _Shape:
     degree: int
 
 
-def breaks_of(expression: "Call", horizon: float) -> Floats | None:
+def breaks_of(expression: Call, horizon: float) -> Floats | None:
     """None if they are too many, or lie where a curve meets a threshold."""
     try:
         return _shape(expression, horizon).breaks
@@ -41,11 +53,11 @@ def breaks_of(expression: "Call", horizon: float) -> Floats | None:
         return None
 
 
-def _values(expression: "Expression", times: Floats) -> Floats:
+def _values(expression: Expression, times: Floats) -> Floats:
     return np.full(len(times), expression) if isinstance(expression, float | int) else expression.over(times)
 
 
-def _crossings(pair: Sequence["Expression"], breaks: Floats, levels: Floats | float) -> Floats:
+def _crossings(pair: Sequence[Expression], breaks: Floats, levels: Floats | float) -> Floats:
     """The breaks, and the times at which the first of a straight pair, less the second, passes one of the levels.
 
     A number in place of the levels stands for all its multiples.
@@ -77,7 +89,7 @@ def _test_times(test: PeriodicTest, latest: float) -> Floats:
     return first + times
 
 
-def _curve(expression: "Call", degrees: Sequence[int], breaks: Floats) -> _Shape:
+def _curve(expression: Call, degrees: Sequence[int], breaks: Floats) -> _Shape:
     """A brief peak or a steep ramp is centred where a straight argument, such as the time less its date, is 0."""
     for argument, degree in zip(expression.arguments, degrees, strict=True):
         if degree == STRAIGHT:
@@ -87,7 +99,7 @@ def _curve(expression: "Call", degrees: Sequence[int], breaks: Floats) -> _Shape
     return _Shape(breaks, CURVED)
 
 
-def _shape(expression: "Expression", horizon: float) -> _Shape:
+def _shape(expression: Expression, horizon: float) -> _Shape:
     whole = np.array([0.0, horizon])
     if isinstance(expression, float | int):
         return _Shape(whole, LEVEL)

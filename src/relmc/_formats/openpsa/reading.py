@@ -1,7 +1,7 @@
 """From Open-PSA documents to one fault tree with several tops."""
 
 from relmc._errors import ModelError
-from relmc._formats.contents import Contents, top_gates
+from relmc._formats.contents import Contents
 from relmc._formats.openpsa.document import read_definitions
 from relmc._formats.openpsa.event_trees import EventTrees
 from relmc._formats.openpsa.fault_trees import FaultTrees
@@ -9,7 +9,7 @@ from relmc._formats.openpsa.names import Definitions
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
 from relmc._formats.xml_tree import Element
-from relmc._systems.fault_tree import FaultTree
+from relmc._systems.fault_tree import FaultTree, top_gates
 
 
 def read_openpsa(roots: list[Element], reading: Reading) -> Contents:

@@ -12,9 +12,10 @@ from relmc._laws.scipy_lives import SciPyLife
 from relmc._laws.standard import Exponential, Weibull
 from relmc._logic.circuit import Circuit
 from relmc._model.behaviours import Behaviour, Repairable, TimeDependent
-from relmc._model.model import Model
+from relmc._model.model import Model, dependence_of
+from relmc._systems.base import logic_of, places_of
 from relmc._systems.blocks import Blocks
-from relmc._systems.fault_tree import KINDS, FaultTree
+from relmc._systems.fault_tree import KINDS, FaultTree, wiring_of
 from relmc._systems.sets import CutSets, PathSets
 
 IDENTIFIER = re.compile(r"[A-Za-z_]\w*(-\w+)*", re.ASCII)
@@ -22,8 +23,8 @@ Reference = tuple[str, str]  # a tag and a name
 
 
 def openpsa_text(model: Model) -> str:
-    if model._dependence:
-        raise ModelError(f"Open-PSA cannot hold {model._dependence}; save as .json or .toml")
+    if dependence := dependence_of(model):
+        raise ModelError(f"Open-PSA cannot hold {dependence}; save as .json or .toml")
     writer = _Writer(_as_tree(model))
     data = SubElement(writer.root, "model-data")
     for name, behaviour in model.components.items():
@@ -42,9 +43,9 @@ def _as_tree(model: Model) -> FaultTree:
         return system
     if not isinstance(system, Blocks | CutSets | PathSets):
         raise ModelError(f"Open-PSA holds fault trees, blocks and sets, not a {type(system).__name__}")
-    circuit = system._logic
+    circuit = logic_of(system)
     assert isinstance(circuit, Circuit)
-    fresh, names, operators = FreshNames(system._index), list(system.components), list(KINDS)
+    fresh, names, operators = FreshNames(places_of(system)), list(system.components), list(KINDS)
     gates: dict[str, object] = {}
     for place, (kind, need, inputs) in enumerate(circuit.gates, 1):
         names.append(fresh("top" if place == len(circuit.gates) else f"gate-{place}"))
@@ -59,13 +60,14 @@ class _Writer:
         self.root = Element("opsa-mef")
         self.house: dict[str, bool] = {}
         self.renamed: dict[str, str] = {}
-        self._tree, self._fresh = tree, FreshNames({*tree._gates, *tree._house, *tree.components})
+        self._wiring = wiring = wiring_of(tree)
+        self._fresh = FreshNames({*wiring.gates, *wiring.house, *tree.components})
         self._container = SubElement(self.root, "define-fault-tree", name="FaultTree")
         self._constants = {value: self._fresh(name) for value, name in ((True, "always"), (False, "never"))}
-        named = list(tree._gates)
-        self._names = {place: named[place] if place < len(named) else self._fresh("gate") for place in tree._order}
-        for place in reversed(tree._order):
-            operator, k, inputs = tree._formulas[place]
+        named = list(wiring.gates)
+        self._names = {place: named[place] if place < len(named) else self._fresh("gate") for place in wiring.order}
+        for place in reversed(wiring.order):
+            operator, k, inputs = wiring.formulas[place]
             self._gate(self._names[place], operator, k, [self._reference(item) for item in inputs])
 
     def _identifier(self, name: str) -> str:
@@ -86,10 +88,10 @@ class _Writer:
             return "house-event", self._constants[item]
         if isinstance(item, int):
             return "gate", self._names[item]
-        if item in self._tree._house:
-            self.house[item] = self._tree._house[item]
+        if item in self._wiring.house:
+            self.house[item] = self._wiring.house[item]
             return "house-event", item
-        return "gate" if item in self._tree._gates else "basic-event", item
+        return "gate" if item in self._wiring.gates else "basic-event", item
 
     def _gate(self, name: str, operator: str, k: int, inputs: list[Reference]) -> Reference:
         """Strict readers want two or more different inputs, just two for xor, and 1 < k < n."""

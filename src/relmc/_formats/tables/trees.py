@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from relmc._errors import ModelError, some
-from relmc._formats.contents import Contents, basic_events, top_gates
+from relmc._formats.contents import Contents
 from relmc._formats.source import Reading
 from relmc._formats.tables.cells import Row
 from relmc._formats.tables.components import COMPONENTS
@@ -20,6 +20,7 @@ from relmc._formats.tables.trees_columns import EVENT, Survey, is_tree_header, s
 from relmc._formats.tables.trees_inputs import loosely, possible_names
 from relmc._formats.tables.trees_kinds import NOTHING, STATES, Kind, read_count, read_kind, read_threshold
 from relmc._model.behaviours import Behaviour, Repairable
+from relmc._systems.fault_tree import basic_events, gate_names, top_gates
 
 IDENTIFYING = re.compile(r"(basic)?event.*|name|tag|label|code")
 DESCRIBING = re.compile(r"(component|equipment|item).*|description")  # like events may well share these
@@ -43,15 +44,16 @@ def read_tree(file: str, trees: list[Survey], others: Sequence[Sheet], reading: 
     for table, survey in zip(tables, trees, strict=True):
         _check_spills(table, survey, {entry.name for entry in entries} | valued, reading)
     tree = assembly.tree(file)
+    gates = gate_names(tree)
     events = basic_events(tree)
     behaviours = _behaviours([*tables, *data], events, reading)
     for table, survey in zip(tables, trees, strict=True):
         _note_namesakes(table, survey, events, reading)
-        table.check_gates([(name, row) for row in table.rows if (name := _name(table, row)) in tree._gates])
+        table.check_gates([(name, row) for row in table.rows if (name := _name(table, row)) in gates])
     watch_sheets(others, [*tables, *data], reading)
     for table in [*tables, *data]:
         for row in (row for row in table.rows if _values(table, row)):
-            if (name := _name(table, row)) in tree._gates:
+            if (name := _name(table, row)) in gates:
                 cause = "a gate follows from its inputs, so the values in its row are not used"
                 reading.notes.about(name, table.place(row), cause, doubtful=True)
             elif name not in assembly.places:

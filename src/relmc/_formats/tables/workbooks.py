@@ -50,7 +50,8 @@ def read_workbook(data: bytes, file: str, wanted: str | None, reading: Reading) 
             sheets, uncalculated = {}, _asks_for_calculation(data)
             for title in [wanted] if wanted else titles:
                 rows = _rows(values[title], formulas and formulas[title], uncalculated, file, reading)
-                sheets[title] = _with_markup(rows, markup[values[title]._worksheet_path], file, reading)
+                member = values[title]._worksheet_path  # noqa: SLF001, RUF100 - openpyxl has no public name for it
+                sheets[title] = _with_markup(rows, markup[member], file, reading)
             return sheets
     except RelmcError:
         raise
