@@ -42,6 +42,9 @@ METRES = {
     **dict.fromkeys(["mi", "mile", "miles"], Fraction("1609.344")),
     **dict.fromkeys(["ft", "foot", "feet"], Fraction("0.3048")),
 }
+LENGTH = f"(?P<length>{'|'.join(METRES)})"
+HAS_LENGTH = re.compile(rf"(?i)(?<![a-z]){LENGTH}\b")
+PER_LENGTH = re.compile(rf"(?i)(\bper|/)[\d _]*(?!m ?h){LENGTH}\b")  # "per M h" is per million hours
 MULTIPLES = {
     **dict.fromkeys(["thousand", "thousands", "k"], Fraction(10**3)),
     **dict.fromkeys(["million", "millions", "mio", "106"], Fraction(10**6)),  # 106 has lost its superscript
@@ -165,6 +168,20 @@ def parse_unit(text: str) -> Unit | None:
 def mentions_unit(text: str) -> bool:
     """Whether a text that is no unit has a part of one, so that its numbers cannot be taken as they stand."""
     return any(token in SYMBOLS or token in MULTIPLES or token[0] in "%0123456789" for token in _tokens(text[:LONGEST]))
+
+
+def per_length_in(text: str, shortest: Fraction = Fraction(0)) -> str | None:
+    """The first words such as "per 100 km" in any text, with a unit of at least `shortest` metres."""
+    for found in PER_LENGTH.finditer(text):
+        if METRES.get(found["length"].casefold(), 0) >= shortest:
+            return found[0]
+    return None
+
+
+def is_rate_per_length(text: str) -> bool:
+    """Whether the whole text is a unit such as "f/km/yr". Quick for the many cells that name no length."""
+    unit = parse_unit(text) if HAS_LENGTH.search(text) else None
+    return unit is not None and unit.per_length
 
 
 class _Product(NamedTuple):

@@ -18,6 +18,7 @@ from relmc._display.layout import Report
 from relmc._display.reports import Labelled, estimates_report, label_text, labelled, polynomial_points, report_of
 from relmc._errors import OptionError, require
 from relmc._formats.output import check_writable, write_whole
+from relmc._formats.source import book_and_sheet
 from relmc._results.base import Result, plain
 from relmc._results.estimate import Curve, Estimate
 from relmc._results.polynomial import Polynomial
@@ -39,7 +40,7 @@ class Answer:
 def check_target(target: str, flags: Flags) -> None:
     check_writable(target)
     for source in filter(None, [*flags["files"], flags["components"]]):
-        source = source if os.path.exists(source) else source.rpartition("#")[0]
+        source = source if os.path.exists(source) else book_and_sheet(source)[0]
         if os.path.isfile(target) and os.path.exists(source) and os.path.samefile(target, source):
             raise OptionError(f"{target}: is one of the files being read; write to another")
 

@@ -8,7 +8,7 @@ from relmc._errors import ModelError, OptionError
 from relmc._formats import foreign
 from relmc._formats.contents import Contents, NetworkOptions
 from relmc._formats.problems import Place
-from relmc._formats.source import Reading, extension
+from relmc._formats.source import Reading, book_and_sheet, extension
 from relmc._systems.network import Network, spares_every_node
 
 KINDS = {
@@ -21,7 +21,6 @@ KINDS = {
 # For a file whose name says nothing, such as a pipe.
 OPENINGS = {"xml": r"\A\s*<", "json": r"\A\s*\{", "gml": r"(?m)^graph\s*\[", "toml": r"(?m)^format\s*="}
 PLAIN_TEXT = {"", ".txt", ".dat", ".edges", ".edgelist"}  # endings that a table may well have
-NAMED_SHEET = re.compile(r"(?is)(.*\.xls[xm])#")
 WANTED = "the columns 'from' and 'to' of a network, or 'name', 'type' and 'inputs' or 'parent' of a fault tree"
 
 
@@ -37,7 +36,8 @@ def read_contents(files: list[str], network: NetworkOptions, reading: Reading) -
 
 def _read(files: list[str], network: NetworkOptions, reading: Reading) -> Contents:
     file = files[0]
-    kind = "table" if NAMED_SHEET.match(file) else KINDS.get(extension(file))
+    _, sheet = book_and_sheet(file)
+    kind = KINDS.get(extension(file)) if sheet is None else "table"
     text = None if kind == "table" else _text(file, reading)
     if text is not None and kind is None:
         kind = _recognised(text, file)
@@ -81,9 +81,10 @@ def _read_table(file: str, text: str | None, network: NetworkOptions, reading: R
     trees = tree_sheets(sheets, reading)
     if trees and (trees[0].types or not has_edges):
         _refuse_options(network)
-        book = NAMED_SHEET.match(file)
-        everything = read_sheets(book[1], None, reading) if book else sheets
-        taken = {tree.sheet.title for tree in (tree_sheets(everything, reading) if book else trees)}
+        book, title = book_and_sheet(file)
+        everything = sheets if title is None else read_sheets(book, None, reading)
+        all_trees = trees if title is None else tree_sheets(everything, reading)
+        taken = {tree.sheet.title for tree in all_trees}
         return read_tree(file, trees, [sheet for sheet in everything if sheet.title not in {None, *taken}], reading)
     if not has_edges and text is not None and extension(file) not in PLAIN_TEXT:
         raise foreign.not_read(file, foreign.ENDINGS.get(extension(file)))

@@ -24,6 +24,7 @@ MARKS = [
     (codecs.BOM_UTF8, "utf-8"),
 ]
 DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]{1,40})""")
+NAMED_SHEET = re.compile(r"(?is)(.*\.xls[xm])#(.*)")
 
 
 class TimedColumn(NamedTuple):
@@ -143,3 +144,9 @@ def marked_encoding(data: bytes) -> str | None:
 
 def extension(file: str) -> str:
     return Path(file.lower().removesuffix(".gz")).suffix
+
+
+def book_and_sheet(file: str) -> tuple[str, str | None]:
+    """The two parts of "book.xlsx#Pumps". Any other name stays whole, and has no sheet."""
+    named = NAMED_SHEET.fullmatch(file)
+    return (named[1], named[2]) if named else (file, None)

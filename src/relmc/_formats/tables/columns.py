@@ -26,13 +26,12 @@ from relmc._formats.tables.roles import (
     TWO_READINGS,
     in_words,
 )
-from relmc._units import Unit, parse_unit
+from relmc._units import Unit, is_rate_per_length, parse_unit
 
 UNIT_AFTER_HEADER = re.compile(r"(.+):([^:]+)|(.+)\((.+)\)\s*|(.+)\[(.+)\]\s*")
 # Everyday words, which have a role only over numbers.
 EVERYDAY = {"location", "sigma", "mission_time", "length", "value"}
 OTHER_DISTRIBUTIONS = re.compile(r"repair|mttr|restor|down|uncertain|prior|error|comment|note|remark")
-PER_LENGTH = re.compile(r"(?i)(per|/).{0,20}(m|mi|mile|met(re|er)|ft|foot|feet)s?\b")
 MOST_LAWS = 100  # different cells in a column of distributions
 
 
@@ -250,8 +249,8 @@ def _is_per_length(column: Column) -> bool:
     unit = column.stated or column.heading.unit
     if unit is not None:
         return unit.per_length
-    texts = {cell for row in column.rows for cell in row.cells if isinstance(cell, str) and PER_LENGTH.search(cell)}
-    return any(unit and unit.per_length for unit in map(parse_unit, texts))
+    texts = {cell for row in column.rows for cell in row.cells if isinstance(cell, str)}
+    return any(map(is_rate_per_length, texts))
 
 
 def _set_aside(columns: list[Column]) -> set[str]:

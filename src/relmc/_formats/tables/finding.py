@@ -96,7 +96,7 @@ def find_table(sheets: Sequence[Sheet], layout: Layout, reading: Reading) -> Tab
 
 
 def _file_of(sheet: Sheet) -> str:
-    return sheet.file.removesuffix(f"#{sheet.title}") if sheet.title else sheet.file
+    return sheet.book or sheet.file
 
 
 def _no_header(sheets: Sequence[Sheet], layout: Layout) -> Exception:

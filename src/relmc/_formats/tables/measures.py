@@ -9,18 +9,17 @@ from typing import NamedTuple
 
 from relmc._errors import ModelError, some
 from relmc._formats.problems import Place
-from relmc._formats.source import Reading, TimedColumn
+from relmc._formats.source import Reading, TimedColumn, book_and_sheet
 from relmc._formats.tables.cells import Cell, Row
 from relmc._formats.tables.columns import Column
 from relmc._formats.tables.headers import spaced, squeezed
 from relmc._formats.tables.numbers import decimal_mark, is_blank, number, split_unit
 from relmc._formats.tables.roles import KINDS, in_words
-from relmc._units import Unit, mentions_unit, parse_unit, plural
+from relmc._units import Unit, mentions_unit, parse_unit, per_length_in, plural
 
 LARGEST_ANNUAL_FRACTION = Decimal("0.1")  # a bare annual failure rate from here up is as likely a percentage
 SCALED = re.compile(r"(?i)(per|/) ?\d|\de-|\^|million|thousand")
 OVER_ITS_UNIT = re.compile(r"[^\d\s(\[] */ *[^\W\d]+\W*$")  # "MTTR / h", as physics writes it
-FOR_A_LENGTH = re.compile(r"(?i)(\bper|/)[\d _]*(k?m|mi|miles?|(kilo)?met(re|er)s?|ft)\b(?! ?h)")
 PER_EVENT = re.compile(r"(?i)(\bper|/)[\d ,]*(op|trip|event|occurrence|occ)s?\W*$")
 UNIT_WORDS = {
     "time": {word: word for word in ("seconds", "minutes", "mins", "hours", "hrs", "days", "weeks", "months", "years")},
@@ -153,7 +152,8 @@ class Measures:
 
         The file's other tables count too, and so does a table from which the model has its unit.
         """
-        reading, file = self._reading, re.sub(r"(?is)(\.xls[xm])#.*", r"\1", place.file)
+        reading = self._reading
+        file, _ = book_and_sheet(place.file)
         clocks = [*((column, unit.clock) for column, unit in self._clocked), *((column, None) for column in self.bare)]
         own = [
             TimedColumn(file, column.header, clock, _advice_on_unit(column), bool(clock) and not reading.time_unit)
@@ -201,7 +201,7 @@ def _own_unit(column: Column, place: Place) -> Unit:
     """The unit of the column as a whole: the user's word, or else its header's."""
     heading, role = column.heading, column.role or ""
     unit = heading.unit or Unit()
-    if FOR_A_LENGTH.search(column.header) and not (column.stated or unit).per_length and role != "length":
+    if per_length_in(column.header) and not (column.stated or unit).per_length and role != "length":
         raise place.error(
             f"{column.header!r} is for a unit of length; multiply it out, or for a failure rate say "
             f"{column.naming('failure_rate', 'UNIT')} with its whole unit, such as FIT/km or f/km/yr"

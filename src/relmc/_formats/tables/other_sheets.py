@@ -8,7 +8,7 @@ from relmc._formats.problems import Place
 from relmc._formats.source import Reading
 from relmc._formats.tables.cells import Row
 from relmc._formats.tables.columns import Column, Wishes
-from relmc._formats.tables.effects import effect_of
+from relmc._formats.tables.effects import acts, effect_of, refusal
 from relmc._formats.tables.finding import HEADER_WITHIN, MAX_COLUMNS
 from relmc._formats.tables.numbers import is_number
 from relmc._formats.tables.prose import check_cover
@@ -65,10 +65,10 @@ def _check(sheet: Sheet, behaviours: Behaviours, reading: Reading) -> None:
         if effect is None or effect.is_guess:
             continue
         for name, row in mentions:
-            if (behaviour := behaviours[name]) is not None and effect.acts(row.at(column.index), behaviour):
+            if (behaviour := behaviours[name]) is not None and acts(effect, row.at(column.index), behaviour):
                 place = Place(sheet.file, row.line)
                 if effect.is_grave:
-                    reading.problems.add(place.error(effect.refusal(column, []), name))
+                    reading.problems.add(place.error(refusal(effect, column, []), name))
                 else:  # as often a list of costs or of stores
                     place.note(f"this sheet is not read, though it has the column {column.header!r} for {name!r}")
                 break

@@ -9,7 +9,7 @@ from relmc._formats.tables.cells import Row
 from relmc._formats.tables.columns import Column
 from relmc._formats.tables.headers import LONGEST
 from relmc._formats.tables.table import Table
-from relmc._units import Unit, parse_unit
+from relmc._units import METRES, Unit, parse_unit, per_length_in
 
 MOST_CELLS = 50  # in a row of prose
 # As in "all rates in FIT", "failures per million hours" and "Units: years".
@@ -23,7 +23,7 @@ SCALED = re.compile(
     r"(?i)(\bin |[(\[]|units?[:=,] ?)(%|per ?cent\b|ppm\b|thousands\b)"
     r"|(\bx|\xd7|\*|\bin|[(\[]) ?(1?e-\d+|10\^?-\d+|10⁻.)|(\bx|\xd7) ?1,?000\b"
 )
-PER_LENGTH = re.compile(r"(?i)(\bper|/) ?(100 ?)?(km|miles?)\b")
+SHORTEST_LENGTH = METRES["km"]  # in a title, "/M" and "/FT" are likelier millions and fault trees
 OF_THE_DATA = re.compile(r"(?i)\b(all|values|units?|rates?|times?|mt[tb][fr]|lambda)\b|fail|prob|avail|reliab|λ")
 
 
@@ -56,8 +56,8 @@ def _faults(text: str, table: Table, reading: Reading) -> Iterator[tuple[str, bo
             if column := _lacking_scale(table, parse_unit(re.sub(r"(?i)^units?.", "", found[0]).replace("*", ""))):
                 yield _cause(found[0].strip("(["), column), True
         rate = table.columns.get("failure_rate")
-        if rate and not rate.stated and "length" not in table.columns and (per := PER_LENGTH.search(text)):
-            yield _cause(per[0], rate), True
+        if rate and not rate.stated and "length" not in table.columns and (per := per_length_in(text, SHORTEST_LENGTH)):
+            yield _cause(per, rate), True
     for phrase, unit in _clocks_in(text) if table.without_unit else ():
         if unit.scale(reading.time_unit or "h") != 1:
             yield _cause(phrase, table.without_unit[0]), unit.factor != 1 or bool(reading.time_unit)

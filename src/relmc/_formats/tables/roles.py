@@ -1,4 +1,4 @@
-"""What a column can be read as, and the words for that. Columns that matter and have no role are in effects.py."""
+"""What a column can be read as, and the words for that. Those that matter and have no role are in effect_words.py."""
 
 from relmc._units import Kind
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from relmc._formats.problems import Place
-from relmc._formats.source import Reading, extension
+from relmc._formats.source import Reading, book_and_sheet, extension
 from relmc._formats.tables.cells import Cell, Row, as_cell, tidy
 
 __all__ = ["Cell", "Row", "Sheet", "as_cell", "read_sheets", "tidy"]
@@ -22,6 +22,7 @@ class Sheet:
     rows: Iterable[Row]
     delimiter: str | None = None
     title: str | None = None
+    book: str | None = None  # the workbook's own file, where `file` names the sheet too
 
 
 def read_sheets(file: str, text: str | None, reading: Reading) -> list[Sheet]:
@@ -30,17 +31,16 @@ def read_sheets(file: str, text: str | None, reading: Reading) -> list[Sheet]:
     The file is read once, and its sheets can be searched for any number of tables. `text` is the file's, if it has
     been read already.
     """
-    named = re.fullmatch(r"(?is)(.*\.xls[xm])#(.*)", file)
     if text is None:
-        file = named[1] if named else file
+        file, wanted = book_and_sheet(file)
         data = reading.data(file)
         if data.startswith(b"\xd0\xcf\x11\xe0") or extension(file) == ".ods":
             raise Place(file).error("this kind of workbook is not read; save it as .xlsx with no password, or as CSV")
         if data.startswith(b"PK\x03\x04"):
             from relmc._formats.tables.workbooks import read_workbook
 
-            sheets = read_workbook(data, file, named[2] if named else None, reading)
-            return [Sheet(f"{file}#{title}", rows, title=title) for title, rows in sheets.items()]
+            sheets = read_workbook(data, file, wanted, reading)
+            return [Sheet(f"{file}#{title}", rows, title=title, book=file) for title, rows in sheets.items()]
         text = reading.text(file, data)
     hint = re.match(r'(?i)"?sep=([^"\n])"?\n', text)
     delimiters = hint[1] if hint else [mark for mark in DELIMITERS if mark in text] or ","

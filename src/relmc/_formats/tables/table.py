@@ -12,7 +12,8 @@ from relmc._formats.problems import Place
 from relmc._formats.source import Reading
 from relmc._formats.tables.cells import Cell, Formula, Row
 from relmc._formats.tables.columns import Column, Wishes, assign_roles
-from relmc._formats.tables.effects import Effect, doubt_about, effect_of
+from relmc._formats.tables.effect_words import Effect
+from relmc._formats.tables.effects import acts, doubt_about, effect_of, refusal
 from relmc._formats.tables.headers import squeezed
 from relmc._formats.tables.laws import behaviour_of, law_named
 from relmc._formats.tables.measures import Measure, Measures
@@ -142,8 +143,8 @@ class Table:
     def _refuse_effects(self, behaviour: Behaviour, row: Row, name: str, *, guesses: bool = True) -> None:
         """Each column once, at the first row in which it matters."""
         for column, effect in list(self._effects.items()):
-            if (guesses or not effect.is_guess) and effect.acts(row.at(column.index), behaviour):
-                self._reading.problems.add(self.place(row).error(effect.refusal(column, self._read), name))
+            if (guesses or not effect.is_guess) and acts(effect, row.at(column.index), behaviour):
+                self._reading.problems.add(self.place(row).error(refusal(effect, column, self._read), name))
                 del self._effects[column]
 
     def _add_unused_to(self, fault: ModelError, place: Place) -> None:
@@ -151,12 +152,12 @@ class Table:
         read, unknown = [column for column in self._all if column.role], []
         for column in self._all:
             effect = None if column.role or column.aside else effect_of(column, self._all, False)
-            if effect is None or not any(effect.acts(text, TIMED) for text in column.texts):
+            if effect is None or not any(acts(effect, text, TIMED) for text in column.texts):
                 continue
             if effect.is_guess:
                 unknown.append(column.header)
             else:
-                self._reading.problems.add(place.error(effect.refusal(column, read)))
+                self._reading.problems.add(place.error(refusal(effect, column, read)))
         if unknown:
             fault.cause += f". Besides, {some(unknown)} cannot be understood"
 
