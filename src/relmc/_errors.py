@@ -10,11 +10,47 @@ KNOWN_SHOWN = 12  # enough for all the keys or options of most things
 
 
 class RelmcError(Exception):
-    """The base of all errors that relmc raises on purpose."""
+    """The base of all errors that relmc raises on purpose.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> try:
+    ...     relmc.load("missing.toml")
+    ... except relmc.RelmcError as error:
+    ...     print(error)
+    missing.toml: there is no such file
+    """
 
 
 class ModelError(RelmcError, ValueError):
-    """A bad model. `file`, `line` and `element` say where, as far as that is known."""
+    """A bad model, or a file that cannot be read as one. It is also a `ValueError`.
+
+    Parameters
+    ----------
+    cause : str
+        What is wrong.
+    file : str, optional
+        The file that holds the fault.
+    line : int, optional
+        The line in that file, counted from 1.
+    element : str, optional
+        The component, gate or key at fault.
+
+    Attributes
+    ----------
+    cause, file, line, element
+        As above. The last three say where, as far as that is known, and are otherwise None.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> try:
+    ...     relmc.Model(relmc.series("pump", "valve"), {"pump": 0.1, "valve": 2})
+    ... except relmc.ModelError as error:
+    ...     print(error.element, "|", error.cause)
+    valve | a probability must be a number between 0 and 1, not 2
+    """
 
     def __init__(
         self, cause: str, file: str | None = None, line: int | None = None, element: str | None = None
@@ -29,11 +65,44 @@ class ModelError(RelmcError, ValueError):
 
 
 class OptionError(RelmcError, ValueError):
-    """A bad argument to a question or a method."""
+    """A bad argument to a question or a method, or to `load` or `save`. It is also a `ValueError`.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> try:
+    ...     relmc.load("links.csv", terminal="all")
+    ... except relmc.OptionError as error:
+    ...     print(error)
+    unknown option 'terminal'; did you mean 'terminals'?
+    """
 
 
 class MethodError(RelmcError):
-    """The method does not apply to the model; `alternatives` names those that do."""
+    """The method does not apply to the model.
+
+    Parameters
+    ----------
+    message : str
+        Why it does not.
+    alternatives : iterable of str, optional
+        The names of the methods that do.
+
+    Attributes
+    ----------
+    alternatives : tuple of str
+        As above.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> lives = relmc.JointLives(lambda rng, count: rng.exponential(1, (count, 2)))
+    >>> try:
+    ...     relmc.mean_lifetime(relmc.Model(relmc.parallel("a", "b"), lives), method="exact")
+    ... except relmc.MethodError as error:
+    ...     print("simulation" in error.alternatives)
+    True
+    """
 
     def __init__(self, message: str, alternatives: Iterable[str] = ()) -> None:
         super().__init__(message)
@@ -41,23 +110,78 @@ class MethodError(RelmcError):
 
 
 class LimitError(RelmcError):
-    """A limit on size, work or memory was passed. The message says which, and how to raise it."""
+    """A limit on size, work or memory was passed. The message says which, and how to raise it.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> relmc.save(relmc.Model(relmc.series("a", "b", "c"), 0.1), "line.json")
+    >>> try:
+    ...     relmc.load("line.json", limits={"components": 2})
+    ... except relmc.LimitError as error:
+    ...     print(error)
+    line.json: more than 2 components; raise the limit with limits={'components': N} or --limit components=N
+    """
 
 
 class MissingExtraError(RelmcError, ImportError):
-    """An optional dependency is not installed."""
+    """An optional dependency is not installed. The message says how to install it. It is also an `ImportError`.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> def plot_if_possible(result):
+    ...     try:
+    ...         result.plot()
+    ...     except relmc.MissingExtraError:
+    ...         print(result)
+    >>> issubclass(relmc.MissingExtraError, ImportError)
+    True
+    """
 
 
 class RelmcWarning(UserWarning):
-    """The base of relmc's warnings."""
+    """The base of relmc's warnings, by which they can all be filtered at once.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import relmc
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore", relmc.RelmcWarning)
+    ...     network = relmc.Network([("s", "m", "m"), ("m", "t")], ["s", "t"], fails="both")
+    """
 
 
 class AccuracyWarning(RelmcWarning):
-    """An answer is less accurate than was asked for, or its interval is in doubt."""
+    """An answer is less accurate than was asked for, or its interval is in doubt.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import relmc
+    >>> model = relmc.Model(relmc.parallel("a", "b"), 0.1)
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
+    ...     estimate = relmc.failure_probability(model, method="direct", rel_error=1e-9, max_time=0.01)
+    >>> estimate.converged, caught[0].category is relmc.AccuracyWarning
+    (False, True)
+    """
 
 
 class ModelWarning(RelmcWarning):
-    """The model is valid but probably not what was meant, or was read under an assumption."""
+    """The model is valid but probably not what was meant, or was read under an assumption.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import relmc
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always", relmc.ModelWarning)
+    ...     network = relmc.Network([("s", "m", "m"), ("m", "t")], ["s", "t"], fails="both")
+    >>> print(caught[0].message)
+    'm': an edge and a node with one name are one component, and fail together
+    """
 
 
 def warn(message: str, category: type[RelmcWarning]) -> None:

@@ -1,10 +1,12 @@
 """Loading models from files."""
 
+import inspect
 import os
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from functools import wraps
 from itertools import chain
 from pathlib import Path
-from typing import Any, Literal, TypeAlias, TypedDict, Unpack
+from typing import Any, Literal, ParamSpec, TypeAlias, TypeVar
 
 from relmc._errors import ModelError, OptionError, some, suggestion
 from relmc._formats.contents import Contents, NetworkOptions
@@ -22,28 +24,47 @@ from relmc._types import real
 from relmc._units import as_time_unit
 
 PathLike: TypeAlias = str | os.PathLike[str]
+Arguments = ParamSpec("Arguments")
+Loaded = TypeVar("Loaded")
 
 
-class LoadOptions(TypedDict, total=False):
-    q: float | None
-    components: PathLike | None
-    terminals: Iterable[Hashable] | Literal["all"] | None
-    directed: bool | None
-    fails: Literal["edges", "nodes", "both"] | None
-    columns: Mapping[str, str] | None
-    time_unit: str | None
-    decimal: Literal[".", ","] | None
-    encoding: str | None
-    limits: Mapping[str, int] | None
+def _refusing_unknown_options(function: Callable[Arguments, Loaded]) -> Callable[Arguments, Loaded]:
+    """Answer a misspelt keyword with an OptionError that offers the right one, where Python would raise TypeError."""
+    parameters = inspect.signature(function).parameters
+    options = [name for name in parameters if name not in ("path", "top")]
+
+    @wraps(function)
+    def checked(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Loaded:
+        for name in keywords:
+            if name not in parameters:
+                raise OptionError(f"unknown option {name!r}{suggestion(name, options)}")
+        return function(*arguments, **keywords)
+
+    return checked
 
 
-def load(path: PathLike | Sequence[PathLike], *, top: str | None = None, **options: Unpack[LoadOptions]) -> Model:
-    """Read a model file, Open-PSA (one file or several), an edge list or a graph file.
+@_refusing_unknown_options
+def load(
+    path: PathLike | Sequence[PathLike],
+    *,
+    top: str | None = None,
+    q: float | None = None,
+    components: PathLike | None = None,
+    terminals: Iterable[Hashable] | Literal["all"] | None = None,
+    directed: bool | None = None,
+    fails: Literal["edges", "nodes", "both"] | None = None,
+    columns: Mapping[str, str] | None = None,
+    time_unit: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+    limits: Mapping[str, int] | None = None,
+) -> Model:
+    r"""Read a model file, Open-PSA (one file or several), a table of edges or of gates, or a graph file.
 
     Parameters
     ----------
     path : path or sequence of paths
-        The file, or the files of one Open-PSA model.
+        The file, or the files of one Open-PSA model. "book.xlsx#Links" names one sheet of a workbook.
     top : str, optional
         A gate or an event-tree sequence; needed if there are several.
     q : float, optional
@@ -60,24 +81,102 @@ def load(path: PathLike | Sequence[PathLike], *, top: str | None = None, **optio
     decimal, encoding : str, optional
         The decimal mark and the code page, where a file leaves them open.
     limits : mapping, optional
-        Limits on what is read to raise, by name.
+        Limits on what is read to raise, by name: "file_size", "files", "elements", "components",
+        "common_cause_events" and "paths".
 
     Returns
     -------
     Model
         Its `notes` say how each table was read. What is doubtful also gives a `ModelWarning`.
 
+    Raises
+    ------
+    ModelError
+        If the file cannot be read or its model is not valid, with the place of the first problem.
+    OptionError
+        If an option is unknown, or does not suit the file.
+    LimitError
+        If the file passes one of the limits.
+
     Examples
     --------
+    >>> from pathlib import Path
     >>> import relmc
+    >>> rows = ["from,to,Trips,Duration", "north,south,0.5,6", "south,east,0.25,10"]
+    >>> _ = Path("lines.csv").write_text("\n".join(rows))
     >>> columns = {"failure_rate": "Trips:1/y", "mttr": "Duration:h"}
-    >>> grid = relmc.load("lines.csv", terminals="all", columns=columns, time_unit="y")  # doctest: +SKIP
+    >>> grid = relmc.load("lines.csv", terminals="all", columns=columns, time_unit="y")
+    >>> grid.components["north-south"].life
+    Exponential(rate=0.5)
     """
-    return next(iter(read_models(path, None if top is None else [top], options, single=True).values()))
+    options = {
+        "q": q,
+        "components": components,
+        "terminals": terminals,
+        "directed": directed,
+        "fails": fails,
+        "columns": columns,
+        "time_unit": time_unit,
+        "decimal": decimal,
+        "encoding": encoding,
+        "limits": limits,
+    }
+    (model,) = read_models(path, None if top is None else [top], options, single=True).values()
+    return model
 
 
-def load_all(path: PathLike | Sequence[PathLike], **options: Unpack[LoadOptions]) -> dict[str, Model]:
-    """Every sequence, or without event trees every top event, by name. The options are those of `load`."""
+@_refusing_unknown_options
+def load_all(
+    path: PathLike | Sequence[PathLike],
+    *,
+    q: float | None = None,
+    components: PathLike | None = None,
+    terminals: Iterable[Hashable] | Literal["all"] | None = None,
+    directed: bool | None = None,
+    fails: Literal["edges", "nodes", "both"] | None = None,
+    columns: Mapping[str, str] | None = None,
+    time_unit: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+    limits: Mapping[str, int] | None = None,
+) -> dict[str, Model]:
+    r"""Read every event-tree sequence of a file or, without event trees, every top event.
+
+    Parameters
+    ----------
+    path : path or sequence of paths
+        The file, or the files of one Open-PSA model.
+    q, components, terminals, directed, fails, columns, time_unit, decimal, encoding, limits : optional
+        Those of `load`.
+
+    Returns
+    -------
+    dict of str to Model
+        The models by name. A system that has no gates gives just one.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import relmc
+    >>> rows = ["name,type,inputs", "no-flow,AND,pump-a;pump-b", "leak,OR,seal;pipe"]
+    >>> _ = Path("trees.csv").write_text("\n".join(rows))
+    >>> for name, model in relmc.load_all("trees.csv", q=0.1).items():
+    ...     print(name, relmc.failure_probability(model))
+    no-flow 0.01 (exact)
+    leak 0.19 (exact)
+    """
+    options = {
+        "q": q,
+        "components": components,
+        "terminals": terminals,
+        "directed": directed,
+        "fails": fails,
+        "columns": columns,
+        "time_unit": time_unit,
+        "decimal": decimal,
+        "encoding": encoding,
+        "limits": limits,
+    }
     return read_models(path, None, options)
 
 
@@ -89,10 +188,10 @@ def read_models(
     single: bool = False,
     fallback: Behaviour | None = None,
 ) -> dict[str, Model]:
-    """`fallback` serves for a file that gives no behaviours at all, where only its system is wanted."""
-    for name in options:
-        if name not in LoadOptions.__annotations__:
-            raise OptionError(f"unknown option {name!r}{suggestion(name, LoadOptions.__annotations__)}")
+    """`options` are the keywords of `load`.
+
+    `fallback` serves for a file that gives no behaviours at all, where only its system is wanted.
+    """
     given = {name: value for name, value in options.items() if value is not None}
     files = [_file(item) for item in (path if isinstance(path, list | tuple) and path else [path])]
     columns = given.get("columns", {})

@@ -9,9 +9,32 @@ from relmc._model.model import Model
 
 
 def save(model: Model, path: str | os.PathLike[str]) -> None:
-    """Write the model file (.json or .toml) or Open-PSA (.xml), packed if the name ends in .gz.
+    """Write a model as a model file or as Open-PSA.
 
-    What the format cannot hold is refused by name, and an existing file is then left as it was.
+    Parameters
+    ----------
+    model : Model
+        The model to write.
+    path : path
+        Ending in .json or .toml for the model file, or in .xml for Open-PSA. It is packed if .gz follows.
+
+    Returns
+    -------
+    None
+
+    Raises
+    ------
+    ModelError
+        What the format cannot hold is refused by name, and an existing file is then left as it was.
+    OptionError
+        If the name says no format, or the file cannot be written.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> relmc.save(relmc.Model(relmc.parallel("a", "b"), [0.1, 0.2]), "pair.toml")
+    >>> dict(relmc.load("pair.toml").components)
+    {'a': 0.1, 'b': 0.2}
     """
     if not isinstance(model, Model):
         raise ModelError(f"save takes a Model and then a path, not {type(model).__name__}")

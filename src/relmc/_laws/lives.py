@@ -11,7 +11,20 @@ from relmc._types import Floats, real
 
 
 class Life(ABC):
-    """The distribution of a time that is never negative."""
+    """The distribution of a time that is never negative: a life, or the length of a repair.
+
+    This is the base class of `Exponential`, `Weibull`, `Lognormal`, `Gamma`, `Uniform`, `Fixed` and `PiecewiseRate`.
+    A continuous distribution of SciPy's that allows no negative times also serves wherever a life does.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> life = relmc.Weibull(shape=2, scale=1000)
+    >>> isinstance(life, relmc.Life)
+    True
+    >>> print(f"{life.cdf(500):.4f} {life.sf(500):.4f} {life.ppf(0.1):.1f}")
+    0.2212 0.7788 324.6
+    """
 
     @abstractmethod
     def _split(self, time: Floats) -> tuple[Floats, Floats]:
@@ -22,7 +35,8 @@ class Life(ABC):
 
     @property
     @abstractmethod
-    def mean(self) -> float: ...
+    def mean(self) -> float:
+        """The expected time, which may be infinite."""
 
     @property
     def _knots(self) -> tuple[float, ...]:
@@ -38,18 +52,51 @@ class Life(ABC):
     def _mean_error(self) -> float:
         return 0.0
 
-    def cdf(self, time: ArrayLike) -> Floats:
-        """The probability that the time is over by `time`."""
+    def cdf(self, time: "ArrayLike") -> Floats:
+        """The probability that the time is over by `time`.
+
+        Parameters
+        ----------
+        time : float or array_like
+            One time or many.
+
+        Returns
+        -------
+        float or ndarray
+            P(T <= time), in the shape of `time`.
+        """
         with np.errstate(all="ignore"):
             return self._split(np.maximum(time, 0.0))[0] * np.greater_equal(time, 0)
 
-    def sf(self, time: ArrayLike) -> Floats:
-        """The probability that it is not."""
+    def sf(self, time: "ArrayLike") -> Floats:
+        """The probability that the time is not over by `time`, to full precision even where it is tiny.
+
+        Parameters
+        ----------
+        time : float or array_like
+            One time or many.
+
+        Returns
+        -------
+        float or ndarray
+            P(T > time), in the shape of `time`.
+        """
         with np.errstate(all="ignore"):
             return np.maximum(self._split(np.maximum(time, 0.0))[1], np.less(time, 0))
 
-    def ppf(self, level: ArrayLike) -> Floats:
-        """The inverse of `cdf`."""
+    def ppf(self, level: "ArrayLike") -> Floats:
+        """The inverse of `cdf`.
+
+        Parameters
+        ----------
+        level : float or array_like
+            One probability or many.
+
+        Returns
+        -------
+        float or ndarray
+            The time that is over with that probability, in the shape of `level`.
+        """
         with np.errstate(all="ignore"):
             return self._quantile(np.asarray(level, float))
 

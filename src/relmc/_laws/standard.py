@@ -19,7 +19,26 @@ def _from_hazard(hazard: Floats) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True)
 class Exponential(Life):
-    """A constant rate. At rate 0 the time never ends."""
+    """A time that ends at a constant rate.
+
+    Parameters
+    ----------
+    rate : float
+        Events per unit of time. At rate 0 the time never ends.
+
+    Notes
+    -----
+    It survives to t with probability exp(-rate * t).
+
+    Examples
+    --------
+    >>> import relmc
+    >>> life = relmc.Exponential(1e-3)
+    >>> life.mean
+    1000.0
+    >>> print(f"{life.cdf(100):.4f}")
+    0.0952
+    """
 
     rate: float
 
@@ -34,12 +53,32 @@ class Exponential(Life):
 
     @property
     def mean(self) -> float:
+        """The expected time, 1 / rate."""
         return 1 / self.rate if self.rate else math.inf
 
 
 @dataclass(frozen=True)
 class Weibull(Life):
-    """Survives to t with probability exp(-(t / scale) ** shape)."""
+    """The Weibull distribution, whose rate is a power of age.
+
+    Parameters
+    ----------
+    shape : float
+        Above 0. The rate falls with age below 1, is constant at 1, and rises above it.
+    scale : float
+        Above 0. The characteristic life, by which 63.2% have failed.
+
+    Notes
+    -----
+    It survives to t with probability exp(-(t / scale) ** shape).
+
+    Examples
+    --------
+    >>> import relmc
+    >>> bearing = relmc.Weibull(shape=2, scale=1000)
+    >>> print(f"{bearing.cdf(1000):.3f} {bearing.mean:.1f}")
+    0.632 886.2
+    """
 
     shape: float
     scale: float
@@ -56,12 +95,33 @@ class Weibull(Life):
 
     @property
     def mean(self) -> float:
+        """The expected time, scale * gamma(1 + 1 / shape)."""
         return self.scale * math.gamma(1 + 1 / self.shape) if self.shape > 0.006 else math.inf
 
 
 @dataclass(frozen=True)
 class Lognormal(Life):
-    """The logarithm of the time is normal with mean `mu` and standard deviation `sigma`."""
+    """A time whose logarithm is normal.
+
+    Parameters
+    ----------
+    mu : float
+        The mean of the natural logarithm of the time. The median time is exp(mu).
+    sigma : float
+        The standard deviation of that logarithm, above 0.
+
+    Notes
+    -----
+    It is over by t with probability Phi((log(t) - mu) / sigma), where Phi is the standard normal distribution.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> import math
+    >>> repair = relmc.Lognormal(mu=math.log(8), sigma=0.5)
+    >>> print(f"{repair.cdf(8):.2f} {repair.mean:.2f}")
+    0.50 9.07
+    """
 
     mu: float
     sigma: float
@@ -82,13 +142,32 @@ class Lognormal(Life):
 
     @property
     def mean(self) -> float:
+        """The expected time, exp(mu + sigma ** 2 / 2)."""
         exponent = self.mu + self.sigma * self.sigma / 2
         return math.exp(exponent) if exponent < 709 else math.inf
 
 
 @dataclass(frozen=True)
 class Gamma(Life):
-    """The gamma distribution, with mean shape * scale."""
+    """The gamma distribution, with mean shape * scale.
+
+    Parameters
+    ----------
+    shape : float
+        Above 0. A whole number gives the sum of that many exponential stages.
+    scale : float
+        Above 0. The mean of one stage.
+
+    Notes
+    -----
+    Its density is in proportion to t ** (shape - 1) * exp(-t / scale).
+
+    Examples
+    --------
+    >>> import relmc
+    >>> relmc.Gamma(shape=3, scale=200).mean
+    600.0
+    """
 
     shape: float
     scale: float
@@ -110,12 +189,28 @@ class Gamma(Life):
 
     @property
     def mean(self) -> float:
+        """The expected time, shape * scale."""
         return self.shape * self.scale
 
 
 @dataclass(frozen=True)
 class Uniform(Life):
-    """Equally likely anywhere from `low` to `high`."""
+    """A time that is equally likely anywhere from `low` to `high`.
+
+    Parameters
+    ----------
+    low : float
+        The shortest time, at least 0.
+    high : float
+        The longest time, above `low`.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> repair = relmc.Uniform(4, 12)
+    >>> print(repair.mean, repair.cdf(6))
+    8.0 0.25
+    """
 
     low: float
     high: float
@@ -134,6 +229,7 @@ class Uniform(Life):
 
     @property
     def mean(self) -> float:
+        """The expected time, (low + high) / 2."""
         return (self.low + self.high) / 2
 
     @property
@@ -143,7 +239,19 @@ class Uniform(Life):
 
 @dataclass(frozen=True)
 class Fixed(Life):
-    """Always exactly `value`."""
+    """A time that is always exactly `value`.
+
+    Parameters
+    ----------
+    value : float
+        The time, at least 0.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> relmc.Fixed(8).cdf([7.9, 8]).tolist()
+    [0.0, 1.0]
+    """
 
     value: float
 
@@ -158,6 +266,7 @@ class Fixed(Life):
 
     @property
     def mean(self) -> float:
+        """The expected time, which is `value`."""
         return self.value
 
     @property
@@ -167,9 +276,26 @@ class Fixed(Life):
 
 @dataclass(frozen=True)
 class PiecewiseRate(Life):
-    """A rate that is `rates[j]` from `times[j]` on; the first time is 0.
+    """A rate that changes in steps, as over the phases of a mission.
 
-    The times are those of the mission: a repair does not set them back.
+    Parameters
+    ----------
+    times : sequence of float
+        When each rate begins. They rise, and the first is 0.
+    rates : sequence of float
+        The rate is `rates[j]` from `times[j]` on.
+
+    Notes
+    -----
+    The times are those of the mission: a repair does not set them back. It survives to t with probability exp(-H),
+    where H is the integral of the rate from 0 to t.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> launch_then_orbit = relmc.PiecewiseRate(times=[0, 1], rates=[0.01, 1e-5])
+    >>> print(f"{launch_then_orbit.cdf(1001):.4f}")
+    0.0198
     """
 
     times: Sequence[float]
@@ -201,6 +327,7 @@ class PiecewiseRate(Life):
 
     @property
     def mean(self) -> float:
+        """The expected time from the start of the mission; infinite if the last rate is 0."""
         spans = [*np.diff(self.times).tolist(), math.inf]
         lived = [
             -math.expm1(-rate * span) / rate if rate else span for rate, span in zip(self.rates, spans, strict=True)

@@ -16,7 +16,34 @@ from relmc._types import Floats, real
 
 @dataclass(frozen=True, init=False)
 class Repairable:
-    """A component that is repaired to new after each failure. A number in place of a distribution is a rate."""
+    """A component that is repaired to new after each failure.
+
+    Parameters
+    ----------
+    life : distribution or float
+        The time to failure: a `Life` or a continuous distribution of SciPy's. A number is a failure rate.
+    repair : distribution or float
+        The time that a repair takes. A number is a repair rate, and at rate 0 there is no repair.
+
+    Attributes
+    ----------
+    life, repair : Life
+        The two distributions. A rate has become an `Exponential`.
+
+    Notes
+    -----
+    On its own, the component is down for the share repair.mean / (life.mean + repair.mean) of a long run.
+
+    Examples
+    --------
+    >>> import math
+    >>> import relmc
+    >>> pump = relmc.Repairable(1e-3, relmc.Fixed(8))
+    >>> pump.life
+    Exponential(rate=0.001)
+    >>> print(relmc.unavailability(relmc.Model(relmc.series("pump"), pump), math.inf))
+    0.00793651 (exact)
+    """
 
     life: Life
     repair: Life

@@ -13,9 +13,28 @@ from relmc._types import Floats, real, whole
 
 @dataclass(frozen=True, init=False)
 class Spares:
-    """A group in which the first `running` working members run and the others stand by.
+    """A group in which some members run and the others stand by. Pass it to `Model` among its `spares`.
 
-    A member on standby ages `dormancy` times as fast: 0 is a cold spare, 1 a hot one. Switching never fails.
+    Parameters
+    ----------
+    components : iterable of names
+        The members, in the order in which they are called on. Each needs a life distribution.
+    running : int, default 1
+        The first so many working members run.
+    dormancy : float, default 0
+        A member on standby ages this many times as fast: 0 is a cold spare, 1 a hot one.
+
+    Notes
+    -----
+    Switching never fails. The group says only how its members age; the system still says how many must work.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> cold = relmc.Spares(["duty", "standby"])
+    >>> model = relmc.Model(relmc.parallel("duty", "standby"), relmc.Exponential(1e-3), spares=[cold])
+    >>> round(relmc.mean_lifetime(model).value)
+    2000
     """
 
     components: tuple[str, ...]
@@ -31,9 +50,25 @@ class Spares:
 
 @dataclass(frozen=True, init=False)
 class LoadSharing:
-    """A group whose working members age `factors[j]` times as fast while j members are down.
+    """A group whose members age faster while others are down. Pass it to `Model` among its `load_sharing`.
 
-    By default the load is shared evenly and ageing is in proportion to it: n / (n - j).
+    Parameters
+    ----------
+    components : iterable of names
+        The n members. Each needs a life distribution.
+    factors : sequence of float, optional
+        Working members age `factors[j]` times as fast while j members are down, for j from 0 to n - 1. By default the
+        load is shared evenly and ageing is in proportion to it: n / (n - j).
+
+    Examples
+    --------
+    >>> import relmc
+    >>> shared = relmc.LoadSharing(["a", "b"])
+    >>> shared.factors
+    (1.0, 2.0)
+    >>> model = relmc.Model(relmc.parallel("a", "b"), relmc.Exponential(1e-3), load_sharing=[shared])
+    >>> round(relmc.mean_lifetime(model).value)
+    1000
     """
 
     components: tuple[str, ...]
@@ -52,12 +87,32 @@ class LoadSharing:
 
 @dataclass(frozen=True)
 class JointLives:
-    """Dependent lives from the user's sampler.
+    """Dependent lives from your own sampler. Pass it to `Model` in place of the components' behaviours.
 
-    `sampler(rng, count)` returns an array (count, components), drawn with that NumPy generator alone.
+    Parameters
+    ----------
+    sampler : callable
+        `sampler(rng, count)` returns an array (count, components) of lives in the order of `system.components`,
+        drawn with that NumPy generator alone.
+
+    Notes
+    -----
+    It goes with no repair, spares, load sharing or copula.
+
+    Examples
+    --------
+    Each of two components fails on its own, or with a shock that ends both lives.
+
+    >>> import numpy as np
+    >>> import relmc
+    >>> def with_shock(rng, count):
+    ...     return np.minimum(rng.exponential(1, (count, 2)), rng.exponential(1, (count, 1)))
+    >>> model = relmc.Model(relmc.parallel("a", "b"), relmc.JointLives(with_shock))
+    >>> round(relmc.mean_lifetime(model, rng=1).value, 1)
+    0.7
     """
 
-    sampler: Callable[["np.random.Generator", int], ArrayLike]
+    sampler: Callable[["np.random.Generator", int], "ArrayLike"]
 
     def __post_init__(self) -> None:
         if not callable(self.sampler):
@@ -65,9 +120,29 @@ class JointLives:
 
 
 class GaussianCopula:
-    """Dependent uniforms with this correlation matrix of normal scores, in the order of `system.components`."""
+    """Dependence between lives through correlated normal scores. Pass it to `Model` as its `copula`.
 
-    def __init__(self, correlation: ArrayLike) -> None:
+    Parameters
+    ----------
+    correlation : array_like
+        The correlation matrix of the normal scores, in the order of `system.components`. It is symmetric and positive
+        semidefinite, with ones on its diagonal.
+
+    Notes
+    -----
+    Normal scores Z with this correlation give the dependent uniforms Phi(Z), and each component's `ppf` turns its
+    uniform into a life. So every life keeps its own distribution.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> copula = relmc.GaussianCopula([[1, 0.8], [0.8, 1]])
+    >>> model = relmc.Model(relmc.parallel("a", "b"), relmc.Uniform(0, 100), copula=copula)
+    >>> round(relmc.unreliability(model, 50, rng=1).value, 1)  # 0.25 if they were independent
+    0.4
+    """
+
+    def __init__(self, correlation: "ArrayLike") -> None:
         matrix = np.array(correlation, float)
         square = matrix.ndim == 2 and matrix.shape[0] == matrix.shape[1] > 0
         if not (square and np.allclose(matrix, matrix.T) and np.allclose(np.diag(matrix), 1)):
@@ -78,6 +153,7 @@ class GaussianCopula:
         self._mixing = (axes * np.sqrt(np.maximum(variances, 0))).T
 
     def __call__(self, rng: "np.random.Generator", count: int) -> Floats:
+        """An array (count, components) of dependent uniforms, drawn with this generator."""
         from scipy.special import ndtr
 
         return np.asarray(ndtr(rng.standard_normal((count, len(self._mixing))) @ self._mixing))

@@ -13,7 +13,25 @@ from relmc._logic.base import Logic
 
 
 class System(ABC):
-    """Says which sets of failed components fail the whole. Immutable; holds names and no probabilities."""
+    """Says which sets of failed components fail the whole.
+
+    A system is immutable, and holds names and no probabilities: `Model` adds those. This is the base class. Make one
+    with `FaultTree`, `Network`, `CutSets`, `PathSets`, `Threshold`, `MultiValued` or `Custom`, or from blocks with
+    `series`, `parallel`, `k_out_of_n` and `consecutive`.
+
+    Notes
+    -----
+    Names are text. Numbers and tuples, such as the nodes of a networkx graph, are turned into it.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> system = relmc.series("valve", relmc.parallel("pump-a", "pump-b"))
+    >>> isinstance(system, relmc.System)
+    True
+    >>> system.components
+    ('valve', 'pump-a', 'pump-b')
+    """
 
     _components: tuple[str, ...]
 
@@ -23,7 +41,29 @@ class System(ABC):
         return self._components
 
     def fails(self, failed: Iterable[Hashable]) -> bool:
-        """Whether the system has failed when just these components have."""
+        """Whether the system has failed when just these components have.
+
+        Parameters
+        ----------
+        failed : iterable of names
+            The components that have failed. All the others work.
+
+        Returns
+        -------
+        bool
+
+        Raises
+        ------
+        ModelError
+            If a name is not that of a component.
+
+        Examples
+        --------
+        >>> import relmc
+        >>> pair = relmc.parallel("a", "b")
+        >>> pair.fails(["a"]), pair.fails(["a", "b"])
+        (False, True)
+        """
         state = np.zeros((1, len(self.components)), bool)
         for name in names_of(failed, "the failed components"):
             if name not in self._index:

@@ -112,23 +112,111 @@ def _parts(given: tuple[Any, ...]) -> tuple[str | System, ...]:
 
 
 def series(*parts: Any) -> System:
-    """Works while all its parts work. A part is a name, a block, a fault tree or sets; one list of them also serves."""
+    """A block that works while all its parts work.
+
+    Parameters
+    ----------
+    *parts : names or systems
+        Each is a component's name, another block, a `FaultTree`, `CutSets` or `PathSets`. One list of them also
+        serves. A name that appears in several places is one component.
+
+    Returns
+    -------
+    System
+        The block, which may be a part of others.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> line = relmc.series("valve", relmc.parallel("pump-a", "pump-b"))
+    >>> line.fails(["valve"]), line.fails(["pump-a"])
+    (True, False)
+    """
     checked = _parts(parts)
     return Blocks("series", len(checked), checked)
 
 
 def parallel(*parts: Any) -> System:
-    """Works while any of its parts works."""
+    """A block that works while any of its parts works.
+
+    Parameters
+    ----------
+    *parts : names or systems
+        Each is a component's name, another block, a `FaultTree`, `CutSets` or `PathSets`. One list of them also
+        serves. A name that appears in several places is one component.
+
+    Returns
+    -------
+    System
+        The block, which may be a part of others.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> pumps = relmc.Model(relmc.parallel("pump-a", "pump-b"), 0.1)
+    >>> print(relmc.failure_probability(pumps))
+    0.01 (exact)
+    """
     return Blocks("parallel", 1, _parts(parts))
 
 
 def k_out_of_n(k: int, *parts: Any) -> System:
-    """Works while at least k of its parts work."""
+    """A block that works while at least k of its parts work.
+
+    Parameters
+    ----------
+    k : int
+        How many parts must work, from 1 to their number.
+    *parts : names or systems
+        Each is a component's name, another block, a `FaultTree`, `CutSets` or `PathSets`. One list of them also
+        serves. A name that appears in several places is one component.
+
+    Returns
+    -------
+    System
+        The block, which may be a part of others.
+
+    Notes
+    -----
+    A block of n parts fails once n - k + 1 have. The "at-least" gate of a `FaultTree` counts those failures instead.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> sensors = relmc.k_out_of_n(3, "a", "b", "c", "d")
+    >>> sensors.fails(["a"]), sensors.fails(["a", "d"])
+    (False, True)
+    """
     checked = _parts(parts)
     return Blocks("k-out-of-n", whole(k, "k", high=len(checked)), checked)
 
 
 def consecutive(k: int, *parts: Any, circular: bool = False) -> System:
-    """Fails when k neighbouring parts have failed; if `circular`, the last is next to the first."""
+    """A block that fails when k neighbouring parts have failed.
+
+    Parameters
+    ----------
+    k : int
+        How many failures in a row fail it, from 1 to the number of parts.
+    *parts : names or systems
+        Each is a component's name, another block, a `FaultTree`, `CutSets` or `PathSets`. One list of them also
+        serves. A name that appears in several places is one component.
+    circular : bool, default False
+        Whether the last part is next to the first.
+
+    Returns
+    -------
+    System
+        The block, which may be a part of others.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> stations = ["a", "b", "c", "d"]
+    >>> relmc.consecutive(2, stations).fails(["a", "d"])
+    False
+    >>> relmc.consecutive(2, stations, circular=True).fails(["a", "d"])
+    True
+    """
     checked = _parts(parts)
     return Blocks("circular" if circular else "consecutive", whole(k, "k", high=len(checked)), checked)

@@ -13,14 +13,28 @@ SIGNATURES = {f"int({kind}*,int,void*)" for kind in ("uint8_t", "unsignedchar", 
 
 
 class Custom(System):
-    """Fails where `function` says so.
+    """A system that fails where your own function says so.
 
-    A Python function takes a boolean array (states, components), true where a component has failed, and returns
-    one boolean for each state, true where the system has. A `scipy.LowLevelCallable` with the signature
-    `int (uint8_t *failed, int count, void *data)` is called for one state, from several threads and without the
-    GIL; it returns 1 for failed, 0 for working and a negative number for an error.
+    Parameters
+    ----------
+    function : callable or scipy.LowLevelCallable
+        A Python function takes a boolean array (states, components), true where a component has failed, and returns
+        one boolean for each state, true where the system has. A `scipy.LowLevelCallable` with the signature
+        `int (uint8_t *failed, int count, void *data)` is called for one state, from several threads and without the
+        GIL; it returns 1 for failed, 0 for working and a negative number for an error.
+    components : iterable of names
+        All different, in the order in which the function gets them.
+    monotone : bool, default True
+        Promises that a further failure never mends the system. Most methods for rare failures rest on it.
 
-    `monotone` promises that a further failure never mends the system. Most methods for rare failures rest on it.
+    Examples
+    --------
+    >>> import relmc
+    >>> def two_down(failed):
+    ...     return failed.sum(axis=1) >= 2
+    >>> system = relmc.Custom(two_down, ["a", "b", "c"])
+    >>> system.fails(["a"]), system.fails(["a", "c"])
+    (False, True)
     """
 
     def __init__(self, function: Any, components: Iterable[Hashable], *, monotone: bool = True) -> None:

@@ -23,11 +23,36 @@ Formula = tuple[str, int, tuple[str | bool | int, ...]]
 
 
 class FaultTree(System):
-    """Gates by name; a name that is no gate or house event is a basic event, and true means failed.
+    """A fault tree, given as its gates by name. True means failed.
 
-    A formula is a name, `True`, `False`, or one of `{"and": [...]}`, `{"or": [...]}`, `{"xor": [...]}` (an odd
-    number), `{"not": formula}` and `{"at-least": k, "of": [...]}`, nested freely. `top` may be left out when just
-    one gate is the input of no other. `house` maps house events to `True` or `False`.
+    Parameters
+    ----------
+    gates : mapping
+        The formula of each gate. A formula is a name, `True`, `False`, or one of `{"and": [...]}`, `{"or": [...]}`,
+        `{"xor": [...]}` (an odd number), `{"not": formula}` and `{"at-least": k, "of": [...]}`, nested freely. A name
+        that is no gate or house event is a basic event.
+    top : str, optional
+        The top gate. It may be left out when just one gate is the input of no other.
+    house : mapping, optional
+        Maps house events to `True` or `False`.
+
+    Raises
+    ------
+    ModelError
+        If a formula is not valid, the gates form a cycle, or the top is left open. Dynamic gates are refused.
+
+    Notes
+    -----
+    The components are the basic events under the top, in the order in which they are first met.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> tree = relmc.FaultTree({"no-flow": {"or": ["valve", "pumps"]}, "pumps": {"and": ["pump-a", "pump-b"]}})
+    >>> tree.top, tree.components
+    ('no-flow', ('valve', 'pump-a', 'pump-b'))
+    >>> print(relmc.failure_probability(relmc.Model(tree, 0.1)))
+    0.109 (exact)
     """
 
     def __init__(

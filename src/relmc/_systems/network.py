@@ -14,12 +14,36 @@ from relmc._systems.base import System, items_of, names_of
 
 
 class Network(System):
-    """Works while the terminals can reach each other; if `directed`, while the first reaches all the others.
+    """A network that works while its terminals can reach each other.
 
-    `edges` is a list of `(u, v)` or `(u, v, name)`, or a networkx graph, whose edges may have a `name` attribute.
-    An edge without a name is called "u-v", and its parallels "u-v#2" and so on. Edges with one name fail together.
-    `terminals` is a list of nodes, or "all". When nodes fail, a terminal does so only if the model names it.
-    `nodes` adds nodes that no edge touches.
+    Parameters
+    ----------
+    edges : list or networkx graph
+        A list of `(u, v)` or `(u, v, name)`, or a graph, whose edges may have a `name` attribute. An edge without a
+        name is called "u-v", and its parallels "u-v#2" and so on. Edges with one name fail together.
+    terminals : list of nodes or "all", default "all"
+        The two or more nodes that must stay in contact.
+    directed : bool, optional
+        If true, edges go from u to v, and the network works while the first terminal reaches all the others. By
+        default a graph says so itself, and a list is undirected.
+    fails : {"edges", "nodes", "both"}, default "edges"
+        What the components are. When nodes fail, a terminal does so only if the model names it.
+    nodes : iterable of names, optional
+        Adds nodes that no edge touches.
+
+    Warns
+    -----
+    ModelWarning
+        If both fail, and an edge has the name of a node. They are then one component.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> ring = relmc.Network([("s", "a"), ("a", "t"), ("s", "t", "direct")], terminals=["s", "t"])
+    >>> ring.components
+    ('s-a', 'a-t', 'direct')
+    >>> ring.fails(["direct"]), ring.fails(["direct", "a-t"])
+    (False, True)
     """
 
     def __init__(
@@ -78,14 +102,17 @@ class Network(System):
 
     @property
     def nodes(self) -> tuple[str, ...]:
+        """The names of all the nodes."""
         return self._nodes
 
     @property
     def terminals(self) -> tuple[str, ...]:
+        """The nodes that must stay in contact. In a directed network the first is the source."""
         return self._terminals
 
     @property
     def directed(self) -> bool:
+        """Whether edges go one way only."""
         return self._directed
 
     def _compile(self) -> Logic:

@@ -23,6 +23,7 @@ class _Sets(System):
 
     @property
     def sets(self) -> tuple[tuple[str, ...], ...]:
+        """The names in each set, as they were given."""
         return self._sets
 
     def _compile(self) -> Circuit:
@@ -32,12 +33,38 @@ class _Sets(System):
 
 
 class CutSets(_Sets):
-    """Fails when all the components of some set have failed. The sets need not be minimal."""
+    """A system that fails when all the components of some set have failed.
+
+    Parameters
+    ----------
+    sets : iterable of iterables of names
+        One or more cut sets, none empty. They need not be minimal.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> system = relmc.CutSets([["valve"], ["pump-a", "pump-b"]])
+    >>> system.fails(["pump-a"]), system.fails(["pump-a", "pump-b"])
+    (False, True)
+    """
 
     _within, _across = AND, OR
 
 
 class PathSets(_Sets):
-    """Works while all the components of some set work. The sets need not be minimal."""
+    """A system that works while all the components of some set work.
+
+    Parameters
+    ----------
+    sets : iterable of iterables of names
+        One or more path sets, none empty. They need not be minimal.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> system = relmc.PathSets([["valve", "pump-a"], ["valve", "pump-b"]])
+    >>> system.fails(["pump-a"]), system.fails(["valve"])
+    (False, True)
+    """
 
     _within, _across = OR, AND

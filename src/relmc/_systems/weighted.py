@@ -12,7 +12,22 @@ from relmc._types import real
 
 
 class Threshold(System):
-    """Works while the weights of the working components add up to at least `threshold`, give or take rounding."""
+    """A system that works while the weights of its working components add up to enough.
+
+    Parameters
+    ----------
+    weights : mapping
+        Each component's weight, such as its capacity, by name. None is negative.
+    threshold : float
+        The least sum at which the system works, give or take rounding.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> station = relmc.Threshold({"large": 100, "small-a": 60, "small-b": 60}, 150)
+    >>> station.fails(["small-a"]), station.fails(["large"])
+    (False, True)
+    """
 
     def __init__(self, weights: Mapping[Any, float], threshold: float) -> None:
         if not hasattr(weights, "items"):
@@ -24,10 +39,12 @@ class Threshold(System):
 
     @property
     def weights(self) -> Mapping[str, float]:
+        """Each component's weight, by name."""
         return MappingProxyType(dict(zip(self._components, self._weights, strict=True)))
 
     @property
     def threshold(self) -> float:
+        """The least sum of weights at which the system works."""
         return self._threshold
 
     def _compile(self) -> Logic:
@@ -35,9 +52,25 @@ class Threshold(System):
 
 
 class MultiValued(System):
-    """Returns the sum of the values of the experiments whose components all work (Ross, section 3.2).
+    """A system that returns the sum of the values of the experiments whose components all work.
 
-    `experiments` is a list of `(value, components)`. Ask about it with `exceedance_probability`.
+    It has a return and no failure, so ask about it with `exceedance_probability`.
+
+    Parameters
+    ----------
+    experiments : list of (value, components)
+        Each experiment's value, which is above 0, and the names of the components that it needs.
+
+    Notes
+    -----
+    This is the multi-valued system of Ross, section 3.2.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> probe = relmc.MultiValued([(3, ["power", "camera"]), (2, ["power", "drill"])])
+    >>> print(relmc.exceedance_probability(relmc.Model(probe, 0.1), 4))
+    0.729 (exact)
     """
 
     def __init__(self, experiments: Iterable[tuple[float, Iterable[Hashable]]]) -> None:
@@ -55,6 +88,7 @@ class MultiValued(System):
 
     @property
     def experiments(self) -> tuple[tuple[float, tuple[str, ...]], ...]:
+        """Each experiment's value, and the components that it needs."""
         return self._experiments
 
     def _compile(self) -> Logic:
