@@ -10,13 +10,14 @@ from relmc._quadrature import fit
 from relmc._types import Floats
 
 OUTER_MASS = 1e-5  # of each tail, where the distribution finds its own quantiles
-FIRST_PANELS = 8
+FIRST_PANELS = 8  # the fit divides them where it needs to
 MAX_CALLS = 3000  # of a distribution function that may be a quadrature itself
-ROWS_PER_PANEL = 2048
+ROWS_PER_PANEL = 2048  # close enough for straight lines between them
 MAX_ERROR = 1e-8  # of a level, on average
+FIT_ERROR = MAX_ERROR / 10  # aimed at, so that a fit that falls a little short still serves
 STEP = 1 / 16  # of the tanh-sinh rule
-SMALLEST_LEVEL = 1e-16
-AGREEMENT = 1e-10
+SMALLEST_LEVEL = 1e-16  # any less is lost beside 1
+AGREEMENT = 1e-10  # relative: a true formula is good to rounding, and a quadrature is not
 
 
 def defines(distribution: Any, *hooks: str) -> bool:
@@ -43,7 +44,7 @@ class QuantileTable:
         if not 0 < first < last < math.inf:
             return None
         edges = np.linspace(math.log(first), math.log(last), FIRST_PANELS + 1)
-        panels = fit(lambda logs: distribution.cdf(origin + np.exp(logs)), edges, MAX_ERROR / 10, MAX_CALLS)
+        panels = fit(lambda logs: distribution.cdf(origin + np.exp(logs)), edges, FIT_ERROR, MAX_CALLS)
         if not panels.errors.sum() <= MAX_ERROR * (edges[-1] - edges[0]):
             return None
         log_times = (panels.starts[:, None] + np.outer(panels.widths, np.linspace(0, 1, ROWS_PER_PANEL))).ravel()
@@ -65,7 +66,7 @@ def confirmed_mean(distribution: Any) -> float | None:
     levels = 1 / (1 + np.exp(math.pi * np.sinh(steps)))
     weights = STEP * math.pi * np.cosh(steps) * levels * (1 - levels)
     try:
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"):  # SciPy's formulas fail in every way at such levels; those terms are dropped
             terms = weights * np.array([distribution.ppf(levels), distribution.isf(levels)])
             mean = float(distribution.mean())
     except (ArithmeticError, ValueError):

@@ -65,8 +65,8 @@ class Life(ABC):
         float or ndarray
             P(T <= time), in the shape of `time`.
         """
-        with np.errstate(all="ignore"):
-            return self._split(np.maximum(time, 0.0))[0] * np.greater_equal(time, 0)
+        over, _ = self._split_from_zero(time)
+        return over * np.where(np.less(time, 0), 0.0, 1.0)
 
     def sf(self, time: "ArrayLike") -> Floats:
         """The probability that the time is not over by `time`, to full precision even where it is tiny.
@@ -81,8 +81,8 @@ class Life(ABC):
         float or ndarray
             P(T > time), in the shape of `time`.
         """
-        with np.errstate(all="ignore"):
-            return np.maximum(self._split(np.maximum(time, 0.0))[1], np.less(time, 0))
+        _, left = self._split_from_zero(time)
+        return np.maximum(left, np.where(np.less(time, 0), 1.0, 0.0))
 
     def ppf(self, level: "ArrayLike") -> Floats:
         """The inverse of `cdf`.
@@ -97,8 +97,14 @@ class Life(ABC):
         float or ndarray
             The time that is over with that probability, in the shape of `level`.
         """
+        # Every kind can arise: level 1 may give an infinite time, and a level outside 0 to 1 gives NaN.
         with np.errstate(all="ignore"):
             return self._quantile(np.asarray(level, float))
+
+    def _split_from_zero(self, time: ArrayLike) -> tuple[Floats, Floats]:
+        # The logarithm of time 0, and a hazard beyond the range of a double, lead to the right limits.
+        with np.errstate(divide="ignore", over="ignore", under="ignore"):
+            return self._split(np.maximum(time, 0.0))
 
     def _check(self, field: str, **limits: Any) -> None:
         what = f"the {field} of {type(self).__name__}"

@@ -15,10 +15,12 @@ from relmc._laws.tails import AGREEMENT, TAIL_MASS, Tail
 from relmc._quadrature import Area, area_under
 from relmc._types import Floats
 
+NARROWEST_TAIL = 1e-6  # beside the earliest time; a narrower early tail has too few doubles in it to be integrated
+
 
 @dataclass(frozen=True)
 class SciPyLife(Life):
-    """A SciPy continuous distribution, of the classic kind or of the newer classes. `_tails.py` guards its ends."""
+    """A SciPy continuous distribution, of the classic kind or of the newer classes. `tails.py` guards its ends."""
 
     distribution: Any
 
@@ -43,7 +45,9 @@ class SciPyLife(Life):
         low, high = self._support
         first, last = self.ppf([TAIL_MASS, 1 - TAIL_MASS]).tolist()
         # A tail that ends at a finite time has too little room to matter, or to be integrated.
-        return first if first - low > 1e-6 * low else -math.inf, last if low < last < high == math.inf else math.inf
+        start = first if first - low > NARROWEST_TAIL * low else -math.inf
+        end = last if low < last < high == math.inf else math.inf
+        return start, end
 
     @cached_property
     def _early(self) -> Tail:
@@ -55,7 +59,15 @@ class SciPyLife(Life):
 
     def _split(self, time: Floats) -> tuple[Floats, Floats]:
         times = np.atleast_1d(time).astype(float)
-        over = 1.0 * (times >= self._support[1])
+        with np.errstate(invalid="ignore"):  # SciPy's formulas may give NaN, which is refused by name below
+            over, left = self._chances(times)
+        undefined = np.isnan(over + left)
+        if undefined.any():
+            raise ModelError(f"the distribution gives no probability for the time {times[undefined][0]:g}")
+        return np.clip(over, 0, 1).reshape(np.shape(time)), np.clip(left, 0, 1).reshape(np.shape(time))
+
+    def _chances(self, times: Floats) -> tuple[Floats, Floats]:
+        over = np.where(times >= self._support[1], 1.0, 0.0)
         left = 1 - over
         inside = (times > self._support[0]) & (times < self._support[1])
         early, late = inside & (times < self._body[0]), inside & (times > self._body[1])
@@ -74,9 +86,7 @@ class SciPyLife(Life):
         if late.any():
             left[late] = self._late(times[late])
             over[late] = 1 - left[late]
-        for wrong in times[np.isnan(over + left)][:1]:
-            raise ModelError(f"the distribution gives no probability for the time {wrong:g}")
-        return np.clip(over, 0, 1).reshape(np.shape(time)), np.clip(left, 0, 1).reshape(np.shape(time))
+        return over, left
 
     def _quantile(self, level: Floats) -> Floats:
         return np.asarray(self.distribution.ppf(level) if self._classic else self.distribution.icdf(level))

@@ -12,6 +12,9 @@ from relmc._errors import ModelError
 from relmc._laws.lives import Life
 from relmc._types import Floats, real
 
+SMALLEST_SHAPE = 0.006  # of a Weibull life: below it, the gamma function in its mean overflows
+LARGEST_EXPONENT = 709  # beyond it, exp overflows
+
 
 def _from_hazard(hazard: Floats) -> tuple[Floats, Floats]:
     return -np.expm1(-hazard), np.exp(-hazard)
@@ -96,7 +99,7 @@ class Weibull(Life):
     @property
     def mean(self) -> float:
         """The expected time, scale * gamma(1 + 1 / shape)."""
-        return self.scale * math.gamma(1 + 1 / self.shape) if self.shape > 0.006 else math.inf
+        return self.scale * math.gamma(1 + 1 / self.shape) if self.shape > SMALLEST_SHAPE else math.inf
 
 
 @dataclass(frozen=True)
@@ -132,7 +135,8 @@ class Lognormal(Life):
 
     def _split(self, time: Floats) -> tuple[Floats, Floats]:
         # Importing SciPy for this would triple the command's start-up time.
-        z, erfc = (np.log(time) - self.mu) / (self.sigma * math.sqrt(2)), np.frompyfunc(math.erfc, 1, 1)
+        erfc = np.frompyfunc(math.erfc, 1, 1)
+        z = (np.log(time) - self.mu) / (self.sigma * math.sqrt(2))
         return np.asarray(erfc(-z), float) / 2, np.asarray(erfc(z), float) / 2
 
     def _quantile(self, level: Floats) -> Floats:
@@ -144,7 +148,7 @@ class Lognormal(Life):
     def mean(self) -> float:
         """The expected time, exp(mu + sigma ** 2 / 2)."""
         exponent = self.mu + self.sigma * self.sigma / 2
-        return math.exp(exponent) if exponent < 709 else math.inf
+        return math.exp(exponent) if exponent < LARGEST_EXPONENT else math.inf
 
 
 @dataclass(frozen=True)
@@ -321,7 +325,8 @@ class PiecewiseRate(Life):
         return _from_hazard(np.interp(time, self.times, self._hazards()) + last)
 
     def _quantile(self, level: Floats) -> Floats:
-        hazard, hazards = -np.log1p(-level), self._hazards()
+        hazard = -np.log1p(-level)
+        hazards = self._hazards()
         piece = np.searchsorted(hazards, hazard, side="right") - 1
         return np.asarray(np.take(self.times, piece) + (hazard - hazards[piece]) / np.take(self.rates, piece))
 

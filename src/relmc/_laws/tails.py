@@ -17,18 +17,25 @@ from relmc._types import Floats
 TAIL_MASS = 1e-3  # the distribution's own functions are trusted between its two tails of this mass
 GROWTH = 1.03  # of the panels, outward: slow enough for a tail that falls as exp(-t ** k)
 FIRST_PANEL = 0.25  # of the distance over which the tail falls by e
-PANELS_AT_ONCE = 48
+PANELS_AT_ONCE = 48  # a call of SciPy's is slow, but most tails end within the first few batches
 USABLE_ERROR = 1e-3  # of a panel; beyond it the density has overflowed, or is noise itself
 SMALLEST_DENSITY = 1e-290  # smaller numbers begin to lose digits
-AGREEMENT = 1e-9
+AGREEMENT = 1e-9  # relative, between the distribution's own tail and the integral of its density
 MISSING_MASS = 1e-11  # a density that accounts for the tail any worse has a gap, or is only a finite difference
 ABOVE_NOISE = 1e-12  # one minus a probability still has four digits here
 BELOW_NOISE = 1e-20  # and a function that falls steadily to here is no such difference
+NOISE = 1e-4  # times the floor: stands in for a value that has sunk to 0, which has no logarithm
+STEEPEST = 1e-9  # the least depth over which a tail is taken to fall by e, which bounds the number of panels
+LEAST_DEPTH = 10  # is planned for, even in a tail that starts near the longest time
+FEWEST_PANELS = 4  # fewer cannot show both a power and its drift
+JUST_INSIDE = 1e-9  # of a panel's width: the density may end exactly at the last edge
+LEAST_POWER = 1e-3  # a continuation must fall, or it would hold infinite mass
+LEAST_DRIFT = AGREEMENT * 1e-3  # a power is never known better than rounding allows
 
 
 def _guarded(function: Function, times: Floats) -> Floats:
     try:
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"):  # a formula fails in every way this far out, and its values are checked
             return np.asarray(function(times), float)
     except ArithmeticError:
         return np.full(times.shape, math.nan)
@@ -57,7 +64,8 @@ class Tail:
     """
 
     def __init__(self, mass: Function, density: Function, origin: float, start: float, outward: int) -> None:
-        self._mass, self._density = mass, density
+        self._mass = mass
+        self._density = density
         self._axis = _Axis(origin, start - origin, outward)
         self._edges = self._planned_edges()
         self._masses = np.empty(0)  # at the edges, as far as they are known
@@ -77,8 +85,8 @@ class Tail:
 
     def _planned_edges(self) -> Floats:
         scale = TAIL_MASS / float(self._density_at(np.zeros(1))[0])
-        first = FIRST_PANEL * (min(max(scale, 1e-9), 1) if math.isfinite(scale) else 1)
-        deepest = max(LONGEST - self._axis.outward * math.log(self._axis.unit), 10)
+        first = FIRST_PANEL * (min(max(scale, STEEPEST), 1) if math.isfinite(scale) else 1)
+        deepest = max(LONGEST - self._axis.outward * math.log(self._axis.unit), LEAST_DEPTH)
         count = int(math.log1p(deepest * (GROWTH - 1) / first) / math.log(GROWTH))
         return np.asarray(first * (GROWTH ** np.arange(count + 1) - 1) / (GROWTH - 1))
 
@@ -97,15 +105,15 @@ class Tail:
         """Take the power from the last two of some falling values, and its drift from the two half way there."""
         powers = -np.diff(np.log(values)) / np.diff(depths)
         halfway = min(int(np.searchsorted(depths, depths[-1] / 2)), len(powers) - 1)
-        self._power = max(float(powers[-1]), 1e-3)
+        self._power = max(float(powers[-1]), LEAST_POWER)
         self._power_drift = float(powers[-1] - powers[halfway])
 
     def _follow_density(self) -> bool:
         panels = self._usable_panels()
-        if len(panels.starts) < 4:
+        if len(panels.starts) < FEWEST_PANELS:
             return False
         edges = self._edges[: len(panels.starts) + 1]
-        densities = self._density_at(np.append(edges[:-1], edges[-1] - 1e-9 * panels.widths[-1]))
+        densities = self._density_at(np.append(edges[:-1], edges[-1] - JUST_INSIDE * panels.widths[-1]))
         self._continue_from(edges, densities)
         beyond = densities[-1] / self._power
         masses = np.cumsum(np.append(panels.parts, beyond)[::-1])[::-1]
@@ -113,7 +121,9 @@ class Tail:
             return False
         unsure = beyond * min(abs(self._power_drift) / self._power, 1)
         slack = AGREEMENT * masses + np.cumsum(np.append(panels.errors, unsure)[::-1])[::-1]
-        self._edges, self._masses, self._trusted = edges, masses, float(edges[-1])
+        self._edges = edges
+        self._masses = masses
+        self._trusted = float(edges[-1])
         for first in range(1, len(edges), PANELS_AT_ONCE):
             some = slice(first, first + PANELS_AT_ONCE)
             apart = np.flatnonzero(~(abs(self._mass_at(edges[some]) - masses[some]) <= slack[some]))
@@ -130,12 +140,14 @@ class Tail:
         masses = masses[: max(int(np.argmin(np.append(steady, False))), 2)]
         floor = SMALLEST_DENSITY if ((masses > 0) & (masses < BELOW_NOISE)).any() else ABOVE_NOISE
         masses = masses[: max(np.count_nonzero(masses > floor) + 1, 2)]
-        self._edges, self._masses = self._edges[: len(masses)], np.fmax(masses, 0)
+        self._edges = self._edges[: len(masses)]
+        self._masses = np.fmax(masses, 0)
         self._trusted = float(self._edges[-1])
-        self._continue_from(self._edges, np.fmax(masses, 1e-4 * floor))
+        self._continue_from(self._edges, np.fmax(masses, NOISE * floor))
 
     def __call__(self, times: Floats) -> Floats:
-        depths, edges = self._axis.depth(times), self._edges
+        depths = self._axis.depth(times)
+        edges = self._edges
         masses = self._masses[-1] * np.exp(-self._power * np.maximum(depths - edges[-1], 0))
         own = depths <= self._trusted
         if own.any():
@@ -158,7 +170,7 @@ class Tail:
         """By how much the area under an upper tail's continuation may be off, if its power drifts as far again."""
         if not self._masses[-1]:
             return 0.0
-        drift = 2 * abs(self._power_drift) + AGREEMENT * 1e-3
+        drift = 2 * abs(self._power_drift) + LEAST_DRIFT
         # A tail that was steepening goes on doing so, and can only hold less than its continuation.
         steepening = self._power_drift > USABLE_ERROR * self._power
         slowest = self._power if steepening else self._power - drift
