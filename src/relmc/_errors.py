@@ -2,11 +2,16 @@
 
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib import import_module
 from types import FrameType, ModuleType
 
 KNOWN_SHOWN = 12  # enough for all the keys or options of most things
+USUALLY_SHOWN = 8  # names in a list, which then still fits a line or two
+SEVERAL = 5  # names, where the list shares its message with others
+FEW = 3  # names, where they are only examples or guesses
+EXCERPT = 40  # characters of a bad value that a message repeats: enough to find it by
+LOOP_SHOWN = 20  # names in a cycle, which may run through a whole model
 
 
 class RelmcError(Exception):
@@ -56,7 +61,10 @@ class ModelError(RelmcError, ValueError):
         self, cause: str, file: str | None = None, line: int | None = None, element: str | None = None
     ) -> None:
         super().__init__(cause)
-        self.cause, self.file, self.line, self.element = cause, file, line, element
+        self.cause = cause
+        self.file = file
+        self.line = line
+        self.element = element
 
     def __str__(self) -> str:
         place = [self.file, self.line and f"line {self.line}", self.element and repr(self.element)]
@@ -198,15 +206,20 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     from relmc._spelling import meant
 
     names = dict.fromkeys(known)
-    if near := meant(name, names)[:3]:
+    if near := meant(name, names)[:FEW]:
         return f"; did you mean {' or '.join(map(repr, near))}?"
     return f"; known: {some(names, KNOWN_SHOWN)}" if names else ""
 
 
-def some(names: Iterable[str], count: int = 8) -> str:
+def some(names: Iterable[str], count: int = USUALLY_SHOWN) -> str:
     listed = list(names)
     shown = ", ".join(map(repr, listed[:count]))
     return shown if len(listed) <= count else f"{shown} and {len(listed) - count:,} more"
+
+
+def loop_text(names: Sequence[str]) -> str:
+    shown = [*names[:LOOP_SHOWN], "..."] if len(names) > LOOP_SHOWN else names
+    return " -> ".join(shown)
 
 
 def require(module: str, extra: str) -> ModuleType:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from heapq import nsmallest
 
-LONGEST = 200
+LONGEST = 200  # characters compared; a damaged file can hold a name of any length
 SHORTLIST = 2000  # comparing is slow, so a large model offers only the names that share most of their letters
 LONG_WORD = 7  # letters, from which a word is still known after two slips
 # Terms of the trade that lie a letter or two from one of ours, or are a part of it.
@@ -14,12 +14,14 @@ _OWN_MEANING = (
 )
 OWN_MEANING = frozenset(_OWN_MEANING.split())
 NEGATIONS = ("un", "non", "in", "ir", "dis")
+WORDS_LEFT_OUT = 2  # slips that this counts as, so that a name with one wrong letter comes first
 
 
 def meant(written: str, known: Iterable[str]) -> list[str]:
     """The known names that `written` is the smallest slip away from."""
     folded = written.casefold()[:LONGEST]
-    letters, words = set(folded), _words(folded)
+    letters = set(folded)
+    words = _words(folded)
 
     def unlikeness(other: str) -> int:
         return len(letters ^ set(other.casefold())) + abs(len(other) - len(folded))
@@ -38,7 +40,7 @@ def _slips(written: list[str], known: list[str]) -> int | None:
     if "".join(written) == "".join(known):
         return 0
     if len(written) != len(known):
-        return 2 if set(written) < set(known) and set(written) - OWN_MEANING else None
+        return WORDS_LEFT_OUT if set(written) < set(known) and set(written) - OWN_MEANING else None
     differing = [(word, other) for word, other in zip(written, known, strict=True) if word != other]
     if len(differing) > 1:
         return None

@@ -4,13 +4,14 @@ import math
 from collections.abc import Iterable
 from fractions import Fraction
 
-MAX_TICKS = 10**6  # to a unit of time
+MAX_TICKS = 10**6  # to a unit of time: six decimals, which leaves a double room for long missions
+ROUNDING = 1e-14  # relative: what a few dozen operations on a double can lose
 
 
 def as_written(time: float) -> Fraction:
     """The simple fraction that a time was rounded from, if there is one."""
     fraction = Fraction(time).limit_denominator(MAX_TICKS)
-    return fraction if abs(fraction - Fraction(time)) <= 1e-14 * time else Fraction(time)
+    return fraction if abs(fraction - Fraction(time)) <= ROUNDING * time else Fraction(time)
 
 
 def ticks_per_unit(times: Iterable[float]) -> int:

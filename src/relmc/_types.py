@@ -36,10 +36,11 @@ def real(
     """A finite number from low to high; `strict` leaves the ends out."""
     if isinstance(value, Real) and not isinstance(value, bool) and abs(value) <= sys.float_info.max:  # type: ignore[operator]
         number = float(value)
-        if low < number < high if strict else low <= number <= high:
+        is_within = low < number < high if strict else low <= number <= high
+        if is_within:
             return number
     if high < math.inf:
-        wanted = f"a number {'strictly ' * strict}between {low:g} and {high:g}"
+        wanted = f"a number {'strictly between' if strict else 'between'} {low:g} and {high:g}"
     elif low == -math.inf:
         wanted = "a finite number"
     else:

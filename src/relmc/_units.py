@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Literal, NamedTuple, TypeAlias
 
-from relmc._errors import ModelError, OptionError, RelmcError
+from relmc._errors import EXCERPT, ModelError, OptionError, RelmcError
 
 Kind: TypeAlias = Literal["number", "probability", "time", "rate", "length"]
 
@@ -75,7 +75,7 @@ SUPERSCRIPTS = re.compile("[⁺⁻]?[⁰¹²³⁴-⁹]+")
 TOKENS = re.compile(r"\d+(?:\.\d+)?(?:e[-+]?\d+)?|[^\W\d_]+|[^\s()\[\]_.,*·\xd7-]")
 # "10e6" is as often a million as ten million.
 NUMBER = re.compile(r"(?!10e)[0-9]{1,12}(\.[0-9]{1,12})?(e[-+]?[0-9]{1,2})?")
-LONGEST = 80
+LONGEST = 80  # characters; longer text is prose, and not worth parsing
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ class Unit:
             return self
         if self.percent:
             return replace(self, kind=kind) if (self.kind, kind) == ("number", "probability") else None
-        if kind in ("rate", "probability") and self.kind in (("number", "time") if kind == "rate" else ("number",)):
+        if (self.kind, kind) in (("number", "rate"), ("time", "rate"), ("number", "probability")):
             # Over a rate, both "10^6 h" and "x 10^-6" say that the numbers are millionths.
             return replace(self, kind=kind, factor=min(self.factor, 1 / self.factor))
         return replace(self, kind=kind) if self.kind == "number" else None
@@ -192,20 +192,31 @@ class _Product(NamedTuple):
     demand: bool
 
 
+def _sort_of(token: str) -> str | None:
+    if token == "%":
+        return "%"
+    if token in SYMBOLS:
+        return "clock"
+    if token in METRES:
+        return "length"
+    return "demand" if DEMANDS.fullmatch(token) else None
+
+
 def _product(tokens: list[str]) -> _Product | None:
-    factor, found = Fraction(1), dict[str, str]()
+    factor = Fraction(1)
+    found: dict[str, str] = {}
     for token in tokens:
         if token in MULTIPLES or NUMBER.fullmatch(token):
             factor *= MULTIPLES.get(token) or Fraction(token)
             continue
-        sorts = {"%": token == "%", "clock": token in SYMBOLS, "length": token in METRES}
-        sort = "demand" if DEMANDS.fullmatch(token) else next((sort for sort in sorts if sorts[sort]), None)
+        sort = _sort_of(token)
         if sort is None or sort in found:
             return None
         found[sort] = token
     if not factor:
         return None
-    clock, metres = SYMBOLS.get(found.get("clock", "")), METRES.get(found.get("length", ""))
+    clock = SYMBOLS.get(found.get("clock", ""))
+    metres = METRES.get(found.get("length", ""))
     return _Product(factor, "%" in found, clock, metres, "demand" in found)
 
 
@@ -237,7 +248,7 @@ def as_time_unit(value: object, error: type[RelmcError] = ModelError) -> str:
     symbol = SYMBOLS.get(value.strip().casefold()) if isinstance(value, str) else None
     if symbol is None:
         known = ", ".join(f"{symbol} ({plural(symbol)})" for symbol in CLOCKS)
-        raise error(f"unknown unit of time {str(value)[:40]!r}; known: {known}")
+        raise error(f"unknown unit of time {str(value)[:EXCERPT]!r}; known: {known}")
     return symbol
 
 

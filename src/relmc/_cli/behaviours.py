@@ -14,8 +14,8 @@ from relmc._model.behaviours import Behaviour, Repairable
 from relmc._results.base import plain
 from relmc._units import plural
 
-DIGITS = 4
-NAMES_IN_A_ROW = 3
+DIGITS = 4  # enough to tell a number from the one that was meant
+NAMES_IN_A_ROW = 3  # more would push the numbers off the screen
 
 
 def behaviour_record(behaviour: Behaviour) -> dict[str, Any] | None:
@@ -59,7 +59,8 @@ def _cells(behaviour: Behaviour) -> list[str]:
         ]
     if isinstance(behaviour, Life):
         return ["", *_law(behaviour), "", "", ""]
-    return [plain_number(behaviour, DIGITS) if isinstance(behaviour, float) else "a function of time", *[""] * 5]
+    probability = plain_number(behaviour, DIGITS) if isinstance(behaviour, float) else "a function of time"
+    return [probability, "", "", "", "", ""]
 
 
 def _law(life: Life) -> list[str]:

@@ -84,9 +84,9 @@ def _grid(facts: list[dict[str, Any]]) -> Grid:
     def cell(value: Any) -> str:
         if isinstance(value, dict):
             return ", ".join(f"{count:,} {kind}" for kind, count in value.items())
-        return (
-            ("no", "yes")[value] if isinstance(value, bool) else f"{value:,}" if isinstance(value, int) else value or ""
-        )
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return f"{value:,}" if isinstance(value, int) else value or ""
 
     return Grid([key.replace("_", " ") for key in facts[0]], [list(map(cell, row.values())) for row in facts])
 

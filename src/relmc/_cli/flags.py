@@ -11,6 +11,7 @@ import click
 import numpy as np
 
 from relmc._cli.messages import notes, say
+from relmc._display.reports import ROWS
 from relmc._errors import OptionError, suggestion
 from relmc._formats.loading import read_models
 from relmc._model.behaviours import Behaviour
@@ -21,7 +22,7 @@ from relmc.methods import Method
 
 Flags = dict[str, Any]
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
-MAX_POINTS = 10_000
+MAX_POINTS = 10_000  # in a range: more than any plot can show, so likelier a slip
 AS_FOR_LOAD = ("q", "components", "directed", "fails", "columns", "time_unit", "decimal", "encoding")
 
 
@@ -168,7 +169,7 @@ output = _together(
     click.option("--plot", metavar="FILE", help="Draw the result, as .png, .svg or .pdf."),
 )
 rows = click.option(
-    "--rows", type=click.IntRange(0), default=20, show_default=True, help="Rows in the table; 0 for all."
+    "--rows", type=click.IntRange(0), default=ROWS, show_default=True, help="Rows in the table; 0 for all."
 )
 
 
@@ -191,8 +192,9 @@ def read(flags: Flags, fallback: Behaviour | None = None) -> dict[str, Model]:
     finally:
         if collecting:
             gc.enable()
-    for note in next(iter(models.values())).notes if models else ():
-        say("note", note)
+    if models:
+        for note in next(iter(models.values())).notes:
+            say("note", note)
     return models
 
 

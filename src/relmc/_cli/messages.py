@@ -13,7 +13,9 @@ import click
 from relmc._display.layout import printable
 from relmc._errors import RelmcError, RelmcWarning
 
-BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
+BAD_INPUT = 2
+NOT_CONVERGED = 3
+INTERRUPTED = 130
 KEYWORDS = re.compile(r"(?<![\w'/.-])(max_time|rel_error|abs_error|max_order|max_count|time_unit)(?![\w'/.-])")
 ADVICE = {
     "no time was given": "no time was given (--time)",

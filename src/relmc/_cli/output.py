@@ -24,6 +24,7 @@ from relmc._results.estimate import Curve, Estimate
 from relmc._results.polynomial import Polynomial
 
 PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
+DOTS_PER_INCH = 130  # makes a plot about as wide as a page on a screen
 
 
 @dataclass(frozen=True)
@@ -49,12 +50,21 @@ class Output:
     """Checks where the answers are to go before any time is spent on them."""
 
     def __init__(self, flags: Flags, quantity: str) -> None:
-        self._file, self._picture, self._quantity = flags["output"], flags["plot"], quantity
-        self._rows, self._at, self._several = flags.get("rows") or sys.maxsize, flags.get("at", ()), False
+        self._file = flags["output"]
+        self._picture = flags["plot"]
+        self._quantity = quantity
+        self._rows = flags.get("rows") or sys.maxsize
+        self._at = flags.get("at", ())
+        self._several = False
         if flags["as_json"] and flags["as_csv"]:
             raise OptionError("choose one of --json and --csv")
         suffix = Path(self._file or "").suffix.lower()
-        self._format = ".json" if flags["as_json"] else ".csv" if flags["as_csv"] else suffix
+        if flags["as_json"]:
+            self._format = ".json"
+        elif flags["as_csv"]:
+            self._format = ".csv"
+        else:
+            self._format = suffix
         if self._format and len(flags["files"]) > 1 and flags["files"][-1].lower().endswith(self._format):
             raise OptionError(f"--{self._format[1:]} takes no file; write one with --output {flags['files'][-1]}")
         if suffix in (*PICTURES, ".xlsx", ".xls"):
@@ -100,7 +110,8 @@ class Output:
                 marked = self._format == ".csv" and not text.isascii()
                 write_whole(self._file, text.encode("utf-8-sig" if marked else "utf-8", "backslashreplace"))
         except OptionError:
-            self.salvage(answers if self._file else [])
+            if self._file:
+                self.salvage(answers)
             raise
 
     def _labels(self, answer: Answer) -> dict[str, Any]:
@@ -146,7 +157,8 @@ class Output:
         from relmc._display import plots
 
         figure = require("matplotlib.figure", "plot").Figure(figsize=plots.SIZE, layout="constrained")
-        ax, results = figure.add_subplot(), {answer.label: answer.result for answer in answers}
+        ax = figure.add_subplot()
+        results = {answer.label: answer.result for answer in answers}
         if len(answers) == 1:
             answers[0].result.plot(ax)
         elif curves := {name: result for name, result in results.items() if isinstance(result, Curve)}:
@@ -155,5 +167,5 @@ class Output:
             estimates = {name: result for name, result in results.items() if isinstance(result, Estimate)}
             plots.points(ax, estimates, self._quantity)
         stream = io.BytesIO()
-        figure.savefig(stream, format=Path(self._picture).suffix[1:].lower(), dpi=130)
+        figure.savefig(stream, format=Path(self._picture).suffix[1:].lower(), dpi=DOTS_PER_INCH)
         return stream.getvalue()

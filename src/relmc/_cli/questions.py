@@ -81,10 +81,12 @@ def unavailability(average: bool, frequency: bool, **given: Any) -> None:
     """
     if average and frequency:
         raise OptionError("choose one of --average and --frequency")
-    name = "Failure frequency" if frequency else "Average unavailability" if average else "Unavailability"
     given["time"] = given["time"] or [Duration(math.inf)]
-    question = relmc.failure_frequency if frequency else partial(relmc.unavailability, average=average)
-    run(given, question, name, cumulative=average or frequency)
+    if frequency:
+        run(given, relmc.failure_frequency, "Failure frequency", cumulative=True)
+    else:
+        name = "Average unavailability" if average else "Unavailability"
+        run(given, partial(relmc.unavailability, average=average), name, cumulative=average)
 
 
 @click.command()
@@ -125,7 +127,8 @@ def polynomial(**given: Any) -> None:
     Example:
       relmc polynomial bridge.json --at 0.001,0.1 --plot bridge.png
     """
-    given["at"] += [] if given["q"] is None else [given["q"]]
+    if given["q"] is not None:
+        given["at"].append(given["q"])
     run(given, partial(relmc.reliability_polynomial, at=given["at"]), "", fallback=NO_PROBABILITY)
 
 

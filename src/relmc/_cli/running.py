@@ -22,22 +22,26 @@ from relmc._results.base import Result
 from relmc._results.estimate import Estimate
 
 SAMPLING = ("rel_error", "abs_error", "confidence", "samples", "max_time", "threads")
-RESPONSIVE_SECONDS = 0.25
-CONNECT_SECONDS = 10
+RESPONSIVE_SECONDS = 0.25  # after a longer silence, Ctrl-C does not wait for the next report of progress
+CONNECT_SECONDS = 10  # a scheduler that is up answers well within this
 
 
 class Watcher:
     """The progress callback. Ctrl-C cancels through it while it is being called, and otherwise interrupts at once."""
 
     def __init__(self, options: Mapping[str, Any], show: bool) -> None:
-        self._options, self._show = options, show
+        self._options = options
+        self._show = show
         self._bar: Callable[[Estimate], None] | None = None
-        self._cleanup, self._heard = ExitStack(), -float("inf")
+        self._cleanup = ExitStack()
+        self._heard = -float("inf")
         self.latest: Estimate | None = None
         self.interrupted = False
 
     def __call__(self, estimate: Estimate) -> bool:
-        self.latest, self._heard = estimate if estimate.samples else self.latest, time.monotonic()
+        self._heard = time.monotonic()
+        if estimate.samples:
+            self.latest = estimate
         if self._show:
             from relmc._engine.progress import progress_bar  # only now, so that a quick answer does not wait for tqdm
 
@@ -92,13 +96,14 @@ def run(
 
     The question gets `time` if there is one. A `cumulative` quantity is one up to that time, and not at it.
     """
-    output, options = Output(flags, quantity), _options(flags)
+    output = Output(flags, quantity)
+    options = _options(flags)
     models = models_of(flags, fallback)
     jobs = [Answer(name, case) for name in models for case in cases]
     output.expect(len(jobs))
     time_unit = next(iter(models.values())).time_unit
     if times := [asked.to(time_unit) for asked in flags.get("time") or ()]:
-        question = partial(question, time=times if times[1:] else times[0])
+        question = partial(question, time=times if len(times) > 1 else times[0])
     if len(times) == 1:
         output.name_time(times[0], time_unit, "up to" if cumulative else "at")
     answers: list[Answer] = []
@@ -120,7 +125,7 @@ def run(
                     raise RelmcError(f"{job.name}: {error}" if len(models) > 1 else str(error)) from None
             if watcher.interrupted:
                 output.salvage(answers)
-                say("note", "interrupted" + "; no file was written" * output.has_files)
+                say("note", "interrupted; no file was written" if output.has_files else "interrupted")
                 raise click.exceptions.Exit(INTERRUPTED)
     output.deliver(answers)
     if not all(getattr(answer.result, "converged", True) for answer in answers):

@@ -3,8 +3,14 @@
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
-EXACT_DIGITS = 6
+EXACT_DIGITS = 6  # as many as the format "g" shows
 ARITHMETIC = Context(prec=40)  # our own, since the caller's may be narrower than a double
+NEAR_ONE = 0.9  # from here up, the leading nines say little
+DIGITS_OF_GAP = 3  # of the distance from 1
+SMALL_LEADING_DIGIT = 3  # a half-width that starts with less would be rounded too coarsely at one digit
+COARSEST_PLACE = 400  # above that of any double, so that only the leading digits are kept
+DOUBLE_DIGITS = 17  # a double holds no more
+WITHOUT_EXPONENT = range(-3, 7)  # the powers of ten whose zeros can be counted at a glance
 
 
 def plain_number(value: float, digits: int = EXACT_DIGITS) -> str:
@@ -13,8 +19,8 @@ def plain_number(value: float, digits: int = EXACT_DIGITS) -> str:
         return _special(value)
     number = Decimal(repr(float(value)))
     place = number.adjusted() - digits + 1
-    if 0.9 < value < 1:
-        place = min(place, ARITHMETIC.subtract(1, number).adjusted() - 2)
+    if NEAR_ONE < value < 1:
+        place = min(place, ARITHMETIC.subtract(1, number).adjusted() - DIGITS_OF_GAP + 1)
     return _written(_rounded(number, place, ROUND_HALF_EVEN).normalize(ARITHMETIC))
 
 
@@ -26,9 +32,11 @@ def supported(value: float, interval: tuple[float, float], digits: int = EXACT_D
     half = high / 2 - low / 2
     if 0 < half < math.inf:
         width = Decimal(repr(float(half)))
-        place = width.adjusted() - (width.as_tuple().digits[0] < 3)
+        place = width.adjusted()
+        if width.as_tuple().digits[0] < SMALL_LEADING_DIGIT:
+            place -= 1
     else:
-        place = 400
+        place = COARSEST_PLACE
     return _at(value, place, ROUND_HALF_EVEN), _at(low, place, ROUND_FLOOR), _at(high, place, ROUND_CEILING)
 
 
@@ -36,7 +44,9 @@ def _at(value: float, place: int, rounding: str) -> str:
     if not math.isfinite(value) or value in (0, 1):
         return _special(value)
     number = Decimal(repr(float(value)))
-    place = max(min(place, number.adjusted() - (rounding != ROUND_HALF_EVEN)), number.adjusted() - 16)
+    fewest_digits = 1 if rounding == ROUND_HALF_EVEN else 2  # an end that is rounded outward moves further
+    place = min(place, number.adjusted() - fewest_digits + 1)
+    place = max(place, number.adjusted() - DOUBLE_DIGITS + 1)
     while value < 1 and _rounded(number, place, rounding) == 1:
         place -= 1
     return _written(_rounded(number, place, rounding))
@@ -51,7 +61,7 @@ def _rounded(number: Decimal, place: int, rounding: str) -> Decimal:
 
 
 def _written(number: Decimal) -> str:
-    if -3 <= number.adjusted() < 7:
+    if number.adjusted() in WITHOUT_EXPONENT:
         return f"{number:f}"
     digits, exponent = f"{number:e}".split("e")
     return f"{digits}e{int(exponent):+03d}"

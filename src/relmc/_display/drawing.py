@@ -9,8 +9,10 @@ import numpy as np
 from relmc._display.layout import printable
 
 AS_TEXT = {"parse_math": False, "usetex": False}  # a name with dollar signs is not mathematics
-LONGEST_NAME = 44
+LONGEST_NAME = 44  # characters; a longer label would crowd out the axes
 LOG_SPAN = 100  # values that span more than this factor get a logarithmic axis
+LONGEST_TITLE = 80  # characters that fit across a figure
+MOST_MARKERS = 30  # on a line; more would run together
 
 
 def short(name: str, length: int = LONGEST_NAME) -> str:
@@ -19,7 +21,7 @@ def short(name: str, length: int = LONGEST_NAME) -> str:
 
 
 def dress(ax: Any, title: str = "", x: str = "", y: str = "", grid: str = "both") -> None:
-    ax.set_title(short(title, 80), loc="left", **AS_TEXT)
+    ax.set_title(short(title, LONGEST_TITLE), loc="left", **AS_TEXT)
     ax.set_xlabel(x)
     ax.set_ylabel(y)
     ax.grid(axis=grid, alpha=0.3)
@@ -40,11 +42,12 @@ def finite(values: Any) -> Any:
 
 def band(ax: Any, x: Any, values: Any, intervals: Any, *, log: bool = False) -> Any:
     """A line with its interval shaded; returns the line."""
-    values, (low, high) = finite(values), finite(intervals).reshape(-1, 2).T
+    values = finite(values)
+    low, high = finite(intervals).reshape(-1, 2).T
     if log:
         ax.set_yscale("log")
         values = np.where(values > 0, values, np.nan)
-    (line,) = ax.plot(x, values, marker="o" if len(values) <= 30 else "", markersize=4)
+    (line,) = ax.plot(x, values, marker="o" if len(values) <= MOST_MARKERS else "", markersize=4)
     ax.fill_between(x, low, high, where=low < high, color=line.get_color(), alpha=0.25, linewidth=0)
     if len(values) == 1:
         ax.vlines(x, low, high, color=line.get_color())
@@ -71,7 +74,8 @@ def remark(ax: Any, row: float, text: str) -> None:
 
 def panels(ax: Any, down: int, across: int) -> list[Any]:
     """Several axes in the place of one."""
-    figure, spec = ax.figure, ax.get_subplotspec()
+    figure = ax.figure
+    spec = ax.get_subplotspec()
     if spec is None:
         ax.set_axis_off()
         corners = [(column / across, 1 - (row + 1) / down) for row in range(down) for column in range(across)]

@@ -52,7 +52,7 @@ class Report:
     def text(self) -> str:
         parts = [printable(self.title), *(grid.text() for grid in self.grids if grid.rows)]
         notes = "\n".join(map(printable, self.notes))
-        return ("\n\n" if parts[1:] else "\n").join(part for part in [*parts, notes] if part)
+        return ("\n\n" if len(parts) > 1 else "\n").join(part for part in [*parts, notes] if part)
 
     def html(self) -> str:
         tables = "".join(grid.html() for grid in self.grids if grid.rows)
@@ -74,4 +74,10 @@ def printable(text: str) -> str:
 def _width(text: str) -> int:
     if text.isascii():
         return len(text)
-    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+    return sum(map(_columns_taken, text))
+
+
+def _columns_taken(character: str) -> int:
+    if unicodedata.combining(character):
+        return 0
+    return 2 if unicodedata.east_asian_width(character) in ("W", "F") else 1

@@ -8,7 +8,7 @@ import numpy as np
 
 from relmc._display.digits import percent, plain_number
 from relmc._display.drawing import band, dress, finite, legend, panels, remark, rows, scale_for, whiskers
-from relmc._display.reports import ROWS, multilevel_rows, sentence, titled
+from relmc._display.reports import ROUGH_DIGITS, ROWS, multilevel_rows, sentence, titled
 from relmc._errors import require
 from relmc._results.base import Result
 from relmc._results.comparison import Comparison
@@ -17,9 +17,17 @@ from relmc._results.estimate import Curve, Estimate
 from relmc._results.importance import Importance
 from relmc._results.polynomial import Polynomial
 
-SIZE = (9, 5.5)
+SIZE = (9, 5.5)  # inches
 MAX_CURVES = 10  # as many as there are colours
-MAX_POINTS = 40
+MAX_POINTS = 40  # rows whose labels can still be read
+CROWDED_ROWS = 25  # more need smaller labels
+LEGEND_INSIDE = 3  # curves; the legend of more would cover them
+DECADE = 10  # the least span worth a logarithmic axis, and the room left below the shortest bar on one
+INFORMATIVE = 5  # half-widths from 0, beyond which an estimate helps to set the scale
+MARGIN = 5  # the span of the intervals over the room left on each side
+CURVE_POINTS = 101  # one for each hundredth
+TAIL_START = 1e-6  # the smallest failure probability of a component that is drawn
+TAIL_POINTS = 61  # ten for each decade
 
 
 def plot(result: Result, ax: Any = None) -> Any:
@@ -55,9 +63,8 @@ def _largest(values: Mapping[str, float], count: int) -> tuple[list[str], str]:
     """The names to show, and words that say so if some are left out."""
     if len(values) <= count:
         return list(values), ""
-    return sorted(values, key=lambda name: -np.nan_to_num(values[name]))[
-        :count
-    ], f", the largest {count} of {len(values)}"
+    ranked = sorted(values, key=lambda name: -np.nan_to_num(values[name]))
+    return ranked[:count], f", the largest {count} of {len(values)}"
 
 
 def curves(ax: Any, named: Mapping[str, Curve]) -> None:
@@ -81,8 +88,10 @@ def curves(ax: Any, named: Mapping[str, Curve]) -> None:
     times = {time for curve in shown for time in curve.times}
     ax.set_xscale("linear" if 0 in times else scale_for(times))
     if handles:
-        legend(ax, handles, labels, **({"loc": "upper left", "bbox_to_anchor": (1, 1)} if len(shown) > 3 else {}))
-    words, quantity = _interval_words([estimate for curve in shown for estimate in curve]), shown[0].quantity
+        placing = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if len(shown) > LEGEND_INSIDE else {}
+        legend(ax, handles, labels, **placing)
+    words = _interval_words([estimate for curve in shown for estimate in curve])
+    quantity = shown[0].quantity
     axes = titled("time", shown[0].time_unit), titled(quantity, shown[0].unit)
     dress(ax, f"{quantity.capitalize()}{selection} ({words})", *axes)
 
@@ -98,7 +107,7 @@ def points(ax: Any, named: Mapping[str, Estimate], title: str, scale: str | None
     whiskers(ax, [estimate.interval for estimate in estimates], line.get_color())
     for row in np.flatnonzero(np.isnan(values)).tolist():
         remark(ax, row, plain_number(estimates[row].value))
-    ax.tick_params(axis="y", labelsize="small" if len(names) > 25 else None)
+    ax.tick_params(axis="y", labelsize="small" if len(names) > CROWDED_ROWS else None)
     unit = estimates[0].unit if estimates else None
     dress(ax, title + selection, titled("value", unit) if unit else "")
 
@@ -107,7 +116,7 @@ def _convergence(ax: Any, estimate: Estimate, title: str) -> None:
     history = np.array(estimate.convergence, float).reshape(-1, 4)
     line = band(ax, history[:, 0], history[:, 1], history[:, 2:])
     ax.axhline(finite(estimate.value), color=line.get_color(), linestyle=":", linewidth=1)
-    if len(history) > 1 and history[-1, 0] > 10 * history[0, 0]:
+    if len(history) > 1 and history[-1, 0] > DECADE * history[0, 0]:
         ax.set_xscale("log")
         ax.tick_params(axis="x", which="minor", labelbottom=False)
     elif len(history) == 1:
@@ -116,7 +125,8 @@ def _convergence(ax: Any, estimate: Estimate, title: str) -> None:
 
 
 def _levels(ax: Any, estimate: Estimate) -> Any:
-    levels, axes = multilevel_rows(estimate), panels(ax, 2, 2)
+    levels = multilevel_rows(estimate)
+    axes = panels(ax, 2, 2)
     layout = [
         (axes[0], {"mean": "|mean|", "variance": "variance"}, "Corrections", ["alpha", "beta"]),
         (axes[1], {"cost": "cost of a sample", "cut_sets": "cut sets"}, "Cost", ["gamma"]),
@@ -128,7 +138,7 @@ def _levels(ax: Any, estimate: Estimate) -> Any:
         panel.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
         if len(series) > 1:
             legend(panel, lines, list(series.values()))
-        fitted = [f"{rate} {plain_number(estimate.diagnostics.get(rate, math.nan), 2)}" for rate in rates]
+        fitted = [f"{rate} {plain_number(estimate.diagnostics.get(rate, math.nan), ROUGH_DIGITS)}" for rate in rates]
         dress(panel, ", ".join([title, *fitted]), "level")
     _convergence(axes[3], estimate, "Convergence")
     return axes[0]
@@ -139,7 +149,7 @@ def _importance(ax: Any, importance: Importance) -> None:
     values = finite([row.criticality.value for row in shown])
     ax.barh(rows(ax, [row.name for row in shown]), values, height=0.7)
     whiskers(ax, [row.criticality.interval for row in shown], "black")
-    selection = f", the first {len(shown)} of {len(importance):,}" * (len(shown) < len(importance))
+    selection = f", the first {len(shown)} of {len(importance):,}" if len(shown) < len(importance) else ""
     title = f"Importance{selection} ({_interval_words([importance.estimate])})"
     dress(
         ax, title, "criticality: the share of the failure probability that a perfect component would remove", grid="x"
@@ -153,8 +163,8 @@ def _cut_sets(ax: Any, sets: CutSetList) -> None:
         ax.barh(rows(ax, [", ".join(cut) for cut in shown]), values, height=0.7)
         if scale_for(values) == "log":
             ax.set_xscale("log")
-            ax.set_xlim(left=min(filter(None, values)) / 10)
-        selection = f", the likeliest {len(shown)} of {len(sets):,}" * (len(shown) < len(sets))
+            ax.set_xlim(left=min(filter(None, values)) / DECADE)
+        selection = f", the likeliest {len(shown)} of {len(sets):,}" if len(shown) < len(sets) else ""
         dress(ax, f"Minimal cut sets{selection}", "probability", grid="x")
     else:
         ax.bar(*np.unique(orders_of(sets), return_counts=True))
@@ -176,7 +186,7 @@ def _comparison(ax: Any, comparison: Comparison) -> Any:
     efficiencies = finite([trial.efficiency or math.nan for trial in comparison])
     if np.isfinite(efficiencies).any():
         right.barh(range(len(names)), efficiencies, height=0.7, log=True)
-        right.set_xlim(left=np.nanmin(efficiencies) / 10)
+        right.set_xlim(left=np.nanmin(efficiencies) / DECADE)
     rows(right, [""] * len(names))
     for row in np.flatnonzero(np.isnan(efficiencies)).tolist():
         remark(right, row, "exact" if comparison[row].efficiency else "no answer")
@@ -186,22 +196,27 @@ def _comparison(ax: Any, comparison: Comparison) -> Any:
 
 def _zoom(ax: Any, estimates: Sequence[Estimate]) -> None:
     """A method that saw next to nothing must not squeeze the others into one point."""
-    ends = [end for estimate in estimates if estimate.half_width < abs(estimate.value) / 5 for end in estimate.interval]
+    ends = [
+        end
+        for estimate in estimates
+        if estimate.half_width < abs(estimate.value) / INFORMATIVE
+        for end in estimate.interval
+    ]
     if ends and 0 < (span := max(ends) - min(ends)) < math.inf:
-        low, high = min(ends) - span / 5, max(ends) + span / 5
+        low, high = min(ends) - span / MARGIN, max(ends) + span / MARGIN
         ax.set_xlim(low, high)
         for row, estimate in enumerate(estimates):
             if estimate.value < low or estimate.value > high:
-                remark(ax, row - 0.25, f"{plain_number(estimate.value, 2)}, off the scale")
+                remark(ax, row - 0.25, f"{plain_number(estimate.value, ROUGH_DIGITS)}, off the scale")
 
 
 def _polynomial(ax: Any, polynomial: Polynomial) -> Any:
     left, right = panels(ax, 1, 2)
-    grid = np.linspace(0, 1, 101)
+    grid = np.linspace(0, 1, CURVE_POINTS)
     curve = polynomial.reliability(grid)
     band(left, grid, [point.value for point in curve], [point.interval for point in curve])
     dress(left, f"Reliability ({_interval_words(curve)})", "reliability of a component", "reliability of the system")
-    grid = np.geomspace(1e-6, 1, 61)
+    grid = np.geomspace(TAIL_START, 1, TAIL_POINTS)
     curve = polynomial.failure_probability(grid)
     values = [point.value for point in curve]
     band(right, grid, values, [point.interval for point in curve], log=any(values))

@@ -14,6 +14,10 @@ from relmc._results.polynomial import Polynomial
 from relmc._units import CLOCKS
 
 ROWS = 20  # of a list that may be long
+LABEL_DIGITS = 10  # a time or a level reads as it was typed
+COLUMN_DIGITS = 4  # in a table of many numbers, which is for ranking them
+LEVEL_DIGITS = 3  # of the moments of a level, which are sampled
+ROUGH_DIGITS = 2  # of timings and fits, which differ from run to run
 USUAL_PROBABILITIES = (1e-6, 1e-4, 1e-3, 0.01, 0.1, 0.5)
 Labelled = tuple[Mapping[str, str | float], Estimate]
 
@@ -47,7 +51,7 @@ def labelled(result: Estimate | Curve) -> list[Labelled]:
 
 
 def label_text(value: str | float) -> str:
-    return value if isinstance(value, str) else plain_number(value, 10)
+    return value if isinstance(value, str) else plain_number(value, LABEL_DIGITS)
 
 
 def titled(quantity: str, unit: str | None) -> str:
@@ -70,14 +74,19 @@ def _shown(estimate: Estimate) -> tuple[str, str]:
 def _status(estimate: Estimate) -> str:
     if estimate.converged:
         return ""
-    notes = estimate.diagnostics
-    return "interrupted" if notes.get("cancelled") else "interval in doubt" if "doubt" in notes else "not converged"
+    if estimate.diagnostics.get("cancelled"):
+        return "interrupted"
+    return "interval in doubt" if "doubt" in estimate.diagnostics else "not converged"
 
 
 def sentence(estimate: Estimate) -> str:
     value, interval = _shown(estimate)
     value = f"{value} {_unit_words(estimate.unit)}" if estimate.unit else value
-    how = [estimate.method, "exact" * estimate.exact, f"{estimate.samples:,} samples" * bool(estimate.samples)]
+    how = [estimate.method]
+    if estimate.exact:
+        how.append("exact")
+    if estimate.samples:
+        how.append(f"{estimate.samples:,} samples")
     said = ", ".join(dict.fromkeys(filter(None, [*how, _status(estimate)])))
     return f"{value}, {percent(estimate.confidence)} interval {interval} ({said})" if interval else f"{value} ({said})"
 
@@ -91,15 +100,19 @@ def _closing_notes(estimates: Sequence[Estimate]) -> list[str]:
 
 
 def _details(estimate: Estimate) -> tuple[list[Grid], list[str]]:
-    known, grids, notes = estimate.diagnostics, [], []
+    known = estimate.diagnostics
+    grids = []
+    notes = []
     if levels := multilevel_rows(estimate):
         rows = [
             [str(number), f"{row['cut_sets']:,}", f"{row['samples']:,}"]
-            + [plain_number(row[key], 3) for key in ("mean", "variance", "cost")]
+            + [plain_number(row[key], LEVEL_DIGITS) for key in ("mean", "variance", "cost")]
             for number, row in enumerate(levels)
         ]
         grids.append(Grid(["level", "cut sets", "samples", "mean", "variance", "cost"], rows))
-        fits = ", ".join(f"{key} {plain_number(known[key], 2)}" for key in ("alpha", "beta", "gamma") if key in known)
+        fits = ", ".join(
+            f"{key} {plain_number(known[key], ROUGH_DIGITS)}" for key in ("alpha", "beta", "gamma") if key in known
+        )
         notes.append(f"Fitted rates: {fits}.")
     for key, opening in (("reason", "Method: "), ("note", "Note: "), ("doubt", "Doubt: ")):
         if key in known and (key != "reason" or not estimate.exact):
@@ -143,22 +156,27 @@ def _more(shown: int, total: int) -> list[str]:
 def _cut_sets(sets: CutSetList, count: int) -> Report:
     rows = [
         [
-            "" if cut.probability is None else plain_number(cut.probability, 4),
+            "" if cut.probability is None else plain_number(cut.probability, COLUMN_DIGITS),
             str(len(cut)),
             ", ".join(cut.components) or "(none: the system has always failed)",
         ]
         for cut in sets[:count]
     ]
-    extent = "all there are" if sets.complete else "of more" if sets.total is None else f"of {sets.total:,} in all"
+    if sets.complete:
+        extent = "all there are"
+    elif sets.total is None:
+        extent = "of more"
+    else:
+        extent = f"of {sets.total:,} in all"
     notes = _more(len(rows), len(sets))
     if not sets.coherent:
         notes.append("The system is not coherent: each set fails it alone, but a further failure may mend it.")
-    title = f"{len(sets):,} minimal cut set{'s' * (len(sets) != 1)}, {extent}"
+    title = f"{len(sets):,} minimal cut {'set' if len(sets) == 1 else 'sets'}, {extent}"
     return Report(title, [Grid(["probability", "order", "cut set"], rows)], notes)
 
 
 def _measure(quantity: Quantity, with_interval: bool = False) -> str:
-    value, low, high = supported(quantity.value, quantity.interval, 4)
+    value, low, high = supported(quantity.value, quantity.interval, COLUMN_DIGITS)
     return f"{value} [{low}, {high}]" if with_interval and low != high else value
 
 
@@ -166,7 +184,7 @@ def _importance(importance: Importance, count: int) -> Report:
     rows = [
         [
             row.name,
-            plain_number(row.probability, 4),
+            plain_number(row.probability, COLUMN_DIGITS),
             _measure(row.criticality, with_interval=True),
             *map(_measure, (row.fussell_vesely, row.birnbaum, row.raw, row.rrw)),
         ]
@@ -185,9 +203,9 @@ def _comparison(comparison: Comparison) -> Report:
             value,
             interval,
             samples,
-            plain_number(trial.variance, 2) if samples else "",
-            plain_number(trial.seconds, 2),
-            plain_number(trial.efficiency, 2),
+            plain_number(trial.variance, ROUGH_DIGITS) if samples else "",
+            plain_number(trial.seconds, ROUGH_DIGITS),
+            plain_number(trial.efficiency, ROUGH_DIGITS),
             status,
         ]
         for (value, interval, method, samples, status), trial in zip(grid.rows, comparison, strict=True)
@@ -208,8 +226,9 @@ def _polynomial(polynomial: Polynomial, count: int, at: Sequence[float]) -> Repo
     points = polynomial_points(polynomial, at)
 
     def share(value: float, failures: int) -> str:
-        sampled = failures > polynomial.exact_orders
-        half = 2 * math.sqrt(max(value * (1 - value), 0) / max(polynomial.samples, 1)) * sampled
+        if failures <= polynomial.exact_orders:
+            return plain_number(value)
+        half = 2 * math.sqrt(max(value * (1 - value), 0) / max(polynomial.samples, 1))  # two standard errors
         return supported(value, (value - half, value + half))[0]
 
     steps = list(enumerate(zip(polynomial.signature.tolist(), polynomial.failed_shares[1:].tolist(), strict=True), 1))

@@ -42,9 +42,12 @@ class Contents:
 
     def note_lookalikes(self, place: Place) -> None:
         """Where a name needs no definition, a slip of the pen makes a new node or component."""
-        names = (
-            self.system.nodes if isinstance(self.system, Network) else self.names() if self.default is not None else ()
-        )
+        if isinstance(self.system, Network):
+            names = set(self.system.nodes)
+        elif self.default is not None:
+            names = self.names()
+        else:
+            return
         seen: dict[str, str] = {}
         for name in sorted(names):
             key = re.sub(r"\.0*$", "", " ".join(unicodedata.normalize("NFKC", name).split()))
@@ -57,7 +60,8 @@ class FreshNames:
     """Makes up names that are not in use."""
 
     def __init__(self, taken: Container[str]) -> None:
-        self._taken, self._made = taken, set[str]()
+        self._taken = taken
+        self._made = set[str]()
         self._counts: dict[str, int] = {}
 
     def __call__(self, stem: str) -> str:

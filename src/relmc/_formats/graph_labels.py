@@ -9,7 +9,8 @@ from relmc._formats.problems import Place
 class Labels:
     def __init__(self, labels: Mapping[str, Iterable[str]], file: Place) -> None:
         """`labels` holds those of each node, under its own name."""
-        self._names, self._file = labels.keys(), file
+        self._names = labels.keys()
+        self._file = file
         self._bearers: dict[str, dict[str, None]] = {}
         for name, own in labels.items():
             for label in filter(None, own):
@@ -32,7 +33,9 @@ class Labels:
     def note_mixture(self, written: Sequence[str]) -> None:
         """Say where one name is found only among the labels, and another could be a label too but is not taken so."""
         aliases = [name for name in written if name not in self._names]
-        for name in written if aliases else ():
+        if not aliases:
+            return
+        for name in written:
             if others := self._rivals(name):
                 self._file.note(
                     f"{name!r} is taken as the node of that name, though {aliases[0]!r} is none; read in the same "

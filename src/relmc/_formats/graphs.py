@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from relmc._errors import RelmcError, require
+from relmc._errors import EXCERPT, RelmcError, require
 from relmc._formats.contents import Contents, NetworkOptions
 from relmc._formats.graph_labels import Labels
 from relmc._formats.model_file.syntax import array, table
-from relmc._formats.problems import Place
+from relmc._formats.problems import LONGEST_CAUSE, Place
 from relmc._formats.source import Reading
 from relmc._formats.tables.headers import squeezed
 from relmc._formats.tables.networks import network_contents
@@ -19,7 +19,7 @@ from relmc._formats.xml_tree import Element
 from relmc._systems.base import distinct_names, name_of, names_of
 from relmc._units import SYMBOLS
 
-MAX_ATTRIBUTES = 200
+MAX_ATTRIBUTES = 200  # each makes a cell in every row
 LABELS = ("label", "name", "title")  # attributes by which a node may be given
 NESTS = ("data", "attributes", "properties")  # under which some programs keep the attributes
 OTHER_IDS = ("ID", "Id", "node", "key")
@@ -54,7 +54,8 @@ def read_graphml(root: Element, options: NetworkOptions, reading: Reading) -> Co
     own = {titles.get(data.get("key"), data.get("key")): data.text for data in _children(graphs[0], "data")}
     _take_time_unit(own, root.file, reading)
     items: dict[str, list[Item]] = {"node": [], "edge": []}
-    directions, by_default = set(), graphs[0].attributes.get("edgedefault", "").lower() == "directed"
+    directions = set()
+    by_default = graphs[0].attributes.get("edgedefault", "").lower() == "directed"
     for element in graphs[0].children:
         if element.tag in ("data", "desc"):
             continue
@@ -86,7 +87,10 @@ def _drawn_label(node: Element) -> str:
 
 def read_gml(text: str, file: str, options: NetworkOptions, reading: Reading) -> Contents:
     def mended(token: re.Match[str]) -> str:
-        return f"{token[1]}.0{token[2]}" if token[1] else f"{token[3]} multigraph 1 " if token[3] else token[0]
+        mantissa, exponent, opening = token.groups()
+        if mantissa:
+            return f"{mantissa}.0{exponent}"
+        return f"{opening} multigraph 1 " if opening else token[0]
 
     networkx = require("networkx", "files")
     try:
@@ -95,7 +99,7 @@ def read_gml(text: str, file: str, options: NetworkOptions, reading: Reading) ->
         raise
     except Exception as error:  # a damaged file can raise nearly anything in networkx
         at = re.search(r" at \((\d+), \d+\)", str(error))
-        raise Place(file, int(at[1]) if at else None).error(f"not valid GML: {str(error)[:200]}") from None
+        raise Place(file, int(at[1]) if at else None).error(f"not valid GML: {str(error)[:LONGEST_CAUSE]}") from None
     _take_time_unit(graph.graph, file, reading)
     nodes = [Item((node,), attributes) for node, attributes in graph.nodes(data=True)]
     edges = [Item((u, v), attributes) for u, v, attributes in graph.edges(data=True)]
@@ -147,7 +151,7 @@ def _take_time_unit(attributes: dict[str, Any], file: str, reading: Reading) -> 
             if unit := SYMBOLS.get(squeezed(text)):
                 reading.state_time_unit(unit, file)
             else:
-                Place(file).note(f"{str(text)[:40]!r} under {title!r} is no known unit, and is not used")
+                Place(file).note(f"{str(text)[:EXCERPT]!r} under {title!r} is no known unit, and is not used")
 
 
 def _by_other_ids(nodes: list[Item], edges: list[Item]) -> list[Item]:
@@ -165,7 +169,8 @@ def _by_other_ids(nodes: list[Item], edges: list[Item]) -> list[Item]:
 
 def _by_ids(nodes: list[Item], edges: list[Item], by_place: bool, file: str) -> list[Item]:
     """Links may give their ends by id, by label, or as places in the list of nodes, as D3 and networkx 1 do."""
-    names, ends = _names(nodes), [end for edge in edges for end in edge.keys]
+    names = _names(nodes)
+    ends = [end for edge in edges for end in edge.keys]
     strays = {_name(end, "an edge") for end in ends} - set(names)
     if (strays or by_place) and all(type(end) is int and 0 <= end < len(names) for end in ends):
         if not by_place and len(strays) < len(set(ends)):
@@ -222,7 +227,8 @@ def _contents(
     behaviours = {name: of_nodes.behaviour(row, name) for name, row in zip(names, of_nodes.rows, strict=True)}
     given: NetworkOptions = {"directed": directed, **options}
     if not isinstance(terminals := options.get("terminals", "all"), str):
-        written, labels = [tidy(name) for name in names_of(terminals, "the terminals")], _labels(nodes, names, file)
+        written = [tidy(name) for name in names_of(terminals, "the terminals")]
+        labels = _labels(nodes, names, file)
         given["terminals"] = [labels.node(name, "this terminal") for name in written]
         if not named_by_labels:
             labels.note_rivals(written)
@@ -240,8 +246,11 @@ def _table(items: list[Item], roles: list[str], file: str, reading: Reading) -> 
     titles = {title: None for item in items for title in item.attributes}
     _check_width(titles, Place(file))
     # Drawing programs use these for looks.
-    looks = {"r"} | (set() if titles.keys() >= {"shape", "scale"} else {"shape", "scale"})
-    looks |= set() if titles.keys() & {"unit", "units"} else {"value", "mean"}
+    looks = {"r"}
+    if not titles.keys() >= {"shape", "scale"}:
+        looks |= {"shape", "scale"}
+    if not titles.keys() & {"unit", "units"}:
+        looks |= {"value", "mean"}
     titles = {title: None for title in titles if title not in looks or title in reading.columns.values()}
     rows = [Row(item.line, [as_cell(item.attributes.get(title)) for title in titles]) for item in items]
     return Table(Sheet(file, rows), Row(None, list(titles)), roles, reading)

@@ -276,27 +276,33 @@ def _set_everywhere(contents: Contents, q: float, file: str) -> None:
         Place(file).note(f"with one probability for all, {some(contents.dependence)} no longer apply")
     if contents.behaviours and (undefined := sorted(name for name in contents.places if name in contents.undefined)):
         contents.places[undefined[0]].note(f"{some(undefined)}: not defined, and taken as basic events")
-    contents.behaviours, contents.default, contents.dependence = dict.fromkeys(contents.behaviours, q), q, {}
+    contents.behaviours = dict.fromkeys(contents.behaviours, q)
+    contents.default = q
+    contents.dependence = {}
 
 
 def _chosen(contents: Contents, tops: Sequence[str] | None, file: str) -> dict[str, str | None]:
     """The gate of each model wanted, by name; None for a system that has no gates."""
-    offered: dict[str, str | None] = {**contents.tops} or {contents.name or Path(file).name.split(".")[0] or file: None}
+    own_name = contents.name or Path(file).name.split(".")[0] or file
+    offered: dict[str, str | None] = {**contents.tops} or {own_name: None}
     if tops is None:
         return offered
     gates = gate_names(contents.system) if isinstance(contents.system, FaultTree) else ()
     for top in tops:
         if not isinstance(top, str) or (top not in offered and top not in gates):
-            cause = "is no gate, and no sequence that a path ends in" if gates else "this model has no top events"
+            if not gates:
+                raise ModelError("this model has no top events", file, element=str(top))
             qualified = [name for name in [*offered, *gates] if name.endswith(f".{top}")]
             offer = f"; choose one of {some(qualified)}" if qualified else suggestion(str(top), [*offered, *gates])
-            raise ModelError(cause + offer * bool(gates), file, element=str(top))
+            raise ModelError(f"is no gate, and no sequence that a path ends in{offer}", file, element=str(top))
     return {top: offered.get(top, top) for top in tops}
 
 
 def _model(contents: Contents, name: str, gate: str | None, file: str, reading: Reading) -> dict[str, Model]:
     """The model by its name, or nothing if problems were found."""
-    system, behaviours, problems = contents.system, contents.behaviours, reading.problems
+    system = contents.system
+    behaviours = contents.behaviours
+    problems = reading.problems
     system = with_top(system, gate) if gate and isinstance(system, FaultTree) else with_named(system, behaviours)
     reading.limits.check("components", len(system.components), file, "components")
     own = [behaviours.get(component, contents.default) for component in system.components]

@@ -6,7 +6,7 @@ from relmc._laws.lives import Life
 from relmc._model.behaviours import Behaviour, Repairable
 from relmc._units import CLOCKS
 
-MOSTLY_DOWN = 0.5
+MOSTLY_DOWN = 0.5  # no real component is down longer than it is up
 OFTEN_DOWN = 0.1  # real plant is seldom down so much, but textbook examples are
 SHORTEST_LIFE = 0.1  # hours or, with no unit, units of time; a shorter one is likelier a rate in FIT or per million
 CHECK_UNITS = "check the units, and which column is which"

@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from relmc._errors import ModelError, ModelWarning, some, suggestion, warn
+from relmc._errors import SEVERAL, ModelError, ModelWarning, some, suggestion, warn
 
-MAX_PROBLEMS = 1000
+MAX_PROBLEMS = 1000  # more are likelier one fault many times over, and reading on would only take time
 MAX_SEARCHES = 20  # for a line or for a name to suggest; each takes a pass over the model
+LONGEST_CAUSE = 200  # characters of another library's message, which may quote the whole file
 
 
 @dataclass(slots=True, eq=False)
@@ -46,7 +47,7 @@ class Notes:
     def release(self) -> None:
         alike, self._alike = self._alike, {}
         for (_, message, doubtful), (place, names) in alike.items():
-            self.add(place, f"{some(dict.fromkeys(names), 5)}: {message}", doubtful=doubtful)
+            self.add(place, f"{some(dict.fromkeys(names), SEVERAL)}: {message}", doubtful=doubtful)
 
 
 class SeveralProblems(ModelError):
@@ -59,7 +60,8 @@ class Problems:
     def __init__(self, file: str) -> None:
         self.locate: Callable[[ModelError], Place] = lambda _: Place(file)  # for a problem that names no place
         self._found: dict[str, ModelError] = {}
-        self._file, self._suggestions = file, 0
+        self._file = file
+        self._suggestions = 0
 
     def __bool__(self) -> bool:
         return bool(self._found)

@@ -7,6 +7,8 @@ from relmc._formats.output import write_whole
 from relmc._formats.source import extension
 from relmc._model.model import Model
 
+PACKING = 6  # zlib's own default: higher levels take far longer for little gain
+
 
 def save(model: Model, path: str | os.PathLike[str]) -> None:
     """Write a model as a model file or as Open-PSA.
@@ -48,7 +50,7 @@ def save(model: Model, path: str | os.PathLike[str]) -> None:
     if file.lower().endswith(".gz"):
         from gzip import compress
 
-        data = compress(data, 6, mtime=0)
+        data = compress(data, PACKING, mtime=0)
     write_whole(file, data)
 
 

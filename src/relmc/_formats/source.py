@@ -15,7 +15,7 @@ from relmc._formats.problems import Notes, Place, Problems
 from relmc._model.behaviours import Behaviour
 from relmc._units import plural
 
-CHUNK = 1 << 20
+CHUNK = 1 << 20  # bytes unpacked between checks of the limit
 MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -25,6 +25,9 @@ MARKS = [
 ]
 DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]{1,40})""")
 NAMED_SHEET = re.compile(r"(?is)(.*\.xls[xm])#(.*)")
+SAMPLED_BYTES = 400  # enough to show a pattern of zero bytes
+ZERO_SHARE = 1 / 8  # of them: UTF-16 has up to half, and other text none
+LOPSIDED = 4  # its zeros fall on one side of each pair, where those of binary data fall on both
 
 
 class TimedColumn(NamedTuple):
@@ -136,8 +139,9 @@ def marked_encoding(data: bytes) -> str | None:
     for mark, encoding in MARKS:
         if data.startswith(mark):
             return encoding
-    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
-    if max(even, odd) > len(data[:400]) / 8 + 4 * min(even, odd):
+    sample = data[:SAMPLED_BYTES]
+    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > ZERO_SHARE * len(sample) + LOPSIDED * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
 

@@ -11,6 +11,8 @@ from relmc._formats.source import Reading
 MAX_TEXT = 1000  # in pieces between child elements; a single piece is never cut
 DECLARATION = re.compile(r"\s*<\?xml\s[^>]*>")
 EXTERNAL_DTD = re.compile(r"""(<!DOCTYPE\s+[^\s>\[]+)((?:\s+(?:SYSTEM|PUBLIC|"[^"]*"|'[^']*'))+)""")
+TEXT_BUFFER = 1 << 22  # bytes, so that the text of an element arrives in one piece
+PREAMBLE = 10_000  # characters that are searched for a DTD, which comes before the root
 
 
 class Element(Place):
@@ -19,7 +21,10 @@ class Element(Place):
     __slots__ = ("attributes", "children", "tag", "text")
 
     def __init__(self, file: str, line: int, tag: str, attributes: dict[str, str]) -> None:
-        self.file, self.line, self.tag, self.attributes = file, line, tag, attributes
+        self.file = file
+        self.line = line
+        self.tag = tag
+        self.attributes = attributes
         self.children: list[Element] = []
         self.text = ""
 
@@ -62,9 +67,12 @@ def parse_xml(text: str, file: str, reading: Reading, depth: int = 0) -> Element
         if system:
             raise Place(file, parser.CurrentLineNumber).error("an external DTD is not read")
 
-    parser.buffer_size, parser.buffer_text = 1 << 22, True
-    parser.StartElementHandler, parser.EndElementHandler = start, lambda _: path.pop()
-    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = characters, doctype
+    parser.buffer_size = TEXT_BUFFER
+    parser.buffer_text = True
+    parser.StartElementHandler = start
+    parser.EndElementHandler = lambda _: path.pop()
+    parser.CharacterDataHandler = characters
+    parser.StartDoctypeDeclHandler = doctype
     parser.EntityDeclHandler = parser.SkippedEntityHandler = entity
     try:
         parser.Parse(_without_preamble(text).encode("utf-8", "replace"), True)
@@ -77,6 +85,6 @@ def _without_preamble(text: str) -> str:
     """Drop the declaration, since the text is decoded already, and the address of a DTD. Lines keep their numbers."""
     if declaration := DECLARATION.match(text):
         text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
-    if dtd := EXTERNAL_DTD.search(text, 0, 10_000):
+    if dtd := EXTERNAL_DTD.search(text, 0, PREAMBLE):
         text = text[: dtd.end(1)] + "\n" * dtd[2].count("\n") + text[dtd.end() :]
     return text

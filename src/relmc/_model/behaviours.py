@@ -50,10 +50,8 @@ class Repairable:
 
     def __init__(self, life: Any, repair: Any) -> None:
         for field, value in (("life", life), ("repair", repair)):
-            is_rate = isinstance(value, Real)
-            law = (
-                Exponential(real(value, f"the {field} rate".replace("life", "failure"))) if is_rate else as_life(value)
-            )
+            rate = "the failure rate" if field == "life" else "the repair rate"
+            law = Exponential(real(value, rate)) if isinstance(value, Real) else as_life(value)
             if law is None:
                 raise ModelError(f"the {field} of a repairable component must be a distribution or a rate")
             object.__setattr__(self, field, law)

@@ -10,6 +10,8 @@ from relmc._errors import ModelError
 from relmc._systems.base import distinct_names
 from relmc._types import Floats, real, whole
 
+ROUNDING = 1e-9  # by which an eigenvalue of a singular matrix may fall below 0
+
 
 @dataclass(frozen=True, init=False)
 class Spares:
@@ -148,7 +150,7 @@ class GaussianCopula:
         if not (square and np.allclose(matrix, matrix.T) and np.allclose(np.diag(matrix), 1)):
             raise ModelError("a correlation matrix must be square and symmetric, with ones on its diagonal")
         variances, axes = np.linalg.eigh(matrix)
-        if variances[0] < -1e-9:
+        if variances[0] < -ROUNDING:
             raise ModelError("a correlation matrix must be positive semidefinite")
         self._mixing = (axes * np.sqrt(np.maximum(variances, 0))).T
 
@@ -161,4 +163,4 @@ class GaussianCopula:
 
 def correlation_of(copula: GaussianCopula) -> Floats:
     """The matrix that it was made from, to within rounding."""
-    return copula._mixing.T @ copula._mixing
+    return np.asarray(copula._mixing.T @ copula._mixing)

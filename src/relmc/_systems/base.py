@@ -95,10 +95,10 @@ class System(ABC):
 
 def name_of(value: object, what: str) -> str:
     """Names are text; numbers and tuples, such as the nodes of a networkx graph, are turned into it."""
-    if isinstance(value, bool) or not isinstance(value, str | int | float | tuple | np.number) or value == "":
-        raise ModelError(
-            f"{what}: a name must be text or a number, not {type(value).__name__ if value != '' else 'empty'}"
-        )
+    if isinstance(value, str) and not value:
+        raise ModelError(f"{what}: a name must be text or a number, not empty")
+    if isinstance(value, bool) or not isinstance(value, str | int | float | tuple | np.number):
+        raise ModelError(f"{what}: a name must be text or a number, not {type(value).__name__}")
     return str(value)
 
 

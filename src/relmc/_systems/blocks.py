@@ -37,10 +37,13 @@ class Blocks(System):
 
     @cached_property
     def components(self) -> tuple[str, ...]:
-        leaves = [part for part in self._nested() if not isinstance(part, Blocks)]
-        return tuple(
-            dict.fromkeys(n for part in leaves for n in ([part] if isinstance(part, str) else part.components))
-        )
+        names: list[str] = []
+        for part in self._nested():
+            if isinstance(part, str):
+                names.append(part)
+            elif not isinstance(part, Blocks):
+                names += part.components
+        return tuple(dict.fromkeys(names))
 
     def _compile(self) -> Circuit:
         builder = Builder(len(self.components))
@@ -96,7 +99,11 @@ def _key(part: str | System) -> str | int:
 def _rebuild(flat: list[Any]) -> Any:
     made: list[Any] = []
     for item in flat:
-        made.append(Blocks(item[0], item[1], tuple(made[j] for j in item[2])) if isinstance(item, tuple) else item)
+        if isinstance(item, tuple):
+            kind, k, places = item
+            made.append(Blocks(kind, k, tuple(made[place] for place in places)))
+        else:
+            made.append(item)
     return made[-1]
 
 

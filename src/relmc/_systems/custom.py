@@ -45,7 +45,8 @@ class Custom(System):
                 raise ModelError(f"the signature must be 'int (uint8_t *, int, void *)', not {function.signature!r}")
         elif not callable(function) or hasattr(function, "argtypes"):
             raise ModelError("the structure function must be a Python callable or a scipy.LowLevelCallable")
-        self._function, self._monotone = function, bool(monotone)
+        self._function = function
+        self._monotone = bool(monotone)
 
     def _compile(self) -> Function:
         count = len(self._components)

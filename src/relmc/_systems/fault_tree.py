@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from relmc._errors import ModelError, some, suggestion
+from relmc._errors import LOOP_SHOWN, ModelError, some, suggestion
 from relmc._logic.circuit import AND, AT_LEAST, FALSE, NOT, OR, TRUE, XOR, Builder, Circuit
 from relmc._systems.base import System, items_of, name_of
 from relmc._types import whole
@@ -112,18 +112,22 @@ class FaultTree(System):
     def _cycle(self, path: list[int], start: int) -> ModelError:
         names = list(self._gates)
         loop = [names[place] for place in [*path[path.index(start) :], start] if place < len(names)]
-        shown = loop if len(loop) <= 20 else [*loop[:10], "...", *loop[-9:]]
+        half = LOOP_SHOWN // 2
+        shown = loop if len(loop) <= LOOP_SHOWN else [*loop[:half], "...", *loop[1 - half :]]
         return ModelError(f"the gates form a cycle: {' -> '.join(shown)}", element=loop[0])
 
     def _compile(self) -> Circuit:
         builder = Builder(len(self.components))
         constants = {name: TRUE if value else FALSE for name, value in self._house.items()}
-        leaves, nodes = self._index | constants, dict[int, int]()
+        leaves = self._index | constants
+        nodes: dict[int, int] = {}
 
         def node(item: str | bool | int) -> int:
             if isinstance(item, str):
                 return leaves[item] if item in leaves else nodes[self._gates[item]]
-            return (TRUE if item else FALSE) if isinstance(item, bool) else nodes[item]
+            if isinstance(item, bool):
+                return TRUE if item else FALSE
+            return nodes[item]
 
         for place in self._order:
             operator, k, inputs = self._formulas[place]
@@ -225,6 +229,8 @@ def _parts(formula: Any) -> tuple[str, int, list[Any]]:
     ((operator, operands),) = formula.items()
     single = operator == "not" and not isinstance(operands, list)
     items = [operands] if single else items_of(operands, "the inputs of a gate")
-    if not items or (operator == "not" and len(items) > 1):
-        raise ModelError("a not gate takes one input" if items else "a gate needs at least one input")
+    if not items:
+        raise ModelError("a gate needs at least one input")
+    if operator == "not" and len(items) > 1:
+        raise ModelError("a not gate takes one input")
     return operator, 0, items

@@ -63,7 +63,9 @@ class Network(System):
             directed = edges.is_directed() if directed is None else directed
             nodes = [*edges.nodes, *nodes]
             edges = [(u, v) if name is None else (u, v, name) for u, v, name in edges.edges(data="name")]
-        self._edges, self._directed, self._fails = _named(items_of(edges, "the edges")), bool(directed), fails
+        self._edges = _named(items_of(edges, "the edges"))
+        self._directed = bool(directed)
+        self._fails = fails
         ends = (node for edge in self._edges for node in edge[:2])
         self._nodes = tuple(dict.fromkeys([*names_of(nodes, "the nodes"), *ends]))
         everything = isinstance(terminals, str) and terminals == "all"
@@ -117,7 +119,8 @@ class Network(System):
 
     def _compile(self) -> Logic:
         number = {node: place for place, node in enumerate(self._nodes)}
-        index, perfect = self._index, self._fails == "nodes"
+        index = self._index
+        perfect = self._fails == "nodes"
         edges = [(number[u], number[v], PERFECT if perfect else index[name]) for u, v, name in self._edges]
         vertex_parts = np.full(len(number), PERFECT, np.intc)
         for node in self._failing_nodes:

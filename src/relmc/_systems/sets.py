@@ -27,7 +27,8 @@ class _Sets(System):
         return self._sets
 
     def _compile(self) -> Circuit:
-        builder, index = Builder(len(self.components)), self._index
+        builder = Builder(len(self.components))
+        index = self._index
         terms = [builder.gate(self._within, [index[name] for name in members]) for members in self._sets]
         return builder.circuit(builder.gate(self._across, terms))
 

@@ -24,7 +24,8 @@ LIVES: dict[str, Any] = {
 LIFE_NAMES = {kind: name for name, kind in LIVES.items()}
 SCIPY = "scipy."
 TYPED_DIGITS = 10  # a number with more was worked out, not typed
-LIFE_KEYS, REPAIR_KEYS = ("failure_rate", "mttf", "life"), ("repair_rate", "mttr", "repair")
+LIFE_KEYS = ("failure_rate", "mttf", "life")
+REPAIR_KEYS = ("repair_rate", "mttr", "repair")
 
 
 def read_behaviour(value: Any) -> Behaviour:
@@ -55,7 +56,8 @@ def _one_of(given: dict[str, Any], rate: str, mean: str, law: str) -> Life | Non
 def _read_life(given: dict[str, Any], key: str) -> Life:
     if "dist" not in given:
         keyed(given, repr(key), ["dist"], {field.name: None for kind in LIVES.values() for field in fields(kind)})
-    name, parameters = given["dist"], {key: value for key, value in given.items() if key != "dist"}
+    name = given["dist"]
+    parameters = {key: value for key, value in given.items() if key != "dist"}
     if isinstance(name, str) and name.startswith(SCIPY):
         return _scipy_life(name.removeprefix(SCIPY), parameters)
     kind = LIVES[choice(name, "distribution", LIVES)]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from relmc._errors import ModelError, OptionError
+from relmc._errors import EXCERPT, ModelError, OptionError
 from relmc._formats.contents import STAND_IN, Contents, NetworkOptions
 from relmc._formats.model_file.behaviours import read_behaviour
 from relmc._formats.model_file.syntax import array, choice, keyed, table
@@ -20,11 +20,12 @@ from relmc._units import as_time_unit
 FORMAT = "relmc/1"
 DEPENDENCE = ["crews", "priority", "spares", "load_sharing", "copula"]
 OPTIONAL = ["name", "description", "time_unit", "components", "default", *DEPENDENCE]
+MAX_COPULA = 5000  # components; their matrix then takes 200 MB
 
 
 def read_model_file(data: Any, network: NetworkOptions, problems: Problems) -> Contents:
     if table(data, "a model file").get("format", FORMAT) != FORMAT:
-        raise ModelError(f"this release reads the format {FORMAT!r}, not {str(data['format'])[:40]!r}")
+        raise ModelError(f"this release reads the format {FORMAT!r}, not {str(data['format'])[:EXCERPT]!r}")
     given = keyed(data, "the model file", ["format", "system"], OPTIONAL, problems)
     behaviours = {
         name: _behaviour(value, name, problems)
@@ -85,8 +86,8 @@ def _copula(value: Any, system: System) -> GaussianCopula:
     rows = [array(row, "a row of the correlation") for row in array(given["correlation"], "the correlation")]
     if {len(rows), *map(len, rows)} != {len(names)}:
         raise ModelError(f"the correlation needs {len(names)} rows of {len(names)} numbers")
-    if len(system.components) > 5000:
-        raise ModelError("a copula needs a matrix over all components, and serves at most 5,000")
+    if len(system.components) > MAX_COPULA:
+        raise ModelError(f"a copula needs a matrix over all components, and serves at most {MAX_COPULA:,}")
     matrix = np.eye(len(system.components))
     matrix[np.ix_(places, places)] = [[real(item, "a correlation", low=-1, high=1) for item in row] for row in rows]
     return GaussianCopula(matrix)

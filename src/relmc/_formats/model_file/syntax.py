@@ -6,14 +6,17 @@ from collections import Counter
 from collections.abc import Collection
 from typing import Any
 
-from relmc._errors import ModelError, suggestion
+from relmc._errors import EXCERPT, ModelError, suggestion
 from relmc._formats.limits import NESTING, too_deep
 from relmc._formats.problems import Place, Problems
+from relmc._spelling import LONGEST
 
 BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
 # tomllib takes quadratic time and memory over the parts of a dotted key.
 LONG_DOTTED_KEY = re.compile(rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{NESTING}}}""")
-WIDTH = 110
+WIDTH = 110  # characters of a value that stays on one line, which leaves room for its key
+DEEPEST_MARGIN = 4  # spaces; anything nested deeper is one item, such as an edge, and stays on its line
+LONGEST_INTEGER = 400  # digits; longer ones are beyond a double anyway, and slow to convert
 
 
 def parse_json(text: str, file: str) -> Any:
@@ -30,7 +33,7 @@ def parse_json(text: str, file: str) -> Any:
 
 
 def _integer(digits: str) -> int | float:
-    return int(digits) if len(digits) < 400 else float(digits)
+    return int(digits) if len(digits) < LONGEST_INTEGER else float(digits)
 
 
 def parse_toml(text: str, file: str) -> Any:
@@ -69,14 +72,17 @@ def array(value: Any, what: str) -> list[Any]:
 
 
 def _kind(value: Any) -> str:
-    return "a table" if isinstance(value, dict) else "a list" if isinstance(value, list) else repr(value)[:40]
+    if isinstance(value, dict):
+        return "a table"
+    return "a list" if isinstance(value, list) else repr(value)[:EXCERPT]
 
 
 def keyed(
     value: Any, what: str, required: Collection[str], optional: Collection[str] = (), problems: Problems | None = None
 ) -> dict[str, Any]:
     """A table with these keys and no others. Given `problems`, unknown keys are reported there and passed over."""
-    given, known = table(value, what), [*required, *optional]
+    given = table(value, what)
+    known = [*required, *optional]
     missing = [key for key in required if key not in given]
     for key in given:
         if key not in known:
@@ -91,7 +97,7 @@ def keyed(
 
 def choice(value: Any, what: str, known: Collection[str]) -> str:
     if not isinstance(value, str) or value not in known:
-        raise ModelError(f"unknown {what} {_kind(value)}{suggestion(str(value)[:200], known)}")
+        raise ModelError(f"unknown {what} {_kind(value)}{suggestion(str(value)[:LONGEST], known)}")
     return value
 
 
@@ -105,7 +111,7 @@ def line_of(name: str, text: str) -> int | None:
 def json_text(value: Any, margin: str = "") -> str:
     """One line for whatever fits on one."""
     line = json.dumps(value, ensure_ascii=False)
-    if len(line) <= WIDTH or not isinstance(value, dict | list) or len(margin) > 4:
+    if len(line) <= WIDTH or not isinstance(value, dict | list) or len(margin) > DEEPEST_MARGIN:
         return line
     inner = margin + "  "
     if isinstance(value, list):
@@ -119,7 +125,8 @@ def toml_text(document: dict[str, Any]) -> str:
     lines: list[str] = []
     sections = [("", document)]
     while sections:
-        (path, section), inner = sections.pop(), []
+        path, section = sections.pop()
+        inner = []
         if path:
             lines += ["", f"[{path[:-1]}]"]
         for key, value in section.items():

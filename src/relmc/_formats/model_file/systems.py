@@ -3,7 +3,7 @@
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from relmc._errors import ModelError, some, suggestion
+from relmc._errors import ModelError, loop_text, some, suggestion
 from relmc._formats.model_file.syntax import array, choice, keyed, table
 from relmc._formats.problems import Problems
 from relmc._systems.base import System, distinct_names, name_of
@@ -88,8 +88,7 @@ def _blocks(named: dict[str, Any], top: Any, problems: Problems) -> System:
         order = list(TopologicalSorter(uses).static_order())
     except CycleError as error:
         loop = error.args[1][::-1]
-        shown = " -> ".join(loop[:20]) + " -> ..." * (len(loop) > 20)
-        raise ModelError(f"the blocks form a cycle: {shown}", element=loop[0]) from None
+        raise ModelError(f"the blocks form a cycle: {loop_text(loop)}", element=loop[0]) from None
     built: dict[str, System] = {}
     for name in order:
         with problems.catching(element=name):
@@ -128,4 +127,6 @@ def _block(block: Any, built: dict[str, System], problems: Problems) -> System |
     parts = [_block(part, built, problems) for part in array(block.get("of", block[kind]), "the parts of a block")]
     if kind == "consecutive":
         return consecutive(block[kind], parts, circular=_circular(block))
-    return k_out_of_n(block[kind], parts) if kind == "k-out-of-n" else (series if kind == "series" else parallel)(parts)
+    if kind == "k-out-of-n":
+        return k_out_of_n(block[kind], parts)
+    return series(parts) if kind == "series" else parallel(parts)

@@ -16,8 +16,10 @@ from relmc._laws.standard import Exponential, Weibull
 from relmc._model.behaviours import Behaviour, Formula, Repairable, TimeDependent, as_behaviour
 from relmc._types import Floats, real
 
-MAX_TERMS = 10_000
-MAX_DEPTH = 100
+MAX_TERMS = 10_000  # parameters that use each other twice can double the work at each step
+MAX_DEPTH = 100  # calls are evaluated on Python's own stack
+MOST_ARGUMENTS = 11  # of any law; a message shows no more of a long sum
+ROUNDING = 1e-12  # by which a sum of probabilities may pass 1
 ANY = range(1, 1 << 62)
 _UNARY = ["acos", "asin", "atan", "cos", "cosh", "exp", "log", "log10", "sin", "sinh", "tan", "tanh", "sqrt"]
 _COMPARISONS = {"eq": "eq", "df": "ne", "lt": "lt", "gt": "gt", "leq": "le", "geq": "ge"}
@@ -80,7 +82,9 @@ class Call(Formula):
             cause = "it is undefined"
         except (ArithmeticError, ValueError) as error:
             cause = str(error)
-        raise ModelError(f"<{self.tag}> has no value for {', '.join(f'{value:g}' for value in values[:11])}: {cause}")
+        raise ModelError(
+            f"<{self.tag}> has no value for {', '.join(f'{value:g}' for value in values[:MOST_ARGUMENTS])}: {cause}"
+        )
 
     def over(self, times: Floats) -> Floats:
         if self.tag == "system-mission-time":
@@ -100,7 +104,8 @@ class Call(Formula):
         return np.array([self(time) for time in times.tolist()])  # which says what is wrong
 
     def _switched(self, times: Floats) -> Floats:
-        values, undecided = np.empty(len(times)), np.arange(len(times))
+        values = np.empty(len(times))
+        undecided = np.arange(len(times))
         for test, value in zip(self.arguments[::2], self.arguments[1::2], strict=False):
             holds = values_of(test, times[undecided]) != 0
             values[undecided[holds]] = values_of(value, times[undecided[holds]])
@@ -153,7 +158,7 @@ def behaviour_of(expression: Expression) -> Behaviour:
     """A probability; a life, with or without repair, where the expression is the law of one; or a function of time."""
     if not (isinstance(expression, Call) and expression.timed):
         value = value_of(expression)
-        return real(1.0 if 1 < value < 1 + 1e-12 else value, "a probability", high=1)
+        return real(1.0 if 1 < value < 1 + ROUNDING else value, "a probability", high=1)
     constants = [argument for argument in expression.arguments if isinstance(argument, float)]
     if expression.arguments[len(constants) :] == (TIME,) and expression.tag in OPERATIONS:
         if expression.tag in ("exponential", "GLM", "Weibull", "periodic-test"):

@@ -63,6 +63,7 @@ def _crossings(pair: Sequence[Expression], breaks: Floats, levels: Floats | floa
     A number in place of the levels stands for all its multiples.
     """
     starts, widths = breaks[:-1], np.diff(breaks)
+    # The ends of each piece follow from its quarter points, since at a break the value may be either side's.
     early, late = (_values(pair[0], at) - _values(pair[1], at) for at in (starts + widths / 4, starts + widths * 0.75))
     first, last = 1.5 * early - 0.5 * late, 1.5 * late - 0.5 * early
     low, high = np.minimum(first, last), np.maximum(first, last)
@@ -81,7 +82,9 @@ def _crossings(pair: Sequence[Expression], breaks: Floats, levels: Floats | floa
 
 def _test_times(test: PeriodicTest, latest: float) -> Floats:
     """The starts and ends of periodic tests, and the first moments of the repairs after them."""
-    period, first, duration = test.period, test.first, test.duration
+    period = test.period
+    first = test.first
+    duration = test.duration
     waits = [duration + count / test.repair for count in SETTLING[2:]] if test.repair else []
     times = recurring([duration, *(wait for wait in waits if wait < period)], period, max(latest - first, 0))
     if times is None:
@@ -103,7 +106,8 @@ def _shape(expression: Expression, horizon: float) -> _Shape:
     whole = np.array([0.0, horizon])
     if isinstance(expression, float | int):
         return _Shape(whole, LEVEL)
-    tag, arguments = expression.tag, expression.arguments
+    tag = expression.tag
+    arguments = expression.arguments
     if tag == "system-mission-time":
         return _Shape(whole, STRAIGHT)
     shapes = [_shape(argument, horizon) for argument in arguments]
@@ -145,6 +149,8 @@ def _shape(expression: Expression, horizon: float) -> _Shape:
         raise _Unknown
     if tag == "abs":
         return _Shape(_crossings([arguments[0], 0.0], breaks, zero), STRAIGHT)
-    spacing = abs(constants[0]) if tag == "mod" else math.pi / 2 if tag in WAVES else 1.0
-    degree = STRAIGHT if tag == "mod" else CURVED if tag in WAVES else LEVEL
-    return _Shape(_crossings([arguments[0], 0.0], breaks, spacing), degree)
+    if tag == "mod":
+        return _Shape(_crossings([arguments[0], 0.0], breaks, abs(constants[0])), STRAIGHT)
+    if tag in WAVES:
+        return _Shape(_crossings([arguments[0], 0.0], breaks, math.pi / 2), CURVED)
+    return _Shape(_crossings([arguments[0], 0.0], breaks, 1.0), LEVEL)  # a floor or a ceiling

@@ -13,6 +13,10 @@ from relmc._formats.xml_tree import Element
 from relmc._model.behaviours import Behaviour
 
 MODELS = ["beta-factor", "MGL", "alpha-factor", "phi-factor"]
+SUM_TOLERANCE = 1e-3  # factors are published to three or four decimals
+LONGEST_LABEL = 8  # members that are listed in the name of the event that fails them all
+MANY_SUBSETS = 2**60  # far beyond any limit on the number of events
+LARGEST_CHOICE = 64  # choosing more gives more than that anyway, and takes long to work out
 
 
 @dataclass
@@ -55,7 +59,8 @@ class Group:
         return {k: behaviour_of(_scaled(total, share)) for k, share in shares.items() if share > 0}
 
     def _shares(self, expressions: Expressions) -> dict[int, float]:
-        model, size = self.element.get("model"), len(self.members)
+        model = self.element.get("model")
+        size = len(self.members)
         if model not in MODELS:
             raise self.element.error(f"unknown common-cause model {model!r}{suggestion(model, MODELS)}")
         factors = self._factors(expressions, 2 if model in ("beta-factor", "MGL") else 1)
@@ -72,14 +77,15 @@ class Group:
         if model == "MGL":
             if max(factors) > len(factors) + 1:
                 raise self.element.error("the MGL model needs a factor for each level from 2 up to the last given")
-            shares, reached = {}, 1.0
+            shares = {}
+            reached = 1.0
             for k in range(1, max(factors) + 1):
                 shares[k] = _divided(reached * (1 - factors.get(k + 1, 0)), size, k)
                 reached *= factors.get(k + 1, 0)
             return shares
         if missing := [k for k in range(1, max(factors)) if k not in factors]:
             self.element.note(f"{self.element.get('name')!r} has no factor at level {missing[0]}, which is taken as 0")
-        if abs((total := math.fsum(factors.values())) - 1) > 1e-3:
+        if abs((total := math.fsum(factors.values())) - 1) > SUM_TOLERANCE:
             if not total:
                 raise self.element.error("the factors are all 0")
             self.element.note(f"the factors of {self.element.get('name')!r} add up to {total:g}, not 1")
@@ -93,7 +99,8 @@ class Group:
         return any("level" in factor.attributes for factor in [part, *part.children])
 
     def _factors(self, expressions: Expressions, lowest: int) -> dict[int, float]:
-        part, size = self._part("factor", "factors"), len(self.members)
+        part = self._part("factor", "factors")
+        size = len(self.members)
         factors: dict[int, float] = {}
         level = lowest - 1
         for factor in part.children if part.tag == "factors" else [part]:
@@ -116,7 +123,7 @@ class Group:
     def events(self, level: int) -> list[tuple[str, tuple[str, ...]]]:
         """Each event's label, and the members that it fails."""
         members = [member.name for member in self.members]
-        if level == len(members) > 8:
+        if level == len(members) > LONGEST_LABEL:
             return [("all", tuple(members))]
         return [(" ".join(failed), failed) for failed in combinations(members, level)]
 
@@ -128,7 +135,7 @@ def _divided(share: float, size: int, k: int) -> float:
 
 def _subsets(size: int, k: int) -> int:
     """The binomial coefficient, cut off far beyond any limit on the number of events."""
-    return min(math.comb(size, min(k, size - k, 64)), 2**60)
+    return min(math.comb(size, min(k, size - k, LARGEST_CHOICE)), MANY_SUBSETS)
 
 
 def _scaled(total: Expression, share: float) -> Expression:

@@ -46,6 +46,7 @@ REFUSED = {
     **dict.fromkeys(["define-consequence", "define-consequence-group"], "ask for the sequences themselves"),
 }
 ALL_CHILDREN = re.compile(r"xpointer\(/(\*|[\w-]+)/\*\)")
+STRAY_TEXT = 30  # characters that a message repeats: enough to find it by
 
 
 def read_definitions(roots: list[Element], reading: Reading) -> list[Element]:
@@ -61,7 +62,8 @@ def _tidy(root: Element, reading: Reading) -> None:
     pending: list[tuple[Element, int, tuple[str, ...]]] = [(root, 1, (os.path.realpath(root.file),))]
     while pending:
         element, depth, files = pending.pop()
-        waiting, kept = [(child, files) for child in reversed(element.children)], []
+        waiting = [(child, files) for child in reversed(element.children)]
+        kept = []
         while waiting:
             child, chain = waiting.pop()
             if child.tag == "include":
@@ -84,7 +86,7 @@ def _tidy(root: Element, reading: Reading) -> None:
 
 def _report_extras(element: Element, reading: Reading) -> None:
     if element.text:
-        reading.problems.add(element.error(f"stray text {element.text.strip()[:30]!r} in <{element.tag}>"))
+        reading.problems.add(element.error(f"stray text {element.text.strip()[:STRAY_TEXT]!r} in <{element.tag}>"))
     known = ATTRIBUTES.get(element.tag, frozenset())
     for name in element.attributes:
         # An unknown tag is reported where it is met.

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 from relmc._errors import ModelError, some
-from relmc._formats.openpsa.arithmetic import Expression, behaviour_of, call, is_timed, value_of
+from relmc._formats.openpsa.arithmetic import ROUNDING, Expression, behaviour_of, call, is_timed, value_of
 from relmc._formats.openpsa.document import truth, unexpected
 from relmc._formats.openpsa.expressions import Position
 from relmc._formats.openpsa.fault_trees import FaultTrees
@@ -18,6 +18,8 @@ ENDS = ["fork", "sequence", "branch"]
 ONWARD = {*ENDS, "initial-state", "path", "event-tree"}
 INSTRUCTIONS = ["collect-formula", "collect-expression", "set-house-event", "if", "block", "rule", "event-tree"]
 STEPS_PER_PATH = 20  # rules and house events can make work without making paths
+COPIES_PER_STEP = 50  # states or names that take as long to copy as one step does
+MANY_PATHS = 2**62  # beyond any limit; counts stop here, so that they stay small integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,9 @@ Ending: TypeAlias = tuple[str, Element]  # where the walk began, and the sequenc
 
 class EventTrees:
     def __init__(self, trees: FaultTrees) -> None:
-        self._model, self._reading, self._named = trees, trees.reading, trees.definitions.named
+        self._model = trees
+        self._reading = trees.reading
+        self._named = trees.definitions.named
         self._flavours = Flavours(trees.gates, trees.house, trees.fresh, self._step)
         self._parts = {tree: self._index(tree) for tree in self._named["define-event-tree"].values()}
         self._sequences = {
@@ -139,7 +143,7 @@ class EventTrees:
             else:
                 element, tree, _ = path.pop()
                 total = sum(self._counts[other] for other, _ in self._onward(element, tree))
-                self._counts[element] = min(max(total, 1), 2**62)
+                self._counts[element] = min(max(total, 1), MANY_PATHS)
         return self._counts[first]
 
     def _onward(self, element: Element, tree: Element) -> list[tuple[Element, Element]]:
@@ -158,14 +162,14 @@ class EventTrees:
         if not self._parts[tree]["initial-state"]:
             raise tree.error("an event tree needs an <initial-state>", tree.get("name"))
         position = walk.position._replace(inherited=frozenset(walk.position.states))
-        self._steps += len(position.states) // 50
+        self._steps += len(position.states) // COPIES_PER_STEP
         walk = replace(self._enter(tree, reference, walk), tree=tree, position=position, link=None)
         return self._parts[tree]["initial-state"][""], walk
 
     def _enter(self, target: Element, reference: Element, walk: Walk) -> Walk:
         if target in walk.entered:
             raise reference.error("leads back to itself", target.get("name"))
-        self._steps += len(walk.entered) // 50
+        self._steps += len(walk.entered) // COPIES_PER_STEP
         return replace(walk, entered=walk.entered | {target})
 
     def _follow(self, origin: str, branch: Element, walk: Walk) -> list[tuple[Element, Walk]]:
@@ -173,7 +177,8 @@ class EventTrees:
         if not branch.children or branch.children[-1].tag not in ENDS:
             raise branch.error(f"<{branch.tag}> must end in a <fork>, a <sequence> or a <branch>")
         *instructions, end = branch.children
-        walk, parts = self._obey(instructions, walk), self._parts[walk.tree]
+        walk = self._obey(instructions, walk)
+        parts = self._parts[walk.tree]
         if walk.link:
             raise walk.link.error("only the definition of a sequence can link to another event tree")
         if end.tag == "fork":
@@ -199,7 +204,7 @@ class EventTrees:
         if len({path.get("state") for path in fork.children}) < len(fork.children):
             raise fork.error("two paths of this fork have the same state", event)
         origin, states, inherited = walk.position
-        self._steps += len(fork.children) * (len(states) // 50)
+        self._steps += len(fork.children) * (len(states) // COPIES_PER_STEP)
         return [
             (path, replace(walk, position=Position(origin, {**states, event: path.get("state")}, inherited - {event})))
             for path in fork.children
@@ -219,8 +224,9 @@ class EventTrees:
                 rule = self._find(self._named["define-rule"], instruction, "rule")
                 if rule in rules:
                     raise instruction.error("this rule uses itself", rule.get("name"))
-                self._steps += len(rules) // 50
-                inner, rules = rule.children, rules | {rule}
+                self._steps += len(rules) // COPIES_PER_STEP
+                inner = rule.children
+                rules = rules | {rule}
             else:
                 walk = self._changed(instruction, walk)
             pending += [(child, rules) for child in reversed(inner)]
@@ -271,7 +277,7 @@ class EventTrees:
                 "give each path a sequence of its own, or collect basic events in place of <collect-expression>"
             )
         total = call("add", [factor.value if factor else 1.0 for factor in factors])
-        if not is_timed(total) and value_of(total) > 1 + 1e-12:
+        if not is_timed(total) and value_of(total) > 1 + ROUNDING:
             raise ModelError(f"its expressions come to {value_of(total):g}, which is no probability")
         event = self._model.fresh(f"{name}[expressions]")
         self._model.behaviours[event] = behaviour_of(total)

@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import NamedTuple
 
-from relmc._errors import ModelError
+from relmc._errors import ModelError, loop_text
 from relmc._formats.openpsa.arithmetic import DEVIATES, OPERATIONS, TIME, Expression, call
 from relmc._formats.openpsa.document import REFUSED, truth
 from relmc._formats.openpsa.names import Definition, Definitions
@@ -33,7 +33,8 @@ class Position(NamedTuple):
 
 class Expressions:
     def __init__(self, definitions: Definitions) -> None:
-        self._parameters, self._problems = definitions.parameters, definitions.reading.problems
+        self._parameters = definitions.parameters
+        self._problems = definitions.reading.problems
         self._values: dict[Definition, Expression] = {}
         self._deviates: dict[Element, None] = {}
         self._unlike_scram: dict[str, tuple[Element, str]] = {}  # the first place of each tag, and the difference
@@ -57,7 +58,7 @@ class Expressions:
             return list(TopologicalSorter(uses).static_order())
         except CycleError as error:
             loop = error.args[1][::-1]
-            shown = " -> ".join(parameter.name for parameter in loop[:20]) + " -> ..." * (len(loop) > 20)
+            shown = loop_text([parameter.name for parameter in loop])
             self._problems.add(loop[0].element.error(f"the parameters form a cycle: {shown}", loop[0].name))
             return []
 
@@ -146,7 +147,8 @@ class Expressions:
 
     def note_assumptions(self) -> None:
         if self._deviates:
-            first, more = next(iter(self._deviates)), len(self._deviates) - 1
+            first = next(iter(self._deviates))
+            more = len(self._deviates) - 1
             others = f", and so do {more:,} more random deviates" if more else ""
             first.note(f"<{first.tag}> stands at its mean{others}; the uncertainty is not propagated")
         for element, difference in self._unlike_scram.values():
@@ -174,7 +176,8 @@ def _arguments(element: Element) -> list[Element]:
     """The children, with the pairs of a switch or a histogram laid flat."""
     if element.tag not in ("switch", "histogram"):
         return element.children
-    is_switch, children = element.tag == "switch", element.children
+    is_switch = element.tag == "switch"
+    children = element.children
     pairs, wrapper = (children[:-1], "case") if is_switch else (children[1:], "bin")
     if not children or any(pair.tag != wrapper or len(pair.children) != 2 for pair in pairs):
         raise element.error(f"<{element.tag}> takes one expression, and two in each <{wrapper}>")

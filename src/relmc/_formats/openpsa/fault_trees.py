@@ -16,11 +16,13 @@ from relmc._model.behaviours import Behaviour
 
 class FaultTrees:
     def __init__(self, definitions: Definitions) -> None:
-        self.definitions, self.reading = definitions, definitions.reading
+        self.definitions = definitions
+        self.reading = definitions.reading
         self.gates: dict[str, Any] = {}
         self.house: dict[str, bool] = {}
         self.behaviours: dict[str, Behaviour] = {}
-        self.formulas, self.expressions = Formulas(definitions), Expressions(definitions)
+        self.formulas = Formulas(definitions)
+        self.expressions = Expressions(definitions)
         self.fresh = FreshNames(ChainMap[str, Any](definitions.events.by_name, self.formulas.undeclared))
         groups = []
         for element, scope, private in definitions.groups:
@@ -35,7 +37,8 @@ class FaultTrees:
 
     def _define(self, event: Definition) -> None:
         """Each gets a stand-in first, so that a problem with it causes no others."""
-        name, element = event.name, event.element
+        name = event.name
+        element = event.element
         if event.kind == "gate":
             self.gates[name] = False
             self.gates[name] = self.formulas.read(element.only_child("formula"), event.scope)
@@ -47,9 +50,12 @@ class FaultTrees:
             self.behaviours[name] = behaviour_of(self.expressions.read(element.only_child("expression"), event.scope))
 
     def _apply(self, groups: list[Group]) -> None:
-        planned, total, limits = [], len(self.behaviours), self.reading.limits
+        planned = []
+        total = len(self.behaviours)
+        limits = self.reading.limits
         for group in groups:
-            element, levels = group.element, {}
+            element = group.element
+            levels = {}
             try:
                 for member in group.members:
                     if member.name in self.gates:

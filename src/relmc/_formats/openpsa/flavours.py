@@ -10,7 +10,10 @@ class Flavours:
     def __init__(
         self, gates: dict[str, Any], house: Mapping[str, bool], fresh: FreshNames, spend: Callable[[], None]
     ) -> None:
-        self._gates, self._house, self._fresh, self._spend = gates, house, fresh, spend
+        self._gates = gates
+        self._house = house
+        self._fresh = fresh
+        self._spend = spend
         self._known: dict[frozenset[tuple[str, bool]], dict[str, str | bool]] = {}
 
     def apply(self, formula: Any, settings: Mapping[str, bool]) -> Any:
@@ -36,7 +39,8 @@ class Flavours:
 
 
 def _names(formula: Any) -> list[str]:
-    pending, seen = [formula], set()
+    pending = [formula]
+    seen = set()
     for part in pending:
         if isinstance(part, dict | list) and id(part) not in seen:
             seen.add(id(part))

@@ -13,7 +13,8 @@ CONNECTIVES = ["and", "or", "not", "xor", "iff", "nand", "nor", "imply", "atleas
 
 class Formulas:
     def __init__(self, definitions: Definitions) -> None:
-        self._events, self._reading = definitions.events, definitions.reading
+        self._events = definitions.events
+        self._reading = definitions.reading
         self.undeclared: dict[str, Element] = {}  # the format allows basic events that are only used
 
     def read(self, element: Element, scope: str) -> Any:
@@ -43,7 +44,8 @@ class Formulas:
 
 
 def _connected(element: Element, inputs: list[Any]) -> Any:
-    tag, count = element.tag, len(inputs)
+    tag = element.tag
+    count = len(inputs)
     if not inputs or count != {"not": 1, "imply": 2}.get(tag, count):
         wanted = {"not": "one input", "imply": "two inputs"}.get(tag, "at least one input")
         raise element.error(f"<{tag}> takes {wanted}, not {count}")

@@ -10,6 +10,7 @@ import numpy as np
 from relmc._types import Floats
 
 WORKING, FAILED, IN_REPAIR = range(3)
+LARGEST_LOG_HAZARD = 700  # short of where exp overflows, and long after failure is certain
 
 
 def _require(condition: bool, cause: str) -> None:
@@ -36,7 +37,10 @@ def glm(on_demand: float, failure: float, repair: float, time: float) -> float:
 def weibull(scale: float, shape: float, shift: float, time: float) -> float:
     _require(scale > 0 and shape > 0, "the scale and the shape must be above 0")
     _not_negative(shift, time)
-    return -math.expm1(-math.exp(min(shape * math.log((time - shift) / scale), 700))) if time > shift else 0.0
+    if not time > shift:
+        return 0.0
+    log_hazard = min(shape * math.log((time - shift) / scale), LARGEST_LOG_HAZARD)
+    return -math.expm1(-math.exp(log_hazard))
 
 
 @dataclass(frozen=True)

@@ -70,7 +70,8 @@ def _enclosing(scope: str) -> Iterator[str]:
 class Definitions:
     def __init__(self, elements: list[Element], reading: Reading) -> None:
         self.reading = reading
-        self.events, self.parameters = Namespace(reading.problems), Namespace(reading.problems)
+        self.events = Namespace(reading.problems)
+        self.parameters = Namespace(reading.problems)
         self.groups: list[tuple[Element, str, bool]] = []  # each with its scope, and whether it is private
         self.named: dict[str, dict[str, Element]] = {tag: {} for tag in GLOBAL}
         self._collect(elements, "", False)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from relmc._errors import ModelError, ModelWarning, some, warn
+from relmc._errors import FEW, ModelError, ModelWarning, some, warn
 from relmc._formats.contents import FreshNames
 from relmc._formats.model_file.behaviours import scipy_parameters
 from relmc._formats.openpsa.arithmetic import TIME, Call, Expression
@@ -32,7 +32,7 @@ def openpsa_text(model: Model) -> str:
     for name, value in writer.house.items():
         SubElement(writer.define(data, "house-event", name), "constant", value=str(value).lower())
     if writer.renamed:
-        warn(f"Open-PSA does not allow the names {some(writer.renamed, 3)}; they are kept as labels", ModelWarning)
+        warn(f"Open-PSA does not allow the names {some(writer.renamed, FEW)}; they are kept as labels", ModelWarning)
     indent(writer.root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(writer.root, "unicode")}\n'
 
@@ -45,11 +45,14 @@ def _as_tree(model: Model) -> FaultTree:
         raise ModelError(f"Open-PSA holds fault trees, blocks and sets, not a {type(system).__name__}")
     circuit = logic_of(system)
     assert isinstance(circuit, Circuit)
-    fresh, names, operators = FreshNames(places_of(system)), list(system.components), list(KINDS)
+    fresh = FreshNames(places_of(system))
+    names = list(system.components)
+    operators = list(KINDS)
     gates: dict[str, object] = {}
     for place, (kind, need, inputs) in enumerate(circuit.gates, 1):
         names.append(fresh("top" if place == len(circuit.gates) else f"gate-{place}"))
-        operator, items = operators[kind], [names[node] for node in inputs]
+        operator = operators[kind]
+        items = [names[node] for node in inputs]
         formula = {operator: need, "of": items} if operator == "at-least" else {operator: items}
         gates[names[-1]] = formula if items else circuit.constant
     return FaultTree(gates, names[-1])
@@ -136,7 +139,8 @@ def _add_expression(parent: Element, expression: Expression) -> None:
     if not isinstance(expression, Call):
         SubElement(parent, "float", value=repr(expression))
         return
-    element, arguments = SubElement(parent, expression.tag), expression.arguments
+    element = SubElement(parent, expression.tag)
+    arguments = expression.arguments
     if expression.tag == "switch":
         _add_pairs(element, "case", zip(arguments[::2], arguments[1::2], strict=False))
         _add_expression(element, arguments[-1])

@@ -33,6 +33,7 @@ UNIT_AFTER_HEADER = re.compile(r"(.+):([^:]+)|(.+)\((.+)\)\s*|(.+)\[(.+)\]\s*")
 EVERYDAY = {"location", "sigma", "mission_time", "length", "value"}
 OTHER_DISTRIBUTIONS = re.compile(r"repair|mttr|restor|down|uncertain|prior|error|comment|note|remark")
 MOST_LAWS = 100  # different cells in a column of distributions
+MOST_PARTS = 4  # into which its own commas may split one header
 
 
 @dataclass(eq=False)
@@ -68,9 +69,14 @@ class Column:
     def texts(self) -> set[str]:
         return {str(cell) for row in self.rows if not is_blank(cell := row.at(self.index))}
 
+    def set_aside(self) -> None:
+        self.role = None
+        self.aside = True
+
     def naming(self, role: str, unit: str = "") -> str:
         """The flag that names it."""
-        return f"--column '{role}={self.header}{':' * bool(unit)}{unit}'"
+        header = f"{self.header}:{unit}" if unit else self.header
+        return f"--column '{role}={header}'"
 
 
 @dataclass(frozen=True)
@@ -84,7 +90,7 @@ class Wishes:
     def ignored(self) -> set[str]:
         """Commas separate the headers, and may be in them too."""
         parts = [squeezed(part) for part in self.named.get(IGNORE, "").split(",")]
-        runs = ((start, end) for start in range(len(parts)) for end in range(start + 1, start + 5))
+        runs = ((start, end) for start in range(len(parts)) for end in range(start + 1, start + MOST_PARTS + 1))
         return {"".join(parts[start:end]) for start, end in runs} - {""}
 
     @cached_property
@@ -96,7 +102,8 @@ class Wishes:
             header, unit = filter(None, parts.groups()) if parts else ("", "")
             if role in KINDS and unit and parse_unit(unit):
                 found.append((role, squeezed(header), parse_unit(unit)))
-            found += [] if role == IGNORE else [(role, squeezed(text), None)]
+            if role != IGNORE:
+                found.append((role, squeezed(text), None))
         return found
 
     def names(self, keys: Collection[str], among: Collection[str]) -> tuple[str, Unit | None] | None:
@@ -139,18 +146,23 @@ def assign_roles(columns: list[Column], roles: Collection[str], wishes: Wishes, 
 
     `roles` are those wanted besides the ones of behaviours and the claims.
     """
-    wanted, keys = {*roles, *KINDS, "distribution", *wishes.claims}, {key for column in columns for key in column.keys}
+    wanted = {*roles, *KINDS, "distribution", *wishes.claims}
+    keys = {key for column in columns for key in column.keys}
     for column in columns:
         if column.keys & wishes.ignored:
             column.aside = True
             reading.columns_found.add(IGNORE)
         elif (named := wishes.names(column.keys, keys)) and named[0] in wanted:
-            (column.role, column.stated), column.named = named, True
+            column.role, column.stated = named
+            column.named = True
             reading.columns_found.add(named[0])
         elif squeezed(column.header).replace("min", "max") in keys - column.keys:
             continue  # the least of a range, and not minutes
         elif role := wishes.role(column.header, keys, "from" not in roles):
-            column.role, column.aside = (role, False) if role in wanted else (None, True)
+            if role in wanted:
+                column.role = role
+            else:
+                column.set_aside()
     _find_distribution(columns)
     _by_company([column for column in columns if column.role and column.role not in wishes.claims])
     settled = _set_aside(columns)
@@ -224,10 +236,15 @@ def _by_company(columns: list[Column]) -> None:
             column.role = None
     _yield_to_probability([column for column in columns if column.role])
     repairs = [column for column in columns if column.role in REPAIRS]
-    for column in repairs if len(repairs) > 1 else ():
+    if len(repairs) > 1:
+        _set_aside_totals(repairs)
+
+
+def _set_aside_totals(repairs: list[Column]) -> None:
+    for column in repairs:
         is_total = column.role == "mttr" and column.heading.unit is not None and column.heading.unit.kind == "rate"
         if is_total and column.heading.spelling in DOWN_TIMES and not column.named:  # such as "downtime per year"
-            column.role, column.aside = None, True
+            column.set_aside()
 
 
 def _yield_to_probability(columns: list[Column]) -> None:
@@ -242,7 +259,7 @@ def _yield_to_probability(columns: list[Column]) -> None:
     if behind and len(rest) == 1 and rest[0].role in ("probability", "reliability"):
         for column in behind:
             if all(is_blank(row.at(column.index)) for row in column.rows if is_blank(row.at(rest[0].index))):
-                column.role, column.aside = None, True
+                column.set_aside()
 
 
 def _is_per_length(column: Column) -> bool:
@@ -271,7 +288,7 @@ def _set_aside(columns: list[Column]) -> set[str]:
         rivals |= {*REPAIRS, "mission_time", "location"}
     for column in columns:
         if column.role in named | rivals and not column.named:
-            column.role, column.aside = None, True
+            column.set_aside()
     return named | rivals | (kept if rivals else set())
 
 
@@ -300,15 +317,20 @@ def _one_for_each_role(columns: list[Column], place: Place) -> None:
                 f"the {role} may be {other.header!r} or {column.header!r}; "
                 f"if one of them is the whole of it, choose that with --column {role}=HEADER"
             )
-        found[role], loser = (other, column) if ranks[0] < ranks[1] else (column, other)
-        loser.role, loser.aside = None, squeezed(loser.header) != "model"  # which may be that of its failures
+        winner, loser = (other, column) if ranks[0] < ranks[1] else (column, other)
+        found[role] = winner
+        loser.role = None
+        loser.aside = squeezed(loser.header) != "model"  # which may be that of its failures
     life, repair = found.get("mttf"), found.get("mttr")
     if life and repair and not life.named and re.match("mtbf|meantimeb", life.heading.spelling):
         # With its unit, the name sets no other column aside.
-        unit = "UNIT" if len(found.keys() & FAILURES) > 1 else ""
+        if len(found.keys() & FAILURES) > 1:
+            advice = f"{life.naming('mttf', 'UNIT')}, with a unit such as h"
+        else:
+            advice = life.naming("mttf")
         raise place.error(
             f"{life.header!r} may be the time to failure, or that plus the repair, {repair.header!r}; "
-            f"for the first: {life.naming('mttf', unit)}{', with a unit such as h' * bool(unit)}"
+            f"for the first: {advice}"
         )
     location, scale = found.get("location"), found.get("scale")
     if location and scale and not (location.stated or location.heading.unit):

@@ -4,7 +4,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
-from relmc._errors import some
+from relmc._errors import SEVERAL, some
 from relmc._formats.contents import Contents
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
@@ -15,14 +15,18 @@ from relmc._formats.tables.sheets import Row, Sheet, read_sheets
 from relmc._formats.tables.table import Table
 from relmc._units import plural
 
-REPORTED_SINGLY = 10
+REPORTED_SINGLY = 10  # rows that match nothing; the rest share one warning
+LISTED = 20  # names in that warning
+NO_FIT, OF_VALUES, OF_EDGES, OF_COMPONENTS = range(4)  # how well a header fits, worst first
 
 
 def _fits(roles: set[str]) -> int:
     """A sheet of edges, or of mere "values", serves only in a workbook that has no other."""
     if "name" not in roles or not roles & VALUES:
-        return 0
-    return 1 if roles & VALUES == {"value"} else 2 if "from" in roles else 3
+        return NO_FIT
+    if roles & VALUES == {"value"}:
+        return OF_VALUES
+    return OF_EDGES if "from" in roles else OF_COMPONENTS
 
 
 COMPONENTS = Layout(["name"], _fits, "a column 'name' and one such as 'probability', 'failure rate' or 'MTTF'")
@@ -54,13 +58,15 @@ def apply_sheets(sheets: Sequence[Sheet], contents: Contents, reading: Reading) 
     before = {name: contents.behaviours.get(name, contents.default) for name, _ in rows}
     found = table.behaviours(rows, before)
     if not found:
-        cause = f"no row gives values to a component; the model has {some(sorted(known), 5)}"
-        raise Place(table.file).error(cause + f", and the table {some(strays, 5)}" * bool(strays))
+        cause = f"no row gives values to a component; the model has {some(sorted(known), SEVERAL)}"
+        if strays:
+            cause += f", and the table {some(strays, SEVERAL)}"
+        raise Place(table.file).error(cause)
     for name, row in list(strays.items())[:REPORTED_SINGLY]:
         offer = reading.problems.suggestion(name, plain.values()).partition("; known")[0] if name else ""
         table.place(row).note(f"{name!r} matches no component, and its row is not used{offer}")
     if rest := list(strays)[REPORTED_SINGLY:]:
-        Place(table.file).note(f"{len(rest):,} more rows match no component: {some(rest, 20)}")
+        Place(table.file).note(f"{len(rest):,} more rows match no component: {some(rest, LISTED)}")
     _note_rows(table, rows, set(found), reading)
     if not had_unit:
         _note_assumed_unit(table, contents, reading)

@@ -29,7 +29,7 @@ from relmc._formats.tables.effect_words import (
     SURELY_FAILURE,
     Effect,
 )
-from relmc._formats.tables.headers import BRACKETS, spaced, spread_of, squeezed
+from relmc._formats.tables.headers import BRACKETS, LONGEST, spaced, spread_of, squeezed
 from relmc._formats.tables.numbers import is_blank, is_number, rough_value, split_unit
 from relmc._formats.tables.roles import COUNTED_FAILURES, FAILURES, IGNORE, REPAIRS, ROLES, VALUES, in_words
 from relmc._model.behaviours import Behaviour
@@ -44,7 +44,7 @@ def acts(effect: Effect, cell: Cell, behaviour: Behaviour) -> bool:
         return False
     if is_number(cell):
         return effect.by_numbers and (isinstance(cell, Formula) or rough_value(cell) != effect.neutral)
-    text = str(cell)[:200].casefold()
+    text = str(cell)[:LONGEST].casefold()
     figure = DRESSED_NUMBER.fullmatch(text) if effect.by_numbers and not effect.is_guess else None
     if figure and rough_value(figure["number"]) != effect.neutral:
         return True
@@ -68,9 +68,11 @@ def refusal(effect: Effect, column: Column, read: Collection[Column]) -> str:
 
 def effect_of(column: Column, columns: Collection[Column], failure_chosen: bool) -> Effect | None:
     """What a column without a role may do to the answer. One that can do nothing is marked as set aside."""
-    words, stem = spaced(column.header), spaced(BRACKETS.sub(" ", column.header))
+    words = spaced(column.header)
+    stem = spaced(BRACKETS.sub(" ", column.header))
     read = [other for other in columns if other.role]
-    unit, roles = column.heading.unit, {other.role for other in read}
+    unit = column.heading.unit
+    roles = {other.role for other in read}
     is_electric = ELECTRIC.search(column.header)
     kind = unit.kind if unit and unit.kind in ("time", "rate", "probability") and not is_electric else None
     only_dangerous = any(other.heading.marks & {"dangerous", "undetected"} for other in read)
@@ -108,8 +110,10 @@ def _by_cells(column: Column, roles: Collection[str | None]) -> Effect | None:
     words = spaced(column.header)
     if not any(re.search(effect.headers, words) for effect in (*BY_CELLS, RATE_AS_CHANCE, CHANCE_AS_RATE)):
         return None  # which spares a pass over every comment and description
-    effects, texts = list(BY_CELLS), [text[:200].casefold() for text in column.texts]
-    has_rates, has_chances = "failure_rate" in roles or "mttf" in roles, "probability" in roles
+    effects = list(BY_CELLS)
+    texts = [text[:LONGEST].casefold() for text in column.texts]
+    has_rates = "failure_rate" in roles or "mttf" in roles
+    has_chances = "probability" in roles
     if has_chances and not has_rates:
         effects.append(RATE_AS_CHANCE)
     elif has_rates and not has_chances and "unit" not in roles:
@@ -140,7 +144,9 @@ def _guess(words: str, kind: str | None) -> Effect | None:
         return OF_FAILURE
     if of_time and (kind == "time" or not re.search("prob|fail", words)):
         return OF_TIME
-    return OF_FAILURE if re.search(OF_FAILURE.headers, words) else OF_TIME if kind or of_time else None
+    if re.search(OF_FAILURE.headers, words):
+        return OF_FAILURE
+    return OF_TIME if kind or of_time else None
 
 
 def _kind_in_cells(column: Column) -> str | None:
@@ -151,7 +157,7 @@ def _kind_in_cells(column: Column) -> str | None:
 def doubt_about(column: Column) -> str:
     """For a column of numbers that is neither understood nor refused."""
     likely = [spelling for spelling, role in ROLES.items() if role in VALUES and len(spelling) >= SHORTEST_GUESS]
-    near = get_close_matches(squeezed(BRACKETS.sub("", column.header[:200])), likely, 1, SLIP_LIKENESS)
+    near = get_close_matches(squeezed(BRACKETS.sub("", column.header[:LONGEST])), likely, 1, SLIP_LIKENESS)
     role = ROLES[near[0]] if near else None
     advice = (
         f"if it is the {in_words(role)}, say {column.naming(role)}"

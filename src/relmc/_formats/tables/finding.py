@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from typing import NamedTuple
 
-from relmc._errors import some
+from relmc._errors import EXCERPT, some
 from relmc._formats.problems import Place, Problems
 from relmc._formats.source import Reading
 from relmc._formats.tables.cells import Cell, Formula, Row
@@ -23,8 +23,8 @@ from relmc._formats.tables.sheets import Sheet
 from relmc._formats.tables.table import Table
 from relmc._units import parse_unit
 
-HEADER_WITHIN = 50  # rows that are not empty
-MAX_COLUMNS = 16_384
+HEADER_WITHIN = 50  # rows that are not empty: more than any block of titles has
+MAX_COLUMNS = 16_384  # as many as a workbook can have
 NUMBER_IN_UNIT = re.compile(r"(?i)(1|10[-^]\S+|1e\S+) ?(/|per|h)")  # as in "1/h" and "1e6 h"
 
 
@@ -54,7 +54,8 @@ class _Candidate(NamedTuple):
 
 def _candidates(sheets: Sequence[Sheet], layout: Layout, wishes: Wishes) -> Iterator[_Candidate]:
     for sheet in sheets:
-        rows, above = iter(sheet.rows), list[Row]()
+        rows = iter(sheet.rows)
+        above: list[Row] = []
         for row in islice((row for row in rows if any(cell != "" for cell in row.cells)), HEADER_WITHIN):
             if len(row.cells) <= MAX_COLUMNS and (score := layout.fits(found := wishes.roles_in(row.cells))):
                 yield _Candidate((score, 0 if sheet.title else len(found)), sheet, above, row, rows)
@@ -79,9 +80,13 @@ def find_table(sheets: Sequence[Sheet], layout: Layout, reading: Reading) -> Tab
     if len(titles) > 1:
         file = _file_of(best.sheet)
         raise Place(file).error(f"the table may be in any of the sheets {some(titles)}; name one: {file}#{titles[0]}")
-    header, comments = best.header, list[Row]()
+    header = best.header
+    comments: list[Row] = []
     data = _data(best.rest, header, best.sheet, comments, reading.problems)
-    first, above, units, below = list(islice(data, 1)), list(best.above), None, list[str]()
+    first = list(islice(data, 1))
+    above = list(best.above)
+    units = None
+    below: list[str] = []
     if first and _holds_units(first[0], header, wishes):
         units = first.pop()
     elif above and _holds_only_units(above[-1], header, wishes):
@@ -101,7 +106,7 @@ def _file_of(sheet: Sheet) -> str:
 
 def _no_header(sheets: Sequence[Sheet], layout: Layout) -> Exception:
     rows = (row for sheet in sheets for row in islice(sheet.rows, HEADER_WITHIN))
-    texts = ([str(cell)[:40] for cell in row.cells if cell != "" and not is_number(cell)] for row in rows)
+    texts = ([str(cell)[:EXCERPT] for cell in row.cells if cell != "" and not is_number(cell)] for row in rows)
     likeliest = max(texts, key=len, default=[])
     return Place(_file_of(sheets[0]) if sheets else "the workbook").error(
         f"no header was found with {layout.wanted}; add one, or name them with --column KIND=HEADER"
@@ -152,7 +157,7 @@ def _under_one_header(rows: Iterator[Row], header: Row, units: Row | None, wishe
             is_word = isinstance(cell, str) and cell[:1].isalpha() and not isinstance(cell, Formula)
             if is_word and (role_of(str(cell)) in VALUES or _is_unit(str(cell))) and not any(map(is_number, row.cells)):
                 raise Place(file, row.line).error(
-                    f"{str(cell)[:40]!r} starts a second header, which differs from that at line {header.line}; "
+                    f"{str(cell)[:EXCERPT]!r} starts a second header, which differs from that at line {header.line}; "
                     "bring the rows under one header, with a column of units if need be"
                 )
         yield row
@@ -196,13 +201,11 @@ def _two_rows(header: Row, second: Row, wishes: Wishes) -> tuple[Row, list[str]]
     """A title also stands over the untitled columns after it, as over "lower, mean, upper"."""
     titles, below = list[str](), list[str]()
     for index in range(max(len(header.cells), len(second.cells))):
-        title, cell = str(header.at(index)), str(second.at(index))[:LONGEST]
+        title = str(header.at(index))
+        cell = str(second.at(index))[:LONGEST]
         cell = cell[1:-1] if re.fullmatch(r"\([^()]*\)|\[[^][]*\]", cell) else cell
-        said = (
-            ""
-            if cell == title or is_blank(cell) or _names_rows(title, wishes) or squeezed(cell) in ("unit", "units")
-            else cell
-        )
+        adds_nothing = cell == title or is_blank(cell) or squeezed(cell) in ("unit", "units")
+        said = "" if adds_nothing or _names_rows(title, wishes) else cell
         titles.append(titles[-1] if not title and said and below and below[-1] else title)
         below.append(said)
     return header._replace(cells=list(titles)), below

@@ -9,7 +9,7 @@ from relmc._formats.tables.cells import Cell
 from relmc._formats.tables.roles import BY_UNIT, IMPLIED, IMPLIED_UNITS, KINDS, LETTERS, QUALIFIERS, ROLES
 from relmc._units import Unit, parse_unit
 
-LONGEST = 200
+LONGEST = 200  # characters of a header or a cell that are searched, which bounds the time that patterns take
 MOST_WORDS = 12  # in a header that has a role
 GREEK = {
     ord(unicodedata.lookup(f"greek small letter {name.replace('lambda', 'lamda')}")): f" {name} "

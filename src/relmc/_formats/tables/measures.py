@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import NamedTuple
 
-from relmc._errors import ModelError, some
+from relmc._errors import EXCERPT, ModelError, some
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading, TimedColumn, book_and_sheet
 from relmc._formats.tables.cells import Cell, Row
@@ -36,6 +36,7 @@ UNIT_WORDS = {
     },
 }
 EXAMPLES = {"time": "h, d or y", "rate": "1/h, 1/y, FIT or demand", "probability": "% or 1", "length": "km or mi"}
+HEADER_SHOWN = 60  # characters that a message repeats: enough to reach the unit at its end
 
 
 class Measure(NamedTuple):
@@ -54,7 +55,8 @@ class Meaning:
 class Measures:
     def __init__(self, columns: Sequence[Column], delimiter: str | None, place: Place, reading: Reading) -> None:
         """Settles the model's unit of time, if it has none and these columns have."""
-        self._columns, self._reading = [column for column in columns if column.role in KINDS], reading
+        self._columns = [column for column in columns if column.role in KINDS]
+        self._reading = reading
         self._sigma = next((column for column in columns if column.role == "sigma"), None)
         self._own = {column: _own_unit(column, place) for column in self._columns}
         self._meanings: dict[tuple[Column, Unit | None, Cell, bool], Meaning] = {}
@@ -126,7 +128,8 @@ class Measures:
         return self._meanings[key]
 
     def _value(self, digits: Cell, cell: Cell, meaning: Meaning, column: Column) -> Decimal:
-        role, unit = meaning.role, meaning.unit
+        role = meaning.role
+        unit = meaning.unit
         fraction = unit.kind == "probability"
         try:
             value = number(digits, self._mark, fraction=fraction and (unit.percent or unit.factor == 1))
@@ -199,7 +202,8 @@ def _lacks_clock(unit: Unit) -> bool:
 
 def _own_unit(column: Column, place: Place) -> Unit:
     """The unit of the column as a whole: the user's word, or else its header's."""
-    heading, role = column.heading, column.role or ""
+    heading = column.heading
+    role = column.role or ""
     unit = heading.unit or Unit()
     if per_length_in(column.header) and not (column.stated or unit).per_length and role != "length":
         raise place.error(
@@ -238,7 +242,8 @@ def _own_unit(column: Column, place: Place) -> Unit:
 
 def _with_words(unit: Unit, column: Column, place: Place) -> tuple[Unit, bool]:
     """The unit that the words of a named header give, as "days down" does; and whether they leave it in doubt."""
-    words, kind = spaced(column.header), KINDS[column.role or ""]
+    words = spaced(column.header)
+    kind = KINDS[column.role or ""]
     if kind == "probability":
         is_time = unit.kind == "time" and not re.search(r"\d|prob|reliab", words)
         return unit, is_time or (unit.kind != "probability" and bool(re.search(r"\b(pfh|fits?|fpmh)\b", words)))
@@ -257,7 +262,7 @@ def _with_words(unit: Unit, column: Column, place: Place) -> tuple[Unit, bool]:
 def _refuse_per_event(text: str, unit: Unit, column: Column, place: Place | None = None) -> None:
     if unit.kind == "number" and PER_EVENT.search(text):
         cause = (
-            f"{text[:60]!r} counts failures by uses and not by time; for a probability on each demand, say "
+            f"{text[:HEADER_SHOWN]!r} counts failures by uses and not by time; for a probability on each demand, say "
             f"{column.naming('probability', 'demand')}"
         )
         raise place.error(cause) if place else ModelError(cause)
@@ -275,7 +280,7 @@ def _with_row(own: Unit, beside: Cell, suffix: Unit | None, column: Column) -> U
     if column.units and not is_blank(beside):
         header = column.units.header
         if (stated := parse_unit(str(beside))) is None:
-            raise ModelError(f"unknown unit {str(beside)[:40]!r} under {header!r}")
+            raise ModelError(f"unknown unit {str(beside)[:EXCERPT]!r} under {header!r}")
         if squeezed(beside).strip("1").removeprefix("per") == "d" and KINDS[column.role or ""] != "time":
             raise ModelError(f"{beside!r} under {header!r} may mean per day or per demand; write the word out")
         if column.role == "failure_rate":

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 
-from relmc._errors import ModelError
+from relmc._errors import EXCERPT, ModelError
 from relmc._formats.tables.cells import Cell, Formula, Shown
 from relmc._units import Unit, parse_unit
 
@@ -26,6 +26,7 @@ WITH_UNIT = re.compile(r"([-+]?[0-9., ']{0,40}[0-9](?:[eE][-+]?[0-9]+)?+) *([%/A
 TIMES_TEN = re.compile(r" ?[x\xd7*\xb7] ?10(?:\^|(?=[-+]))([-+]?[0-9]{1,3})")
 EXPONENTS = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")
 NOT_STORED = "a formula with no stored value; open the workbook in a spreadsheet program and save it"
+LONGEST_NUMBER = 400  # characters: room for any double written out in full
 
 
 def is_blank(cell: Cell) -> bool:
@@ -71,7 +72,7 @@ def is_number(cell: Cell) -> bool:
 
 
 def _value(text: str, mark: str) -> Decimal | None:
-    if len(text) > 400 or not FORMS[mark].fullmatch(text):
+    if len(text) > LONGEST_NUMBER or not FORMS[mark].fullmatch(text):
         return None
     return Decimal(NOT_OF_THE_NUMBER[mark].sub("", text).replace(",", "."))
 
@@ -82,15 +83,19 @@ def decimal_mark(cells: Iterable[Cell], delimiter: str | None) -> str | None:
     for cell in cells:
         if isinstance(cell, str) and ("." in cell or "," in cell):
             fitting = [mark for mark, form in FORMS.items() if mark in cell and form.fullmatch(_bare(cell))]
-            shown |= set(fitting) if len(fitting) == 1 and not TWO_READINGS.fullmatch(_bare(cell)) else set()
-    return shown.pop() if len(shown) == 1 else None if shown or delimiter == ";" else ""
+            if len(fitting) == 1 and not TWO_READINGS.fullmatch(_bare(cell)):
+                shown.add(fitting[0])
+    if len(shown) == 1:
+        return shown.pop()
+    return None if shown or delimiter == ";" else ""
 
 
 def number(cell: Cell, mark: str | None, *, fraction: bool) -> Decimal:
     """`mark` is "" where nothing speaks against a point. A `fraction` is never thousands."""
     value = cell if isinstance(cell, Decimal) else _parsed(cell, mark, fraction)
     if value is None or not value.is_finite():
-        raise ModelError(f"{str(cell)[:40]!r} is not a number" + f", but {NOT_STORED}" * isinstance(cell, Formula))
+        cause = f"{str(cell)[:EXCERPT]!r} is not a number"
+        raise ModelError(f"{cause}, but {NOT_STORED}" if isinstance(cell, Formula) else cause)
     return value
 
 

@@ -37,11 +37,12 @@ def watch_sheets(sheets: Sequence[Sheet], tables: Sequence[Table], reading: Read
 
 def _is_prose(row: Row) -> bool:
     """A sentence, or a setting and its value."""
-    return sum(cell != "" for cell in row.cells) <= 2
+    return len([cell for cell in row.cells if cell != ""]) <= 2
 
 
 def _check(sheet: Sheet, behaviours: Behaviours, reading: Reading) -> None:
-    rows, wishes = list(sheet.rows), Wishes(reading.columns, {})
+    rows = list(sheet.rows)
+    wishes = Wishes(reading.columns, {})
     headers = (index for index, row in enumerate(islice(rows, HEADER_WITHIN)) if _may_be_header(row))
     if (start := next(headers, None)) is None:
         return

@@ -25,6 +25,7 @@ SCALED = re.compile(
 )
 SHORTEST_LENGTH = METRES["km"]  # in a title, "/M" and "/FT" are likelier millions and fault trees
 OF_THE_DATA = re.compile(r"(?i)\b(all|values|units?|rates?|times?|mt[tb][fr]|lambda)\b|fail|prob|avail|reliab|λ")
+BARE_UNIT = 2  # words; so short a line, as "in %" is, can only be about the data
 
 
 def check_prose(rows: Sequence[Row], table: Table, reading: Reading) -> None:
@@ -51,14 +52,16 @@ def _text(row: Row) -> str:
 
 def _faults(text: str, table: Table, reading: Reading) -> Iterator[tuple[str, bool]]:
     """Each with whether it changes the answer, whatever the model's unit of time."""
-    if OF_THE_DATA.search(text) or len(text.split()) <= 2:
+    if OF_THE_DATA.search(text) or len(text.split()) <= BARE_UNIT:
         for found in SCALED.finditer(text):
             if column := _lacking_scale(table, parse_unit(re.sub(r"(?i)^units?.", "", found[0]).replace("*", ""))):
                 yield _cause(found[0].strip("(["), column), True
         rate = table.columns.get("failure_rate")
         if rate and not rate.stated and "length" not in table.columns and (per := per_length_in(text, SHORTEST_LENGTH)):
             yield _cause(per, rate), True
-    for phrase, unit in _clocks_in(text) if table.without_unit else ():
+    if not table.without_unit:
+        return
+    for phrase, unit in _clocks_in(text):
         if unit.scale(reading.time_unit or "h") != 1:
             yield _cause(phrase, table.without_unit[0]), unit.factor != 1 or bool(reading.time_unit)
 

@@ -59,7 +59,8 @@ class _Split:
         padding = "[ \xa0]" if self.delimiter == "\t" else "[ \t\xa0]"
         text = re.sub(f'"{padding}++(?={re.escape(self.delimiter)}|$)', '"', self.text, flags=re.MULTILINE)
         lines = (line[0] for line in re.finditer(r"[^\n]*\n|[^\n]+", text))
-        reader, line = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True), 1
+        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True)
+        line = 1
         while True:
             try:
                 yield Row(line, [as_cell(cell) for cell in next(reader)])

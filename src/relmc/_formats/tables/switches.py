@@ -27,7 +27,8 @@ class Switch(NamedTuple):
     is_sure: bool = True
 
 
-DISABLED, ENABLED = r"(is)?(disabled|excluded?|deleted)", r"(is)?(enabled|included?|active)"
+DISABLED = r"(is)?(disabled|excluded?|deleted)"
+ENABLED = r"(is)?(enabled|included?|active)"
 OF_TREES = [
     Switch(r"(is)?(not|negat(e|ed|ion)|complement(ed)?|invert(ed)?)", YES, "put a NOT gate above the event"),
     Switch(DISABLED, YES, "remove the row, or make it a house event"),
@@ -79,12 +80,15 @@ def check_switches(
     """`titles` are those of the columns that have no role, by their places."""
     ignored = Wishes(reading.columns, {}).ignored
     for index, title in titles.items():
-        for switch in switches if squeezed(title) not in ignored else ():
+        if squeezed(title) in ignored:
+            continue
+        for switch in switches:
             if not re.fullmatch(switch.headers, squeezed(title)):
                 continue
             acts = [(row, _acts(switch, row.at(index))) for row in rows()]
             if first := next((row for row, acting in acts if acting), None):
-                place, cause = Place(file, first.line), f"the column {title!r} would change the logic, and is not read"
+                place = Place(file, first.line)
+                cause = f"the column {title!r} would change the logic, and is not read"
                 if switch.is_sure:
                     raise place.error(f"{cause}; {switch.advice}, or say --column 'ignore={title}'")
                 if not all(acting for _, acting in acts):

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
 
-from relmc._errors import ModelError, some
+from relmc._errors import EXCERPT, ModelError, some
 from relmc._formats.contents import STAND_IN
 from relmc._formats.plausibility import doubt_about_behaviour
 from relmc._formats.problems import Place
@@ -42,10 +42,13 @@ class Table:
         claims: Mapping[str, str] | None = None,
     ) -> None:
         """The sheet's rows are the data alone, and `below` is the row of units. The rest is as in `Layout`."""
-        self.file, self._reading, place = sheet.file, reading, Place(sheet.file, header.line)
+        self.file = sheet.file
+        self._reading = reading
+        place = Place(sheet.file, header.line)
         self.rows = list(islice(sheet.rows, min(reading.limits.components + 1, sys.maxsize)))
         reading.limits.check("components", len(self.rows), self.file, "rows")
-        wishes, units = Wishes(reading.columns, claims or {}), Row(None, list(below))
+        wishes = Wishes(reading.columns, claims or {})
+        units = Row(None, list(below))
         wishes.check(reading)
         width = max([len(header.cells), *(len(row.cells) for row in self.rows if sheet.title)])
         self._all = [Column(index, str(header.at(index)), str(units.at(index)), self.rows) for index in range(width)]
@@ -123,8 +126,10 @@ class Table:
             has_lives = any(not isinstance(behaviour, float | None) for behaviour in behaviours.values())
             for name, row in rows:
                 self._refuse_effects(TIMED if has_lives else STAND_IN, row, name, guesses=False)
+                if not (has_lives or self.has_behaviours):
+                    continue
                 filled = [column for column in unused if is_number(row.at(column.index))]
-                for column in filled if has_lives or self.has_behaviours else ():
+                for column in filled:
                     cause = f"a gate follows from its inputs, so its {column.header!r} is not used"
                     self._reading.notes.about(name, self.place(row), cause, doubtful=True)
 
@@ -149,7 +154,8 @@ class Table:
 
     def _add_unused_to(self, fault: ModelError, place: Place) -> None:
         """A column that cannot be held goes before a fault in the header, since mending that would be of no use."""
-        read, unknown = [column for column in self._all if column.role], []
+        read = [column for column in self._all if column.role]
+        unknown = []
         for column in self._all:
             effect = None if column.role or column.aside else effect_of(column, self._all, False)
             if effect is None or not any(acts(effect, text, TIMED) for text in column.texts):
@@ -230,7 +236,7 @@ class Table:
         for column in (column for column in self._read if column.role not in KINDS):
             for row in self.rows:
                 if isinstance(cell := row.at(column.index), Formula):
-                    raise self.place(row).error(f"under {column.header!r}, {cell[:40]!r} is {NOT_STORED}")
+                    raise self.place(row).error(f"under {column.header!r}, {cell[:EXCERPT]!r} is {NOT_STORED}")
         if hidden := [row for row in self.rows if row.hidden]:
             self.place(hidden[0]).note(f"hidden rows are read like the others; there are {len(hidden):,}")
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from relmc._errors import ModelError, some
+from relmc._errors import EXCERPT, ModelError, some
 from relmc._formats.contents import Contents
 from relmc._formats.source import Reading
 from relmc._formats.tables.cells import Row
@@ -77,11 +77,14 @@ def _values(table: Table, row: Row) -> list[str]:
 def _entries(table: Table, reading: Reading) -> list[Entry]:
     entries: list[Entry] = []
     for row in table.rows:
-        name, inputs, parents = _name(table, row), _texts(table, row, "inputs"), _texts(table, row, "parent")
+        name = _name(table, row)
+        inputs = _texts(table, row, "inputs")
+        parents = _texts(table, row, "parent")
         with reading.problems.catching(table.place(row), name or None):
             kind = _kind(table, row)
             if kind.name == "house" and len(inputs) == 1 and loosely(inputs[0]) in STATES and kind.state is None:
-                kind, inputs = replace(kind, state=STATES[loosely(inputs[0])]), []
+                kind = replace(kind, state=STATES[loosely(inputs[0])])
+                inputs = []
             if name:
                 entries.append(Entry(name, kind, inputs, parents, table.place(row)))
             elif kind != NOTHING or _values(table, row) or ((inputs or parents) and not entries):
@@ -109,7 +112,7 @@ def _kind(table: Table, row: Row) -> Kind:
 
 def _house_state(text: str) -> Kind:
     if (state := STATES.get(loosely(text))) is None:
-        raise ModelError(f"a house event is true or false, not {text[:40]!r}")
+        raise ModelError(f"a house event is true or false, not {text[:EXCERPT]!r}")
     return Kind(state=state)
 
 
@@ -119,13 +122,15 @@ def _check_spills(table: Table, survey: Survey, names: set[str], reading: Readin
         return
     after = table.columns["inputs"].index + 1
     role = next((role for role, column in table.columns.items() if column.index == after), None)
-    for row in table.rows if role is None or role in VALUES else ():
+    if role is not None and role not in VALUES:
+        return
+    for row in table.rows:
         cell = row.at(after)
         is_stray = (role or cell in names) and cell != _name(table, row) and not (is_blank(cell) or is_number(cell))
         if is_stray and any(not re.search(r"[,;|\n]", text) for text in _texts(table, row, "inputs")):
             cause = (
-                f"{str(cell)[:40]!r} stands under {str(survey.header.at(after))!r}; if it is an input, put the list of "
-                "inputs in quotation marks"
+                f"{str(cell)[:EXCERPT]!r} stands under {str(survey.header.at(after))!r}; if it is an input, "
+                "put the list of inputs in quotation marks"
             )
             reading.problems.add(table.place(row).error(cause, _name(table, row)))
 
@@ -136,7 +141,8 @@ def _note_namesakes(table: Table, survey: Survey, events: set[str], reading: Rea
     rows = [(name, row) for row in table.rows if (name := _name(table, row)) in events]
     only_numbered = all(SERIAL.fullmatch(name) for name, _ in rows)
     for index in survey.having("name"):
-        title, first = str(survey.header.at(index)), dict[str, str]()
+        title = str(survey.header.at(index))
+        first: dict[str, str] = {}
         key = squeezed(title)
         if not (index == own.index or IDENTIFYING.fullmatch(key) or (only_numbered and DESCRIBING.fullmatch(key))):
             continue
@@ -175,5 +181,6 @@ def _behaviours(tables: list[Table], events: set[str], reading: Reading) -> dict
                 cause = f"has other values in {sources[name].file}, so neither is used; choose with --components"
                 reading.notes.about(name, places[name], cause, doubtful=True)
                 disputed.add(name)
-            found[name], sources[name] = behaviour, table
+            found[name] = behaviour
+            sources[name] = table
     return {name: behaviour for name, behaviour in found.items() if name not in disputed}

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from relmc._errors import ModelError, some
+from relmc._errors import FEW, SEVERAL, ModelError, some
 from relmc._formats.problems import Place, Problems
 from relmc._formats.tables.trees_gates import formula_of
 from relmc._formats.tables.trees_inputs import Names
@@ -14,7 +14,6 @@ from relmc._formats.tables.trees_kinds import NOTHING, Kind
 from relmc._systems.fault_tree import FaultTree
 
 NO_PARENT = {"0", "root", "top", "(top)", "(none)"}  # unless a row has that name
-SPELLINGS_SHOWN = 5
 
 
 @dataclass
@@ -42,7 +41,8 @@ class Node:
 class Assembly:
     def __init__(self, entries: list[Entry], valued: Collection[str], problems: Problems) -> None:
         """`valued` are the names that the file gives behaviours to."""
-        self._problems, self._valued = problems, valued
+        self._problems = problems
+        self._valued = valued
         cells = [cell for entry in entries for cell in entry.inputs]
         one_cell_each = len(cells) == len({entry.name for entry in entries if entry.inputs})
         self._names = Names({*valued, *(entry.name for entry in entries)}, cells if one_cell_each else [])
@@ -74,7 +74,8 @@ class Assembly:
                     cause = f"is defined twice, in different ways; it is also at {node.place.where}"
                     self._problems.add(entry.place.error(cause, entry.name))
                     continue
-                node.kind, node.rows = kind, node.rows + 1
+                node.kind = kind
+                node.rows = node.rows + 1
                 if not (is_repeat and node.inputs):
                     node.inputs += inputs
 
@@ -162,7 +163,7 @@ class Assembly:
 
     def _formula(self, name: str, node: Node, inputs: list[str]) -> Any:
         if node.kind.name in ("basic", "house"):
-            raise ModelError(f"is a {node.kind.name} event, but has the inputs {some(inputs, 3)}")
+            raise ModelError(f"is a {node.kind.name} event, but has the inputs {some(inputs, FEW)}")
         items: list[Any] = []
         for written in inputs:
             if self._names.is_formula(written):
@@ -203,7 +204,7 @@ class Assembly:
 
     def _say_notes(self, file: str) -> None:
         if respelled := self._names.respelled:
-            pairs = ", ".join(f"{written!r} as {name!r}" for written, name in list(respelled.items())[:SPELLINGS_SHOWN])
+            pairs = ", ".join(f"{written!r} as {name!r}" for written, name in list(respelled.items())[:SEVERAL])
             Place(file).note(f"names are matched without regard to case or spacing: {pairs}")
         for note, subjects in self._notes.items():
             subjects[0][1].note(f"{some(name for name, _ in subjects)}: {note}")

@@ -99,7 +99,8 @@ class Survey:
 
 def surveys(sheets: Sequence[Sheet], fits: Callable[[set[str]], int], reading: Reading) -> list[Survey]:
     """One for each sheet whose header fits; of the ways to split a text, the one that shows most roles."""
-    wishes, found = Wishes(reading.columns, PATTERNS), []
+    wishes = Wishes(reading.columns, PATTERNS)
+    found = []
     for sheet in sheets:
         rows = (row for row in sheet.rows if any(cell != "" for cell in row.cells))
         for header in islice(rows, HEADER_WITHIN):
@@ -165,7 +166,9 @@ def _refuse_switches(survey: Survey, reading: Reading) -> None:
     ]
     for index in survey.having("state"):
         # False in every row only says that none is set.
-        cells = "true|failed|occurs" + "|false" * any(is_blank(row.at(index)) for row in others)
+        cells = "true|failed|occurs"
+        if any(is_blank(row.at(index)) for row in others):
+            cells += "|false"
         setting = Switch(".*", cells, "only a house event has a state, so make the row one")
         check_switches([setting], {index: str(survey.header.at(index))}, lambda: others, file, reading)
 
@@ -184,14 +187,17 @@ def _with_further_inputs(survey: Survey) -> Survey:
     """Untitled columns that follow one of inputs, as under a merged title, hold more of them."""
     if not survey.having("inputs") or "inputs" in survey.named:
         return survey
-    titles, roles, index = list(survey.header.cells), list(survey.roles), survey.having("inputs")[-1] + 1
+    titles = list(survey.header.cells)
+    roles = list(survey.roles)
+    index = survey.having("inputs")[-1] + 1
     if survey.header.at(index) != "":
         return survey
     longer = list(survey.below())
     while index < MAX_COLUMNS and survey.header.at(index) == "":
         if not (longer := [row for row in longer if row.at(index - 1) != "" and row.at(index) != ""]):
             break
-        titles[index : index + 1], roles[index : index + 1] = [f"input in column {index + 1}"], ["inputs"]
+        titles[index : index + 1] = [f"input in column {index + 1}"]
+        roles[index : index + 1] = ["inputs"]
         index += 1
     header = survey.header._replace(cells=titles)
     rows = [header if row.cells == survey.header.cells else row for row in survey.sheet.rows]

@@ -7,6 +7,7 @@ from relmc._errors import ModelError
 from relmc._formats.tables.trees_kinds import Kind
 
 COARSEST_SHARE = Decimal("0.01")  # 0.67 may be 2/3, but 0.7 is not
+SHARE_DECIMALS = 12  # those beyond are a spreadsheet's rounding
 
 
 def formula_of(kind: Kind, inputs: list[Any]) -> tuple[Any, list[str]]:
@@ -65,7 +66,7 @@ def _vote(kind: Kind, inputs: list[Any]) -> tuple[Any, list[str]]:
 
 def _from_share(kind: Kind, n: int) -> int:
     share = Decimal(kind.share or 0)
-    last_digit = Decimal(10) ** max(int(share.as_tuple().exponent), -12)
+    last_digit = Decimal(10) ** max(int(share.as_tuple().exponent), -SHARE_DECIMALS)
     fitting = [k for k in range(1, n) if abs(share - Decimal(k) / n) < min(last_digit, COARSEST_SHARE)]
     if len(fitting) != 1 or kind.k not in (None, *fitting):
         raise ModelError(f"{kind.mangled!r} is no clear k/{n} for its {n} inputs; write the vote such as 2oo{n}")

@@ -6,7 +6,8 @@ from dataclasses import dataclass, fields
 from datetime import date, timedelta
 from functools import lru_cache
 
-from relmc._errors import ModelError, suggestion
+from relmc._errors import EXCERPT, ModelError, suggestion
+from relmc._formats.tables.headers import LONGEST
 from relmc._systems.fault_tree import dynamic_gate
 
 _SPELLINGS = {
@@ -81,22 +82,22 @@ NOTHING = Kind()
 def read_kind(cell: str) -> Kind:
     if (kind := _kind(cell)) is not None:
         return kind
-    raise ModelError(dynamic_gate(cell[:40]) or f"unknown type {cell[:40]!r}{suggestion(cell, OFFERED)}")
+    raise ModelError(dynamic_gate(cell[:EXCERPT]) or f"unknown type {cell[:EXCERPT]!r}{suggestion(cell, OFFERED)}")
 
 
 def is_kind(cell: str) -> bool:
-    return _kind(cell) is not None or dynamic_gate(cell[:40]) is not None
+    return _kind(cell) is not None or dynamic_gate(cell[:EXCERPT]) is not None
 
 
 def kind_in(cell: str) -> Kind:
     """For a look at a column: a cell that is no type says nothing, and a dynamic gate is a gate."""
-    return _kind(cell) or Kind("dynamic" if dynamic_gate(cell[:40]) else None)
+    return _kind(cell) or Kind("dynamic" if dynamic_gate(cell[:EXCERPT]) else None)
 
 
 def read_count(cell: str) -> Kind:
     """From the column n, in which 0 is a way to leave a cell empty."""
     if not (count := WHOLE.fullmatch(cell)):
-        raise ModelError(f"n must be the number of inputs, not {cell[:40]!r}")
+        raise ModelError(f"n must be the number of inputs, not {cell[:EXCERPT]!r}")
     return Kind(n=int(count[1]) or None)
 
 
@@ -106,13 +107,15 @@ def read_threshold(cell: str) -> Kind:
         return Kind(k=int(count[1]) or None)
     kind = _kind(cell)
     if kind is None or kind.name != "vote":
-        raise ModelError(f"k must be a whole number, or such as 2oo3, not {cell[:40]!r}")
+        raise ModelError(f"k must be a whole number, or such as 2oo3, not {cell[:EXCERPT]!r}")
     return Kind(**vars(kind) | {"name": None})
 
 
 @lru_cache(maxsize=1024)
 def _kind(cell: str) -> Kind | None:
-    plain = unicodedata.normalize("NFKC", cell[:200]).casefold().replace("\u2044", "/").replace("≥", ">=").lstrip("'")
+    plain = (
+        unicodedata.normalize("NFKC", cell[:LONGEST]).casefold().replace("\u2044", "/").replace("≥", ">=").lstrip("'")
+    )
     if mangled := _mangled(plain, cell):
         return mangled
     words = " ".join(FILLERS.sub(" ", re.sub(r"[-\u2013_()\[\]:.]|(?<=[a-z])(?=gate|event)", " ", plain)).split())
@@ -129,7 +132,8 @@ def _kind(cell: str) -> Kind | None:
 def _vote(words: str) -> Kind | None:
     counts_failures = None
     if counted := COUNTED.search(re.sub(r"(?<=\d)(?=[fg]$)", " ", words)):
-        words, counts_failures = words.removesuffix(counted[0]).strip(), bool(counted["failures"])
+        words = words.removesuffix(counted[0]).strip()
+        counts_failures = bool(counted["failures"])
     if SPELLINGS.get(words) == "vote":
         return Kind("vote", counts_failures=counts_failures)
     found = K_OF_N.fullmatch(words) or K_ALONE.fullmatch(words)

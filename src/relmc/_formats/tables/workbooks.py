@@ -6,16 +6,16 @@ import warnings
 from bisect import bisect_left, bisect_right
 from datetime import time, timedelta
 from decimal import Decimal
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from relmc._errors import RelmcError, require, suggestion
-from relmc._formats.problems import Place
+from relmc._formats.problems import LONGEST_CAUSE, Place
 from relmc._formats.source import Reading, marked_encoding
 from relmc._formats.tables.cells import Cell, Formula, Row, Shown, as_cell
 from relmc._units import parse_unit
 
-MAX_SHEET_ROWS = 1 << 20
+MAX_SHEET_ROWS = 1 << 20  # as many as a workbook can have
 CELL_COST = 16  # bytes; empty cells take time, though no room in the file
 MERGED = re.compile(r"""[<:]mergeCell\s+ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})""")
 ROW_TAGS = re.compile(r"[<:]row\s([^<>]*)")
@@ -37,17 +37,15 @@ def read_workbook(data: bytes, file: str, wanted: str | None, reading: Reading) 
         markup = _inspect(data, file, reading)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which play no part here
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed, keep_links=False)
-                if computed or any(part.has_formulas for part in markup.values())
-                else None
-                for computed in (True, False)
-            )
-            assert values is not None
+            opened = partial(openpyxl.load_workbook, read_only=True, keep_links=False)
+            values = opened(io.BytesIO(data), data_only=True)
+            has_formulas = any(part.has_formulas for part in markup.values())
+            formulas = opened(io.BytesIO(data), data_only=False) if has_formulas else None
             titles = [sheet.title for sheet in values.worksheets if wanted or sheet.sheet_state == "visible"]
             if wanted is not None and wanted not in titles:
                 raise Place(file).error(f"has no sheet {wanted!r}{suggestion(wanted, titles)}")
-            sheets, uncalculated = {}, _asks_for_calculation(data)
+            sheets = {}
+            uncalculated = _asks_for_calculation(data)
             for title in [wanted] if wanted else titles:
                 rows = _rows(values[title], formulas and formulas[title], uncalculated, file, reading)
                 member = values[title]._worksheet_path  # noqa: SLF001, RUF100 - openpyxl has no public name for it
@@ -56,7 +54,7 @@ def read_workbook(data: bytes, file: str, wanted: str | None, reading: Reading) 
     except RelmcError:
         raise
     except Exception as error:  # a damaged workbook can raise nearly anything in openpyxl
-        raise Place(file).error(f"not a readable workbook: {str(error)[:200]}") from None
+        raise Place(file).error(f"not a readable workbook: {str(error)[:LONGEST_CAUSE]}") from None
 
 
 def _inspect(data: bytes, file: str, reading: Reading) -> dict[str, _Markup]:
