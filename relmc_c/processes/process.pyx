@@ -19,7 +19,6 @@ cdef double WIDTHS[LAYERS + 1]
 stack_layers(WIDTHS)
 cdef double TICK_ROUNDING = 8 * DBL_EPSILON  # what a few sums and products of fixed times can be off by
 LONGEST_HORIZON = 1e100  # stands for none, so that a rate of 0 times the horizon is 0
-EARLY_SHARE = 0.5  # if fewer of the components are expected to fail in a mission, only those failures are drawn
 
 
 cdef inline double on_a_tick(double time, double ticks) noexcept nogil:
@@ -93,7 +92,8 @@ cdef class Process:
         self.hazards = np.empty(0)
         if by_clocks and self.rates.shape[0] == 1 and not (tables.general[0].any() or self.pacers.count):
             hazards = np.append(0, np.cumsum(tables.rates[0, 0] * min(horizon, LONGEST_HORIZON)))
-            if hazards[self.size] < EARLY_SHARE * self.size:
+            # Where most components outlive the mission, it is quicker to draw only those that do not.
+            if hazards[self.size] < self.size // 2:
                 self.hazards = hazards
         self.lay_out()
         self.fresh = np.array(self.state)

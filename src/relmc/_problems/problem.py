@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from relmc._laws.standard import as_rates
 from relmc._logic.base import Logic
 from relmc._model.behaviours import Repairable
 from relmc._problems.components import Components
@@ -54,12 +53,10 @@ class Traits:
         """Some component keeps to a schedule, so the system never settles."""
         return any(map(is_periodic, self._components.distinct))
 
-    @cached_property
+    @property
     def memoryless(self) -> bool:
         """Every life and repair has a rate, which may follow the calendar but not its own age."""
-        repairs = [behaviour.repair for behaviour in self._components.distinct if isinstance(behaviour, Repairable)]
-        laws = {id(law): law for law in [*self._components.lives, *repairs]}
-        return all(as_rates(law) is not None for law in laws.values())
+        return not self._components.process.general.any()
 
 
 @dataclass(frozen=True)
