@@ -2,6 +2,7 @@
 
 import os
 import platform
+import re
 import sys
 import tempfile
 import warnings
@@ -18,6 +19,20 @@ INTERFACE = "src/relmc/include"
 SHARED_UTILITIES = "relmc_c._cyutility"
 WITH_AVX2 = sys.platform == "linux" and platform.machine() == "x86_64"
 OPENMP_PROBE = "#include <omp.h>\nint main(void) { return omp_get_max_threads() < 1; }\n"
+# Most of the generated C is glue that handles Python objects: Cython's helpers, wrappers and type slots, and our
+# constructors. Optimising it would more than double the build time. The bodies of our other functions do not match.
+GLUE = re.compile(
+    rb"""^static[ ] (?!.*CYTHON_SMALL_CODE) (?=.*Py\w*Object)
+    (?=[\w *]*\b (?: __Pyx_\w+ | __pyx_(?!f_|pf_)\w+ | __pyx_pf_\w+___init__ ) \()""",
+    re.MULTILINE | re.VERBOSE,
+)
+
+
+def mark_glue(source: Path) -> None:
+    """Give all glue the mark that Cython gives to a module's setup; glue.h says what the mark does."""
+    code, marks = GLUE.subn(b"static CYTHON_SMALL_CODE ", source.read_bytes())
+    if marks:
+        source.write_bytes(code)
 
 
 class BuildKernels(build_ext):
@@ -29,6 +44,10 @@ class BuildKernels(build_ext):
         msvc = self.compiler.compiler_type == "msvc"
         # No fused multiply-add: it would make rounding depend on the processor.
         compile_flags = ["/O2"] if msvc else ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno"]
+        if not msvc:
+            compile_flags += ["-include", "relmc_c/runtime/glue.h"]
+            for extension in self.extensions:
+                mark_glue(Path(extension.sources[0]))
         link_flags = []
         if CHECKED:
             link_flags = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"]
@@ -70,6 +89,8 @@ class BuildKernels(build_ext):
 
 
 headers = [path.as_posix() for path in Path("relmc_c").rglob("*.h")]
+# The largest first, so that no core is left waiting for one at the end.
+sources = sorted(Path("relmc_c").rglob("*.pyx"), key=lambda path: (-path.stat().st_size, path))
 extensions = [
     Extension(
         ".".join(path.with_suffix("").parts),
@@ -77,7 +98,7 @@ extensions = [
         include_dirs=["relmc_c/runtime", INTERFACE],
         depends=headers,
     )
-    for path in sorted(Path("relmc_c").rglob("*.pyx"))
+    for path in sources
     if WITH_AVX2 or path.stem != "lanes_avx2"
 ]
 setup(
@@ -88,7 +109,7 @@ setup(
     cmdclass={"build_ext": BuildKernels},
     options={"build": {"build_base": BUILD}},
     ext_modules=cythonize(
-        [*extensions, Extension(SHARED_UTILITIES, ["relmc_c/_cyutility.c"])],
+        [Extension(SHARED_UTILITIES, ["relmc_c/_cyutility.c"]), *extensions],
         include_path=[".", INTERFACE],
         nthreads=os.cpu_count() if sys.platform == "linux" else 0,
         build_dir=f"{BUILD}/cython",
@@ -102,6 +123,7 @@ setup(
             "wraparound": False,
             "auto_pickle": False,
             "binding": False,
+            "optimize.unpack_method_calls": False,  # much C for each call of NumPy, to save nanoseconds
         },
     ),
 )
