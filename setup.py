@@ -1,5 +1,6 @@
 """Compile the kernels. RELMC_OPENMP=0 builds them serial; RELMC_CHECKED=1 adds bounds checks and sanitizers."""
 
+import gc
 import os
 import platform
 import re
@@ -59,6 +60,8 @@ class BuildKernels(build_ext):
             if extension.name == "relmc_c.engine.driver":
                 extension.extra_compile_args += openmp_compile
                 extension.extra_link_args += openmp_link
+            if extension.name == SHARED_UTILITIES and not msvc:
+                extension.extra_compile_args.append("-O1")  # the largest module, and glue throughout
             if extension.name == "relmc_c.runtime.lanes_avx2":
                 extension.extra_compile_args.append("-mavx2")
         super().build_extensions()
@@ -83,11 +86,13 @@ class BuildKernels(build_ext):
 
     def run(self) -> None:
         super().run()
-        # At the checkout's root the folder relmc_c shadows the installed package, so it needs the binaries too.
+        # With its own binaries, the checkout can be run too (PYTHONPATH=src) without a second build.
         if not self.inplace:
             self.copy_extensions_to_source()
 
 
+# Cython makes millions of small objects, and at the usual threshold the collector goes over them again and again.
+gc.set_threshold(200_000)
 headers = [path.as_posix() for path in Path("relmc_c").rglob("*.h")]
 # The largest first, so that no core is left waiting for one at the end.
 sources = sorted(Path("relmc_c").rglob("*.pyx"), key=lambda path: (-path.stat().st_size, path))
