@@ -1,0 +1,115 @@
+# The prices of counted work, in rough nanoseconds. Budgets and the choice of method rest on them, so a change here
+# can change a seeded answer. A row is 512 states side by side, and a batch is 16 samples of all lives.
+
+# Drawing
+cdef enum:
+    CLEAR_ROW = 2
+    DENSE_ROW = 80           # a component's row, drawn digit by digit
+    HIT = 6                  # a random word turned into failures: one of a pool, or four of a group
+    LIFE = 25                # a time from a distribution that we know
+    PYTHON_REFILL = 100_000  # a buffer of times from one that we do not
+
+# Any structure
+cdef enum:
+    FLIP = 5         # before anything is updated
+    FOLLOW = 4       # one state carried along a wire or an arc
+    NEXT_MEMBER = 2  # a step along an order or a set
+    SORT_LIFE = 30
+
+# Circuits
+cdef enum:
+    CIRCUIT_ROW = 20
+    TWO_PROGRAM_WORDS = 3   # on a row
+    PROGRAM_WORD_BATCH = 5
+    VOTE = 20               # an input of an at-least gate, sorted by time
+    CIRCUIT_RESET = 10
+    GATES_RESET_AT_ONCE = 4  # in one nanosecond
+
+# Graphs
+cdef enum:
+    VISIT = 5  # a vertex, in one state
+    MERGE = 6  # an arc, by union-find
+    CLEAR_VERTEX = 3
+    VERTEX_ROW = 6
+    ARC_ROW = 2
+    VERTEX_BATCH = 20
+    ARC_BATCH = 8
+
+# Weighted sums
+cdef enum:
+    SUM_ROW = 600  # the totals of all lanes, cleared and compared
+    TERM = 6       # in one state, or in one word of a row
+    ADD_WEIGHT = 1
+
+# The user's structure function
+cdef enum:
+    PYTHON_CALL = 8000
+    CUSTOM_STATE = 20
+    PYTHON_INPUT = 2  # for each component of a state
+    COMPILED_INPUT = 10
+
+# Building decision diagrams
+cdef enum:
+    CACHED_STEP = 60     # of an operation or of the frontier sweep, while its tables fit in the cache
+    UNCACHED_STEP = 150
+    COPY_NODE = 40
+    ADD_MEMBER = 30      # to a set of a family
+    SKIP_NODE = 3
+    FLOW_SEARCH = 30
+    FLOW_ARC = 3
+
+# Reading them
+cdef enum:
+    NODE_MOMENTS = 20  # a node's probabilities at eight moments ...
+    NODE_FLOWS = 30    # ... and its frequencies of failure
+    NODE_WALK = 10     # a node met in listing sets or counting states
+    NODE_ROW = 6       # a node of a family, on a row
+    COUNT_SET = 4      # a failed set, in one lane
+
+# Forcing failures into one lane
+cdef enum:
+    ALIAS_PICK = 12
+    SET_MEMBER = 3
+    FAMILY_PICK = 20
+    DECISION = 12       # a random step: through a node, or to the next failure
+    FAMILY_MEMBER = 15
+    PAIR_PICK = 50
+    PAIR_NODE = 2
+    COUNT_PICK = 10
+    BISECTION = 4
+    TREE_NODE = 6       # of a series-parallel tree
+    DIAGRAM_INPUT = 5
+
+# Sampling states
+cdef enum:
+    DAGGER_COMPONENT = 10  # in a row
+    DAGGER_FAILURE = 5
+    SCORE_LANE = 8
+    TILT_LANE = 10
+    MODE_ROW = 8           # a node or a root of the modes' diagram
+    BLAME_ROW = 12         # a component, in one round of repairs
+    BLAME_NEGATED = 10
+    BLAME_SCORE = 20
+
+# Sampling orders
+cdef enum:
+    UNIFORM_ORDER = 10
+    SHUFFLE = 4          # for each component
+    WEIGHTED_ORDER = 20  # also one of sequential destruction
+    WEIGHTED_DRAW = 40   # a component taken from the sum tree and put back
+    DESTROY = 12
+
+# Splitting
+cdef enum:
+    HEATED_ROW = 70  # a component's row, drawn at some heat
+    REWEIGHT_ROW = 140
+    MOVE = 50
+    UNDO_ROW = 15
+    TRANSPOSE_WORD = 4
+    RESAMPLE_LANE = 20
+
+# Sampling lives
+cdef enum:
+    RECORD_LIFE = 15
+    NEXT_FAILURE = 60     # chosen by rate, and taken back
+    TAIL_INTEGRAL = 2000  # for each class of rate
