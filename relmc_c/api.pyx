@@ -18,7 +18,7 @@ cdef void seed(relmc_rng* rng, uint64_t number, uint64_t stream) noexcept nogil:
     cdef uint64_t key[4]
     cdef int j
     for j in range(4):
-        key[j] = number = scramble(number + 0x9e3779b97f4a7c15ULL)
+        key[j] = number = scramble(number + 0x9e3779b97f4a7c15ULL)  # SplitMix64
     generator.seed(<Rng*>rng, key, stream, 0)
 
 
@@ -95,9 +95,19 @@ cdef int check(object structure) except -1:
 
 cdef relmc_api table
 table.version = RELMC_API_VERSION
-table.seed, table.bits, table.uniform = seed, bits, uniform
-table.alias_new, table.alias_draw = alias_new, alias_draw
-table.tree_new, table.tree_set, table.tree_total, table.tree_draw = tree_new, tree_set, tree_total, tree_draw
-table.structure_new, table.structure_size, table.evaluate = structure_new, structure_size, evaluate
-table.reset, table.flip, table.check = reset, flip, check
+table.seed = seed
+table.bits = bits
+table.uniform = uniform
+table.alias_new = alias_new
+table.alias_draw = alias_draw
+table.tree_new = tree_new
+table.tree_set = tree_set
+table.tree_total = tree_total
+table.tree_draw = tree_draw
+table.structure_new = structure_new
+table.structure_size = structure_size
+table.evaluate = evaluate
+table.reset = reset
+table.flip = flip
+table.check = check
 TABLE = PyCapsule_New(&table, "relmc_c.api.TABLE", NULL)

@@ -4,6 +4,7 @@ Nodes 0 and 1 are "works" and "fails", the inputs follow, and then the decisions
 (test, high, low); it may test an input or an earlier node, which is how independent modules are joined. Every node
 carries the probability of failing and that of working, so that neither is ever found by subtraction.
 """
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport Budget, exhausted
 
 import numpy as np
@@ -20,7 +21,8 @@ def evaluate(const int[:, ::1] decisions, q, p):
     """(failing, working) probabilities of all nodes."""
     cdef Py_ssize_t j, first = len(q) + 2
     result = np.empty((first + decisions.shape[0], 2))
-    result[:2], result[2:first, 0], result[2:first, 1] = [[0, 1], [1, 0]], q, p
+    result[:2] = [[0, 1], [1, 0]]
+    result[2:first, 0], result[2:first, 1] = q, p
     cdef double[:, ::1] values = result
     cdef int test, high, low
     with nogil:
@@ -52,8 +54,11 @@ def evaluate_moments(const int[:, ::1] decisions, const int[::1] roots, const do
     Input i is row `rows[i]` of `inputs`, whose layers are the probabilities of failing and of working, each by row
     and moment. A third layer, how often each fails per unit of time, is carried up too (for a coherent system).
     """
-    cdef Py_ssize_t first = rows.shape[0] + 2, total = first + decisions.shape[0], moments = inputs.shape[2]
+    cdef Py_ssize_t first = rows.shape[0] + 2
+    cdef Py_ssize_t total = first + decisions.shape[0]
+    cdef Py_ssize_t moments = inputs.shape[2]
     cdef bint with_flows = inputs.shape[0] > 2
+    cdef Py_ssize_t node_work = costs.NODE_MOMENTS + (costs.NODE_FLOWS if with_flows else 0)
     cdef double[:, :, ::1] results = np.empty((inputs.shape[0], roots.shape[0], moments))
     cdef double[:, ::1] memory = np.zeros((total, 2 * MOMENTS))
     cdef double[:, ::1] flows = np.zeros((total if with_flows else 1, MOMENTS))
@@ -63,7 +68,7 @@ def evaluate_moments(const int[:, ::1] decisions, const int[::1] roots, const do
     memory[0, MOMENTS:] = 1
     memory[1, :MOMENTS] = 1
     with nogil:
-        while start < moments and not exhausted(&budget.meter, (20 + 30 * with_flows) * total):
+        while start < moments and not exhausted(&budget.meter, node_work * total):
             count = min(moments - start, MOMENTS)
             for j in range(rows.shape[0]):
                 for m in range(count):
@@ -95,7 +100,8 @@ def differentiate(const int[:, ::1] decisions, const double[:, ::1] values, doub
     cdef double slope, gap
     with nogil:
         for j in range(decisions.shape[0] - 1, -1, -1):
-            test, high, low, slope = decisions[j, 0], decisions[j, 1], decisions[j, 2], slopes[first + j]
+            test, high, low = decisions[j, 0], decisions[j, 1], decisions[j, 2]
+            slope = slopes[first + j]
             # Subtract whichever pair is further from 1.
             gap = values[high, 0] - values[low, 0] if values[low, 0] < 0.5 else values[low, 1] - values[high, 1]
             slopes[test] += slope * gap
@@ -108,14 +114,17 @@ def count_states(const int[:, ::1] decisions, const int[::1] level, int root, in
 
     `level` is each node's place in the order of inputs: the number of inputs for "works" and "fails".
     """
-    cdef int size = level[0], first = size + 2, j, k, gap, side, child, top
+    cdef int size = level[0]
+    cdef int first = size + 2
+    cdef int j, k, gap, side, child, top
     binomials = np.zeros((size + 1, degree + 1))
     binomials[:, 0] = 1
     for j in range(1, size + 1):
         binomials[j, 1:] = binomials[j - 1, 1:] + binomials[j - 1, :degree]
     result = np.zeros((first + decisions.shape[0], degree + 1))
     result[1, 0] = 1
-    cdef double[:, ::1] counts = result, choose = binomials
+    cdef double[:, ::1] counts = result
+    cdef double[:, ::1] choose = binomials
     cdef Py_ssize_t node
     with nogil:
         for node in range(first, counts.shape[0]):
@@ -126,6 +135,6 @@ def count_states(const int[:, ::1] decisions, const int[::1] level, int root, in
                 for j in range(top + 1):
                     for k in range(degree + 1 - j - side):
                         counts[node, j + k + side] += choose[gap, j] * counts[child, k]
-            if exhausted(&budget.meter, 10 + (top + 2) * degree):
+            if exhausted(&budget.meter, costs.NODE_WALK + (top + 2) * degree):
                 break
     return None if budget.spend(0) else np.convolve(result[root], binomials[level[root]])[:degree + 1]

@@ -7,6 +7,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t
 from libc.stdlib cimport free
 
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport Budget, exhausted
 from relmc_c.runtime.vector cimport Ints, as_array, push, reserve
 
@@ -16,8 +17,10 @@ cdef enum:
     FREE = 0
     SOURCE = 1
     SINK = 2
-    UNCUTTABLE = 0x3fffffff
-    MAX_DEPTH = 4000
+    UNCUTTABLE = 0x3fffffff  # the capacity of an arc that cannot fail
+    MAX_WEIGHT = UNCUTTABLE // 4  # a heavier cut is taken to hold such an arc
+    MAX_DEPTH = 4000  # of recursion, which must fit a thread's stack
+    MAX_MEMBERS = 100_000_000  # of all cuts together: 400 MB
 
 
 @cython.final
@@ -35,14 +38,18 @@ cdef class CutSearch:
     cdef readonly int64_t next_weight  # no cut left out is lighter; UNCUTTABLE or more if none was
 
     def __init__(self, int vertices, tails, heads, parts, weights):
-        self.tails, self.parts = np.stack([tails, heads], 1).ravel().astype(np.intc), parts
+        self.tails = np.stack([tails, heads], 1).ravel().astype(np.intc)
+        self.parts = parts
         targets = np.stack([heads, tails], 1).ravel()
         self.in_arcs = np.argsort(targets, kind="stable").astype(np.intc)
         self.in_start = np.append(0, np.bincount(targets, minlength=vertices).cumsum()).astype(np.intc)
         capacities = np.where(parts < 0, UNCUTTABLE, np.append(weights, 0)[parts]).astype(np.int64)
-        self.residual = np.stack([capacities, 0 * capacities], 1).ravel()
-        self.seen, self.side = np.zeros(vertices, np.int64), np.zeros(vertices, np.uint8)
-        self.queue, self.onward, self.sinks = [np.zeros(vertices, np.intc) for _ in range(3)]
+        self.residual = np.stack([capacities, np.zeros_like(capacities)], 1).ravel()
+        self.seen = np.zeros(vertices, np.int64)
+        self.side = np.zeros(vertices, np.uint8)
+        self.queue = np.zeros(vertices, np.intc)
+        self.onward = np.zeros(vertices, np.intc)
+        self.sinks = np.zeros(vertices, np.intc)
 
     def __dealloc__(self):
         free(self.trail.items)
@@ -52,25 +59,30 @@ cdef class CutSearch:
 
     cdef int find_path(self) noexcept nogil:
         """Search back from the sinks, which is local when the cut is; returns the source met, or -1."""
-        cdef int at = 0, j, arc, u, v, work = 0
+        cdef int at = 0
+        cdef int work = 0
+        cdef int j, arc, u, v
         self.stamp += 1
         self.visited = self.sink_count
         for j in range(self.sink_count):
-            self.queue[j], self.seen[self.sinks[j]] = self.sinks[j], self.stamp
+            self.queue[j] = self.sinks[j]
+            self.seen[self.sinks[j]] = self.stamp
         while at < self.visited:
             v = self.queue[at]
             at += 1
             for j in range(self.in_start[v], self.in_start[v + 1]):
                 arc = self.in_arcs[j]
                 u = self.tails[arc]
-                work += 3
+                work += costs.FLOW_ARC
                 if self.seen[u] != self.stamp and self.residual[arc] > 0:
-                    self.seen[u], self.onward[u], self.queue[self.visited] = self.stamp, arc, u
+                    self.seen[u] = self.stamp
+                    self.onward[u] = arc
+                    self.queue[self.visited] = u
                     self.visited += 1
                     if self.side[u] == SOURCE:
-                        self.spent |= exhausted(&self.budget.meter, 30 + work)
+                        self.spent |= exhausted(&self.budget.meter, costs.FLOW_SEARCH + work)
                         return u
-        self.spent |= exhausted(&self.budget.meter, 30 + 2 * work)
+        self.spent |= exhausted(&self.budget.meter, costs.FLOW_SEARCH + 2 * work)  # `record` goes over them again
         return -1
 
     cdef int64_t augment(self, int64_t flow) noexcept nogil:
@@ -105,11 +117,11 @@ cdef class CutSearch:
 
     cdef void record(self) noexcept nogil:
         """Note the arcs that enter the set just visited, in `pending` and as a cut."""
-        cdef int at, j, arc, v
+        cdef int at, j, arc, v, degree
         for at in range(self.visited):
             v = self.queue[at]
-            j = self.in_start[v + 1] - self.in_start[v]
-            if not (reserve(&self.pending, j) and reserve(&self.members, j) and reserve(&self.starts, 1)):
+            degree = self.in_start[v + 1] - self.in_start[v]
+            if not (reserve(&self.pending, degree) and reserve(&self.members, degree) and reserve(&self.starts, 1)):
                 self.spent = True
                 return
             for j in range(self.in_start[v], self.in_start[v + 1]):
@@ -118,10 +130,12 @@ cdef class CutSearch:
                     push(&self.pending, arc)
                     push(&self.members, self.parts[arc >> 1])
         push(&self.starts, <int>self.members.count)
-        self.spent |= self.members.count > 100_000_000
+        self.spent |= self.members.count > MAX_MEMBERS
 
     cdef void explore(self, int64_t flow, int depth) noexcept nogil:
-        cdef Py_ssize_t mark = self.trail.count, first = self.pending.count, end, j
+        cdef Py_ssize_t mark = self.trail.count
+        cdef Py_ssize_t first = self.pending.count
+        cdef Py_ssize_t end, j
         cdef int arc, tail, head, sinks_before = self.sink_count
         self.spent |= depth > MAX_DEPTH
         flow = self.augment(flow)
@@ -130,7 +144,8 @@ cdef class CutSearch:
         elif not self.spent:
             self.record()
             if self.lightest_only:
-                self.limit, self.pending.count = flow - 1, first
+                self.limit = flow - 1
+                self.pending.count = first
         end = self.pending.count
         for j in range(first, end):
             arc = self.pending.items[j]
@@ -143,7 +158,8 @@ cdef class CutSearch:
             self.pending.items[j] = tail if self.side[tail] == FREE else -1
             self.side[tail] = SOURCE
             if self.side[head] == FREE:
-                self.side[head], self.sinks[self.sink_count] = SINK, head
+                self.side[head] = SINK
+                self.sinks[self.sink_count] = head
                 self.sink_count += 1
         for j in range(first, end):
             if self.pending.items[j] >= 0:
@@ -160,8 +176,11 @@ cdef class CutSearch:
         With no limit, the last cut given is a lightest one.
         """
         cdef int j
-        self.budget, self.spent, self.lightest_only = budget, False, limit is None
-        self.limit, self.next_weight = UNCUTTABLE // 4 if limit is None else limit, UNCUTTABLE
+        self.budget = budget
+        self.spent = False
+        self.lightest_only = limit is None
+        self.limit = MAX_WEIGHT if limit is None else limit
+        self.next_weight = UNCUTTABLE
         self.members.count = self.starts.count = 0
         self.side[:] = FREE
         with nogil:
@@ -169,7 +188,9 @@ cdef class CutSearch:
             # The j-th class has terminal j cut off and the earlier ones still reached.
             for j in range(terminals.shape[0]):
                 if self.side[terminals[j]] == FREE and not self.spent:
-                    self.side[terminals[j]], self.sinks[0], self.sink_count = SINK, terminals[j], 1
+                    self.side[terminals[j]] = SINK
+                    self.sinks[0] = terminals[j]
+                    self.sink_count = 1
                     self.explore(0, 0)
                     self.side[terminals[j]] = SOURCE
         budget.check()
@@ -177,4 +198,4 @@ cdef class CutSearch:
 
     @property
     def complete(self):
-        return self.next_weight > UNCUTTABLE // 4
+        return self.next_weight > MAX_WEIGHT

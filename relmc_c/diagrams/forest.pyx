@@ -7,6 +7,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint64_t, uint8_t
 from libc.stdlib cimport calloc, free, realloc
 
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport Budget, exhausted
 from relmc_c.runtime.lanes cimport AND, AT_LEAST, NOT, OR, XOR
 
@@ -18,7 +19,12 @@ cdef enum:
     WITHIN = 7
     BOTTOM = 0x7fffffff    # the level of the two terminals
     UNLIMITED = 0x3ffffff  # an allowance that no set reaches
-    MAX_MEMOS = 1 << 22
+    OPERATION_BITS = 4     # of a memo's tag
+    OPERATION_MASK = (1 << OPERATION_BITS) - 1
+    FIRST_ROOM = 1024      # nodes: most diagrams are small
+    CACHED_ROOM = 70_000   # tables with less room fit in the cache
+    MISSES_PER_MEMO = 4    # more than this, and results are being forgotten while still needed
+    MAX_MEMOS = 1 << 22    # misses alone grow the tables no further: 150 MB
     MAX_DEPTH = 8000       # of recursion: under a megabyte of stack
 
 NO_LIMIT = UNLIMITED
@@ -55,10 +61,15 @@ cdef class Forest:
     cdef Budget budget
 
     def __init__(self, weights, Budget budget, int max_nodes):
-        self.weights, self.budget, self.max_nodes, self.room = weights, budget, max_nodes, 512
+        self.weights = weights
+        self.budget = budget
+        self.max_nodes = max_nodes
+        self.room = FIRST_ROOM // 2
         if not self.grow():
             raise MemoryError
-        self.nodes[0], self.nodes[1], self.count = Node(BOTTOM, 0, 0, 0), Node(BOTTOM, 1, 1, 0), 2
+        self.nodes[0] = Node(BOTTOM, 0, 0, 0)
+        self.nodes[1] = Node(BOTTOM, 1, 1, 0)
+        self.count = 2
 
     def __dealloc__(self):
         free(self.nodes)
@@ -80,14 +91,18 @@ cdef class Forest:
             return False
         for j in range(2, self.count):
             bucket = buckets + (mix(nodes[j].level, nodes[j].high, nodes[j].low) & (room - 1))
-            nodes[j].next, bucket[0] = bucket[0], j
+            nodes[j].next = bucket[0]
+            bucket[0] = j
         for j in range(self.room if self.memos != NULL else 0):
             memo = self.memos[j]
             if memo.a:
-                memos[mix(memo.a, memo.b, memo.tag & 15) & (room - 1)] = memo
+                memos[mix(memo.a, memo.b, memo.tag & OPERATION_MASK) & (room - 1)] = memo
         free(self.buckets)
         free(self.memos)
-        self.buckets, self.memos, self.room, self.misses = buckets, memos, room, 0
+        self.buckets = buckets
+        self.memos = memos
+        self.room = room
+        self.misses = 0
         return True
 
     cdef int node(self, int level, int high, int low) noexcept nogil:
@@ -101,7 +116,8 @@ cdef class Forest:
             if self.nodes[j].high == high and self.nodes[j].low == low and self.nodes[j].level == level:
                 return j
             j = self.nodes[j].next
-        self.nodes[self.count], bucket[0] = Node(level, high, low, bucket[0]), self.count
+        self.nodes[self.count] = Node(level, high, low, bucket[0])
+        bucket[0] = self.count
         self.count += 1
         return self.count - 1
 
@@ -114,22 +130,24 @@ cdef class Forest:
     cdef inline int recall(self, int operation, int a, int b, int allowance) noexcept nogil:
         """A remembered result; else 0 if the work must stop; else -1, and the caller must call `remember`."""
         cdef Memo* memo = self.memos + (mix(a, b, operation) & (self.room - 1))
-        if memo.a == a and memo.b == b and memo.tag & 15 == operation and memo.tag >> 4 >= allowance:
-            self.truncations += memo.tag >> 4 != UNLIMITED
+        cdef int allowed = memo.tag >> OPERATION_BITS
+        if memo.a == a and memo.b == b and memo.tag & OPERATION_MASK == operation and allowed >= allowance:
+            self.truncations += allowed != UNLIMITED
             return memo.result
-        # A step costs more once the tables have outgrown the cache.
-        if self.spent or self.depth > MAX_DEPTH or exhausted(&self.budget.meter, 60 if self.room < 70000 else 150):
+        cdef int work = costs.CACHED_STEP if self.room < CACHED_ROOM else costs.UNCACHED_STEP
+        if self.spent or self.depth > MAX_DEPTH or exhausted(&self.budget.meter, work):
             self.spent = True
             return 0
         self.depth += 1
         # Some operations make few nodes from many pairs, and would take exponential time if the memos did not grow.
         self.misses += 1
-        if self.misses > 4 * <int64_t>self.room and self.room < MAX_MEMOS:
+        if self.misses > MISSES_PER_MEMO * <int64_t>self.room and self.room < MAX_MEMOS:
             self.grow()
         return -1
 
     cdef inline int remember(self, int operation, int a, int b, int allowance, int result) noexcept nogil:
-        self.memos[mix(a, b, operation) & (self.room - 1)] = Memo(a, b, result, allowance << 4 | operation)
+        cdef int tag = allowance << OPERATION_BITS | operation
+        self.memos[mix(a, b, operation) & (self.room - 1)] = Memo(a, b, result, tag)
         self.depth -= 1
         return result
 
@@ -143,11 +161,11 @@ cdef class Forest:
             return 0 if operation == AND else g
         if f == 1 and operation != XOR:
             return g if operation == AND else 1
-        cdef int low = self.recall(operation, f, g, allowance)
-        if low >= 0:
-            return low
+        cdef int known = self.recall(operation, f, g, allowance)
+        if known >= 0:
+            return known
         cdef Node a = self.nodes[f], b = self.nodes[g]
-        cdef int level = min(a.level, b.level), high
+        cdef int level = min(a.level, b.level), high, low
         cdef int64_t before = self.truncations
         if a.level > level:
             a.high = a.low = f
@@ -187,16 +205,16 @@ cdef class Forest:
             return 1
         while self.nodes[g].level < self.nodes[f].level:
             g = self.nodes[g].low
-            self.budget.meter.work += 3
+            self.budget.meter.work += costs.SKIP_NODE
         if g == 0:
             return f
-        cdef int high = self.recall(WITHOUT, f, g, UNLIMITED)
-        if high >= 0:
-            return high
+        cdef int known = self.recall(WITHOUT, f, g, UNLIMITED)
+        if known >= 0:
+            return known
         cdef Node a = self.nodes[f], b = self.nodes[g]
         if a.level < b.level:
             b.high, b.low = 0, g
-        high = self.without(self.without(a.high, b.high), b.low)
+        cdef int high = self.without(self.without(a.high, b.high), b.low)
         return self.remember(WITHOUT, f, g, UNLIMITED, self.branch(a.level, high, self.without(a.low, b.low)))
 
     cdef int trim(self, int f, int allowance, const int* lightest, const int* heaviest) noexcept nogil:
@@ -204,11 +222,11 @@ cdef class Forest:
             return 0
         if heaviest[f] <= allowance:
             return f
-        cdef int high = self.recall(WITHIN, f, allowance, UNLIMITED)
-        if high >= 0:
-            return high
+        cdef int known = self.recall(WITHIN, f, allowance, UNLIMITED)
+        if known >= 0:
+            return known
         cdef Node a = self.nodes[f]
-        high = self.trim(a.high, allowance - self.weights[a.level], lightest, heaviest)
+        cdef int high = self.trim(a.high, allowance - self.weights[a.level], lightest, heaviest)
         return self.remember(WITHIN, f, allowance, UNLIMITED,
                              self.branch(a.level, high, self.trim(a.low, allowance, lightest, heaviest)))
 
@@ -233,7 +251,9 @@ cdef class Forest:
         children = [child for _, child in sorted([(-self.nodes[<int>child].level, child) for child in children])]
         cdef int[::1] inputs = np.array(children + [0], np.intc)
         cdef int[::1] votes = np.zeros(need + 1 if kind == AT_LEAST else 1, np.intc)
-        cdef int j, k, count = len(children), result = kind == AND or kind == NOT
+        cdef int count = len(children)
+        cdef int result = 1 if kind == AND or kind == NOT else 0
+        cdef int j, k
         with nogil:
             votes[0] = 1
             for j in range(count):
@@ -256,7 +276,7 @@ cdef class Forest:
         with nogil:
             made[1] = 1
             for j in range(decisions.shape[0]):
-                self.spent |= exhausted(&self.budget.meter, 40)
+                self.spent |= exhausted(&self.budget.meter, costs.COPY_NODE)
                 top = level[decisions[j, 0] - 2]
                 made[first + j] = self.decision(top, made[decisions[j, 1]], made[decisions[j, 2]])
         self.budget.check()
@@ -264,25 +284,27 @@ cdef class Forest:
 
     def compose(self, const int[:, ::1] decisions, const int[::1] functions, int root):
         """The function of a diagram whose inputs are these functions."""
-        cdef int j, test, high, first = functions.shape[0] + 2
+        cdef int j, test, high, low, first = functions.shape[0] + 2
         cdef int[::1] made = np.zeros(first + decisions.shape[0], np.intc)
         with nogil:
             made[1] = 1
             for j in range(decisions.shape[0]):
                 test = functions[decisions[j, 0] - 2]
                 high = self.apply(AND, test, made[decisions[j, 1]], UNLIMITED)
-                test = self.apply(AND, self.apply(XOR, 1, test, UNLIMITED), made[decisions[j, 2]], UNLIMITED)
-                made[first + j] = self.apply(OR, high, test, UNLIMITED)
+                low = self.apply(AND, self.apply(XOR, 1, test, UNLIMITED), made[decisions[j, 2]], UNLIMITED)
+                made[first + j] = self.apply(OR, high, low, UNLIMITED)
         self.budget.check()
         return made[root]
 
     def family(self, const int[::1] starts, const int[::1] levels):
         """The family of the given sets, each in ascending order, united in pairs to keep the work near linear."""
-        cdef int count = starts.shape[0] - 1, j, at, stride = 1
+        cdef int count = starts.shape[0] - 1
+        cdef int stride = 1
+        cdef int j, at
         cdef int[::1] parts = np.zeros(count + 1, np.intc)
         with nogil:
             for j in range(count):
-                self.spent |= exhausted(&self.budget.meter, 30 * (starts[j + 1] - starts[j]))
+                self.spent |= exhausted(&self.budget.meter, costs.ADD_MEMBER * (starts[j + 1] - starts[j]))
                 parts[j] = 1
                 for at in range(starts[j + 1] - 1, starts[j] - 1, -1):
                     parts[j] = self.branch(levels[at], parts[j], 0)
@@ -306,7 +328,7 @@ cdef class Forest:
             for j in range(2, root + 1):
                 if reached[j]:
                     a = self.nodes[j]
-                    self.spent |= exhausted(&self.budget.meter, 40)
+                    self.spent |= exhausted(&self.budget.meter, costs.COPY_NODE)
                     made[j] = self.branch(a.level, self.without(made[a.high], made[a.low]), made[a.low])
         self.budget.check()
         return made[root]

@@ -6,6 +6,7 @@ from libc.stdint cimport uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport Budget, exhausted
 from relmc_c.runtime.portable cimport lowest_bit
 from relmc_c.runtime.vector cimport Ints, push, reserve
@@ -16,7 +17,10 @@ cdef enum:
     WORKS = 0
     FAILS = 1
     OPEN = 2
-    ABSENT = 15
+    ABSENT = 15  # the label of an empty slot
+    STATE_INTS = 3  # the size of a State
+    MIN_TABLE = 16
+    TABLE_PER_STATE = 3  # a state has two children, so the hash table is at most two thirds full
 
 cpdef enum Step:
     ENTER = 0
@@ -39,6 +43,7 @@ cdef packed struct State:
 
 
 cdef inline uint64_t slots_with(uint64_t labels, uint64_t label) noexcept nogil:
+    """The lowest of the four bits of each slot that has this label."""
     cdef uint64_t x = labels ^ (label * 0x1111111111111111ULL)
     x |= x >> 2
     return ~(x | x >> 1) & 0x1111111111111111ULL
@@ -50,6 +55,7 @@ cdef inline void relabel(State* state, uint64_t slots, int old, int new) noexcep
 
 
 cdef inline int advance(State* state, const Move* move, const Move* end, bint failed) noexcept nogil:
+    """Make the moves of one component; WORKS or FAILS if that settles the system, else OPEN."""
     cdef int a, b
     cdef uint64_t rest
     while move != end:
@@ -82,18 +88,22 @@ cdef inline int advance(State* state, const Move* move, const Move* end, bint fa
 cdef bint expand(const Ints* states, Ints* following, Ints* table, Ints* children, const Move* move, const Move* end,
                  Budget budget) noexcept nogil:
     """Decide one component in every state. States are numbered from the top, starting at 2."""
-    cdef Py_ssize_t j, count = states.count // 3, room = 16, at
-    cdef int side, outcome, found = 0, base = 2 + children.count // 2 + count
+    cdef Py_ssize_t count = states.count // STATE_INTS
+    cdef Py_ssize_t room = MIN_TABLE
+    cdef Py_ssize_t j, at
+    cdef int found = 0
+    cdef int base = 2 + children.count // 2 + count
+    cdef int side, outcome
     cdef State state
-    while room < 3 * count:
+    while room < TABLE_PER_STATE * count:
         room *= 2
     following.count = 0
-    if not (reserve(table, room) and reserve(following, 6 * count) and reserve(children, 2 * count)):
+    if not (reserve(table, room) and reserve(following, 2 * STATE_INTS * count) and reserve(children, 2 * count)):
         return False
     memset(table.items, 0, room * sizeof(int))
     cdef State* known = <State*>following.items
     for j in range(count):
-        if exhausted(&budget.meter, 60):
+        if exhausted(&budget.meter, costs.CACHED_STEP):
             return False
         for side in range(2):
             state = (<State*>states.items)[j]
@@ -110,7 +120,7 @@ cdef bint expand(const Ints* states, Ints* following, Ints* table, Ints* childre
                     table.items[at] = found
                 outcome = base + table.items[at] - 1
             push(children, outcome)
-    following.count = 3 * found
+    following.count = STATE_INTS * found
     return True
 
 
@@ -125,18 +135,22 @@ def sweep(const int[:, ::1] moves, const int[::1] starts, const int[::1] compone
     cdef int outcome = advance(&state, first, first + starts[0], False)
     if outcome != OPEN:
         return np.empty((0, 3), np.intc), outcome
-    cdef Ints states = Ints(NULL, 0, 0), following = states, table = states, children = states
+    cdef Ints states = Ints(NULL, 0, 0)
+    cdef Ints following = states
+    cdef Ints table = states
+    cdef Ints children = states
     cdef Py_ssize_t[::1] ends = np.zeros(components.shape[0], np.intp)
     cdef Py_ssize_t j = 0, level, total
     cdef int side, child
     cdef int[:, ::1] decisions
-    cdef bint going = reserve(&states, 3)
+    cdef bint going = reserve(&states, STATE_INTS)
     try:
         with nogil:
             if going:
-                (<State*>states.items)[0], states.count = state, 3
+                (<State*>states.items)[0] = state
+                states.count = STATE_INTS
             for level in range(components.shape[0]):
-                going = going and children.count // 2 + states.count // 3 <= max_nodes and expand(
+                going = going and children.count // 2 + states.count // STATE_INTS <= max_nodes and expand(
                     &states, &following, &table, &children, first + starts[level], first + starts[level + 1], budget)
                 states, following = following, states
                 ends[level] = children.count // 2

@@ -26,4 +26,5 @@ cdef void seed_generators(word* generators, Rng* rng) noexcept nogil
 
 
 cdef inline uint64_t threshold_of(double probability) noexcept nogil:
+    """The probability in units of 2**-64."""
     return <uint64_t>(probability * 18446744073709551616.0) if probability < 1 else ~<uint64_t>0

@@ -4,6 +4,30 @@ from relmc_c.runtime.budget cimport scratch
 
 import numpy as np
 
+cdef enum:
+    WARM_UP = 32  # draws that spread a small seed over the whole state
+
+
+cdef void level_slots(double* keep, int* other, int* waiting, int count) noexcept nogil:
+    """Top up each slot below its share from one above. The poor wait at the left, the rich at the right."""
+    cdef int poor = 0, rich = count, slot, giver
+    for slot in range(count):
+        if keep[slot] < 1:
+            waiting[poor] = slot
+            poor += 1
+        else:
+            rich -= 1
+            waiting[rich] = slot
+    while poor and rich < count:
+        slot, giver = waiting[poor - 1], waiting[rich]
+        other[slot] = giver
+        keep[giver] -= 1 - keep[slot]
+        if keep[giver] < 1:
+            waiting[poor - 1] = giver
+            rich += 1
+        else:
+            poor -= 1
+
 
 cdef class AliasTable:
     """Walker's table by Vose's construction. The weights must have a positive sum."""
@@ -11,26 +35,11 @@ cdef class AliasTable:
     def __init__(self, weights):
         weights = np.asarray(weights, np.float64)
         weights = weights / weights.max()
-        cdef int count = len(weights), poor = 0, rich = count, i, giver
-        cdef int[::1] waiting = np.empty(count, np.intc)  # slots below their share from the left, others from the right
+        cdef int count = len(weights)
+        cdef int[::1] waiting = np.empty(count, np.intc)
         self.keep = weights * (count / weights.sum())
         self.other = np.full(count, weights.argmax(), np.intc)
-        for i in range(count):
-            if self.keep[i] < 1:
-                waiting[poor] = i
-                poor += 1
-            else:
-                rich -= 1
-                waiting[rich] = i
-        while poor and rich < count:
-            i, giver = waiting[poor - 1], waiting[rich]
-            self.other[i] = giver
-            self.keep[giver] -= 1 - self.keep[i]
-            if self.keep[giver] < 1:
-                waiting[poor - 1] = giver
-                rich += 1
-            else:
-                poor -= 1
+        level_slots(&self.keep[0], &self.other[0], &waiting[0], count)
         self.table = Alias(count, &self.keep[0], &self.other[0])
 
     def sample(self, Py_ssize_t count, uint64_t seed):
@@ -40,7 +49,7 @@ cdef class AliasTable:
 
 cdef Rng started(uint64_t seed) noexcept:
     cdef Rng rng = Rng(seed, 1, 2, 3)
-    for _ in range(32):
+    for _ in range(WARM_UP):
         bits(&rng)
     return rng
 

@@ -3,24 +3,28 @@ from libc.math cimport exp, log, sqrt
 from libc.string cimport memcpy
 
 from relmc_c.draws.rng cimport bits, exponential, normal, uniform
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport exhausted, scratch
 from relmc_c.runtime.row cimport BATCH
 
 import numpy as np
 
 cdef enum:
-    BUFFERED = 2048
+    BUFFERED = 2048  # times from one call of Python, enough to hide the cost of the call
+    MAX_BUFFERED = 4_000_000  # in all buffers together: 32 MB for each thread
 
 
 cdef inline double gamma(Rng* rng, double shape) noexcept nogil:
-    """Marsaglia and Tsang (2000)."""
+    """Marsaglia and Tsang (2000), in their notation. A shape below 1 is raised by 1, and the draw scaled back."""
     cdef double boost = exp(-exponential(rng) / shape) if shape < 1 else 1
-    cdef double d = shape + (shape < 1) - 1.0 / 3, x, v, u
+    cdef double d = (shape + 1 if shape < 1 else shape) - 1.0 / 3
+    cdef double x, v, u
     while True:
         x = normal(rng)
         v = 1 + x / sqrt(9 * d)
         if v > 0:
-            v, u = v * v * v, uniform(rng)
+            v = v * v * v
+            u = uniform(rng)
             if u < 1 - 0.0331 * x * x * x * x or log(u) < x * x / 2 + d * (1 - v + log(v)):
                 return boost * d * v
 
@@ -29,9 +33,12 @@ cdef class Laws:
     """Each of `samplers` maps (generator, count) to that many times; `joint` to an array (count, all components)."""
 
     def __init__(self, kinds, parameters, samplers, joint=None):
-        self.kinds, self.parameters, self.samplers, self.joint = kinds, parameters, samplers, joint
+        self.kinds = kinds
+        self.parameters = parameters
+        self.samplers = samplers
+        self.joint = joint
         rows = len(kinds) if joint is not None else max(len(samplers), 1)
-        self.buffers = np.zeros((rows, max(BATCH, min(BUFFERED, 4_000_000 // rows // BATCH * BATCH))))
+        self.buffers = np.zeros((rows, max(BATCH, min(BUFFERED, MAX_BUFFERED // rows // BATCH * BATCH))))
         self.left = scratch(rows, np.intc)
 
     cdef void start(self) noexcept nogil:
@@ -48,7 +55,7 @@ cdef class Laws:
                 np.asarray(self.buffers)[row] = self.samplers[row](generator, count)
         except BaseException as error:
             self.budget.abort(error)
-        self.budget.meter.work += 100_000
+        self.budget.meter.work += costs.PYTHON_REFILL
 
     cdef double draw(self, int index, Rng* rng) noexcept nogil:
         cdef int kind = self.kinds[index], row
@@ -85,4 +92,4 @@ cdef class Laws:
                 for sample in range(BATCH):
                     lives[sample] = self.draw(i, rng)
             lives += BATCH
-        self.budget.meter.work += 25 * BATCH * self.kinds.shape[0]
+        self.budget.meter.work += costs.LIFE * BATCH * self.kinds.shape[0]

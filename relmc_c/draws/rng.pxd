@@ -2,6 +2,10 @@
 from libc.math cimport fabs, floor, exp, log, log1p, sqrt
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
+cdef enum:
+    STIRLING_FROM = 16  # four terms of the series are then right to rounding
+    REJECTION_FROM = 10  # the least mean for which Hoermann's constants hold
+
 ctypedef struct Rng:
     uint64_t s0
     uint64_t s1
@@ -17,6 +21,7 @@ cdef inline uint64_t scramble(uint64_t z) noexcept nogil:
 
 
 cdef inline uint64_t stream_word(uint64_t key, uint64_t stream, uint64_t block) noexcept nogil:
+    # SplitMix64 steps by 2**64 over the golden ratio.
     return scramble(scramble(key + 0x9e3779b97f4a7c15ULL * stream) + 0x9e3779b97f4a7c15ULL * block)
 
 
@@ -29,7 +34,8 @@ cdef inline void seed(Rng* rng, const uint64_t* key, uint64_t stream, uint64_t b
 
 
 cdef inline uint64_t bits(Rng* rng) noexcept nogil:
-    cdef uint64_t total = rng.s0 + rng.s3, shifted = rng.s1 << 17
+    cdef uint64_t total = rng.s0 + rng.s3
+    cdef uint64_t shifted = rng.s1 << 17
     cdef uint64_t result = ((total << 23) | (total >> 41)) + rng.s0
     rng.s2 ^= rng.s0
     rng.s3 ^= rng.s1
@@ -40,9 +46,14 @@ cdef inline uint64_t bits(Rng* rng) noexcept nogil:
     return result
 
 
+cdef inline double fraction_of(uint64_t word) noexcept nogil:
+    """The middle of one of 2**52 equal parts of (0, 1), chosen by the top bits."""
+    return (<double><int64_t>(word >> 12) + 0.5) * (1.0 / 4503599627370496.0)
+
+
 cdef inline double uniform(Rng* rng) noexcept nogil:
     """Uniform on the open interval (0, 1)."""
-    return (<double><int64_t>(bits(rng) >> 12) + 0.5) * (1.0 / 4503599627370496.0)
+    return fraction_of(bits(rng))
 
 
 cdef inline int below(Rng* rng, uint32_t count) noexcept nogil:
@@ -56,7 +67,10 @@ cdef inline double exponential(Rng* rng) noexcept nogil:
 
 
 cdef inline double normal(Rng* rng) noexcept nogil:
-    cdef double x = 0, y, radius = 1
+    """Marsaglia's polar method."""
+    cdef double x = 0
+    cdef double radius = 1
+    cdef double y
     while radius >= 1:
         x = 2 * uniform(rng) - 1
         y = 2 * uniform(rng) - 1
@@ -66,20 +80,22 @@ cdef inline double normal(Rng* rng) noexcept nogil:
 
 cdef inline double log_poisson_mass(double k, double mean) noexcept nogil:
     # Stirling's series, since lgamma writes to a global.
-    cdef double x = k + 1, product = 1
-    while x < 16:
+    cdef double x = k + 1
+    cdef double product = 1
+    while x < STIRLING_FROM:
         product *= x
         x += 1
     cdef double r = 1 / (x * x)
     cdef double series = (1.0 / 12 - r * (1.0 / 360 - r * (1.0 / 1260 - r / 1680))) / x
-    return k * log(mean) - mean - ((x - 0.5) * log(x) - x + 0.9189385332046727 + series - log(product))
+    cdef double log_root_two_pi = 0.9189385332046727
+    return k * log(mean) - mean - ((x - 0.5) * log(x) - x + log_root_two_pi + series - log(product))
 
 
 cdef inline int64_t poisson(Rng* rng, double mean) noexcept nogil:
-    """By products of uniforms for small means, else Hoermann's transformed rejection (PTRS)."""
+    """By products of uniforms for small means, else Hoermann's transformed rejection (PTRS), with his constants."""
     cdef int64_t count = 0
     cdef double u, v, edge, k, limit
-    if mean < 10:
+    if mean < REJECTION_FROM:
         limit = exp(-mean)
         u = uniform(rng)
         while u > limit:

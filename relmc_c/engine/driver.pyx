@@ -14,6 +14,8 @@ import numpy as np
 
 OPENMP = RELMC_OPENMP
 
+cdef double SPIN_SECONDS = 0.002  # other threads mostly finish within this, and a nap would only delay the answer
+
 # All four are in the units of the score, so they neither underflow nor overflow before it does.
 ctypedef struct Moments:
     double mean
@@ -36,7 +38,8 @@ ctypedef struct Job:
 
 cdef inline void combine(Moments* a, double count_a, const Moments* b, double count_b) noexcept nogil:
     """Chan's pairwise update, carried to the third moment."""
-    cdef double u = count_a / (count_a + count_b), v = count_b / (count_a + count_b), gap = b.mean - a.mean
+    cdef double u = count_a / (count_a + count_b), v = count_b / (count_a + count_b)
+    cdef double gap = b.mean - a.mean
     cdef double unit = max(a.deviation, b.deviation, fabs(gap)), second_a, second_b, second, third
     a.mean = u * a.mean + v * b.mean if gap else a.mean
     a.largest = max(a.largest, b.largest)
@@ -58,9 +61,11 @@ cdef void summarise(const Tally* tally, double draws, Moments* moments) noexcept
     cdef double mean = tally.sum1 / tally.count
     cdef double second = tally.sum2 / tally.count - mean * mean
     cdef double third = tally.sum3 / tally.count - 3 * mean * second - mean * mean * mean
-    moments.mean, moments.largest = tally.shift + mean / tally.per_unit, tally.largest
+    moments.mean = tally.shift + mean / tally.per_unit
+    moments.largest = tally.largest
     if second > 0:
-        moments.deviation, moments.skew = sqrt(second) / tally.per_unit, third / second / tally.per_unit
+        moments.deviation = sqrt(second) / tally.per_unit
+        moments.skew = third / second / tally.per_unit
     if draws > tally.count:
         combine(moments, tally.count, &zeros, draws - tally.count)
 
@@ -83,10 +88,10 @@ cdef void serve(Job* job, Kernel kernel) noexcept nogil:
             break
         for output in range(kernel.width):
             summarise(kernel.tallies + output, job.draws, job.moments + block * kernel.width + output)
-        job.work[block] = meter.work + 1
+        job.work[block] = meter.work + 1  # zero marks a block that was not finished
     fetch_add(&job.busy, -1)
     # Only the calling thread can see Ctrl-C, so it keeps looking while others finish long blocks.
-    cdef double patience = clock() + 0.002
+    cdef double patience = clock() + SPIN_SECONDS
     while meter.watcher != NULL and atomic_load(&job.busy):
         if clock() > patience:
             poll(meter)
@@ -112,7 +117,8 @@ def run_blocks(list kernels, const uint64_t[::1] key, uint64_t stream, int64_t f
     with nogil, parallel(num_threads=threads):
         serve(&job, <Kernel><PyObject*>addresses[threadid()])
     for kernel in kernels:
-        kernel.meter.halt, kernel.meter.watcher = &kernel.budget.halt, NULL
+        kernel.meter.halt = &kernel.budget.halt
+        kernel.meter.watcher = NULL
         if kernel.budget.error is not None:
             budget.abort(kernel.budget.error)
     budget.check()

@@ -3,13 +3,17 @@ from relmc_c.runtime.budget cimport scratch
 
 import numpy as np
 
+cdef double SMALLEST_UNIT = 1e-300  # its inverse is still finite
+cdef double MAX_UNITS = 1e30  # a larger score becomes the unit, long before sums of cubes could overflow
+
 
 cdef void widen(Tally* tally, double x) noexcept nogil:
     cdef double shrink
     tally.largest = fabs(x)
     if tally.count == 0:
-        tally.shift, tally.per_unit = x, 1 / max(tally.largest, 1e-300)
-    elif tally.largest * tally.per_unit > 1e30:
+        tally.shift = x
+        tally.per_unit = 1 / max(tally.largest, SMALLEST_UNIT)
+    elif tally.largest * tally.per_unit > MAX_UNITS:
         shrink = 1 / tally.largest / tally.per_unit
         tally.per_unit = 1 / tally.largest
         tally.sum1 *= shrink

@@ -6,14 +6,28 @@ from libc.stdint cimport int64_t, uint64_t
 from relmc_c.draws.choice cimport SumTree, WeightTree, draw_weighted, set_weight
 from relmc_c.draws.rng cimport Rng, scramble
 from relmc_c.engine.kernel cimport Kernel, score
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport exhausted, scratch
 from relmc_c.structures.structure cimport Structure
 
 import numpy as np
 
 cdef enum:
-    POINTS = 8
-    REMEMBERED = 1024
+    POINTS = 8  # of a Gauss panel
+    REMEMBERED = 1024  # integrals
+    FEW_COMPONENTS = 10  # so few have no more sets than are remembered, and their integrals are counted as free
+    BISECTIONS = 12  # for the mode, which need only be near
+
+cdef double TINY = 1e-300  # times and exposures are kept from 0 and infinity, where the formulas give NaN
+cdef double LONGEST_TIME = 1e300
+cdef double MAX_EXPONENT = 700  # exp overflows soon after
+cdef double SMALL_FACTOR = 1e-100  # the product of two larger ones cannot underflow
+cdef double LEAST_HEIGHT = -1e7  # of the log integrand: a tail below it is nothing, and rounding would blur its shape
+cdef double TOLERANCE = 1e-12  # the march ends at a panel that adds less than this share
+# Panels to a unit of s: more where the log integrand bends or falls fast.
+cdef double MIN_PANELS = 0.7
+cdef double PANELS_PER_BEND = 0.7
+cdef double PANELS_PER_SLOPE = 0.25
 
 
 @cython.final
@@ -35,35 +49,45 @@ cdef class LessInformation(Kernel):
 
     def __init__(self, Structure structure, rates, times):
         self.attach(structure, len(times))
-        self.rates, self.remaining, self.log_times = rates, WeightTree(rates), np.log(np.clip(times, 1e-300, 1e300))
+        self.rates = rates
+        self.remaining = WeightTree(rates)
+        self.log_times = np.log(np.clip(times, TINY, LONGEST_TIME))
         self.class_rates, class_of = np.unique(rates, return_inverse=True)
         self.class_of = class_of.astype(np.intc)
-        self.taken, self.classes, self.counts = [scratch(len(rates), np.intc) for _ in range(3)]
+        self.taken = scratch(len(rates), np.intc)
+        self.classes = scratch(len(rates), np.intc)
+        self.counts = scratch(len(rates), np.intc)
         self.nodes, self.node_weights = np.polynomial.legendre.leggauss(POINTS)
         self.keys = scratch(REMEMBERED, np.uint64)
         self.answers = scratch(REMEMBERED * len(times), np.float64).reshape(REMEMBERED, -1)
 
     cdef double log_integrand(self, double s) noexcept nogil:
-        cdef double v = exp(s), total = s - self.rest * v, product = 1, factor
+        cdef double v = exp(s)
+        cdef double total = s - self.rest * v
+        cdef double product = 1
+        cdef double factor
         cdef int j, kind
         for j in range(self.class_count):
             kind = self.classes[j]
             factor = -expm1(-self.class_rates[kind] * v)
-            if self.counts[kind] > 1 or factor < 1e-100:
+            if self.counts[kind] > 1 or factor < SMALL_FACTOR:
                 total += self.counts[kind] * log(factor)
             else:
                 product *= factor
-                if product < 1e-100:
-                    total, product = total + log(product), 1
+                if product < SMALL_FACTOR:
+                    total = total + log(product)
+                    product = 1
         return total + log(product)
 
     cdef double slope(self, double s, double* bend) noexcept nogil:
         """The first derivative of the log integrand, and in `bend` minus the second."""
-        cdef double v = exp(s), total = 1 - self.rest * v, x, share
+        cdef double v = exp(s)
+        cdef double total = 1 - self.rest * v
+        cdef double x, share
         cdef int j
         bend[0] = self.rest * v
         for j in range(self.class_count):
-            x = min(max(self.class_rates[self.classes[j]] * v, 1e-300), 700)
+            x = min(max(self.class_rates[self.classes[j]] * v, TINY), MAX_EXPONENT)
             share = x / expm1(x)
             total += self.counts[self.classes[j]] * share
             bend[0] += self.counts[self.classes[j]] * share * max(x + share - 1, 0)
@@ -71,13 +95,16 @@ cdef class LessInformation(Kernel):
 
     cdef double log_tail(self, double s, int direction) noexcept nogil:
         """The log of the integral from s outward, where the integrand falls."""
-        cdef double height = self.log_integrand(s), total = 0, panel = 1, width, bend, steepness
+        cdef double height = self.log_integrand(s)
+        cdef double total = 0
+        cdef double panel = 1
+        cdef double width, bend, steepness
         cdef int j
-        if height < -1e7:
+        if height < LEAST_HEIGHT:
             return height
-        while panel > 1e-12 * total:
+        while panel > TOLERANCE * total:
             steepness = fabs(self.slope(s, &bend))
-            width = direction / max(0.7, 0.7 * sqrt(bend), 0.25 * steepness)
+            width = direction / max(MIN_PANELS, PANELS_PER_BEND * sqrt(bend), PANELS_PER_SLOPE * steepness)
             panel = 0
             for j in range(POINTS):
                 panel += self.node_weights[j] * exp(self.log_integrand(s + width * (1 + self.nodes[j]) / 2) - height)
@@ -87,9 +114,12 @@ cdef class LessInformation(Kernel):
         return height + log(total)
 
     cdef void integrate(self, int failures, double* answers) noexcept nogil:
-        cdef double low = -log(self.rest), high = low + log(failures), mode = low, bend, whole, right, tail
+        cdef double low = -log(self.rest)
+        cdef double high = low + log(failures)
+        cdef double mode = low
+        cdef double bend, whole, right, tail
         cdef int j, _
-        for _ in range(12):
+        for _ in range(BISECTIONS):
             mode = (low + high) / 2
             if self.slope(mode, &bend) > 0:
                 low = mode
@@ -103,12 +133,13 @@ cdef class LessInformation(Kernel):
 
     cdef void run(self, Rng* rng, int64_t draws) noexcept nogil:
         cdef SumTree* tree = &self.remaining.tree
-        cdef int i, j, count, slot, kind
-        cdef uint64_t key
+        cdef int i, j, count, slot, terms
+        cdef uint64_t key  # of the set of earlier failures, whatever their order
         cdef int64_t _
         self.structure.reset()
         for _ in range(draws):
-            count, key = 0, 1
+            count = 0
+            key = 1
             while not self.structure.failed and tree.sums[1] > 0:
                 if count:
                     key += scramble(self.taken[count - 1] + 1)
@@ -129,8 +160,8 @@ cdef class LessInformation(Kernel):
             for j in range(count):
                 set_weight(tree, self.taken[j], self.rates[self.taken[j]])
                 self.structure.flip(self.taken[j])
-            kind = min(count, self.class_rates.shape[0]) * (self.structure.size > 10)
-            if exhausted(self.meter, 60 * count + 2000 * kind * (2 + self.width)):
+            terms = min(count, self.class_rates.shape[0]) if self.structure.size > FEW_COMPONENTS else 0
+            if exhausted(self.meter, costs.NEXT_FAILURE * count + costs.TAIL_INTEGRAL * terms * (2 + self.width)):
                 return
 
     cdef void gather(self, int count) noexcept nogil:

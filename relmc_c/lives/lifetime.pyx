@@ -5,6 +5,7 @@ from libc.math cimport INFINITY
 from relmc_c.draws.laws cimport Laws
 from relmc_c.draws.rng cimport Rng
 from relmc_c.engine.kernel cimport score, score_many
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport exhausted, scratch
 from relmc_c.runtime.row cimport BATCH
 from relmc_c.runtime.search cimport first_at_least
@@ -13,7 +14,7 @@ from relmc_c.structures.structure cimport Structure
 import numpy as np
 
 cdef enum:
-    PENDING = 4096
+    PENDING = 4096  # lives given to the user's function at once, enough to hide the cost of the call
 
 
 cdef class LifeKernel(Kernel):
@@ -22,7 +23,8 @@ cdef class LifeKernel(Kernel):
     """
 
     cdef int score_as(self, structure, times, function) except -1:
-        self.times, self.function = times if times is not None else np.empty(0), function
+        self.times = times if times is not None else np.empty(0)
+        self.function = function
         self.attach(structure, self.times.shape[0] or 2)
         self.counts = scratch(self.width + 1, np.int64)
         self.pending = scratch(2 * PENDING, np.float64).reshape(2, PENDING)
@@ -75,7 +77,9 @@ cdef class DirectLives(LifeKernel):
 
     def __init__(self, Structure structure, Laws laws, times, function):
         self.score_as(structure, times, function)
-        self.laws, laws.budget, self.lives = laws, self.budget, scratch(structure.size * BATCH, np.float64)
+        self.laws = laws
+        laws.budget = self.budget
+        self.lives = scratch(structure.size * BATCH, np.float64)
 
     cdef void run(self, Rng* rng, int64_t draws) noexcept nogil:
         cdef double times[BATCH]
@@ -84,7 +88,7 @@ cdef class DirectLives(LifeKernel):
         self.laws.start()
         while draws > 0:
             self.laws.draw_batch(rng, &self.lives[0])
-            if exhausted(self.meter, 15 * BATCH):
+            if exhausted(self.meter, costs.RECORD_LIFE * BATCH):
                 return
             self.structure.failure_times(&self.lives[0], times)
             for sample in range(min(draws, BATCH)):

@@ -6,8 +6,11 @@ from relmc_c.runtime.portable cimport atomic_load, clock, fetch_add
 
 import numpy as np
 
-cdef int64_t POLL_WORK = 200_000
-cdef double CALL_SECONDS = 0.04
+cdef int64_t POLL_WORK = 200_000  # between looks at the clock, which then cost next to nothing
+cdef double CALL_SECONDS = 0.04  # between calls to Python: Ctrl-C feels immediate, and the GIL is seldom taken
+cdef double MAX_LIMIT = 4e18  # the limit and one charge on top of it must fit in 63 bits
+cdef double MAX_CHARGE = 1e18
+cdef Py_ssize_t CACHE_LINE = 128  # bytes: the longest in use, and what x86 fetches at once
 
 
 def now():
@@ -20,7 +23,7 @@ cdef class Budget:
 
     def __cinit__(self, double work=INFINITY, double deadline=INFINITY, callback=None):
         self.callback = callback
-        self.meter.limit = <int64_t>min(work, 4e18)
+        self.meter.limit = <int64_t>min(work, MAX_LIMIT)
         self.meter.deadline = deadline
         self.meter.next_call = clock() + CALL_SECONDS
         self.meter.halt = &self.halt
@@ -41,7 +44,7 @@ cdef class Budget:
     def spend(self, double work):
         """Count work done in Python; true when the budget is gone."""
         self.meter.next_poll = 0
-        spent = exhausted(&self.meter, <int64_t>min(work, 1e18))
+        spent = exhausted(&self.meter, <int64_t>min(work, MAX_CHARGE))
         self.check()
         return spent
 
@@ -85,6 +88,6 @@ cdef object scratch(Py_ssize_t count, dtype):
     """A zeroed array on cache lines of its own, so that threads never write to the same line."""
     cdef Py_ssize_t size = max(count, 1) * np.dtype(dtype).itemsize
     cdef unsigned char[::1] view
-    view = raw = np.zeros(size + 256, np.uint8)
-    cdef Py_ssize_t start = 128 - <size_t>&view[0] % 128
+    view = raw = np.zeros(size + 2 * CACHE_LINE, np.uint8)
+    cdef Py_ssize_t start = CACHE_LINE - <size_t>&view[0] % CACHE_LINE
     return raw[start:start + size].view(dtype)

@@ -2,9 +2,13 @@ from cpython.pycapsule cimport PyCapsule_New
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memset
 
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.lanes cimport AND, AT_LEAST, OR, XOR, Arcs, Lanes
-from relmc_c.runtime.row cimport (WORDS, Row, row_add, row_and, row_any, row_at, row_left, row_load, row_not, row_of, row_or,
-                   row_right, row_store, row_without, row_xor, word)
+from relmc_c.runtime.row cimport (WORDS, Row, row_add, row_and, row_any, row_at, row_left, row_load, row_not, row_of,
+                                  row_or, row_right, row_store, row_without, row_xor, word)
+
+cdef enum:
+    SURE_DIGITS = 11  # some lane of 512 is likely to be tied for this long, so testing for it sooner is waste
 
 
 cdef inline Row at_least(int k, const int* inputs, int count, const word* rows) noexcept nogil:
@@ -57,8 +61,10 @@ cdef void run_gates(const int* program, const int* end, word* rows) noexcept nog
 cdef int64_t spread(const Arcs* graph, const word* rows, word* reach, uint8_t* stale, word* apart) noexcept nogil:
     """Sweep outward and back until every lane has reached all terminals or can reach no more. Returns the work."""
     cdef Row arriving, joined, undecided = row_not(row_of(0))
-    cdef int v, arc, step = 1, last = graph.vertices - 1
-    cdef int64_t work = 3 * graph.vertices
+    cdef int step = 1
+    cdef int last = graph.vertices - 1
+    cdef int v, arc
+    cdef int64_t work = costs.CLEAR_VERTEX * graph.vertices
     cdef bint grew = True
     memset(reach, 0, graph.vertices * WORDS * sizeof(word))
     memset(stale, 1, graph.vertices)
@@ -74,7 +80,7 @@ cdef int64_t spread(const Arcs* graph, const word* rows, word* reach, uint8_t* s
                     arriving = row_or(arriving, row_without(row_load(row_at(reach, graph.in_vertex[arc])),
                                                             row_load(row_at(rows, graph.in_row[arc]))))
                 arriving = row_without(arriving, row_load(row_at(rows, graph.vertex_row[v])))
-                work += 6 + 2 * (graph.in_start[v + 1] - graph.in_start[v])
+                work += costs.VERTEX_ROW + costs.ARC_ROW * (graph.in_start[v + 1] - graph.in_start[v])
                 if row_any(row_and(undecided, row_without(arriving, row_load(row_at(reach, v))))):
                     row_store(row_at(reach, v), arriving)
                     grew = True
@@ -101,9 +107,11 @@ cdef void draw_row(word* generators, uint64_t threshold, word* row) noexcept nog
     """
     cdef Row s0 = row_load(generators), s1 = row_load(generators + WORDS)
     cdef Row s2 = row_load(generators + 2 * WORDS), s3 = row_load(generators + 3 * WORDS)
-    cdef Row differs, shifted, below = row_of(0), tied = row_not(row_of(0))
+    cdef Row below = row_of(0)
+    cdef Row tied = row_not(row_of(0))
+    cdef Row differs, shifted
     cdef int digit = 0
-    while threshold and (digit < 11 or row_any(tied)):
+    while threshold and (digit < SURE_DIGITS or row_any(tied)):
         differs = row_and(tied, row_add(rotated(row_add(s0, s3), 23), s0))
         shifted = row_left(s1, 17)
         s2 = row_xor(s2, s0)

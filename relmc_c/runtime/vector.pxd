@@ -1,5 +1,8 @@
 from libc.stdlib cimport realloc
 
+cdef enum:
+    SPARE_ITEMS = 64  # beyond doubling, so that a short array seldom moves
+
 # A growing array. Its owner frees `items`.
 ctypedef struct Ints:
     int* items
@@ -9,13 +12,14 @@ ctypedef struct Ints:
 
 cdef inline bint reserve(Ints* vector, Py_ssize_t more) noexcept nogil:
     """Make room for more items; false if memory has run out."""
-    cdef Py_ssize_t room = 2 * (vector.count + more) + 64
+    cdef Py_ssize_t room = 2 * (vector.count + more) + SPARE_ITEMS
     cdef int* items
     if vector.count + more > vector.room:
         items = <int*>realloc(vector.items, room * sizeof(int))
         if items == NULL:
             return False
-        vector.items, vector.room = items, room
+        vector.items = items
+        vector.room = room
     return True
 
 

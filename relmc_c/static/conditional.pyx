@@ -8,6 +8,7 @@ from relmc_c.draws.bernoulli cimport Bernoulli
 from relmc_c.draws.choice cimport AliasTable, draw_alias
 from relmc_c.draws.rng cimport Rng, uniform
 from relmc_c.engine.kernel cimport Kernel, score_many
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport exhausted, scratch
 from relmc_c.runtime.row cimport LANES, count_lanes, row_at, set_lane, word
 from relmc_c.static.picker cimport Picker
@@ -33,8 +34,12 @@ cdef class GivenCount(Picker):
     cdef int first
 
     def __init__(self, components, table, int first, weights):
-        self.components, self.table, self.first, self.counts = components, table, first, AliasTable(weights)
-        self.cost = 10 + (first + np.argmax(weights)) * (12 + 4 * len(components).bit_length())
+        self.components = components
+        self.table = table
+        self.first = first
+        self.counts = AliasTable(weights)
+        failure_cost = costs.DECISION + costs.BISECTION * len(components).bit_length()
+        self.cost = costs.COUNT_PICK + (first + np.argmax(weights)) * failure_cost
 
     cdef void pick(self, Rng* rng, word* states, int lane) noexcept nogil:
         cdef int left = self.first + (draw_alias(&self.counts.table, rng) if self.counts.table.count > 1 else 0)
@@ -50,7 +55,8 @@ cdef class GivenCount(Picker):
                 at += half * (sums[at + half] >= target)
                 span -= half
             set_lane(row_at(states, self.components[at]), lane)
-            at, left = at + 1, left - 1
+            at = at + 1
+            left = left - 1
 
 
 @cython.final
@@ -68,10 +74,16 @@ cdef class BetweenTrees(Picker):
     cdef int roots[2]
 
     def __init__(self, components, q, leaves, parent, sibling, under_and, values, roots):
-        self.components, self.q, self.leaves, self.roots = components, q, leaves, roots
-        self.parent, self.sibling, self.under_and = parent, sibling, under_and
-        self.first_values, self.values = values, scratch(len(values), np.float64)
-        self.cost = len(components) * (6 + 6 * len(components).bit_length())
+        self.components = components
+        self.q = q
+        self.leaves = leaves
+        self.roots = roots
+        self.parent = parent
+        self.sibling = sibling
+        self.under_and = under_and
+        self.first_values = values
+        self.values = scratch(len(values), np.float64)
+        self.cost = costs.TREE_NODE * len(components) * (1 + len(components).bit_length())
 
     cdef inline double root_given_working(self, int tree, int node, double* rise) noexcept nogil:
         """The root's probability if this leaf works, and in `rise` what its failure adds."""
@@ -92,7 +104,8 @@ cdef class BetweenTrees(Picker):
     cdef inline void settle(self, int node, double value) noexcept nogil:
         cdef double other
         while node >= 0:
-            self.values[node], other = value, self.values[self.sibling[node]]
+            other = self.values[self.sibling[node]]
+            self.values[node] = value
             value = value * other if self.under_and[node] else other + (1 - other) * value
             node = self.parent[node]
 
@@ -120,8 +133,11 @@ cdef class InsideDiagram(Picker):
     cdef int root, first
 
     def __init__(self, decisions, values, int root):
-        self.decisions, self.values, self.root, self.first = decisions, values, root, len(values) - len(decisions)
-        self.cost = 5 * self.first
+        self.decisions = decisions
+        self.values = values
+        self.root = root
+        self.first = len(values) - len(decisions)
+        self.cost = costs.DIAGRAM_INPUT * self.first
 
     cdef void pick(self, Rng* rng, word* states, int lane) noexcept nogil:
         cdef int node = self.root
@@ -143,7 +159,9 @@ cdef class Conditional(Kernel):
 
     def __init__(self, Structure structure, free_q, Picker first, Picker second=None):
         self.attach(structure, 1)
-        self.states, self.first, self.second = Bernoulli(free_q), first, second
+        self.states = Bernoulli(free_q)
+        self.first = first
+        self.second = second
         self.cost = first.cost + (second.cost if second is not None else 0)
 
     cdef void run(self, Rng* rng, int64_t draws) noexcept nogil:

@@ -5,9 +5,11 @@ from libc.string cimport memcpy, memset
 
 from relmc_c.draws.rng cimport Rng
 from relmc_c.engine.kernel cimport Kernel, Observer, Tally, score
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport exhausted, scratch
 from relmc_c.runtime.portable cimport lowest_bit
-from relmc_c.runtime.row cimport WORDS, Row, row_and, row_any, row_at, row_load, row_not, row_of, row_or, row_store, row_without, word
+from relmc_c.runtime.row cimport (WORDS, Row, row_and, row_any, row_at, row_load, row_not, row_of, row_or,
+                                  row_store, row_without, word)
 from relmc_c.structures.structure cimport Structure
 
 import numpy as np
@@ -38,11 +40,16 @@ cdef class Blame(Observer):
     cdef word[::1] untried, trying
 
     def __init__(self, odds, negated):
-        self.odds, self.negated, self.sums = odds, negated, scratch(len(odds) + 1, np.float64)
-        self.untried, self.trying = [scratch(len(odds) * WORDS, np.uint64) for _ in range(2)]
+        self.odds = odds
+        self.negated = negated
+        self.sums = scratch(len(odds) + 1, np.float64)
+        self.untried = scratch(len(odds) * WORDS, np.uint64)
+        self.trying = scratch(len(odds) * WORDS, np.uint64)
 
     cdef void observe(self, Structure structure, const word* lanes, const double* weights) noexcept nogil:
-        cdef Row failed = row_load(lanes), busy = failed, mended, row, chosen
+        cdef Row failed = row_load(lanes)
+        cdef Row busy = failed
+        cdef Row mended, row, chosen
         cdef word* states = structure.states
         cdef word* untried = &self.untried[0]
         cdef word* trying = &self.trying[0]
@@ -50,7 +57,7 @@ cdef class Blame(Observer):
         self.sums[size] += weight_of(failed, weights)
         memcpy(untried, states, size * WORDS * sizeof(word))
         # In each round every lane repairs the next of its own failed components.
-        while row_any(busy) and not exhausted(structure.meter, 12 * size):
+        while row_any(busy) and not exhausted(structure.meter, costs.BLAME_ROW * size):
             busy = row_of(0)
             for i in range(size):
                 chosen = row_without(row_and(failed, row_load(row_at(untried, i))), busy)
@@ -65,7 +72,7 @@ cdef class Blame(Observer):
                 if row_any(row_and(chosen, mended)):
                     self.sums[i] += weight_of(row_and(chosen, mended), weights)
         for i in range(size if row_any(failed) else 0):
-            if self.negated[i] and not exhausted(structure.meter, 10):
+            if self.negated[i] and not exhausted(structure.meter, costs.BLAME_NEGATED):
                 row = row_load(row_at(states, i))
                 row_store(row_at(states, i), row_not(row_of(0)))
                 self.sums[i] -= self.odds[i] * weight_of(row_without(failed, row_load(structure.evaluate())), weights)
@@ -85,16 +92,19 @@ cdef class Criticality(Kernel):
 
     def __init__(self, Kernel inner, odds, negated, int64_t batch):
         self.attach(inner.structure, inner.width + 2 * len(odds))
-        self.inner, self.batch = inner, batch
+        self.inner = inner
+        self.batch = batch
         self.blame = inner.observer = Blame(odds, negated)
         inner.budget, inner.meter = self.budget, self.meter
 
     cdef void run(self, Rng* rng, int64_t draws) noexcept nogil:
         cdef Tally* tally
-        cdef int i, size = self.structure.size, first = self.inner.width
+        cdef int size = self.structure.size
+        cdef int first = self.inner.width
+        cdef int i
         cdef int64_t _
         for _ in range(draws):
-            if exhausted(self.meter, 20 * size):
+            if exhausted(self.meter, costs.BLAME_SCORE * size):
                 return
             self.blame.sums[:] = 0
             memset(self.inner.tallies, 0, first * sizeof(Tally))

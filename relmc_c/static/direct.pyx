@@ -7,12 +7,16 @@ from libc.string cimport memset
 from relmc_c.draws.bernoulli cimport Bernoulli
 from relmc_c.draws.rng cimport Rng, uniform
 from relmc_c.engine.kernel cimport Kernel, score, score_many
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport exhausted, scratch
 from relmc_c.runtime.row cimport LANES, WORDS, count_lanes, lane_is_set, row_at, set_lane, word
 from relmc_c.structures.structure cimport Structure
 from relmc_c.structures.weighted cimport WeightedSum
 
 import numpy as np
+
+cdef double SMALLEST_Q = 1e-300  # its inverse is still finite
+cdef double LONGEST_GROUP = 1e18  # of trials, so that their numbers fit in 63 bits
 
 
 @cython.final
@@ -22,7 +26,8 @@ cdef class Direct(Kernel):
 
     def __init__(self, Structure structure, q):
         self.attach(structure, 1)
-        self.states, self.ones = Bernoulli(q), np.ones(LANES)
+        self.states = Bernoulli(q)
+        self.ones = np.ones(LANES)
 
     cdef void run(self, Rng* rng, int64_t draws) noexcept nogil:
         cdef const word* failed
@@ -48,12 +53,14 @@ cdef class Dagger(Kernel):
 
     def __init__(self, Structure structure, q, int64_t trials):
         self.attach(structure, 1)
-        self.trials, self.inverse = trials, 1 / np.maximum(q, 1e-300)
-        self.span = np.minimum(self.inverse, 1e18).astype(np.int64)
-        self.group_start, self.next_failure = scratch(len(q), np.int64), scratch(len(q), np.int64)
-        self.cost = 10 * len(q) + int(5 * LANES * q.sum())
+        self.trials = trials
+        self.inverse = 1 / np.maximum(q, SMALLEST_Q)
+        self.span = np.minimum(self.inverse, LONGEST_GROUP).astype(np.int64)
+        self.group_start = scratch(len(q), np.int64)
+        self.next_failure = scratch(len(q), np.int64)
+        self.cost = costs.DAGGER_COMPONENT * len(q) + int(costs.DAGGER_FAILURE * LANES * q.sum())
 
-    cdef inline int64_t pierce(self, Rng* rng, int i) noexcept nogil:
+    cdef inline int64_t draw_failure(self, Rng* rng, int i) noexcept nogil:
         """The next trial in which component i fails: one number serves a group of [1 / q] trials (figure 3)."""
         cdef double position
         while self.group_start[i] < self.trials:
@@ -71,7 +78,7 @@ cdef class Dagger(Kernel):
         for _ in range(draws):
             for i in range(size):
                 self.group_start[i] = 0
-                self.next_failure[i] = self.pierce(&rng, i)
+                self.next_failure[i] = self.draw_failure(&rng, i)
             start = failures = 0
             while start < self.trials:
                 if exhausted(self.meter, self.cost):
@@ -82,7 +89,7 @@ cdef class Dagger(Kernel):
                     trial = self.next_failure[i]
                     while trial < end:
                         set_lane(row_at(states, i), trial - start)
-                        trial = self.pierce(&rng, i)
+                        trial = self.draw_failure(&rng, i)
                     self.next_failure[i] = trial
                 failures += count_lanes(self.structure.evaluate(), end - start)
                 start = end
@@ -99,14 +106,17 @@ cdef class Tilted(Kernel):
 
     def __init__(self, WeightedSum structure, tilted_q, double tilt, double log_bound):
         self.attach(structure, 1)
-        self.weighted, self.states, self.tilt, self.log_bound = structure, Bernoulli(tilted_q), tilt, log_bound
+        self.weighted = structure
+        self.states = Bernoulli(tilted_q)
+        self.tilt = tilt
+        self.log_bound = log_bound
         self.weights = scratch(LANES, np.float64)
 
     cdef void run(self, Rng* rng, int64_t draws) noexcept nogil:
         cdef const word* failed
         cdef int lane
         self.states.start(rng)
-        while draws > 0 and not exhausted(self.meter, self.states.cost + 10 * LANES):
+        while draws > 0 and not exhausted(self.meter, self.states.cost + costs.TILT_LANE * LANES):
             self.states.fill(rng, self.structure.states)
             failed = self.structure.evaluate()
             for lane in range(min(draws, LANES)):

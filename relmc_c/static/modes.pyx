@@ -11,17 +11,16 @@ from relmc_c.draws.bernoulli cimport Bernoulli
 from relmc_c.draws.choice cimport AliasTable, draw_alias
 from relmc_c.draws.rng cimport Rng, uniform
 from relmc_c.engine.kernel cimport Kernel, score
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport exhausted, scratch
-from relmc_c.runtime.row cimport (LANES, WORDS, Row, add_to_lanes, lane_is_set, row_and, row_at, row_load, row_not, row_of, row_or,
-                   row_store, row_without, word)
+from relmc_c.runtime.row cimport (LANES, WORDS, Row, add_to_lanes, lane_is_set, row_and, row_at, row_load, row_not,
+                                  row_of, row_or, row_store, row_without, word)
 from relmc_c.structures.structure cimport Structure
 
 import numpy as np
 
 cdef enum:
-    FIRST_INPUT = 2
-    NODE_WORK = 8  # to evaluate a node for a row
-    STEP_WORK = 12  # to take one lane through a node
+    FIRST_INPUT = 2  # the nodes before it are "works" and "fails"
 
 
 @cython.final
@@ -39,11 +38,16 @@ cdef class Modes(Kernel):
 
     def __init__(self, Structure structure, q, decisions, values, roots):
         self.attach(structure, 1)
-        self.decisions, self.values, self.roots = decisions, values, roots
+        self.decisions = decisions
+        self.values = values
+        self.roots = roots
         self.first = FIRST_INPUT + structure.size
         masses = np.ascontiguousarray(values[roots, 0])
-        self.states, self.choice, self.total = Bernoulli(q), AliasTable(masses), masses.sum()
-        self.marks, self.weights = scratch(len(values) * WORDS, np.uint64), scratch(LANES, np.float64)
+        self.states = Bernoulli(q)
+        self.choice = AliasTable(masses)
+        self.total = masses.sum()
+        self.marks = scratch(len(values) * WORDS, np.uint64)
+        self.weights = scratch(LANES, np.float64)
 
     cdef void force(self, Rng* rng, int lane) noexcept nogil:
         """Redraw the components that one mode asks about, given that it holds."""
@@ -57,7 +61,7 @@ cdef class Modes(Kernel):
             place = row_at(self.structure.states, decision[0] - FIRST_INPUT) + (lane >> 6)
             place[0] = place[0] & ~(<word>1 << (lane & 63)) | <word>failed << (lane & 63)
             node = decision[2 - failed]
-            self.meter.work += STEP_WORK
+            self.meter.work += costs.DECISION
 
     cdef void weigh(self) noexcept nogil:
         """Each lane's share of the total."""
@@ -79,7 +83,8 @@ cdef class Modes(Kernel):
             self.weights[j] = self.total / max(self.weights[j], 1)
 
     cdef void run(self, Rng* rng, int64_t draws) noexcept nogil:
-        cdef int64_t row_work = self.states.cost + NODE_WORK * (LANES + self.decisions.shape[0] + self.roots.shape[0])
+        cdef int64_t diagram_work = costs.MODE_ROW * (self.decisions.shape[0] + self.roots.shape[0])
+        cdef int64_t row_work = self.states.cost + diagram_work + costs.SCORE_LANE * LANES
         cdef const word* failed
         cdef word counted[WORDS]
         cdef int lane, lanes

@@ -6,12 +6,17 @@ from libc.stdint cimport int64_t
 from relmc_c.draws.choice cimport SumTree, WeightTree, add_up, draw_weighted, set_weight
 from relmc_c.draws.rng cimport Rng, below, uniform
 from relmc_c.engine.kernel cimport Kernel, score, score_many
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport exhausted, scratch
 from relmc_c.structures.structure cimport Structure
 
 import numpy as np
 
-cdef double LARGE = 1e100
+cdef double LARGE = 1e100  # terms are rescaled beyond this, well before a product can overflow
+cdef double ROUNDING = 1e-16  # a share of a sum that leaves no trace in it
+cdef double FAST_DECAY = 0.5  # once terms at least halve, all that follow add up to less than twice the next
+cdef double LEAST_EXPONENT = -600  # exp of anything above this keeps all its digits
+cdef int REBUILD_SHARE = 4  # once over a quarter of the leaves change, adding up the whole tree is quicker
 
 
 cdef inline void shuffle(int* items, int count, Rng* rng) noexcept nogil:
@@ -34,12 +39,16 @@ cdef class Uniform(Kernel):
     cdef bint lazy
 
     def __init__(self, Structure structure, payoffs, bint signature, bint lazy):
-        self.attach(structure, len(payoffs) + signature * (structure.size + 1))
-        self.payoffs, self.lazy = payoffs, lazy
-        self.order, self.histogram = scratch(structure.size, np.intc), scratch(structure.size + 2, np.int64)
+        self.attach(structure, len(payoffs) + (structure.size + 1 if signature else 0))
+        self.payoffs = payoffs
+        self.lazy = lazy
+        self.order = scratch(structure.size, np.intc)
+        self.histogram = scratch(structure.size + 2, np.int64)
 
     cdef inline int fail_until_broken(self, Rng* rng) noexcept nogil:
-        cdef int k, count = 0, size = self.structure.size
+        cdef int count = 0
+        cdef int size = self.structure.size
+        cdef int k
         self.structure.reset()
         while not self.structure.failed:
             if count == size:
@@ -62,7 +71,7 @@ cdef class Uniform(Kernel):
             else:
                 shuffle(&self.order[0], size, rng)
                 count = self.structure.breaking_point(&self.order[0])
-            if exhausted(self.meter, 10 + 4 * (count if self.lazy else size)):
+            if exhausted(self.meter, costs.UNIFORM_ORDER + costs.SHUFFLE * (count if self.lazy else size)):
                 return
             self.histogram[count] += 1
         for count in range(size + 2):
@@ -88,17 +97,28 @@ cdef class Weighted(Kernel):
 
     def __init__(self, Structure structure, weights, odds, double log_none, bint building):
         self.attach(structure, 1)
-        self.remaining, self.weights, self.odds_per_weight = WeightTree(weights), weights, odds / weights
-        self.log_none, self.building, self.taken = log_none, building, scratch(structure.size, np.intc)
+        self.remaining = WeightTree(weights)
+        self.weights = weights
+        self.odds_per_weight = odds / weights
+        self.log_none = log_none
+        self.building = building
+        self.taken = scratch(structure.size, np.intc)
 
-    cdef inline double one(self, Rng* rng) noexcept nogil:
+    cdef inline double draw_score(self, Rng* rng) noexcept nogil:
         cdef SumTree* tree = &self.remaining.tree
-        cdef double term = 1, total = self.structure.failed, log_scale = self.log_none, growth
-        cdef int i, count = 0, flipped = 0
+        cdef double term = 1
+        cdef double total = 1 if self.structure.failed else 0
+        cdef double log_scale = self.log_none
+        cdef double growth
+        cdef int count = 0
+        cdef int flipped = 0
+        cdef int i
         while count < self.structure.size:
             growth = tree.sums[1] / (count + 1)
-            # Stop at a path set, or once all later terms together are lost in rounding.
-            if not self.structure.failed if self.building else growth < 0.5 and term * growth < 1e-16 * total:
+            if self.building:
+                if not self.structure.failed:  # a path set
+                    break
+            elif growth < FAST_DECAY and term * growth < ROUNDING * total:
                 break
             i = self.taken[count] = draw_weighted(tree, rng)
             set_weight(tree, i, 0)
@@ -110,21 +130,23 @@ cdef class Weighted(Kernel):
                 break
             growth *= self.odds_per_weight[i]
             if term * growth > LARGE:
-                total, log_scale, term = total / term / growth, log_scale + log(term) + log(growth), 1
+                total = total / term / growth
+                log_scale = log_scale + log(term) + log(growth)
+                term = 1
             else:
                 term *= growth
             total += term * self.structure.failed
         for i in range(flipped):
             self.structure.flip(self.taken[i])
-        if 4 * count > tree.leaves:
+        if REBUILD_SHARE * count > tree.leaves:
             for i in range(count):
                 tree.sums[tree.leaves + self.taken[i]] = self.weights[self.taken[i]]
             add_up(tree)
         else:
             for i in range(count):
                 set_weight(tree, self.taken[i], self.weights[self.taken[i]])
-        self.meter.work += 40 * count
-        if log_scale > -600:
+        self.meter.work += costs.WEIGHTED_DRAW * count
+        if log_scale > LEAST_EXPONENT:
             return total * exp(log_scale)
         return exp(log_scale + log(total)) if total else 0
 
@@ -135,14 +157,16 @@ cdef class Weighted(Kernel):
         for i in range(self.structure.size if self.building else 0):
             self.structure.flip(i)
         for _ in range(draws):
-            if exhausted(self.meter, 20):
+            if exhausted(self.meter, costs.WEIGHTED_ORDER):
                 return
-            score(self.tallies, self.one(rng))
+            score(self.tallies, self.draw_score(rng))
 
 
 cdef double destruction_score(const int* order, int size, int critical, const double* odds) noexcept nogil:
     """Eq. 52, from the ratios of successive terms of eq. 53."""
-    cdef double term = 1, before = 0, after = 0
+    cdef double term = 1
+    cdef double before = 0
+    cdef double after = 0
     cdef int j
     for j in range(size + 1):
         if j < critical:
@@ -152,7 +176,8 @@ cdef double destruction_score(const int* order, int size, int critical, const do
         if j < size:
             term *= odds[order[j]] * (size - j) / (j + 1)
         if term > LARGE:
-            before, after, term = before / term, after / term, 1
+            before, after = before / term, after / term
+            term = 1
     return after / (before + after)
 
 
@@ -164,14 +189,16 @@ cdef class Destruction(Kernel):
 
     def __init__(self, Structure structure, q, odds):
         self.attach(structure, 1)
-        self.q, self.odds, self.order = q, odds, scratch(structure.size, np.intc)
+        self.q = q
+        self.odds = odds
+        self.order = scratch(structure.size, np.intc)
 
     cdef void run(self, Rng* rng, int64_t draws) noexcept nogil:
         cdef int* order = &self.order[0]
         cdef int i, failed, size = self.structure.size
         cdef int64_t _
         for _ in range(draws):
-            if exhausted(self.meter, 20 + 12 * size):
+            if exhausted(self.meter, costs.WEIGHTED_ORDER + costs.DESTROY * size):
                 return
             failed = 0
             for i in range(size):

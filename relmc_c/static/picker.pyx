@@ -5,6 +5,7 @@ from libc.stdint cimport int64_t
 from relmc_c.diagrams.family cimport Branch, Family
 from relmc_c.draws.choice cimport AliasTable, draw_alias
 from relmc_c.draws.rng cimport uniform
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport Budget, exhausted, scratch
 from relmc_c.runtime.row cimport LANES, row_at, set_lane
 from relmc_c.runtime.search cimport first_at_least
@@ -23,8 +24,10 @@ cdef class OneSet(Picker):
     cdef AliasTable choice
 
     def __init__(self, starts, members, weights):
-        self.starts, self.members, self.choice = starts, members, AliasTable(weights)
-        self.cost = 12 + 3 * len(members) // len(starts)
+        self.starts = starts
+        self.members = members
+        self.choice = AliasTable(weights)
+        self.cost = costs.ALIAS_PICK + costs.SET_MEMBER * len(members) // len(starts)
 
     cdef inline void force(self, int index, word* states, int lane) noexcept nogil:
         cdef int j
@@ -87,8 +90,11 @@ cdef class FamilySet(Picker):
     cdef const double[::1] sums
 
     def __init__(self, Family family, q):
-        self.family, self.sums = family, family.sums(q)
-        self.cost = 20 + 15 * int(family.least(np.ones(len(q)))[family.root]) + min(family.count, len(q)) // 2
+        self.family = family
+        self.sums = family.sums(q)
+        order = int(family.least(np.ones(len(q)))[family.root])
+        passed_over = min(family.count, len(q)) // 2
+        self.cost = costs.FAMILY_PICK + costs.FAMILY_MEMBER * order + passed_over
 
     cdef void pick(self, Rng* rng, word* states, int lane) noexcept nogil:
         descend(self.family.nodes, self.family.root, &self.sums[0], rng, states, lane)
@@ -103,19 +109,25 @@ cdef class PairByRows(OneSet):
     cdef Family family
     cdef const double[::1] q
     cdef double[::1] factors, sums, shares
-    cdef int[::1] turns
+    cdef int[::1] turns  # the nodes at which another set can leave a path: negative if it does so by the low branch
 
     def __init__(self, starts, members, weights, Family family, q):
         super().__init__(starts, members, weights)
-        self.family, self.q, self.cost = family, q, 50 + 2 * family.count
-        self.factors, self.sums = scratch(len(q), np.float64), scratch(family.count, np.float64)
+        self.family = family
+        self.q = q
+        self.cost = costs.PAIR_PICK + costs.PAIR_NODE * family.count
+        self.factors = scratch(len(q), np.float64)
+        self.sums = scratch(family.count, np.float64)
         self.factors[:] = self.q
-        self.shares, self.turns = scratch(len(q) + 1, np.float64), scratch(len(q) + 1, np.intc)
+        self.shares = scratch(len(q) + 1, np.float64)
+        self.turns = scratch(len(q) + 1, np.intc)
 
     cdef int branch_off(self, int index) noexcept nogil:
         """Every other set leaves this one's path somewhere: the running total of their probabilities at each turn."""
         cdef const Branch* nodes = self.family.nodes
-        cdef int j, node = self.family.root, count = 0
+        cdef int node = self.family.root
+        cdef int count = 0
+        cdef int j
         cdef double total = 0
         for j in range(self.starts[index], self.starts[index + 1]):
             self.factors[self.members[j]] = 1
@@ -124,12 +136,14 @@ cdef class PairByRows(OneSet):
         while node > 1:
             if nodes[node].component == self.members[j]:
                 total += self.sums[nodes[node].low]
-                self.turns[count], node = -node, nodes[node].high
+                self.turns[count] = -node
+                node = nodes[node].high
                 self.factors[self.members[j]] = self.q[self.members[j]]
                 j += 1
             else:
                 total += self.q[nodes[node].component] * self.sums[nodes[node].high]
-                self.turns[count], node = node, nodes[node].low
+                self.turns[count] = node
+                node = nodes[node].low
             self.shares[count] = total
             count += 1
         return count
@@ -147,7 +161,9 @@ cdef class PairByRows(OneSet):
 
     cdef void pick(self, Rng* rng, word* states, int lane) noexcept nogil:
         cdef const Branch* nodes = self.family.nodes
-        cdef int index = draw_alias(&self.choice.table, rng), turn = 0, node
+        cdef int index = draw_alias(&self.choice.table, rng)
+        cdef int turn = 0
+        cdef int node
         cdef int last = self.branch_off(index) - 1
         cdef double target = uniform(rng) * self.shares[last]
         self.force(index, states, lane)

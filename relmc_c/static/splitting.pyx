@@ -14,15 +14,21 @@ from relmc_c.diagrams.family cimport Family
 from relmc_c.draws.bernoulli cimport seed_generators, threshold_of
 from relmc_c.draws.rng cimport Rng, below, seed, uniform
 from relmc_c.engine.kernel cimport Kernel, score
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport Budget, exhausted, scratch
-from relmc_c.runtime.row cimport (LANES, WORDS, Row, add_to_lanes, count_lanes, lane_is_set, row_and, row_at, row_load, row_or,
-                   row_store, row_without, word)
+from relmc_c.runtime.row cimport (LANES, WORDS, Row, add_to_lanes, count_lanes, lane_is_set, row_and, row_at,
+                                  row_load, row_or, row_store, row_without, word)
 from relmc_c.structures.structure cimport Structure
 
 import numpy as np
 
-cdef enum:
-    ROW_DRAW = 70  # work
+cdef enum:  # the strata: states in which no set of the family has failed, and those in which one has
+    OUTSIDE = 0
+    COVERED = 1
+
+# The states outside the family are the ones sought, but the others may yet lead to them.
+cdef double MIN_OUTSIDE = 0.5
+cdef double MAX_OUTSIDE = 0.875
 
 
 @cython.final
@@ -51,16 +57,27 @@ cdef class Splitting(Kernel):
     def __init__(self, Structure structure, Family family, slopes, bint monotone, int passes, int tries=1,
                  heats=None, chunks=None):
         self.attach(structure, 3)
-        self.family, self.slopes, self.monotone, self.heats, self.chunks = family, slopes, monotone, heats, chunks
-        self.size, self.passes, self.tries = structure.size, passes, tries
+        self.family = family
+        self.slopes = slopes
+        self.monotone = monotone
+        self.heats = heats
+        self.chunks = chunks
+        self.size = structure.size
+        self.passes = passes
+        self.tries = tries
         self.words = (self.size + 63) // 64 * LANES
-        self.population, self.advanced = [scratch(passes * self.words, np.uint64).reshape(passes, -1) for _ in range(2)]
+        self.population = scratch(passes * self.words, np.uint64).reshape(passes, -1)
+        self.advanced = scratch(passes * self.words, np.uint64).reshape(passes, -1)
         self.blocks = scratch(passes * LANES, np.uint64).reshape(passes, -1)
-        self.generators, self.saved = scratch(4 * WORDS, np.uint64), scratch(self.words, np.uint64)
+        self.generators = scratch(4 * WORDS, np.uint64)
+        self.saved = scratch(self.words, np.uint64)
         self.marks = scratch(WORDS * (family.count if family is not None else 1), np.uint64)
-        self.thresholds, self.order = scratch(self.size, np.uint64), scratch(self.size, np.intc)
-        self.weights, self.next_weights = [scratch(passes * LANES, np.float64) for _ in range(2)]
-        self.covered, self.ancestors = scratch(passes * LANES, np.uint8), scratch(passes * LANES, np.intc)
+        self.thresholds = scratch(self.size, np.uint64)
+        self.order = scratch(self.size, np.intc)
+        self.weights = scratch(passes * LANES, np.float64)
+        self.next_weights = scratch(passes * LANES, np.float64)
+        self.covered = scratch(passes * LANES, np.uint8)
+        self.ancestors = scratch(passes * LANES, np.intc)
 
     cdef inline void draw(self, int i, word* row) noexcept nogil:
         self.structure.lanes.draw_row(&self.generators[0], self.thresholds[i], row)
@@ -92,7 +109,7 @@ cdef class Splitting(Kernel):
         self.next_weights[:] = 0
         for row in range(self.passes):
             for _ in range(self.tries):
-                if exhausted(self.meter, self.size * ROW_DRAW):
+                if exhausted(self.meter, self.size * costs.HEATED_ROW):
                     break
                 for i in range(self.size):
                     self.draw(i, row_at(states, i))
@@ -123,7 +140,7 @@ cdef class Splitting(Kernel):
             failed = self.structure.evaluate()
             for lane in range(LANES):
                 self.next_weights[row * LANES + lane] = self.weights[row * LANES + lane] * lane_is_set(failed, lane)
-            self.meter.work += self.size * ROW_DRAW
+            self.meter.work += self.size * costs.HEATED_ROW
 
     cdef void reweight(self, double heat, double step) noexcept nogil:
         cdef double all_working = 0
@@ -136,7 +153,7 @@ cdef class Splitting(Kernel):
             for i in range(self.size):
                 add_to_lanes(row_at(&self.population[row, 0], i), step * self.slopes[i],
                              &self.next_weights[row * LANES])
-            self.meter.work += self.size * ROW_DRAW * 2
+            self.meter.work += self.size * costs.REWEIGHT_ROW
         for lane in range(self.passes * LANES):
             self.next_weights[lane] = self.weights[lane] * exp(self.next_weights[lane])
 
@@ -151,7 +168,7 @@ cdef class Splitting(Kernel):
     cdef void classify(self) noexcept nogil:
         cdef const word* covered = row_at(&self.marks[0], self.family.root if self.family is not None else 0)
         cdef int row, lane, j
-        self.masses[0] = self.masses[1] = 0
+        self.masses[OUTSIDE] = self.masses[COVERED] = 0
         for row in range(self.passes):
             if self.family is not None:
                 self.family.mark_failed(&self.advanced[row, 0], &self.marks[0], self.meter)
@@ -162,8 +179,11 @@ cdef class Splitting(Kernel):
 
     cdef void choose(self, Rng* rng, int stratum, int first, int count) noexcept nogil:
         """Systematic resampling of one stratum into `count` equal weights."""
-        cdef double share = self.masses[stratum] / count, reach = share * uniform(rng)
-        cdef int j, last = 0, made = 0
+        cdef double share = self.masses[stratum] / count
+        cdef double reach = share * uniform(rng)
+        cdef int last = 0
+        cdef int made = 0
+        cdef int j
         for j in range(self.passes * LANES):
             if self.covered[j] == stratum and self.next_weights[j] > 0:
                 last = j
@@ -182,13 +202,16 @@ cdef class Splitting(Kernel):
         cdef int count = self.passes * LANES, row, lane, j, outside
         cdef Py_ssize_t block
         cdef word* target
-        outside = <int>(count * self.masses[0] / (self.masses[0] + self.masses[1]))
-        outside = min(max(outside, count // 2), count * 7 // 8)
-        outside = count if not self.masses[1] else outside if self.masses[0] else 0
+        outside = <int>(count * self.masses[OUTSIDE] / (self.masses[OUTSIDE] + self.masses[COVERED]))
+        outside = min(max(outside, <int>(MIN_OUTSIDE * count)), <int>(MAX_OUTSIDE * count))
+        if not self.masses[COVERED]:
+            outside = count
+        elif not self.masses[OUTSIDE]:
+            outside = 0
         if outside:
-            self.choose(rng, 0, 0, outside)
+            self.choose(rng, OUTSIDE, 0, outside)
         if outside < count:
-            self.choose(rng, 1, outside, count - outside)
+            self.choose(rng, COVERED, outside, count - outside)
         # Transposed, 64 components of a state are one word, which can be copied from lane to lane.
         for block in range(self.words // LANES):
             for row in range(self.passes):
@@ -200,7 +223,7 @@ cdef class Splitting(Kernel):
                     j = self.ancestors[row * LANES + lane]
                     target[place(lane)] = self.blocks[j // LANES, place(j & (LANES - 1))]
                 self.structure.lanes.transpose(target)
-        self.meter.work += self.passes * (4 * self.words + 20 * LANES)
+        self.meter.work += self.passes * (costs.TRANSPOSE_WORD * self.words + costs.RESAMPLE_LANE * LANES)
 
     cdef double move(self, Rng* rng, double heat, int chunk) noexcept nogil:
         """Redraw the components a random chunk at a time; lanes that would work again keep their old state.
@@ -211,6 +234,7 @@ cdef class Splitting(Kernel):
         cdef word* saved = &self.saved[0]
         cdef const word* failed
         cdef int i, j, row, start, end
+        cdef int64_t chunk_work = costs.MOVE + chunk * (costs.HEATED_ROW + costs.UNDO_ROW)
         cdef double accepted = 0, proposed = 0
         self.set_heat(heat)
         for row in range(self.passes):
@@ -219,7 +243,7 @@ cdef class Splitting(Kernel):
                 i = j + below(rng, self.size - j)
                 self.order[i], self.order[j] = self.order[j], self.order[i]
             start = 0
-            while start < self.size and not exhausted(self.meter, 50 + chunk * (ROW_DRAW + 15)):
+            while start < self.size and not exhausted(self.meter, chunk_work):
                 end = min(start + chunk, self.size)
                 for j in range(start, end):
                     row_store(row_at(saved, j - start), row_load(row_at(states, self.order[j])))
@@ -250,7 +274,7 @@ cdef class Splitting(Kernel):
         cdef int level
         self.begin(rng, self.heats[0])
         for level in range(1, self.heats.shape[0]):
-            if self.masses[0] + self.masses[1] == 0 or exhausted(self.meter, 0):
+            if self.masses[OUTSIDE] + self.masses[COVERED] == 0 or exhausted(self.meter, 0):
                 break
             self.resample(rng)
             self.move(rng, self.heats[level - 1], self.chunks[level - 1])
@@ -260,9 +284,9 @@ cdef class Splitting(Kernel):
         cdef int64_t _
         for _ in range(draws):
             self.descend(rng)
-            score(self.tallies, self.masses[0])
-            score(self.tallies + 1, self.masses[1])
-            score(self.tallies + 2, self.masses[0] + self.masses[1])
+            score(self.tallies, self.masses[OUTSIDE])
+            score(self.tallies + 1, self.masses[COVERED])
+            score(self.tallies + 2, self.masses[OUTSIDE] + self.masses[COVERED])
             if self.observer is not None:
                 self.report()
 
@@ -302,14 +326,14 @@ cdef class Splitting(Kernel):
         """One whole population; the probability outside the family. The first lanes then hold states from there."""
         with nogil:
             self.descend(&self.pilot)
-            if self.masses[0]:
+            if self.masses[OUTSIDE]:
                 self.resample(&self.pilot)
         self.budget.check()
-        return self.masses[0]
+        return self.masses[OUTSIDE]
 
     @property
     def mass(self):
-        return self.masses[0] + self.masses[1]
+        return self.masses[OUTSIDE] + self.masses[COVERED]
 
     def states(self):
         """The first row of the population, packed."""

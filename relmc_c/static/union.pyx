@@ -8,6 +8,7 @@ from relmc_c.diagrams.family cimport Family
 from relmc_c.draws.bernoulli cimport Bernoulli
 from relmc_c.draws.rng cimport Rng
 from relmc_c.engine.kernel cimport Kernel, score
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport exhausted, scratch
 from relmc_c.runtime.row cimport LANES, WORDS, add_to_lanes, lane_is_set, row_at, word
 from relmc_c.static.picker cimport Picker
@@ -39,17 +40,25 @@ cdef class Union(Kernel):
     def __init__(self, Structure structure, Picker picker, Family family, q, double total, true_q=None,
                  bint antithetic=False, bint whole_rows=False):
         self.attach(structure, 1)
-        self.picker, self.family, self.q, self.total, self.whole_rows = picker, family, q, total, whole_rows
+        self.picker = picker
+        self.family = family
+        self.q = q
+        self.total = total
+        self.whole_rows = whole_rows
         self.weighted = structure if family is None else None
-        self.states, self.tilted = Bernoulli(q), true_q is not None
+        self.states = Bernoulli(q)
+        self.tilted = true_q is not None
         if antithetic:
             # Turning u into 1 - u fails a working component, or for q > 1/2 leaves a failed one failed, this often.
             self.mirror = Bernoulli(np.where(q <= 0.5, q, 2 * q - 1) / np.maximum(q, 1 - q))
-            self.drawn, self.forced = [scratch((len(q) + 2) * WORDS, np.uint64) for _ in range(2)]
+            self.drawn = scratch((len(q) + 2) * WORDS, np.uint64)
+            self.forced = scratch((len(q) + 2) * WORDS, np.uint64)
         if self.tilted:
             working = np.log1p(-true_q) - np.log1p(-q)
-            self.log_ratio, self.log_odds_ratio = working.sum(), np.log(true_q / q) - working
-        self.weights, self.scores = scratch(LANES, np.float64), scratch(LANES, np.float64)
+            self.log_ratio = working.sum()
+            self.log_odds_ratio = np.log(true_q / q) - working
+        self.weights = scratch(LANES, np.float64)
+        self.scores = scratch(LANES, np.float64)
         self.counts = scratch(LANES, np.intc)
 
     cdef void weigh(self, int lanes, double share) noexcept nogil:
@@ -89,12 +98,13 @@ cdef class Union(Kernel):
 
     cdef void run(self, Rng* rng, int64_t draws) noexcept nogil:
         cdef int64_t left = draws * LANES if self.whole_rows else draws
+        cdef int64_t row_work = self.states.cost + LANES * (costs.SCORE_LANE + self.picker.cost)
         cdef int lane, lanes
         cdef double total
         self.states.start(rng)
         if self.mirror is not None:
             self.mirror.start(rng)
-        while left > 0 and not exhausted(self.meter, self.states.cost + LANES * (8 + self.picker.cost)):
+        while left > 0 and not exhausted(self.meter, row_work):
             lanes = min(left, LANES)
             left -= lanes
             self.states.fill(rng, self.structure.states)

@@ -4,6 +4,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memcpy
 
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport scratch
 from relmc_c.runtime.lanes cimport AND, AT_LEAST, NOT, OR, XOR
 from relmc_c.runtime.row cimport BATCH, WORDS, row_at, word
@@ -11,15 +12,25 @@ from relmc_c.structures.structure cimport Structure, Timed, sort_by_time
 
 import numpy as np
 
+cdef enum:  # the words of a gate in the program, as run_gates reads them
+    KIND = 0
+    NEED = 1
+    OUTPUT = 2
+    INPUT_COUNT = 3
+    INPUTS = 4
+
 
 def compile_gates(int size, const int[::1] kinds, const int[::1] needs, const int[::1] starts, const int[::1] inputs):
     """The program for `run_gates`, the number of gate rows it uses, and the row of the last gate.
 
     A gate's row is used again once its readers have run, which keeps large circuits in cache.
     """
-    cdef int gates = kinds.shape[0], gate, j, node, used = 0, free = 0
+    cdef int gates = kinds.shape[0]
+    cdef int used = 0
+    cdef int free = 0
+    cdef int gate, j, node
     cdef Py_ssize_t at = 0
-    cdef int[::1] program = np.empty(4 * gates + inputs.shape[0], np.intc)
+    cdef int[::1] program = np.empty(INPUTS * gates + inputs.shape[0], np.intc)
     cdef int[::1] row = np.arange(size + gates, dtype=np.intc)
     cdef int[::1] spare = np.empty(gates, np.intc)
     cdef int[::1] readers = np.bincount(inputs, minlength=size + gates).astype(np.intc)
@@ -30,9 +41,11 @@ def compile_gates(int size, const int[::1] kinds, const int[::1] needs, const in
         else:
             row[size + gate] = size + 2 + used
             used += 1
-        program[at], program[at + 1] = kinds[gate], needs[gate]
-        program[at + 2], program[at + 3] = row[size + gate] * WORDS, starts[gate + 1] - starts[gate]
-        at += 4
+        program[at + KIND] = kinds[gate]
+        program[at + NEED] = needs[gate]
+        program[at + OUTPUT] = row[size + gate] * WORDS
+        program[at + INPUT_COUNT] = starts[gate + 1] - starts[gate]
+        at += INPUTS
         for j in range(starts[gate], starts[gate + 1]):
             node = inputs[j]
             program[at] = row[node] * WORDS
@@ -61,26 +74,35 @@ cdef class Circuit(Structure):
     def __init__(self, int size, kinds, needs, starts, inputs):
         self.program, self.gate_rows, self.top_row = compile_gates(size, kinds, needs, starts, inputs)
         self.allocate(size, self.gate_rows)
-        self.kinds, self.needs, self.gates = kinds, needs, len(kinds)
+        self.kinds = kinds
+        self.needs = needs
+        self.gates = len(kinds)
         self.monotone = kinds.max() < NOT
         owners = np.repeat(np.arange(self.gates, dtype=np.intc), np.diff(starts))
         self.readers = owners[np.argsort(inputs, kind="stable")]
         self.reader_start = np.append(0, np.bincount(inputs, minlength=size + self.gates).cumsum()).astype(np.intc)
-        self.counts, self.pending = scratch(self.gates, np.intc), scratch(self.gates, np.intc)
-        self.values, self.queued = scratch(self.gates, np.uint8), scratch(self.gates, np.uint8)
+        self.counts = scratch(self.gates, np.intc)
+        self.pending = scratch(self.gates, np.intc)
+        self.values = scratch(self.gates, np.uint8)
+        self.queued = scratch(self.gates, np.uint8)
         self.node_times = scratch((size + 2 + self.gate_rows) * BATCH, np.float64)
         self.votes = scratch(np.diff(starts).max(), np.asarray(self.timed).dtype)
-        cdef int gate, j
-        for gate in range(self.gates):
-            self.values[gate] = self.output(gate)
-            for j in range(self.reader_start[size + gate], self.reader_start[size + gate + 1]):
-                self.counts[self.readers[j]] += self.values[gate]
+        self.settle_gates()
         self.first_counts, self.first_values = np.array(self.counts), np.array(self.values)
         self.reset()
 
+    cdef void settle_gates(self) noexcept nogil:
+        """The gates' outputs and counts of failed inputs while every component works."""
+        cdef int gate, j
+        for gate in range(self.gates):
+            self.values[gate] = self.output(gate)
+            if self.values[gate]:
+                for j in range(self.reader_start[self.size + gate], self.reader_start[self.size + gate + 1]):
+                    self.counts[self.readers[j]] += 1
+
     cdef const word* evaluate(self) noexcept nogil:
         self.lanes.run_gates(&self.program[0], &self.program[0] + self.program.shape[0], self.states)
-        self.meter.work += 20 + self.program.shape[0] * 3 // 2
+        self.meter.work += costs.CIRCUIT_ROW + self.program.shape[0] * costs.TWO_PROGRAM_WORDS // 2
         return row_at(self.states, self.top_row)
 
     cdef inline bint output(self, int gate) noexcept nogil:
@@ -93,18 +115,21 @@ cdef class Circuit(Structure):
         memcpy(&self.counts[0], &self.first_counts[0], self.gates * sizeof(int))
         memcpy(&self.values[0], &self.first_values[0], self.gates)
         self.failed = self.values[self.gates - 1]
-        self.meter.work += 10 + self.gates // 4
+        self.meter.work += costs.CIRCUIT_RESET + self.gates // costs.GATES_RESET_AT_ONCE
 
     cdef bint flip(self, int component) noexcept nogil:
         """Carry the change upward through the gates whose output it alters."""
-        cdef int j, gate, node = component, waiting = 0, step = 1 - 2 * self.down[component]
-        cdef int64_t work = 5
+        cdef int node = component
+        cdef int waiting = 0
+        cdef int step = 1 - 2 * self.down[component]
+        cdef int j, gate
+        cdef int64_t work = costs.FLIP
         self.down[component] ^= 1
         while node >= 0:
             for j in range(self.reader_start[node], self.reader_start[node + 1]):
                 gate = self.readers[j]
                 self.counts[gate] += step
-                work += 4
+                work += costs.FOLLOW
                 if self.output(gate) != self.values[gate] and not self.queued[gate]:
                     self.queued[gate] = True
                     self.pending[waiting] = gate
@@ -115,7 +140,8 @@ cdef class Circuit(Structure):
                 gate = self.pending[waiting]
                 self.queued[gate] = False
                 if self.output(gate) != self.values[gate]:
-                    node, step = self.size + gate, 1 - 2 * self.values[gate]
+                    node = self.size + gate
+                    step = 1 - 2 * self.values[gate]
                     self.values[gate] ^= 1
         self.meter.work += work
         self.failed = self.values[self.gates - 1]
@@ -134,23 +160,23 @@ cdef class Circuit(Structure):
         memcpy(nodes, lives, self.size * BATCH * sizeof(double))
         for _ in range(self.gates):
             for sample in range(BATCH):
-                value[sample] = INFINITY if gate[0] == OR else 0
-            for j in range(gate[3]):
-                source = nodes + <Py_ssize_t>gate[4 + j] * (BATCH // WORDS)
-                if gate[0] == OR:
+                value[sample] = INFINITY if gate[KIND] == OR else 0
+            for j in range(gate[INPUT_COUNT]):
+                source = nodes + <Py_ssize_t>gate[INPUTS + j] * (BATCH // WORDS)
+                if gate[KIND] == OR:
                     for sample in range(BATCH):
                         value[sample] = min(value[sample], source[sample])
-                elif gate[0] == AND:
+                elif gate[KIND] == AND:
                     for sample in range(BATCH):
                         value[sample] = max(value[sample], source[sample])
-            if gate[0] == AT_LEAST:
+            if gate[KIND] == AT_LEAST:
                 for sample in range(BATCH):
-                    for j in range(gate[3]):
-                        self.votes[j].time = nodes[<Py_ssize_t>gate[4 + j] * (BATCH // WORDS) + sample]
-                    sort_by_time(&self.votes[0], gate[3])
-                    value[sample] = self.votes[gate[1] - 1].time
-                self.meter.work += 20 * BATCH * gate[3]
-            memcpy(nodes + <Py_ssize_t>gate[2] * (BATCH // WORDS), value, sizeof(value))
-            gate += 4 + gate[3]
+                    for j in range(gate[INPUT_COUNT]):
+                        self.votes[j].time = nodes[<Py_ssize_t>gate[INPUTS + j] * (BATCH // WORDS) + sample]
+                    sort_by_time(&self.votes[0], gate[INPUT_COUNT])
+                    value[sample] = self.votes[gate[NEED] - 1].time
+                self.meter.work += costs.VOTE * BATCH * gate[INPUT_COUNT]
+            memcpy(nodes + <Py_ssize_t>gate[OUTPUT] * (BATCH // WORDS), value, sizeof(value))
+            gate += INPUTS + gate[INPUT_COUNT]
         memcpy(times, nodes + <Py_ssize_t>self.top_row * BATCH, sizeof(value))
-        self.meter.work += 5 * self.program.shape[0]
+        self.meter.work += costs.PROGRAM_WORD_BATCH * self.program.shape[0]

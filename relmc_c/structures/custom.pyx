@@ -4,11 +4,15 @@ from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsul
 from libc.stdint cimport uint8_t
 from libc.string cimport memcpy, memset
 
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport exhausted, scratch
 from relmc_c.runtime.row cimport LANES, WORDS, lane_is_set, row_at, set_lane, word
 from relmc_c.structures.structure cimport Structure
 
 import numpy as np
+
+cdef enum:
+    PYTHON_PROBES = 48  # states in one call: two calls then search an order of 2400 components
 
 ctypedef int (*Compiled)(const uint8_t* failed, int count, void* data) noexcept nogil
 
@@ -32,10 +36,14 @@ cdef class Custom(Structure):
 
     def __init__(self, function, fixed, places, bint monotone, complain):
         self.allocate(len(places), 1)
-        self.function, self.places, self.monotone, self.complain = function, places, monotone, complain
+        self.function = function
+        self.places = places
+        self.monotone = monotone
+        self.complain = complain
         self.width = len(fixed)
         self.batch = np.tile(fixed.astype(np.uint8), (LANES, 1))
-        self.answers, self.probes = scratch(LANES, np.uint8), scratch(LANES, np.intc)
+        self.answers = scratch(LANES, np.uint8)
+        self.probes = scratch(LANES, np.intc)
         if not callable(function):
             self.compiled = <Compiled>PyCapsule_GetPointer(function, PyCapsule_GetName(function))
             self.data = PyCapsule_GetContext(function)
@@ -55,13 +63,14 @@ cdef class Custom(Structure):
 
     cdef void ask(self, int count) noexcept nogil:
         """Answer for the first `count` states of the batch."""
-        cdef int j, status
+        cdef int j, status, state_work
         if self.compiled == NULL:
-            if not exhausted(self.meter, 8000 + count * (20 + 2 * self.width)):
+            state_work = costs.CUSTOM_STATE + costs.PYTHON_INPUT * self.width
+            if not exhausted(self.meter, costs.PYTHON_CALL + count * state_work):
                 self.call_python(count)
             return
         for j in range(count):
-            if exhausted(self.meter, 20 + 10 * self.width):
+            if exhausted(self.meter, costs.CUSTOM_STATE + costs.COMPILED_INPUT * self.width):
                 return
             status = self.compiled(&self.batch[j, 0], self.width, self.data)
             if status < 0:
@@ -107,7 +116,7 @@ cdef class Custom(Structure):
             return Structure.breaking_point(self, order)
         cdef int works = -1, fails = self.size + 1, count, j, i
         while fails - works > 1 and not exhausted(self.meter, 0):
-            count = min(fails - works - 1, 1 if self.compiled != NULL else 48)
+            count = min(fails - works - 1, 1 if self.compiled != NULL else PYTHON_PROBES)
             for j in range(count):
                 self.probes[j] = works + <int>(<double>(fails - works) * (j + 1) / (count + 1))
                 for i in range(self.size):

@@ -12,16 +12,18 @@ import numpy as np
 cdef class Deferred(Structure):
     """For kernels that only reset and flip. No cut set of `inner` has fewer than `order` members, which is above 0."""
     cdef Structure inner
-    cdef int least, count, waiting
-    cdef bint touched
+    cdef int cut_order, down_count, waiting
+    cdef bint touched  # whether `inner` has been used since the last reset
     cdef int[::1] pending
     cdef uint8_t[::1] listed
     cdef char padding_after[64]
 
     def __init__(self, Structure inner, int order):
-        self.inner, self.least = inner, order
+        self.inner = inner
+        self.cut_order = order
         self.allocate(inner.size, 0)
-        self.pending, self.listed = scratch(inner.size + 1, np.intc), scratch(inner.size, np.uint8)
+        self.pending = scratch(inner.size + 1, np.intc)
+        self.listed = scratch(inner.size, np.uint8)
 
     cdef void bind(self, Budget budget) noexcept:
         Structure.bind(self, budget)
@@ -32,17 +34,18 @@ cdef class Deferred(Structure):
         Structure.reset(self)
         for j in range(self.waiting):
             self.listed[self.pending[j]] = False
-        self.count = self.waiting = self.failed = self.touched = 0
+        self.down_count = self.waiting = 0
+        self.failed = self.touched = False
 
     cdef bint flip(self, int component) noexcept nogil:
         cdef int j
-        self.count += 1 - 2 * self.down[component]
+        self.down_count += 1 - 2 * self.down[component]
         self.down[component] ^= 1
         self.pending[self.waiting] = component
         self.waiting += not self.listed[component]
         self.listed[component] = True
         self.failed = False
-        if self.count >= self.least:
+        if self.down_count >= self.cut_order:
             if not self.touched:
                 self.touched = True
                 self.inner.reset()
@@ -51,5 +54,6 @@ cdef class Deferred(Structure):
                 self.listed[component] = False
                 if self.inner.down[component] != self.down[component]:
                     self.inner.flip(component)
-            self.waiting, self.failed = 0, self.inner.failed
+            self.waiting = 0
+            self.failed = self.inner.failed
         return self.failed

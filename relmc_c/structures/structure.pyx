@@ -2,11 +2,15 @@
 from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
 
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport exhausted, scratch
 from relmc_c.runtime.lanes cimport chosen
-from relmc_c.runtime.row cimport BATCH, WORDS, row_at
+from relmc_c.runtime.row cimport BATCH, LANES, WORDS, row_at
 
 import numpy as np
+
+cdef enum:
+    FEW_ITEMS = 20  # up to this many, insertion is the quicker sort
 
 TIMED = np.dtype([("time", np.float64), ("component", np.intc)], align=True)
 
@@ -16,7 +20,7 @@ cdef void sort_by_time(Timed* items, Py_ssize_t count) noexcept nogil:
     cdef Py_ssize_t i, j
     cdef double pivot
     cdef Timed item
-    while count > 20:
+    while count > FEW_ITEMS:
         pivot = items[count // 2].time
         i, j = 0, count - 1
         while i <= j:
@@ -34,7 +38,8 @@ cdef void sort_by_time(Timed* items, Py_ssize_t count) noexcept nogil:
             sort_by_time(items + i, count - i)
             count = j + 1
     for i in range(1, count):
-        item, j = items[i], i
+        item = items[i]
+        j = i
         while j and items[j - 1].time > item.time:
             items[j] = items[j - 1]
             j -= 1
@@ -70,7 +75,7 @@ cdef class Structure:
         cdef int count = 0
         self.reset()
         while not self.failed:
-            if count == self.size or exhausted(self.meter, 2):
+            if count == self.size or exhausted(self.meter, costs.NEXT_MEMBER):
                 return self.size + 1
             self.flip(order[count])
             count += 1
@@ -87,23 +92,24 @@ cdef class Structure:
                 self.order[i] = self.timed[i].component
             count = self.breaking_point(&self.order[0])
             times[sample] = 0 if count == 0 else INFINITY if count > self.size else self.timed[count - 1].time
-            self.meter.work += 30 * self.size
+            self.meter.work += costs.SORT_LIFE * self.size
 
     def fails(self, states):
         """Which rows of a boolean array (states by components, true where failed) fail the system."""
         cdef const word[:, ::1] packed
         cdef word[::1] result = np.zeros(WORDS, np.uint64)
         answers = np.zeros(len(states), bool)
-        for start in range(0, len(states), 512):
-            part = states[start:start + 512]
-            padded = np.zeros((self.size + 1, 512), bool)
+        for start in range(0, len(states), LANES):
+            part = states[start:start + LANES]
+            padded = np.zeros((self.size + 1, LANES), bool)
             padded[:self.size, :len(part)] = part.T
             packed = np.packbits(padded, axis=1, bitorder="little").view(np.uint64)
             memcpy(self.states, &packed[0, 0], self.size * WORDS * sizeof(word))
             with nogil:
                 memcpy(&result[0], self.evaluate(), WORDS * sizeof(word))
             self.budget.check()
-            answers[start:start + 512] = np.unpackbits(np.asarray(result).view(np.uint8), bitorder="little")[:len(part)]
+            failed = np.unpackbits(np.asarray(result).view(np.uint8), bitorder="little")
+            answers[start:start + LANES] = failed[:len(part)]
         return answers
 
     def shrink(self, const int[::1] members, bint cut, Budget budget):
@@ -119,7 +125,7 @@ cdef class Structure:
                 wanted[members[i]] = cut
             self.reset()
             for i in range(self.size):
-                if wanted[i] and not exhausted(self.meter, 2):
+                if wanted[i] and not exhausted(self.meter, costs.NEXT_MEMBER):
                     self.flip(i)
         budget.check()
         if self.failed != cut or budget.spend(0):
@@ -128,7 +134,7 @@ cdef class Structure:
             for i in range(members.shape[0]):
                 if self.flip(members[i]) != cut:
                     self.flip(members[i])
-                if exhausted(self.meter, 2):
+                if exhausted(self.meter, costs.NEXT_MEMBER):
                     self.down[members[i]] = cut  # a user's function may not have been asked
                     break
         budget.check()

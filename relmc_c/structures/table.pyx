@@ -17,7 +17,8 @@ cdef class Table(Structure):
     cdef char padding_after[64]
 
     def __init__(self, Structure inner, answers):
-        self.inner, self.answers = inner, answers
+        self.inner = inner
+        self.answers = answers
         self.allocate(inner.size, 0)
         self.reset()
 
@@ -31,7 +32,8 @@ cdef class Table(Structure):
 
     cdef void reset(self) noexcept nogil:
         Structure.reset(self)
-        self.state, self.failed = 0, self.answers[0]
+        self.state = 0
+        self.failed = self.answers[0]
 
     cdef bint flip(self, int component) noexcept nogil:
         self.down[component] ^= 1
@@ -45,4 +47,4 @@ cdef class Table(Structure):
             if self.answers[state]:
                 return count
             state |= 1 << order[count]
-        return self.size + 1 - self.answers[state]
+        return self.size if self.answers[state] else self.size + 1

@@ -1,6 +1,7 @@
 """Threshold and multi-valued systems: the event is that the weights of the complete terms exceed a limit."""
 from libc.string cimport memset
 
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport scratch
 from relmc_c.runtime.portable cimport lowest_bit
 from relmc_c.runtime.row cimport LANES, WORDS, Row, row_and, row_at, row_load, row_not, row_of, row_store, word
@@ -13,33 +14,38 @@ cdef class WeightedSum(Structure):
 
     def __init__(self, int size, starts, members, weights, limit):
         self.allocate(size, 1)
-        self.starts, self.members, self.weights, self.limit = starts, members, weights, limit
+        self.starts = starts
+        self.members = members
+        self.weights = weights
+        self.limit = limit
         owners = np.repeat(np.arange(len(weights), dtype=np.intc), np.diff(starts))
         self.terms = owners[np.argsort(members, kind="stable")]
         self.term_start = np.append(0, np.bincount(members, minlength=size).cumsum()).astype(np.intc)
-        self.missing, self.totals = scratch(len(weights), np.intc), scratch(LANES, np.int64)
+        self.missing = scratch(len(weights), np.intc)
+        self.totals = scratch(LANES, np.int64)
         self.reset()
 
     cdef const word* evaluate(self) noexcept nogil:
         cdef word* result = row_at(self.states, self.size + 2)
         cdef int64_t* totals = &self.totals[0]
-        cdef int64_t weight, work = 600
+        cdef int64_t weight, work = costs.SUM_ROW
         cdef Row complete
         cdef word lanes
         cdef int term, j, w
         memset(totals, 0, LANES * sizeof(int64_t))
         for term in range(self.weights.shape[0]):
-            complete, weight = row_not(row_of(0)), self.weights[term]
+            complete = row_not(row_of(0))
+            weight = self.weights[term]
             for j in range(self.starts[term], self.starts[term + 1]):
                 complete = row_and(complete, row_load(row_at(self.states, self.members[j])))
             row_store(result, complete)
             for w in range(WORDS):
                 lanes = result[w]
-                work += 6
+                work += costs.TERM
                 while lanes:
                     totals[64 * w + lowest_bit(lanes)] += weight
                     lanes &= lanes - 1
-                    work += 1
+                    work += costs.ADD_WEIGHT
         for w in range(WORDS):
             lanes = 0
             for j in range(64):
@@ -57,7 +63,7 @@ cdef class WeightedSum(Structure):
             if not self.missing[term]:
                 self.total += self.weights[term]
         self.failed = self.total > self.limit
-        self.meter.work += self.weights.shape[0]
+        self.meter.work += costs.ADD_WEIGHT * self.weights.shape[0]
 
     cdef bint flip(self, int component) noexcept nogil:
         cdef int j, term, step = 2 * self.down[component] - 1
@@ -67,6 +73,6 @@ cdef class WeightedSum(Structure):
             self.total -= self.weights[term] * (self.missing[term] == 0)
             self.missing[term] += step
             self.total += self.weights[term] * (self.missing[term] == 0)
-            self.meter.work += 6
+            self.meter.work += costs.TERM
         self.failed = self.total > self.limit
         return self.failed
