@@ -1,8 +1,8 @@
 import signal
-from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
+from support.paths import PUBLIC_MODELS
 
 settings.register_profile(
     "quick",
@@ -17,11 +17,25 @@ settings.load_profile("quick")
 # A shell starts a background job with Ctrl-C ignored, and the tests that send it would then wait for ever.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
+PUMP = """format = "relmc/1"
+{unit}
+system = {{ type = "cut-sets", sets = [["pump"]] }}
+components = {{ pump = {{ mttf = 3000, mttr = 7 }} }}
+"""
+
 
 @pytest.fixture(scope="session")
 def public_models():
     """A folder of published benchmark models beside the checkout, where there is one."""
-    folder = Path(__file__).resolve().parents[2] / "shared" / "cases" / "models"
-    if not folder.is_dir():
+    if not PUBLIC_MODELS.is_dir():
         pytest.skip("the published models are not at hand")
-    return folder
+    return PUBLIC_MODELS
+
+
+@pytest.fixture
+def pump_folder(tmp_path, monkeypatch):
+    """The working folder, with one pump in `hours.toml` and again, with no unit of time, in `bare.toml`."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "hours.toml").write_text(PUMP.format(unit='time_unit = "hours"'))
+    (tmp_path / "bare.toml").write_text(PUMP.format(unit=""))
+    return tmp_path

@@ -51,6 +51,10 @@ def holds(estimate, truth, slack=1e-9):
     return estimate.value == truth or abs(estimate.value - truth) <= SIGMAS * reach / 1.96 + slack * abs(truth)
 
 
+def contains(estimate, truth):
+    return estimate.interval[0] <= truth <= estimate.interval[1]
+
+
 def covers_often_enough(estimates, truth):
     """Fails one time in a thousand for intervals that hold the truth 95% of the time."""
     from scipy.stats import binom

@@ -11,13 +11,13 @@ import sys
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
+from support.command import answer, run
+from support.paths import EXAMPLES
 
 import relmc
 from relmc._cli import main
 from relmc._cli.running import Watcher
 
-EXAMPLES = Path(__file__).parents[2] / "examples" / "models"
 ENDLESS = "probability bridge.json --method direct --q 0.1 --rel-error 1e-9 --threads 1"
 
 
@@ -25,16 +25,6 @@ ENDLESS = "probability bridge.json --method direct --q 0.1 --rel-error 1e-9 --th
 def folder(tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-
-
-def run(line, status=0):
-    result = CliRunner().invoke(main, line.split(), catch_exceptions=False)
-    assert result.exit_code == status, result.output
-    return result
-
-
-def answer(line):
-    return json.loads(run(f"{line} --json").stdout)
 
 
 @pytest.mark.parametrize(

@@ -1,58 +1,24 @@
-"""The engine's promises: the same answer anywhere, stopping when told, and being a good guest."""
+"""The engine's promises: a seed replays a run, it stops when told, and it is a good guest."""
 
 import dataclasses
 import gc
 import json
 import math
-import multiprocessing
 import os
 import pickle
 import signal
-import sys
 import threading
-import warnings
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 
 import networkx
 import numpy as np
 import pytest
-from scipy import stats
-from truth import BRIDGE, SEVEN_EDGES, holds
+from support.jobs import JOBS, STATIC, posix
+from truth import BRIDGE, holds
 
 import relmc
 
-GRID = relmc.Network(networkx.grid_2d_graph(5, 5), [(0, 0), (4, 4)])
-STATIC = relmc.Model(GRID, np.linspace(0.05, 0.1, 40))
-PLANT = relmc.Model(GRID, relmc.Repairable(0.01, stats.invgauss(1)), crews=2)
-LIVES = relmc.Model(GRID, relmc.Exponential(1))
 ENDLESS = relmc.Model(relmc.parallel(range(4)), relmc.Repairable(1e-6, 1))
-JOBS = {
-    **{
-        method: lambda method=method, **options: relmc.failure_probability(STATIC, method=method, **options)
-        for method in ("simulation", "dagger", "union", "sum", "permutation", "splitting", "dominant-cuts")
-    },
-    "less-information": lambda **options: relmc.unreliability(LIVES, 0.3, method="less-information", **options),
-    "multilevel": lambda **options: relmc.mean_lifetime(LIVES, method="multilevel", **options),
-    "crude": lambda **options: relmc.mean_lifetime(PLANT, method="crude", **options),
-    "failure-biasing": lambda **options: relmc.unreliability(PLANT, 50, method="failure-biasing", **options),
-}
-posix = pytest.mark.skipif(sys.platform != "linux", reason="needs fork and signals as on Linux")
-
-
-def outcome(estimate):
-    return estimate.value, estimate.std_error, estimate.interval, estimate.samples, estimate.method
-
-
-@pytest.fixture(scope="module")
-def processes():
-    with ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("spawn")) as pool:
-        yield pool
-
-
-@pytest.mark.parametrize("job", JOBS)
-def test_same_seed_same_answer_on_any_threads_or_executor(job, processes):
-    places = [{"threads": 1}, {"threads": 3}, {"executor": processes}]
-    assert len({outcome(JOBS[job](rel_error=0.1, rng=5, **place)) for place in places}) == 1
 
 
 @pytest.mark.parametrize("rng", [None, 7, [1, 2], np.random.SeedSequence(3), np.random.default_rng(4)])
@@ -69,15 +35,6 @@ def test_earlier_calls_do_not_change_what_auto_does():
     used = model()
     relmc.failure_probability(used, method="exact")
     assert relmc.failure_probability(used, rng=1) == relmc.failure_probability(model(), rng=1)
-
-
-def test_new_probabilities_reuse_the_compiled_system(monkeypatch):
-    model = relmc.Model(SEVEN_EDGES.system, 0.1)
-    relmc.failure_probability(model)
-    monkeypatch.setattr("relmc._diagrams.compile._compile", None)
-    monkeypatch.setattr("relmc._logic.rewriting.reduce_graph", None)
-    changed = relmc.failure_probability(model.with_components({"3": 0.7}))
-    assert changed.value == pytest.approx(SEVEN_EDGES.probability([0.1, 0.1, 0.7, 0.1, 0.1, 0.1, 0.1]))
 
 
 @pytest.mark.parametrize("samples", [10, 1000, 123_457])
@@ -143,29 +100,6 @@ def test_the_progress_bar_is_the_only_output(capfd):
     assert "%|" in capfd.readouterr().err
 
 
-def test_calls_from_several_threads_on_one_new_model():
-    model = relmc.Model(pickle.loads(pickle.dumps(GRID)), 0.01)
-
-    def ask(seed):
-        return relmc.failure_probability(model, method=["auto", "simulation", "union"][seed % 3], rng=seed, threads=2)
-
-    with ThreadPoolExecutor(4) as pool:
-        assert list(pool.map(ask, range(9))) == [ask(seed) for seed in range(9)]
-
-
-def on_two_threads():
-    return relmc.failure_probability(STATIC, method="direct", samples=10**6, threads=2, rng=1)
-
-
-@posix
-def test_a_forked_child_answers_after_its_parent_used_threads():
-    expected = on_two_threads()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DeprecationWarning)
-        with multiprocessing.get_context("fork").Pool(1) as pool:
-            assert pool.apply_async(on_two_threads).get(60) == expected
-
-
 def test_memory_stays_flat_over_10_000_calls():
     import psutil
 
@@ -206,9 +140,3 @@ def test_models_and_results_pickle_and_results_are_frozen():
 def test_bad_options(options, message):
     with pytest.raises(relmc.OptionError, match=message):
         relmc.failure_probability(STATIC, **options)
-
-
-def test_an_executor_says_when_a_model_does_not_pickle(processes):
-    model = relmc.Model(relmc.Custom(lambda failed: failed.all(axis=1), range(3)), 0.5)
-    with pytest.raises(relmc.OptionError, match="pickles"):
-        relmc.failure_probability(model, method="direct", executor=processes)

@@ -8,7 +8,6 @@ import json
 import os
 import re
 import zipfile
-from pathlib import Path
 from xml.etree import ElementTree
 
 import networkx as nx
@@ -16,11 +15,10 @@ import openpyxl
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from support.paths import DATA, EXAMPLES
 
 import relmc
 
-DATA = Path(__file__).parents[1] / "data"
-EXAMPLES = Path(__file__).parents[2] / "examples" / "models"
 RUNS = int(os.environ.get("RELMC_FUZZ", "60"))
 fuzz = settings(
     derandomize=True, deadline=None, max_examples=RUNS, database=None, suppress_health_check=list(HealthCheck)

@@ -6,6 +6,7 @@ import networkx as nx
 import pytest
 
 import relmc
+from relmc import ModelError
 
 WRITERS = {
     "graph.gml": nx.write_gml,
@@ -178,3 +179,14 @@ def test_terminals_found_partly_by_label_and_partly_by_id(tmp_path):
     nx.write_gml(nx.path_graph(["1", "2", "4"]), tmp_path / "graph.gml")
     with pytest.warns(relmc.ModelWarning, match="'2' is taken as the node of that name, though '0' is none"):
         relmc.load(tmp_path / "graph.gml", terminals=["0", "2"], q=0.5)
+
+
+def test_a_graph_may_state_its_unit_of_time(tmp_path):
+    link = {"source": "a", "target": "b", "mttf": 2, "mttr (d)": 73}
+    graph = {"graph": {"time_unit": "years"}, "nodes": [{"id": "a"}, {"id": "b"}], "links": [link]}
+    (tmp_path / "graph.json").write_text(json.dumps(graph))
+    with pytest.raises(ModelError, match="'mttf' has none"):
+        relmc.load(tmp_path / "graph.json", terminals="all")
+    link["mttr"] = link.pop("mttr (d)") / 365
+    (tmp_path / "graph.json").write_text(json.dumps(graph))
+    assert relmc.load(tmp_path / "graph.json", terminals="all").time_unit == "y"

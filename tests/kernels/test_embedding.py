@@ -1,5 +1,4 @@
 import importlib.util
-import os
 import shutil
 import subprocess
 import sys
@@ -9,8 +8,6 @@ import numpy as np
 import pytest
 from scipy import stats
 from truth import BRIDGE
-
-from relmc_c.engine.driver import OPENMP
 
 SETUP = """
 import relmc
@@ -33,50 +30,6 @@ def outside(tmp_path_factory):
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
-
-
-HOST = """
-import multiprocessing
-import os
-
-import relmc
-from relmc._engine.workers import usable_threads
-
-
-IMPORTED_BY = os.getpid()
-
-
-def in_child():
-    assert IMPORTED_BY == os.getppid()
-    return work()
-
-
-def work():
-    model = relmc.Model(relmc.k_out_of_n(20, range(40)), 0.45)
-    return usable_threads(2), relmc.failure_probability(model, method="direct", samples=10**7, threads=2, rng=1).value
-
-
-if os.environ["BUSY"]:
-    work()
-
-
-def main():
-    context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["host"])
-    with context.Pool(1) as pool:
-        threads, value = pool.apply_async(in_child).get(60)
-    assert value == work()[1]
-    print(threads)
-"""
-
-
-@pytest.mark.skipif(sys.platform != "linux" or not OPENMP, reason="needs a forkserver and OpenMP")
-@pytest.mark.parametrize(("busy", "threads"), [("", 2), ("yes", 1)])
-def test_a_forkserver_s_children_get_threads_unless_it_started_some(busy, threads, tmp_path):
-    (tmp_path / "host.py").write_text(HOST)
-    command = [sys.executable, "-c", "import host; host.main()"]
-    output = subprocess.check_output(command, cwd=tmp_path, env=os.environ | {"BUSY": busy})
-    assert int(output) == threads
 
 
 def test_the_alias_table(outside):

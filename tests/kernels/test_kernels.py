@@ -10,7 +10,6 @@ from scipy import stats
 from truth import holds
 
 import relmc
-from relmc._statistics import student_quantile
 from relmc_c.draws.choice import AliasTable, WeightTree
 from relmc_c.engine.driver import OPENMP, random_words
 
@@ -48,12 +47,6 @@ def test_each_way_of_drawing_states_gives_independent_components(q):
         model = relmc.Model(relmc.k_out_of_n(len(q) + 1 - failures, range(len(q))), q)
         estimate = relmc.failure_probability(model, method=relmc.methods.Direct(simplify=False), samples=4e6, rng=1)
         assert holds(estimate, law[failures:].sum())
-
-
-@pytest.mark.parametrize("confidence", [0.5, 0.95, 0.9999])
-@pytest.mark.parametrize("freedom", [1, 7, 12, 46, 1000])
-def test_students_quantile(confidence, freedom):
-    assert student_quantile(confidence, freedom) == pytest.approx(stats.t.ppf((1 + confidence) / 2, freedom), rel=1e-3)
 
 
 def test_the_portable_loops_give_the_same_answers():

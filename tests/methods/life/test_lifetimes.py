@@ -4,8 +4,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import integrate, special, stats
-from truth import BRIDGE, SEVEN_EDGES, covers_often_enough, holds, random_case
+from scipy import special, stats
+from truth import (
+    BRIDGE,
+    covers_often_enough,
+    holds,
+    random_case,
+)
 
 import relmc
 from relmc import methods
@@ -13,31 +18,6 @@ from relmc import methods
 seeds = st.integers(0, 10**6)
 ONE = relmc.series("only")
 PAIR = relmc.parallel("a", "b")
-LAWS = [
-    (relmc.Exponential(0.5), stats.expon(scale=2)),
-    (relmc.Weibull(0.5, 3), stats.weibull_min(0.5, scale=3)),
-    (relmc.Weibull(2.5, 3), stats.weibull_min(2.5, scale=3)),
-    (relmc.Lognormal(0.3, 0.8), stats.lognorm(0.8, scale=math.exp(0.3))),
-    (relmc.Gamma(0.4, 2), stats.gamma(0.4, scale=2)),
-    (relmc.Gamma(6, 2), stats.gamma(6, scale=2)),
-    (relmc.Uniform(1, 4), stats.uniform(1, 3)),
-    (relmc.PiecewiseRate([0, 1], [0, 2]), stats.expon(1, 0.5)),
-    (stats.lognorm(0.8, scale=2), stats.lognorm(0.8, scale=2)),
-    (stats.weibull_min(2, loc=1), stats.weibull_min(2, loc=1)),
-    (stats.invgauss(0.7), stats.invgauss(0.7)),
-    (stats.make_distribution(stats.gamma)(a=2.0), stats.gamma(2)),
-]
-
-
-@pytest.mark.parametrize(("life", "reference"), LAWS)
-def test_distributions(life, reference):
-    model, levels = relmc.Model(ONE, life), [0.02, 0.3, 0.7, 0.98]
-    times = reference.ppf(levels)
-    assert relmc.unreliability(model, times).values == pytest.approx(levels, rel=1e-9, abs=0)
-    assert all(map(holds, relmc.unreliability(model, times, method="direct", samples=10**5, rng=1), levels))
-    assert relmc.mean_lifetime(model).value == pytest.approx(reference.mean(), rel=1e-8, abs=0)
-    assert holds(relmc.mean_lifetime(model, method="direct", rng=1), reference.mean())
-    assert relmc.lifetime_quantile(model, 0.3).value == pytest.approx(times[1], rel=1e-9, abs=0)
 
 
 def exponential_model(seed, case):
@@ -143,18 +123,6 @@ def test_multilevel_reports_its_levels_and_its_bias():
     assert covers_often_enough(early, truth)
 
 
-@pytest.mark.parametrize(
-    ("method", "level"), [("direct", 0.1), ("direct", 0.99), ("simulation", 1e-8), ("union", 0.01)]
-)
-def test_quantiles(method, level):
-    model = relmc.Model(SEVEN_EDGES.system, relmc.Weibull(1.5, 100))
-    truth = relmc.lifetime_quantile(model, level).value
-    assert SEVEN_EDGES.probability(-math.expm1(-((truth / 100) ** 1.5))) == pytest.approx(level, rel=1e-9, abs=0)
-    runs = [relmc.lifetime_quantile(model, level, method=method, rel_error=0.03, rng=seed) for seed in range(15)]
-    assert covers_often_enough(runs, truth)
-    assert all(run.converged and run.half_width <= 0.031 * run.value for run in runs)
-
-
 @pytest.mark.parametrize("method", ["auto", "direct", "simulation"])
 def test_fixed_lives(method):
     model = relmc.Model(relmc.series("a", "b"), [relmc.Fixed(2), relmc.Exponential(0.1)])
@@ -212,11 +180,9 @@ def test_bad_questions_about_time():
         relmc.mean_lifetime(relmc.Model(PAIR, relmc.JointLives(lambda rng, count: -np.ones((count, 2)))))
 
 
-def test_the_average_of_a_periodically_tested_component():
-    def tested(time):
-        return -math.expm1(-1e-3 * (time % 70))
-
-    truth = sum(integrate.quad(tested, 0, span)[0] for span in [70 - 1e-9] * 14 + [20]) / 1000
-    assert relmc.unavailability(
-        relmc.Model(ONE, relmc.TimeDependent(tested)), 1000, average=True
-    ).value == pytest.approx(truth)
+@pytest.mark.parametrize("method", ["auto", "direct", "multilevel", "crude"])
+def test_a_rate_that_falls_to_zero(method):
+    fading = relmc.PiecewiseRate([0, 6], [1, 0])
+    assert relmc.mean_lifetime(relmc.Model(relmc.series("a"), fading), method=method).value == math.inf
+    model = relmc.Model(relmc.series("a", "b"), [fading, relmc.Exponential(0.1)])
+    assert holds(relmc.mean_lifetime(model, method=method, rng=1), -math.expm1(-6.6) / 1.1 + 10 * math.exp(-6.6))

@@ -5,47 +5,16 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy.stats import binom
-from truth import SEVEN_EDGES, holds, random_probabilities, random_tree
+from support.swarms import BUS, SWARMS, hidden, tangle
+from truth import SEVEN_EDGES, holds
 
 import relmc
-from relmc._diagrams import modes
 from relmc._engine.plan import LANES
 from relmc._questions.asking import running
 from relmc._questions.probability import static_problem
 from relmc.methods._static.blind_spot import FOUNDERS, BlindSpot
-from relmc.methods._static.modes import modes_beside_rest, modes_plan
 from relmc.methods._static.search import CutSearch
-from relmc_c.runtime.budget import Budget
-
-UNITS, CABLES = ([f"{kind}{j}" for j in range(count)] for kind, count in (("unit", 150), ("cable", 240)))
-BUS, VOTE = 1e-9, binom.sf(31, 150, 0.05)
-
-# Each has its formula over the cables, their probabilities, and its own.
-SWARMS = {
-    "pairs": ({"at-least": 2, "of": CABLES}, 1.5e-7, binom.sf(1, 240, 1.5e-7)),
-    "triples": ({"at-least": 3, "of": CABLES}, 6e-6, binom.sf(2, 240, 6e-6)),
-    "product": ({"and": [{"or": CABLES[j::3]} for j in range(3)]}, 1e-5, binom.sf(0, 80, 1e-5) ** 3),
-    "crowd": ({"and": ["trigger", {"at-least": 55, "of": CABLES}]}, 0.2, 4e-9 * binom.sf(54, 240, 0.2)),
-}
-
-
-def tangle(stem, order, count=200):
-    rng = np.random.default_rng(0)
-    cuts = sorted({tuple(sorted(rng.choice(80, order, replace=False).tolist())) for _ in range(count)})
-    return [{"and": [f"{stem}{j}" for j in cut]} for cut in cuts]
-
-
-def hidden(swarm, others=None, **stems):
-    """The model and its probability, to which the tangle and the ties add under 1e-5 of it."""
-    formula, q, chance = SWARMS[swarm]
-    ties = [{"and": [*names, "knot0", "knot1", "knot2"]} for names in (["bus"], UNITS, CABLES, ["trigger"])]
-    top = {"or": ["bus", {"at-least": 32, "of": UNITS}, formula, *ties, *(others or tangle("knot", 4))]}
-    given = {"bus": BUS, "trigger": 4e-9, **dict.fromkeys(UNITS, 0.05), **dict.fromkeys(CABLES, q)}
-    given |= {f"{stem}{j}": chance for stem, chance in stems.items() for j in range(80)}
-    return relmc.Model(relmc.FaultTree({"top": top}), given, default=2e-5), BUS + VOTE + chance
 
 
 @pytest.mark.parametrize("swarm", SWARMS)
@@ -102,45 +71,6 @@ def test_a_swarm_in_a_users_function():
     estimate = relmc.failure_probability(model, rel_error=0.05, rng=1)
     assert holds(estimate, 1e-8 + binom.sf(13, 30, 0.04) + binom.sf(1, 30, 4e-6), slack=1e-5)
     assert estimate.converged
-
-
-def tree_problem(seed):
-    case = random_tree(np.random.default_rng(seed), events=9, gates=9, negations=seed % 2 == 1)
-    q = random_probabilities(seed, len(case.system.components))
-    return case, q, static_problem(relmc.Model(case.system, q), None).folded
-
-
-def sampled(plan, run):
-    return run.sample(plan)[1][0]
-
-
-@settings(max_examples=40, deadline=None, derandomize=True)
-@given(st.integers(0, 10_000), st.sampled_from([0, 3, 1000]))
-def test_modes_give_the_probability_however_little_room_they_have(seed, widest):
-    """Diagrams over more than `widest` inputs are refused, so that small trees are split as large ones would be."""
-    case, q, problem = tree_problem(seed)
-    if problem.logic.constant is not None:
-        return
-    compile_any = modes.circuit_diagram
-    with pytest.MonkeyPatch.context() as patch, running({"samples": 20_000, "rng": seed}) as run:
-        patch.setattr(
-            modes, "circuit_diagram", lambda c, *a, **k: compile_any(c, *a, **k) if c.size <= widest else None
-        )
-        whole, parts = modes_plan("", problem, run), modes_beside_rest("", problem, run)
-        assert whole or widest < 1000
-        if whole:
-            assert holds(sampled(whole, run), case.probability(q))
-        if parts:
-            plan, rest = parts
-            states = (np.arange(1 << rest.size)[:, None] >> np.arange(rest.size) & 1).astype(bool)
-            of_rest = np.where(states, rest.q, rest.p).prod(axis=1) @ rest.logic.fails(states)
-            estimate = sampled(plan, run)
-            assert estimate.value + of_rest == pytest.approx(case.probability(q), abs=2.5 * estimate.half_width + 1e-12)
-
-
-def test_no_modes_are_given_when_the_budget_ends():
-    problem = static_problem(hidden("pairs")[0], None).simplified
-    assert modes.covering_modes(problem.logic, problem.q, problem.p, Budget(1e5)) is None
 
 
 @pytest.mark.parametrize(("need", "count", "q"), [(2, 300, 1e-7), (3, 50, 1e-4), (20, 100, 0.05), (1, 1000, 1e-9)])

@@ -1,48 +1,28 @@
-"""Edge lists and tables of components, as people save them."""
+"""Edge lists, as people save them."""
 
 import json
+import re
+import shlex
 
-import openpyxl
 import pytest
+from click.testing import CliRunner
 
 import relmc
-from relmc import Exponential, ModelError, ModelWarning, Repairable, Weibull
+from relmc import Exponential, ModelError, ModelWarning
+from relmc._cli import main
 
 CLEAN = "from,to,probability\nZürich,b,0.015\nb,c,0.002\n"
 EXPECTED = {"Zürich-b": 0.015, "b-c": 0.002}
+YEAR = 8760
 
 
 @pytest.fixture
 def edges(tmp_path):
-    def load(content, name="edges.csv", **options):
+    def read(content, name="edges.csv", **options):
         (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
         return relmc.load(tmp_path / name, **{"terminals": "all"} | options)
 
-    return load
-
-
-@pytest.fixture
-def table(tmp_path):
-    """The behaviours of pump and valve, which start as Repairable(1, 2), after a table is applied."""
-
-    def load(text, **options):
-        system = {"type": "cut-sets", "sets": [["pump", "valve"]]}
-        model = {"format": "relmc/1", "system": system, "default": {"failure_rate": 1, "repair_rate": 2}}
-        (tmp_path / "model.json").write_text(json.dumps(model))
-        (tmp_path / "table.csv").write_text(text, encoding="utf-8")
-        return relmc.load(tmp_path / "model.json", components=tmp_path / "table.csv", **options).components
-
-    return load
-
-
-def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
+    return read
 
 
 @pytest.mark.parametrize(
@@ -137,68 +117,64 @@ def test_terminals_must_be_given(edges):
         edges(CLEAN, terminals=["Zurich", "c"])
 
 
-@pytest.mark.parametrize(
-    ("text", "expected"),
-    [
-        ("name,probability\npump,1%", 0.01),
-        ("Component;Failure rate;MTTR\npump;2,5e-3;4", Repairable(0.0025, 0.25)),
-        ("name,MTTF (h)\npump,8", Repairable(0.125, 2)),
-        ("name,MTTF (h)\nunit,[hours]\npump,8", Repairable(0.125, 2)),
-        ("name,repair_rate\npump,5", Repairable(1, 5)),
-        ("name,lambda,repair rate\npump,3,0", Exponential(3)),
-        ("name,shape,scale,MTTR\npump,1.5,1 000,2", Repairable(Weibull(1.5, 1000), 0.5)),
-        ("name,distribution,shape,scale\npump,Gamma,2,3", Repairable(relmc.Gamma(2, 3), 2)),
-        ("name;mttf;mttr\npump;1.000;0,5", Repairable(0.001, 2)),
-        ("id,name,q,mttf\n7,pump,0.5,\n8,valve,-,n/a", 0.5),
-    ],
-)
-def test_component_tables(text, expected, table):
-    assert table(text) == {"pump": expected, "valve": Repairable(1, 2)}
+def test_a_name_that_starts_as_a_comment_does(folder):
+    (folder / "edges.csv").write_text(
+        "name,from,to,q,note\n#1 line,a,b,0.5\n# spare, not built\n#2 line,a,b,0.25,new\n"
+    )
+    assert relmc.load(folder / "edges.csv", terminals="all").components == {"#1 line": 0.5, "#2 line": 0.25}
 
 
 @pytest.mark.parametrize(
-    "text",
+    ("header", "harmless", "acting"),
     [
-        "name,MTTF (years),MTTR [days]\npump,2,1",
-        "name,MTTF,MTTR\n,years,h\npump,2,24",
-        "name,failure rate per year,mttr_hours\npump,0.5,24",
-        "name,FIT,MTTR (h)\npump,57077.6256,24",
+        ("in_service", "True", "False"),
+        ("status", "1", "0"),
+        ("directed", "false", "true"),
+        ("Type", "Undirected", "Directed"),
+        ("oneway", "no", "yes"),
     ],
 )
-def test_mixed_units_become_hours(text, table):
-    with pytest.warns(ModelWarning, match="converted to hours"):
-        pump = table(text)["pump"]
-    assert (pump.life.mean, pump.repair.mean) == pytest.approx((17520, 24))
+def test_a_column_that_switches_edges(header, harmless, acting, folder):
+    path = folder / "edges.csv"
+    path.write_text(f"from,to,{header}\na,b,{harmless}\n")
+    assert relmc.load(path, terminals="all", q=0.5).components == {"a-b": 0.5}
+    path.write_text(f"from,to,{header}\na,b,{harmless}\nb,c,{acting}\n")
+    with pytest.raises(ModelError, match=f"line 3: the column '{header}' would change the logic"):
+        relmc.load(path, terminals="all", q=0.5)
 
 
-def test_the_decimal_mark_can_be_named(table):
-    assert table("name;mttf\npump;2,000", decimal=",")["pump"].life.mean == 2
-    assert table("name;mttf\npump;2,000", decimal=".")["pump"].life.mean == 2000
+@pytest.mark.parametrize(("header", "cells"), [("Status", ["Closed", "Open"]), ("oneway", ["no", "yes"])])
+def test_a_column_that_may_switch_edges(header, cells, folder):
+    (folder / "edges.csv").write_text(f"from,to,{header}\na,b,{cells[0]}\nb,c,{cells[1]}\n")
+    with pytest.warns(ModelWarning, match=f"line 3: the column '{header}' may change the logic"):
+        relmc.load(folder / "edges.csv", terminals=["a", "c"], directed=True, q=0.5)
 
 
-def test_rows_that_match_nothing_or_clash(table):
-    with pytest.warns(ModelWarning, match=r"line 3: 'valv' matches no component.*did you mean 'valve'"):
-        assert table("name,q\npump,0.1\nvalv,0.2")["pump"] == 0.1
-    with pytest.raises(ModelError, match="no row gives values"):
-        table("name,q\nmotor,0.1")
-    with pytest.raises(ModelError, match="line 3, 'pump': has other values at line 2"):
-        table("name,q\npump,0.1\npump,0.2")
+def test_an_edge_list_is_judged_with_the_table_that_completes_it(folder):
+    edges, parts = folder / "edges.csv", folder / "parts.csv"
+    edges.write_text("name,from,to,failure rate (1/y)\nline,a,b,0.5\n")
+    parts.write_text("name,MTTR\nline,12\n")
+    with pytest.raises(ModelError, match="'MTTR' has none, which is ambiguous"):
+        relmc.load(edges, terminals="all", components=parts)
+    edges.write_text("name,from,to,test interval\nline,a,b,8760\n")
+    parts.write_text("name,MTTF,MTTR\nline,9000,12\n")
+    with pytest.raises(ModelError, match=r"edges.csv, line 2, 'line': the column 'test interval'"):
+        relmc.load(edges, terminals="all", components=parts)
 
 
-def test_workbooks(tmp_path):
-    links = [["Links"], [], [None, "From", "To", "Name", "q"], [None, 1, 2.0, "x", 0.25], [None, 2, 3, "y", "0,5"]]
-    path = workbook(tmp_path / "book.xlsx", Notes=[["draft"]], Links=links, Data=[["name", "MTTF"], ["y", 1.25]])
-    with pytest.warns(ModelWarning, match="#Data, line 1: this sheet is not read, though it names 'y'"):
-        model = relmc.load(path, terminals=[1, 3])
-    assert (model.components, model.system.nodes) == ({"x": 0.25, "y": 0.5}, ("1", "2", "3"))
-    assert relmc.load(path, terminals="all", components=path).components["y"] == Exponential(0.8)
+def test_the_commands_advice_leads_to_the_right_number(folder):
+    path = folder / "lines.csv"
+    path.write_text("From Bus,To Bus,failure rate (per year),MTTR,Switching (min),Patrol (h)\n1,2,0.5,12,20,3\n")
+    arguments = ["unavailability", str(path), "--terminals", "all", "--json"]
+    for _ in range(3):
+        refused = CliRunner().invoke(main, arguments)
+        assert refused.exit_code == 2
+        arguments += shlex.split(re.findall(r"--column '[^']*'", refused.stderr)[-1].replace("UNIT", "h"))
+    result = CliRunner().invoke(main, arguments)
+    assert json.loads(result.stdout)["value"] == pytest.approx(6 / (YEAR + 6))
+    assert "'MTTR' as MTTR (hours)" in result.stderr and "not used: 'Switching (min)', 'Patrol (h)'" in result.stderr
 
 
-def test_workbooks_that_leave_something_open(tmp_path):
-    header = ["from", "to", "q"]
-    path = workbook(tmp_path / "book.xlsx", Old=[header, ["a", "b", "=1/8"]], New=[header, ["a", "b", 0.5]])
-    with pytest.raises(ModelError, match="sheets 'Old', 'New'"):
-        relmc.load(path, terminals="all")
-    assert relmc.load(f"{path}#New", terminals="all").components == {"a-b": 0.5}
-    with pytest.raises(ModelError, match=r"line 2.*'=1/8' is not a number"):
-        relmc.load(f"{path}#Old", terminals="all")
+def test_one_probability_for_all_makes_an_edge_lists_values_moot(folder):
+    (folder / "edges.csv").write_text("from,to,failure rate (per year),MTTR,test interval\na,b,0.5,12,100\n")
+    assert relmc.load(folder / "edges.csv", terminals="all", q=0.25).components == {"a-b": 0.25}

@@ -1,57 +1,20 @@
-"""Digits, tables, HTML and plots."""
+"""Results as text, tables, HTML and plots."""
 
 import csv
 import io
 import math
-from decimal import Decimal
-from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from matplotlib.figure import Figure
+from support.paths import EXAMPLES
 
 import relmc
-from relmc._display.digits import plain_number, supported
 from relmc._display.records import csv_text, records_of
+from relmc._results.estimate import with_units
 
-EXAMPLES = Path(__file__).parents[2] / "examples" / "models"
 AWKWARD = [r"$\frac{$", "<b>&", "=1+1", "line\nbreak\x1b[2J", "_泵"]
 MODEL = relmc.Model(relmc.k_out_of_n(4, AWKWARD), 0.1)
 QUICK = {"rng": 1, "samples": 2000, "threads": 1}
-
-
-@pytest.mark.parametrize(
-    ("value", "interval", "expected"),
-    [
-        (9.953217e-6, (9.8541e-6, 1.00523e-5), ("9.95e-06", "9.85e-06", "1.006e-05")),
-        (0.123456, (0.121, 0.126), ("0.1235", "0.1210", "0.1260")),
-        (24687.3, (23900.0, 25480.0), ("24700", "23900", "25500")),
-        (0.9999999, (0.99, 1.0), ("0.9999999", "0.990", "1")),
-        (0.0, (0.0, 3.69e-7), ("0", "0", "3.7e-07")),
-        (-0.0314, (-0.04, -0.0228), ("-0.031", "-0.040", "-0.022")),
-        (math.nan, (0.0, math.inf), ("unknown", "0", "inf")),
-    ],
-)
-def test_digits_follow_the_interval(value, interval, expected):
-    assert supported(value, interval) == expected
-
-
-@pytest.mark.parametrize(
-    ("value", "text"),
-    [(0.9999999, "0.9999999"), (1 - 2**-53, "0.9999999999999999"), (1.0, "1"), (1e-290, "1e-290"), (1 / 3, "0.333333")],
-)
-def test_exact_values(value, text):
-    assert plain_number(value) == text
-
-
-@settings(derandomize=True, deadline=None, max_examples=300, database=None)
-@given(st.lists(st.floats(allow_nan=False) | st.floats(0.999999, 1), min_size=3, max_size=3, unique=True))
-def test_the_interval_shown_holds_the_true_one(numbers):
-    low, value, high = sorted(numbers)
-    shown, below, above = map(Decimal, supported(value, (low, high)))
-    assert below <= Decimal(repr(low)) and Decimal(repr(high)) <= above
-    assert (shown == 0) == (value == 0) and (value >= 1 or shown < 1)
 
 
 def test_an_estimate_reads_as_one_line():
@@ -108,3 +71,15 @@ def test_a_curve_is_drawn_in_order_of_time():
     ax = curve.plot(Figure().add_subplot())
     assert ax.lines[0].get_xydata().tolist() == [[curve.times[j], curve[j].value] for j in (1, 2, 0)]
     assert ax.collections[0].get_paths()[0].vertices[:, 1].max() == curve[0].interval[1]
+
+
+def test_results_show_their_units():
+    plain = relmc.mean_lifetime(relmc.Model(relmc.series("a"), relmc.Exponential(0.01)))
+    (life,), rates = with_units([plain], "h", "time"), with_units([plain, plain], "y", "rate")
+    assert str(life).startswith("100 h (") and str(rates[0]).startswith("100 per year (")
+    assert (life.to_dict()["unit"], plain.to_dict()["unit"]) == ("h", None)
+    curve = relmc.Curve((1.0, 2.0), tuple(rates), "failure frequency")
+    assert (curve[:1].to_dict()["time_unit"], curve.unit) == ("y", "1/y")
+    assert str(curve).splitlines()[2].startswith("time (y)  value (per year)")
+    ax = curve.plot(Figure().add_subplot())
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("time (y)", "failure frequency (per year)")

@@ -1,0 +1,5 @@
+import relmc
+
+
+def exact(system, q):
+    return relmc.failure_probability(relmc.Model(system, q), method="exact").value
