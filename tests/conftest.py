@@ -1,3 +1,5 @@
+import gc
+import os
 import signal
 
 import pytest
@@ -16,12 +18,22 @@ settings.register_profile(
 settings.load_profile("quick")
 # A shell starts a background job with Ctrl-C ignored, and the tests that send it would then wait for ever.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+# Idle threads of OpenMP and BLAS spin on the cores that xdist's other workers need. Workers inherit these.
+os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# At the usual threshold, imports and large models set off one fruitless collection after another.
+gc.set_threshold(100_000)
 
 PUMP = """format = "relmc/1"
 {unit}
 system = {{ type = "cut-sets", sets = [["pump"]] }}
 components = {{ pump = {{ mttf = 3000, mttr = 7 }} }}
 """
+
+
+def pytest_collection_finish():
+    """Modules and collected tests live to the end, so the garbage collector need not look at them again."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
