@@ -48,13 +48,17 @@ def test_the_command_takes_a_scheduler(client, tmp_path):
     assert json.loads(output)["value"] == ask().value
 
 
-def test_a_worker_killed_in_mid_run_changes_nothing(client):
+def test_a_worker_killed_in_mid_run_changes_nothing(client, monkeypatch):
+    # With small tasks and a report after each, even a short run has most of its tasks ahead of it at the first report.
+    monkeypatch.setattr("relmc._engine.workers.TASK_WORK", 1e7)
+    monkeypatch.setattr("relmc._engine.run.REPORT_SECONDS", 0)
     victims = list(client.run(lambda: psutil.Process().pid).values())[:1]
 
     def kill_one(estimate):
         if estimate.samples and victims:
+            assert estimate.samples < 3e5
             psutil.Process(victims.pop()).kill()
 
-    remote = ask(executor=client, samples=3e7, progress=kill_one)
+    remote = ask(executor=client, samples=3e6, progress=kill_one)
     assert not victims
-    assert remote == ask(samples=3e7)
+    assert remote == ask(samples=3e6)
