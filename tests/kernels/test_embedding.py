@@ -10,6 +10,10 @@ from scipy import stats
 from truth import BRIDGE
 
 SETUP = """
+import gc
+
+gc.disable()  # it would take a quarter of Cython's time
+
 import relmc
 from Cython.Build import cythonize
 from setuptools import Extension, setup
