@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -16,20 +17,34 @@ SIGMAS = 4.5
 
 @dataclass
 class Case:
-    """A system, with its own statement of when it fails."""
+    """A system, with its own statement of when it fails.
+
+    The rule is told whether each component is down, by booleans or by arrays of them, so one call can judge all states.
+    """
 
     system: relmc.System
-    fails: Callable[[set], bool]
+    rule: Callable
 
     @property
     def names(self):
         return self.system.components
 
+    def fails(self, failed):
+        return bool(self.rule(defaultdict(bool, dict.fromkeys(failed, True))))
+
+    @cached_property
+    def states(self):
+        """A row for each state, which spells its own number in binary."""
+        return (np.arange(2 ** len(self.names))[:, None] >> np.arange(len(self.names))[::-1] & 1).astype(bool)
+
+    @cached_property
+    def table(self):
+        down = defaultdict(bool, zip(self.names, self.states.T, strict=True))
+        return np.full(len(self.states), self.rule(down), bool)
+
     @cached_property
     def _failed_states(self):
-        states = itertools.product([False, True], repeat=len(self.names))
-        failed = [state for state in states if self.fails(set(itertools.compress(self.names, state)))]
-        return np.array(failed, bool).reshape(-1, len(self.names))
+        return self.states[self.table]
 
     def failed_sets(self):
         return [frozenset(itertools.compress(self.names, state)) for state in self._failed_states.tolist()]
@@ -64,28 +79,30 @@ def covers_often_enough(estimates, truth):
 
 
 def tree_case(gates, top):
-    def value(formula, failed):
+    def value(formula, down):
         if not isinstance(formula, dict):
-            return value(gates[formula], failed) if formula in gates else formula is True or formula in failed
+            return value(gates[formula], down) if formula in gates else formula is True or down[formula]
         if "not" in formula:
-            return not value(formula["not"], failed)
+            return value(formula["not"], down) ^ True
         kind = next(iter(formula))
-        inputs = [value(item, failed) for item in formula.get("of", formula[kind])]
-        return {"and": all, "or": any, "xor": lambda v: sum(v) % 2 == 1}.get(kind, lambda v: sum(v) >= formula[kind])(
-            inputs
-        )
+        inputs = formula.get("of", formula[kind])
+        count = sum(value(item, down) for item in inputs)
+        return count % 2 == 1 if kind == "xor" else count >= {"and": len(inputs), "or": 1}.get(kind, formula[kind])
 
-    return Case(relmc.FaultTree(gates, top), lambda failed: value(top, failed))
+    return Case(relmc.FaultTree(gates, top), lambda down: value(top, down))
 
 
 def network_case(edges, terminals, directed=False, fails="edges"):
     arcs = edges if directed else edges + [(v, u, name) for u, v, name in edges]
+    nodes = {*terminals, *(node for edge in edges for node in edge[:2])}
 
-    def apart(failed):
-        reached, size = {terminals[0]} - failed, -1
-        while size < (size := len(reached)):
-            reached |= {v for u, v, name in arcs if u in reached and name not in failed and v not in failed}
-        return not reached >= set(terminals)
+    def apart(down):
+        passable = [(u, v, (down[name] | down[v]) ^ True) for u, v, name in arcs]
+        reached = dict.fromkeys(nodes, False) | {terminals[0]: down[terminals[0]] ^ True}
+        for _ in nodes:
+            for u, v, is_open in passable:
+                reached[v] = reached[v] | (reached[u] & is_open)
+        return sum(reached[terminal] for terminal in terminals) < len(terminals)
 
     return Case(relmc.Network(edges, terminals, directed=directed, fails=fails, nodes=terminals), apart)
 
@@ -95,18 +112,17 @@ def threshold_case(weights, threshold):
     exact = {name: round(100 * weight) for name, weight in weights.items()}
     return Case(
         relmc.Threshold(weights, threshold),
-        lambda failed: sum(w for name, w in exact.items() if name not in failed) < round(100 * threshold),
+        lambda down: sum(w * (1 - down[name]) for name, w in exact.items()) < round(100 * threshold),
     )
 
 
 def custom_case(case, monotone=True):
-    bits = 1 << np.arange(len(case.names))
-    table = np.array([case.fails(set(itertools.compress(case.names, state & bits))) for state in range(2 ** len(bits))])
+    table, bits = case.table, 1 << np.arange(len(case.names))[::-1]
 
     def function(states):
         return table[states @ bits]
 
-    return Case(relmc.Custom(function, case.names, monotone=monotone), case.fails)
+    return Case(relmc.Custom(function, case.names, monotone=monotone), case.rule)
 
 
 def random_tree(rng, events=8, gates=7, negations=False):

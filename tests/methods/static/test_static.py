@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from truth import BRIDGE, SEVEN_EDGES, covers_often_enough, holds, random_case, random_probabilities
+from truth import BRIDGE, SEVEN_EDGES, Case, covers_often_enough, holds, random_case, random_probabilities
 
 import relmc
 from relmc import methods
@@ -204,10 +204,12 @@ def test_limits_say_how_to_raise_them():
 @pytest.mark.parametrize("level", [-1, 0, 2.5, 3.3, 6.2, 7.3])
 def test_multi_valued(method, level):
     experiments = [(1.1, ["a", "b"]), (2.2, ["b", "c"]), (3, ["c", "d", "e"]), (1, ["e"])]
-    case = type(BRIDGE)(
-        relmc.MultiValued(experiments),
-        lambda failed: round(sum(value for value, needs in experiments if failed.isdisjoint(needs)), 9) > level,
-    )
+
+    def exceeds(down):
+        returns = [value * (sum(down[name] for name in needs) == 0) for value, needs in experiments]
+        return np.round(sum(returns), 9) > level
+
+    case = Case(relmc.MultiValued(experiments), exceeds)
     q = [0.5, 0.6, 0.7, 0.3, 0.8]
     estimate = relmc.exceedance_probability(relmc.Model(case.system, q), level, method=method, samples=20000, rng=1)
     assert holds(estimate, case.probability(q))
