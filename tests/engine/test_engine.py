@@ -100,7 +100,16 @@ def test_the_progress_bar_is_the_only_output(capfd):
     assert "%|" in capfd.readouterr().err
 
 
-def test_memory_stays_flat_over_10_000_calls():
+@pytest.fixture
+def usual_garbage_collection():
+    """The suite collects seldom, and the cycles that wait meanwhile would pass for a leak."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(700)
+    yield
+    gc.set_threshold(*thresholds)
+
+
+def test_memory_stays_flat_over_10_000_calls(usual_garbage_collection):
     import psutil
 
     def calls(count):
