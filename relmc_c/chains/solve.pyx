@@ -1,7 +1,7 @@
 """Markov chains, solved by adding and multiplying only, so that tiny probabilities keep their digits."""
 from libc.string cimport memcpy
 
-from relmc_c.runtime cimport costs_of_time as costs
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport Budget, exhausted
 
 import numpy as np
@@ -33,7 +33,7 @@ def stationary(double[:, ::1] rates, Budget budget):
                     for j in range(used):
                         rates[i, targets[j]] += share * rates[k, targets[j]]
                     budget.meter.work += used
-            if exhausted(&budget.meter, costs.ELIMINATION_WORK * k):
+            if exhausted(&budget.meter, costs.ELIMINATION * k):
                 break
         weights[0] = 1
         for i in range(count):
@@ -62,6 +62,6 @@ def mix_powers(const int[::1] sources, const int[::1] targets, const double[::1]
             for j in range(moves.shape[0]):
                 following[targets[j]] += moves[j] * now[sources[j]]
             memcpy(&now[0], &following[0], count * sizeof(double))
-            if exhausted(&budget.meter, costs.CHAIN_STEP_WORK + costs.CHAIN_ITEM_WORK * (count + moves.shape[0])):
+            if exhausted(&budget.meter, costs.CHAIN_STEP + costs.CHAIN_ITEM * (count + moves.shape[0])):
                 break
     return None if budget.spend(0) else np.asarray(sums)

@@ -6,7 +6,7 @@ from libc.string cimport memcmp, memcpy
 
 from relmc_c.draws.rng cimport Rng, scramble
 from relmc_c.processes.process cimport MAX_RULES, Process, is_down
-from relmc_c.runtime cimport costs_of_time as costs
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport Budget, exhausted
 from relmc_c.runtime.vector cimport Ints, as_array, push, reserve
 
@@ -160,7 +160,7 @@ cdef class Explorer:
             self.process.restore(CURRENT_COPY)
             if move.target == NONE or self.count > max_states or not append(&self.moves, &move, sizeof(Move)):
                 return False
-            if exhausted(self.process.structure.meter, costs.STATE_LOOKUP_WORK + self.process.size):
+            if exhausted(self.process.structure.meter, costs.STATE_LOOKUP + self.process.size):
                 return False
         return True
 

@@ -16,7 +16,7 @@ from relmc_c.processes.nearness cimport Nearness, cut_chance_after, rises, stay_
 from relmc_c.processes.process cimport (
     DOWN_TIME, FAILURES, FIRST, Measure, Process, deadline, down_count, hazard, is_down, keeps_time, now, total_hazard,
 )
-from relmc_c.runtime cimport costs_of_time as costs
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport Budget, exhausted, scratch
 
 import numpy as np
@@ -231,7 +231,7 @@ cdef class Biasing(Kernel):
         for j in range(self.starts):
             total += (time_in_spells(self.spells + j, self.spell_count - j, self.spells[j].start + time, integrated)
                       - self.spells[j].before)
-        self.meter.work += costs.SPELL_SEARCH_WORK * self.starts
+        self.meter.work += costs.SPELL_SEARCH * self.starts
         return total / self.starts
 
     cdef double reward(self, double start, double end, bint entered) noexcept nogil:
@@ -266,7 +266,7 @@ cdef class Biasing(Kernel):
         # The parent applies this test after a forced failure too, so that no state is scored by both.
         if self.is_back(level, floor, depth):
             return
-        while not exhausted(self.meter, costs.WEIGHTED_STEP_WORK):
+        while not exhausted(self.meter, costs.WEIGHTED_STEP):
             down = self.structure.failed
             made = 0
             time = self.process.next_time(rng)

@@ -9,7 +9,7 @@ from relmc_c.lives.lifetime cimport LifeKernel
 from relmc_c.processes.process cimport (
     DOWN, DOWN_TIME, FAILURES, FIRST, Measure, Process, deadline, down_count, keeps_time, next_alarm, now, total_hazard,
 )
-from relmc_c.runtime cimport costs_of_time as costs
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport exhausted, scratch
 
 import numpy as np
@@ -122,7 +122,7 @@ cdef class Forced(Histories):
 
     cdef void history(self, Rng* rng) noexcept nogil:
         cdef double weight = 1, total = 0, rate, inside, time
-        while not exhausted(self.meter, costs.WEIGHTED_STEP_WORK):
+        while not exhausted(self.meter, costs.WEIGHTED_STEP):
             if self.structure.failed:
                 if self.measure == FIRST:
                     total = weight

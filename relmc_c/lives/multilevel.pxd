@@ -1,5 +1,5 @@
 from relmc_c.lives.lifetime cimport LifeKernel
-from relmc_c.runtime cimport costs_of_time as costs
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.row cimport Row, row_any, row_load, row_not, row_or, word
 
 
@@ -18,6 +18,6 @@ cdef inline int needed_to_block(Level level, int row, int count) noexcept nogil:
     for j in range(count):
         blocked = row_or(blocked, row_load(&level.holds[row, level.blockers[j], 0]))
         if not row_any(row_not(blocked)):
-            level.meter.work += costs.CUT_ROW_WORK + costs.CUT_BLOCKER_WORK * j
+            level.meter.work += costs.CUT_ROW + costs.CUT_BLOCKER * j
             return j + 1
     return count + 1

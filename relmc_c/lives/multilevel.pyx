@@ -8,7 +8,7 @@ from libc.stdint cimport int64_t, uint64_t
 
 from relmc_c.draws.laws cimport Laws
 from relmc_c.draws.rng cimport Rng, seed
-from relmc_c.runtime cimport costs_of_time as costs
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport Budget, exhausted, scratch
 from relmc_c.runtime.row cimport BATCH
 from relmc_c.structures.structure cimport Structure, Timed, sort_by_time
@@ -54,7 +54,7 @@ cdef class LevelOfLives(Level):
             if self.fine < 0:
                 self.structure.failure_times(&self.lives[0], exact)
             for sample in range(min(draws, BATCH)):
-                if exhausted(self.meter, costs.SORTED_LIFE_WORK * size):
+                if exhausted(self.meter, costs.SORT_LIFE * size):
                     return
                 # The system lives as long as its longest-lived components block every cut set.
                 for i in range(size):

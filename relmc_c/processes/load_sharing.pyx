@@ -3,7 +3,7 @@ cimport cython
 
 from relmc_c.draws.rng cimport Rng
 from relmc_c.processes.process cimport FORGETS, SETS_SPEEDS, WATCHES, Process, Rule, is_down
-from relmc_c.runtime cimport costs_of_time as costs
+from relmc_c.runtime cimport costs
 
 
 @cython.final
@@ -33,7 +33,7 @@ cdef class LoadSharing(Rule):
         cdef int j, down = 0
         for j in range(start, end):
             down += is_down(process, self.members[j])
-        process.structure.meter.work += costs.PACE_WORK * (end - start)
+        process.structure.meter.work += costs.PACE * (end - start)
         if start + down < end:
             for j in range(start, end):
                 process.set_speed(self, self.members[j], self.factors[start + down])

@@ -3,7 +3,7 @@ cimport cython
 
 from relmc_c.diagrams.family cimport Branch
 from relmc_c.processes.process cimport down_count, is_down
-from relmc_c.runtime cimport costs_of_time as costs
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport scratch
 
 import numpy as np
@@ -44,7 +44,7 @@ cdef class Nearness:
             self.factors[size + i] = 1 if is_down(process, self.twinned[i]) else self.chances[size + i]
         self.family.add_products(&self.factors[0], &self.sums[0])
         self.cut_chance = self.sums[self.family.root]
-        process.structure.meter.work += costs.NEARNESS_WORK + costs.NEARNESS_ITEM_WORK * (size + self.family.count)
+        process.structure.meter.work += costs.NEARNESS + costs.NEARNESS_ITEM * (size + self.family.count)
         return self.cut_chance * self.stay * self.per_failure ** min(down_count(process), MAX_COUNTED)
 
     cdef void differentiate(self, Process process) noexcept nogil:
@@ -60,5 +60,5 @@ cdef class Nearness:
             self.slopes[nodes[j].component] += adjoint[j] * self.sums[nodes[j].high]
         for j in range(self.twinned.shape[0]):
             self.slopes[self.twinned[j]] += self.slopes[process.size + j]
-        process.structure.meter.work += (costs.SLOPE_NODE_WORK * self.family.count
-                                         + costs.SLOPE_COMPONENT_WORK * process.size)
+        process.structure.meter.work += (costs.SLOPE_NODE * self.family.count
+                                         + costs.SLOPE_COMPONENT * process.size)

@@ -10,7 +10,7 @@ from libc.string cimport memcpy
 
 from relmc_c.draws.choice cimport draw_weighted, set_weight
 from relmc_c.draws.ziggurat cimport LAYERS, quick_exponential, stack_layers
-from relmc_c.runtime cimport costs_of_time as costs
+from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport scratch
 
 import numpy as np
@@ -184,17 +184,17 @@ cdef class Process:
         cdef int i
         if self.started and self.forgets and not (self.head.down or self.head.rung):
             self.head.now = 0
-            self.structure.meter.work += costs.IDLE_RESET_WORK
+            self.structure.meter.work += costs.IDLE_RESET
             return
         self.started = True
         memcpy(&self.state[0], &self.fresh[0], self.state.shape[0] * sizeof(double))
         self.structure.reset()
         for i in range(self.dead.shape[0]):
             self.structure.flip(self.dead[i])
-        self.structure.meter.work += costs.COPY_WORK + self.size * costs.RESET_COMPONENT_WORK
+        self.structure.meter.work += costs.COPY_STATE + self.size * costs.RESET_COMPONENT
         if not self.has_clocks:
             return
-        self.structure.meter.work += self.size * costs.FIRST_LIFE_WORK
+        self.structure.meter.work += self.size * costs.FIRST_LIFE
         if self.hazards.shape[0]:
             self.draw_early_failures(rng)
             return
@@ -297,7 +297,7 @@ cdef class Process:
     cdef void use_rates(self, int64_t row) noexcept nogil:
         cdef int i
         self.head.rates = row
-        self.structure.meter.work += costs.PACE_WORK * self.size
+        self.structure.meter.work += costs.PACE * self.size
         for i in range(self.size):
             self.set_pace(i)
 
@@ -318,7 +318,7 @@ cdef class Process:
 
     cdef void apply(self, Rng* rng, double time, int event) noexcept nogil:
         self.head.now = time
-        self.structure.meter.work += costs.EVENT_WORK
+        self.structure.meter.work += costs.EVENT
         if event >= 0:
             self.toggle(rng, event)
         else:
@@ -360,4 +360,4 @@ cdef class Process:
         for i in range(self.size):
             if self.structure.down[i] != down[i]:
                 self.structure.flip(i)
-        self.structure.meter.work += costs.COPY_WORK + costs.RESTORE_COMPONENT_WORK * self.size
+        self.structure.meter.work += costs.COPY_STATE + costs.RESTORE_COMPONENT * self.size

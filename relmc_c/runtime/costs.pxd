@@ -113,3 +113,31 @@ cdef enum:
     RECORD_LIFE = 15
     NEXT_FAILURE = 60     # chosen by rate, and taken back
     TAIL_INTEGRAL = 2000  # for each class of rate
+    CUT_ROW = 5           # a row of cut sets ...
+    CUT_BLOCKER = 3       # ... and each working component that it is checked against
+
+# Processes
+cdef enum:
+    EVENT = 60
+    PACE = 20              # one component's, changed
+    IDLE_RESET = 10        # of a process that is as it was at its start
+    COPY_STATE = 20        # to start or to restore any other ...
+    RESET_COMPONENT = 2    # ... and for each component, when starting,
+    FIRST_LIFE = 10        # when also drawing its life,
+    RESTORE_COMPONENT = 5  # and when restoring
+
+# Histories
+cdef enum:
+    WEIGHTED_STEP = 30    # what a sampler with weights adds to an event
+    NEARNESS = 20         # asking how near failure is ...
+    NEARNESS_ITEM = 2     # ... for each component and each node of the cut sets
+    SLOPE_NODE = 4        # asking what each failure would change
+    SLOPE_COMPONENT = 12
+    SPELL_SEARCH = 15     # finding a time in a plain history
+
+# Markov chains
+cdef enum:
+    STATE_LOOKUP = 60
+    ELIMINATION = 8  # one state scanned, when another is eliminated
+    CHAIN_STEP = 20
+    CHAIN_ITEM = 2   # a state or a transition, in one step

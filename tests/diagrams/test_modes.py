@@ -9,16 +9,18 @@ from truth import holds, random_probabilities, random_tree
 
 import relmc
 from relmc._diagrams import modes
-from relmc._questions.asking import running
-from relmc._questions.probability import static_problem
+from relmc._engine.options import settle
+from relmc._engine.run import running
+from relmc._problems.compiling import problem_of
 from relmc.methods._static.modes import modes_beside_rest, modes_plan
+from relmc.methods._static.problem import Static
 from relmc_c.runtime.budget import Budget
 
 
 def tree_problem(seed):
     case = random_tree(np.random.default_rng(seed), events=9, gates=9, negations=seed % 2 == 1)
     q = random_probabilities(seed, len(case.system.components))
-    return case, q, static_problem(relmc.Model(case.system, q), None).folded
+    return case, q, Static.at(problem_of(relmc.Model(case.system, q)), None).folded
 
 
 def sampled(plan, run):
@@ -33,7 +35,7 @@ def test_modes_give_the_probability_however_little_room_they_have(seed, widest):
     if problem.logic.constant is not None:
         return
     compile_any = modes.circuit_diagram
-    with pytest.MonkeyPatch.context() as patch, running({"samples": 20_000, "rng": seed}) as run:
+    with pytest.MonkeyPatch.context() as patch, running(settle(samples=20_000, rng=seed)) as run:
         patch.setattr(
             modes, "circuit_diagram", lambda c, *a, **k: compile_any(c, *a, **k) if c.size <= widest else None
         )
@@ -50,5 +52,5 @@ def test_modes_give_the_probability_however_little_room_they_have(seed, widest):
 
 
 def test_no_modes_are_given_when_the_budget_ends():
-    problem = static_problem(hidden("pairs")[0], None).simplified
+    problem = Static.at(problem_of(hidden("pairs")[0]), None).simplified
     assert modes.covering_modes(problem.logic, problem.q, problem.p, Budget(1e5)) is None

@@ -120,3 +120,9 @@ def test_a_class_is_no_distribution():
 def test_a_circular_distribution_is_sampled_at_its_own_scale(law):
     sampled = relmc.unreliability(relmc.Model(ONE, law), law.ppf(0.3), method="direct", samples=4000, rng=1)
     assert holds(sampled, 0.3)
+
+
+def test_a_refusal_names_the_distribution_as_it_was_given():
+    model = relmc.Model(relmc.series("a"), stats.invgauss(0.5, scale=400))
+    with pytest.raises(relmc.MethodError, match=r"'a' has scipy\.stats\.invgauss\(0\.5, scale=400\)\."):
+        relmc.unreliability(model, 100, method="less-information")

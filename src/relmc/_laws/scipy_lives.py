@@ -24,6 +24,13 @@ class SciPyLife(Life):
 
     distribution: Any
 
+    def __repr__(self) -> str:
+        frozen = self.distribution
+        if not hasattr(frozen, "dist"):
+            return str(frozen)
+        given = [*map(str, frozen.args), *(f"{name}={value}" for name, value in frozen.kwds.items())]
+        return f"scipy.stats.{frozen.dist.name}({', '.join(given)})"
+
     @property
     def _classic(self) -> bool:
         return hasattr(self.distribution, "rvs")

@@ -10,10 +10,12 @@ from support.swarms import BUS, SWARMS, hidden, tangle
 from truth import SEVEN_EDGES, holds
 
 import relmc
+from relmc._engine.options import settle
 from relmc._engine.plan import LANES
-from relmc._questions.asking import running
-from relmc._questions.probability import static_problem
+from relmc._engine.run import running
+from relmc._problems.compiling import problem_of
 from relmc.methods._static.blind_spot import FOUNDERS, BlindSpot
+from relmc.methods._static.problem import Static
 from relmc.methods._static.search import CutSearch
 
 
@@ -76,7 +78,7 @@ def test_a_swarm_in_a_users_function():
 @pytest.mark.parametrize(("need", "count", "q"), [(2, 300, 1e-7), (3, 50, 1e-4), (20, 100, 0.05), (1, 1000, 1e-9)])
 @pytest.mark.parametrize("heat", [0.3, 0.6, 0.9])
 def test_the_proved_blind_spot_holds_a_vote_that_is_just_too_scarce(need, count, q, heat):
-    problem = static_problem(relmc.Model(relmc.k_out_of_n(count - need + 1, range(count)), q), None)
+    problem = Static.at(problem_of(relmc.Model(relmc.k_out_of_n(count - need + 1, range(count)), q)), None)
     scarce = binom.sf(need - 1, count, q**heat)
     blind_spot = BlindSpot(problem, np.array([heat, 1]), np.array([scarce * LANES / FOUNDERS, 1e-300]), q**need, 0)
     with np.errstate(divide="ignore"):
@@ -87,8 +89,10 @@ def test_no_cut_set_outside_the_search_is_likelier_than_it_says():
     """Rounded to the nearest third, the cost of each of these components would be overstated."""
     q = math.exp(-0.51)
     vote = relmc.k_out_of_n(29, range(40))
-    problem = static_problem(relmc.Model(relmc.series(vote, relmc.parallel("a", 0)), {"a": 1.4e-3}, default=q), None)
-    with running({"rng": 1}) as run:
+    problem = Static.at(
+        problem_of(relmc.Model(relmc.series(vote, relmc.parallel("a", 0)), {"a": 1.4e-3}, default=q)), None
+    )
+    with running(settle(rng=1)) as run:
         search = CutSearch(problem.folded, run)
         search.deepen(1e8, 2, whole_first=False)
     assert search.family.count > 1 or search.unfound >= q**12
