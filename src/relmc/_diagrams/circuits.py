@@ -5,10 +5,9 @@ import numpy as np
 from relmc._logic.circuit import Circuit
 from relmc._logic.diagram import FIRST_INPUT, Diagram
 from relmc._types import Ints
+from relmc._work import DIAGRAM_GATE_WORK
 from relmc_c.diagrams.forest import NO_LIMIT, Forest
 from relmc_c.runtime.budget import Budget
-
-GATE_WORK = 8000
 
 
 def depth_first(circuit: Circuit, *, largest_first: bool = False) -> list[int]:
@@ -64,7 +63,7 @@ def build(
     allowance: int = NO_LIMIT,
 ) -> dict[int, int] | None:
     """The functions of the top and of every gate that has a level; above it, such a gate is just a variable."""
-    if budget.spend(GATE_WORK * len(circuit.gates)):
+    if budget.spend(DIAGRAM_GATE_WORK * len(circuit.gates)):
         return None
     functions = [forest.variable(levels[node]) for node in range(circuit.size)]
     roots = {}
@@ -101,7 +100,7 @@ def circuit_diagram(
 ) -> Diagram | None:
     """Unless it must be `ordered`, each independent module gets a diagram of its own."""
     size = circuit.size
-    if budget.left < GATE_WORK * len(circuit.gates) and budget.spend(budget.left):
+    if budget.left < DIAGRAM_GATE_WORK * len(circuit.gates) and budget.spend(budget.left):
         return None
     modules = set() if ordered else independent_gates(circuit)
     variables = [n for n in depth_first(circuit, largest_first=largest_first) if n < size or n in modules]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from relmc._diagrams.circuits import GATE_WORK, circuit_diagram, exported
+from relmc._diagrams.circuits import circuit_diagram, exported
 from relmc._diagrams.sweep import graph_diagram
 from relmc._logic.base import Logic
 from relmc._logic.diagram import FIRST_INPUT, Diagram
@@ -11,6 +11,7 @@ from relmc._logic.graph import Graph
 from relmc._logic.reduction import Reduction
 from relmc._logic.rewriting import as_circuit, reduced
 from relmc._logic.weighted import WeightedSum
+from relmc._work import DIAGRAM_GATE_WORK, LANES, TRUTH_TABLE_WORK
 from relmc_c.diagrams.forest import Forest
 from relmc_c.runtime.budget import Budget
 
@@ -66,7 +67,7 @@ def compacted(diagram: Diagram, budget: Budget) -> Diagram | None:
 
 def _expanded(core: Diagram | None, reduction: Reduction, budget: Budget, max_nodes: int) -> Diagram | None:
     """From an ordered diagram over modules to one over their components."""
-    if core is None or core.order is None or budget.spend(GATE_WORK * len(reduction.modules)):
+    if core is None or core.order is None or budget.spend(DIAGRAM_GATE_WORK * len(reduction.modules)):
         return None
     size, order = reduction.size, dict[int, None]()
     pending = [reduction.outputs[j] for j in core.order[::-1]]
@@ -87,7 +88,11 @@ def _expanded(core: Diagram | None, reduction: Reduction, budget: Budget, max_no
 def _enumerated(logic: Logic, budget: Budget, max_nodes: int) -> Diagram | None:
     """From the truth table, merging equal halves one input at a time."""
     size, states = logic.size, 1 << min(logic.size, MAX_ENUMERATED)
-    if size > MAX_ENUMERATED or states > 8 * max_nodes or budget.spend(states * (logic.cost / 512 + 200)):
+    if (
+        size > MAX_ENUMERATED
+        or states > 8 * max_nodes
+        or budget.spend(states * (logic.cost / LANES + TRUTH_TABLE_WORK))
+    ):
         return None
     parts = []
     for start in range(0, states, 1 << 14):

@@ -13,6 +13,7 @@ from relmc._logic.circuit import AND, NOT, OR, Circuit
 from relmc._logic.graph import PERFECT, Graph
 from relmc._logic.rewriting import as_circuit
 from relmc._types import Ints
+from relmc._work import GROWN_SET_WORK, LANES, TRIED_INPUT_WORK
 from relmc_c.diagrams.flow import CutSearch
 from relmc_c.diagrams.forest import NO_LIMIT, Forest
 from relmc_c.runtime.budget import Budget
@@ -90,7 +91,7 @@ def _by_trial(logic: Logic, weights: Ints, allowance: int, budget: Budget) -> Cu
     if structure.fails(np.zeros((1, size), bool))[0]:
         cuts, working = [[]], working[:0]
     while len(working):
-        if budget.spend(20.0 * len(working) * size) or len(working) * size > 2e8:
+        if budget.spend(GROWN_SET_WORK * len(working) * size) or len(working) * size > 2e8:
             return None
         later = np.arange(size) > working.max(axis=1, initial=-1)[:, None]
         light = weights <= allowance - weights[working].sum(axis=1)[:, None]
@@ -98,7 +99,7 @@ def _by_trial(logic: Logic, weights: Ints, allowance: int, budget: Budget) -> Cu
         parents, members = np.nonzero(later & light)
         grown, survivors = np.column_stack([working[parents], members]), []
         for batch in np.split(grown, range(4096, len(grown), 4096)):
-            if budget.spend(len(batch) * (logic.cost / 512 + 5 * size)):
+            if budget.spend(len(batch) * (logic.cost / LANES + TRIED_INPUT_WORK * size)):
                 return None
             states = np.zeros((len(batch), size), bool)
             np.put_along_axis(states, batch, True, axis=1)

@@ -11,18 +11,16 @@ from itertools import combinations
 
 import numpy as np
 
-from relmc._diagrams.circuits import GATE_WORK, circuit_diagram
+from relmc._diagrams.circuits import circuit_diagram
 from relmc._logic.circuit import AND, AT_LEAST, OR, Builder, Circuit, Gate
 from relmc._logic.diagram import FAILS, FIRST_INPUT, WORKS, Diagram
 from relmc._logic.reduction import vote_nodes
 from relmc._types import Floats, Ints
+from relmc._work import DIAGRAM_GATE_WORK, MODE_NODE_WORK, MODE_WIRE_WORK, MODE_WORK
 from relmc_c.runtime.budget import Budget
 
 MAX_NODES = 1_000_000  # of all the modes; the sampler keeps 64 bytes for each, on each thread
 SPARE_NODES = 20_000  # that one mode may take beyond what it would need if it read no input twice
-NODE_WORK = 400  # to make a node, with the steps that lead to it
-ATTEMPT_WORK = 150_000  # to set up one diagram
-MEMBER_WORK = 1000  # to handle one input of a gate
 MAX_COMBINATIONS = 64  # of a vote's inputs, that it is written out into
 LIKELY = 0.5  # a term that holds this often hardly narrows a mode
 
@@ -35,7 +33,7 @@ class _TooLarge(Exception):
 
 def vote_work(circuit: Circuit) -> float:
     """What the diagrams of the at-least gates take, which no way of splitting the circuit can save."""
-    return NODE_WORK * min(sum(map(vote_nodes, circuit.gates)), MAX_NODES)
+    return MODE_NODE_WORK * min(sum(map(vote_nodes, circuit.gates)), MAX_NODES)
 
 
 def covering_modes(circuit: Circuit, q: Floats, p: Floats, budget: Budget) -> Diagram | None:
@@ -91,7 +89,7 @@ class _Cover:
 
     def _take(self, terms: Terms, simpler: Callable[[Terms], list[Terms] | None]) -> list[Terms] | None:
         """Make a mode of a conjunction, or give those that must take its place."""
-        if not terms or self.nodes > MAX_NODES or self.budget.spend(MEMBER_WORK * len(terms)):
+        if not terms or self.nodes > MAX_NODES or self.budget.spend(MODE_WIRE_WORK * len(terms)):
             raise _TooLarge
         if terms[-1] < self.circuit.size:
             self.sets.append(terms)
@@ -158,7 +156,10 @@ class _Cover:
     def _compiled(self, terms: Terms) -> tuple[Diagram, Ints] | None:
         circuit, inputs = self._extracted(terms)
         wires = sum(len(gate.inputs) for gate in circuit.gates)
-        if self.budget.spend(ATTEMPT_WORK + MEMBER_WORK * wires) or GATE_WORK * len(circuit.gates) > self.budget.left:
+        if (
+            self.budget.spend(MODE_WORK + MODE_WIRE_WORK * wires)
+            or DIAGRAM_GATE_WORK * len(circuit.gates) > self.budget.left
+        ):
             raise _TooLarge
         room = SPARE_NODES + 4 * (wires + sum(map(vote_nodes, circuit.gates)))
         diagram = circuit_diagram(circuit, self.budget, min(room, 4 * MAX_NODES), ordered=True, largest_first=True)

@@ -10,6 +10,7 @@ from relmc._logic.base import Logic
 from relmc._logic.diagram import Diagram
 from relmc._logic.rewriting import reduced
 from relmc._types import Floats, Ints
+from relmc._work import MOMENT_DECISION_SHARE, MOMENT_INPUT_WORK
 from relmc_c.diagrams.diagram import evaluate_moments
 from relmc_c.runtime.budget import Budget
 
@@ -37,7 +38,7 @@ class Solved:
     @property
     def cost(self) -> float:
         """The rough work of one moment among many."""
-        return (self.modules.cost + self.core.cost) / 2 + 3 * self.modules.size
+        return MOMENT_DECISION_SHARE * (self.modules.cost + self.core.cost) + MOMENT_INPUT_WORK * self.modules.size
 
     def over(
         self, times: Floats, inputs: Callable[[Floats], Floats], rows: Ints, budget: Callable[[], Budget] = Budget

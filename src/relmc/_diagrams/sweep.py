@@ -6,11 +6,11 @@ import numpy as np
 
 from relmc._logic.diagram import Diagram
 from relmc._logic.graph import PERFECT, Graph
+from relmc._work import SWEEP_CANDIDATE_WORK, SWEEP_EDGE_WORK, SWEEP_VERTEX_WORK
 from relmc_c.diagrams.frontier import SLOTS, Step, sweep
 from relmc_c.runtime.budget import Budget
 
 GROWTH = 3.5  # of the number of states, for each vertex on the frontier
-VERTEX_WORK = 15_000
 
 
 def _greedy_order(neighbours: list[set[int]], start: int, bound: float, budget: Budget) -> tuple[float, list[int]]:
@@ -24,7 +24,11 @@ def _greedy_order(neighbours: list[set[int]], start: int, bound: float, budget: 
 
     while touching:
         cost += GROWTH ** len(waiting)
-        if len(waiting) >= SLOTS or cost >= bound or budget.spend(VERTEX_WORK + 1000 * len(touching)):
+        if (
+            len(waiting) >= SLOTS
+            or cost >= bound
+            or budget.spend(SWEEP_VERTEX_WORK + SWEEP_CANDIDATE_WORK * len(touching))
+        ):
             return math.inf, []
         v = min(touching, key=growth)
         waiting[v], placed[v] = len(neighbours[v]) - touching.pop(v), None
@@ -42,14 +46,14 @@ def _vertex_order(graph: Graph, neighbours: list[set[int]], budget: Budget) -> l
     best: tuple[float, list[int]] = math.inf, []
     for tried, start in enumerate([0, *far_first]):
         # Stop once looking for a better order would cost more than it could save.
-        if tried * graph.vertices * VERTEX_WORK > min(20 * best[0], budget.left / 4):
+        if tried * graph.vertices * SWEEP_VERTEX_WORK > min(20 * best[0], budget.left / 4):
             break
         best = min(best, _greedy_order(neighbours, start, best[0], budget))
     return best[1]
 
 
 def graph_diagram(graph: Graph, budget: Budget, max_nodes: int) -> Diagram | None:
-    if budget.spend(500 * len(graph.edges)):
+    if budget.spend(SWEEP_EDGE_WORK * len(graph.edges)):
         return None
     links: list[list[tuple[int, int]]] = [[] for _ in range(graph.vertices)]
     for tail, head, part in graph.arcs.tolist():

@@ -10,9 +10,9 @@ import numpy as np
 from relmc._engine.reading import Reading, total, unknown
 from relmc._statistics import margin, student_quantile
 from relmc._types import Floats
+from relmc._work import LANES as LANES
 from relmc_c.engine.driver import merge
 
-LANES = 512
 PROBABILITY = (0.0, 1.0)  # what an answer of each kind is certain to lie between
 POSITIVE = (0.0, math.inf)
 ANY = (-math.inf, math.inf)

@@ -10,6 +10,7 @@ import numpy as np
 
 from relmc._logic.base import Logic
 from relmc._types import Ints
+from relmc._work import CIRCUIT_GATE_WORK, CIRCUIT_WIRE_WORK, CIRCUIT_WORK
 from relmc_c.structures import circuit as kernel
 
 AND, OR, AT_LEAST, NOT, XOR = range(5)
@@ -63,7 +64,7 @@ class Circuit(Logic):
 
     @property
     def cost(self) -> float:
-        return 20 + 6 * len(self.gates) + 1.5 * len(self._arrays[3])
+        return CIRCUIT_WORK + CIRCUIT_GATE_WORK * len(self.gates) + CIRCUIT_WIRE_WORK * len(self._arrays[3])
 
     def structure(self) -> kernel.Circuit:
         return kernel.Circuit(self.size, *self._arrays)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relmc._types import Floats, Ints
+from relmc._work import DECISION_WORK
 from relmc_c.diagrams import diagram as kernel
 
 WORKS, FAILS, FIRST_INPUT = 0, 1, 2
@@ -25,7 +26,7 @@ class Diagram:
 
     @property
     def cost(self) -> float:
-        return 5.0 * len(self.decisions)
+        return DECISION_WORK * len(self.decisions)
 
     def values(self, q: Floats, p: Floats) -> Floats:
         return kernel.evaluate(self.decisions, q, p)

@@ -9,6 +9,7 @@ from relmc._logic.base import Logic
 from relmc._logic.circuit import constant
 from relmc._logic.reduction import Reduction
 from relmc._types import Bools, Ints
+from relmc._work import FUNCTION_INPUT_WORK, FUNCTION_STATE_WORK, FUNCTION_WORK, LANES
 from relmc_c.structures import custom as kernel
 
 STATES_AT_ONCE = 1 << 14
@@ -27,7 +28,7 @@ class Function(Logic):
 
     @property
     def cost(self) -> float:
-        return 10_000 + 512 * (20 + 6 * len(self.fixed))
+        return FUNCTION_WORK + LANES * (FUNCTION_STATE_WORK + FUNCTION_INPUT_WORK * len(self.fixed))
 
     def structure(self) -> kernel.Custom:
         # A LowLevelCallable is a tuple that hides its first item, the capsule.

@@ -9,11 +9,11 @@ import numpy as np
 from relmc._logic.base import Logic
 from relmc._logic.circuit import AND, FALSE, OR, Builder, Circuit, constant
 from relmc._types import Ints, distinct
+from relmc._work import GRAPH_ARC_WORK, GRAPH_VERTEX_WORK, LINK_WORK
 from relmc_c.runtime.budget import Budget
 from relmc_c.structures import graph as kernel
 
 PERFECT = -1
-GATE_WORK = 4000
 
 
 class Graph(Logic):
@@ -39,7 +39,7 @@ class Graph(Logic):
 
     @property
     def cost(self) -> float:
-        return 20 * self.vertices + 6 * len(self.arcs)
+        return GRAPH_VERTEX_WORK * self.vertices + GRAPH_ARC_WORK * len(self.arcs)
 
     def structure(self) -> kernel.Graph:
         tails, heads, parts = self.arcs.T
@@ -59,7 +59,7 @@ class Graph(Logic):
 
     def _eliminate(self, budget: Budget) -> Circuit | None:
         """Gaussian elimination over and and or: each vertex in turn gives way to links between its neighbours."""
-        if budget.spend(GATE_WORK * len(self.arcs)):
+        if budget.spend(LINK_WORK * len(self.arcs)):
             return None
         builder = Builder(self.size)
         own = [FALSE if part == PERFECT else part for part in self.vertex_parts.tolist()]
@@ -80,7 +80,7 @@ class Graph(Logic):
             if fill < len(into[v]) * len(out[v]):
                 heapq.heappush(waiting, (len(into[v]) * len(out[v]), v))
                 continue
-            if budget.spend(2 * GATE_WORK * (fill + len(into[v]))):
+            if budget.spend(2 * LINK_WORK * (fill + len(into[v]))):  # an and and an or for each link
                 return None
             order.append(v)
             for tail in into[v]:

@@ -14,6 +14,7 @@ from relmc._logic.diagram import FAILS, FIRST_INPUT, WORKS, Diagram
 from relmc._logic.reduction import Reduction
 from relmc._logic.simplify import simplify
 from relmc._types import Bools, distinct
+from relmc._work import DIAGRAM_GATE_WORK, SUM_MEMBER_WORK, SUM_WORK, TERM_NODE_WORK, TERM_WORK
 from relmc_c.runtime.budget import Budget
 from relmc_c.structures import weighted as kernel
 
@@ -42,7 +43,7 @@ class WeightedSum(Logic):
 
     @property
     def cost(self) -> float:
-        return 600 + 40 * len(self.members)
+        return SUM_WORK + SUM_MEMBER_WORK * len(self.members)
 
     def structure(self) -> kernel.WeightedSum:
         return kernel.WeightedSum(self.size, self.starts, self.members, self.weights, self.limit)
@@ -57,7 +58,7 @@ class WeightedSum(Logic):
         slack, levels, count = np.array([self.limit]), [], 0
         for term, rest in zip(order.tolist(), after.tolist(), strict=True):
             count += len(slack)
-            if count > max_nodes or budget.spend(30_000 + 150 * len(slack)):
+            if count > max_nodes or budget.spend(TERM_WORK + TERM_NODE_WORK * len(slack)):
                 return None
             outcomes = np.stack([slack - self.weights[term], slack], axis=1)
             slack = distinct(outcomes[(outcomes >= 0) & (outcomes < rest)])
@@ -72,7 +73,7 @@ class WeightedSum(Logic):
 
     def as_circuit(self, budget: Budget) -> Circuit | None:
         diagram = self.term_diagram(budget, 1_000_000)
-        if diagram is None or budget.spend(8000 * len(diagram.decisions)):
+        if diagram is None or budget.spend(DIAGRAM_GATE_WORK * len(diagram.decisions)):
             return None
         builder = Builder(self.size)
         nodes = [FALSE, TRUE, *(builder.gate(AND, term) for term in self.terms)]

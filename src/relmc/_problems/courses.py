@@ -16,6 +16,7 @@ from relmc._model.behaviours import Behaviour, Formula, Repairable, TimeDependen
 from relmc._quadrature import GOLDEN
 from relmc._ticks import as_written, ticks_per_unit
 from relmc._types import Floats, distinct, real
+from relmc._work import GIVEN_COURSE_WORK, LAW_WORK
 
 MAX_BREAKS = 200_000  # of one component; with more, a mission is sampled and not integrated
 SETTLING = (0.25, 1, 4, 16, 64)  # time constants after a change of rates, which between them hold the transient
@@ -28,7 +29,7 @@ class Course(ABC):
     """`period` is set if the course may repeat, and `cost` is the rough work of one moment among many."""
 
     period: float | None = None
-    cost: float = 30
+    cost: float = LAW_WORK
 
     @abstractmethod
     def states(self, times: Floats) -> tuple[Floats, Floats]:
@@ -177,7 +178,7 @@ class Schedule(Course):
 class Given(Course):
     """The user's function of time."""
 
-    cost = 400
+    cost = GIVEN_COURSE_WORK
 
     def __init__(self, behaviour: TimeDependent, name: str) -> None:
         self.behaviour = behaviour

@@ -16,8 +16,8 @@ from relmc.methods._base import integrated
 
 SURVEY_PANELS = 1024  # over a mission with a user's function, whatever it declares
 SURVEY_TOLERANCE = 1e-7  # where random times will judge the fit anyway
-SURVEY_WORK = 5e8
-SLOW_WORK = 1e7  # from here on, a short max_time could end the quadrature
+SURVEY_WORK = 5e8  # on such a fit
+STOPGAP_WORK = 1e7  # from here on, a short max_time could end the quadrature
 REFINEMENT = 4  # times its first points that a fit is likely to need
 UNDECLARED = 1e-5  # a panel this narrow, beside its distance from any break, has closed in on a jump
 
@@ -70,7 +70,7 @@ def plan_average(problem: Average, solved: Solved, work: float, run: Run, *, may
     point_cost = problem.cost + solved.cost
     points = min(work / point_cost, MAX_POINTS)
     breaks, unknown = problem.breaks()
-    if not problem.failures and (problem.functions or len(breaks) * POINTS * point_cost > SLOW_WORK):
+    if not problem.failures and (problem.functions or len(breaks) * POINTS * point_cost > STOPGAP_WORK):
         keep_a_stopgap(problem, solved, run)
     affordable = len(breaks) * POINTS * REFINEMENT <= max(points, MAX_POINTS * (work == math.inf) * REFINEMENT)
     if (unknown or not affordable) and (plan := _by_periods(problem, solved, points, run)):

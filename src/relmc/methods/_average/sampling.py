@@ -6,20 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from relmc._diagrams.moments import CELLS, FAILING, Solved
-from relmc._engine.plan import Plan, Recipe, Source
+from relmc._engine.plan import LANES, Plan, Recipe, Source
 from relmc._engine.run import Run
 from relmc._problems.courses import Course
 from relmc._quadrature import POINTS, Panels, panel_points
 from relmc._statistics import normal_quantile
 from relmc._types import Floats, distinct
+from relmc._work import INTERPOLATION_WORK, NUMPY_INPUT_WORK
 from relmc.methods._average.problem import Average
 from relmc.methods._base import QUADRATURE, Direct
 from relmc_c.engine.foreign import Foreign
 
 BATCH_WORK = 1e6  # of one call of Python
-INTERPOLATION_WORK = 250
 SCAN_WORK = 5e7  # the least that is spent on random times
-QUICK_WORK = 1e9  # up to here, allow for anything at all in the times not seen
+THOROUGH_WORK = 1e9  # up to here, allow for anything at all in the times not seen
 LONG_WORK = 1e10  # past this, say what the interval cannot allow for, and how to do without it
 PEAK_POINTS = 200_000
 STOPGAP_DRAWS = 128
@@ -96,7 +96,7 @@ def plan_times(problem: Average, solved: Solved, fit: Panels, unknown: Sequence[
 
     plan = Plan(QUADRATURE, [], lambda parts: parts[0] + mean, {"algorithm": "decision diagram and random times"})
     ceiling, one_down = _ceilings(problem, solved, unknown, run)
-    if unknown and not settings.samples and not fits_in(QUICK_WORK, ceiling):
+    if unknown and not settings.samples and not fits_in(THOROUGH_WORK, ceiling):
         if not fits_in(LONG_WORK, one_down):
             ceiling = highest
             plan.doubt = f"a spell too brief to have been seen could outweigh so small an average; {DECLARE}"
@@ -119,7 +119,7 @@ def keep_a_stopgap(problem: Average, solved: Solved, run: Run) -> None:
 
 def plan_states(problem: Average) -> Plan:
     """Plain sampling of a time and then of the state at it, which needs no diagram."""
-    cost = problem.cost + 10 * problem.logic.size + problem.logic.cost / 512
+    cost = problem.cost + NUMPY_INPUT_WORK * problem.logic.size + problem.logic.cost / LANES
     batch = max(min(int(BATCH_WORK / cost), CELLS // max(problem.logic.size, 1)), 8)
     return Plan(
         Direct.name, [Source(Recipe(Foreign, _States(problem), batch, int(cost)), cost, granule=batch, local=True)]

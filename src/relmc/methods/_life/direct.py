@@ -9,7 +9,7 @@ from relmc._engine.plan import Plan, Recipe, Source
 from relmc._engine.run import Run
 from relmc._laws.lives import Life
 from relmc._laws.standard import as_rates
-from relmc._work import STRUCTURE_WORK
+from relmc._work import FACTORS_PER_RATE, INTEGRAL_FACTOR_WORK, KEPT_INTEGRAL_SIZE, KEPT_INTEGRAL_WORK, STRUCTURE_WORK
 from relmc.methods._base import Direct, Method
 from relmc.methods._life.problem import Lifetime, life_plan
 from relmc_c.lives.less_information import LessInformation as LessInformationKernel
@@ -48,6 +48,9 @@ def plan_less_information(method: LessInformation, problem: Lifetime, run: Run) 
     with np.errstate(divide="ignore"):
         ceiling = np.exp(np.minimum(first * np.log(events) - np.log(np.arange(1, first + 1)).sum(), 0))
     recipe = Recipe(LessInformationKernel, Recipe(logic.stepper), rates, problem.times)
-    cost = 200 if logic.size <= 10 else 1000 * min(logic.size, 5 * len(set(rates))) * len(problem.times)
+    cost = KEPT_INTEGRAL_WORK
+    if logic.size > KEPT_INTEGRAL_SIZE:
+        factors = min(logic.size, FACTORS_PER_RATE * len(set(rates)))
+        cost = INTEGRAL_FACTOR_WORK * factors * len(problem.times)
     source = Source(recipe, cost, ceiling=ceiling, width=len(problem.times))
     return Plan(method.name, [source], lambda parts: parts[0] * (1.0 * (events > 0)))

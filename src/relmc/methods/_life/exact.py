@@ -14,13 +14,13 @@ from relmc._errors import MethodError
 from relmc._laws.lives import chances_by, continuation_of
 from relmc._quadrature import POINTS, area_under
 from relmc._types import Floats
+from relmc._work import LAW_WORK
 from relmc.methods._base import Exact, integrated
 from relmc.methods._life import cells
 from relmc.methods._life.problem import Lifetime
 from relmc.methods._static.exact import too_large
 
 EVALUATIONS = 1000  # about what a quadrature takes, besides a panel for each knot
-LAW_WORK = 30  # of one distribution at one time among many
 
 
 def _life_law(problem: Lifetime, solved: Solved, run: Run) -> Callable[[Floats], Floats]:

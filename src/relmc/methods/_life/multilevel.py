@@ -14,6 +14,7 @@ from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._logic.base import Logic
 from relmc._types import Floats
+from relmc._work import LEVEL_COMPONENT_WORK, LEVEL_ROW_WORK, PILOT_WORK
 from relmc.methods._base import Method, check_count
 from relmc.methods._life.laws import Vectorised
 from relmc.methods._life.problem import Lifetime, life_source, mean_of
@@ -109,11 +110,11 @@ def multilevel_plan(
     sizes = np.cumsum([len(part) for part in added]).tolist()
 
     def source(coarse: int, fine: int, cost: float) -> Source:
-        return life_source(level(holds, coarse, fine), cost + 50 * max(coarse, fine), None, of, granule=16)
+        return life_source(level(holds, coarse, fine), cost + LEVEL_ROW_WORK * max(coarse, fine), None, of, granule=16)
 
-    first = run.pilot(source(0, rows[1], 60 * logic.size), 3e6, min_draws=100)
+    first = run.pilot(source(0, rows[1], LEVEL_COMPONENT_WORK * logic.size), PILOT_WORK, min_draws=100)
     value, spread = abs(float(first.mean[0])), float(first.deviation[0])
-    whole = run.pilot(source(0, rows[-1], first.cost), 3e6, min_draws=100)
+    whole = run.pilot(source(0, rows[-1], first.cost), PILOT_WORK, min_draws=100)
     value, spread = min(value, abs(float(whole.mean[0]))), min(spread, float(whole.deviation[0]))
 
     def correction(coarse: int, fine: int) -> Source:

@@ -17,13 +17,13 @@ from relmc._logic.base import Logic
 from relmc._logic.rewriting import reduced
 from relmc._problems.problem import Problem
 from relmc._types import Bools, Floats
+from relmc._work import CURVE_TIME_WORK, LIFE_WORK, LIVES_PER_ROW, PILOT_HISTORY_WORK
 from relmc.methods._life import unseen
 from relmc.methods._life.laws import PROBED, Vectorised, joint_recipe, laws_recipe
 from relmc_c.lives.lifetime import DirectLives
 from relmc_c.runtime.budget import Budget
 
 MAX_ORDER_CELLS = 5_000_000  # states times components, in the search for an order of failures that spares the system
-PILOT_HISTORY_WORK = 3e7  # a history that takes longer ends a pilot
 SHORTEST_SHARE = 1e-6  # of the mean life
 NO_SAFE_ORDER = "no order of failures too rare to be drawn leaves the system working for ever"
 
@@ -115,7 +115,8 @@ class Lifetime:
         logic, (laws, calls_python) = self.logic, self.laws
         recipe = Recipe(DirectLives, Recipe(logic.structure), laws, self.times, self.of)
         granule = max(16, min(2048, 4_000_000 // logic.size)) if calls_python else 16
-        return life_source(recipe, 25 * logic.size + logic.cost / 4, self.times, self.of, granule)
+        cost = LIFE_WORK * logic.size + logic.cost / LIVES_PER_ROW
+        return life_source(recipe, cost, self.times, self.of, granule)
 
     def guarded(self, plan: Plan, run: Run) -> Plan:
         """A plan that samples a mean, with room for the lives that its samples miss."""
@@ -167,7 +168,8 @@ def may_live_for_ever(method: str) -> Plan:
 def life_source(recipe: Recipe, cost: float, times: Floats | None, of: Vectorised | None, granule: int = 1) -> Source:
     """A source for a kernel that scores lives."""
     if times is not None:
-        return Source(recipe, cost, width=len(times), granule=max(granule, math.ceil(500 * len(times) / cost)))
+        granule = max(granule, math.ceil(CURVE_TIME_WORK * len(times) / cost))
+        return Source(recipe, cost, width=len(times), granule=granule)
     # The second output counts infinite lives, of which none is expected.
     granule = max(granule, math.ceil(2e6 / cost) if of else 1)
     source = Source(recipe, cost, None, None, width=2, granule=granule, weighted=True, min_draws=512)

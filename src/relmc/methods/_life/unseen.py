@@ -14,9 +14,9 @@ from relmc._logic.base import Logic
 from relmc._quadrature import LONGEST
 from relmc._statistics import normal_quantile
 from relmc._types import Floats
+from relmc._work import ROUGH_BOUND_WORK
 from relmc.methods._life.laws import Vectorised
 
-SEARCH_WORK = 1e7  # on each of the structure's cut sets and path sets
 USUAL = 46.0  # the logarithm of the longest time that a model is likely to use, where the grid is fine
 PROBES = 100_000  # of a function of the life, over the usual times
 FAR_LEVEL = 1 - 1e-9  # the quantile by which tails are ranked
@@ -79,10 +79,10 @@ def outliving(logic: Logic, lives: Sequence[Life], run: Run, *, independent: boo
     if not logic.monotone:
         return np.minimum(alive, 1)  # nothing changes after the last failure
     reach = np.array([np.count_nonzero(surviving(life) > 1 - FAR_LEVEL) for life in lives], float)
-    bound = at_least(smallest_path(logic, run.budget(SEARCH_WORK)) if independent else 1, alive)
+    bound = at_least(smallest_path(logic, run.budget(ROUGH_BOUND_WORK)) if independent else 1, alive)
     # A system lives only while each of its cut sets has a member alive.
     product = np.ones(len(times))
-    for cut in disjoint_sets(logic, reach, run.budget(SEARCH_WORK), cuts=True):
+    for cut in disjoint_sets(logic, reach, run.budget(ROUGH_BOUND_WORK), cuts=True):
         one_alive = np.minimum(_summed([lives[member] for member in cut], surviving), 1)
         product = product * one_alive if independent else np.minimum(product, one_alive)
     return np.minimum(bound, product)
@@ -91,7 +91,7 @@ def outliving(logic: Logic, lives: Sequence[Life], run: Run, *, independent: boo
 def failing_by(logic: Logic, lives: Sequence[Life], run: Run, *, independent: bool, speed: float = 1) -> Floats:
     """On the grid, a bound on the chance of a failure so far, if no component ages more than `speed` times as fast."""
     times = grid()
-    order = least_weight(logic, np.ones(logic.size, np.intc), run.budget(SEARCH_WORK)) if logic.monotone else 1
+    order = least_weight(logic, np.ones(logic.size, np.intc), run.budget(ROUGH_BOUND_WORK)) if logic.monotone else 1
     return at_least(max(order, 1) if independent else 1, _summed(lives, lambda life: life.cdf(speed * times)))
 
 

@@ -16,7 +16,7 @@ from relmc._logic.base import Logic
 from relmc._processes.enablers import LEAST_CHANCE, seldom_down, typical_load, with_enablers
 from relmc._processes.scales import WARM_UP
 from relmc._types import Bools, Floats
-from relmc._work import DEPARTURE_WORK
+from relmc._work import CUT_SEARCH_WORK, DEPARTURE_WORK
 from relmc.methods._base import Declined, Method
 from relmc.methods._life.unseen import at_least
 from relmc.methods._repair.histories import (
@@ -29,7 +29,7 @@ from relmc.methods._repair.histories import (
 from relmc.methods._repair.long_repairs import unseen_share
 from relmc.methods._repair.problem import Dynamic
 from relmc.methods._static.problem import Static
-from relmc.methods._static.search import FIRST_WORK, CutSearch
+from relmc.methods._static.search import CutSearch
 from relmc_c.histories.biasing import Biasing, Span
 from relmc_c.processes.nearness import Nearness
 from relmc_c.processes.process import Measure
@@ -116,11 +116,11 @@ class _Guide:
         likely = chances.copy()
         likely[self.problem.process.dead] = 0.5
         static = Static(logic, likely, 1 - likely)
-        whole = all_cuts(static.logic, self.run.budget(FIRST_WORK))
+        whole = all_cuts(static.logic, self.run.budget(CUT_SEARCH_WORK))
         if whole and len(whole.rows) <= SMALL_FAMILY:
             return whole
         search = CutSearch(static, self.run)
-        search.deepen(2 * FIRST_WORK, 1e-3, whole_first=False)
+        search.deepen(2 * CUT_SEARCH_WORK, 1e-3, whole_first=False)
         return min(filter(None, [whole, search.family]), key=lambda family: len(family.rows), default=None)
 
     @cached_property

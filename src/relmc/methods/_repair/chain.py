@@ -10,6 +10,7 @@ from relmc._engine.plan import Plan
 from relmc._engine.run import Run
 from relmc._errors import LimitError, MethodError
 from relmc._types import Floats, Ints
+from relmc._work import CHAIN_ITEM_WORK, CHAIN_STEP_WORK, MATRIX_CELL_WORK
 from relmc.methods._base import Exact
 from relmc.methods._repair.problem import Dynamic
 from relmc_c.chains import solve as kernels
@@ -19,6 +20,8 @@ from relmc_c.runtime.budget import Budget
 
 PACE_STEP = 1.05  # paces are rounded up to its powers, so that epochs of one length share their Poisson weights
 KEPT_WEIGHTS = 64
+SHORT_SPAN_STEPS = 25  # of uniformisation over a span of about one step, besides the chain's depth
+TAIL_STEPS = 30  # that any span takes beyond its mean number
 
 
 @dataclass(frozen=True)
@@ -86,9 +89,10 @@ class Chain:
         pace = max(1.05 * float(leaving.max(initial=0)), min(1e-9 / span, 1.0))
         pace = PACE_STEP ** math.ceil(math.log(pace, PACE_STEP))
         doublings = max(math.ceil(math.log2(pace) + math.log2(span)), 0)
-        dense_work = count**3 * (2 * doublings + self.depth + 25) / 8
-        if (pace * span + 30) * (20 + 2 * count + 2 * len(rates)) < dense_work or not doublings:
-            if 2 * pace * span * (count + len(rates)) > budget.left:
+        dense_work = MATRIX_CELL_WORK * count**3 * (2 * doublings + self.depth + SHORT_SPAN_STEPS)
+        step_work = CHAIN_STEP_WORK + CHAIN_ITEM_WORK * (count + len(rates))
+        if (pace * span + TAIL_STEPS) * step_work < dense_work or not doublings:
+            if CHAIN_ITEM_WORK * pace * span * (count + len(rates)) > budget.left:
                 return None
             if (pace, span) not in self.weights:
                 if len(self.weights) >= KEPT_WEIGHTS:

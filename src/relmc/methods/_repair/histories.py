@@ -13,10 +13,10 @@ from relmc._engine.run import Run
 from relmc._errors import OptionError
 from relmc._processes.scales import history_cost, longest_trouble, recovery_time
 from relmc._types import real
-from relmc._work import CYCLE_COMPONENT_WORK, CYCLE_WORK, EVENT_WORK, STRUCTURE_WORK
+from relmc._work import CYCLE_COMPONENT_WORK, CYCLE_WORK, EVENT_WORK, FORCED_EVENTS, PILOT_HISTORY_WORK, STRUCTURE_WORK
 from relmc.methods._base import Declined, Method
 from relmc.methods._life import unseen
-from relmc.methods._life.problem import PILOT_HISTORY_WORK, around_the_mean, guarded, life_plan, life_source
+from relmc.methods._life.problem import around_the_mean, guarded, life_plan, life_source
 from relmc.methods._repair.long_repairs import unseen_time
 from relmc.methods._repair.long_run import plan_long_run
 from relmc.methods._repair.problem import Dynamic
@@ -227,6 +227,6 @@ def plan_weighted(method: Weighted, problem: Dynamic, run: Run) -> Plan | Declin
     typical = float(np.prod(-np.expm1(-(rates[0].sum() + steps * rates[1].mean()) * time / (steps + 1))))
     cutoff = method.roulette or max(typical / 20, 1e-300)
     recipe = Recipe(kernels.Forced, problem.kernel(by_clocks=False), problem.measure, time, cutoff)
-    cost = history_cost(problem.process, time) + 6 * EVENT_WORK
+    cost = history_cost(problem.process, time) + FORCED_EVENTS * EVENT_WORK
     source = Source(recipe, cost, ceiling=max(_heaviest(problem, len(steps)), cutoff), weighted=True)
     return Plan(method.name, [source], diagnostics={"roulette": cutoff})

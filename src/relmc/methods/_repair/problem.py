@@ -16,6 +16,7 @@ from relmc._processes.process import Process
 from relmc._processes.rules import kernels_of
 from relmc._processes.scales import failure_pace, failures_in
 from relmc._types import Bools, Floats
+from relmc._work import ROUGH_BOUND_WORK
 from relmc.methods._life.laws import Vectorised, laws_recipe
 from relmc.methods._life.problem import certain_life, may_live_for_ever
 from relmc_c.processes import process as kernels
@@ -23,7 +24,6 @@ from relmc_c.processes.process import Measure
 from relmc_c.runtime.budget import Budget
 from relmc_c.structures.deferred import Deferred
 
-ORDER_WORK = 1e7  # on a bound for the smallest cut set, which only spares the structure some flips
 FOREIGN_GRANULE = 256  # histories that use up a good part of the times that one call of Python draws
 
 
@@ -80,7 +80,7 @@ class Dynamic:
         plain = Recipe(logic.stepper)
         if logic.size <= TABLE_INPUTS or not logic.monotone:
             return plain
-        order = least_weight(logic, np.ones(logic.size, np.intc), Budget(ORDER_WORK))
+        order = least_weight(logic, np.ones(logic.size, np.intc), Budget(ROUGH_BOUND_WORK))  # it only spares flips
         return Recipe(Deferred, plain, order) if order > 1 else plain
 
     def kernel(self, *, by_clocks: bool, horizon: float = math.inf) -> Recipe:

@@ -7,12 +7,12 @@ from dataclasses import replace
 from relmc._engine.plan import Plan, Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
-from relmc._work import PILOT_WORK
+from relmc._work import CUT_SEARCH_WORK, PILOT_WORK, SPLITTING_NODE_WORK
 from relmc.methods._static.candidate import Candidate, accuracy_at, ending_in_splitting, shortfall, union_of_family
 from relmc.methods._static.direct import direct_source
 from relmc.methods._static.modes import modes_plan
 from relmc.methods._static.problem import Static
-from relmc.methods._static.search import FIRST_WORK, CutSearch
+from relmc.methods._static.search import CutSearch
 from relmc.methods._static.splitting import Splitting, splitting_source
 
 CHECK_WORK = 1e8  # for the estimate that splitting alone is checked against
@@ -22,7 +22,7 @@ CHECK_SHARE = 1 / 3  # of the error allowed, that such an estimate may have
 def _check(source: Source, run: Run) -> tuple[Reading, bool]:
     """An estimate to hold splitting against, and whether it is close enough to show any loss that matters."""
     for work in (PILOT_WORK, CHECK_WORK):
-        known = run.pilot(source, work, min_draws=2, block_work=FIRST_WORK).reading(0.95)
+        known = run.pilot(source, work, min_draws=2, block_work=CUT_SEARCH_WORK).reading(0.95)
         value = float(known.value[0])
         wanted = CHECK_SHARE * accuracy_at(run, value) * value if value else 0
         if known.half_width[0] <= wanted or known.half_width[0] ** 2 * work > wanted**2 * CHECK_WORK:
@@ -41,7 +41,7 @@ def by_splitting(search: CutSearch, population: int | None = None, *, observable
         known, close = _check(union_of_family(search, family), run)
         if not known.value[0] and problem.logic.monotone:
             known = Reading.known(math.exp(-family.least(-problem.log_q)))
-    cheap = family is not None and len(family.rows) * 6 * len(levels.heats) < levels.work
+    cheap = family is not None and SPLITTING_NODE_WORK * len(family.rows) * len(levels.heats) < levels.work
     guard = family if cheap and not observable else None
     # A loss among the sets found shows only against a close estimate of the same failures.
     watched = close and (guard is not None or family is None or family.complete)
@@ -73,7 +73,7 @@ def _checked_by_modes(alone: Candidate, run: Run) -> Candidate:
 
 def splitting_candidate(method: Splitting, problem: Static, run: Run, *, observable: bool = False) -> Candidate:
     search = CutSearch(problem, run)
-    search.deepen(FIRST_WORK / 2, 0.1, hidden=run.settings.rel_error or math.inf)
+    search.deepen(CUT_SEARCH_WORK / 2, 0.1, hidden=run.settings.rel_error or math.inf)
     alone = by_splitting(search, method.population, observable=observable)
     return alone if alone.proved else _checked_by_modes(alone, run)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from relmc._engine.plan import LANES, Plan, Recipe, Source
 from relmc._engine.run import Run
+from relmc._work import DAGGER_FACTOR
 from relmc.methods._base import Direct, Method
 from relmc.methods._static.problem import Static
 from relmc_c.static import direct as kernels
@@ -34,5 +35,5 @@ def plan_dagger(method: Dagger, problem: Static, run: Run) -> Plan:
     # The trials of one replicate are correlated, so the variance needs enough replicates.
     trials = max(1, min(DAGGER_TRIALS, (run.settings.samples or 10**9) // 64))
     recipe = Recipe(kernels.Dagger, problem.structure, problem.q, trials)
-    source = Source(recipe, 2 * trials * problem.state_cost, samples_per_draw=trials, min_draws=32)
+    source = Source(recipe, DAGGER_FACTOR * trials * problem.state_cost, samples_per_draw=trials, min_draws=32)
     return problem.settled(method.name) or Plan(method.name, [source], diagnostics={"trials_per_replicate": trials})

@@ -13,14 +13,14 @@ from functools import cache, partial
 
 from relmc._engine.plan import Plan
 from relmc._engine.run import OutOfTime, Run
-from relmc._work import PILOT_WORK, QUICK_WORK
+from relmc._work import CUT_SEARCH_WORK, PILOT_WORK, QUICK_WORK
 from relmc.methods._base import Method
 from relmc.methods._static.alone import by_splitting
 from relmc.methods._static.candidate import Candidate, accuracy_at, ending_in_splitting, shortfall, union_of_family
 from relmc.methods._static.direct import direct_source
 from relmc.methods._static.modes import added, modes_beside_rest, modes_plan
 from relmc.methods._static.problem import Static
-from relmc.methods._static.search import FIRST_WORK, CutSearch
+from relmc.methods._static.search import CutSearch
 from relmc.methods._static.splitting import splitting_source
 
 LAST_WORK = 2e10
@@ -45,7 +45,7 @@ def with_remainder(search: CutSearch) -> Candidate:
     if not search.mass:
         return Candidate(Plan.known(name, 0.0, **notes), problem, 0)
     union = union_of_family(search, family)
-    pilot = run.standing(Plan(name, [union]), [run.pilot(union, PILOT_WORK, block_work=FIRST_WORK)])
+    pilot = run.standing(Plan(name, [union]), [run.pilot(union, PILOT_WORK, block_work=CUT_SEARCH_WORK)])
     if family.complete:
         return Candidate(Plan(name, [union], diagnostics=notes), problem, pilot.forecast())
     if search.levels is None:
@@ -106,7 +106,7 @@ def escalate(
     `rivals` gives the candidates after each search. Later searches may take no more than a third of the time left.
     With `whole`, every source samples the whole system.
     """
-    search, work, negligible = CutSearch(problem, run), FIRST_WORK, max(run.settings.rel_error, 1e-4) / 2
+    search, work, negligible = CutSearch(problem, run), CUT_SEARCH_WORK, max(run.settings.rel_error, 1e-4) / 2
     hidden = negligible
     safer = [cache(partial(way, problem, run)) for way in ([by_modes] if whole else [by_modes, in_two_parts])]
 

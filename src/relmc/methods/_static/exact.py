@@ -7,6 +7,7 @@ from relmc._engine.plan import Plan
 from relmc._engine.run import Run
 from relmc._errors import LimitError
 from relmc._logic.weighted import WeightedSum
+from relmc._work import CONVOLUTION_CELL_WORK, CONVOLUTION_WORK
 from relmc.methods._base import Exact
 from relmc.methods._static.problem import Static
 from relmc.methods._static.tilting import as_sum
@@ -17,12 +18,12 @@ def _convolved(problem: Static, budget: Budget, max_nodes: int) -> float | None:
     """Add one component at a time to the law of the lost weight, which is kept only up to the limit."""
     logic = problem.logic
     assert isinstance(logic, WeightedSum)
-    if logic.limit >= max_nodes or 1.5 * logic.limit * logic.size > budget.left:
+    if logic.limit >= max_nodes or CONVOLUTION_CELL_WORK * logic.limit * logic.size > budget.left:
         return None
     masses, reach, failure = np.zeros(logic.limit + 1), 1, 0.0
     masses[0] = 1
     for j in np.argsort(logic.weights):
-        if budget.spend(3000 + 1.5 * reach):
+        if budget.spend(CONVOLUTION_WORK + CONVOLUTION_CELL_WORK * reach):
             return None
         weight = int(logic.weights[j])
         staying = min(reach, max(len(masses) - weight, 0))

@@ -12,6 +12,7 @@ from relmc._logic.circuit import POSITIVE, Circuit
 from relmc._logic.rewriting import reduced
 from relmc._statistics import normal_quantile, student_quantile
 from relmc._types import Bools, Floats
+from relmc._work import CRITICALITY_INPUT_WORK, CRITICALITY_ROWS
 from relmc.methods._static.candidate import Candidate
 from relmc.methods._static.problem import Static
 from relmc_c.runtime.budget import Budget
@@ -68,7 +69,7 @@ def _watched(source: Source, problem: Static) -> Source:
     return replace(
         source,
         recipe=recipe,
-        cost=batch * source.cost + 20 * problem.logic.cost + 100 * problem.size,
+        cost=batch * source.cost + CRITICALITY_ROWS * problem.logic.cost + CRITICALITY_INPUT_WORK * problem.size,
         width=source.width + 2 * problem.size,
         samples_per_draw=batch * source.samples_per_draw,
         granule=1,

@@ -5,15 +5,15 @@ from relmc._engine.plan import LANES, Plan, Recipe, Source
 from relmc._engine.run import Run
 from relmc._logic.circuit import Builder, Circuit
 from relmc._logic.diagram import Diagram
-from relmc._work import STRUCTURE_WORK
+from relmc._work import MODE_PASSES, STRUCTURE_WORK, UNION_WORK
 from relmc.methods._static.problem import Static
 from relmc_c.runtime.budget import Budget
 
-GATE_WORK = 10_000  # allowed for each gate, so that a long list of plain modes is never too much
+WORK_PER_GATE = 10_000  # allowed for each gate, so that a long list of plain modes is never too much
 
 
 def _budget(circuit: Circuit, run: Run) -> Budget:
-    return run.budget(STRUCTURE_WORK + GATE_WORK * len(circuit.gates) + vote_work(circuit))
+    return run.budget(STRUCTURE_WORK + WORK_PER_GATE * len(circuit.gates) + vote_work(circuit))
 
 
 def _union_of(method: str, modes: Diagram, problem: Static) -> Plan:
@@ -26,7 +26,7 @@ def _union_of(method: str, modes: Diagram, problem: Static) -> Plan:
     if not total:
         return Plan.known(method, 0.0, **notes)
     recipe = Recipe(Modes, problem.structure, problem.q, modes.decisions, values, modes.roots)
-    cost = problem.state_cost + 40 + 2 * modes.cost / LANES
+    cost = problem.state_cost + UNION_WORK + MODE_PASSES * modes.cost / LANES
     # A state scores the total over the number of modes that hold, of which the one drawn is one.
     return Plan(method, [Source(recipe, cost, ceiling=total, granule=LANES)], diagnostics=notes)
 

@@ -13,6 +13,14 @@ from relmc._logic.function import Function
 from relmc._logic.graph import Graph
 from relmc._statistics import binomial_tails
 from relmc._types import Floats
+from relmc._work import (
+    DESTRUCTION_STEP_WORK,
+    DESTRUCTION_WORK,
+    ORDERS_PER_ROW,
+    UNIFORM_ORDER_WORK,
+    UNIFORM_STEP_WORK,
+    WEIGHTED_STEP_WORK,
+)
 from relmc.methods._base import Method, check_choice
 from relmc.methods._static.problem import Static
 from relmc_c.static import permutation as kernels
@@ -43,7 +51,9 @@ class Destruction(Method):
 def uniform_recipe(logic: Logic, payoffs: Floats, *, signature: bool = False) -> tuple[Recipe, float]:
     """The kernel for uniform permutations, and the rough work of one."""
     whole_order = isinstance(logic, Graph | Function) and logic.size > TABLE_INPUTS
-    cost = 20 + 10 * logic.size + (logic.cost / 10 if isinstance(logic, Function) and whole_order else 0)
+    cost: float = UNIFORM_ORDER_WORK + UNIFORM_STEP_WORK * logic.size
+    if whole_order and isinstance(logic, Function):
+        cost += logic.cost / ORDERS_PER_ROW
     return Recipe(kernels.Uniform, Recipe(logic.stepper), payoffs, signature, not whole_order), cost
 
 
@@ -69,7 +79,8 @@ def plan_permutation(method: Permutation, problem: Static, run: Run) -> Plan:
     weights, log_none = (problem.p, problem.log_q.sum()) if building else (odds, problem.log_p.sum())
     sizes = slice(size + 1 - first) if building else slice(first, None)
     recipe = Recipe(kernels.Weighted, problem.stepper, weights, odds, log_none, building)
-    source = Source(recipe, 40 * size, ceiling=_largest_weighted_score(weights, odds, log_none, sizes), weighted=True)
+    ceiling = _largest_weighted_score(weights, odds, log_none, sizes)
+    source = Source(recipe, WEIGHTED_STEP_WORK * size, ceiling=ceiling, weighted=True)
     return Plan(
         method.name,
         [source],
@@ -94,4 +105,5 @@ def plan_destruction(method: Destruction, problem: Static, run: Run) -> Plan:
     odds = np.minimum(problem.odds, 1e100)
     ceiling = _largest_destruction_score(odds, problem.smallest_cut(run))
     recipe = Recipe(kernels.Destruction, problem.stepper, problem.q, odds)
-    return Plan(method.name, [Source(recipe, 30 + 20 * problem.size, ceiling=ceiling)])
+    cost = DESTRUCTION_WORK + DESTRUCTION_STEP_WORK * problem.size
+    return Plan(method.name, [Source(recipe, cost, ceiling=ceiling)])

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from relmc._diagrams.extremes import smallest_cut
-from relmc._engine.plan import Plan, Recipe
+from relmc._engine.plan import LANES, Plan, Recipe
 from relmc._engine.run import Run
 from relmc._errors import MethodError
 from relmc._logic.base import Logic
@@ -15,7 +15,7 @@ from relmc._logic.rewriting import reduced
 from relmc._logic.weighted import WeightedSum
 from relmc._problems.problem import Problem
 from relmc._types import Floats
-from relmc._work import STRUCTURE_WORK
+from relmc._work import INPUT_FAILURES_WORK, INPUT_ROW_WORK, MAX_INPUT_ROW_WORK, STRUCTURE_WORK
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,8 @@ class Static:
     @property
     def state_cost(self) -> float:
         """The rough work of drawing and evaluating one state, among a row of them."""
-        return (self.logic.cost + float(np.minimum(2 + 1500 * self.q, 80).sum())) / 512
+        draws = np.minimum(INPUT_ROW_WORK + INPUT_FAILURES_WORK * self.q, MAX_INPUT_ROW_WORK)
+        return (self.logic.cost + float(draws.sum())) / LANES
 
     def smallest_cut(self, run: Run) -> int:
         return smallest_cut(self.logic, run.budget(STRUCTURE_WORK))

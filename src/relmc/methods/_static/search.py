@@ -19,7 +19,6 @@ from relmc.methods._static.problem import Static
 from relmc.methods._static.splitting import POPULATIONS, Levels, explore, place_levels
 from relmc_c.runtime.budget import Budget
 
-FIRST_WORK = 1e8
 MAX_MERGED = 20_000  # sets; a larger family gains little from a few hundred more
 MAX_LISTED = 10 * MAX_MERGED  # sets that a family may grow to by merging, which lists them
 

@@ -9,6 +9,7 @@ from relmc._diagrams.family import CutFamily
 from relmc._engine.plan import LANES, Recipe, Source
 from relmc._engine.run import Run
 from relmc._types import Floats, Ints, Words
+from relmc._work import SPLITTING_NODE_WORK
 from relmc.methods._base import Method, check_count
 from relmc.methods._static.blind_spot import BlindSpot
 from relmc.methods._static.problem import Static
@@ -137,7 +138,7 @@ def splitting_source(
     arguments = counter, _slopes(problem), problem.logic.monotone, passes, levels.tries, levels.heats, levels.chunks
     return Source(
         Recipe(Kernel, problem.structure, *arguments),
-        passes * (levels.work + (6 * len(family.rows) * len(levels.heats) if family else 0)),
+        passes * (levels.work + (SPLITTING_NODE_WORK * len(family.rows) * len(levels.heats) if family else 0)),
         # Not a bound: a state of the last level weighs about P(failed), or twice that where strata are kept level.
         # Heavier ones come from modes that were scarce at an earlier level, which the blind spot allows for.
         ceiling=2 * max(scale, levels.probability),

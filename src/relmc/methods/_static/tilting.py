@@ -9,6 +9,7 @@ from relmc._engine.plan import LANES, Plan, Recipe, Source
 from relmc._engine.run import Run
 from relmc._logic.circuit import AT_LEAST, Circuit
 from relmc._logic.weighted import WeightedSum
+from relmc._work import TILTED_INPUTS_PER_NS, TILTED_WORK
 from relmc.methods._base import Method
 from relmc.methods._static.problem import Static
 from relmc_c.static.direct import Tilted
@@ -49,8 +50,9 @@ def tilted_source(problem: Static) -> Source:
     log_normaliser = float(np.logaddexp(problem.log_p, problem.log_q + tilt * weights).sum())
     per_unit = tilt / (logic.limit + 1)
     recipe = Recipe(Tilted, problem.structure, tilted_q, per_unit, log_normaliser - per_unit * logic.limit)
+    cost = TILTED_WORK + problem.size / TILTED_INPUTS_PER_NS
     # Chernoff's bound is the largest weight that a failed state can have.
-    return Source(recipe, 10 + problem.size / 3, ceiling=math.exp(log_normaliser - tilt), granule=LANES)
+    return Source(recipe, cost, ceiling=math.exp(log_normaliser - tilt), granule=LANES)
 
 
 def plan_tilting(method: Tilting, problem: Static, run: Run) -> Plan:

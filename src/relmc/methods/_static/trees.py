@@ -12,7 +12,7 @@ from relmc._engine.run import Run
 from relmc._logic.circuit import AND, FALSE, OR, TRUE, Builder, Circuit
 from relmc._logic.rewriting import reduced_afresh
 from relmc._types import Floats, Ints
-from relmc._work import STRUCTURE_WORK
+from relmc._work import PACKING_COMPONENT_WORK, PACKING_WORK, STRUCTURE_WORK
 from relmc.methods._static.problem import Static
 from relmc_c.static.conditional import BetweenTrees
 
@@ -96,7 +96,7 @@ def disjoint_tree(problem: Static, run: Run, *, lower: bool) -> Tree:
         )
     ]
     for attempt in range(24):
-        if budget.spend(2e6 + 2000 * problem.size):
+        if budget.spend(PACKING_WORK + PACKING_COMPONENT_WORK * problem.size):
             break
         trees.append(
             Tree.of_sets(disjoint_sets(problem.logic, costs, budget, cuts=lower, rng=attempt), problem.q, cuts=lower)

@@ -14,6 +14,7 @@ from relmc._errors import LimitError, OptionError, suggestion
 from relmc._logic.base import Logic
 from relmc._logic.weighted import WeightedSum
 from relmc._types import Floats, real
+from relmc._work import COUNTED_NODES_PER_NS, MAX_COUNTED_NODES, UNION_WORK
 from relmc.methods._base import Method, check_count
 from relmc.methods._static.problem import Static
 from relmc_c.static import picker
@@ -70,7 +71,9 @@ def listed_cuts(logic: Logic, limit: int, method: str, run: Run) -> tuple[CutFam
 def union_source(problem: Static, chooser: Recipe, family: CutFamily | None, total: float, **options: Any) -> Source:
     counter = family and Recipe(family.kernel)
     recipe = Recipe(UnionKernel, problem.structure, chooser, counter, problem.q, total, **options)
-    cost = problem.state_cost + 40 + (min(len(family.rows), 5000) / 20 if family else 0)
+    cost = problem.state_cost + UNION_WORK
+    if family:
+        cost += min(len(family.rows), MAX_COUNTED_NODES) / COUNTED_NODES_PER_NS
     # The set drawn has failed, so W is at least 1.
     return Source(recipe, cost, ceiling=total, granule=LANES)
 
