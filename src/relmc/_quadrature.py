@@ -13,13 +13,20 @@ from relmc._types import Floats, distinct
 ORDER = 16  # of the polynomial on a panel
 POINTS = ORDER + 1
 LAST_TERMS = 3  # of its Chebyshev series, whose size stands for all that the polynomial leaves out
-TOLERANCE = 1e-10
+TOLERANCE = 1e-10  # relative, and well inside EXACT_ERROR
 EXACT_ERROR = 1e-8  # an answer with a smaller relative error is right to the digits printed
 NOISE = 1e-6  # an error this small that halving does not reduce is the function's own rounding
-MAX_HALVINGS = 60
-MAX_POINTS = 4_000_000
+STALLED = 0.9  # of the error, that is left by a halving which does not reduce it
+MAX_HALVINGS = 60  # more than a double has bits
+MAX_POINTS = 4_000_000  # of one fit, which bounds its memory
+INSET = 1e-13  # of a panel's width, between its edges and its outer nodes ...
+INSET_SPACINGS = 8  # ... and so many steps of a double, to be clear of the edge's rounding
 LONGEST = 690.0  # the logarithm of the longest time looked at
 NEGLIGIBLE = 1e-14  # a share of an area that is left out
+HEAVY_TAIL = 10 * NEGLIGIBLE  # of the largest area: a tail still this high at the longest time is continued
+LEAST_DECAY = 1e-6  # a tail within this power of 1 / t has no finite area
+USUAL_LOGS = np.arange(-33, 34, 3)  # of the times at which a life is first looked for ...
+OUTER_LOGS = LONGEST ** np.linspace(0.55, 1, 8)  # ... and ever more sparsely beyond them, on both sides
 GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples fall evenly within any period
 
 Function = Callable[[Floats], Floats]
@@ -41,7 +48,7 @@ def _rule() -> tuple[Floats, Floats, Floats]:
 def panel_points(starts: Floats, widths: Floats) -> Floats:
     """Each panel's nodes. The outer ones lie just inside, so a step at an edge is not seen and any other is."""
     starts, widths = starts[:, None], widths[:, None]
-    inset = np.minimum(1e-13 * widths + 8 * np.spacing(abs(starts) + widths), widths / 4)
+    inset = np.minimum(INSET * widths + INSET_SPACINGS * np.spacing(abs(starts) + widths), widths / 4)
     return np.asarray(starts + np.clip(widths * _rule()[0], inset, widths - inset))
 
 
@@ -99,11 +106,12 @@ def fit(
     spent = POINTS * len(panels.starts)
     last_error = math.inf
     for _ in range(MAX_HALVINGS):
-        errors, total = panels.errors, panels.parts.sum()
+        errors = panels.errors
+        total = panels.parts.sum()
         error = errors.sum()
         rough = errors > tolerance * total / len(errors)
         spent += 2 * POINTS * int(rough.sum())
-        only_noise = 0.9 * last_error < error < NOISE * total and 2 * rough.sum() > len(rough)
+        only_noise = STALLED * last_error < error < NOISE * total and 2 * rough.sum() > len(rough)
         if not error > tolerance * total or only_noise or spent > max_points:
             break
         starts, halves = panels.starts[rough], panels.widths[rough] / 2
@@ -134,17 +142,16 @@ class Area:
 
 def area_under(survival: Function, knots: Iterable[float], until: Endings = ()) -> Area:
     """The mean of a time, from a survival function that is smooth but for the knots."""
-    outer = LONGEST ** np.linspace(0.55, 1, 8)
-    logs = np.concatenate([-outer[::-1], np.arange(-33, 34, 3), outer])
+    logs = np.concatenate([-OUTER_LOGS[::-1], USUAL_LOGS, OUTER_LOGS])
     surviving = survival(np.exp(logs))
     areas = np.exp(logs) * surviving
     if not areas.any():
         return Area(0.0)
     remainder = 0.0
-    if areas[-1] > 10 * NEGLIGIBLE * areas.max():
+    if areas[-1] > HEAVY_TAIL * areas.max():
         # So far out, every tail that still matters is a power of time.
         decay = math.log(areas[-2] / areas[-1]) / (logs[-1] - logs[-2])
-        if decay < 1e-6:
+        if decay < LEAST_DECAY:
             return Area(math.inf)
         remainder = float(areas[-1]) / decay
     # Survival never rises, so a panel holds at most the survival at its start times its end.

@@ -6,6 +6,8 @@ import numpy as np
 
 from relmc._types import Floats
 
+FISHER_FREEDOM = 3  # times the squared normal quantile: with fewer degrees of freedom the expansion is not good enough
+
 
 def normal_quantile(confidence: float) -> float:
     from statistics import NormalDist
@@ -16,7 +18,7 @@ def normal_quantile(confidence: float) -> float:
 def student_quantile(confidence: float, freedom: int) -> float:
     """Fisher's expansion, which spares the import of SciPy wherever it is good to four digits."""
     z = normal_quantile(confidence)
-    if freedom < 3 * z * z:
+    if freedom < FISHER_FREEDOM * z * z:
         from scipy.special import stdtrit
 
         return float(-stdtrit(freedom, (1 - confidence) / 2))

@@ -14,8 +14,9 @@ def depth_first(circuit: Circuit, *, largest_first: bool = False) -> list[int]:
     """All nodes as a depth-first walk from the top first meets them; inputs it never meets come last."""
     size, gates = circuit.size, circuit.gates
     bulk = [1.0] * size
-    for gate in gates if largest_first else ():
-        bulk.append(sum(bulk[child] for child in gate.inputs))
+    if largest_first:
+        for gate in gates:
+            bulk.append(sum(bulk[child] for child in gate.inputs))
     seen: dict[int, None] = {}
     pending = [circuit.top]
     while pending:
@@ -35,9 +36,11 @@ def independent_gates(circuit: Circuit) -> set[int]:
     """The gates whose descendants are met only through them (Dutuit and Rauzy, 1996)."""
     size, gates = circuit.size, circuit.gates
     first, last, left = ([0] * (circuit.top + 1) for _ in range(3))
-    pending, date = [circuit.top], 0
+    pending = [circuit.top]
+    date = 0
     while pending:
-        node, date = pending.pop(), date + 1
+        node = pending.pop()
+        date += 1
         if node < 0:
             left[~node] = date
             continue

@@ -6,7 +6,7 @@ from relmc._diagrams.circuits import circuit_diagram, exported
 from relmc._diagrams.sweep import graph_diagram
 from relmc._logic.base import Logic
 from relmc._logic.diagram import FIRST_INPUT, Diagram
-from relmc._logic.function import Function
+from relmc._logic.function import STATES_AT_ONCE, Function
 from relmc._logic.graph import Graph
 from relmc._logic.reduction import Reduction
 from relmc._logic.rewriting import as_circuit, reduced
@@ -15,8 +15,12 @@ from relmc._work import DIAGRAM_GATE_WORK, LANES, TRUTH_TABLE_WORK
 from relmc_c.diagrams.forest import Forest
 from relmc_c.runtime.budget import Budget
 
-MAX_NODES = 30_000_000
-MAX_ENUMERATED = 22
+MAX_NODES = 30_000_000  # of a diagram, unless the caller says otherwise; it bounds the memory
+MAX_ENUMERATED = 22  # inputs of a function whose whole truth table is taken
+STATES_PER_NODE = 8  # of a truth table, that may be held for each node allowed
+FIRST_NODES = 100_000  # that an order of a circuit's inputs is first allowed ...
+FIRST_NODES_PER_GATE = 20  # ... and for each gate
+ROOM_GROWTH = 6  # from one turn to the next, so that the turns that failed cost little beside the last
 
 
 def diagram_of(logic: Logic, budget: Budget, *, ordered: bool = False, max_nodes: int = MAX_NODES) -> Diagram | None:
@@ -43,7 +47,7 @@ def _compile(logic: Logic, budget: Budget, ordered: bool, max_nodes: int, *, col
     if circuit is None:
         return None
     # Neither order of the inputs suits all trees, so they take turns with growing room.
-    nodes = 100_000 + 20 * len(circuit.gates)
+    nodes = FIRST_NODES + FIRST_NODES_PER_GATE * len(circuit.gates)
     while not budget.spend(0):
         for largest_first in (True, False):
             found = circuit_diagram(
@@ -53,7 +57,7 @@ def _compile(logic: Logic, budget: Budget, ordered: bool, max_nodes: int, *, col
                 return found
         if nodes >= max_nodes:
             break
-        nodes *= 6
+        nodes *= ROOM_GROWTH
     return None
 
 
@@ -69,10 +73,12 @@ def _expanded(core: Diagram | None, reduction: Reduction, budget: Budget, max_no
     """From an ordered diagram over modules to one over their components."""
     if core is None or core.order is None or budget.spend(DIAGRAM_GATE_WORK * len(reduction.modules)):
         return None
-    size, order = reduction.size, dict[int, None]()
+    size = reduction.size
+    order: dict[int, None] = {}
     pending = [reduction.outputs[j] for j in core.order[::-1]]
     while pending:
-        if (node := pending.pop()) < size:
+        node = pending.pop()
+        if node < size:
             order[node] = None
         else:
             pending += reduction.modules[node - size].inputs
@@ -87,25 +93,27 @@ def _expanded(core: Diagram | None, reduction: Reduction, budget: Budget, max_no
 
 def _enumerated(logic: Logic, budget: Budget, max_nodes: int) -> Diagram | None:
     """From the truth table, merging equal halves one input at a time."""
-    size, states = logic.size, 1 << min(logic.size, MAX_ENUMERATED)
-    if (
-        size > MAX_ENUMERATED
-        or states > 8 * max_nodes
-        or budget.spend(states * (logic.cost / LANES + TRUTH_TABLE_WORK))
-    ):
+    size = logic.size
+    if size > MAX_ENUMERATED:
+        return None
+    states = 1 << size
+    if states > STATES_PER_NODE * max_nodes or budget.spend(states * (logic.cost / LANES + TRUTH_TABLE_WORK)):
         return None
     parts = []
-    for start in range(0, states, 1 << 14):
-        parts.append(logic.truth_table(start, min(start + (1 << 14), states)))
+    for start in range(0, states, STATES_AT_ONCE):
+        parts.append(logic.truth_table(start, min(start + STATES_AT_ONCE, states)))
         if budget.spend(0):
             return None
-    nodes, rows, count = np.concatenate(parts).astype(np.int64), [], FIRST_INPUT + size
+    nodes = np.concatenate(parts).astype(np.int64)
+    rows = []
+    count = FIRST_INPUT + size
     for bit in range(size):
         low, high = nodes[::2].copy(), nodes[1::2]
         differ = low != high
         pairs, which = np.unique(high[differ] << 32 | low[differ], return_inverse=True)
         rows.append(np.stack([np.full(len(pairs), FIRST_INPUT + bit), pairs >> 32, pairs & 0xFFFFFFFF], axis=1))
         low[differ] = count + which
-        nodes, count = low, count + len(pairs)
+        nodes = low
+        count += len(pairs)
     order = np.arange(size, dtype=np.intc)[::-1].copy()
     return Diagram(size, np.concatenate(rows).astype(np.intc), nodes.astype(np.intc), order)

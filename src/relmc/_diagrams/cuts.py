@@ -7,7 +7,7 @@ import numpy as np
 
 from relmc._diagrams.circuits import build, input_order
 from relmc._diagrams.compile import diagram_of
-from relmc._diagrams.family import MAX_NODES, CutFamily, SetList
+from relmc._diagrams.family import MAX_FAMILY_NODES, CutFamily, SetList
 from relmc._logic.base import Logic
 from relmc._logic.circuit import AND, NOT, OR, Circuit
 from relmc._logic.graph import PERFECT, Graph
@@ -18,7 +18,9 @@ from relmc_c.diagrams.flow import CutSearch
 from relmc_c.diagrams.forest import NO_LIMIT, Forest
 from relmc_c.runtime.budget import Budget
 
-MAX_ALLOWANCE = NO_LIMIT // 2
+MAX_ALLOWANCE = NO_LIMIT // 2  # of weight, so that the sum of two does not overflow
+MAX_TRIAL_CELLS = 2e8  # working sets times inputs, which bounds the memory of a search by trial
+TRIED_AT_ONCE = 4096  # sets between two looks at the budget
 
 
 def all_cuts(logic: Logic, budget: Budget) -> CutFamily | None:
@@ -29,18 +31,19 @@ def all_cuts(logic: Logic, budget: Budget) -> CutFamily | None:
 def _all_cuts(logic: Logic, budget: Budget) -> CutFamily | None:
     if isinstance(logic, Circuit) and (sets := _written_out(logic)) is not None:
         return CutFamily.minimal_of(sets, input_order(logic), True, budget)
-    diagram = diagram_of(logic, budget, ordered=True, max_nodes=MAX_NODES)
+    diagram = diagram_of(logic, budget, ordered=True, max_nodes=MAX_FAMILY_NODES)
     if diagram is None:
         return None
     assert diagram.order is not None
-    forest = Forest(np.zeros(1, np.intc), budget, MAX_NODES)
+    forest = Forest(np.zeros(1, np.intc), budget, MAX_FAMILY_NODES)
     root = forest.minimal(forest.adopt(diagram.decisions, diagram.levels(), diagram.root))
     return CutFamily.exported(forest, root, diagram.order, True)
 
 
 def _written_out(circuit: Circuit) -> SetList | None:
     """The sets of a circuit that is just an or of ands, whose decision diagram could be far larger."""
-    size, (*terms, top) = circuit.size, circuit.gates
+    size = circuit.size
+    *terms, top = circuit.gates
     if top.kind != OR or any(kind != AND or max(inputs) >= size for kind, _, inputs in terms):
         return None
     return SetList.of([node] if node < size else terms[node - size].inputs for node in top.inputs)
@@ -61,11 +64,12 @@ def cuts_within(logic: Logic, weights: Ints, allowance: int, budget: Budget) -> 
     if _written_out(circuit) is not None:
         return all_cuts(circuit, budget)
     order = input_order(circuit, largest_first=True)
-    forest = Forest(weights[order], budget, MAX_NODES)
+    forest = Forest(weights[order], budget, MAX_FAMILY_NODES)
     roots = build(circuit, forest, {node: level for level, node in enumerate(order.tolist())}, budget, allowance)
     if roots is None:
         return None
-    root, complete = forest.minimal(roots[circuit.top]), not forest.truncations
+    root = forest.minimal(roots[circuit.top])
+    complete = not forest.truncations
     return CutFamily.exported(forest, root if complete else forest.within(root, allowance), order, complete)
 
 
@@ -86,19 +90,24 @@ def flow_problem(graph: Graph, weights: Ints) -> tuple[CutSearch, int, Ints]:
 
 def _by_trial(logic: Logic, weights: Ints, allowance: int, budget: Budget) -> CutFamily | None:
     """Try every light set, growing only those that leave the system working."""
-    size, cuts, complete = logic.size, list[list[int]](), True
-    structure, working = logic.structure(), np.empty((1, 0), np.intp)
+    size = logic.size
+    structure = logic.structure()
+    cuts: list[list[int]] = []
+    complete = True
+    working = np.empty((1, 0), np.intp)
     if structure.fails(np.zeros((1, size), bool))[0]:
-        cuts, working = [[]], working[:0]
+        cuts.append([])
+        working = working[:0]
     while len(working):
-        if budget.spend(GROWN_SET_WORK * len(working) * size) or len(working) * size > 2e8:
+        if budget.spend(GROWN_SET_WORK * len(working) * size) or len(working) * size > MAX_TRIAL_CELLS:
             return None
         later = np.arange(size) > working.max(axis=1, initial=-1)[:, None]
         light = weights <= allowance - weights[working].sum(axis=1)[:, None]
         complete = complete and not (later & ~light).any()
         parents, members = np.nonzero(later & light)
-        grown, survivors = np.column_stack([working[parents], members]), []
-        for batch in np.split(grown, range(4096, len(grown), 4096)):
+        grown = np.column_stack([working[parents], members])
+        survivors = []
+        for batch in np.split(grown, range(TRIED_AT_ONCE, len(grown), TRIED_AT_ONCE)):
             if budget.spend(len(batch) * (logic.cost / LANES + TRIED_INPUT_WORK * size)):
                 return None
             states = np.zeros((len(batch), size), bool)
@@ -123,7 +132,10 @@ def least_weight(logic: Logic, weights: Ints, budget: Budget) -> int:
         for kind, need, inputs in logic.gates:
             own = sorted(bounds[child] for child in inputs)
             apart = len(set(inputs)) == len(inputs) and max(inputs, default=0) < logic.size
-            bounds.append(0 if kind >= NOT or not own else sum(own[:need]) if apart else own[need - 1])
+            if kind >= NOT or not own:
+                bounds.append(0)
+            else:
+                bounds.append(sum(own[:need]) if apart else own[need - 1])
         return int(bounds[-1])
     return 0
 
@@ -133,7 +145,10 @@ def deepening(
 ) -> Iterator[tuple[int, CutFamily]]:
     """Ever larger families, each with the allowance to try next, until one is complete or the budget ends."""
     allowance = least_weight(logic, weights, budget) if start is None else start
-    while allowance <= MAX_ALLOWANCE and (family := cuts_within(logic, weights, allowance, budget)) is not None:
+    while allowance <= MAX_ALLOWANCE:
+        family = cuts_within(logic, weights, allowance, budget)
+        if family is None:
+            return
         allowance = max(allowance + step, family.next_weight)
         yield allowance, family
         if family.complete:

@@ -10,6 +10,8 @@ from relmc._logic.weighted import WeightedSum
 from relmc._types import Floats, Ints
 from relmc_c.runtime.budget import Budget
 
+SHUFFLE = 0.7  # the deviation of the logarithm of a cost's noise: costs within a factor of two often change places
+
 
 def smallest_cut(logic: Logic, budget: Budget) -> int:
     """No cut set has fewer members."""
@@ -17,10 +19,11 @@ def smallest_cut(logic: Logic, budget: Budget) -> int:
     if isinstance(logic, WeightedSum) and logic.plain:
         return int(np.searchsorted(np.cumsum(np.sort(logic.weights)[::-1]), logic.limit, side="right")) + 1
     bound = least_weight(logic, ones, budget)
-    for allowance, family in () if uses_flows(logic) else deepening(logic, ones, 1, budget):
-        if family.root:
-            return int(family.least(ones.astype(float)))
-        bound = allowance
+    if not uses_flows(logic):
+        for allowance, family in deepening(logic, ones, 1, budget):
+            if family.root:
+                return int(family.least(ones.astype(float)))
+            bound = allowance
     return min(bound, logic.size)
 
 
@@ -40,11 +43,11 @@ def smallest_path(logic: Logic, budget: Budget) -> int:
 def _fewest_to_join(graph: Graph) -> int:
     """The distance to the furthest terminal, or one edge for each terminal if that is more."""
     out: list[list[tuple[int, int]]] = [[] for _ in range(graph.vertices)]
-    own = (graph.vertex_parts != PERFECT).tolist()
+    own = np.where(graph.vertex_parts == PERFECT, 0, 1).tolist()
     for tail, head, part in graph.arcs.tolist():
-        out[tail].append((head, (part != PERFECT) + own[head]))
+        out[tail].append((head, own[head] if part == PERFECT else own[head] + 1))
     distance: dict[int, int] = {}
-    rings: dict[int, list[int]] = {int(own[0]): [0]}
+    rings: dict[int, list[int]] = {own[0]: [0]}
     while rings:
         radius = min(rings)
         for vertex in rings.pop(radius):
@@ -61,9 +64,10 @@ def disjoint_sets(logic: Logic, costs: Floats, budget: Budget, *, cuts: bool, rn
 
     Each is shrunk from all the members still free; `rng` shuffles near-equal costs, for another try.
     """
-    noise = 1 if rng is None else np.random.default_rng(rng).lognormal(0, 0.7, logic.size)
+    noise = 1 if rng is None else np.random.default_rng(rng).lognormal(0, SHUFFLE, logic.size)
     free = np.argsort(-costs * noise, kind="stable").astype(np.intc)
-    structure, found = logic.stepper(), []
+    structure = logic.stepper()
+    found = []
     while (members := structure.shrink(free, cuts, budget)) is not None and len(members):
         found.append(members)
         free = free[~np.isin(free, members)]

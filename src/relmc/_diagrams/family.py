@@ -14,7 +14,8 @@ from relmc_c.diagrams import family as kernel
 from relmc_c.diagrams.forest import Forest
 from relmc_c.runtime.budget import Budget
 
-MAX_NODES = 20_000_000
+MAX_FAMILY_NODES = 20_000_000  # of the forest in which a family is made, which bounds its memory
+MAX_LISTED = 2**31 - 1  # the kernels number sets in 32 bits
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ class CutFamily:
         levels = np.argsort(order)[sets.members]
         owners, levels = np.divmod(distinct(sets.owners.astype(np.int64) * len(order) + levels), len(order))
         starts = np.searchsorted(owners, np.arange(len(sets) + 1)).astype(np.intc)
-        forest = Forest(np.zeros(1, np.intc), budget, MAX_NODES)
+        forest = Forest(np.zeros(1, np.intc), budget, MAX_FAMILY_NODES)
         root = forest.minimal(forest.family(starts, levels.astype(np.intc)))
         return CutFamily.exported(forest, root, order, complete)
 
@@ -93,7 +94,8 @@ class CutFamily:
 
     def circuit(self) -> Circuit:
         """True where one of the sets has failed."""
-        builder, nodes = Builder(self.size), [FALSE, TRUE]
+        builder = Builder(self.size)
+        nodes = [FALSE, TRUE]
         for component, high, low in self.rows[2:].tolist():
             nodes.append(builder.gate(OR, [builder.gate(AND, [component, nodes[high]]), nodes[low]]))
         return builder.circuit(nodes[self.root])
@@ -115,7 +117,7 @@ class CutFamily:
         costs: Floats | None = None,
         max_cost: float = math.inf,
         max_order: int | None = None,
-        max_count: int = 2**31 - 1,
+        max_count: int = MAX_LISTED,
     ) -> SetList | None:
         costs = np.zeros(self.size) if costs is None else costs
         found = self.kernel().listing(costs, max_cost, min(max_order or self.size, self.size), max_count, budget)

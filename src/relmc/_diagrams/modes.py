@@ -19,8 +19,9 @@ from relmc._types import Floats, Ints
 from relmc._work import DIAGRAM_GATE_WORK, MODE_NODE_WORK, MODE_WIRE_WORK, MODE_WORK
 from relmc_c.runtime.budget import Budget
 
-MAX_NODES = 1_000_000  # of all the modes; the sampler keeps 64 bytes for each, on each thread
+MAX_MODE_NODES = 1_000_000  # of all the modes; the sampler keeps 64 bytes for each, on each thread
 SPARE_NODES = 20_000  # that one mode may take beyond what it would need if it read no input twice
+SLACK = 4  # times the nodes that it needs in the end, that a diagram may take while it is built
 MAX_COMBINATIONS = 64  # of a vote's inputs, that it is written out into
 LIKELY = 0.5  # a term that holds this often hardly narrows a mode
 
@@ -33,7 +34,7 @@ class _TooLarge(Exception):
 
 def vote_work(circuit: Circuit) -> float:
     """What the diagrams of the at-least gates take, which no way of splitting the circuit can save."""
-    return MODE_NODE_WORK * min(sum(map(vote_nodes, circuit.gates)), MAX_NODES)
+    return MODE_NODE_WORK * min(sum(map(vote_nodes, circuit.gates)), MAX_MODE_NODES)
 
 
 def covering_modes(circuit: Circuit, q: Floats, p: Floats, budget: Budget) -> Diagram | None:
@@ -48,7 +49,8 @@ def modes_and_rest(circuit: Circuit, q: Floats, p: Floats, budget: Budget) -> tu
     left = cover.split(cover.distributed)
     if not cover.parts:
         return None
-    builder, nodes = Builder(circuit.size), list(range(circuit.size))
+    builder = Builder(circuit.size)
+    nodes = list(range(circuit.size))
     for kind, need, inputs in circuit.gates:
         nodes.append(builder.gate(kind, [nodes[child] for child in inputs], need))
     rest = builder.gate(OR, [builder.gate(AND, [nodes[node] for node in terms]) for terms in left])
@@ -57,7 +59,9 @@ def modes_and_rest(circuit: Circuit, q: Floats, p: Floats, budget: Budget) -> tu
 
 class _Cover:
     def __init__(self, circuit: Circuit, q: Floats, p: Floats, budget: Budget) -> None:
-        self.circuit, self.q, self.p, self.budget = circuit, q, p, budget
+        self.circuit = circuit
+        self.q, self.p = q, p
+        self.budget = budget
         self.sets: list[Terms] = []  # the modes that are just some failed inputs
         self.parts: list[tuple[Diagram, Ints]] = []  # the others, each with the inputs that it reads
         self.nodes = 0
@@ -72,7 +76,9 @@ class _Cover:
         The shallow ones go first, so that one deep tangle does not use up the budget of them all.
         """
         top = self._flattened([self.circuit.top])
-        pending, seen, left = [(0, top)], {top}, list[Terms]()
+        pending = [(0, top)]
+        seen = {top}
+        left: list[Terms] = []
         while pending:
             terms = heapq.heappop(pending)[1]
             try:
@@ -89,7 +95,7 @@ class _Cover:
 
     def _take(self, terms: Terms, simpler: Callable[[Terms], list[Terms] | None]) -> list[Terms] | None:
         """Make a mode of a conjunction, or give those that must take its place."""
-        if not terms or self.nodes > MAX_NODES or self.budget.spend(MODE_WIRE_WORK * len(terms)):
+        if not terms or self.nodes > MAX_MODE_NODES or self.budget.spend(MODE_WIRE_WORK * len(terms)):
             raise _TooLarge
         if terms[-1] < self.circuit.size:
             self.sets.append(terms)
@@ -108,7 +114,9 @@ class _Cover:
 
     def _flattened(self, nodes: Iterable[int]) -> Terms:
         """In rising order, with each and gate replaced by its inputs."""
-        pending, terms, opened = list(nodes), set[int](), set[int]()
+        pending = list(nodes)
+        terms: set[int] = set()
+        opened: set[int] = set()
         while pending:
             node = pending.pop()
             if node < self.circuit.size or self._gate(node).kind != AND:
@@ -134,7 +142,7 @@ class _Cover:
 
     def loosened(self, terms: Terms) -> list[Terms]:
         """Conjunctions that cover one which has no small diagram."""
-        chances = {node: self._chance(node) if terms[1:] else None for node in terms}
+        chances = {node: self._chance(node) if len(terms) > 1 else None for node in terms}
         easy = sorted((chance, node) for node, chance in chances.items() if chance is not None)
         kept = tuple(node for chance, node in easy if chance < LIKELY)
         tangled = [node for node in terms if chances[node] is None and self._gate(node).kind in (OR, AT_LEAST)]
@@ -156,20 +164,21 @@ class _Cover:
     def _compiled(self, terms: Terms) -> tuple[Diagram, Ints] | None:
         circuit, inputs = self._extracted(terms)
         wires = sum(len(gate.inputs) for gate in circuit.gates)
-        if (
-            self.budget.spend(MODE_WORK + MODE_WIRE_WORK * wires)
-            or DIAGRAM_GATE_WORK * len(circuit.gates) > self.budget.left
-        ):
+        if self.budget.spend(MODE_WORK + MODE_WIRE_WORK * wires):
             raise _TooLarge
-        room = SPARE_NODES + 4 * (wires + sum(map(vote_nodes, circuit.gates)))
-        diagram = circuit_diagram(circuit, self.budget, min(room, 4 * MAX_NODES), ordered=True, largest_first=True)
+        if DIAGRAM_GATE_WORK * len(circuit.gates) > self.budget.left:
+            raise _TooLarge
+        room = min(SPARE_NODES + SLACK * (wires + sum(map(vote_nodes, circuit.gates))), SLACK * MAX_MODE_NODES)
+        diagram = circuit_diagram(circuit, self.budget, room, ordered=True, largest_first=True)
         return None if diagram is None else (diagram, inputs)
 
     def _extracted(self, terms: Terms) -> tuple[Circuit, Ints]:
         """The conjunction as a circuit of its own, and the inputs that it reads."""
-        pending, reached = list(terms), set(terms)
+        pending = list(terms)
+        reached = set(terms)
         while pending:
-            if (node := pending.pop()) >= self.circuit.size:
+            node = pending.pop()
+            if node >= self.circuit.size:
                 children = set(self._gate(node).inputs) - reached
                 reached |= children
                 pending += children
@@ -180,14 +189,17 @@ class _Cover:
         return Circuit(len(inputs), renumbered), np.array(inputs, np.intc)
 
     def diagram(self) -> Diagram:
-        size, rows, roots = self.circuit.size, list[tuple[int, int, int]](), list[int]()
+        size = self.circuit.size
+        rows: list[tuple[int, int, int]] = []
+        roots: list[int] = []
         for members in self.sets:
             node = FAILS
             for member in members:
                 rows.append((FIRST_INPUT + member, node, WORKS))
                 node = FIRST_INPUT + size + len(rows) - 1
             roots.append(node)
-        blocks, count = [np.array(rows, np.intc).reshape(-1, 3)], FIRST_INPUT + size + len(rows)
+        blocks = [np.array(rows, np.intc).reshape(-1, 3)]
+        count = FIRST_INPUT + size + len(rows)
         for part, inputs in self.parts:
             places = np.concatenate([[WORKS, FAILS], FIRST_INPUT + inputs, count + np.arange(len(part.decisions))])
             blocks.append(places[part.decisions].astype(np.intc))

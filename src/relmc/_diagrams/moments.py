@@ -15,7 +15,8 @@ from relmc_c.diagrams.diagram import evaluate_moments
 from relmc_c.runtime.budget import Budget
 
 FAILING, WORKING, FAILURES = range(3)
-CELLS = 1_000_000  # inputs times moments held at once
+CELLS_AT_ONCE = 1_000_000  # inputs times moments held at once
+MIN_MOMENTS = 8  # at once, however large the system, to share the cost of a call
 MAX_MOMENTS = 1024  # at once, so that slow inputs leave room to notice the deadline
 
 
@@ -45,7 +46,8 @@ class Solved:
     ) -> Floats:
         """The system's layers at each time, from those that `inputs` gives for the `rows` of its components."""
         outputs = np.arange(self.core.size, dtype=np.intc)
-        at_once = min(max(CELLS // (int(rows.max(initial=0)) + 1 + self.core.size), 8), MAX_MOMENTS)
+        cells = int(rows.max(initial=0)) + 1 + self.core.size
+        at_once = min(max(CELLS_AT_ONCE // cells, MIN_MOMENTS), MAX_MOMENTS)
         found: list[Floats] = []
         while len(found) * at_once < len(times):
             start = len(found) * at_once

@@ -11,6 +11,8 @@ from relmc._engine.reading import Reading
 from relmc._types import Floats
 
 CLEAR = 2  # margins from a level, beyond which a run that may stop at any round is all but surely on that side
+MAX_EXCESS = 1e100  # an excess is kept between this and its inverse, so that its square is a number
+BESIDE_BIAS = 0.1  # where a bias alone is too wide, sampling stops once it adds only this share to it
 
 
 @dataclass(frozen=True)
@@ -51,20 +53,18 @@ class Standing:
         fixed, whole = self._width_with([]), self._width_with(range(count))
         if count == 1:
             return np.ones(1), fixed / whole if 0 < whole < np.inf else 0.0
-        alone = np.array([self._width_with([j]) for j in range(count)])
         if not 0 < whole < np.inf:
-            blind = np.array([np.isinf(part.above).any() or not part.value.any() for part in self.parts])
-            return blind / blind.sum() if blind.any() else np.full(count, 1 / count), 0.0
-        shares = (np.maximum(alone - fixed, 0) / whole) ** 2
-        return shares / shares.sum() if shares.any() else np.full(count, 1 / count), fixed / whole
+            blind = [np.isinf(part.above).any() or not part.value.any() for part in self.parts]
+            return _normalised(np.where(blind, 1.0, 0.0)), 0.0
+        alone = np.array([self._width_with([j]) for j in range(count)])
+        return _normalised((np.maximum(alone - fixed, 0) / whole) ** 2), fixed / whole
 
     def ideal_draws(self) -> tuple[Floats, bool]:
         """The cheapest draws that would reach the accuracy (Aslett, eq. 4), and whether any could."""
         shares, fixed = self.shares()
         draws, costs = np.array([(max(tally.draws, 1), tally.cost) for tally in self.tallies]).T
-        excess = min(self.excess, 1e100)
-        # Where a bias alone is too wide, stop once sampling adds little to it.
-        allowed = max(1 / max(excess, 1e-100) - fixed, 0.1 * fixed)
+        excess = max(min(self.excess, MAX_EXCESS), 1 / MAX_EXCESS)
+        allowed = max(1 / excess - fixed, BESIDE_BIAS * fixed)
         variances = shares * draws * ((1 - fixed) / allowed) ** 2
         return np.sqrt(variances / costs) * np.sqrt(variances * costs).sum(), allowed < 1 - fixed
 
@@ -74,10 +74,15 @@ class Standing:
         return float(ideal @ [tally.cost for tally in self.tallies])
 
 
+def _normalised(weights: Floats) -> Floats:
+    """Shares in proportion to the weights, or equal ones if there is no weight."""
+    return weights / weights.sum() if weights.any() else np.full(len(weights), 1 / len(weights))
+
+
 def excesses(plan: Plan, reading: Reading, settings: Settings) -> Floats:
     scale = abs(reading.value) if plan.scale is None else plan.scale(reading)
     allowed = np.maximum(settings.abs_error, settings.rel_error * scale if settings.rel_error else 0)
-    with np.errstate(all="ignore"):
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):  # nothing may be allowed, or nothing known
         excess = np.nan_to_num(reading.half_width / allowed, nan=np.inf, posinf=np.inf)
         if settings.versus is not None:
             facing = np.where(reading.value < settings.versus, reading.above, reading.below)

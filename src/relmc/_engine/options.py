@@ -18,7 +18,8 @@ DEFAULT_REL_ERROR = 0.01
 DEFAULT_CONFIDENCE = 0.95
 DEFAULT_SECONDS = 60.0
 MAX_SAMPLES = 10**18  # the kernels count in 64 bits
-MAX_THREADS = 1024
+MAX_THREADS = 1024  # each gets a kernel of its own, so a mistyped count must not fill the memory
+SEED_BITS = 53  # of a fresh seed, so that it survives any JSON parser
 
 Progress: TypeAlias = bool | Callable[[Estimate], object]
 
@@ -75,13 +76,13 @@ def _count(value: int | None, name: str, high: int) -> int | None:
 
 
 def _seed(rng: Any) -> int:
-    """One integer that replays the run. A fresh one has 53 bits, so that it survives any JSON parser."""
+    """One integer that replays the run."""
     if rng is None:
-        return int.from_bytes(os.urandom(8)) >> 11
+        return int.from_bytes(os.urandom(8)) >> (64 - SEED_BITS)
     if isinstance(rng, Integral):
         return whole(rng, "the seed", low=0, error=OptionError)
     try:
-        return int(np.random.default_rng(rng).integers(2**53))
+        return int(np.random.default_rng(rng).integers(2**SEED_BITS))
     except (TypeError, ValueError) as error:
         raise OptionError(f"rng must be a seed, a SeedSequence or a Generator: {error}") from None
 

@@ -16,15 +16,20 @@ from relmc_c.engine.driver import merge
 PROBABILITY = (0.0, 1.0)  # what an answer of each kind is certain to lie between
 POSITIVE = (0.0, math.inf)
 ANY = (-math.inf, math.inf)
-BLOCK_WORK = 250_000
+BLOCK_WORK = 250_000  # large beside the start of a block's stream, and small enough to share out among threads
+MIN_DRAWS = 256  # before a variance is believed ...
+MIN_REPLICATES = 32  # ... or only so many, if each draw is itself a mean of many samples
 HEAVIEST_SHARE = 0.1  # of the variance, that one weighted draw may carry
+HARMLESS_SHIFT = 1e-5  # a draw that stands out but moves the mean by under this share does no harm
 
 
 class Recipe:
     """A call to be made once for each thread or worker. It pickles; recipes among its arguments are made first."""
 
     def __init__(self, make: Callable[..., Any], *args: Any, **keywords: Any) -> None:
-        self.make, self.args, self.keywords = make, args, keywords
+        self.make = make
+        self.args = args
+        self.keywords = keywords
 
     def __call__(self) -> Any:
         keywords = {name: _made(value) for name, value in self.keywords.items()}
@@ -50,7 +55,7 @@ class Source:
     width: int = 1
     samples_per_draw: int = 1
     granule: int = 1  # blocks are best a multiple of this many draws
-    min_draws: int = 256
+    min_draws: int = MIN_DRAWS
     weighted: bool = False  # one huge score would cast doubt on the variance
     signed: bool = False  # scores may be negative, and all may be zero
     blind_spot: Callable[[int], float | Floats] | None = None  # what this many samples may have missed altogether
@@ -67,9 +72,12 @@ class Tally:
     """The moments of a source's draws so far, on a stream of its own."""
 
     def __init__(self, source: Source, stream: int, block_draws: int) -> None:
-        self.source, self.stream, self.block_draws = source, stream, block_draws
-        self.blocks = self.work = 0
-        self.moments = np.zeros((source.width, 4))
+        self.source = source
+        self.stream = stream
+        self.block_draws = block_draws
+        self.blocks = 0
+        self.work = 0
+        self.moments = np.zeros((source.width, 4))  # of each output: mean, deviation, skew and largest size
 
     @property
     def draws(self) -> int:
@@ -107,8 +115,7 @@ class Tally:
             return True
         mean, deviation, _, largest = self.moments.T
         spread = deviation * math.sqrt(HEAVIEST_SHARE * self.draws)
-        # A draw that stands out but moves the mean by under a thousandth of a percent does no harm.
-        return bool(np.all(largest - abs(mean) <= np.maximum(spread, 1e-5 * self.draws * abs(mean))))
+        return bool(np.all(largest - abs(mean) <= np.maximum(spread, HARMLESS_SHIFT * self.draws * abs(mean))))
 
     def reading(self, confidence: float) -> Reading:
         source, draws = self.source, self.draws
@@ -116,7 +123,8 @@ class Tally:
         if draws < 2:
             nothing = unknown(source.width, -math.inf if source.signed else 0, math.inf)
             return Reading(mean, nothing.error, nothing.below + abs(mean), nothing.above)
-        error, quantile = deviation / math.sqrt(draws - 1), student_quantile(confidence, draws - 1)
+        error = deviation / math.sqrt(draws - 1)
+        quantile = student_quantile(confidence, draws - 1)
         fall, rise = np.maximum(-skew, 0) / draws, np.maximum(skew, 0) / draws
         # Draws that all agree have not shown that none can differ, by at least their own size.
         down = abs(mean) if source.floor is None else mean - source.floor

@@ -7,6 +7,9 @@ from contextlib import contextmanager
 from relmc._engine.options import Settings
 from relmc._results.estimate import Estimate
 
+BAR_FORMAT = "{percentage:3.0f}%|{bar:20}| {elapsed} {desc}"
+DELAY_SECONDS = 0.05  # so that a quick answer shows no bar
+
 
 def share_done(estimate: Estimate, settings: Settings) -> float:
     if settings.samples:
@@ -25,7 +28,7 @@ def progress_bar(settings: Settings) -> Iterator[Callable[[Estimate], None]]:
     class Bar(tqdm):  # type: ignore[type-arg]
         monitor_interval = 0  # no thread left behind
 
-    with Bar(total=1.0, bar_format="{percentage:3.0f}%|{bar:20}| {elapsed} {desc}", leave=False, delay=0.05) as bar:
+    with Bar(total=1.0, bar_format=BAR_FORMAT, leave=False, delay=DELAY_SECONDS) as bar:
 
         def show(estimate: Estimate) -> None:
             bar.set_description_str(str(estimate) if estimate.samples else "setting up", refresh=False)

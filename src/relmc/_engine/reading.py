@@ -64,7 +64,7 @@ class Reading:
 
     def __truediv__(self, other: "Reading") -> "Reading":
         """The ratio of independent estimates that are not negative. A denominator of 0 gives an open interval."""
-        with np.errstate(all="ignore"):
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             ratio = self.value / other.value
             above = np.hypot(self.above / other.value, ratio * other.below / np.maximum(other.low, 0))
             below = np.hypot(self.below / other.value, ratio * other.above / other.high)

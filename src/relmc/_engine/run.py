@@ -16,8 +16,15 @@ from relmc._engine.workers import Remote, Threads
 from relmc._results.estimate import Estimate
 from relmc_c.runtime.budget import Budget, now
 
-MAX_GROWTH = 4
-REPORT_SECONDS = 0.1
+MAX_GROWTH = 4  # of the draws in one round, since a variance from few of them can ask for far too many
+MIN_GROWTH = 1.08  # so that the last rounds are not a string of tiny ones
+OVERSHOOT = 1.03  # aiming a little past the goal usually saves a round
+DISTRUST_GROWTH = 1.5  # of a source that is accurate enough, but in which one draw weighs too much
+PILOT_BLOCKS = 4  # that a pilot's work is cut into at least, since the cost of a draw is only a guess
+PILOT_GROWTH = 8  # of a pilot in one step, for the same reason
+SAMPLE_BLOCKS = 16  # that a given number of samples is cut into at least, so that it is not far exceeded
+FIRST_ROUNDS_PER_BLOCK = 8  # a block holds no more, so that an easy question stops early
+REPORT_SECONDS = 0.1  # between two calls of the listener
 
 
 class OutOfTime(Exception):
@@ -26,7 +33,8 @@ class OutOfTime(Exception):
 
 class Run:
     def __init__(self, settings: Settings, listener: Callable[[Estimate], object] | None = None) -> None:
-        self.settings, self.listener = settings, listener
+        self.settings = settings
+        self.listener = listener
         self.started = self._reported = now()
         self.deadline = self.started + settings.max_time
         self.cancelled = False
@@ -77,11 +85,13 @@ class Run:
     @contextmanager
     def aiming_at(self, **accuracy: Any) -> Iterator[None]:
         """Other settings, for one step of a larger question."""
-        settings, self.settings = self.settings, replace(self.settings, **accuracy)
+        settings = self.settings
+        self.settings = replace(settings, **accuracy)
         try:
             yield
         finally:
-            self.settings, self.stopgap = settings, None
+            self.settings = settings
+            self.stopgap = None
 
     def release(self) -> None:
         """Free the kernels' memory."""
@@ -106,16 +116,15 @@ class Run:
 
         A block that takes more than `block_work` ends the pilot, so that it cannot be held up by an endless history.
         """
-        tally = Tally(source, self.stream(), source.block_draws(max(work / source.cost / 4, source.granule)))
+        tally = Tally(source, self.stream(), source.block_draws(max(work / source.cost / PILOT_BLOCKS, source.granule)))
         blocks = math.ceil(min_draws / tally.block_draws)
         while blocks > tally.blocks:
             for _ in self._threads.advance(tally, blocks, self.budget(block_work)):
                 self._report()
             self.check()
-            if tally.blocks == blocks:
-                blocks = int(min(work / tally.work, 8) * blocks)
-            else:
+            if tally.blocks != blocks:
                 break
+            blocks = int(min(work / tally.work, PILOT_GROWTH) * blocks)
         return tally
 
     def rehearse(self, plan: Plan, work: float, **limits: Any) -> Standing:
@@ -127,14 +136,15 @@ class Run:
 
     def sample(self, plan: Plan) -> tuple[Standing, list[Estimate]]:
         """Sample until the accuracy, the samples or the time is reached, in rounds sized by the draws alone."""
-        samples, count = self.settings.samples, len(plan.sources)
-        tallies, wanted = [], []
+        samples = self.settings.samples
+        count = len(plan.sources)
+        tallies = []
+        wanted = []
         for source in plan.sources:
             fair = samples / count / source.samples_per_draw if samples else math.inf
             first = max(2, min(source.min_draws, fair))
-            tallies.append(
-                Tally(source, self.stream(), source.block_draws(min(fair / 16, 8 * max(first, source.granule))))
-            )
+            most = min(fair / SAMPLE_BLOCKS, FIRST_ROUNDS_PER_BLOCK * max(first, source.granule))
+            tallies.append(Tally(source, self.stream(), source.block_draws(most)))
             wanted.append(max(2, fair) if samples and count == 1 else first)
         rounds: list[Standing] = []
         counts = []
@@ -165,33 +175,16 @@ class Run:
         return True
 
     def _next_round(self, standing: Standing) -> list[float]:
-        samples, tallies = self.settings.samples, standing.tallies
-        if (
-            standing.samples >= samples
-            if samples
-            else standing.excess <= 1 and (standing.trusted or standing.plan.doubt)
-        ):
-            return []
-        draws = np.array([tally.draws for tally in tallies], float)
-        if not samples and standing.excess <= 1:
-            return [tally.draws * (1 if tally.trusted else 1.5) for tally in tallies]
-        ideal, reachable = standing.ideal_draws()
-        if samples:
-            sizes = np.array([tally.source.samples_per_draw for tally in tallies])
-            ideal = ideal if ideal.any() else draws
-            goal = min(samples, MAX_GROWTH * standing.samples)
-            extra = np.maximum(ideal / (ideal @ sizes) * goal - draws, 0)
-            return list(draws + extra * (goal - standing.samples) / (extra @ sizes))
-        if not reachable:
-            return []
-        # The neediest source sets the pace. Aiming a little past the goal saves a string of tiny rounds.
-        growth = (ideal / draws).max()
-        return list(np.maximum(draws, ideal * min(max(growth * 1.03, 1.08), MAX_GROWTH) / growth))
+        """The draws that each source should have after it; none if the run is over."""
+        if self.settings.samples:
+            return _toward_samples(standing, self.settings.samples)
+        return _toward_accuracy(standing)
 
     def estimates(
         self, standing: Standing, finished: bool, rounds: Sequence[tuple[int, Standing]] = ()
     ) -> list[Estimate]:
-        plan, reading, settings = standing.plan, standing.reading, self.settings
+        plan, reading = standing.plan, standing.reading
+        settings = self.settings
         accurate = excesses(plan, reading, settings) <= 1
         sampled = all(tally.draws for tally in standing.tallies)
         enough = all(tally.draws >= tally.source.min_draws for tally in standing.tallies)
@@ -201,7 +194,9 @@ class Run:
             notes["doubt"] = doubt
         if self.cancelled:
             notes["cancelled"] = True
-        low, high, seconds, samples = reading.low, reading.high, now() - self.started, standing.samples
+        low, high = reading.low, reading.high
+        seconds = now() - self.started
+        samples = standing.samples
         trail = [(n, past.reading.value, past.reading.low, past.reading.high) for n, past in rounds if n]
         return [
             Estimate(
@@ -236,6 +231,32 @@ class Run:
             seed=self.settings.seed,
             diagnostics={"cancelled": True} if self.cancelled else {},
         )
+
+
+def _toward_samples(standing: Standing, samples: int) -> list[float]:
+    if standing.samples >= samples:
+        return []
+    draws = np.array([tally.draws for tally in standing.tallies], float)
+    sizes = np.array([tally.source.samples_per_draw for tally in standing.tallies])
+    ideal = standing.ideal_draws()[0]
+    if not ideal.any():
+        ideal = draws
+    goal = min(samples, MAX_GROWTH * standing.samples)
+    extra = np.maximum(ideal / (ideal @ sizes) * goal - draws, 0)
+    return list(draws + extra * (goal - standing.samples) / (extra @ sizes))
+
+
+def _toward_accuracy(standing: Standing) -> list[float]:
+    if standing.excess <= 1:
+        if standing.trusted or standing.plan.doubt:
+            return []
+        return [tally.draws if tally.trusted else DISTRUST_GROWTH * tally.draws for tally in standing.tallies]
+    ideal, reachable = standing.ideal_draws()
+    if not reachable:
+        return []
+    draws = np.array([tally.draws for tally in standing.tallies], float)
+    growth = (ideal / draws).max()  # the neediest source sets the pace
+    return list(np.maximum(draws, ideal * min(max(growth * OVERSHOOT, MIN_GROWTH), MAX_GROWTH) / growth))
 
 
 @contextmanager

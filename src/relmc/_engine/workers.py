@@ -14,9 +14,15 @@ from relmc._types import Floats
 from relmc_c.engine.driver import OPENMP, run_blocks
 from relmc_c.runtime.budget import Budget, now
 
-SLICE_SECONDS = 0.1
-SLICE_BYTES = 1 << 22
-TASK_WORK = 1e8
+SLICE_SECONDS = 0.1  # between two returns to Python, which reports progress and notices Ctrl-C
+SLICE_SECONDS_PER_WORK = 2e-8  # of a block: long blocks get long slices, since threads idle at the end of each ...
+MAX_SLICE_SECONDS = 2  # ... up to this
+SLICE_BYTES = 1 << 18  # of the moments that one slice returns ...
+SLICE_BLOCKS = 4  # ... unless that leaves each thread fewer blocks than this
+TASK_WORK = 1e8  # for each thread, which is long beside the sending of a task
+TASKS_PER_WORKER = 3  # submitted ahead, so that none waits for its next
+USUAL_WORKERS = 4  # of an executor that does not say
+POLL_SECONDS = 0.001  # between two looks at a task
 THREADED_WORK = 3e5  # less than this is not worth waking a second thread for
 
 # GNU OpenMP hangs in a forked child if the parent had started its threads, so such a child runs on one.
@@ -25,7 +31,9 @@ _THREADED: set[int] = set()  # the processes that have started threads: this one
 
 
 def usable_threads(asked: int | None) -> int:
-    return (asked or default_threads()) if OPENMP and (os.getpid() == _IMPORTED_BY or _from_idle_server()) else 1
+    if OPENMP and (os.getpid() == _IMPORTED_BY or _from_idle_server()):
+        return asked or default_threads()
+    return 1
 
 
 def _from_idle_server() -> bool:
@@ -46,12 +54,14 @@ def _record_threads(count: int) -> None:
 
 
 def _slice_blocks(width: int, threads: int) -> int:
-    return max(4 * threads, SLICE_BYTES // (32 * width + 8) // 16)
+    block_bytes = 8 * (4 * width + 1)  # four moments of each output, and the work
+    return max(SLICE_BLOCKS * threads, SLICE_BYTES // block_bytes)
 
 
 class Threads:
     def __init__(self, key: Any, threads: int | None) -> None:
-        self.key, self.threads = key, usable_threads(threads)
+        self.key = key
+        self.threads = usable_threads(threads)
         self.kernels: dict[Recipe, list[Any]] = {}
 
     def advance(self, tally: Tally, blocks: int, budget: Budget) -> Iterator[None]:
@@ -63,10 +73,16 @@ class Threads:
             threads = int(max(1, min(self.threads, count, worth)))
             kernels += [tally.source.recipe() for _ in range(threads - len(kernels))]
             _record_threads(threads)
-            # Long blocks get long slices, since threads idle at the end of each.
-            pause = now() + max(SLICE_SECONDS, min(2e-8 * tally.cost * tally.block_draws, 2))
+            seconds = min(SLICE_SECONDS_PER_WORK * tally.cost * tally.block_draws, MAX_SLICE_SECONDS)
             moments, work = run_blocks(
-                kernels[:threads], self.key, tally.stream, tally.blocks, count, tally.block_draws, budget, pause
+                kernels[:threads],
+                key=self.key,
+                stream=tally.stream,
+                first=tally.blocks,
+                count=count,
+                draws=tally.block_draws,
+                budget=budget,
+                pause=now() + max(SLICE_SECONDS, seconds),
             )
             tally.add(moments, work)
             if budget.halted or not len(work):
@@ -79,7 +95,8 @@ def run_task(
 ) -> tuple[Floats, Any]:
     kernels = [recipe() for _ in range(min(usable_threads(threads), count))]
     _record_threads(len(kernels))
-    return run_blocks(kernels, key, stream, first, count, draws, Budget(deadline=now() + seconds), math.inf)
+    budget = Budget(deadline=now() + seconds)
+    return run_blocks(kernels, key, stream, first=first, count=count, draws=draws, budget=budget, pause=math.inf)
 
 
 def _unwrap(parcel: list[Recipe]) -> Recipe:
@@ -90,13 +107,18 @@ class Remote:
     """Blocks as tasks. Each returns its blocks' moments unmerged, so the answer is the local one bit for bit."""
 
     def __init__(self, key: Any, threads: int | None, executor: Any, deadline: Callable[[], float]) -> None:
-        self.key, self.threads, self.deadline = key, threads or 1, deadline
+        self.key = key
+        self.threads = threads or 1
+        self.deadline = deadline
         client = getattr(executor, "_client", executor)
         self.dask = hasattr(client, "scheduler_info")
         self.executor = client if self.dask else executor
         # What `Client.get_executor` was given, such as the workers to use.
         self.placement = {**getattr(executor, "_kwargs", {}), "pure": False} if self.dask else {}
-        self.workers = _dask_threads(client, self.placement) if self.dask else getattr(executor, "_max_workers", 4)
+        if self.dask:
+            self.workers = _dask_threads(client, self.placement)
+        else:
+            self.workers = getattr(executor, "_max_workers", USUAL_WORKERS)
         self.sent: dict[Recipe, Any] = {}
 
     def _submit(self, tally: Tally, first: int, count: int) -> Any:
@@ -117,7 +139,7 @@ class Remote:
             while tally.blocks < blocks:
                 size = math.ceil(TASK_WORK * self.threads / (tally.cost * tally.block_draws))
                 size = min(size, share, _slice_blocks(tally.source.width, self.threads))
-                while submitted < blocks and len(pending) < 3 * self.workers:
+                while submitted < blocks and len(pending) < TASKS_PER_WORKER * self.workers:
                     count = min(size, blocks - submitted)
                     pending.append((self._submit(tally, submitted, count), count))
                     submitted += count
@@ -125,7 +147,7 @@ class Remote:
                 while not future.done():
                     if budget.spend(0):
                         return
-                    time.sleep(0.001)
+                    time.sleep(POLL_SECONDS)
                 moments, work = _result(pending.popleft()[0])
                 tally.add(moments, work)
                 if len(work) < count:

@@ -13,7 +13,7 @@ from relmc_c.structures.structure import Structure
 from relmc_c.structures.table import Table
 
 T = TypeVar("T")
-TABLE_INPUTS = 12
+TABLE_INPUTS = 12  # up to here a whole truth table is small enough to stay in the cache
 
 
 class Logic(ABC):

@@ -15,7 +15,7 @@ from relmc_c.structures import circuit as kernel
 
 AND, OR, AT_LEAST, NOT, XOR = range(5)
 TRUE, FALSE = -1, -2
-POSITIVE, NEGATIVE, BOTH = 1, 2, 3
+TOWARD, AGAINST, BOTH = 1, 2, 3  # a node's polarity, as two bits
 
 
 class Gate(NamedTuple):
@@ -42,7 +42,7 @@ class Circuit(Logic):
     @cached_property
     def polarity(self) -> list[int]:
         """For each node, whether its failure works toward the top's, against it, or both."""
-        signs = [0] * self.top + [POSITIVE]
+        signs = [0] * self.top + [TOWARD]
         for node in range(self.top, self.size - 1, -1):
             kind, _, inputs = self.gates[node - self.size]
             sign = signs[node]
@@ -54,7 +54,7 @@ class Circuit(Logic):
 
     @cached_property
     def monotone(self) -> bool:
-        return all(gate.kind < NOT for gate in self.gates) or max(self.polarity[: self.size]) <= POSITIVE
+        return all(gate.kind < NOT for gate in self.gates) or max(self.polarity[: self.size]) <= TOWARD
 
     @cached_property
     def _arrays(self) -> tuple[Ints, Ints, Ints, Ints]:
@@ -100,7 +100,7 @@ class Builder:
             return self.negation(inputs[0])
         if kind == XOR:
             odd = [node for node, count in Counter(inputs).items() if node >= 0 and count % 2]
-            node = self._add(XOR, 0, odd) if len(odd) > 1 else odd[0] if odd else FALSE
+            node = self._add(XOR, 0, odd) if len(odd) > 1 else next(iter(odd), FALSE)
             return self.negation(node) if inputs.count(TRUE) % 2 else node
         if kind == AT_LEAST:
             need -= inputs.count(TRUE)
@@ -113,9 +113,10 @@ class Builder:
         decisive, neutral = (TRUE, FALSE) if kind == OR else (FALSE, TRUE)
         distinct = dict.fromkeys(inputs)
         distinct.pop(neutral, None)
-        if decisive in distinct or (
-            len(self._opposite) > 2 and any(self._opposite.get(n) in distinct for n in distinct)
-        ):
+        if decisive in distinct:
+            return decisive
+        has_negations = len(self._opposite) > 2  # besides the two constants
+        if has_negations and any(self._opposite.get(node) in distinct for node in distinct):
             return decisive
         if len(distinct) < 2:
             return next(iter(distinct), neutral)
@@ -130,9 +131,10 @@ class Builder:
 
     def circuit(self, top: int) -> Circuit:
         """The gates under the top, and no others."""
+        if top == TRUE:
+            return Circuit(self.size, [Gate(AND, 0, ())])
         if top < self.size:
-            gate = Gate(AND, 0, ()) if top == TRUE else Gate(OR, 1, () if top == FALSE else (top,))
-            return Circuit(self.size, [gate])
+            return Circuit(self.size, [Gate(OR, 1, () if top == FALSE else (top,))])
         used = {top}
         for node in range(top, self.size - 1, -1):
             if node in used:

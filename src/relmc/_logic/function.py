@@ -12,7 +12,10 @@ from relmc._types import Bools, Ints
 from relmc._work import FUNCTION_INPUT_WORK, FUNCTION_STATE_WORK, FUNCTION_WORK, LANES
 from relmc_c.structures import custom as kernel
 
-STATES_AT_ONCE = 1 << 14
+STATES_AT_ONCE = 1 << 14  # of a truth table, which bounds the array that the function is given
+CHECKED_ORDERS = 32  # of failure, along which a function is checked to be monotone
+FEW_FAILED_STEPS = 15  # along each, up to half of the inputs, closer together where few have failed ...
+MANY_FAILED_SHARES = np.linspace(0.53, 1, 16)  # ... and evenly from there on
 
 
 class Function(Logic):
@@ -20,7 +23,10 @@ class Function(Logic):
 
     def __init__(self, function: Any, fixed: Bools, places: Ints, monotone: bool) -> None:
         super().__init__(len(places))
-        self.function, self.fixed, self.places, self._monotone = function, fixed, places, monotone
+        self.function = function
+        self.fixed = fixed
+        self.places = places
+        self._monotone = monotone
 
     @property
     def monotone(self) -> bool:
@@ -57,15 +63,17 @@ class Function(Logic):
 
     def check_monotone(self) -> None:
         """A spot check along fixed random orders; kernels check again wherever they change one component."""
-        ranks = np.random.default_rng(0).random((32, 1, self.size))
-        shares = np.concatenate([[0], np.geomspace(0.5 / (self.size + 1), 0.5, 15), np.linspace(0.53, 1, 16)])
-        answers = self.fails((ranks < shares[:, None]).reshape(32 * len(shares), self.size)).reshape(32, -1)
+        ranks = np.random.default_rng(0).random((CHECKED_ORDERS, 1, self.size))
+        shares = np.concatenate([[0], np.geomspace(0.5 / (self.size + 1), 0.5, FEW_FAILED_STEPS), MANY_FAILED_SHARES])
+        states = (ranks < shares[:, None]).reshape(CHECKED_ORDERS * len(shares), self.size)
+        answers = self.fails(states).reshape(CHECKED_ORDERS, -1)
         if (answers[:, :-1] > answers[:, 1:]).any():
             raise complaint(None)
 
 
 def reduce_function(whole: Function, failed: Bools, working: Bools) -> Reduction:
-    fixed, free = whole.fixed.copy(), np.flatnonzero(~(failed | working))
+    fixed = whole.fixed.copy()
+    free = np.flatnonzero(~(failed | working))
     fixed[whole.places[failed]] = True
     logic = Function(whole.function, fixed, whole.places[free], whole.monotone)
     if whole.monotone:

@@ -21,7 +21,10 @@ class Graph(Logic):
 
     def __init__(self, size: int, edges: Ints, vertex_parts: Ints, terminals: Ints, directed: bool) -> None:
         super().__init__(size)
-        self.edges, self.vertex_parts, self.terminals, self.directed = edges, vertex_parts, terminals, directed
+        self.edges = edges
+        self.vertex_parts = vertex_parts
+        self.terminals = terminals
+        self.directed = directed
 
     @property
     def vertices(self) -> int:
@@ -44,7 +47,15 @@ class Graph(Logic):
     def structure(self) -> kernel.Graph:
         tails, heads, parts = self.arcs.T
         parts, vertex_parts = (np.where(a == PERFECT, np.intc(self.size), a) for a in (parts, self.vertex_parts))
-        return kernel.Graph(self.size, tails, heads, parts, vertex_parts, self.terminals, self.directed)
+        return kernel.Graph(
+            self.size,
+            tails,
+            heads,
+            parts=parts,
+            vertex_parts=vertex_parts,
+            terminals=self.terminals,
+            directed=self.directed,
+        )
 
     def compacted(self) -> tuple["Graph", list[int]]:
         """The graph with its inputs renumbered without gaps, and their old numbers."""

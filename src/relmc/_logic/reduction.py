@@ -50,9 +50,15 @@ class Reduction:
                 rows.clear()
                 count += len(parts[-1])
                 node = count - 1
-            for other in others if kind in (AND, OR, XOR) else ():
-                high = node if kind == AND else FAILS if kind == OR else decide(node, WORKS, FAILS)
-                node = decide(other, high, WORKS if kind == AND else node)
+            elif kind == AND:
+                for other in others:
+                    node = decide(other, node, WORKS)
+            elif kind == OR:
+                for other in others:
+                    node = decide(other, FAILS, node)
+            elif kind == XOR:
+                for other in others:
+                    node = decide(other, decide(node, WORKS, FAILS), node)
             nodes.append(node)
         decisions = np.concatenate([*parts, np.array(rows, np.intc).reshape(-1, 3)])
         return Diagram(self.size, decisions, np.array([nodes[output] for output in self.outputs], np.intc))

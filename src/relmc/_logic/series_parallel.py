@@ -10,12 +10,14 @@ from relmc._types import Bools
 
 class _Shrinking:
     def __init__(self, graph: Graph) -> None:
-        self.size, self.directed = graph.size, graph.directed
+        self.size = graph.size
+        self.directed = graph.directed
         self.modules: list[Gate] = []
         self.own: list[int] = graph.vertex_parts.tolist()
         self.out: list[dict[int, int]] = [{} for _ in self.own]
         self.into = [{} for _ in self.own] if graph.directed else self.out
-        self.source, self.terminals = 0, set[int]()
+        self.source = 0
+        self.terminals: set[int] = set()
         self.needed = PERFECT  # what the whole system is in series with
         self.waiting = dict.fromkeys(range(graph.vertices))
         for tail, head, part in graph.edges.tolist():
@@ -42,7 +44,8 @@ class _Shrinking:
     def make_terminal(self, vertex: int) -> None:
         self.terminals.add(vertex)
         if self.own[vertex] != PERFECT:
-            self.needed, self.own[vertex] = self.join(OR, self.needed, self.own[vertex]), PERFECT
+            self.needed = self.join(OR, self.needed, self.own[vertex])
+            self.own[vertex] = PERFECT
 
     def remove(self, vertex: int, heir: int | None = None) -> None:
         """Take a vertex out; if it is a terminal, `heir` becomes one in its place."""
@@ -54,12 +57,14 @@ class _Shrinking:
         if heir is not None and vertex in self.terminals:
             self.terminals.remove(vertex)
             self.make_terminal(heir)
-            self.source = heir if vertex == self.source else self.source
+            if vertex == self.source:
+                self.source = heir
 
     def shrink(self, v: int) -> None:
         out, into = self.out[v], self.into[v]
         if not self.directed and self.own[v] == PERFECT and PERFECT in out.values():
-            for u in [u for u, part in out.items() if part == PERFECT and self.own[u] == PERFECT][:1]:
+            u = next((u for u, part in out.items() if part == PERFECT and self.own[u] == PERFECT), None)
+            if u is not None:
                 small, large = sorted((u, v), key=lambda vertex: len(self.out[vertex]))
                 for neighbour, part in self.out[small].items():
                     self.link(large, neighbour, part)

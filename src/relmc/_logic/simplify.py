@@ -4,11 +4,11 @@ from collections import defaultdict
 
 import numpy as np
 
-from relmc._logic.circuit import AND, AT_LEAST, BOTH, FALSE, NEGATIVE, NOT, OR, TRUE, XOR, Builder, Circuit, Gate
+from relmc._logic.circuit import AGAINST, AND, AT_LEAST, BOTH, FALSE, NOT, OR, TRUE, XOR, Builder, Circuit, Gate
 from relmc._logic.reduction import Reduction, vote_nodes
 from relmc._types import Bools
 
-MAX_PASSES = 6
+MAX_PASSES = 6  # each may open the way for another, but what is left only makes the methods slower
 MAX_VOTE_NODES = 2_000_000  # in the diagrams of all the at-least gates that become modules
 
 
@@ -37,12 +37,16 @@ def _with_negations_at_inputs(circuit: Circuit) -> Circuit:
         return circuit
     if any(gate.kind == XOR for gate in circuit.gates):
         return circuit
-    builder, size = Builder(circuit.size), circuit.size
+    size = circuit.size
+    builder = Builder(size)
     nodes = list(range(size))
     for (kind, need, inputs), sign in zip(circuit.gates, circuit.polarity[size:], strict=True):
-        negated = (sign == NEGATIVE) != (kind == NOT)
+        negated = (sign == AGAINST) != (kind == NOT)
         children = [builder.negation(child) if negated and child < size else nodes[child] for child in inputs]
-        need = 1 if kind == NOT else len(inputs) + 1 - need if negated else need
+        if kind == NOT:
+            need = 1
+        elif negated:
+            need = len(inputs) + 1 - need
         nodes.append(builder.gate(AT_LEAST, children, need))
     return builder.circuit(nodes[-1])
 
@@ -57,7 +61,8 @@ def _readers(circuit: Circuit) -> list[list[int]]:
 
 def _coalesced(circuit: Circuit) -> Circuit:
     """Merge each and or or gate into its reader, if it has only one and that is of its kind."""
-    size, gates, readers = circuit.size, circuit.gates, _readers(circuit)
+    size, gates = circuit.size, circuit.gates
+    readers = _readers(circuit)
     merged = {
         node
         for node, gate in enumerate(gates, size)
@@ -65,10 +70,12 @@ def _coalesced(circuit: Circuit) -> Circuit:
     }
     if not merged:
         return circuit
-    builder, nodes = Builder(size), list(range(circuit.top + 1))
+    builder = Builder(size)
+    nodes = list(range(circuit.top + 1))
     for node, (kind, need, inputs) in enumerate(gates, size):
         if node not in merged:
-            pending, flat = list(reversed(inputs)), []
+            pending = list(reversed(inputs))
+            flat = []
             while pending:
                 child = pending.pop()
                 if child in merged:
@@ -83,7 +90,10 @@ class _Collapse:
     """One pass up the circuit. A module takes the place of its first input, so no input is ever added."""
 
     def __init__(self, circuit: Circuit, outputs: list[int], modules: list[Gate], first_module: int) -> None:
-        self.circuit, self.outputs, self.modules, self.first_module = circuit, outputs, modules, first_module
+        self.circuit = circuit
+        self.outputs = outputs
+        self.modules = modules
+        self.first_module = first_module
 
     def merge(self, kind: int, need: int, inputs: list[int]) -> int:
         self.modules.append(Gate(kind, len(inputs) if kind == AND else need, tuple(self.outputs[i] for i in inputs)))
@@ -91,8 +101,10 @@ class _Collapse:
         return inputs[0]
 
     def run(self) -> Circuit:
-        size, gates, readers = self.circuit.size, self.circuit.gates, _readers(self.circuit)
-        builder, nodes = Builder(size), list(range(size))
+        size, gates = self.circuit.size, self.circuit.gates
+        readers = _readers(self.circuit)
+        builder = Builder(size)
+        nodes = list(range(size))
         # Inputs that always appear together, under gates of one kind, act as one.
         companions = defaultdict(list)
         for node in range(size):
@@ -126,6 +138,7 @@ def _without_unused_inputs(circuit: Circuit, outputs: list[int]) -> tuple[Circui
     used = sorted({child for gate in circuit.gates for child in gate.inputs if child < circuit.size})
     if len(used) == circuit.size:
         return circuit, outputs
-    number, shift = {node: place for place, node in enumerate(used)}, circuit.size - len(used)
+    number = {node: place for place, node in enumerate(used)}
+    shift = circuit.size - len(used)
     gates = [Gate(kind, need, tuple([number.get(n, n - shift) for n in ins])) for kind, need, ins in circuit.gates]
     return Circuit(len(used), gates), [outputs[node] for node in used]

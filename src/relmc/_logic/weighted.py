@@ -18,7 +18,13 @@ from relmc._work import DIAGRAM_GATE_WORK, SUM_MEMBER_WORK, SUM_WORK, TERM_NODE_
 from relmc_c.runtime.budget import Budget
 from relmc_c.structures import weighted as kernel
 
-ROUNDING = 1e-12  # a sum this close to the line, relative to it, is on the line
+ON_THE_LINE = 1e-12  # a sum this close to the line, relative to it, is on the line
+MAX_CIRCUIT_NODES = 1_000_000  # of a diagram that is turned into gates, which are Python objects
+DIGITS = 13  # of the largest weight, within which all may turn out to be decimals ...
+DECIMAL_ERROR = 1e-15  # ... but for this relative rounding
+SMALLEST_SCALE = 1e-290  # keeps the power of ten for those digits finite
+EXACT_SUM = 2**53  # up to here doubles add whole numbers exactly
+MAX_SUM = 2**61  # of the whole weights, which leaves room in the kernels' 64 bits
 
 
 class WeightedSum(Logic):
@@ -31,7 +37,9 @@ class WeightedSum(Logic):
         self, size: int, terms: Sequence[Sequence[int]], weights: Sequence[int], limit: int, of_returns: bool = False
     ) -> None:
         super().__init__(size)
-        self.terms, self.limit, self.of_returns = terms, limit, of_returns
+        self.terms = terms
+        self.limit = limit
+        self.of_returns = of_returns
         self.weights: NDArray[np.int64] = np.array(weights, np.int64)
         self.starts = np.cumsum([0, *map(len, terms)], dtype=np.intc)
         self.members = np.fromiter(chain(*terms), np.intc)
@@ -55,7 +63,9 @@ class WeightedSum(Logic):
         if not 0 <= self.limit < self.weights.sum():
             root = FAILS if self.limit < 0 else WORKS
             return Diagram(len(order), np.empty((0, 3), np.intc), np.array([root], np.intc), order)
-        slack, levels, count = np.array([self.limit]), [], 0
+        slack = np.array([self.limit])
+        levels = []
+        count = 0
         for term, rest in zip(order.tolist(), after.tolist(), strict=True):
             count += len(slack)
             if count > max_nodes or budget.spend(TERM_WORK + TERM_NODE_WORK * len(slack)):
@@ -72,7 +82,7 @@ class WeightedSum(Logic):
         return Diagram(len(order), decisions, np.array([end - 1], np.intc), order)
 
     def as_circuit(self, budget: Budget) -> Circuit | None:
-        diagram = self.term_diagram(budget, 1_000_000)
+        diagram = self.term_diagram(budget, MAX_CIRCUIT_NODES)
         if diagram is None or budget.spend(DIAGRAM_GATE_WORK * len(diagram.decisions)):
             return None
         builder = Builder(self.size)
@@ -84,7 +94,8 @@ class WeightedSum(Logic):
 
 def reduce_sum(logic: WeightedSum, failed: Bools, working: Bools, collapse: bool) -> Reduction:
     fixed, dropped = set(np.flatnonzero(failed).tolist()), set(np.flatnonzero(working).tolist())
-    limit, terms, weights = logic.limit, [], []
+    limit = logic.limit
+    terms, weights = [], []
     for term, weight in zip(logic.terms, logic.weights.tolist(), strict=True):
         if weight and dropped.isdisjoint(term):
             if rest := [member for member in term if member not in fixed]:
@@ -94,7 +105,8 @@ def reduce_sum(logic: WeightedSum, failed: Bools, working: Bools, collapse: bool
                 limit -= weight
     if not 0 <= limit < sum(weights):
         return Reduction(constant(0, limit < 0), logic.size, [])
-    weights = [min(weight, limit + 1) for weight in weights] if collapse else weights
+    if collapse:
+        weights = [min(weight, limit + 1) for weight in weights]
     if collapse and (len(set(weights)) == 1 or limit >= sum(weights) - min(weights)):
         builder = Builder(logic.size)
         need = limit // weights[0] + 1 if len(set(weights)) == 1 else len(weights)
@@ -103,7 +115,8 @@ def reduce_sum(logic: WeightedSum, failed: Bools, working: Bools, collapse: bool
     used = sorted(set(chain(*terms)))
     number = {member: place for place, member in enumerate(used)}
     unit = math.gcd(*weights)
-    terms, weights = [[number[member] for member in term] for term in terms], [w // unit for w in weights]
+    terms = [[number[member] for member in term] for term in terms]
+    weights = [weight // unit for weight in weights]
     return Reduction(WeightedSum(len(used), terms, weights, limit // unit), logic.size, used)
 
 
@@ -111,17 +124,17 @@ def _whole(weights: Sequence[float], line: float) -> tuple[list[int], float, flo
     """The weights as integers, exactly if they have few decimals; and the line and its tolerance on the same scale."""
     # A weight far past the line counts for no more than one just past it, and would cost the others their digits.
     values = np.minimum(weights, 2 * line) if line > 0 else np.sign(weights)
-    if line.is_integer() and (values == np.rint(values)).all() and values.sum() < 2**53:
+    if line.is_integer() and (values == np.rint(values)).all() and values.sum() < EXACT_SUM:
         return values.astype(np.int64).tolist(), line, 0
-    largest = max(float(values.max()), line, 1e-290)
-    for decimals in range(-math.floor(math.log10(largest)), 13 - math.ceil(math.log10(largest))):
+    largest = max(float(values.max()), line, SMALLEST_SCALE)
+    for decimals in range(-math.floor(math.log10(largest)), DIGITS - math.ceil(math.log10(largest))):
         scaled, scaled_line = values * 10.0**decimals, line * 10.0**decimals
-        if scaled.sum() < 2**61 and (np.abs(scaled - np.rint(scaled)) <= 1e-15 * scaled).all():
+        if scaled.sum() < MAX_SUM and (np.abs(scaled - np.rint(scaled)) <= DECIMAL_ERROR * scaled).all():
             break
     else:
-        scale = 2.0**60 / max(float((values / largest).sum()), 1)
+        scale = MAX_SUM / 2 / max(float((values / largest).sum()), 1)
         scaled, scaled_line = values / largest * scale, line / largest * scale
-    return np.rint(scaled).astype(np.int64).tolist(), scaled_line, ROUNDING * scaled_line
+    return np.rint(scaled).astype(np.int64).tolist(), scaled_line, ON_THE_LINE * scaled_line
 
 
 def falling_short(weights: Sequence[float], threshold: float) -> WeightedSum:
@@ -132,4 +145,5 @@ def falling_short(weights: Sequence[float], threshold: float) -> WeightedSum:
 
 def exceeding(size: int, terms: Sequence[Sequence[int]], values: Sequence[float], level: float) -> WeightedSum:
     whole, line, tolerance = _whole(values, max(level, 0.0))
-    return WeightedSum(size, terms, whole, min(math.floor(line + tolerance), sum(whole)) if level >= 0 else -1, True)
+    limit = min(math.floor(line + tolerance), sum(whole)) if level >= 0 else -1
+    return WeightedSum(size, terms, whole, limit, of_returns=True)

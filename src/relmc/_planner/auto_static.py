@@ -16,11 +16,15 @@ from relmc.methods._static.problem import Static
 from relmc.methods._static.search import CutSearch
 from relmc.methods._static.tilting import Tilting, as_sum, tilted_source
 
+TELLING_DRAWS = 5  # effective ones: a pilot that saw fewer has not shown a low variance
+EXACT_PASSES = 1000  # rows' worth of work that a circuit adds to EXACT_WORK, since any method must pass over its gates
+MAX_PASS_WORK = 1e6  # of such a row, so that a huge circuit does not hold up sampling for long
+TILTING_WORK = 4 * QUICK_WORK  # tilting suits a sum so well that it is taken up to here without a search
+
 
 def _rehearsed(plan: Plan, problem: Static, run: Run) -> Candidate:
     standing = run.rehearse(plan, PILOT_WORK)
-    # A pilot that saw next to nothing has not shown a low variance.
-    seen = standing.tallies[0].effective_draws >= 5 or standing.excess <= 1
+    seen = standing.tallies[0].effective_draws >= TELLING_DRAWS or standing.excess <= 1
     return Candidate(plan, problem, standing.forecast() if seen else math.inf)
 
 
@@ -49,8 +53,10 @@ def choose(problem: Static, run: Run, *, exact: bool, observable: bool = False) 
         plan.diagnostics["reason"] = "the system is small enough to solve exactly"
         return Candidate(plan, problem, 0)
 
-    # A large system is allowed a few passes over its gates, which any method would need.
-    if answer := solved(EXACT_WORK + 1000 * min(problem.logic.cost, 1e6) * isinstance(problem.logic, Circuit)):
+    exact_work = EXACT_WORK
+    if isinstance(problem.logic, Circuit):
+        exact_work += EXACT_PASSES * min(problem.logic.cost, MAX_PASS_WORK)
+    if answer := solved(exact_work):
         return answer
     preface = "an exact answer would take too long; " if exact else ""
     candidates = [_rehearsed(Plan(Direct.name, [direct_source(problem)]), problem, run)]
@@ -58,7 +64,7 @@ def choose(problem: Static, run: Run, *, exact: bool, observable: bool = False) 
         return _chosen(candidates, preface)
     if problem.size > 1 and (summed := as_sum(problem)):
         candidates.append(_rehearsed(Plan(Tilting.name, [tilted_source(summed)]), summed, run))
-        if candidates[-1].forecast < 4 * QUICK_WORK:
+        if candidates[-1].forecast < TILTING_WORK:
             return _chosen(candidates, preface)
 
     def rivals(search: CutSearch, work: float) -> list[Candidate]:
@@ -69,9 +75,10 @@ def choose(problem: Static, run: Run, *, exact: bool, observable: bool = False) 
         return [*candidates, dominant, *alone]
 
     finalists = escalate(problem, run, rivals, whole=observable)
-    return _chosen(finalists, preface) if finalists[1:] else finalists[0]
+    return _chosen(finalists, preface) if len(finalists) > 1 else finalists[0]
 
 
 def plan_auto(method: Auto | Simulation, problem: Static, run: Run) -> Plan:
-    problem, exact = problem.simplified, isinstance(method, Auto)
+    problem = problem.simplified
+    exact = isinstance(method, Auto)
     return problem.settled(Exact.name if exact else Direct.name) or choose(problem, run, exact=exact).plan

@@ -23,6 +23,13 @@ SETTLING = (0.25, 1, 4, 16, 64)  # time constants after a change of rates, which
 MAX_PERIODS = 1e9  # of the shortest; periods with no smaller common multiple have met in every phase by then
 SUCCESSIVE = 400  # periods that are compared with the first: enough for a yearly exception to a daily round
 MAX_PIECES = 32  # of a period, that are looked at in each of those
+FIRST_PERIODS = (1, 2, 3)  # that are compared with the first at every phase, as are a few far ones
+FURTHEST_PERIOD = 1e5  # that is compared; further out, the rounding of a time blurs its phase
+PHASES = 64  # spread over a period, at which it is compared
+ALIKE = 1e-7  # values this close, relative to themselves, are the same ...
+NOISE = 1e-9  # ... and so are those this close relative to the largest
+LATE_TIMES = (1e13, 1e100)  # by which a function should have settled; the first still resolves a daily round
+LATE_PROBES = 1024  # between each of those and its double
 
 
 class Course(ABC):
@@ -78,6 +85,7 @@ class Ageing(Course):
     life: Life
 
     def states(self, times: Floats) -> tuple[Floats, Floats]:
+        # This is also called outside a run, and SciPy's formulas fail in every way at extreme times.
         with np.errstate(all="ignore"):
             return chances_by(self.life, times)
 
@@ -98,7 +106,8 @@ class Switching(Course):
     def _rows(self, until: float = math.inf) -> list[tuple[float, float, float, float, float]]:
         """The start of each piece, its two rates, and the state at that start."""
         starts = sorted(start for start in {*self.failing.times, *self.mending.times} if start <= until)
-        q, p, rows = 0.0, 1.0, []
+        q, p = 0.0, 1.0
+        rows = []
         for start, end in zip(starts, [*starts[1:], math.inf], strict=True):
             fail, mend = rate_at(self.failing, start), rate_at(self.mending, start)
             rows.append((start, fail, mend, q, p))
@@ -223,13 +232,13 @@ class Given(Course):
     def repeats(self, horizon: float) -> bool:
         """Whether later periods look like the first; the jumps of a function can recur while its values drift."""
         assert self.period is not None
-        last = math.floor(min(horizon / self.period, 1e5))
-        spread = self.period * (GOLDEN * np.arange(1, 65) % 1)
+        last = math.floor(min(horizon / self.period, FURTHEST_PERIOD))
+        spread = self.period * (GOLDEN * np.arange(1, PHASES + 1) % 1)
         edges = distinct([0.0, *(self.behaviour.breaks or ()), self.period])
         pieces = edges[:-1] + GOLDEN * np.diff(edges)
         # An exception, such as a longer outage every twelfth month, shows in a piece between two breaks.
         telling = np.append(spread[:2], pieces[:: math.ceil(len(pieces) / MAX_PIECES)])
-        far = [1, 2, 3, last // 3, max(last - 1, 0), last]
+        far = [*FIRST_PERIODS, last // 3, max(last - 1, 0), last]
         successive = range(1, min(last, SUCCESSIVE) + 1)
         return self._alike(np.append(spread, pieces), far) and self._alike(telling, successive)
 
@@ -237,23 +246,28 @@ class Given(Course):
         assert self.period is not None
         times = np.add.outer(self.period * np.array([0, *periods]), phases)
         values = self.states(times.ravel())[0].reshape(times.shape)
-        return bool(np.allclose(values, values[0], rtol=1e-7, atol=1e-9 * values[0].max()))
+        return bool(np.allclose(values, values[0], rtol=ALIKE, atol=NOISE * values[0].max()))
 
     def limit(self) -> Steady | None:
         if self.period is not None:
             return None
-        # At infinity `t % period` is NaN, and a comparison with that picks one branch of a schedule in silence.
-        for scale in () if self.is_formula else (1e13, 1e100):
+        if not self.is_formula:
+            self._check_that_it_settles()
+        q = self.at(math.inf)
+        return Steady(q, 1 - q)
+
+    def _check_that_it_settles(self) -> None:
+        """At infinity `t % period` is NaN, and a comparison with that picks one branch of a schedule in silence."""
+        for scale in LATE_TIMES:
             try:
-                late = self.states(scale * (1 + np.sort(GOLDEN * np.arange(1024) % 1)))[0]
+                late = self.states(scale * (1 + np.sort(GOLDEN * np.arange(LATE_PROBES) % 1)))[0]
             except (ArithmeticError, ModelError):
                 continue
-            steps, noise = np.diff(late), 1e-9 * late.max()
+            steps = np.diff(late)
+            noise = NOISE * late.max()
             if steps.min() < -noise and steps.max() > noise:
                 cause = "its probability never settles; give TimeDependent its period, for the long-run average"
                 raise ModelError(cause, element=self.name)
-        q = self.at(math.inf)
-        return Steady(q, 1 - q)
 
 
 def recurring(offsets: list[float], period: float, horizon: float) -> Floats | None:
@@ -302,12 +316,15 @@ def is_periodic(behaviour: Behaviour) -> bool:
     return isinstance(behaviour, TimeDependent) and behaviour.period is not None
 
 
+def _final_mean(law: Life) -> float:
+    """The mean of a time that starts after every change of rates."""
+    rates = as_rates(law)
+    return law.mean if rates is None else Exponential(rates.rates[-1]).mean
+
+
 def _renewing(behaviour: Repairable) -> Steady | None:
     """The long run of any life and repair, which only their means decide."""
-    up, down = (
-        law.mean if (rates := as_rates(law)) is None else Exponential(rates.rates[-1]).mean
-        for law in (behaviour.life, behaviour.repair)
-    )
+    up, down = _final_mean(behaviour.life), _final_mean(behaviour.repair)
     if math.isfinite(up + down):
         return Steady(down / (up + down), up / (up + down), 1 / up) if up else Steady(1.0, 0.0, math.inf)
     stops = any(isinstance(law, PiecewiseRate) for law in (behaviour.life, behaviour.repair))
@@ -332,7 +349,9 @@ def course_of(behaviour: Behaviour, name: str, horizon: float) -> Course | None:
         course = Switching(failing, mending)
     else:
         return _renewing(behaviour) if horizon == math.inf else None
-    return course if horizon < math.inf else course.limit() or course
+    if horizon < math.inf:
+        return course
+    return course.limit() or course
 
 
 def state_at(behaviour: Behaviour, time: float) -> tuple[float, float] | None:

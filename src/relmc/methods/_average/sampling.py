@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relmc._diagrams.moments import CELLS, FAILING, Solved
+from relmc._diagrams.moments import CELLS_AT_ONCE, FAILING, Solved
 from relmc._engine.plan import LANES, Plan, Recipe, Source
 from relmc._engine.run import Run
 from relmc._problems.courses import Course
@@ -120,7 +120,7 @@ def keep_a_stopgap(problem: Average, solved: Solved, run: Run) -> None:
 def plan_states(problem: Average) -> Plan:
     """Plain sampling of a time and then of the state at it, which needs no diagram."""
     cost = problem.cost + NUMPY_INPUT_WORK * problem.logic.size + problem.logic.cost / LANES
-    batch = max(min(int(BATCH_WORK / cost), CELLS // max(problem.logic.size, 1)), 8)
+    batch = max(min(int(BATCH_WORK / cost), CELLS_AT_ONCE // max(problem.logic.size, 1)), 8)
     return Plan(
         Direct.name, [Source(Recipe(Foreign, _States(problem), batch, int(cost)), cost, granule=batch, local=True)]
     )

@@ -8,7 +8,7 @@ import numpy as np
 from relmc._diagrams.compile import diagram_of
 from relmc._engine.plan import LANES, Plan, Recipe, Source
 from relmc._engine.reading import Reading
-from relmc._logic.circuit import POSITIVE, Circuit
+from relmc._logic.circuit import TOWARD, Circuit
 from relmc._logic.rewriting import reduced
 from relmc._statistics import normal_quantile, student_quantile
 from relmc._types import Bools, Floats
@@ -59,7 +59,7 @@ def exact_conditionals(problem: Static, budget: Budget, max_nodes: int) -> Condi
 def _negated(problem: Static) -> Bools:
     logic = problem.logic
     if isinstance(logic, Circuit):
-        return np.array(logic.polarity[: logic.size]) > POSITIVE
+        return np.array(logic.polarity[: logic.size]) > TOWARD
     return np.full(logic.size, not logic.monotone)
 
 
