@@ -21,6 +21,7 @@ MIN_DRAWS = 256  # before a variance is believed ...
 MIN_REPLICATES = 32  # ... or only so many, if each draw is itself a mean of many samples
 HEAVIEST_SHARE = 0.1  # of the variance, that one weighted draw may carry
 HARMLESS_SHIFT = 1e-5  # a draw that stands out but moves the mean by under this share does no harm
+MAX_LOG_CEILING = 200  # a ceiling on weights this high says nothing, and its square is still a number
 
 
 class Recipe:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import ClassVar
 
+from relmc._diagrams.compile import MAX_NODES
 from relmc._engine.plan import Plan
 from relmc._engine.reading import Reading
 from relmc._errors import OptionError, suggestion
@@ -13,6 +14,8 @@ from relmc._quadrature import EXACT_ERROR
 from relmc._types import whole
 
 QUADRATURE = "quadrature"  # what ran, where the exact solver's answer is not exact
+MAX_STATES = 5000  # of a Markov chain, whose dense matrices grow as the square of this
+NODES_LIMIT = 500_000_000  # that may be asked for: the kernels number nodes in 32 bits
 
 
 @dataclass(frozen=True)
@@ -41,11 +44,11 @@ class Exact(Method):
     """A decision diagram, a convolution or a Markov chain, of at most `max_nodes` nodes or `max_states` states."""
 
     name = "exact"
-    max_nodes: int = 30_000_000
-    max_states: int = 5000
+    max_nodes: int = MAX_NODES
+    max_states: int = MAX_STATES
 
     def __post_init__(self) -> None:
-        check_count(self, "max_nodes", high=500_000_000)
+        check_count(self, "max_nodes", high=NODES_LIMIT)
         check_count(self, "max_states")
 
 
@@ -73,7 +76,8 @@ def check_count(method: Method, option: str, *, low: int = 1, high: int | None =
 
 
 def check_choice(method: Method, option: str, choices: Sequence[str]) -> None:
-    if (value := getattr(method, option)) not in choices:
+    value = getattr(method, option)
+    if value not in choices:
         raise OptionError(f"unknown {option} {value!r} for {method.name}{suggestion(str(value), choices)}")
 
 

@@ -82,7 +82,8 @@ class Average:
 
     def breaks(self) -> tuple[Floats, list[int]]:
         """From 0 to the horizon, the times between which all is smooth; and the courses that would not say."""
-        found, unknown = [np.array([0, self.horizon]), self.horizon * TRANSIENT], []
+        found = [np.array([0, self.horizon]), self.horizon * TRANSIENT]
+        unknown = []
         for row, course in enumerate(self.courses):
             own = course.breaks(self.horizon)
             if own is None:

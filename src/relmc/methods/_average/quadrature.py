@@ -20,6 +20,7 @@ SURVEY_WORK = 5e8  # on such a fit
 STOPGAP_WORK = 1e7  # from here on, a short max_time could end the quadrature
 REFINEMENT = 4  # times its first points that a fit is likely to need
 UNDECLARED = 1e-5  # a panel this narrow, beside its distance from any break, has closed in on a jump
+GOOD_ENOUGH = 10  # a quadrature whose error is this many times under the one allowed needs no random times
 
 
 def _fitted(problem: Average, solved: Solved, edges: Floats, tolerance: float, points: float, run: Run) -> Panels:
@@ -49,7 +50,10 @@ def _by_periods(problem: Average, solved: Solved, points: float, run: Run) -> Pl
         return None
     whole, rest = divmod(problem.horizon, period)
     value = error = 0.0
-    for span, count in [(period, whole), (rest, 1)] if rest else [(period, whole)]:
+    spans = [(period, whole)]
+    if rest:
+        spans.append((rest, 1))
+    for span, count in spans:
         part = replace(problem, horizon=span)
         breaks, unknown = part.breaks()
         if unknown or len(breaks) * POINTS * REFINEMENT > points:
@@ -72,7 +76,8 @@ def plan_average(problem: Average, solved: Solved, work: float, run: Run, *, may
     breaks, unknown = problem.breaks()
     if not problem.failures and (problem.functions or len(breaks) * POINTS * point_cost > STOPGAP_WORK):
         keep_a_stopgap(problem, solved, run)
-    affordable = len(breaks) * POINTS * REFINEMENT <= max(points, MAX_POINTS * (work == math.inf) * REFINEMENT)
+    most_points = MAX_POINTS * REFINEMENT if work == math.inf else points
+    affordable = len(breaks) * POINTS * REFINEMENT <= most_points
     if (unknown or not affordable) and (plan := _by_periods(problem, solved, points, run)):
         return plan
     if affordable and not unknown:
@@ -81,7 +86,7 @@ def plan_average(problem: Average, solved: Solved, work: float, run: Run, *, may
         promised = [row for row, course in enumerate(problem.courses) if course in problem.functions]
         if promised and _found_a_jump(panels, breaks):
             return plan_times(problem, solved, panels, promised, run)
-        if error <= max(EXACT_ERROR, run.settings.rel_error / 10) * value or not may_sample:
+        if error <= max(EXACT_ERROR, run.settings.rel_error / GOOD_ENOUGH) * value or not may_sample:
             return integrated(value, error)
     if not may_sample:
         return None

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relmc._diagrams.moments import CELLS_AT_ONCE, FAILING, Solved
-from relmc._engine.plan import LANES, Plan, Recipe, Source
+from relmc._engine.plan import LANES, MIN_DRAWS, Plan, Recipe, Source
 from relmc._engine.run import Run
 from relmc._problems.courses import Course
 from relmc._quadrature import POINTS, Panels, panel_points
@@ -21,8 +21,10 @@ BATCH_WORK = 1e6  # of one call of Python
 SCAN_WORK = 5e7  # the least that is spent on random times
 THOROUGH_WORK = 1e9  # up to here, allow for anything at all in the times not seen
 LONG_WORK = 1e10  # past this, say what the interval cannot allow for, and how to do without it
-PEAK_POINTS = 200_000
-STOPGAP_DRAWS = 128
+MIN_BATCH = 8  # times in one call, however slow each is
+PEAK_PANELS = 256  # over a mission, besides a course's own breaks, in which its peak is looked for
+PEAK_POINTS = 200_000  # with more, only the ends and the middle of each panel are looked at
+STOPGAP_DRAWS = 128  # enough for an interval, and few enough for a slow function
 DECLARE = "give TimeDependent its period or breaks"
 
 
@@ -52,7 +54,7 @@ class _States:
 def _peak(course: Course, horizon: float) -> float:
     """The most likely that the component is to be down, as far as its own panels show."""
     breaks = course.breaks(horizon)
-    edges = np.linspace(0, horizon, 257)
+    edges = np.linspace(0, horizon, PEAK_PANELS + 1)
     if breaks is not None:
         edges = distinct(np.append(edges, breaks[(breaks > 0) & (breaks < horizon)]))
     starts, widths = edges[:-1], np.diff(edges)
@@ -103,10 +105,18 @@ def plan_times(problem: Average, solved: Solved, fit: Panels, unknown: Sequence[
         elif one_down < ceiling / 2:
             ceiling = one_down
             plan.assume(f"a spell too brief to have been seen takes down one component at a time; {DECLARE}")
-    batch = max(int(BATCH_WORK / cost), 8)
-    recipe = Recipe(Foreign, _Residuals(problem, solved, fit), batch, int(cost))
-    scan = max(int(SCAN_WORK / cost), 256)
-    plan.sources = [Source(recipe, cost, -highest, ceiling, granule=batch, min_draws=scan, signed=True, local=True)]
+    batch = max(int(BATCH_WORK / cost), MIN_BATCH)
+    source = Source(
+        Recipe(Foreign, _Residuals(problem, solved, fit), batch, int(cost)),
+        cost,
+        floor=-highest,
+        ceiling=ceiling,
+        granule=batch,
+        min_draws=max(int(SCAN_WORK / cost), MIN_DRAWS),
+        signed=True,
+        local=True,
+    )
+    plan.sources = [source]
     return plan
 
 
@@ -120,7 +130,6 @@ def keep_a_stopgap(problem: Average, solved: Solved, run: Run) -> None:
 def plan_states(problem: Average) -> Plan:
     """Plain sampling of a time and then of the state at it, which needs no diagram."""
     cost = problem.cost + NUMPY_INPUT_WORK * problem.logic.size + problem.logic.cost / LANES
-    batch = max(min(int(BATCH_WORK / cost), CELLS_AT_ONCE // max(problem.logic.size, 1)), 8)
-    return Plan(
-        Direct.name, [Source(Recipe(Foreign, _States(problem), batch, int(cost)), cost, granule=batch, local=True)]
-    )
+    batch = max(min(int(BATCH_WORK / cost), CELLS_AT_ONCE // max(problem.logic.size, 1)), MIN_BATCH)
+    recipe = Recipe(Foreign, _States(problem), batch, int(cost))
+    return Plan(Direct.name, [Source(recipe, cost, granule=batch, local=True)])

@@ -25,16 +25,17 @@ from relmc.methods._life.laws import PROBED, Vectorised
 PROBES = 32  # of the function in each cell
 WIDE = 5.0  # the logarithm of a cell's end over its start, far from the median life
 NARROW = 0.03  # and within REACH of it
-REACH = 25.0
-EVALUATIONS = 4000  # about what the law is asked for
-MAX_CELLS = 200_000
-MAX_HALVINGS = 80
+REACH = 25.0  # in the logarithm of time
+CELL_EVALUATIONS = 4000  # about what the law is asked for
+MAX_TIME_CELLS = 200_000  # which bounds the memory, and the calls of the function
+MAX_CELL_HALVINGS = 80  # enough to close in on a jump to the last digit of its time
 HEADROOM = 4  # the bracket is made this much tighter than was asked, since that costs little
 UNDEFINED = 1e-12  # the function need have no value at times this unlikely
+FRINGE = UNDEFINED / 100  # a cell that is likelier, and where the function's values end, is halved
 FAR = 1e-250  # a tail that still adds to the mean here shows no sign of ending
 UNSETTLED = 1e-6  # the share of the mean that may come from there
 MAX_TURNS = 8  # cells in which the function both rises and falls
-ROUNDING = 1e-9  # a smaller change, beside the function's size, is no turn
+NO_TURN = 1e-9  # a smaller change, beside the function's size, is no turn
 SURVEY = 50_000  # further probes, each for an equal share of the lives
 
 
@@ -70,7 +71,8 @@ def _probed(of: Vectorised, starts: Floats, ends: Floats) -> Floats:
     times = starts[:, None] * (ends / starts)[:, None] ** np.linspace(0, 1, PROBES)
     times = np.clip(times, np.nextafter(starts, math.inf)[:, None], ends[:, None])
     values = of.probe(times.ravel()).reshape(times.shape)
-    steps, noise = np.diff(values), ROUNDING * abs(values).max(axis=1)
+    steps = np.diff(values)
+    noise = NO_TURN * abs(values).max(axis=1)
     turning = (steps.max(axis=1) > noise) & (steps.min(axis=1) < -noise)
     return np.array([values.min(axis=1), values.mean(axis=1), values.max(axis=1), turning])
 
@@ -127,7 +129,7 @@ def _missed(cells: _Cells, of: Vectorised) -> float:
     times = starts * (ends / starts) ** (GOLDEN * np.arange(SURVEY) % 1)
     values = of.probe(np.clip(times, np.nextafter(starts, math.inf), ends))
     outside = np.maximum(cells.values[0, cell] - values, values - cells.values[2, cell])
-    return float(outside[outside > ROUNDING * abs(values)].sum()) / SURVEY
+    return float(outside[outside > NO_TURN * abs(values)].sum()) / SURVEY
 
 
 def plan_cells(law: Callable[[Floats], Floats], of: Vectorised, knots: Sequence[float], run: Run) -> Plan | None:
@@ -135,7 +137,7 @@ def plan_cells(law: Callable[[Floats], Floats], of: Vectorised, knots: Sequence[
     cells = _first_cells(law, of, knots)
     endless = float(law(np.array([math.inf]))[WORKING, 0])
     after = endless * float(of(np.array([math.inf]))[0]) if endless else 0.0
-    for _ in range(MAX_HALVINGS):
+    for _ in range(MAX_CELL_HALVINGS):
         if cells.turns > MAX_TURNS:
             return None
         least, mean, greatest = cells.parts
@@ -143,15 +145,17 @@ def plan_cells(law: Callable[[Floats], Floats], of: Vectorised, knots: Sequence[
         gaps = greatest - least
         rough = (gaps > allowed / len(gaps)) & (gaps.sum() > 2 * allowed)
         # A function may be undefined at one end of the lives alone, which only the cells beside a defined one can show.
-        fringe = cells.undefined & _beside(~cells.undefined) & (cells.masses > UNDEFINED / 100)
+        fringe = cells.undefined & _beside(~cells.undefined) & (cells.masses > FRINGE)
         chosen = np.flatnonzero(fringe if fringe.any() or _is_unsettled(cells) else rough)
-        if not len(chosen) or len(gaps) + len(chosen) > MAX_CELLS:
+        if not len(chosen) or len(gaps) + len(chosen) > MAX_TIME_CELLS:
             break
         cells = _halved(cells, chosen, law, of)
-    if (missing := cells.masses * cells.undefined).sum() > UNDEFINED:
+    missing = np.where(cells.undefined, cells.masses, 0)
+    if missing.sum() > UNDEFINED:
         worst = int(missing.argmax())
         of(np.geomspace(cells.edges[worst], cells.edges[worst + 1], PROBES))  # which says what is wrong
-    if (missed := _missed(cells, of)) > allowed:
+    missed = _missed(cells, of)
+    if missed > allowed:
         return None
     least, mean, greatest = cells.parts.sum(axis=1)
     reading = Reading.known(mean + after).widened(max(mean - least, 0) + missed, max(greatest - mean, 0) + missed)

@@ -14,6 +14,8 @@ from relmc.methods._base import Direct, Method
 from relmc.methods._life.problem import Lifetime, life_plan
 from relmc_c.lives.less_information import LessInformation as LessInformationKernel
 
+MAX_EVENTS = 1e300  # keeps the mean number of failures finite
+
 
 @dataclass(frozen=True)
 class LessInformation(Method):
@@ -33,7 +35,10 @@ def needs_exponential(problem: Lifetime) -> str | None:
         return "it gives the unreliability of a coherent system with independent lives"
     components = problem.whole.components
     for name, behaviour in zip(components.names, components.behaviours, strict=True):
-        if isinstance(behaviour, Life) and ((rates := as_rates(behaviour)) is None or len(rates.rates) > 1):
+        if not isinstance(behaviour, Life):
+            continue
+        rates = as_rates(behaviour)
+        if rates is None or len(rates.rates) > 1:
             return f"it needs exponential lives, and {name!r} has {behaviour}"
     return None
 
@@ -42,15 +47,16 @@ def plan_less_information(method: LessInformation, problem: Lifetime, run: Run) 
     if settled := problem.settled(method.name):
         return settled
     assert problem.times is not None
-    logic, rates = problem.logic, np.array([1 / life.mean for life in problem.lives])
+    logic = problem.logic
+    rates = np.array([1 / life.mean for life in problem.lives])
     # The system outlives its first few failures, which come no faster than at the total rate.
-    first, events = smallest_cut(logic, run.budget(STRUCTURE_WORK)), np.minimum(rates.sum() * problem.times, 1e300)
-    with np.errstate(divide="ignore"):
-        ceiling = np.exp(np.minimum(first * np.log(events) - np.log(np.arange(1, first + 1)).sum(), 0))
+    first = smallest_cut(logic, run.budget(STRUCTURE_WORK))
+    events = np.minimum(rates.sum() * problem.times, MAX_EVENTS)
+    ceiling = np.exp(np.minimum(first * np.log(events) - np.log(np.arange(1, first + 1)).sum(), 0))
     recipe = Recipe(LessInformationKernel, Recipe(logic.stepper), rates, problem.times)
     cost = KEPT_INTEGRAL_WORK
     if logic.size > KEPT_INTEGRAL_SIZE:
         factors = min(logic.size, FACTORS_PER_RATE * len(set(rates)))
         cost = INTEGRAL_FACTOR_WORK * factors * len(problem.times)
     source = Source(recipe, cost, ceiling=ceiling, width=len(problem.times))
-    return Plan(method.name, [source], lambda parts: parts[0] * (1.0 * (events > 0)))
+    return Plan(method.name, [source], lambda parts: parts[0] * np.where(events > 0, 1.0, 0.0))

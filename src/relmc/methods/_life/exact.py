@@ -21,6 +21,7 @@ from relmc.methods._life.problem import Lifetime
 from relmc.methods._static.exact import too_large
 
 EVALUATIONS = 1000  # about what a quadrature takes, besides a panel for each knot
+QUADRATURE_FACTOR = 4  # times the work allowed for the diagram, that its evaluations may take
 
 
 def _life_law(problem: Lifetime, solved: Solved, run: Run) -> Callable[[Floats], Floats]:
@@ -62,8 +63,8 @@ def try_exact(problem: Lifetime, run: Run, work: float, max_nodes: int = Exact.m
     solved = Solved.of(problem.logic, lambda: run.budget(work), max_nodes)
     if solved is None:
         return None
-    evaluations = (cells.EVALUATIONS if problem.of else EVALUATIONS) + POINTS * len(problem.knots)
-    if (solved.cost + LAW_WORK * len(set(map(id, problem.lives)))) * evaluations > 4 * work:
+    evaluations = (cells.CELL_EVALUATIONS if problem.of else EVALUATIONS) + POINTS * len(problem.knots)
+    if (solved.cost + LAW_WORK * len(set(map(id, problem.lives)))) * evaluations > QUADRATURE_FACTOR * work:
         return None
     law = _life_law(problem, solved, run)
     return cells.plan_cells(law, problem.of, problem.knots, run) if problem.of else _mean(problem, law)

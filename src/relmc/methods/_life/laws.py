@@ -36,10 +36,13 @@ class _Joint:
     marginals: Sequence[Life]
 
     def __call__(self, rng: "np.random.Generator", count: int) -> Floats:
-        drawn, what = np.array(self.sampler(rng, count), float), "copula" if self.marginals else "sampler of lives"
+        drawn = np.array(self.sampler(rng, count), float)
+        what = "copula" if self.marginals else "sampler of lives"
         if drawn.shape != (count, len(self.names)):
             raise ModelError(f"the {what} must return an array of shape {(count, len(self.names))}, not {drawn.shape}")
-        for row, column in np.argwhere(~((drawn >= 0) & (drawn <= (1 if self.marginals else math.inf))))[:1]:
+        valid = (drawn >= 0) & (drawn <= (1 if self.marginals else math.inf))
+        if not valid.all():
+            row, column = np.argwhere(~valid)[0]
             raise ModelError(f"the {what} gave it the value {drawn[row, column]}", element=self.names[column])
         for column, life in enumerate(self.marginals):
             drawn[:, column] = np.nan_to_num(life.ppf(drawn[:, column]), posinf=math.inf)
@@ -94,7 +97,8 @@ class Vectorised:
             values = np.array([self.function(life) for life in lives.tolist()], float)
         if values.shape != lives.shape:
             raise OptionError("the function of the life must return one number for each life")
-        for wrong in np.flatnonzero(~np.isfinite(values))[:1]:
+        if not np.isfinite(values).all():
+            wrong = np.flatnonzero(~np.isfinite(values))[0]
             raise OptionError(f"the function of the life gave {values[wrong]} at {lives[wrong]:g}")
         return np.ascontiguousarray(values)
 

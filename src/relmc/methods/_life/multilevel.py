@@ -17,11 +17,17 @@ from relmc._types import Floats
 from relmc._work import LEVEL_COMPONENT_WORK, LEVEL_ROW_WORK, PILOT_WORK
 from relmc.methods._base import Method, check_count
 from relmc.methods._life.laws import Vectorised
-from relmc.methods._life.problem import Lifetime, life_source, mean_of
+from relmc.methods._life.problem import LIVES_AT_ONCE, Lifetime, life_source, mean_of
 from relmc.methods._static.union import MAX_CUT_SETS, listed_cuts
 from relmc_c.lives import multilevel as kernels
 
-PILOT_CELLS = 30_000_000
+PILOT_CELLS = 30_000_000  # cut sets times pilot lives, which bounds the memory of the choice of levels
+FIRST_DRAWS = 100  # of each level, as in the paper
+MIN_LEVELS = 2  # above the first, so that the rates can be fitted
+MAX_HALVED_LEVELS = 40  # more halvings than any list of cut sets allows
+LONGEST_LIFE = 1e30  # times the median, so that sums of lives stay finite in single precision
+BIAS_DRAWS = 8  # times a whole life over the bias allowed: so many draws of 0 show that the bias is within that ...
+MAX_BIAS_DRAWS = 1e5  # ... up to this many
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +46,7 @@ class Multilevel(Method):
     max_cut_sets: int = MAX_CUT_SETS
 
     def __post_init__(self) -> None:
-        check_count(self, "levels", low=0, high=40)
+        check_count(self, "levels", low=0, high=MAX_HALVED_LEVELS)
         check_count(self, "pilot")
         check_count(self, "max_cut_sets")
 
@@ -48,10 +54,13 @@ class Multilevel(Method):
 def _select(sets: SetList, lives: Floats, levels: int, run: Run) -> list[SetList]:
     """The sets that each level adds: first those that fail soonest (eq. 5), then those that shorten the life most."""
     finite = lives[np.isfinite(lives)]
-    lives = np.minimum(lives / (np.median(finite) or 1) if len(finite) else lives, 1e30)
+    if len(finite):
+        lives = lives / (np.median(finite) or 1)
+    lives = np.minimum(lives, LONGEST_LIFE)
     times = kernels.cut_lives(sets.starts, sets.members, np.ascontiguousarray(lives, np.float32))
     left = np.argsort(times.mean(axis=1), kind="stable")
-    life, added = np.full(times.shape[1], np.inf, np.float32), list[SetList]()
+    life = np.full(times.shape[1], np.inf, np.float32)
+    added: list[SetList] = []
     for size in sorted({math.ceil(len(sets) / 2**halvings) for halvings in range(levels + 1)}):
         run.check()
         count = size - (len(sets) - len(left))
@@ -60,7 +69,8 @@ def _select(sets: SetList, lives: Floats, levels: int, run: Run) -> list[SetList
             shortened = np.minimum(times, life).sum(axis=1)[left]
             chosen[np.argsort(shortened, kind="stable")] = chosen.copy()
         added.append(sets.taken(left[chosen]))
-        life, left = np.minimum(life, times[left[chosen]].min(axis=0)), left[~chosen]
+        life = np.minimum(life, times[left[chosen]].min(axis=0))
+        left = left[~chosen]
     return added
 
 
@@ -102,38 +112,50 @@ def multilevel_plan(
 ) -> Plan:
     """`pilot(count)` gives lives as components by samples, and `level(holds, coarse, fine)` the kernel of a level."""
     _, sets = listed_cuts(logic, method.max_cut_sets, method.name, run)
-    # Cut sets are checked 512 at a time, so a smaller first level would be no cheaper.
-    levels = max(int(math.log2(len(sets) / LANES)), 2) if method.levels is None else method.levels
-    added = _select(sets, pilot(max(16, min(method.pilot, PILOT_CELLS // len(sets)))), levels, run)
+    levels = method.levels
+    if levels is None:
+        # Cut sets are checked a row at a time, so a smaller first level would be no cheaper.
+        levels = max(int(math.log2(len(sets) / LANES)), MIN_LEVELS)
+    added = _select(sets, pilot(max(LIVES_AT_ONCE, min(method.pilot, PILOT_CELLS // len(sets)))), levels, run)
     slices = [_sliced(part, logic.size) for part in added]
-    holds, rows = np.ascontiguousarray(np.concatenate(slices)), np.cumsum([0, *map(len, slices)]).tolist()
+    holds = np.ascontiguousarray(np.concatenate(slices))
+    rows = np.cumsum([0, *map(len, slices)]).tolist()
     sizes = np.cumsum([len(part) for part in added]).tolist()
 
     def source(coarse: int, fine: int, cost: float) -> Source:
-        return life_source(level(holds, coarse, fine), cost + LEVEL_ROW_WORK * max(coarse, fine), None, of, granule=16)
+        cost += LEVEL_ROW_WORK * max(coarse, fine)
+        return life_source(level(holds, coarse, fine), cost, None, of, granule=LIVES_AT_ONCE)
 
-    first = run.pilot(source(0, rows[1], LEVEL_COMPONENT_WORK * logic.size), PILOT_WORK, min_draws=100)
-    value, spread = abs(float(first.mean[0])), float(first.deviation[0])
-    whole = run.pilot(source(0, rows[-1], first.cost), PILOT_WORK, min_draws=100)
-    value, spread = min(value, abs(float(whole.mean[0]))), min(spread, float(whole.deviation[0]))
+    first = run.pilot(source(0, rows[1], LEVEL_COMPONENT_WORK * logic.size), PILOT_WORK, min_draws=FIRST_DRAWS)
+    whole = run.pilot(source(0, rows[-1], first.cost), PILOT_WORK, min_draws=FIRST_DRAWS)
+    value = min(abs(float(first.mean[0])), abs(float(whole.mean[0])))
+    reach = value + min(float(first.deviation[0]), float(whole.deviation[0]))
 
     def correction(coarse: int, fine: int) -> Source:
         # Differences that are all zero so far have not shown that a cut set of this level cannot take a whole life.
         base = source(coarse, fine, first.cost)
-        reach = value + spread
-        return replace(base, floor=-reach, ceiling=reach if of else 0.0, signed=True, weighted=False, min_draws=100)
+        ceiling = reach if of else 0.0
+        return replace(base, floor=-reach, ceiling=ceiling, signed=True, weighted=False, min_draws=FIRST_DRAWS)
 
     sources = [source(0, rows[1], first.cost), *(correction(*pair) for pair in pairwise(rows[1:]))]
-    limits = ANY if of else POSITIVE
-    plan = Plan(method.name, sources, mean_of, {"cut_sets": len(sets)}, lambda tallies: _table(tallies, sizes), limits)
+    plan = Plan(
+        method.name,
+        sources,
+        combine=mean_of,
+        diagnostics={"cut_sets": len(sets)},
+        describe=lambda tallies: _table(tallies, sizes),
+        limits=ANY if of else POSITIVE,
+    )
     allowed = max(run.settings.abs_error, run.settings.rel_error * value) / 2
-    for kept in range(1, len(sources)) if method.early_stop and allowed else ():
+    if not (method.early_stop and allowed):
+        return plan
+    for kept in range(1, len(sources)):
         bias = correction(rows[kept], -1)
-        seen = run.pilot(bias, 0, min_draws=math.ceil(min(8 * (value + spread) / allowed, 1e5)) + 2).reading(
-            run.settings.confidence
-        )
+        draws = math.ceil(min(BIAS_DRAWS * reach / allowed, MAX_BIAS_DRAWS)) + 2  # a variance needs two
+        seen = run.pilot(bias, 0, min_draws=draws).reading(run.settings.confidence)
         if max(abs(seen.low[0]), abs(seen.high[0])) <= allowed:
-            plan.sources, plan.combine = [*sources[:kept], bias], _with_bias
+            plan.sources = [*sources[:kept], bias]
+            plan.combine = _with_bias
             plan.describe = lambda t: _table(t[:-1], sizes) | {"bias": -float(t[-1].mean[0])}
             break
     return plan
@@ -156,16 +178,16 @@ def needs_coherent_mean(problem: Lifetime) -> str | None:
 def plan_multilevel(method: Multilevel, problem: Lifetime, run: Run) -> Plan:
     if settled := problem.settled(method.name):
         return settled
-    laws, structure = problem.laws[0], Recipe(problem.logic.structure)
-    # A part of the cut sets could last for ever where the system does not, so such a model gets one level.
-    plan = multilevel_plan(
-        replace(method, levels=0) if problem.immortal.any() else method,
-        problem.logic,
-        problem.of,
-        lambda count: kernels.pilot_lives(laws(), math.ceil(count / 16), run.key, run.stream(), run.budget())[
-            :, :count
-        ],
-        lambda *level: Recipe(kernels.LevelOfLives, structure, laws, *level, problem.of),
-        run,
-    )
-    return problem.guarded(plan, run)
+    laws = problem.laws[0]
+    structure = Recipe(problem.logic.structure)
+    if problem.immortal.any():  # a part of the cut sets could last for ever where the system does not
+        method = replace(method, levels=0)
+
+    def pilot(count: int) -> Floats:
+        batches = math.ceil(count / LIVES_AT_ONCE)
+        return kernels.pilot_lives(laws(), batches, run.key, run.stream(), run.budget())[:, :count]
+
+    def level(holds: Any, coarse: int, fine: int) -> Recipe:
+        return Recipe(kernels.LevelOfLives, structure, laws, holds=holds, coarse=coarse, fine=fine, function=problem.of)
+
+    return problem.guarded(multilevel_plan(method, problem.logic, problem.of, pilot, level, run), run)

@@ -25,6 +25,15 @@ from relmc_c.runtime.budget import Budget
 
 MAX_ORDER_CELLS = 5_000_000  # states times components, in the search for an order of failures that spares the system
 SHORTEST_SHARE = 1e-6  # of the mean life
+LIVES_AT_ONCE = 16  # system lives that the kernels draw in one batch
+FOREIGN_LIVES = 2048  # in a block whose laws call Python, to share the cost of the call ...
+FOREIGN_CELLS = 4_000_000  # ... unless these lives times the components would be more than this
+FUNCTION_BLOCK_WORK = 2e6  # of a block that calls a function of the life, for the same reason
+MEAN_DRAWS = 512  # before the variance of a life is believed, since lives are skewed
+SCALE_DRAWS = 16  # of a pilot that need only show the scale of a life
+TAIL_PATH_WORK = 2e8  # on the path set with the heaviest tails
+LIGHT_TAIL = 2.05  # a tail that falls as a higher power of time has a variance; the power is known only roughly
+NEAR_TAIL, FAR_TAIL = 1e-8, 1e-12  # chances of survival, between which that power is measured
 NO_SAFE_ORDER = "no order of failures too rare to be drawn leaves the system working for ever"
 
 
@@ -84,10 +93,12 @@ class Lifetime:
     @cached_property
     def has_safe_order(self) -> bool | None:
         """Whether all the components can fail in turn without the system ever doing so; None if that is not known."""
-        size, structure = self.logic.size, self.logic.structure()
+        size = self.logic.size
+        structure = self.logic.structure()
         if self.logic.monotone or structure.fails(np.ones((1, size), bool))[0]:
             return False
-        states, looked_at = np.zeros((1, size), bool), 0
+        states = np.zeros((1, size), bool)
+        looked_at = 0
         for _ in range(size):
             looked_at += len(states) * size * size
             if looked_at > MAX_ORDER_CELLS:
@@ -108,13 +119,18 @@ class Lifetime:
             return may_live_for_ever(method) if self._may_end_in_any_order() and self.has_safe_order else None
         if plain_mean and self.logic.monotone and self.immortal.any():
             return None if self.logic.fails(~self.immortal[None])[0] else may_live_for_ever(method)
-        return None if failed is None else certain_life(method, 0.0 if failed else math.inf, self.times, self.of)
+        if failed is None:
+            return None
+        return certain_life(method, 0.0 if failed else math.inf, self.times, self.of)
 
     def source(self) -> Source:
         """Direct sampling of the components' lives."""
-        logic, (laws, calls_python) = self.logic, self.laws
+        logic = self.logic
+        laws, calls_python = self.laws
         recipe = Recipe(DirectLives, Recipe(logic.structure), laws, self.times, self.of)
-        granule = max(16, min(2048, 4_000_000 // logic.size)) if calls_python else 16
+        granule = LIVES_AT_ONCE
+        if calls_python:
+            granule = max(granule, min(FOREIGN_LIVES, FOREIGN_CELLS // logic.size))
         cost = LIFE_WORK * logic.size + logic.cost / LIVES_PER_ROW
         return life_source(recipe, cost, self.times, self.of, granule)
 
@@ -125,9 +141,9 @@ class Lifetime:
         plan.doubt = self.heavy_tail()
         if self.joint and not self.lives:
             plan.assume("the sampler of lives has no outcome too rare to be drawn that would move the mean")
-            return (
-                guarded(plan, self.of, run, *around_the_mean(replace(self, of=None).source(), run)) if self.of else plan
-            )
+            if not self.of:
+                return plan
+            return guarded(plan, self.of, run, *around_the_mean(replace(self, of=None).source(), run))
         alive = unseen.outliving(self.logic, self.lives, run, independent=not self.joint)
         failed = unseen.failing_by(self.logic, self.lives, run, independent=not self.joint) if self.of else None
         if not self.logic.monotone and (self.has_safe_order is not False or self.immortal.any()):
@@ -141,23 +157,29 @@ class Lifetime:
         if self.joint or self.of or not self.logic.monotone or not any(isinstance(x, SciPyLife) for x in self.lives):
             return None
         powers = np.array([_tail_power(life) for life in self.lives])
-        path = self.logic.stepper().shrink(np.argsort(-powers).astype(np.intc), False, Budget(2e8))
-        if path is None or (power := powers[path].sum()) > 2.05:
+        path = self.logic.stepper().shrink(np.argsort(-powers).astype(np.intc), False, Budget(TAIL_PATH_WORK))
+        if path is None:
             return None
-        return (
-            f"the life's tail falls only as t**-{power:.2g}, so its {'mean' if power <= 1 else 'variance'} is infinite"
-        )
+        power = powers[path].sum()
+        if power > LIGHT_TAIL:
+            return None
+        moment = "mean" if power <= 1 else "variance"
+        return f"the life's tail falls only as t**-{power:.2g}, so its {moment} is infinite"
 
 
 def _tail_power(life: Life) -> float:
     if not isinstance(life, SciPyLife):
         return math.inf
-    near, far = life.ppf([1 - 1e-8, 1 - 1e-12])
-    return math.log(1e4) / math.log(far / near) if far > near > 0 else math.inf
+    near, far = life.ppf([1 - NEAR_TAIL, 1 - FAR_TAIL])
+    return math.log(NEAR_TAIL / FAR_TAIL) / math.log(far / near) if far > near > 0 else math.inf
 
 
 def certain_life(method: str, life: float, times: Floats | None, of: Vectorised | None) -> Plan:
-    value = 1.0 * (times >= life) * (life < math.inf) if times is not None else of(np.array([life])) if of else life
+    value: float | Floats = life
+    if times is not None:
+        value = np.where((times >= life) & (life < math.inf), 1.0, 0.0)
+    elif of:
+        value = of(np.array([life]))
     return Plan.known(method, value, reason="the system cannot fail" if life else "the system starts failed")
 
 
@@ -170,9 +192,12 @@ def life_source(recipe: Recipe, cost: float, times: Floats | None, of: Vectorise
     if times is not None:
         granule = max(granule, math.ceil(CURVE_TIME_WORK * len(times) / cost))
         return Source(recipe, cost, width=len(times), granule=granule)
+    if of:
+        granule = max(granule, math.ceil(FUNCTION_BLOCK_WORK / cost))
     # The second output counts infinite lives, of which none is expected.
-    granule = max(granule, math.ceil(2e6 / cost) if of else 1)
-    source = Source(recipe, cost, None, None, width=2, granule=granule, weighted=True, min_draws=512)
+    source = Source(
+        recipe, cost, floor=None, ceiling=None, width=2, granule=granule, weighted=True, min_draws=MEAN_DRAWS
+    )
     return replace(source, signed=True, opaque=True) if of else source
 
 
@@ -190,7 +215,7 @@ def guarded(plan: Plan, of: Vectorised | None, run: Run, alive: Floats, failed: 
 def around_the_mean(lives: Source, run: Run) -> tuple[Floats, Floats]:
     """Stand-ins for the bounds of `guarded`, from a pilot: an exponential tail, and no life absurdly short."""
     times = unseen.grid()
-    pilot = run.pilot(replace(lives, cost=math.inf, granule=1), 0, min_draws=16, block_work=PILOT_HISTORY_WORK)
+    pilot = run.pilot(replace(lives, cost=math.inf, granule=1), 0, min_draws=SCALE_DRAWS, block_work=PILOT_HISTORY_WORK)
     mean, longest = float(pilot.mean[0]), float(pilot.moments[0, 3])
     if not mean:
         return np.ones(len(times)), np.ones(len(times))
@@ -205,6 +230,6 @@ def mean_of(parts: Sequence[Reading]) -> Reading:
 
 
 def life_plan(method: str, source: Source, times: Floats | None, of: Vectorised | None) -> Plan:
-    return (
-        Plan(method, [source]) if times is not None else Plan(method, [source], mean_of, limits=ANY if of else POSITIVE)
-    )
+    if times is not None:
+        return Plan(method, [source])
+    return Plan(method, [source], mean_of, limits=ANY if of else POSITIVE)

@@ -18,13 +18,14 @@ from relmc._work import ROUGH_BOUND_WORK
 from relmc.methods._life.laws import Vectorised
 
 USUAL = 46.0  # the logarithm of the longest time that a model is likely to use, where the grid is fine
-PROBES = 100_000  # of a function of the life, over the usual times
+FINE_STEP, COARSE_STEP = 0.25, 4  # of the grid, in the logarithm of time, within the usual times and beyond them
+USUAL_PROBES = 100_000  # of a function of the life, over the usual times
 FAR_LEVEL = 1 - 1e-9  # the quantile by which tails are ranked
 
 
 def grid() -> Floats:
-    outer = np.arange(USUAL + 4, LONGEST, 4)
-    logs = np.concatenate([-outer[::-1], np.arange(-USUAL, USUAL + 0.1, 0.25), outer])
+    outer = np.arange(USUAL + COARSE_STEP, LONGEST, COARSE_STEP)
+    logs = np.concatenate([-outer[::-1], np.arange(-USUAL, USUAL + FINE_STEP / 2, FINE_STEP), outer])
     return np.asarray(np.exp(logs))
 
 
@@ -61,13 +62,15 @@ def _summed(lives: Sequence[Life], chance: Callable[[Life], Floats]) -> Floats:
 
 def at_least(count: int, mean: Floats) -> Floats:
     """A bound on the chance of so many independent events, from their mean number."""
-    with np.errstate(divide="ignore"):
-        return np.exp(np.minimum(count * np.log(mean) - math.lgamma(count + 1), 0)) if count else np.ones_like(mean)
+    if not count:
+        return np.ones_like(mean)
+    return np.exp(np.minimum(count * np.log(mean) - math.lgamma(count + 1), 0))
 
 
 def outliving(logic: Logic, lives: Sequence[Life], run: Run, *, independent: bool, speed: float = 1) -> Floats:
     """On the grid, a bound on the chance that a system without repair is alive, if all age at least at `speed`."""
-    times, known = grid(), dict[int, Floats]()
+    times = grid()
+    known: dict[int, Floats] = {}
 
     def surviving(life: Life) -> Floats:
         if id(life) not in known:
@@ -103,7 +106,7 @@ def long_times(alive: Floats, run: Run) -> Unseen:
 def extreme_values(of: Vectorised, alive: Floats, failed: Floats, run: Run) -> Unseen:
     """For the size of a function of the life."""
     edges = grid()
-    times = np.append(edges, np.exp(np.linspace(-USUAL, USUAL, PROBES)))
+    times = np.append(edges, np.exp(np.linspace(-USUAL, USUAL, USUAL_PROBES)))
     before = np.maximum(np.searchsorted(edges, times, "right") - 1, 0)
     after = np.minimum(before + 1, len(edges) - 1)
     chances = np.minimum(2 * np.minimum(alive[before], failed[after]), 1)  # it may be large at both ends

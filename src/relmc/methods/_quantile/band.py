@@ -10,16 +10,17 @@ from relmc._engine.reading import Reading
 from relmc._engine.run import OutOfTime, Run
 from relmc._statistics import normal_quantile
 from relmc._types import Floats
-from relmc.methods._quantile.problem import LONGEST, SHORTEST, Quantile
+from relmc.methods._quantile.problem import EARLIEST, LATEST, Quantile
 
 CELLS = 2000  # times of the curve, which cost next to nothing beside the lives
 CELLS_IN_ERROR = 10  # the grid is fine enough when the error allowed spans so many
 LIVES_BEYOND = 30  # on the scarcer side of the quantile, for a pilot to place it
-FIRST_DRAWS = 4096  # of a pilot, which then grows, so that a run out of time has some band to show
+FIRST_LIVES = 4096  # of a pilot, which then grows, so that a run out of time has some band to show
 FAST_GROWTH = 8  # of the pilots, until they have those lives ...
 GROWTH = 4  # ... and from then on, so that each halves the band
 PILOT_CONFIDENCE = 1 - 1e-6  # the final grid lies within a pilot's band, which so must all but never miss
 WIDEST = 10  # times the estimate, where a band has no upper end
+DEAR_STEP = 2  # by which the grid's end grows, where later times cost more
 
 
 def _crossings(grid: Floats, curve: Reading, level: float) -> tuple[float, float, float]:
@@ -34,9 +35,9 @@ def _crossings(grid: Floats, curve: Reading, level: float) -> tuple[float, float
 def plan_band(method: str, curve: Callable[[Floats], Plan], problem: Quantile, run: Run) -> Plan:
     """Invert the band of a curve, on a grid that pilots narrow down until its cells are small beside the accuracy."""
     level = problem.level
-    low, high = SHORTEST, problem.guess
+    low, high = EARLIEST, problem.guess
     needed = LIVES_BEYOND / problem.room
-    draws = min(needed, FIRST_DRAWS)
+    draws = min(needed, FIRST_LIVES)
     so_far = None
     while True:
         grid = np.geomspace(low, high, CELLS)
@@ -47,14 +48,14 @@ def plan_band(method: str, curve: Callable[[Floats], Plan], problem: Quantile, r
                 raise
             return _unfinished(method, *so_far)
         before, at, after = _crossings(grid, band, level)
-        so_far = before or (0.0 if low == SHORTEST else low), min(at, high), after
+        so_far = before or (0.0 if low == EARLIEST else low), min(at, high), after
         if draws < needed:
             draws = min(FAST_GROWTH * draws, needed)
             continue
-        if at == math.inf and high < LONGEST:
-            high = min(high * (2 if problem.late_is_dear else LONGEST), LONGEST)
+        if at == math.inf and high < LATEST:
+            high = min(high * (DEAR_STEP if problem.late_is_dear else LATEST), LATEST)
             continue
-        if before == grid[-1] or after == SHORTEST:
+        if before == grid[-1] or after == EARLIEST:
             return Plan.known(method, math.inf if before else 0.0)
         low, high = before or low, min(after, WIDEST * at)
         draws *= GROWTH

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-SHORTEST, LONGEST = 1e-150, 1e150  # a quantile beyond these is 0 or infinite; their ratio is still a number
+EARLIEST, LATEST = 1e-150, 1e150  # a quantile beyond these is 0 or infinite; their ratio is still a number
 
 
 @dataclass(frozen=True)

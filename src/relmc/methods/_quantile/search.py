@@ -10,10 +10,11 @@ from relmc._engine.plan import assuming
 from relmc._engine.run import OutOfTime, Run
 from relmc._results.estimate import Estimate
 from relmc._statistics import normal_quantile
-from relmc.methods._quantile.problem import LONGEST, Quantile
+from relmc.methods._quantile.problem import LATEST, Quantile
 from relmc_c.runtime.budget import now
 
 ROUGH = 0.1  # the accuracy of a probe that need only say on which side of the quantile it is
+FIRST_STEP = 2.0  # the factor between the guess and the next times tried
 CAUTION = 1.5  # the growth of the steps toward later times, where overshooting is dear; otherwise they are squared
 SHRINKING = 12  # the next pair of probes lies this many times closer to the guess than the bracket is wide
 PROGRESS = 0.8  # a bracket that keeps more of its width shows that the line through its ends misled
@@ -21,7 +22,8 @@ LAST_REACH = 0.97  # of the accuracy asked for, so that the last pair is inside 
 EXACT_WIDTH = 1e-12  # of the bracket of an exact quantile
 APART = 1e-14  # times any closer are one
 NEAR_ONE = 1e-7  # of a level, within which the ROUNDING of an unreliability shows in the quantile's digits
-ROUNDING = 1e-15
+ROUNDING = 1e-15  # of a probability from a diagram
+CUTS = (0.5, 0.25, 0.75)  # shares of a bracket, of which one must be clear of the level
 
 
 def _log_odds(probability: float) -> float:
@@ -72,9 +74,9 @@ class Search:
         """Returns the quantile if it is 0 or infinite."""
         down = up = self.problem.guess
         self.probe(up, ROUGH)
-        factor = 2.0
+        factor = FIRST_STEP
         while not (self.before and self.after):
-            if (up if self.before else 1 / down) >= LONGEST:
+            if (up if self.before else 1 / down) >= LATEST:
                 return math.inf if self.before else 0.0
             if not self.before:
                 down /= factor
@@ -110,9 +112,9 @@ class Search:
             if end - start <= 2 * allowed * value or not start < middle < end:
                 return start, value, end
             if line is None or width > PROGRESS * last_width:
-                # No slope to go by, or it misled: cut the bracket, at points of which one must be clear of the level.
+                # No slope to go by, or it misled: cut the bracket.
                 rise = (self.after.estimate.value - self.before.estimate.value) / self.problem.room
-                for share in (0.5, 0.25, 0.75):
+                for share in CUTS:
                     self.probe(start * math.exp(width * share), patience * min(ROUGH, rise / SHRINKING))
                     if (self.before.time, self.after.time) != (start, end):
                         break

@@ -51,6 +51,8 @@ MANY_CYCLES = 3000  # in a mission, beyond which the first failure is as good as
 MAX_CYCLES = 1e6
 START_UP = 10  # relaxation times that the interval allows for where a long mission is treated as steady
 STEERED = "every way to fail that matters was steered to, or is likely enough to have shown in the weights"
+NEGLIGIBLE_STEP = 1e-3  # a step of the search that adds a smaller share would hardly change the steering
+START_UPS_IN_ERROR = 3  # that must fit in the error allowed, for MANY_CYCLES to be enough
 
 
 @dataclass(frozen=True)
@@ -120,7 +122,7 @@ class _Guide:
         if whole and len(whole.rows) <= SMALL_FAMILY:
             return whole
         search = CutSearch(static, self.run)
-        search.deepen(2 * CUT_SEARCH_WORK, 1e-3, whole_first=False)
+        search.deepen(2 * CUT_SEARCH_WORK, NEGLIGIBLE_STEP, whole_first=False)
         return min(filter(None, [whole, search.family]), key=lambda family: len(family.rows), default=None)
 
     @cached_property
@@ -176,12 +178,11 @@ def _exponential_limit(plan: Plan, time: float, start_up: float) -> Plan:
     """After many cycles the first failure is exponential, to within a shift by the start-up."""
 
     def law(mean: Floats, shift: float = 0) -> Floats:
-        with np.errstate(divide="ignore"):
-            return -np.expm1(-max(time + shift, 0) / mean)
+        return -np.expm1(-max(time + shift, 0) / mean)
 
     def combine(parts: Sequence[Reading]) -> Reading:
         life = plan.combine(parts)
-        value = law(life.value) * np.isfinite(life.error)
+        value = np.where(np.isfinite(life.error), law(life.value), 0)
         error = (1 - value) * time / life.value * life.error / life.value
         return Reading(value, error, value - law(life.high, -start_up), law(np.maximum(life.low, 0), start_up) - value)
 
@@ -222,9 +223,8 @@ def plan_biasing(method: Method, problem: Dynamic, run: Run) -> Plan | Declined:
         start_up = START_UP * relaxation
         if measure == Measure.DOWN and time > WARM_UP * relaxation:
             return long_run().assume(f"the plant is steady after {WARM_UP * relaxation:.3g}")
-        if measure != Measure.DOWN and count > (
-            MANY_CYCLES if 3 * start_up < run.settings.rel_error * time else MAX_CYCLES
-        ):
+        many = MANY_CYCLES if START_UPS_IN_ERROR * start_up < run.settings.rel_error * time else MAX_CYCLES
+        if measure != Measure.DOWN and count > many:
             if measure == Measure.FIRST:
                 return _exponential_limit(long_run(), time, start_up)
             return _from_the_steady_state(long_run(), start_up / time)
@@ -237,7 +237,7 @@ def plan_biasing(method: Method, problem: Dynamic, run: Run) -> Plan | Declined:
         plan = Plan(name, [source], lambda parts: parts[0] * scale, notes | {"steered": steered}, limits=problem.limits)
         return plan.assume(STEERED)
 
+    if span != Span.EXCURSION:
+        return plan(True)
     # A step costs several times more when it is steered, which does not pay in a plant that is often in trouble.
-    return (
-        min([plan(True), plan(False)], key=lambda each: forecast(each, run)) if span == Span.EXCURSION else plan(True)
-    )
+    return min([plan(True), plan(False)], key=lambda each: forecast(each, run))

@@ -45,7 +45,8 @@ class Chain:
         if last >= max_states or not process.rates[:, 0].any():
             return None
         rising = np.arange(last, dtype=np.intc)
-        falling = 1 + rising[: (last - (problem.measure == Measure.FIRST)) * int(process.repaired[0])]
+        mended = last - 1 if problem.measure == Measure.FIRST else last  # a first failure is never mended
+        falling = 1 + rising[: mended if process.repaired[0] else 0]
         failing, mending = (
             process.rates[:, 0, :1] * (size - rising),
             process.rates[:, 1, :1] * np.minimum(falling, process.crews),
@@ -139,8 +140,9 @@ def _closed_classes(rates: Floats) -> list["np.typing.NDArray[np.intp]"]:
 def _in_the_long_run(problem: Dynamic, chain: Chain, budget: Budget) -> float | None:
     first = problem.measure == Measure.FIRST
     # For the mean life, a failure starts the plant again; the life is then the inverse of the frequency of failures.
-    rates = chain.matrix(-1, np.where(chain.failed[chain.targets] * first > 0, 0, chain.targets))
-    kept = np.flatnonzero(chain.failed * first == 0)
+    restarts = (chain.failed > 0) & first
+    rates = chain.matrix(-1, np.where(restarts[chain.targets], 0, chain.targets))
+    kept = np.flatnonzero(~restarts)
     if not problem.regenerates:
         closed = [kept[members] for members in _closed_classes(rates[np.ix_(kept, kept)])]
         if first and any(0 not in members for members in closed):
@@ -152,13 +154,17 @@ def _in_the_long_run(problem: Dynamic, chain: Chain, budget: Budget) -> float | 
     if shares is None:
         return None
     value = float(shares @ (chain.failed if problem.measure == Measure.DOWN else chain.failure_rates(-1))[kept])
-    return value if not first else 1 / value if value else math.inf
+    if not first:
+        return value
+    return 1 / value if value else math.inf
 
 
 def _over_time(problem: Dynamic, chain: Chain, budget: Budget) -> Floats | None:
     assert problem.times is not None
     epochs, measure = problem.process.epochs, problem.measure
-    now, state, total = 0.0, 1.0 * (np.arange(len(chain.failed)) == 0), 0.0
+    now = total = 0.0
+    state = np.zeros(len(chain.failed))
+    state[0] = 1
     values = {0.0: float(chain.failed[0])}
     starts = epochs.tolist()
     for time in sorted({*problem.times.tolist(), *epochs[epochs < problem.horizon].tolist()} - {0.0}):

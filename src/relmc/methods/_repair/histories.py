@@ -23,7 +23,11 @@ from relmc.methods._repair.problem import Dynamic
 from relmc_c.histories import plain as kernels
 from relmc_c.processes.process import Measure
 
-FORECAST_WORK = 1e7
+FORECAST_WORK = 1e7  # of a pilot of histories, which are dearer than states
+FEWEST_HISTORIES = 8  # from which their cost, or a forecast, is taken
+CYCLE_PILOT_WORK = 2e6  # of the pilot that measures the cycles ...
+FEWEST_CYCLES = 64  # ... which must finish so many
+ROULETTE_DEPTH = 20  # times lighter than a typical first failure, that a history plays roulette by default
 ENDLESS = 1e9  # stands for the work of a history that a pilot could not finish
 LONGEST_CYCLE = 2e5  # cycles longer than this are too few to rest a steady state on
 UNSEEN_CYCLE = 4  # recovery times that a cycle not yet seen may last: it has more failures than the usual ones
@@ -98,7 +102,7 @@ def forecast(plan: Plan, run: Run) -> float:
     if any(source.cost >= ENDLESS for source in plan.sources):
         return math.inf
     standing = run.rehearse(plan, FORECAST_WORK, block_work=10 * FORECAST_WORK)
-    finished = all(tally.draws >= 8 for tally in standing.tallies)
+    finished = all(tally.draws >= FEWEST_HISTORIES for tally in standing.tallies)
     telling = standing.excess <= 1 or (standing.reading.half_width < standing.reading.value).all()
     return standing.forecast() if finished and telling else math.inf
 
@@ -129,8 +133,8 @@ def short_cycles(problem: Dynamic, run: Run) -> tuple[Source, float] | None:
     if not problem.regenerates:
         return None
     source = cycle_source(problem, run)
-    pilot = run.pilot(source, 2e6, min_draws=64, block_work=PILOT_HISTORY_WORK)
-    if pilot.draws < 64 or pilot.cost > LONGEST_CYCLE:
+    pilot = run.pilot(source, CYCLE_PILOT_WORK, min_draws=FEWEST_CYCLES, block_work=PILOT_HISTORY_WORK)
+    if pilot.draws < FEWEST_CYCLES or pilot.cost > LONGEST_CYCLE:
         return None
     mean, deviation = float(pilot.mean[0]), float(pilot.deviation[0])
     return replace(source, cost=pilot.cost), max(
@@ -177,7 +181,9 @@ def plain_plan(name: str, problem: Dynamic, run: Run, *, by_clocks: bool, free_f
         source = life_source(Recipe(kernels.FirstFailure, kernel, times, problem.of), cost, times, problem.of, granule)
         if times is None:
             # The length of a history is not known beforehand, and decides how many make a block.
-            pilot = run.pilot(replace(source, cost=math.inf, granule=1), 0, min_draws=8, block_work=PILOT_HISTORY_WORK)
+            pilot = run.pilot(
+                replace(source, cost=math.inf, granule=1), 0, min_draws=FEWEST_HISTORIES, block_work=PILOT_HISTORY_WORK
+            )
             source = replace(
                 source, cost=pilot.cost if pilot.draws else ENDLESS, granule=source.granule if pilot.draws else 1
             )
@@ -198,10 +204,8 @@ def plain_plan(name: str, problem: Dynamic, run: Run, *, by_clocks: bool, free_f
 
 
 def plan_plain(method: Method, problem: Dynamic, run: Run) -> Plan:
-    by_clocks, free_flight = (
-        not isinstance(method, Analog | FreeFlight),
-        isinstance(method, FreeFlight | FreeFlightCrude),
-    )
+    by_clocks = not isinstance(method, Analog | FreeFlight)
+    free_flight = isinstance(method, FreeFlight | FreeFlightCrude)
     return plain_plan(method.name, problem, run, by_clocks=by_clocks, free_flight=free_flight)
 
 
@@ -225,7 +229,7 @@ def plan_weighted(method: Weighted, problem: Dynamic, run: Run) -> Plan | Declin
     # The j-th transition is forced into what is left of the mission, with j - 1 repairs under way.
     steps = np.arange(smallest_cut(problem.logic, run.budget(STRUCTURE_WORK)) if problem.logic.monotone else 1)
     typical = float(np.prod(-np.expm1(-(rates[0].sum() + steps * rates[1].mean()) * time / (steps + 1))))
-    cutoff = method.roulette or max(typical / 20, 1e-300)
+    cutoff = method.roulette or max(typical / ROULETTE_DEPTH, 1e-300)
     recipe = Recipe(kernels.Forced, problem.kernel(by_clocks=False), problem.measure, time, cutoff)
     cost = history_cost(problem.process, time) + FORCED_EVENTS * EVENT_WORK
     source = Source(recipe, cost, ceiling=max(_heaviest(problem, len(steps)), cutoff), weighted=True)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relmc._engine.plan import Plan, Recipe, Source
+from relmc._engine.plan import MIN_REPLICATES, Plan, Recipe, Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._laws.standard import Fixed
@@ -62,7 +62,7 @@ def plan_long_run(method: str, problem: Dynamic, kernel: Recipe, run: Run) -> Pl
     else:
         unseen, worth = spell, 1
     blind_spot = unseen_time(process, cost / EVENT_WORK, worth, run)
-    source = Source(recipe, cost, None, unseen, width=2, min_draws=32, blind_spot=blind_spot)
+    source = Source(recipe, cost, floor=None, ceiling=unseen, width=2, min_draws=MIN_REPLICATES, blind_spot=blind_spot)
 
     def drift(parts: Sequence[Reading]) -> tuple[Floats, Floats]:
         """If the two halves differ by more than chance, the warm-up was too short."""

@@ -86,7 +86,15 @@ class Dynamic:
     def kernel(self, *, by_clocks: bool, horizon: float = math.inf) -> Recipe:
         """The process, as the samplers run it."""
         rules = Recipe(kernels_of, self.process.rules, self.logic.size)
-        return Recipe(kernels.Process, self._stepper, self.laws[0], self.process.tables, rules, by_clocks, horizon)
+        return Recipe(
+            kernels.Process,
+            self._stepper,
+            self.laws[0],
+            self.process.tables,
+            rules,
+            by_clocks=by_clocks,
+            horizon=horizon,
+        )
 
     @property
     def granule(self) -> int:
@@ -127,11 +135,13 @@ class Dynamic:
 
     def general_law(self, phases: int = 2) -> str | None:
         """Names a life, or also a repair, that is not exponential."""
-        for component, phase in np.argwhere(self.process.general[:phases].T)[:1]:
-            name, law = self.names[component], self.process.amounts[2 * component + phase]
-            wanted = "times" if phases == 2 else "lives"
-            return f"it needs exponential {wanted}, and the {('life', 'repair')[phase]} of {name!r} is {law}"
-        return None
+        general = np.argwhere(self.process.general[:phases].T)
+        if not len(general):
+            return None
+        component, phase = general[0]
+        name, law = self.names[component], self.process.amounts[2 * component + phase]
+        wanted = "times" if phases == 2 else "lives"
+        return f"it needs exponential {wanted}, and the {('life', 'repair')[phase]} of {name!r} is {law}"
 
     def _without(self, failing: Bools) -> bool | None:
         """The system's state, if it is settled when only these components can fail."""

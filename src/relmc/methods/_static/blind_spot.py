@@ -18,6 +18,7 @@ from relmc.methods._static.problem import Static
 
 FOUNDERS = 10  # states of a failure mode, over all populations, that make it likely to survive
 HARMLESS = 0.05  # of the error allowed: a proved bound this small is used as it is
+LEAST_ALLOWED = 1e-300  # keeps the samples needed finite
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ class BlindSpot:
 
     def samples_needed(self) -> float:
         """To bring the assumed bound down to the error allowed."""
-        allowed = max(self.allowed, 1e-300)
+        allowed = max(self.allowed, LEAST_ALLOWED)
         needed = 1 / allowed**self.heats
         if self.unwatched < allowed:
             needed = np.minimum(needed, self.unfound ** (1 - self.heats) / (allowed - self.unwatched))

@@ -20,6 +20,10 @@ from relmc.methods._static.strata import NEGLIGIBLE, Counts, conditional_source,
 from relmc.methods._static.trees import Tree, between, disjoint_tree, factored_tree
 from relmc_c.static.conditional import InsideDiagram
 
+SAME_TREES = 1e-14  # a relative gap this small is the rounding between two trees of the same function
+COUNTS_PAST_MEAN = 50  # about how far the table of failure counts goes beyond their mean
+CHEAP_COUNT_CELLS = 1e7  # of that table, up to which k-out-of-n bounds are tried unasked
+
 
 @dataclass(frozen=True, kw_only=True)
 class Bounds(Method):
@@ -62,10 +66,9 @@ class Region:
 
 def _between_trees(construction: str, lower: Tree, upper: Tree) -> Region:
     gap = upper.probability - lower.probability
-    # What is left when the two trees are the same function is rounding.
-    return Region(
-        construction, lower.probability, gap * (gap > 1e-14 * upper.probability), lambda: between(lower, upper)
-    )
+    if not gap > SAME_TREES * upper.probability:
+        gap = 0.0
+    return Region(construction, lower.probability, gap, lambda: between(lower, upper))
 
 
 def _by_counts(problem: Static, run: Run) -> Region:
@@ -77,18 +80,22 @@ def _by_counts(problem: Static, run: Run) -> Region:
 def _by_given_sets(method: Bounds, problem: Static, folded: Static, run: Run) -> Region:
     index = {name: place for place, name in enumerate(problem.names)}
     kept = {name: place for place, name in enumerate(folded.names)}
-    builder, sides = Builder(folded.size), []
+    builder = Builder(folded.size)
+    sides = []
     for sets, cuts in ((method.cut_sets, True), (method.path_sets, False)):
-        states, gates = np.full((len(sets), problem.size), not cuts), []
+        states = np.full((len(sets), problem.size), not cuts)
+        gates = []
         for state, members in zip(states, sets, strict=True):
-            for name in {str(name) for name in members} - index.keys():
-                raise OptionError(f"{name!r} is not a component{suggestion(name, index)}")
+            for name in map(str, members):
+                if name not in index:
+                    raise OptionError(f"{name!r} is not a component{suggestion(name, index)}")
             state[[index[str(name)] for name in members]] = cuts
             # A component folded away is certain, or irrelevant and then may be left out of the set.
             nodes = [kept.get(str(n), _fixed(problem, index[str(n)], cuts)) for n in members]
             gates.append(builder.gate(AND if cuts else OR, nodes))
-        for wrong in np.flatnonzero(problem.logic.fails(states) != cuts).tolist():
-            raise OptionError(f"{list(sets[wrong])} is not a {'cut' if cuts else 'path'} set of the system")
+        wrong = np.flatnonzero(problem.logic.fails(states) != cuts)
+        if len(wrong):
+            raise OptionError(f"{list(sets[wrong[0]])} is not a {'cut' if cuts else 'path'} set of the system")
         sides.append(builder.gate(OR if cuts else AND, gates))
 
     def diagram(top: int) -> Diagram:
@@ -98,7 +105,8 @@ def _by_given_sets(method: Bounds, problem: Static, folded: Static, run: Run) ->
             raise LimitError("the given sets are too many to compute their bounds exactly; give fewer")
         return found
 
-    lower, region = diagram(sides[0]), diagram(builder.gate(AND, [sides[1], builder.negation(sides[0])]))
+    lower = diagram(sides[0])
+    region = diagram(builder.gate(AND, [sides[1], builder.negation(sides[0])]))
     values = region.values(folded.q, folded.p)
     sampler = np.empty(0, np.intc), Recipe(InsideDiagram, region.decisions, values, region.root)
     sure = float(lower.probabilities(folded.q, folded.p)[0][0])
@@ -106,7 +114,9 @@ def _by_given_sets(method: Bounds, problem: Static, folded: Static, run: Run) ->
 
 
 def _fixed(problem: Static, component: int, in_cut: bool) -> int:
-    return FALSE if problem.q[component] == 0 else TRUE if problem.p[component] == 0 or in_cut else FALSE
+    if problem.q[component] == 0:
+        return FALSE
+    return TRUE if problem.p[component] == 0 or in_cut else FALSE
 
 
 def _constructed(construction: str, problem: Static, run: Run) -> Region:
@@ -124,7 +134,7 @@ def _constructed(construction: str, problem: Static, run: Run) -> Region:
         _between_trees("disjoint cuts and factoring", disjoint[0], factored[1]),
         _between_trees("factoring and disjoint paths", factored[0], disjoint[1]),
     ]
-    if problem.size * (problem.q.sum() + 50) < 1e7:
+    if problem.size * (problem.q.sum() + COUNTS_PAST_MEAN) < CHEAP_COUNT_CELLS:
         regions.append(_by_counts(problem, run))
     return min(regions, key=lambda region: region.gap)
 
@@ -136,7 +146,7 @@ def plan_bounds(method: Bounds, problem: Static, run: Run) -> Plan:
     given = method.cut_sets or method.path_sets
     region = _by_given_sets(method, problem, folded, run) if given else _constructed(method.construction, folded, run)
     sources = [conditional_source(folded, *region.sampler())] if region.gap else []
-    plan = stratified(method.name, region.lower, region.beyond, [region.gap] * len(sources), sources)
+    plan = stratified(method.name, region.lower, region.beyond, [region.gap for _ in sources], sources)
     plan.diagnostics["construction"] = region.construction
     return plan
 

@@ -15,6 +15,10 @@ from relmc.methods._static.search import CutSearch
 from relmc.methods._static.union import union_source
 from relmc_c.static.picker import FamilySet
 
+CORRELATION = 3  # variance that splitting's related states add at a level, over that of independent ones
+CLEAR_GAP = 2  # margins between two estimates, that chance does not explain ...
+ROUNDED_GAP = 1e-9  # ... and a share of the value, that rounding may
+
 
 @dataclass(frozen=True)
 class Candidate:
@@ -40,7 +44,8 @@ def ending_in_splitting(plan: Plan, search: CutSearch, blind_spot: BlindSpot, sh
     source = plan.sources[-1]
     accuracy = accuracy_at(search.run, blind_spot.probabilities[-1])
     # Splitting's variance is about proportional to its levels.
-    per_level = share * (3 * share + 1) * (normal_quantile(search.run.settings.confidence) / accuracy) ** 2
+    z = normal_quantile(search.run.settings.confidence)
+    per_level = share * (CORRELATION * share + 1) * (z / accuracy) ** 2
     least = source.min_draws * source.samples_per_draw
     samples = max(least, per_level * len(blind_spot.heats), blind_spot.samples_needed())
     work += source.cost * samples / source.samples_per_draw
@@ -54,6 +59,6 @@ def shortfall(known: Reading, found: Reading, *, close: bool = False) -> float:
     Its interval must reach a `close` one. Any other counts only if the gap is clearly more than chance.
     """
     gap = float(known.value[0] - found.value[0])
-    if gap > 2 * math.hypot(known.below[0], found.above[0]) + 1e-9 * known.value[0]:
-        return gap + float(known.above[0]) * close
+    if gap > CLEAR_GAP * math.hypot(known.below[0], found.above[0]) + ROUNDED_GAP * known.value[0]:
+        return gap + float(known.above[0]) if close else gap
     return max(float(known.high[0] - found.high[0]), 0) if close else 0.0

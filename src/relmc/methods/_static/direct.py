@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 
-from relmc._engine.plan import LANES, Plan, Recipe, Source
+from relmc._engine.plan import LANES, MIN_REPLICATES, Plan, Recipe, Source
 from relmc._engine.run import Run
 from relmc._work import DAGGER_FACTOR
 from relmc.methods._base import Direct, Method
 from relmc.methods._static.problem import Static
 from relmc_c.static import direct as kernels
 
-DAGGER_TRIALS = 8192
+DAGGER_TRIALS = 8192  # of one replicate; the longer it is, the rarer the failures that it spreads evenly
+DAGGER_REPLICATES = 64  # that a given number of samples is cut into: the trials of one are correlated
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,8 +33,11 @@ def plan_direct(method: Direct, problem: Static, run: Run) -> Plan:
 
 def plan_dagger(method: Dagger, problem: Static, run: Run) -> Plan:
     problem = problem.simplified if method.simplify else problem.folded
-    # The trials of one replicate are correlated, so the variance needs enough replicates.
-    trials = max(1, min(DAGGER_TRIALS, (run.settings.samples or 10**9) // 64))
+    trials = DAGGER_TRIALS
+    if run.settings.samples:
+        trials = max(1, min(trials, run.settings.samples // DAGGER_REPLICATES))
     recipe = Recipe(kernels.Dagger, problem.structure, problem.q, trials)
-    source = Source(recipe, DAGGER_FACTOR * trials * problem.state_cost, samples_per_draw=trials, min_draws=32)
+    source = Source(
+        recipe, DAGGER_FACTOR * trials * problem.state_cost, samples_per_draw=trials, min_draws=MIN_REPLICATES
+    )
     return problem.settled(method.name) or Plan(method.name, [source], diagnostics={"trials_per_replicate": trials})

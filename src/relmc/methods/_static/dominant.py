@@ -15,7 +15,7 @@ from relmc._engine.plan import Plan
 from relmc._engine.run import OutOfTime, Run
 from relmc._work import CUT_SEARCH_WORK, PILOT_WORK, QUICK_WORK
 from relmc.methods._base import Method
-from relmc.methods._static.alone import by_splitting
+from relmc.methods._static.alone import CHECK_CONFIDENCE, by_splitting
 from relmc.methods._static.candidate import Candidate, accuracy_at, ending_in_splitting, shortfall, union_of_family
 from relmc.methods._static.direct import direct_source
 from relmc.methods._static.modes import added, modes_beside_rest, modes_plan
@@ -23,9 +23,14 @@ from relmc.methods._static.problem import Static
 from relmc.methods._static.search import CutSearch
 from relmc.methods._static.splitting import splitting_source
 
-LAST_WORK = 2e10
-ESCALATION = 4
+LAST_WORK = 2e10  # of the longest search
+ESCALATION = 4  # of the work from one search to the next, so that all before the last cost little
+FINER = 10  # times smaller that a step must be, to end each further search
+FINEST_ERROR = 1e-4  # the first search aims at no smaller relative error
+SEARCH_TIME = 1 / 3  # of the time left, that further searches may take
+LAST_STEP_OVER_REST = 20  # a few states can miss a remainder, which is seldom smaller than this beside the last step
 PATIENCE = 20  # times the last search's work, that sampling may take before a longer search is tried
+DISCOURAGEMENT = 3  # by which that grows after a search that did not halve the forecast
 PROOF_PRICE = 4  # times the work of a plan that rests on an assumption, that one without it may take
 
 
@@ -37,7 +42,9 @@ class DominantCuts(Method):
 
 
 def with_remainder(search: CutSearch) -> Candidate:
-    family, problem, run, name = search.family, search.problem, search.run, DominantCuts.name
+    problem, run = search.problem, search.run
+    family = search.family
+    name = DominantCuts.name
     if family is None:
         alone = by_splitting(search)
         return replace(alone, plan=replace(alone.plan, method=name))
@@ -52,7 +59,8 @@ def with_remainder(search: CutSearch) -> Candidate:
         # No failure could be provoked, so all that is known of the remainder is that plain sampling misses it.
         plan = Plan(name, [union, direct_source(problem)], lambda p: p[0].widened(above=p[1].high), notes)
         return Candidate(plan, problem, math.inf)
-    covered, rest, last_gain = float(pilot.reading.value[0]), search.rest, search.last_gain
+    covered, rest = float(pilot.reading.value[0]), search.rest
+    last_gain = search.last_gain
     scale = max(covered + rest, search.levels.probability)
     blind_spot = search.blind_spot(accuracy_at(run, scale) * scale)
     remainder = splitting_source(problem, search.levels, family, scale, blind_spot)
@@ -60,8 +68,9 @@ def with_remainder(search: CutSearch) -> Candidate:
     plan.describe = lambda tallies: {"remainder": float(tallies[1].mean[0])}
     # If splitting lost listed modes, it lost their unlisted neighbours too: allow one more step's worth.
     plan.bias = lambda parts: (0, last_gain * shortfall(parts[0], parts[1][1]))
-    # A few states can miss a remainder, which is seldom far smaller than the search's last step.
-    share = max(rest / (covered + rest) if rest else 0, 0 if search.stalled else last_gain / 20)
+    share = rest / (covered + rest) if rest else 0
+    if not search.stalled:
+        share = max(share, last_gain / LAST_STEP_OVER_REST)
     work = pilot.forecast() * (1 - share) ** 2 if covered else math.inf
     return ending_in_splitting(plan, search, blind_spot, share, work)
 
@@ -79,10 +88,12 @@ def by_modes(problem: Static, run: Run) -> Candidate | None:
 
 def in_two_parts(problem: Static, run: Run) -> Candidate | None:
     """The modes that can be sampled whole, and apart from them the rest, where they then hide nothing."""
-    if (parts := modes_beside_rest(DominantCuts.name, problem, run)) is None:
+    parts = modes_beside_rest(DominantCuts.name, problem, run)
+    if parts is None:
         return None
     modes, rest = parts[0], parts[1].simplified
-    known = float(modes.combine([run.pilot(s, PILOT_WORK).reading(0.95) for s in modes.sources]).value[0])
+    pilots = [run.pilot(source, PILOT_WORK).reading(CHECK_CONFIDENCE) for source in modes.sources]
+    known = float(modes.combine(pilots).value[0])
     # The rest need only be known to the accuracy of the whole.
     stopgap, settings = run.stopgap, run.settings
     try:
@@ -103,17 +114,20 @@ def escalate(
 ) -> list[Candidate]:
     """Search with ever more work, while that is small beside what the best candidate would need.
 
-    `rivals` gives the candidates after each search. Later searches may take no more than a third of the time left.
-    With `whole`, every source samples the whole system.
+    `rivals` gives the candidates after each search. With `whole`, every source samples the whole system.
     """
-    search, work, negligible = CutSearch(problem, run), CUT_SEARCH_WORK, max(run.settings.rel_error, 1e-4) / 2
-    hidden = negligible
+    search = CutSearch(problem, run)
+    work = CUT_SEARCH_WORK
+    hidden = negligible = max(run.settings.rel_error, FINEST_ERROR) / 2
     safer = [cache(partial(way, problem, run)) for way in ([by_modes] if whole else [by_modes, in_two_parts])]
 
     def with_modes(candidates: list[Candidate]) -> list[Candidate]:
         for way in safer:
             best = _best(candidates)
-            if (best.proved and best.forecast <= QUICK_WORK) or (other := way()) is None:
+            if best.proved and best.forecast <= QUICK_WORK:
+                break
+            other = way()
+            if other is None:
                 continue
             if other.forecast <= max(QUICK_WORK, PROOF_PRICE * best.forecast):
                 candidates = [candidate for candidate in candidates if candidate.proved]
@@ -121,14 +135,17 @@ def escalate(
         return candidates
 
     search.deepen(work, negligible, hidden=hidden)
-    candidates, patience = with_modes(rivals(search, work)), PATIENCE
-    with run.sharing_time(1 / 3), suppress(OutOfTime):
-        while (best := min(c.forecast for c in candidates)) > patience * work and work * ESCALATION <= LAST_WORK:
-            work, negligible = work * ESCALATION, negligible / 10
+    candidates = with_modes(rivals(search, work))
+    patience = PATIENCE
+    with run.sharing_time(SEARCH_TIME), suppress(OutOfTime):
+        while _best(candidates).forecast > patience * work and work * ESCALATION <= LAST_WORK:
+            before = _best(candidates).forecast
+            work *= ESCALATION
+            negligible /= FINER
             if not (search.family and search.family.complete):
                 search.deepen(work, negligible, hidden=hidden)
             candidates = with_modes(rivals(search, work))
-            patience = PATIENCE if min(c.forecast for c in candidates) < best / 2 else 3 * patience
+            patience = PATIENCE if _best(candidates).forecast < before / 2 else DISCOURAGEMENT * patience
     return candidates
 
 

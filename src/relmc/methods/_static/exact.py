@@ -20,8 +20,10 @@ def _convolved(problem: Static, budget: Budget, max_nodes: int) -> float | None:
     assert isinstance(logic, WeightedSum)
     if logic.limit >= max_nodes or CONVOLUTION_CELL_WORK * logic.limit * logic.size > budget.left:
         return None
-    masses, reach, failure = np.zeros(logic.limit + 1), 1, 0.0
+    masses = np.zeros(logic.limit + 1)
     masses[0] = 1
+    reach = 1  # the masses from here on are 0
+    failure = 0.0
     for j in np.argsort(logic.weights):
         if budget.spend(CONVOLUTION_WORK + CONVOLUTION_CELL_WORK * reach):
             return None

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from relmc._diagrams.compile import diagram_of
-from relmc._engine.plan import LANES, Plan, Recipe, Source
+from relmc._engine.plan import LANES, MIN_REPLICATES, Plan, Recipe, Source
 from relmc._engine.reading import Reading
 from relmc._logic.circuit import TOWARD, Circuit
 from relmc._logic.rewriting import reduced
@@ -19,6 +19,7 @@ from relmc_c.runtime.budget import Budget
 from relmc_c.static.criticality import Criticality
 
 CANCELLED = 1e-3  # a conditional probability this small beside the whole is computed afresh
+MIN_ROWS = 64  # before a variance is believed, where a draw is a row of states
 
 
 @dataclass(frozen=True)
@@ -73,15 +74,18 @@ def _watched(source: Source, problem: Static) -> Source:
         width=source.width + 2 * problem.size,
         samples_per_draw=batch * source.samples_per_draw,
         granule=1,
-        min_draws=64 if batch > 1 else 32,
+        min_draws=MIN_ROWS if batch > 1 else MIN_REPLICATES,
         signed=True,
     )
 
 
 def criticality_plan(candidate: Candidate, confidence: float) -> Plan:
     """Its outputs are the probability and then the criticality of each of the candidate's inputs."""
-    inner, size, z = candidate.plan, candidate.problem.size, normal_quantile(confidence)
-    negated, odds = _negated(candidate.problem), candidate.problem.odds
+    inner = candidate.plan
+    size = candidate.problem.size
+    z = normal_quantile(confidence)
+    negated = _negated(candidate.problem)
+    negated_odds = np.where(negated, candidate.problem.odds, 0)
 
     def combine(parts: Sequence[Reading]) -> Reading:
         whole = inner.combine([part[: -2 * size] for part in parts]).clipped(0, 1)
@@ -97,11 +101,13 @@ def criticality_plan(candidate: Candidate, confidence: float) -> Plan:
             # The delta method for a ratio; the covariance follows from the variance of the two parts' sum.
             covariance = (part.error[0] ** 2 - own.error**2 - others.error**2) / 2
             added = ((1 - share) * own.error) ** 2 + (share * others.error) ** 2 - 2 * share * (1 - share) * covariance
-            added, t = np.maximum(added, 0), student_quantile(confidence, source.min_draws - 1)
-            variance, square = variance + added, square + t * t * added
+            added = np.maximum(added, 0)
+            t = student_quantile(confidence, source.min_draws - 1)
+            variance = variance + added
+            square = square + t * t * added
             unseen, unseen_others = (np.maximum(side.above - z * side.error, 0) for side in (own, others))
             rise = np.hypot(rise, unseen * abs(1 - share))
-            fall = np.hypot(fall, unseen_others * abs(share) + negated * odds * unseen)
+            fall = np.hypot(fall, unseen_others * abs(share) + negated_odds * unseen)
         error, margin = (np.sqrt(np.nan_to_num(values, nan=np.inf)) for values in (variance, square))
         below = np.where(negated, margin + fall, np.minimum(margin + fall, share))
         return Reading.joined(
@@ -122,9 +128,9 @@ def criticality_plan(candidate: Candidate, confidence: float) -> Plan:
     return Plan(
         inner.method,
         sources,
-        combine,
-        inner.diagnostics,
-        inner.describe,
+        combine=combine,
+        diagnostics=inner.diagnostics,
+        describe=inner.describe,
         limits=(-np.inf, 1),
         scale=scale,
         bias=bias,

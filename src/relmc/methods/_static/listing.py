@@ -7,9 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from relmc._diagrams.cuts import MAX_ALLOWANCE, all_cuts, cuts_within, deepening
+from relmc._diagrams.family import MAX_LISTED as MAX_LISTED
 from relmc._diagrams.family import CutFamily, SetList
 from relmc._engine.run import Run
 from relmc._errors import LimitError
+from relmc._logic.weighted import EXACT_SUM
 from relmc._types import Floats
 from relmc.methods._static.problem import Static
 
@@ -17,7 +19,6 @@ WHOLE_FAMILY_WORK = 2e9  # before a search within the limits is tried instead
 COUNTED_AT_ONCE = 100_000  # nodes between two looks at the clock
 UNIT = 16  # integer weights to one unit of -log q
 TIED = 1e-9  # costs this close differ only by rounding
-MAX_LISTED = 2**31 - 1  # the kernels number sets in 32 bits
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ def count_of(family: CutFamily, run: Run) -> int | None:
     """The number of all the minimal cut sets, right to its last digit."""
     if not family.complete or family.count == math.inf:
         return None
-    if family.count < 2**53:  # up to here a double counts exactly
+    if family.count < EXACT_SUM:
         return round(family.count)
     counts = [0, 1]
     for start in range(2, len(family.rows), COUNTED_AT_ONCE):

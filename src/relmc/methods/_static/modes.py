@@ -58,8 +58,8 @@ def added(first: Plan, second: Plan) -> Plan:
     return Plan(
         first.method,
         [*first.sources, *second.sources],
-        lambda parts: first.combine(parts[:count]) + second.combine(parts[count:]),
-        second.diagnostics | first.diagnostics,
-        lambda tallies: second.describe(tallies[count:]) if second.describe else {},
+        combine=lambda parts: first.combine(parts[:count]) + second.combine(parts[count:]),
+        diagnostics=second.diagnostics | first.diagnostics,
+        describe=lambda tallies: second.describe(tallies[count:]) if second.describe else {},
         bias=lambda parts: second.room(parts[count:]),
     )

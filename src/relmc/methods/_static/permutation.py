@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from relmc._engine.plan import Plan, Recipe, Source
+from relmc._engine.plan import MAX_LOG_CEILING, Plan, Recipe, Source
 from relmc._engine.run import Run
 from relmc._logic.base import TABLE_INPUTS, Logic
 from relmc._logic.function import Function
@@ -24,6 +24,8 @@ from relmc._work import (
 from relmc.methods._base import Method, check_choice
 from relmc.methods._static.problem import Static
 from relmc_c.static import permutation as kernels
+
+MAX_ODDS = 1e100  # keeps the kernel's products of odds finite
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,14 +63,15 @@ def _largest_weighted_score(weights: Floats, odds: Floats, log_none: float, size
     """No score exceeds that of an order which takes the largest odds while leaving the largest weights."""
     left = np.cumsum(np.sort(weights)[::-1])[::-1]
     steps = np.log(left / np.arange(1, len(left) + 1)) + np.sort(np.log(odds) - np.log(weights))[::-1]
-    return math.exp(min(np.logaddexp.reduce((log_none + np.append(0, np.cumsum(steps)))[sizes]), 200))
+    return math.exp(min(np.logaddexp.reduce((log_none + np.append(0, np.cumsum(steps)))[sizes]), MAX_LOG_CEILING))
 
 
 def plan_permutation(method: Permutation, problem: Static, run: Run) -> Plan:
     problem = problem.folded
     if settled := problem.settled(method.name):
         return settled
-    size, first = problem.size, problem.smallest_cut(run)
+    size = problem.size
+    first = problem.smallest_cut(run)
     if np.ptp(problem.q) == 0:
         tails = binomial_tails(size, problem.q[0], problem.p[0])
         # No order fails the system before it has as many failures as the smallest cut set.
@@ -91,7 +94,8 @@ def plan_permutation(method: Permutation, problem: Static, run: Run) -> Plan:
 
 def _largest_destruction_score(odds: Floats, critical: int) -> float:
     """Eq. 52 with the largest terms that any order has from the critical failure on, and the smallest before it."""
-    counts, rising = np.arange(len(odds)), np.sort(np.log(odds))
+    counts = np.arange(len(odds))
+    rising = np.sort(np.log(odds))
     choices = np.log((len(odds) - counts) / (counts + 1))
     most, least = (np.append(0, np.cumsum(choices + logs)) for logs in (rising[::-1], rising))
     after, before = np.logaddexp.reduce(most[critical:]), np.logaddexp.reduce(least[:critical])
@@ -102,7 +106,7 @@ def plan_destruction(method: Destruction, problem: Static, run: Run) -> Plan:
     problem = problem.folded
     if settled := problem.settled(method.name):
         return settled
-    odds = np.minimum(problem.odds, 1e100)
+    odds = np.minimum(problem.odds, MAX_ODDS)
     ceiling = _largest_destruction_score(odds, problem.smallest_cut(run))
     recipe = Recipe(kernels.Destruction, problem.stepper, problem.q, odds)
     cost = DESTRUCTION_WORK + DESTRUCTION_STEP_WORK * problem.size

@@ -20,15 +20,21 @@ from relmc.methods._static.splitting import POPULATIONS, Levels, explore, place_
 from relmc_c.runtime.budget import Budget
 
 MAX_MERGED = 20_000  # sets; a larger family gains little from a few hundred more
-MAX_LISTED = 10 * MAX_MERGED  # sets that a family may grow to by merging, which lists them
+MAX_GROWN = 10 * MAX_MERGED  # sets that a family may grow to by merging, which lists them
+SMALL_GRAPH = 20  # inputs, up to which all the cut sets are tried first; flows suit a larger graph better
+FLOW_UNIT, DIAGRAM_UNIT = 64, 3  # integer weights to one unit of -log q; diagrams are reused more if they are coarse
+NO_GAIN = 1e-12  # a smaller share added to the mass is rounding
+PAYING = 5  # learning goes on while it explains one part in so many of the rest
 
 
 def _oriented(problem: Static) -> Static:
     """Negate the inputs that are likelier true, so that in a tree with NOT gates the rare events are the true ones."""
-    logic, flipped = problem.logic, np.flatnonzero(problem.q > 0.5).tolist()
+    logic = problem.logic
+    flipped = np.flatnonzero(problem.q > 0.5).tolist()
     if logic.monotone or not flipped or not isinstance(logic, Circuit):
         return problem
-    builder, inputs, outputs = Builder(logic.size), list(range(logic.size)), list(range(logic.size))
+    builder = Builder(logic.size)
+    inputs, outputs = list(range(logic.size)), list(range(logic.size))
     for number, node in enumerate(flipped):
         inputs[node], outputs[node] = builder.negation(node), logic.size + number
     circuit = builder.circuit(builder.include(logic, inputs))
@@ -40,7 +46,8 @@ class CutSearch:
     """A search by falling probability that can be taken up again with more work."""
 
     def __init__(self, problem: Static, run: Run) -> None:
-        self.problem, self.run = _oriented(problem), run
+        self.problem = _oriented(problem)
+        self.run = run
         self.family: CutFamily | None = None
         self.mass = 0.0  # the sum of the sets' probabilities
         self.last_gain = 1.0  # the share of that which the last step added
@@ -74,7 +81,10 @@ class CutSearch:
     def _keep(self, family: CutFamily, *, learned: bool = False) -> None:
         mass = family.total(self.problem.q)
         if mass > self.mass or family.complete:
-            self.family, self.mass, self._rest, self._learned = family, mass, None, learned
+            self.family = family
+            self.mass = mass
+            self._rest = None
+            self._learned = learned
         if family.complete:
             self.unfound = 0
 
@@ -83,20 +93,29 @@ class CutSearch:
 
         Even then it goes on while a short run of splitting could lose more than a `hidden` share.
         """
-        logic, flows = self.problem.logic, uses_flows(self.problem.logic)
-        if whole_first and (not flows or logic.size <= 20) and (whole := all_cuts(logic, self.run.budget(work / 2))):
-            self._keep(whole)
-            return
-        # Diagrams are reused more when weights are coarse; flows do not care. Weights are rounded down, so that a set
-        # is never likelier than its weight says.
-        unit, costs = 64 if flows else 3, -self.problem.log_q
-        weights, step = np.floor(costs * unit).astype(np.intc), round(unit * max(1.0, np.median(costs) / 2))
-        family, unfound, enough = None, self.unfound, False
+        logic = self.problem.logic
+        flows = uses_flows(logic)
+        if whole_first and (not flows or logic.size <= SMALL_GRAPH):
+            whole = all_cuts(logic, self.run.budget(work / 2))
+            if whole:
+                self._keep(whole)
+                return
+        unit = FLOW_UNIT if flows else DIAGRAM_UNIT
+        costs = -self.problem.log_q
+        # Weights are rounded down, so that a set is never likelier than its weight says.
+        weights = np.floor(costs * unit).astype(np.intc)
+        step = round(unit * max(1.0, np.median(costs) / 2))
+        family = None
+        unfound = self.unfound
+        enough = False
         for allowance, family in deepening(logic, weights, step, self.run.budget(work), self._next):
-            self._next, unfound = allowance, math.exp(-max(allowance - step + 1, family.next_weight) / unit)
+            self._next = allowance
+            unfound = math.exp(-max(allowance - step + 1, family.next_weight) / unit)
             self._keep(family)
-            if (mass := family.total(self.problem.q)) > self._searched_mass * (1 + 1e-12):
-                self.last_gain, self._searched_mass = 1 - self._searched_mass / mass, mass
+            mass = family.total(self.problem.q)
+            if mass > self._searched_mass * (1 + NO_GAIN):
+                self.last_gain = 1 - self._searched_mass / mass
+                self._searched_mass = mass
             enough = family.complete or (mass > 0 and max(self.last_gain, unfound / mass) < negligible)
             if family.complete or (enough and self._leaves_little(unfound, hidden * min(mass, 1))):
                 break
@@ -129,7 +148,7 @@ class CutSearch:
         return sets is not None and self._unite(sets.lists())
 
     def _unite(self, cuts: list[list[int]]) -> bool:
-        if self.family and self.family.count > MAX_LISTED:
+        if self.family and self.family.count > MAX_GROWN:
             return False
         known = self.family.listed(self.run.budget()) if self.family else SetList.of([])
         if known is None:
@@ -148,20 +167,24 @@ class CutSearch:
             return
         paying = True
         while self.family is not None:
-            before, (rest, states) = self.mass, explore(self.problem, levels, self.family, self.run)
+            before = self.mass
+            rest, states = explore(self.problem, levels, self.family, self.run)
             self._rest = rest
             if not paying or rest <= negligible * self.mass or budget.spend(levels.work):
                 return
             self._add(states, budget)
-            paying, self._rest = self.mass - before > rest / 5, rest
+            paying = self.mass - before > rest / PAYING
+            self._rest = rest
 
     def _add(self, states: Words, budget: Budget) -> None:
-        problem, cuts = self.problem, []
+        problem = self.problem
+        cuts = []
         structure = problem.logic.stepper()
         lanes = np.unpackbits(states.view(np.uint8), axis=1, bitorder="little").T[: LANES // 2]
         for state in lanes[self.run.generator().permutation(len(lanes))]:
             failed = np.flatnonzero(state).astype(np.intc)
-            if (cut := structure.shrink(failed[np.argsort(problem.q[failed])], True, budget)) is None:
+            cut = structure.shrink(failed[np.argsort(problem.q[failed])], True, budget)
+            if cut is None:
                 break
             cuts.append(cut.tolist())
         self._unite(cuts)

@@ -24,7 +24,7 @@ from relmc_c.runtime.budget import Budget
 
 MAX_CELLS = 50_000_000  # nodes times orders, which is 400 MB of counts
 MAX_EXACT = 1000  # components; with more, the number of states overflows
-MAX_STATES = 1e300  # of one order
+MAX_ORDER_STATES = 1e300  # of one order
 EXTRA_ORDERS = 5  # above the smallest cut set, that are counted exactly for the failure tail
 HEAD_WORK = 2 * EXACT_WORK  # on those
 GRANULE = 16  # permutations in a block, at the least, to be worth the summing of so many outputs
@@ -33,7 +33,7 @@ GRANULE = 16  # permutations in a block, at the least, to be worth the summing o
 def _shares(diagram: Diagram | None, orders: int, budget: Budget) -> Floats | None:
     if diagram is None or len(diagram.decisions) * orders > min(MAX_CELLS, budget.left):
         return None
-    if math.comb(diagram.size, min(orders, diagram.size // 2)) > MAX_STATES:
+    if math.comb(diagram.size, min(orders, diagram.size // 2)) > MAX_ORDER_STATES:
         return None
     inputs = diagram.levels()
     levels = np.concatenate([[diagram.size] * FIRST_INPUT, inputs, inputs[diagram.decisions[:, 0] - FIRST_INPUT]])
@@ -49,7 +49,8 @@ def exact_shares(logic: Logic, work: float, max_nodes: int, run: Run) -> tuple[F
     if logic.size > MAX_EXACT:
         return None
     diagram = diagram_of(logic, budget, ordered=True, max_nodes=min(MAX_CELLS // max(logic.size, 1), max_nodes))
-    if diagram is None or (failed := _shares(diagram, logic.size, budget)) is None:
+    failed = _shares(diagram, logic.size, budget)
+    if diagram is None or failed is None:
         return None
     return failed, _shares(diagram.negated(), logic.size, run.budget())
 
@@ -63,7 +64,8 @@ def exact_head(logic: Logic, run: Run) -> Floats:
         orders = min(beyond - 1, logic.size)
         if budget.spend(SET_NODE_WORK * len(family.rows)):
             break
-        if (shares := _shares(truncated_diagram(family.circuit(), orders, budget, MAX_CELLS), orders, budget)) is None:
+        shares = _shares(truncated_diagram(family.circuit(), orders, budget, MAX_CELLS), orders, budget)
+        if shares is None:
             break
         known = shares
         if family.root and not first:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relmc._diagrams.family import CutFamily
-from relmc._engine.plan import LANES, Recipe, Source
+from relmc._engine.plan import LANES, MIN_REPLICATES, Recipe, Source
 from relmc._engine.run import Run
 from relmc._types import Floats, Ints, Words
 from relmc._work import SPLITTING_NODE_WORK
@@ -20,8 +20,28 @@ SURVIVAL = 0.35  # from one level to the next
 BALANCE = 0.6  # the effective share of the population after reweighting
 ACCEPTANCE = 0.4  # of a move
 POPULATIONS = 8  # the fewest that give a variance, where splitting finds only a remainder
-MAX_TRIES = 256
-MAX_LEVELS = 5000
+MAX_POPULATION = 1 << 20  # that may be asked for, which bounds the memory
+LEVELS_PER_ROW = 40  # of the population: the product over the levels is skewed unless that is large beside their number
+
+# The first level
+BISECTIONS = 9  # for its heat, which need only be rough
+COOLING = 4  # times lower that the next heat is, until one makes failure common
+TRIED_HEATS = (0.95, *0.8 ** np.arange(1, 14), 0.0)  # where failure need not grow as the heat falls
+MAX_TRIES = 256  # draws for a lane to fail there
+TRIES = (2, 32, MAX_TRIES)  # in turn, until a heat shows ...
+TELLING_FAILURES = 30  # ... so many failures
+NEAR_BEST = 3  # a heat nearer the truth is taken if failure is within this factor of the commonest
+FILLED = 0.5  # failures that a lane should expect in its tries
+BEGINNINGS = 8  # that the pilot tries before it gives up
+
+# The further levels
+MAX_LEVELS = 5000  # at which the pilot gives up
+FIRST_CHUNKS = 8  # the first move redraws one component in so many
+FIRST_STEPS = 4  # the first step is one part in so many of the first heat
+TOO_FEW = 3  # a step that leaves this many times under the target is halved ...
+LEAST_STEP = 1e-12  # ... down to this
+SEEN_SHARES = (1e-6, 0.999)  # a share is taken to lie between these, so that its logarithm is finite and not 0
+MAX_CORRECTION = 2  # of a step or a chunk at one level, since the share seen is noisy
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +52,7 @@ class Splitting(Method):
     population: int | None = None
 
     def __post_init__(self) -> None:
-        check_count(self, "population", high=1 << 20)
+        check_count(self, "population", high=MAX_POPULATION)
 
 
 @dataclass(frozen=True)
@@ -59,40 +79,49 @@ def _first_heat(pilot: Kernel, monotone: bool) -> tuple[float, int] | None:
     """The heat nearest the truth at which failure is common, and the draws that a lane needs to fail there."""
     if monotone:
         common, rare = 0.0, 1.0
-        for _ in range(9):
-            middle = (common + rare) / 2 if common else rare / 4
-            common, rare = (middle, rare) if pilot.try_begin(middle, 1) >= START else (common, middle)
+        for _ in range(BISECTIONS):
+            middle = (common + rare) / 2 if common else rare / COOLING
+            if pilot.try_begin(middle, 1) >= START:
+                common = middle
+            else:
+                rare = middle
         return common, 1
-    for tries in (2, 32, MAX_TRIES):
-        heats = [0.95, *0.8 ** np.arange(1, 14), 0.0]
-        shares = np.array([pilot.try_begin(heat, tries) for heat in heats])
-        if shares.max() * tries * LANES >= 30:
-            best = int(np.argmax(shares >= min(START, shares.max() / 3)))
-            return heats[best], min(math.ceil(0.5 / shares[best]), MAX_TRIES)
+    for tries in TRIES:
+        shares = np.array([pilot.try_begin(heat, tries) for heat in TRIED_HEATS])
+        if shares.max() * tries * LANES >= TELLING_FAILURES:
+            best = int(np.argmax(shares >= min(START, shares.max() / NEAR_BEST)))
+            return TRIED_HEATS[best], min(math.ceil(FILLED / shares[best]), MAX_TRIES)
     return None
 
 
 def place_levels(problem: Static, run: Run) -> Levels | None:
     """Lead one population down, sizing each step by how the last went. None if no failure was ever seen."""
-    monotone, budget = problem.logic.monotone, run.budget()
-    pilot = Kernel(problem.logic.structure(), None, _slopes(problem), monotone, 1)
+    monotone = problem.logic.monotone
+    budget = run.budget()
+    pilot = Kernel(problem.logic.structure(), family=None, slopes=_slopes(problem), monotone=monotone, passes=1)
     pilot.start_pilot(run.key, run.stream(), budget)
     first = _first_heat(pilot, monotone)
     run.check()
-    if first is None or not any(pilot.try_begin(*first) for _ in range(8)):
+    if first is None or not any(pilot.try_begin(*first) for _ in range(BEGINNINGS)):
         return None
-    heats, masses, chunks, before = [first[0]], [pilot.mass], [], budget.work
+    heats = [first[0]]
+    masses = [pilot.mass]
+    chunks = []
+    before = budget.work
+    # Survival falls exponentially with the step, and the balance of weights with its square.
     target, power = (SURVIVAL, 1) if monotone else (BALANCE, 0.5)
-    chunk, step = problem.size / 8, max(heats[0], 1 / abs(_slopes(problem)).sum().clip(1)) / 4
+    chunk = problem.size / FIRST_CHUNKS
+    step = max(heats[0], 1 / abs(_slopes(problem)).sum().clip(1)) / FIRST_STEPS
     while heats[-1] < 1 and len(heats) < MAX_LEVELS:
-        chunks.append(round(chunk := min(max(chunk, 1), problem.size)))
+        chunk = min(max(chunk, 1), problem.size)
+        chunks.append(round(chunk))
         accepted = pilot.try_move(heats[-1], chunks[-1])
         chunk *= _correction(accepted, ACCEPTANCE)
         while True:
             step = min(step, 1 - heats[-1])
             survived = pilot.try_advance(heats[-1], step)
             run.check()
-            if survived > target / 3 or step < 1e-12:
+            if survived > target / TOO_FEW or step < LEAST_STEP:
                 break
             step /= 2
         heats.append(1.0 if step == 1 - heats[-1] else heats[-1] + step)
@@ -102,14 +131,32 @@ def place_levels(problem: Static, run: Run) -> Levels | None:
         return None
     pilot.try_move(1.0, chunks[-1])
     return Levels(
-        np.array(heats), np.array(chunks, np.intc), first[1], np.array(masses), budget.work - before, pilot.states()
+        heats=np.array(heats),
+        chunks=np.array(chunks, np.intc),
+        tries=first[1],
+        probabilities=np.array(masses),
+        work=budget.work - before,
+        failed_states=pilot.states(),
+    )
+
+
+def _recipe(problem: Static, levels: Levels, family: CutFamily | None, passes: int) -> Recipe:
+    return Recipe(
+        Kernel,
+        problem.structure,
+        family=family and Recipe(family.kernel),
+        slopes=_slopes(problem),
+        monotone=problem.logic.monotone,
+        passes=passes,
+        tries=levels.tries,
+        heats=levels.heats,
+        chunks=levels.chunks,
     )
 
 
 def explore(problem: Static, levels: Levels, family: CutFamily, run: Run) -> tuple[float, Words]:
     """One population's estimate of what a family leaves out, and a row whose first half are states from there."""
-    schedule = 1, levels.tries, levels.heats, levels.chunks
-    pilot = Kernel(problem.logic.structure(), family.kernel(), _slopes(problem), problem.logic.monotone, *schedule)
+    pilot: Kernel = _recipe(problem, levels, family, passes=1)()
     pilot.start_pilot(run.key, run.stream(), run.budget())
     outside = pilot.try_all()
     run.check()
@@ -117,7 +164,9 @@ def explore(problem: Static, levels: Levels, family: CutFamily, run: Run) -> tup
 
 
 def _correction(seen: float, wanted: float) -> float:
-    return min(max(math.log(wanted) / math.log(min(max(seen, 1e-6), 0.999)), 0.5), 2)
+    least, most = SEEN_SHARES
+    factor = math.log(wanted) / math.log(min(max(seen, least), most))
+    return min(max(factor, 1 / MAX_CORRECTION), MAX_CORRECTION)
 
 
 def splitting_source(
@@ -132,18 +181,16 @@ def splitting_source(
 
     `scale` is a rough P(failed).
     """
-    # The product over the levels is skewed unless the population is large beside their number.
-    passes = math.ceil(population / LANES if population else len(levels.heats) / 40)
-    counter = family and Recipe(family.kernel)
-    arguments = counter, _slopes(problem), problem.logic.monotone, passes, levels.tries, levels.heats, levels.chunks
+    passes = math.ceil(population / LANES if population else len(levels.heats) / LEVELS_PER_ROW)
+    counting = SPLITTING_NODE_WORK * len(family.rows) * len(levels.heats) if family else 0
     return Source(
-        Recipe(Kernel, problem.structure, *arguments),
-        passes * (levels.work + (SPLITTING_NODE_WORK * len(family.rows) * len(levels.heats) if family else 0)),
+        _recipe(problem, levels, family, passes),
+        cost=passes * (levels.work + counting),
         # Not a bound: a state of the last level weighs about P(failed), or twice that where strata are kept level.
         # Heavier ones come from modes that were scarce at an earlier level, which the blind spot allows for.
         ceiling=2 * max(scale, levels.probability),
         width=3,
         samples_per_draw=passes * LANES,
-        min_draws=POPULATIONS if family else 4 * POPULATIONS,
+        min_draws=POPULATIONS if family else MIN_REPLICATES,
         blind_spot=blind_spot,
     )

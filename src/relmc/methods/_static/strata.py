@@ -17,8 +17,9 @@ from relmc.methods._base import Method
 from relmc.methods._static.problem import Static
 from relmc_c.static.conditional import Conditional, GivenCount
 
-MAX_CELLS = 50_000_000
-MAX_STRATA = 24
+MAX_COUNT_CELLS = 50_000_000  # counts times components, which is 400 MB
+MAX_STRATA = 24  # each needs its fewest draws, however little it adds
+ROW_DRAW_WORK = 2e4  # draws that cost more are not rounded up to whole rows, which would make blocks too long
 NEGLIGIBLE = 1e-13  # of a lower bound on the answer: larger counts are bounded, not sampled
 
 
@@ -41,11 +42,13 @@ class Counts:
     @staticmethod
     def of(problem: Static, components: Ints, negligible: float, run: Run) -> "Counts":
         """Eq. 2.21 in logarithms, one count at a time."""
-        log_odds, log_none = (problem.log_q - problem.log_p)[components], problem.log_p[components].sum()
-        rows, beyond = [np.zeros(len(components) + 1)], 0.0
+        log_odds = (problem.log_q - problem.log_p)[components]
+        log_none = problem.log_p[components].sum()
+        rows = [np.zeros(len(components) + 1)]
+        beyond = 0.0
         while len(rows) <= len(components):
-            if len(rows) * len(components) > MAX_CELLS:
-                raise LimitError(f"the table of failure counts would pass {MAX_CELLS:,} cells; try method='auto'")
+            if len(rows) * len(components) > MAX_COUNT_CELLS:
+                raise LimitError(f"the table of failure counts would pass {MAX_COUNT_CELLS:,} cells; try method='auto'")
             run.check()
             rows.append(np.append(np.logaddexp.accumulate((log_odds + rows[-1][1:])[::-1])[::-1], -np.inf))
             # The law is log-concave, so past its mode a geometric series bounds the tail.
@@ -73,7 +76,8 @@ def conditional_source(problem: Static, conditioned: Ints, *pickers: Recipe) -> 
     free_q = problem.q.copy()
     free_q[conditioned] = 0
     cost = problem.state_cost + sum(recipe().cost for recipe in pickers)
-    return Source(Recipe(Conditional, problem.structure, free_q, *pickers), cost, granule=LANES if cost < 2e4 else 1)
+    granule = LANES if cost < ROW_DRAW_WORK else 1
+    return Source(Recipe(Conditional, problem.structure, free_q, *pickers), cost, granule=granule)
 
 
 def stratified(method: str, sure: float, beyond: float, masses: Sequence[float], sources: Sequence[Source]) -> Plan:
@@ -91,7 +95,8 @@ def failure_counts(problem: Static, run: Run) -> tuple[Counts, int, int]:
     cuts = disjoint_sets(problem.logic, -problem.log_q, run.budget(STRUCTURE_WORK), cuts=True)
     at_least = max((float(problem.q[cut].prod()) for cut in cuts), default=0.0)
     counts = Counts.of(problem, np.arange(problem.size, dtype=np.intc), NEGLIGIBLE * at_least, run)
-    first, most = problem.smallest_cut(run), problem.size - smallest_path(problem.logic, run.budget(STRUCTURE_WORK))
+    first = problem.smallest_cut(run)
+    most = problem.size - smallest_path(problem.logic, run.budget(STRUCTURE_WORK))
     return counts, first, most + 1
 
 
@@ -102,7 +107,8 @@ def plan_sum(method: Sum, problem: Static, run: Run) -> Plan:
     if problem.logic.monotone:
         counts, first, certain = failure_counts(problem, run)
     else:
-        counts, first, certain = Counts.of(problem, np.arange(problem.size, dtype=np.intc), 0, run), 0, problem.size + 1
+        counts = Counts.of(problem, np.arange(problem.size, dtype=np.intc), 0, run)
+        first, certain = 0, problem.size + 1
     strata = counts.strata(first, certain)
     sources = [conditional_source(problem, counts.components, recipe) for _, recipe in strata]
     plan = stratified(method.name, float(counts.masses[certain:].sum()), counts.beyond, [m for m, _ in strata], sources)

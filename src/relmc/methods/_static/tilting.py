@@ -14,6 +14,10 @@ from relmc.methods._base import Method
 from relmc.methods._static.problem import Static
 from relmc_c.static.direct import Tilted
 
+CERTAIN = 60  # log-odds at which a component fails for certain, to a double
+TILT_BISECTIONS = 100  # more than a double has bits
+SPARED = 1 / 4  # of the lightest weight, that the goal stays under the total, which no finite tilt would reach
+
 
 @dataclass(frozen=True)
 class Tilting(Method):
@@ -40,10 +44,11 @@ def needs_sum(problem: Static) -> str | None:
 def tilted_source(problem: Static) -> Source:
     logic = problem.logic
     assert isinstance(logic, WeightedSum)
-    weights, log_odds = logic.weights / (logic.limit + 1), problem.log_q - problem.log_p
-    goal = min(1, float(weights.sum() - weights.min() / 4))
-    low, high = 0.0, (60 + max(0, -log_odds.min())) / weights.min()
-    for _ in range(100):
+    weights = logic.weights / (logic.limit + 1)
+    log_odds = problem.log_q - problem.log_p
+    goal = min(1, float(weights.sum() - SPARED * weights.min()))
+    low, high = 0.0, (CERTAIN + max(0, -log_odds.min())) / weights.min()
+    for _ in range(TILT_BISECTIONS):
         tilt = (low + high) / 2
         tilted_q = np.exp(-np.logaddexp(0, -log_odds - tilt * weights))
         low, high = (tilt, high) if tilted_q @ weights < goal else (low, tilt)

@@ -17,6 +17,8 @@ from relmc.methods._static.problem import Static
 from relmc_c.static.conditional import BetweenTrees
 
 SEARCHED_SIZE = 40  # up to this many components, factoring tries each in turn
+FIRST_PACKING_WORK = 20 * STRUCTURE_WORK  # there is no bound without it; the others share STRUCTURE_WORK
+MORE_PACKINGS = 24  # with shuffled costs, since a greedy packing can be far from the best
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,8 @@ class Tree:
 
     @staticmethod
     def of_sets(sets: Iterable[Ints], q: Floats, *, cuts: bool) -> "Tree":
-        builder, (within, across) = Builder(len(q)), (AND, OR) if cuts else (OR, AND)
+        builder = Builder(len(q))
+        within, across = (AND, OR) if cuts else (OR, AND)
         return Tree(builder.circuit(builder.gate(across, [builder.gate(within, s.tolist()) for s in sets])), q)
 
     @cached_property
@@ -41,7 +44,8 @@ class Tree:
         return nodes.values[nodes.add(self)[0]]
 
     def given(self, components: Collection[int], failed: bool) -> "Tree":
-        builder, fixed = Builder(len(self.q)), TRUE if failed else FALSE
+        builder = Builder(len(self.q))
+        fixed = TRUE if failed else FALSE
         inputs = [fixed if node in components else node for node in range(len(self.q))]
         return Tree(builder.circuit(builder.include(self.circuit, inputs)), self.q)
 
@@ -68,7 +72,7 @@ class _Nodes:
         nodes = {component: self.new(float(tree.q[component])) for component in sorted(tree.components)}
         leaves = dict(nodes)
         for number, (kind, _, inputs) in enumerate(tree.circuit.gates, tree.circuit.size):
-            row = [nodes[child] for child in inputs] or [self.new(kind == AND)]
+            row = [nodes[child] for child in inputs] or [self.new(1.0 if kind == AND else 0.0)]
             while len(row) > 1:
                 paired = [self.pair(a, b, kind == AND) for a, b in zip(row[::2], row[1::2], strict=False)]
                 row = paired + row[2 * len(paired) :]
@@ -83,25 +87,29 @@ def between(lower: Tree, upper: Tree) -> tuple[Ints, Recipe]:
     components = np.array(sorted(lower.components | upper.components), np.intc)
     leaves = np.array([(low_leaves.get(c, -1), high_leaves.get(c, -1)) for c in components.tolist()], np.intc)
     links = np.array([nodes.links.get(node, (-1, node, False)) for node in range(len(nodes.values))], np.intc).T.copy()
-    arrays = leaves.reshape(-1, 2), links[0], links[1], links[2].astype(np.uint8), np.array(nodes.values, float)
-    return components, Recipe(BetweenTrees, components, lower.q[components], *arrays, [low_root, high_root])
+    return components, Recipe(
+        BetweenTrees,
+        components,
+        q=lower.q[components],
+        leaves=leaves.reshape(-1, 2),
+        parent=links[0],
+        sibling=links[1],
+        under_and=links[2].astype(np.uint8),
+        values=np.array(nodes.values, float),
+        roots=[low_root, high_root],
+    )
 
 
 def disjoint_tree(problem: Static, run: Run, *, lower: bool) -> Tree:
     """The best of a few greedy packings of cut sets (a lower bound on failure) or of path sets (an upper one)."""
-    budget, costs = run.budget(STRUCTURE_WORK), -problem.log_q if lower else -problem.log_p
-    trees = [
-        Tree.of_sets(
-            disjoint_sets(problem.logic, costs, run.budget(20 * STRUCTURE_WORK), cuts=lower), problem.q, cuts=lower
-        )
-    ]
-    for attempt in range(24):
+    budget = run.budget(STRUCTURE_WORK)
+    costs = -problem.log_q if lower else -problem.log_p
+    packings = [disjoint_sets(problem.logic, costs, run.budget(FIRST_PACKING_WORK), cuts=lower)]
+    for attempt in range(MORE_PACKINGS):
         if budget.spend(PACKING_WORK + PACKING_COMPONENT_WORK * problem.size):
             break
-        trees.append(
-            Tree.of_sets(disjoint_sets(problem.logic, costs, budget, cuts=lower, rng=attempt), problem.q, cuts=lower)
-        )
-    return _tightest(trees, lower)
+        packings.append(disjoint_sets(problem.logic, costs, budget, cuts=lower, rng=attempt))
+    return _tightest((Tree.of_sets(sets, problem.q, cuts=lower) for sets in packings), lower)
 
 
 def _tightest(trees: Iterable[Tree], lower: bool) -> Tree:
@@ -115,7 +123,8 @@ def _as_tree(problem: Static, fixed: Collection[int], failed: bool) -> Tree | No
     core = reduction.logic
     if not isinstance(core, Circuit) or core.size > 1 or any(g.kind > OR for g in [*reduction.modules, *core.gates]):
         return None
-    builder, nodes = Builder(problem.size), list(range(problem.size))
+    builder = Builder(problem.size)
+    nodes = list(range(problem.size))
     for kind, _, inputs in reduction.modules:
         nodes.append(builder.gate(kind, [nodes[child] for child in inputs]))
     return Tree(builder.circuit(builder.include(core, [nodes[output] for output in reduction.outputs])), problem.q)
@@ -133,19 +142,27 @@ def factored_tree(problem: Static, disjoint: Tree, run: Run, *, lower: bool) -> 
         run.check()
         return _as_tree(problem, fixed, not lower)
 
-    too_few, enough, tree = -1, problem.size, attempt(ranked)
+    too_few, enough = -1, problem.size
+    tree = attempt(ranked)
     while enough - too_few > 1:
         middle = (enough + too_few) // 2
-        if (found := attempt(ranked[:middle])) is None:
+        found = attempt(ranked[:middle])
+        if found is None:
             too_few = middle
         else:
             enough, tree = middle, found
     assert tree is not None
     fixed = set(ranked[:enough])
-    for component in reversed(ranked[:enough]) if problem.size <= SEARCHED_SIZE else ():
-        if (found := attempt(fixed - {component})) is not None:
+    if problem.size > SEARCHED_SIZE:
+        return tree, fixed
+    for component in reversed(ranked[:enough]):
+        found = attempt(fixed - {component})
+        if found is not None:
             tree, fixed = found, fixed - {component}
-    for component in ranked if problem.size <= SEARCHED_SIZE and fixed else ():
-        if (found := attempt([component])) is not None and _tightest([tree, found], lower) is found:
+    if not fixed:
+        return tree, fixed
+    for component in ranked:
+        found = attempt([component])
+        if found is not None and _tightest([tree, found], lower) is found:
             tree, fixed = found, {component}
     return tree, fixed

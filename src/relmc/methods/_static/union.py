@@ -8,7 +8,7 @@ import numpy as np
 
 from relmc._diagrams.cuts import all_cuts
 from relmc._diagrams.family import CutFamily, SetList
-from relmc._engine.plan import LANES, Plan, Recipe, Source
+from relmc._engine.plan import LANES, MAX_LOG_CEILING, MIN_REPLICATES, Plan, Recipe, Source
 from relmc._engine.run import Run
 from relmc._errors import LimitError, OptionError, suggestion
 from relmc._logic.base import Logic
@@ -20,8 +20,8 @@ from relmc.methods._static.problem import Static
 from relmc_c.static import picker
 from relmc_c.static.union import Union as UnionKernel
 
-MAX_CUT_SETS = 5_000_000
-MAX_TABLED_PAIRS = 250_000
+MAX_CUT_SETS = 5_000_000  # that are listed unless the user allows more, which bounds the memory
+MAX_TABLED_PAIRS = 250_000  # in an alias table; it is quadratic in the cut sets, so more are drawn row by row
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +39,9 @@ class Union(Method):
 
     def __post_init__(self) -> None:
         check_count(self, "max_cut_sets")
-        given = self.tilt.values() if isinstance(self.tilt, Mapping) else [] if self.tilt is None else [self.tilt]
+        if self.tilt is None:
+            return
+        given = self.tilt.values() if isinstance(self.tilt, Mapping) else [self.tilt]
         for value in given:
             real(value, "a tilted probability", high=1, strict=True, error=OptionError)
 
@@ -70,7 +72,7 @@ def listed_cuts(logic: Logic, limit: int, method: str, run: Run) -> tuple[CutFam
 
 def union_source(problem: Static, chooser: Recipe, family: CutFamily | None, total: float, **options: Any) -> Source:
     counter = family and Recipe(family.kernel)
-    recipe = Recipe(UnionKernel, problem.structure, chooser, counter, problem.q, total, **options)
+    recipe = Recipe(UnionKernel, problem.structure, picker=chooser, family=counter, q=problem.q, total=total, **options)
     cost = problem.state_cost + UNION_WORK
     if family:
         cost += min(len(family.rows), MAX_COUNTED_NODES) / COUNTED_NODES_PER_NS
@@ -83,8 +85,10 @@ def _tilted(method: Union, problem: Static, folded: Static, inverted: bool) -> F
         given = dict.fromkeys(problem.names, method.tilt)
     else:
         given = {str(name): value for name, value in method.tilt.items()}
-    for name in given.keys() - set(problem.names):
-        raise OptionError(f"tilt names {name!r}, which is not a component{suggestion(name, problem.names)}")
+    components = set(problem.names)
+    for name in given:
+        if name not in components:
+            raise OptionError(f"tilt names {name!r}, which is not a component{suggestion(name, problem.names)}")
     chosen = np.array([given.get(name) for name in folded.names], float)
     return np.where(np.isnan(chosen), folded.q, 1 - chosen if inverted else chosen)
 
@@ -98,12 +102,14 @@ def plan_union(method: Union, problem: Static, run: Run) -> Plan:
     if returns:
         # Section 3.2: the experiments stand in for the cut sets, and W is the return.
         assert isinstance(true.logic, WeightedSum)
-        family, sets = None, SetList(true.logic.starts, true.logic.members)
+        family = None
+        sets = SetList(true.logic.starts, true.logic.members)
         weights = sets.products(drawn.q) * true.logic.weights
         least_count = true.logic.limit + 1
     else:
         family, sets = listed_cuts(true.logic, method.max_cut_sets, method.name, run)
-        weights, least_count = sets.products(drawn.q), 1
+        weights = sets.products(drawn.q)
+        least_count = 1
     total = float(weights.sum())
     if method.tilt is not None and ((weights == 0) & (sets.products(true.q) > 0)).any():
         raise OptionError("the tilted probabilities are so small that some cut sets would never be drawn; raise them")
@@ -120,11 +126,11 @@ def plan_union(method: Union, problem: Static, run: Run) -> Plan:
     per_draw = (2 if method.antithetic else 1) * (LANES if method.stratified else 1)
     source = replace(source, cost=source.cost * per_draw, samples_per_draw=per_draw, ceiling=total / least_count)
     if method.stratified:
-        source = replace(source, granule=1, min_draws=32)
+        source = replace(source, granule=1, min_draws=MIN_REPLICATES)
     if method.tilt is not None:
         # No weight exceeds that of a set's own members, times the larger ratio of every other component.
         larger = np.maximum(true.q / drawn.q, true.p / (1 - drawn.q))
-        ratios = sets.products(true.q / drawn.q / larger) * np.exp(min(np.log(larger).sum(), 200))
+        ratios = sets.products(true.q / drawn.q / larger) * np.exp(min(np.log(larger).sum(), MAX_LOG_CEILING))
         source = replace(source, ceiling=total / least_count * float(ratios.max()), weighted=not method.stratified)
     notes = {"cut_sets": len(sets), "lambda": total} if family else {"experiments": len(sets)}
     return Plan(method.name, [source], diagnostics=notes)
@@ -149,11 +155,11 @@ def plan_coverage(method: Coverage, problem: Static, run: Run) -> Plan:
     d1 = float(singles.sum())
     if len(sets) ** 2 <= 2 * MAX_TABLED_PAIRS or not d1:
         pairs, weights = _pair_table(sets if d1 else SetList.of([]), problem.q)
-        d2, chooser = float(weights.sum()), Recipe(picker.TabledPair, sets.starts, sets.members, pairs, weights)
+        d2 = float(weights.sum())
+        chooser = Recipe(picker.TabledPair, sets.starts, sets.members, pairs, weights)
     else:
-        others = picker.PairByRows(sets.starts, sets.members, singles, family.kernel(), problem.q).row_sums(
-            run.budget()
-        )
+        by_rows = picker.PairByRows(sets.starts, sets.members, singles, family.kernel(), problem.q)
+        others = by_rows.row_sums(run.budget())
         run.check()
         assert others is not None
         weights = singles * others
