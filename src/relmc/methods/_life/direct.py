@@ -19,7 +19,26 @@ MAX_EVENTS = 1e300  # keeps the mean number of failures finite
 
 @dataclass(frozen=True)
 class LessInformation(Method):
-    """For exponential lives: the probability of failure by each time, given which components failed first (eq. 54)."""
+    """For exponential lives: the probability of failure by each time, given which components failed first.
+
+    Notes
+    -----
+    A sample keeps only the component whose failure failed the system, and the set of those that failed before it. It
+    scores ``P(T <= t)`` given that much (Kumamoto, section 7.4, eq. 54), so the variance is no more than that of
+    `Direct`. The integral is taken in logarithms, since it cancels when expanded into exponentials.
+
+    It serves `unreliability`, at one time or as a curve, for a coherent system with independent exponential lives and
+    no repair.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> model = relmc.Model(relmc.k_out_of_n(2, "a", "b", "c"), [relmc.Exponential(k / 1000) for k in (1, 2, 3)])
+    >>> estimate = relmc.unreliability(model, 100, method=relmc.methods.LessInformation(), rng=1)
+    >>> exact = relmc.unreliability(model, 100, method="exact")
+    >>> abs(estimate.value / exact.value - 1) < 0.03
+    True
+    """
 
     name = "less-information"
 

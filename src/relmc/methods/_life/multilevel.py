@@ -32,11 +32,38 @@ MAX_BIAS_DRAWS = 1e5  # ... up to this many
 
 @dataclass(frozen=True, kw_only=True)
 class Multilevel(Method):
-    """Nested families of cut sets, each twice the one before; `levels` counts those above the first.
+    """Multilevel Monte Carlo for the mean life: nested families of cut sets, each twice the one before.
 
-    With `levels=0` every sample scans all the cut sets. `pilot` samples choose the families (section 4.2.1).
-    `early_stop` leaves out the last levels if what they would change is under half the accuracy asked for; that
-    bias is measured against the structure itself, and goes into the interval.
+    Parameters
+    ----------
+    levels : int, optional
+        The levels above the first, at most 40. With 0 every sample scans all the cut sets. By default the first level
+        has about 512 sets or more, but there are at least two above it.
+    pilot : int, default 100
+        The samples that choose the families (section 4.2.1).
+    early_stop : bool, default False
+        Whether to leave out the last levels if what they would change is under half the accuracy asked for. That bias
+        is measured against the structure itself, and goes into the interval.
+    max_cut_sets : int, default 5000000
+        The number of minimal cut sets beyond which it gives up with `LimitError`.
+
+    Notes
+    -----
+    Let ``T[l]`` be the time at which a cut set of family l first fails. The mean life is ``E(T[0])`` plus the sum of
+    ``E(T[l] - T[l - 1])``, and each term gets samples by its own variance and cost (Aslett, section 4). With repair,
+    both levels of a difference share one history (section 6). The diagnostics give each level's cut sets, samples,
+    mean, variance and cost, and the fitted rates `alpha`, `beta` and `gamma`.
+
+    It serves `mean_lifetime`, with or without repair. The system must be coherent, and all its minimal cut sets are
+    listed. `Direct` needs none, so `Auto` never chooses this.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> model = relmc.Model(relmc.k_out_of_n(2, "a", "b", "c"), relmc.Exponential(1))
+    >>> estimate = relmc.mean_lifetime(model, method=relmc.methods.Multilevel(levels=1), rng=1)
+    >>> round(estimate.value, 1)  # 1/3 + 1/2
+    0.8
     """
 
     name = "multilevel"

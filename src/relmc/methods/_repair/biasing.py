@@ -59,7 +59,25 @@ START_UPS_IN_ERROR = 3  # that must fit in the error allowed, for MANY_CYCLES to
 class FailureBiasing(Method):
     """Forces failures toward the nearest cut sets, within regenerative cycles where the plant has them.
 
-    Lives must be exponential; repairs may have any distribution.
+    Notes
+    -----
+    Failures are forced on weighted side branches, while the history itself follows the plant's own law, so weights
+    cannot grow along loops of failure and repair. The steady state and the mean life come from regenerative cycles. For
+    a mission, each biased departure from the all-working state is set at every moment that a plain history spends
+    there. A step costs O(n). The method is not from the papers.
+
+    It serves plants with repair, spares or load sharing, however rare their failure. Lives must be exponential; repairs
+    may have any distribution. The mean life and the steady state need constant rates and every component repaired, and
+    the mean of a function of the life is not served.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> model = relmc.Model(relmc.parallel("a", "b"), relmc.Repairable(1e-6, 0.1), crews=1)
+    >>> estimate = relmc.unavailability(model, 50, method=relmc.methods.FailureBiasing(), rng=1)
+    >>> exact = relmc.unavailability(model, 50, method="exact")
+    >>> abs(estimate.value / exact.value - 1) < 0.03
+    True
     """
 
     name = "failure-biasing"

@@ -35,37 +35,133 @@ UNSEEN_CYCLE = 4  # recovery times that a cycle not yet seen may last: it has mo
 
 @dataclass(frozen=True)
 class Crude(Method):
-    """Histories by the components' own clocks, scored by the last state. Serves any distributions."""
+    """Histories by the components' own clocks, scored by the last state.
+
+    Notes
+    -----
+    Each component draws its next life or repair time, and the earliest event comes first (Xiao, section 5). An event
+    costs O(log n). It is good when the system fails in a fair share of histories.
+
+    It serves plants with repair, spares or load sharing, with any distributions, for every question about time. A
+    steady state needs every component repaired.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> model = relmc.Model(relmc.parallel("a", "b"), relmc.Repairable(0.05, 0.1), crews=1)
+    >>> estimate = relmc.unavailability(model, 50, method=relmc.methods.Crude(), rng=1)
+    >>> exact = relmc.unavailability(model, 50, method="exact")
+    >>> abs(estimate.value / exact.value - 1) < 0.03
+    True
+    """
 
     name = "crude"
 
 
 @dataclass(frozen=True)
 class Analog(Method):
-    """Histories by state transitions (Xiao, eqs. 13 to 15), scored by the last state."""
+    """Histories by state transitions, scored by the last state.
+
+    Notes
+    -----
+    The time to the next event is exponential at the total rate out of the state, and the event is drawn in proportion
+    to its own rate (Xiao, eqs. 13 to 15). Histories have the same law as those of `Crude`.
+
+    It serves plants with repair, spares or load sharing whose times are exponential, or follow a `PiecewiseRate`, for
+    every question about time. A steady state needs every component repaired.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> model = relmc.Model(relmc.parallel("a", "b"), relmc.Repairable(0.05, 0.1), crews=1)
+    >>> estimate = relmc.unavailability(model, 50, method=relmc.methods.Analog(), rng=1)
+    >>> exact = relmc.unavailability(model, 50, method="exact")
+    >>> abs(estimate.value / exact.value - 1) < 0.03
+    True
+    """
 
     name = "analog"
 
 
 @dataclass(frozen=True)
 class FreeFlightCrude(Method):
-    """Histories by clocks, scored by the free-flight estimator."""
+    """Histories by clocks, scored by the free-flight estimator.
+
+    Notes
+    -----
+    This is the score of `FreeFlight`, with the same correction, on the histories of `Crude` (Xiao, section 4).
+
+    It serves plants with repair, spares or load sharing whose times are exponential, or follow a `PiecewiseRate`, for
+    `unavailability` or `unreliability` at a finite time.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> model = relmc.Model(relmc.parallel("a", "b"), relmc.Repairable(0.05, 0.1), crews=1)
+    >>> estimate = relmc.unavailability(model, 50, method=relmc.methods.FreeFlightCrude(), rng=1)
+    >>> exact = relmc.unavailability(model, 50, method="exact")
+    >>> abs(estimate.value / exact.value - 1) < 0.03
+    True
+    """
 
     name = "free-flight-crude"
 
 
 @dataclass(frozen=True)
 class FreeFlight(Method):
-    """Histories by state transitions, scored by the free-flight estimator."""
+    """Histories by state transitions, scored by the free-flight estimator.
+
+    Notes
+    -----
+    Each failed state that a history of `Analog` enters at time t scores its chance of lasting to the end T,
+    ``exp(-rate (T - t))`` (Xiao, section 4). The rate is the total out of the state: eqs. 6 and 12 use the repair rates
+    alone, which counts a further failure twice. For unreliability a failed state is never left, so the score is the
+    plain one.
+
+    It serves plants with repair, spares or load sharing whose times are exponential, or follow a `PiecewiseRate`, for
+    `unavailability` or `unreliability` at a finite time.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> model = relmc.Model(relmc.parallel("a", "b"), relmc.Repairable(0.05, 0.1), crews=1)
+    >>> estimate = relmc.unavailability(model, 50, method=relmc.methods.FreeFlight(), rng=1)
+    >>> exact = relmc.unavailability(model, 50, method="exact")
+    >>> abs(estimate.value / exact.value - 1) < 0.03
+    True
+    """
 
     name = "free-flight"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Weighted(Method):
-    """Free flight with forced transitions (Xiao, eq. 17). Histories lighter than `roulette` play Russian roulette.
+    """Free flight with forced transitions.
 
-    By default that is a twentieth of the weight with which a history typically first fails.
+    Parameters
+    ----------
+    roulette : float, optional
+        Histories lighter than this play Russian roulette. It lies strictly between 0 and 1; by default it is a
+        twentieth of the weight with which a history typically first fails.
+
+    Notes
+    -----
+    Every transition is forced to come before the end T, and the history's weight is multiplied by the chance of that,
+    ``1 - exp(-rate (T - t))`` (Xiao, section 4, eq. 17). The score is that of `FreeFlight` times the weight. Such a
+    history never reaches T, so the roulette ends it. It is good for a mission so short that most plain histories see no
+    failure.
+
+    It serves plants with repair, spares or load sharing whose times are exponential, or follow a `PiecewiseRate`, for
+    `unavailability` or `unreliability` at a finite time.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> model = relmc.Model(relmc.parallel("a", "b"), relmc.Repairable(0.05, 0.1), crews=1)
+    >>> estimate = relmc.unavailability(model, 50, method=relmc.methods.Weighted(), rng=1)
+    >>> exact = relmc.unavailability(model, 50, method="exact")
+    >>> abs(estimate.value / exact.value - 1) < 0.03
+    True
     """
 
     name = "weighted"

@@ -27,9 +27,37 @@ CHEAP_COUNT_CELLS = 1e7  # of that table, up to which k-out-of-n bounds are trie
 
 @dataclass(frozen=True, kw_only=True)
 class Bounds(Method):
-    """Samples only the states that two simpler systems disagree on (Kumamoto, section 4; Huseby, section 2).
+    """Samples only the states that two simpler systems disagree on.
 
-    The bounds come from `construction`, or from the given `cut_sets` and `path_sets`, which may overlap.
+    Parameters
+    ----------
+    construction : {"tightest", "disjoint", "k-out-of-n", "factoring"}, default "tightest"
+        Where the bounds come from: disjoint cut sets and path sets (Huseby, section 2.1), the number of failed
+        components (2.2), or fixing components until the rest is series-parallel (2.3). By default, whichever leaves the
+        smallest gap.
+    cut_sets, path_sets : sequence of sequences of names, optional
+        Your own sets, in place of a construction. They may overlap, and are checked against the system.
+
+    Notes
+    -----
+    One simpler system fails only where this one does, with probability L, and another wherever this one does, with
+    probability U. The estimate is ``L + (U - L) s``, where s is the share of failures among N states drawn between the
+    two, and its variance is ``(U - Q) (Q - L) / N`` (Kumamoto, section 4; Huseby, section 2). Failure probabilities are
+    carried throughout, since differences of reliabilities cancel. It is good when a series-parallel system is close to
+    yours.
+
+    It serves independent components at one moment: `failure_probability` and `exceedance_probability`, and also
+    `unreliability` without repair and `unavailability` without dependence. The system must be coherent.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> bridge = relmc.Network([(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)], [0, 3])
+    >>> model = relmc.Model(bridge, 0.001)
+    >>> method = relmc.methods.Bounds(construction="factoring")
+    >>> estimate = relmc.failure_probability(model, method=method, rng=1)
+    >>> print(f"{estimate.value:.1e}")
+    2.0e-06
     """
 
     name = "bounds"
@@ -48,7 +76,27 @@ class Bounds(Method):
 
 @dataclass(frozen=True)
 class BoundsSum(Method):
-    """Bounds by factoring, and strata by the number of failures among the components factored (Huseby, section 6)."""
+    """Bounds by factoring, and strata by the number of failures among the components factored.
+
+    Notes
+    -----
+    This joins `Bounds` and `Sum`, as Huseby outlines in section 6. One set D of components is fixed as working for one
+    bound and as failed for the other. Neither bound then depends on D, and only the states between them with some but
+    not all of D failed need be sampled. It is good where `Bounds` is.
+
+    It serves independent components at one moment: `failure_probability` and `exceedance_probability`, and also
+    `unreliability` without repair and `unavailability` without dependence. The system must be coherent.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> bridge = relmc.Network([(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)], [0, 3])
+    >>> model = relmc.Model(bridge, 0.001)
+    >>> method = relmc.methods.BoundsSum()
+    >>> estimate = relmc.failure_probability(model, method=method, rng=1)
+    >>> print(f"{estimate.value:.1e}")
+    2.0e-06
+    """
 
     name = "bounds-sum"
 

@@ -15,7 +15,33 @@ DAGGER_REPLICATES = 64  # that a given number of samples is cut into: the trials
 
 @dataclass(frozen=True, kw_only=True)
 class Dagger(Method):
-    """Dagger sampling (Kumamoto, section 5). `simplify` merges independent modules first."""
+    """Dagger sampling: one random number decides a component's state in many trials.
+
+    Parameters
+    ----------
+    simplify : bool, default True
+        Whether each independent module is first merged into one component.
+
+    Notes
+    -----
+    A component with failure probability q fails in at most one of each ``floor(1 / q)`` trials, and one uniform number
+    says which (Kumamoto, section 5). The trials are then negatively correlated, so in a coherent system the variance is
+    below that of `Direct`. It gains most where there are many single points of failure. The interval comes from
+    independent replicates.
+
+    It serves independent components at one moment: `failure_probability` and `exceedance_probability`, and also
+    `unreliability` without repair and `unavailability` without dependence. The system need not be coherent.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> bridge = relmc.Network([(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)], [0, 3])
+    >>> model = relmc.Model(bridge, 0.2)
+    >>> method = relmc.methods.Dagger()
+    >>> estimate = relmc.failure_probability(model, method=method, rng=1)
+    >>> print(f"{estimate.value:.2f}")
+    0.09
+    """
 
     name = "dagger"
     simplify: bool = True

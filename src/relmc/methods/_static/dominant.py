@@ -36,7 +36,29 @@ PROOF_PRICE = 4  # times the work of a plan that rests on an assumption, that on
 
 @dataclass(frozen=True)
 class DominantCuts(Method):
-    """Finds the likeliest cut sets without listing all, and estimates both their union and what they leave out."""
+    """Finds the likeliest cut sets without listing all, and estimates both their union and what they leave out.
+
+    Notes
+    -----
+    It finds every cut set down to some probability, and adds those that it can shrink from sampled failures. Their
+    union goes to the estimator of `Union`, and the remainder to `Splitting`. The search goes on until splitting could
+    lose little. Where that cannot be proved, or would be slow, a fault tree or block diagram is split into modes that
+    each have a small diagram, and whole modes are drawn, which loses none. The method is not from the papers. It is
+    good when failure is rare and the system large.
+
+    It serves independent components at one moment: `failure_probability` and `exceedance_probability`, and also
+    `unreliability` without repair and `unavailability` without dependence. The system need not be coherent.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> bridge = relmc.Network([(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)], [0, 3])
+    >>> model = relmc.Model(bridge, 0.001)
+    >>> method = relmc.methods.DominantCuts()
+    >>> estimate = relmc.failure_probability(model, method=method, rng=1)
+    >>> print(f"{estimate.value:.1e}")
+    2.0e-06
+    """
 
     name = "dominant-cuts"
 

@@ -30,10 +30,33 @@ MAX_ODDS = 1e100  # keeps the kernel's products of odds finite
 
 @dataclass(frozen=True, kw_only=True)
 class Permutation(Method):
-    """Huseby's sequential sampling (sections 4 and 5): uniform if all components are alike, else weighted.
+    """Huseby's sequential sampling: uniform if all components are alike, else weighted.
 
-    `weights` is "odds" (components fail in turn, drawn by their odds of failure) or "reliability" (eq. 5.16: they
-    start working in turn, drawn by their reliabilities), which is unstable for uneven components.
+    Parameters
+    ----------
+    weights : {"odds", "reliability"}, default "odds"
+        With "odds" components fail in turn, drawn by their odds of failure. With "reliability" (eq. 5.16) they start
+        working in turn, drawn by their reliabilities, which is unstable for uneven components.
+
+    Notes
+    -----
+    A sample is an order of the components. If they are alike and the k-th failure fails the system, it scores the
+    binomial probability of at least k failures (Huseby, section 4), so one run can give the whole
+    `reliability_polynomial`. Otherwise the order is drawn with weights, and the score carries the likelihood ratio
+    (section 5). It is good when the probabilities are equal or close.
+
+    It serves independent components at one moment: `failure_probability` and `exceedance_probability`, and also
+    `unreliability` without repair and `unavailability` without dependence. The system must be coherent.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> bridge = relmc.Network([(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)], [0, 3])
+    >>> model = relmc.Model(bridge, 0.001)
+    >>> method = relmc.methods.Permutation()
+    >>> estimate = relmc.failure_probability(model, method=method, rng=1)
+    >>> print(f"{estimate.value:.1e}")
+    2.0e-06
     """
 
     name = "permutation"
@@ -45,7 +68,27 @@ class Permutation(Method):
 
 @dataclass(frozen=True)
 class Destruction(Method):
-    """Sequential destruction (Kumamoto, section 7.3)."""
+    """Sequential destruction: the probability of failure, given the order in which components fail.
+
+    Notes
+    -----
+    A sample is an order of the n components, of which the u-th fails the system. It scores ``sum(psi[u:]) / sum(psi)``,
+    where ``psi[j]`` is the probability that just the first j have failed, over ``j! (n - j)!`` (Kumamoto, section 7.3,
+    eq. 52). The variance is no more than that of `Direct`. It suits small systems.
+
+    It serves independent components at one moment: `failure_probability` and `exceedance_probability`, and also
+    `unreliability` without repair and `unavailability` without dependence. The system must be coherent.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> bridge = relmc.Network([(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)], [0, 3])
+    >>> model = relmc.Model(bridge, 0.2)
+    >>> method = relmc.methods.Destruction()
+    >>> estimate = relmc.failure_probability(model, method=method, rng=1)
+    >>> print(f"{estimate.value:.2f}")
+    0.09
+    """
 
     name = "destruction"
 

@@ -46,7 +46,37 @@ MAX_CORRECTION = 2  # of a step or a chunk at one level, since the share seen is
 
 @dataclass(frozen=True, kw_only=True)
 class Splitting(Method):
-    """Generalized splitting. `population` is rounded up to a multiple of 512; by default it grows with the rarity."""
+    """Generalized splitting: leads a population of failed states from common failure down to rare.
+
+    Parameters
+    ----------
+    population : int, optional
+        The states in one population, at most 2**20. It is rounded up to a multiple of 512; by default it grows with the
+        rarity.
+
+    Notes
+    -----
+    The population starts at raised probabilities, ``q ** b``, and b rises to 1 in levels that a pilot places. At each
+    the failures are thinned, and the survivors move by redrawing a few components at a time; a system that is not
+    coherent is reweighted instead. The estimate is the product of the shares that survive, and independent populations
+    give its variance. The method is not from the papers.
+
+    It is good when there are too many comparable cut sets to list. It can lose a way to fail that is scarce at the
+    early levels: the interval allows for that, and ``diagnostics["assumptions"]`` says if the allowance is not proved.
+
+    It serves independent components at one moment: `failure_probability` and `exceedance_probability`, and also
+    `unreliability` without repair and `unavailability` without dependence. The system need not be coherent.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> bridge = relmc.Network([(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)], [0, 3])
+    >>> model = relmc.Model(bridge, 0.001)
+    >>> method = relmc.methods.Splitting()
+    >>> estimate = relmc.failure_probability(model, method=method, rng=1)
+    >>> print(f"{estimate.value:.1e}")
+    2.0e-06
+    """
 
     name = "splitting"
     population: int | None = None

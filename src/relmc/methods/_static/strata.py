@@ -25,7 +25,28 @@ NEGLIGIBLE = 1e-13  # of a lower bound on the answer: larger counts are bounded,
 
 @dataclass(frozen=True)
 class Sum(Method):
-    """Strata by the number of failed components (Huseby, section 3). Strata whose answer is known are not sampled."""
+    """Strata by the number of failed components.
+
+    Notes
+    -----
+    The law of the number S of failures is computed exactly, and the answer is the sum over s of
+    ``P(S = s) P(failed | S = s)`` (Huseby, section 3). Strata whose answer is known are not sampled. The others get
+    samples by their share of the variance, and not by their mass as in eq. 3.3, which starves those that matter. It is
+    good when many of the states with few failures fail the system.
+
+    It serves independent components at one moment: `failure_probability` and `exceedance_probability`, and also
+    `unreliability` without repair and `unavailability` without dependence. The system need not be coherent.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> bridge = relmc.Network([(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)], [0, 3])
+    >>> model = relmc.Model(bridge, 0.001)
+    >>> method = relmc.methods.Sum()
+    >>> estimate = relmc.failure_probability(model, method=method, rng=1)
+    >>> print(f"{estimate.value:.1e}")
+    2.0e-06
+    """
 
     name = "sum"
 

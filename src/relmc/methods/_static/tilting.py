@@ -21,7 +21,27 @@ SPARED = 1 / 4  # of the lightest weight, that the goal stays under the total, w
 
 @dataclass(frozen=True)
 class Tilting(Method):
-    """Raises the failure probabilities of a threshold system until the weight it loses is, on average, its limit."""
+    """Raises the failure probabilities of a threshold system until the weight it loses is, on average, its limit.
+
+    Notes
+    -----
+    This is exponential tilting, and is not from the papers. The odds of a component of weight w are multiplied by
+    ``exp(theta w)``, and a failed state scores its likelihood ratio, which is at most Chernoff's bound. It is good at
+    any rarity.
+
+    It serves independent components at one moment: `failure_probability` and `exceedance_probability`, and also
+    `unreliability` without repair and `unavailability` without dependence. The system must be a `Threshold` or
+    k-out-of-n.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> model = relmc.Model(relmc.Threshold({"a": 5, "b": 4, "c": 3, "d": 2, "e": 1}, 6), 1e-4)
+    >>> estimate = relmc.failure_probability(model, method=relmc.methods.Tilting(), rng=1)
+    >>> exact = relmc.failure_probability(model, method="exact")
+    >>> abs(estimate.value / exact.value - 1) < 0.03
+    True
+    """
 
     name = "tilting"
 

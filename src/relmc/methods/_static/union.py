@@ -28,7 +28,40 @@ MAX_TABLED_PAIRS = 250_000  # in an alias table; it is quadratic in the cut sets
 class Union(Method):
     """Ross's estimator, lambda / W, with the options of his section 3.1 in any mix.
 
-    `tilt` gives the failure probabilities to sample with: one for all components, or a mapping by name.
+    Parameters
+    ----------
+    antithetic : bool, default False
+        Whether states come in pairs, from uniforms U and 1 - U. Section 3.1.1 flips the states themselves, which is
+        biased unless every probability is 1/2.
+    stratified : bool, default False
+        Whether the cut sets are drawn from equal slices of their total probability. Unlike the proportional strata of
+        section 3.1.2, these pool the unlikely sets and leave none out.
+    tilt : float or mapping of str to float, optional
+        The failure probabilities to sample with (section 3.1.3): one for all components, or a mapping by name. Each
+        lies strictly between 0 and 1.
+    max_cut_sets : int, default 5000000
+        The number of minimal cut sets beyond which it gives up with `LimitError`.
+
+    Notes
+    -----
+    Let lambda be the sum of the minimal cut sets' probabilities. A sample draws one set in proportion to its
+    probability, fails its members, draws the other components, and scores ``lambda / W``, where W counts the sets that
+    have failed. It is good when lambda is near the answer, as it is when failure is rare. In a `MultiValued` system the
+    experiments stand in for the cut sets, and W is the return (section 3.2).
+
+    It serves independent components at one moment: `failure_probability` and `exceedance_probability`, and also
+    `unreliability` without repair and `unavailability` without dependence. The system must be coherent, and all its
+    minimal cut sets are listed.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> bridge = relmc.Network([(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)], [0, 3])
+    >>> model = relmc.Model(bridge, 0.001)
+    >>> method = relmc.methods.Union(stratified=True, antithetic=True)
+    >>> estimate = relmc.failure_probability(model, method=method, rng=1)
+    >>> print(f"{estimate.value:.1e}")
+    2.0e-06
     """
 
     name = "union"
@@ -48,7 +81,34 @@ class Union(Method):
 
 @dataclass(frozen=True, kw_only=True)
 class Coverage(Method):
-    """Kumamoto's coverage estimator (section 6): D1 - 2 D2 / coverage, over pairs of cut sets."""
+    """Kumamoto's coverage estimator: D1 - 2 D2 / coverage, over pairs of cut sets.
+
+    Parameters
+    ----------
+    max_cut_sets : int, default 5000000
+        The number of minimal cut sets beyond which it gives up with `LimitError`.
+
+    Notes
+    -----
+    D1 is the sum of the minimal cut sets' probabilities, and D2 that over their pairs. A sample draws a pair in
+    proportion to its probability, fails its members and draws the other components; the coverage counts the sets that
+    have failed (Kumamoto, section 6, with the state's probability that eq. 44 lacks). Pairs come from an alias table up
+    to 250,000 of them, and row by row beyond. It is good when D1 is small; otherwise it can be worse than `Direct`.
+
+    It serves independent components at one moment: `failure_probability` and `exceedance_probability`, and also
+    `unreliability` without repair and `unavailability` without dependence. The system must be coherent, and all its
+    minimal cut sets are listed.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> bridge = relmc.Network([(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)], [0, 3])
+    >>> model = relmc.Model(bridge, 0.001)
+    >>> method = relmc.methods.Coverage()
+    >>> estimate = relmc.failure_probability(model, method=method, rng=1)
+    >>> print(f"{estimate.value:.1e}")
+    2.0e-06
+    """
 
     name = "coverage"
     max_cut_sets: int = MAX_CUT_SETS
