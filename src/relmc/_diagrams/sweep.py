@@ -11,7 +11,7 @@ from relmc_c.diagrams.frontier import SLOTS, Step, sweep
 from relmc_c.runtime.budget import Budget
 
 FRONTIER_GROWTH = 3.5  # of the number of states, for each vertex on the frontier
-STARTS = 24  # vertices, spread over the graph, from which an order is tried
+FIRST_VERTICES = 24  # vertices, spread over the graph, from which an order is tried
 WORK_PER_STATE = 20  # of the best sweep so far, that the search for a better order may take ...
 ORDERING_SHARE = 1 / 4  # ... and no more than this of the budget
 
@@ -47,7 +47,7 @@ def _greedy_order(neighbours: list[set[int]], start: int, bound: float, budget: 
 
 
 def _vertex_order(graph: Graph, neighbours: list[set[int]], budget: Budget) -> list[int]:
-    far_first = range(graph.vertices - 1, 0, -max(1, graph.vertices // STARTS))
+    far_first = range(graph.vertices - 1, 0, -max(1, graph.vertices // FIRST_VERTICES))
     best: tuple[float, list[int]] = math.inf, []
     for tried, start in enumerate([0, *far_first]):
         # Stop once looking for a better order would cost more than it could save.

@@ -54,7 +54,7 @@ class Standing:
         if count == 1:
             return np.ones(1), fixed / whole if 0 < whole < np.inf else 0.0
         if not 0 < whole < np.inf:
-            blind = [np.isinf(part.above).any() or not part.value.any() for part in self.parts]
+            blind = np.array([np.isinf(part.above).any() or not part.value.any() for part in self.parts])
             return _normalised(np.where(blind, 1.0, 0.0)), 0.0
         alone = np.array([self._width_with([j]) for j in range(count)])
         return _normalised((np.maximum(alone - fixed, 0) / whole) ** 2), fixed / whole

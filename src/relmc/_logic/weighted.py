@@ -20,7 +20,7 @@ from relmc_c.structures import weighted as kernel
 
 ON_THE_LINE = 1e-12  # a sum this close to the line, relative to it, is on the line
 MAX_CIRCUIT_NODES = 1_000_000  # of a diagram that is turned into gates, which are Python objects
-DIGITS = 13  # of the largest weight, within which all may turn out to be decimals ...
+WEIGHT_DIGITS = 13  # of the largest weight, within which all may turn out to be decimals ...
 DECIMAL_ERROR = 1e-15  # ... but for this relative rounding
 SMALLEST_SCALE = 1e-290  # keeps the power of ten for those digits finite
 EXACT_SUM = 2**53  # up to here doubles add whole numbers exactly
@@ -127,7 +127,7 @@ def _whole(weights: Sequence[float], line: float) -> tuple[list[int], float, flo
     if line.is_integer() and (values == np.rint(values)).all() and values.sum() < EXACT_SUM:
         return values.astype(np.int64).tolist(), line, 0
     largest = max(float(values.max()), line, SMALLEST_SCALE)
-    for decimals in range(-math.floor(math.log10(largest)), DIGITS - math.ceil(math.log10(largest))):
+    for decimals in range(-math.floor(math.log10(largest)), WEIGHT_DIGITS - math.ceil(math.log10(largest))):
         scaled, scaled_line = values * 10.0**decimals, line * 10.0**decimals
         if scaled.sum() < MAX_SUM and (np.abs(scaled - np.rint(scaled)) <= DECIMAL_ERROR * scaled).all():
             break

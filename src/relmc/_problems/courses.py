@@ -26,8 +26,8 @@ MAX_PIECES = 32  # of a period, that are looked at in each of those
 FIRST_PERIODS = (1, 2, 3)  # that are compared with the first at every phase, as are a few far ones
 FURTHEST_PERIOD = 1e5  # that is compared; further out, the rounding of a time blurs its phase
 PHASES = 64  # spread over a period, at which it is compared
-ALIKE = 1e-7  # values this close, relative to themselves, are the same ...
-NOISE = 1e-9  # ... and so are those this close relative to the largest
+SAME_VALUE = 1e-7  # values this close, relative to themselves, are the same ...
+SAME_BESIDE_PEAK = 1e-9  # ... and so are those this close relative to the largest
 LATE_TIMES = (1e13, 1e100)  # by which a function should have settled; the first still resolves a daily round
 LATE_PROBES = 1024  # between each of those and its double
 
@@ -246,7 +246,7 @@ class Given(Course):
         assert self.period is not None
         times = np.add.outer(self.period * np.array([0, *periods]), phases)
         values = self.states(times.ravel())[0].reshape(times.shape)
-        return bool(np.allclose(values, values[0], rtol=ALIKE, atol=NOISE * values[0].max()))
+        return bool(np.allclose(values, values[0], rtol=SAME_VALUE, atol=SAME_BESIDE_PEAK * values[0].max()))
 
     def limit(self) -> Steady | None:
         if self.period is not None:
@@ -264,7 +264,7 @@ class Given(Course):
             except (ArithmeticError, ModelError):
                 continue
             steps = np.diff(late)
-            noise = NOISE * late.max()
+            noise = SAME_BESIDE_PEAK * late.max()
             if steps.min() < -noise and steps.max() > noise:
                 cause = "its probability never settles; give TimeDependent its period, for the long-run average"
                 raise ModelError(cause, element=self.name)

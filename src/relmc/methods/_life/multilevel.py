@@ -23,8 +23,8 @@ from relmc_c.lives import multilevel as kernels
 
 PILOT_CELLS = 30_000_000  # cut sets times pilot lives, which bounds the memory of the choice of levels
 FIRST_DRAWS = 100  # of each level, as in the paper
-MIN_LEVELS = 2  # above the first, so that the rates can be fitted
-MAX_HALVED_LEVELS = 40  # more halvings than any list of cut sets allows
+FEWEST_LEVELS = 2  # above the first, so that the rates can be fitted
+MOST_LEVELS = 40  # more halvings than any list of cut sets allows
 LONGEST_LIFE = 1e30  # times the median, so that sums of lives stay finite in single precision
 BIAS_DRAWS = 8  # times a whole life over the bias allowed: so many draws of 0 show that the bias is within that ...
 MAX_BIAS_DRAWS = 1e5  # ... up to this many
@@ -73,7 +73,7 @@ class Multilevel(Method):
     max_cut_sets: int = MAX_CUT_SETS
 
     def __post_init__(self) -> None:
-        check_count(self, "levels", low=0, high=MAX_HALVED_LEVELS)
+        check_count(self, "levels", low=0, high=MOST_LEVELS)
         check_count(self, "pilot")
         check_count(self, "max_cut_sets")
 
@@ -142,7 +142,7 @@ def multilevel_plan(
     levels = method.levels
     if levels is None:
         # Cut sets are checked a row at a time, so a smaller first level would be no cheaper.
-        levels = max(int(math.log2(len(sets) / LANES)), MIN_LEVELS)
+        levels = max(int(math.log2(len(sets) / LANES)), FEWEST_LEVELS)
     added = _select(sets, pilot(max(LIVES_AT_ONCE, min(method.pilot, PILOT_CELLS // len(sets)))), levels, run)
     slices = [_sliced(part, logic.size) for part in added]
     holds = np.ascontiguousarray(np.concatenate(slices))

@@ -64,7 +64,7 @@ def at_least(count: int, mean: Floats) -> Floats:
     """A bound on the chance of so many independent events, from their mean number."""
     if not count:
         return np.ones_like(mean)
-    return np.exp(np.minimum(count * np.log(mean) - math.lgamma(count + 1), 0))
+    return np.asarray(np.exp(np.minimum(count * np.log(mean) - math.lgamma(count + 1), 0)))
 
 
 def outliving(logic: Logic, lives: Sequence[Life], run: Run, *, independent: bool, speed: float = 1) -> Floats:

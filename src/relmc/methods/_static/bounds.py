@@ -16,7 +16,7 @@ from relmc._systems.base import items_of, names_of
 from relmc._types import Ints
 from relmc.methods._base import Method, check_choice
 from relmc.methods._static.problem import Static
-from relmc.methods._static.strata import NEGLIGIBLE, Counts, conditional_source, failure_counts, stratified
+from relmc.methods._static.strata import NEGLIGIBLE_TAIL, Counts, conditional_source, failure_counts, stratified
 from relmc.methods._static.trees import Tree, between, disjoint_tree, factored_tree
 from relmc_c.static.conditional import InsideDiagram
 
@@ -211,7 +211,7 @@ def plan_bounds_sum(method: BoundsSum, problem: Static, run: Run) -> Plan:
     region = _between_trees("factoring", lower.given(factored, False), upper.given(factored, True))
     if not region.gap:
         return stratified(method.name, region.lower, 0, [], [])
-    counts = Counts.of(problem, np.array(sorted(factored), np.intc), NEGLIGIBLE * region.lower, run)
+    counts = Counts.of(problem, np.array(sorted(factored), np.intc), NEGLIGIBLE_TAIL * region.lower, run)
     others, picker = region.sampler()
     strata = counts.strata(1, len(factored))
     sources = [conditional_source(problem, np.append(others, counts.components), picker, pick) for _, pick in strata]

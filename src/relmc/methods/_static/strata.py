@@ -20,7 +20,7 @@ from relmc_c.static.conditional import Conditional, GivenCount
 MAX_COUNT_CELLS = 50_000_000  # counts times components, which is 400 MB
 MAX_STRATA = 24  # each needs its fewest draws, however little it adds
 ROW_DRAW_WORK = 2e4  # draws that cost more are not rounded up to whole rows, which would make blocks too long
-NEGLIGIBLE = 1e-13  # of a lower bound on the answer: larger counts are bounded, not sampled
+NEGLIGIBLE_TAIL = 1e-13  # of a lower bound on the answer: larger counts are bounded, not sampled
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ def failure_counts(problem: Static, run: Run) -> tuple[Counts, int, int]:
     """The law of the count, the first count that can fail the system, and the first that must."""
     cuts = disjoint_sets(problem.logic, -problem.log_q, run.budget(STRUCTURE_WORK), cuts=True)
     at_least = max((float(problem.q[cut].prod()) for cut in cuts), default=0.0)
-    counts = Counts.of(problem, np.arange(problem.size, dtype=np.intc), NEGLIGIBLE * at_least, run)
+    counts = Counts.of(problem, np.arange(problem.size, dtype=np.intc), NEGLIGIBLE_TAIL * at_least, run)
     first = problem.smallest_cut(run)
     most = problem.size - smallest_path(problem.logic, run.budget(STRUCTURE_WORK))
     return counts, first, most + 1
