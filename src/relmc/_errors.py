@@ -1,6 +1,6 @@
 """The errors and warnings that relmc raises."""
 
-import sys
+import inspect
 import warnings
 from collections.abc import Iterable, Sequence
 from importlib import import_module
@@ -194,7 +194,7 @@ class ModelWarning(RelmcWarning):
 
 def warn(message: str, category: type[RelmcWarning]) -> None:
     """Warn at the first line outside the package."""
-    frame: FrameType | None = sys._getframe()
+    frame: FrameType | None = inspect.currentframe()
     level = 1
     while frame is not None and frame.f_globals.get("__name__", "").split(".")[0] == "relmc":
         frame, level = frame.f_back, level + 1

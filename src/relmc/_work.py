@@ -1,6 +1,6 @@
 """Counted work, in rough nanoseconds. It drives every choice, so that answers depend on the model and not the clock.
 
-The kernels count what they do at the prices in relmc_c/runtime/costs*.pxd. Here is what Python counts and allows: a
+The kernels count what they do at the prices in relmc_c/runtime/costs.pxd. Here is what Python counts and allows: a
 price is what an operation is reckoned to cost, and an allowance is what may be spent on a job. A change to either can
 change seeded answers. An allowance that one method alone uses is beside that method.
 """

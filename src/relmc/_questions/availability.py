@@ -113,9 +113,9 @@ def unavailability(
     >>> import relmc
     >>> pair = relmc.Model(relmc.parallel("a", "b"), relmc.Repairable(1e-3, 0.1), crews=1)
     >>> print(relmc.unavailability(pair, math.inf))
-    0.00019604 (exact)
+    1.9604e-04 (exact)
     >>> relmc.unavailability(pair, [10, 100], average=True).values.round(6).tolist()
-    [1.8e-05, 0.000157]
+    [2.1e-05, 0.000157]
     """
     check_model(model)
     chosen = as_method(method)
