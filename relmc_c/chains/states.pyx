@@ -5,7 +5,7 @@ from libc.stdlib cimport free
 from libc.string cimport memcmp, memcpy
 
 from relmc_c.draws.rng cimport Rng, scramble
-from relmc_c.processes.process cimport MAX_RULES, Process, is_down
+from relmc_c.processes.process cimport MAX_RULES, Mark, Process, is_down, save
 from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport Budget, exhausted
 from relmc_c.runtime.vector cimport Ints, as_array, push, reserve
@@ -14,8 +14,6 @@ import numpy as np
 
 cdef enum:
     NONE = -1
-    FIRST_COPY = 0    # of the process in its first state ...
-    CURRENT_COPY = 1  # ... and in the one whose transitions are being listed
     FIRST_SLOTS = 1024
 
 # A state keeps no copy of the process: it is reached again by the events that first led to it.
@@ -63,6 +61,7 @@ cdef class Explorer:
     cdef const uint8_t[:, ::1] possible
     cdef bint absorbing
     cdef int count, sink
+    cdef Mark first
     cdef Ints states, keys, moves, slots, path
     cdef int[::1] key
     cdef Rng rng  # a process without clocks draws nothing from it
@@ -73,7 +72,6 @@ cdef class Explorer:
         self.absorbing = absorbing
         self.sink = NONE
         self.key = np.empty((MAX_RULES + 1) * (process.size + 1), np.intc)
-        process.reserve(2)
 
     def __dealloc__(self):
         free(self.states.items)
@@ -139,10 +137,9 @@ cdef class Explorer:
         while number:
             push(&self.path, self.state(number).event)
             number = self.state(number).parent
-        self.process.restore(FIRST_COPY)
+        self.process.restore(self.first)
         for j in range(self.path.count - 1, -1, -1):
             self.process.apply(&self.rng, 0, self.path.items[j])
-        self.process.save(CURRENT_COPY)
         return True
 
     cdef bint expand(self, int source, int max_states) noexcept nogil:
@@ -151,16 +148,17 @@ cdef class Explorer:
         cdef int i
         if not self.go_to(source):
             return False
+        cdef Mark current = save(self.process)
         for i in range(self.process.size):
             move = Move(self.process.speed_of(i), source, NONE, is_down(self.process, i), i)
             if not (move.speed and self.possible[move.phase, i]):
                 continue
             self.process.apply(&self.rng, 0, i)
             move.target = self.number(source, i)
-            self.process.restore(CURRENT_COPY)
+            self.process.restore(current)
             if move.target == NONE or self.count > max_states or not append(&self.moves, &move, sizeof(Move)):
                 return False
-            if exhausted(self.process.structure.meter, costs.STATE_LOOKUP + self.process.size):
+            if exhausted(self.process.structure.meter, costs.STATE_LOOKUP):
                 return False
         return True
 
@@ -172,7 +170,7 @@ cdef class Explorer:
         with nogil:
             self.process.start()
             self.process.reset(&self.rng)
-            self.process.save(FIRST_COPY)
+            self.first = save(self.process)
             within = self.number(NONE, NONE) != NONE
             while within and source < self.count:
                 within = source == self.sink or self.expand(source, max_states)

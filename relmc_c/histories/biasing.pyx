@@ -14,7 +14,8 @@ from relmc_c.draws.rng cimport Rng, seed, truncated_exponential, uniform
 from relmc_c.engine.kernel cimport Kernel, score
 from relmc_c.processes.nearness cimport Nearness, cut_chance_after, rises, stay_after
 from relmc_c.processes.process cimport (
-    DOWN_TIME, FAILURES, FIRST, Measure, Process, deadline, down_count, hazard, is_down, keeps_time, now, total_hazard,
+    DOWN_TIME, FAILURES, FIRST, Mark, Measure, Process, deadline, down_count, hazard, is_down, keep, keeps_time, now,
+    save, total_hazard,
 )
 from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport Budget, exhausted, scratch
@@ -23,7 +24,7 @@ import numpy as np
 
 cdef enum:
     MAX_CHILDREN = 4    # of one state; more would only repeat each other
-    MAX_DEPTH = 400     # of branches, each of which keeps a copy of the state
+    MAX_DEPTH = 400     # of branches, each of which is a call on the stack
     SPARE_DEPTH = 8     # beyond twice the components, for failures that are forced again after a repair
     SPARE_SPELLS = 200  # beyond twice those expected, which a plain history all but never passes
     LEARNING_ROOTS = 4000  # are enough to learn the targets from
@@ -114,7 +115,6 @@ cdef class Biasing(Kernel):
         self.shares = scratch(size, np.float64)
         self.forced = scratch(size, np.uint8)
         self.max_depth = min(2 * size + SPARE_DEPTH, MAX_DEPTH)
-        process.reserve(self.max_depth)
         self.inherited = np.zeros((self.max_depth + 1, self.seldom.shape[0] + CACHE_LINE), np.uint8)
         cdef double departures = total_hazard(process) * horizon if span == EXCURSION else 0
         cdef Py_ssize_t spells = <Py_ssize_t>(2 * departures) + SPARE_SPELLS + starts
@@ -260,6 +260,7 @@ cdef class Biasing(Kernel):
 
     cdef void branch(self, Rng* rng, double weight, double floor, bint was_down, int depth) noexcept nogil:
         cdef Child children[MAX_CHILDREN]
+        cdef Mark mark
         cdef double level = self.level(), ceiling = INFINITY, time
         cdef int j, made, event, visit = 0
         cdef bint down, scoring = True
@@ -285,11 +286,13 @@ cdef class Biasing(Kernel):
                 self.bequeath(depth)
                 scoring = event < 0 or not self.forced[event]
             if made:
-                self.process.save(depth)
+                mark = save(self.process)
             for j in range(made):
                 self.process.apply(rng, children[j].time, children[j].component)
                 self.branch(rng, children[j].weight, ceiling, down, depth + 1)
-                self.process.restore(depth)
+                self.process.restore(mark)
+            if not depth:
+                keep(self.process)
             if time > self.horizon or time == INFINITY:
                 return
             self.process.apply(rng, time, event)

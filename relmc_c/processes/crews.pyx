@@ -3,7 +3,7 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from relmc_c.draws.rng cimport Rng
-from relmc_c.processes.process cimport FORGETS, HOLDS_REPAIRS, WATCHES, Process, Rule, is_down
+from relmc_c.processes.process cimport FORGETS, HOLDS_REPAIRS, WATCHES, Process, Rule, is_down, remember
 
 cdef enum:
     ARRIVAL_BITS = 42  # of a ticket, under the rank: more arrivals than any history has
@@ -37,9 +37,12 @@ cdef class Crews(Rule):
 
     cdef bint holds(self, Process process, int component) noexcept nogil:
         if self.desk.busy < self.count:
+            remember(process, &self.desk.busy, 1)
             self.desk.busy += 1
             return False
-        self.enqueue(Waiter((<int64_t>self.ranks[component] << ARRIVAL_BITS) + self.desk.arrivals, component))
+        cdef int64_t ticket = (<int64_t>self.ranks[component] << ARRIVAL_BITS) + self.desk.arrivals
+        remember(process, &self.desk.waiting, 2)
+        self.enqueue(process, Waiter(ticket, component))
         self.desk.arrivals += 1
         return True
 
@@ -47,8 +50,10 @@ cdef class Crews(Rule):
         if is_down(process, component):
             return
         if self.desk.waiting:
-            process.release(self, self.dequeue())
+            remember(process, &self.desk.waiting, 1)
+            process.release(self, self.dequeue(process))
         else:
+            remember(process, &self.desk.busy, 1)
             self.desk.busy -= 1
 
     cdef int describe(self, int* key) noexcept nogil:
@@ -64,15 +69,19 @@ cdef class Crews(Rule):
             key[j] = <int>self.queue[key[j]].component
         return <int>self.desk.waiting
 
-    cdef inline void enqueue(self, Waiter waiter) noexcept nogil:
+    cdef inline void put(self, Process process, int64_t at, Waiter waiter) noexcept nogil:
+        remember(process, self.queue + at, 2)
+        self.queue[at] = waiter
+
+    cdef inline void enqueue(self, Process process, Waiter waiter) noexcept nogil:
         cdef int64_t at = self.desk.waiting
         self.desk.waiting += 1
         while at and self.queue[(at - 1) // 2].ticket > waiter.ticket:
-            self.queue[at] = self.queue[(at - 1) // 2]
+            self.put(process, at, self.queue[(at - 1) // 2])
             at = (at - 1) // 2
-        self.queue[at] = waiter
+        self.put(process, at, waiter)
 
-    cdef inline int dequeue(self) noexcept nogil:
+    cdef inline int dequeue(self, Process process) noexcept nogil:
         cdef Waiter* queue = self.queue
         cdef int first = <int>queue[0].component
         self.desk.waiting -= 1
@@ -84,8 +93,9 @@ cdef class Crews(Rule):
                 child += 1
             if queue[child].ticket > queue[last].ticket:
                 break
-            queue[at] = queue[child]
+            self.put(process, at, queue[child])
             at = child
             child = 2 * at + 1
-        queue[at] = queue[last]
+        if last:
+            self.put(process, at, queue[last])
         return first

@@ -1,6 +1,7 @@
 cimport cython
 from cpython.ref cimport PyObject
 from libc.stdint cimport int64_t, uint8_t
+from libc.string cimport memcpy
 
 from relmc_c.draws.choice cimport SumTree
 from relmc_c.draws.laws cimport Laws
@@ -31,6 +32,23 @@ ctypedef struct Head:
     int64_t rung     # alarms
     int64_t rates    # the row of rates in force
 
+# A state to come back to.
+ctypedef struct Mark:
+    Head head
+    Py_ssize_t changes
+
+# A component as it was before a change or, if `word` is not NULL, one word of the state, kept in `pace`.
+ctypedef struct Change:
+    double* word
+    int component
+    uint8_t down
+    uint8_t serviced
+    double pace
+    double due
+    double residual
+    double age
+    double since
+
 ctypedef struct RuleList:
     int count
     PyObject* rules[MAX_RULES]
@@ -40,7 +58,7 @@ cdef class Process
 
 cdef class Rule:
     cdef int duties
-    cdef Py_ssize_t words  # of the process's state. All that a rule changes must lie there, to be saved and restored.
+    cdef Py_ssize_t words  # of the process's state. All that a rule changes lies there, and it calls `remember` first.
     cdef int number        # among the process's rules
     cdef int gate          # among those that hold repairs
     cdef double* speeds
@@ -72,9 +90,11 @@ cdef class Process:
     cdef const uint8_t[::1] repaired
     cdef const int[::1] dead
 
-    # All that changes lies in `state`, so that a history can be saved and restored by copying it.
+    # All that changes lies in `state`. After `save`, each change is noted, so that going back costs what going on did.
     cdef double[::1] state, fresh
-    cdef double[:, ::1] saved
+    cdef Change* changes
+    cdef Py_ssize_t changed, room
+    cdef bint recording, out_of_memory
     cdef Head* head
     cdef SumTree tree
     cdef double* alarms
@@ -82,6 +102,8 @@ cdef class Process:
     cdef double* serviced  # 1 while its repair is under way
     cdef double* due       # a tournament: node j holds the earlier of nodes 2j and 2j + 1
     cdef double* residual
+    cdef double* age       # of its life, as it was at the time `since`
+    cdef double* since
     cdef char padding_after[64]
 
     # For samplers. An event is the component that fails or is mended, or negative for a rule's alarm.
@@ -92,9 +114,9 @@ cdef class Process:
     cdef int next_event(self, Rng* rng, double time) noexcept nogil
     cdef void apply(self, Rng* rng, double time, int event) noexcept nogil
     cdef void step(self, Rng* rng, double time) noexcept nogil
-    cdef int reserve(self, int copies) except -1
-    cdef void save(self, int copy) noexcept nogil
-    cdef void restore(self, int copy) noexcept nogil
+    cdef void set_clock(self, int i, double age, double residual) noexcept nogil
+    cdef int list_down(self, int* components) noexcept nogil
+    cdef void restore(self, Mark mark) noexcept nogil
 
     # For the chain.
     cdef double speed_of(self, int i) noexcept nogil
@@ -107,6 +129,9 @@ cdef class Process:
     cdef void use_rates(self, int64_t row) noexcept nogil
 
     cdef int lay_out(self) except -1
+    cdef bint make_room(self) noexcept nogil
+    cdef inline void note(self, int i) noexcept nogil
+    cdef inline void place_due(self, int i, double due) noexcept nogil
     cdef inline void set_due(self, int i, double due) noexcept nogil
     cdef inline void draw_early_failures(self, Rng* rng) noexcept nogil
     cdef inline double pace_of(self, int i, int phase) noexcept nogil
@@ -117,6 +142,30 @@ cdef class Process:
 
 
 # What samplers and rules may know of the state. They read no field of a process but `size` and `structure`.
+cdef inline Mark save(Process process) noexcept nogil:
+    """A mark holds until the process is restored to an earlier one, is reset, or is told to `keep` its state."""
+    cdef Mark mark
+    mark.head = process.head[0]
+    mark.changes = process.changed
+    process.recording = True
+    return mark
+
+
+cdef inline void keep(Process process) noexcept nogil:
+    process.recording = False
+    process.changed = 0
+
+
+cdef inline void remember(Process process, void* words, int count) noexcept nogil:
+    """For a rule that is about to change these words of the state."""
+    cdef int j
+    for j in range(count if process.recording else 0):
+        if process.changed < process.room or process.make_room():
+            process.changes[process.changed].word = <double*>words + j
+            memcpy(&process.changes[process.changed].pace, <double*>words + j, sizeof(double))
+            process.changed += 1
+
+
 cdef inline double now(Process process) noexcept nogil:
     return process.head.now
 
@@ -130,8 +179,13 @@ cdef inline bint is_down(Process process, int i) noexcept nogil:
 
 
 cdef inline double hazard(Process process, int i) noexcept nogil:
-    """Of a component whose present time has no memory."""
+    """Of a component whose present time has no memory. Of any other, the factor on the hazard of its law."""
     return process.pace[i]
+
+
+cdef inline double age_after(Process process, int i, double wait) noexcept nogil:
+    """Of a working component whose life has memory, if nothing happens for so long."""
+    return process.age[i] + (process.head.now - process.since[i] + wait) * process.pace[i]
 
 
 cdef inline double total_hazard(Process process) noexcept nogil:

@@ -6,7 +6,8 @@ tournament tree. An event costs O(log n), plus what the rules do.
 cimport cython
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs, rint
-from libc.string cimport memcpy
+from libc.stdlib cimport free, realloc
+from libc.string cimport memchr, memcpy
 
 from relmc_c.draws.choice cimport draw_weighted, set_weight
 from relmc_c.draws.ziggurat cimport LAYERS, quick_exponential, stack_layers
@@ -18,6 +19,7 @@ import numpy as np
 cdef double WIDTHS[LAYERS + 1]
 stack_layers(WIDTHS)
 cdef double TICK_ROUNDING = 8 * DBL_EPSILON  # what a few sums and products of fixed times can be off by
+cdef Py_ssize_t FIRST_ROOM = 256  # changes
 LONGEST_HORIZON = 1e100  # stands for none, so that a rate of 0 times the horizon is 0
 
 
@@ -98,6 +100,9 @@ cdef class Process:
         self.lay_out()
         self.fresh = np.array(self.state)
 
+    def __dealloc__(self):
+        free(self.changes)
+
     cdef int lay_out(self) except -1:
         """Make the state, as it is at the start but for the lives, which each history draws."""
         cdef Rule rule
@@ -106,8 +111,9 @@ cdef class Process:
         cdef Py_ssize_t nodes = 2 * self.leaves
         cdef Py_ssize_t due_words = nodes if self.has_clocks else 2  # the root alone, which says "never"
         cdef Py_ssize_t residual_words = size if self.has_clocks else 0
+        cdef Py_ssize_t age_words = size if self.has_general else 0
         cdef Py_ssize_t words = sizeof(Head) // sizeof(double) + self.every.count + 2 * size + nodes
-        words += due_words + residual_words + self.pacers.count * size
+        words += due_words + residual_words + 2 * age_words + self.pacers.count * size
         for rule in self.rules:
             words += rule.words
         self.state = scratch(words, np.float64)
@@ -118,7 +124,9 @@ cdef class Process:
         self.tree = SumTree(self.leaves, self.serviced + size)
         self.due = self.tree.sums + nodes
         self.residual = self.due + due_words
-        cdef double* unused = self.residual + residual_words
+        self.age = self.residual + residual_words
+        self.since = self.age + age_words
+        cdef double* unused = self.since + age_words
         self.head.alarm = INFINITY
         for i in range(due_words + residual_words):
             self.due[i] = INFINITY
@@ -154,10 +162,11 @@ cdef class Process:
         self.started = False
 
     cdef inline void set_due(self, int i, double due) noexcept nogil:
+        self.place_due(i, max(on_a_tick(due, self.ticks), self.head.now) if self.ticks else due)
+
+    cdef inline void place_due(self, int i, double due) noexcept nogil:
         cdef double* tournament = self.due
         cdef Py_ssize_t node = self.leaves + i
-        if self.ticks:
-            due = max(on_a_tick(due, self.ticks), self.head.now)
         tournament[node] = due
         while node > 1:
             due = min(due, tournament[node ^ 1])
@@ -182,6 +191,7 @@ cdef class Process:
         """Begin a history."""
         cdef double* due = self.due + self.leaves
         cdef int i
+        keep(self)
         if self.started and self.forgets and not (self.head.down or self.head.rung):
             self.head.now = 0
             self.structure.meter.work += costs.IDLE_RESET
@@ -191,7 +201,7 @@ cdef class Process:
         self.structure.reset()
         for i in range(self.dead.shape[0]):
             self.structure.flip(self.dead[i])
-        self.structure.meter.work += costs.COPY_STATE + self.size * costs.RESET_COMPONENT
+        self.structure.meter.work += costs.RESET + self.size * costs.RESET_COMPONENT
         if not self.has_clocks:
             return
         self.structure.meter.work += self.size * costs.FIRST_LIFE
@@ -265,11 +275,24 @@ cdef class Process:
 
     cdef void set_pace(self, int i) noexcept nogil:
         cdef int phase = self.structure.down[i]
+        self.note(i)
+        if self.has_general:
+            self.age[i] = age_after(self, i, 0)
+            self.since[i] = self.head.now
         if self.clocked[phase, i] and self.pace[i]:
             self.residual[i] = (self.due[self.leaves + i] - self.head.now) * self.pace[i]
         self.run_at(i, self.pace_of(i, phase), self.clocked[phase, i])
 
+    cdef void set_clock(self, int i, double age, double residual) noexcept nogil:
+        """Put another time in place of the one drawn for a life or a repair that has memory."""
+        self.note(i)
+        self.age[i] = age
+        self.since[i] = self.head.now
+        self.residual[i] = residual
+        self.run_at(i, self.pace[i], True)
+
     cdef void set_speed(self, Rule rule, int i, double speed) noexcept nogil:
+        remember(self, rule.speeds + i, 1)
         rule.speeds[i] = speed
         self.set_pace(i)
 
@@ -283,12 +306,14 @@ cdef class Process:
     cdef void release(self, Rule rule, int i) noexcept nogil:
         """The rule holds this repair no longer. It starts, unless a later rule holds it in turn."""
         if not self.is_held(i, rule.gate + 1):
+            self.note(i)
             self.serviced[i] = True
             self.set_pace(i)
 
     cdef void set_alarm(self, Rule rule, double time) noexcept nogil:
         """Each rule has one, and keeps any later times itself. It rings before other events of the same instant."""
         cdef int j
+        remember(self, self.alarms + rule.number, 1)
         self.alarms[rule.number] = time
         for j in range(self.every.count):
             time = min(time, self.alarms[j])
@@ -303,6 +328,10 @@ cdef class Process:
 
     cdef inline void toggle(self, Rng* rng, int i) noexcept nogil:
         cdef int j
+        self.note(i)
+        if self.has_general:
+            self.age[i] = 0
+            self.since[i] = self.head.now
         self.structure.flip(i)
         cdef int phase = self.structure.down[i]
         self.head.down += 2 * phase - 1
@@ -334,30 +363,79 @@ cdef class Process:
 
         `key` needs room for `size + 1` of them, and as many again for each rule.
         """
-        cdef int i, length = 0
-        for i in range(self.size):
-            key[length] = i
-            length += self.structure.down[i]
+        cdef int i, length = self.list_down(key)
         for i in range(self.every.count):
             key[length] = -1
             length += 1 + (<Rule>self.every.rules[i]).describe(key + length + 1)
         return length
 
-    cdef int reserve(self, int copies) except -1:
-        """Make room for `save`: a copy is the state and then one byte a component."""
-        cdef Py_ssize_t words = self.state.shape[0] + self.size // sizeof(double) + 1
-        self.saved = scratch(copies * words, np.float64).reshape(copies, words)
-        return 0
+    cdef int list_down(self, int* components) noexcept nogil:
+        """In rising order; returns how many."""
+        cdef const uint8_t* first = &self.structure.down[0]
+        cdef const uint8_t* found = first
+        cdef int j, count = <int>(self.head.down + self.dead.shape[0])
+        for j in range(count):
+            found = <const uint8_t*>memchr(found, 1, self.size - (found - first))
+            components[j] = <int>(found - first)
+            found += 1
+        self.structure.meter.work += self.size // costs.COMPONENTS_SCANNED_AT_ONCE + costs.NEXT_MEMBER * count
+        return count
 
-    cdef void save(self, int copy) noexcept nogil:
-        memcpy(&self.saved[copy, 0], &self.state[0], self.state.shape[0] * sizeof(double))
-        memcpy(&self.saved[copy, self.state.shape[0]], &self.structure.down[0], self.size)
+    cdef bint make_room(self) noexcept nogil:
+        cdef Py_ssize_t room = max(2 * self.room, FIRST_ROOM)
+        cdef Change* changes = NULL if self.out_of_memory else <Change*>realloc(self.changes, room * sizeof(Change))
+        if changes == NULL:
+            self.out_of_memory = True
+            with gil:
+                self.laws.budget.abort(MemoryError("a side branch of a history is too long to be taken back"))
+            return False
+        self.changes = changes
+        self.room = room
+        return True
 
-    cdef void restore(self, int copy) noexcept nogil:
-        cdef const uint8_t* down = <const uint8_t*>&self.saved[copy, self.state.shape[0]]
+    cdef inline void note(self, int i) noexcept nogil:
+        if not (self.recording and (self.changed < self.room or self.make_room())):
+            return
+        cdef Change* change = self.changes + self.changed
+        self.changed += 1
+        change.word = NULL
+        change.component = i
+        change.down = self.structure.down[i]
+        change.serviced = self.serviced[i] != 0
+        change.pace = self.pace[i]
+        if self.has_clocks:
+            change.due = self.due[self.leaves + i]
+            change.residual = self.residual[i]
+        if self.has_general:
+            change.age = self.age[i]
+            change.since = self.since[i]
+
+    cdef void restore(self, Mark mark) noexcept nogil:
+        """Take back every change since `save`. Not for a process that runs wholly by clocks."""
+        cdef const Change* change
+        cdef double weight
         cdef int i
-        memcpy(&self.state[0], &self.saved[copy, 0], self.state.shape[0] * sizeof(double))
-        for i in range(self.size):
-            if self.structure.down[i] != down[i]:
+        while self.changed > mark.changes and not self.out_of_memory:
+            self.changed -= 1
+            change = self.changes + self.changed
+            if change.word != NULL:
+                memcpy(change.word, &change.pace, sizeof(double))
+                continue
+            i = change.component
+            self.structure.meter.work += costs.UNDO
+            if self.structure.down[i] != change.down:
                 self.structure.flip(i)
-        self.structure.meter.work += costs.COPY_STATE + costs.RESTORE_COMPONENT * self.size
+            self.serviced[i] = change.serviced
+            self.pace[i] = change.pace
+            weight = 0 if self.has_general and self.general[change.down, i] else change.pace
+            if weight != self.tree.sums[self.leaves + i]:
+                set_weight(&self.tree, i, weight)
+            if self.has_clocks:
+                self.residual[i] = change.residual
+                if change.due != self.due[self.leaves + i]:
+                    self.place_due(i, change.due)
+            if self.has_general:
+                self.age[i] = change.age
+                self.since[i] = change.since
+        if not self.out_of_memory:
+            self.head[0] = mark.head

@@ -3,7 +3,7 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from relmc_c.draws.rng cimport Rng
-from relmc_c.processes.process cimport FORGETS, Process, Rule
+from relmc_c.processes.process cimport FORGETS, Process, Rule, remember
 
 
 @cython.final
@@ -22,6 +22,7 @@ cdef class RateChanges(Rule):
         process.set_alarm(self, self.epochs[1])
 
     cdef void ring(self, Process process, Rng* rng) noexcept nogil:
+        remember(process, self.epoch, 1)
         self.epoch[0] += 1
         process.use_rates(self.epoch[0])
         process.set_alarm(self, self.epochs[self.epoch[0] + 1])

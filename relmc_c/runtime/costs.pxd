@@ -121,10 +121,10 @@ cdef enum:
     EVENT = 60
     PACE = 20              # one component's, changed
     IDLE_RESET = 10        # of a process that is as it was at its start
-    COPY_STATE = 20        # to start or to restore any other ...
-    RESET_COMPONENT = 2    # ... and for each component, when starting,
-    FIRST_LIFE = 10        # when also drawing its life,
-    RESTORE_COMPONENT = 5  # and when restoring
+    RESET = 20             # of any other ...
+    RESET_COMPONENT = 2    # ... and for each component,
+    FIRST_LIFE = 10        # and for drawing its life
+    UNDO = 25              # one component's change, taken back
 
 # Histories
 cdef enum:
@@ -134,10 +134,17 @@ cdef enum:
     SLOPE_NODE = 4        # asking what each failure would change
     SLOPE_COMPONENT = 12
     SPELL_SEARCH = 15     # finding a time in a plain history
+    HAZARD = 40           # of a life at an age, or a time from its table
+    CANDIDATE = 50        # a moment at which a failure might be forced
+    FORCE = 80            # choosing among those, and forcing it
+    TARGET_MEMBER = 25    # drawing one member of a cut set
+    TARGET_NODE = 10      # a node met in adding up the sets that are down
+    COMPONENTS_SCANNED_AT_ONCE = 32  # in one nanosecond
 
 # Markov chains
 cdef enum:
     STATE_LOOKUP = 60
     ELIMINATION = 8  # one state scanned, when another is eliminated
     CHAIN_STEP = 20
+    PYTHON_STEP = 600  # one that is noted in a list
     CHAIN_ITEM = 2   # a state or a transition, in one step

@@ -1,12 +1,14 @@
 """Chooses a method for a plant whose components are repaired or depend on each other."""
 
 import math
+from typing import NamedTuple
 
 from relmc._engine.plan import Plan
 from relmc._engine.run import Run
 from relmc._errors import MethodError
 from relmc._work import QUICK_WORK
 from relmc.methods._base import Auto, Declined, Simulation
+from relmc.methods._forcing.method import needs_cut_sets, try_forcing
 from relmc.methods._repair.biasing import needs_exponential_lives, plan_biasing
 from relmc.methods._repair.chain import needs_chain, try_chain
 from relmc.methods._repair.histories import Analog, Crude, forecast, needs_steady_state, plain_plan
@@ -14,6 +16,11 @@ from relmc.methods._repair.problem import Dynamic
 
 CHAIN_STATES = 2500  # a dense matrix of this order takes 50 MB
 CHAIN_WORK = 5e8  # about what sampling would take
+PLAIN_WORK = QUICK_WORK / 2  # plain histories that need no more are not worth the setting up of anything better
+SLOW_WORK = 5 * QUICK_WORK  # beyond this, failure biasing is tried too: it does better where very many must fail
+FORCING_PILOT_WORK = 2e7
+FORCING_PILOT_DRAWS = 12
+RARE = "failures are too rare for plain histories"
 
 
 def needs_an_answer(problem: Dynamic) -> str | None:
@@ -28,15 +35,40 @@ def plan_auto(method: Auto | Simulation, problem: Dynamic, run: Run) -> Plan | D
         raise MethodError(f"simulation does not apply: {objection}")
     memoryless = problem.whole.traits.memoryless
     plain = plain_plan(Analog.name if memoryless else Crude.name, problem, run, by_clocks=not memoryless)
-    if objection := needs_exponential_lives(problem):
-        return plain.because(f"failure-biasing does not apply: {objection}")
-    plain_work = forecast(plain, run)
-    if plain_work > problem.time_count * QUICK_WORK:
-        biased = plan_biasing(method, problem, run)
-        if isinstance(biased, Declined):
-            return biased
-        # With no evidence either way, biasing is the better bet unless it rests on cycles that never end.
-        better_bet = plain_work == math.inf and "long_cycles" not in biased.diagnostics
-        if forecast(biased, run) < plain_work or better_bet:
-            return biased.because("failures are too rare for plain histories")
-    return plain.because("a pilot saw enough plain failures")
+    if not plain.sources:
+        return plain
+    best = _Choice(plain.because("a pilot saw enough plain failures"), forecast(plain, run))
+    if best.work <= PLAIN_WORK:
+        return best.plan
+    forced = needs_cut_sets(problem) or try_forcing(problem, run)
+    if isinstance(forced, Plan):
+        best = best.or_else(_Choice(forced.because(RARE), _forcing_forecast(forced, run)))
+    elif best.work == math.inf:
+        plain.diagnostics["reason"] = f"forced-cuts does not apply: {forced}"
+    if best.work <= problem.time_count * SLOW_WORK or needs_exponential_lives(problem):
+        return best.plan
+    biased = plan_biasing(method, problem, run)
+    if isinstance(biased, Declined):
+        return biased
+    work = forecast(biased, run)
+    # With no evidence either way, biasing is a better bet than plain histories unless its cycles never end.
+    if work < best.work or (best.plan is plain and best.work == math.inf and "long_cycles" not in biased.diagnostics):
+        return biased.because(RARE)
+    return best.plan
+
+
+class _Choice(NamedTuple):
+    plan: Plan
+    work: float
+
+    def or_else(self, other: "_Choice") -> "_Choice":
+        """Where neither pilot could tell, the later method is the better bet."""
+        return other if other.work <= self.work else self
+
+
+def _forcing_forecast(plan: Plan, run: Run) -> float:
+    if not plan.sources:
+        return 0.0
+    standing = run.rehearse(plan, FORCING_PILOT_WORK / len(plan.sources), min_draws=FORCING_PILOT_DRAWS)
+    telling = standing.excess <= 1 or (standing.reading.half_width < standing.reading.value).all()
+    return standing.forecast() if telling and not plan.doubt else math.inf

@@ -10,6 +10,7 @@ from relmc._engine.run import Run
 from relmc._errors import MethodError
 from relmc._planner import auto_histories, auto_lives, auto_static
 from relmc.methods._base import Declined, Method
+from relmc.methods._forcing import method as forcing
 from relmc.methods._life import direct as life_direct
 from relmc.methods._life import exact as life_exact
 from relmc.methods._life import multilevel as life_multilevel
@@ -101,6 +102,7 @@ HISTORIES = Family[Dynamic](
         Solver(methods.FreeFlight, histories.plan_plain, histories.needs_flights),
         Solver(methods.Weighted, histories.plan_weighted, histories.needs_flights),
         Solver(methods.FailureBiasing, biasing.plan_biasing, biasing.needs_exponential_lives),
+        Solver(methods.ForcedCuts, forcing.plan_forcing, forcing.needs_cut_sets),
         Solver(methods.Multilevel, multilevel.plan_multilevel, multilevel.needs_coherent_mean),
     ]
 )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from relmc._laws.lives import Life
 from relmc._laws.standard import Exponential, Fixed, PiecewiseRate, as_rates
+from relmc._processes.hazards import HazardTables
 from relmc._processes.rules import Crews, RateChanges, Rule, SharedLoad, Standby
 from relmc._ticks import ticks_per_unit
 from relmc._types import Bools, Floats, Ints
@@ -57,6 +59,10 @@ class Process:
     @property
     def tables(self) -> Tables:
         return Tables(self.rates, self.general, self.repaired, self.dead, self.ticks)
+
+    @cached_property
+    def hazards(self) -> HazardTables | None:
+        return HazardTables.of([None if law is UNIT else law for law in self.amounts])
 
     @property
     def constant_rates(self) -> bool:

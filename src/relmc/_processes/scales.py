@@ -7,7 +7,7 @@ import numpy as np
 from relmc._laws.lives import Life
 from relmc._laws.standard import Exponential
 from relmc._processes.process import Process
-from relmc._types import Floats
+from relmc._types import Bools, Floats
 from relmc._work import EVENT_WORK, HISTORY_COMPONENT_WORK, HISTORY_WORK
 
 WARM_UP = 30  # time scales, after which the start is forgotten
@@ -18,6 +18,8 @@ MAX_EVENTS = 1e9  # in a history; one that would have more is as good as endless
 HUGE = 1e150  # stands for infinity where two such may be multiplied
 LONGEST_REPAIR = 1 - 1e-9  # the quantile of a repair that is taken for its longest
 TAIL_DECADES = 15  # of probability, as far as a quantile function can be asked
+COUPLED = 1000  # repairs in a life; a longer life is so seldom touched by others that its steady age is its own
+AGED = 1 / 3  # of its time scale, that a life still needs when it begins at its steady age
 ONE_DEVIATION = (0.16, 0.84)  # the quantiles that lie so far from the mean of a normal law
 
 
@@ -56,8 +58,8 @@ def _reaches(process: Process, phase: int) -> Floats:
         return np.asarray([reach[id(law)] for law in process.amounts[phase::2]] / process.rates[-1, phase], float)
 
 
-def _congestion(process: Process) -> float:
-    """The longest mean time to get from m components down to m - 1, in a chain on the number down alone.
+def _congestion(process: Process, fewest: int = 0) -> float:
+    """The longest mean time to get from m components down to m - 1, for m above `fewest`, by their number alone.
 
     It is far longer than any repair where crews are overloaded, or where shared load makes failures feed on each other.
     """
@@ -76,7 +78,7 @@ def _congestion(process: Process) -> float:
         return 0.0
     service = max(float(np.average(np.where(failing > 0, repairs, 0), weights=rates)) for rates in (failing, heaviest))
     step = longest = 0.0
-    for down in range(size, 0, -1):
+    for down in range(size, fewest, -1):
         further = float(arrivals[down]) * step if down < size else 0
         step = min((1 + further) * service / min(down, process.crews), HUGE)
         longest = max(longest, step)
@@ -147,3 +149,40 @@ def mixing_time(process: Process) -> float:
             period = process.amounts[2 * i].mean / shares[i] + means[i]
             scales += [lives[i] / shares[i], period * (cycles if cycles <= MAX_CYCLES else 1)]
     return max((float(scale) for scale in scales if np.isfinite(scale)), default=1.0)
+
+
+def settling_time(process: Process, *, aged: bool) -> float:
+    """As `mixing_time`, for a plant that may be far too large ever to be all working.
+
+    If `aged`, each life begins at an age from its own steady state. Lives that are never repaired are not counted.
+    """
+    lives, repairs = (process.mean_times(phase, process.rates[-1, phase]) for phase in (0, 1))
+    mended = np.isfinite(lives + repairs)
+    if not mended.any():
+        return 0.0
+    chances = (repairs / (lives + repairs))[mended]
+    slowest = float(_reaches(process, 1)[mended].max())
+    if process.crews < process.size:
+        # A queue forgets as its load allows, but no more slowly than the crews could mend everything.
+        slack = 1 - math.sqrt(min(float((repairs / lives)[mended].sum()) / process.crews, 1))
+        slowest = max(slowest, min(slowest / max(slack**2, 1 / HUGE), float(repairs[mended].sum()) / process.crews))
+    if process.may_starve or process.load_groups:
+        slowest = max(slowest, _congestion(process, fewest=int(2 * chances.sum())))
+    scales = [slowest]
+    reaches, shares = _reaches(process, 0), running_shares(process)
+    coupled = bool(process.rules) & (lives <= COUPLED * slowest * process.load_range()[1])
+    for i, cycles in _cycles_in_step(process).items():
+        if shares[i] and (coupled[i] or not aged):
+            scale = max(reaches[i] / shares[i], (lives[i] / shares[i] + repairs[i]) * min(cycles, MAX_CYCLES))
+            scales.append(AGED * scale if aged else scale)
+    return max(scales)
+
+
+def lasting(process: Process) -> Bools:
+    """The components that can fail and are then never mended."""
+    return np.asarray(np.isinf(process.mean_times(1, process.rates[-1, 1])) & process.rates[:, 0].any(axis=0))
+
+
+def dying_times(process: Process) -> Floats:
+    """The time scale on which each component that is never mended fails; 0 for the others."""
+    return np.where(lasting(process), _reaches(process, 0) / running_shares(process), 0)

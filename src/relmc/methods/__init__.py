@@ -2,6 +2,7 @@
 
 from relmc._naming import publish as _publish
 from relmc.methods._base import Auto, Direct, Exact, Method, Simulation
+from relmc.methods._forcing.method import ForcedCuts
 from relmc.methods._life.direct import LessInformation
 from relmc.methods._life.multilevel import Multilevel
 from relmc.methods._repair.biasing import FailureBiasing
@@ -28,6 +29,7 @@ __all__ = [
     "DominantCuts",
     "Exact",
     "FailureBiasing",
+    "ForcedCuts",
     "FreeFlight",
     "FreeFlightCrude",
     "LessInformation",

@@ -16,7 +16,7 @@ from relmc._processes.process import Process
 from relmc._processes.rules import kernels_of
 from relmc._processes.scales import failure_pace, failures_in
 from relmc._types import Bools, Floats
-from relmc._work import ROUGH_BOUND_WORK
+from relmc._work import LANES, ROUGH_BOUND_WORK
 from relmc.methods._life.laws import Vectorised, laws_recipe
 from relmc.methods._life.problem import certain_life, may_live_for_ever
 from relmc_c.processes import process as kernels
@@ -116,6 +116,16 @@ class Dynamic:
     @cached_property
     def starts_failed(self) -> bool:
         return bool(self.logic.fails(np.isin(np.arange(self.logic.size), self.process.dead)[None])[0])
+
+    def fail_alone(self, components: "np.typing.NDArray[np.intp]") -> Bools:
+        """Whether each of these fails the system with no help but that of the dead."""
+        structure = self.logic.structure()
+        found = [np.zeros(0, bool)]
+        for start in range(0, len(components), LANES):
+            states = components[start : start + LANES, None] == np.arange(self.logic.size)
+            states[:, self.process.dead] = True
+            found.append(structure.fails(states))
+        return np.concatenate(found)
 
     @cached_property
     def votes(self) -> int | None:

@@ -1,0 +1,18 @@
+cimport cython
+
+from relmc_c.draws.rng cimport Rng
+
+
+@cython.final
+cdef class Hazards:
+    cdef const int[:, ::1] spans
+    cdef const double[:, ::1] scalings, tops
+    cdef const double[::1] places, logs, bulges, strata
+    cdef const double[:, :, ::1] tilts
+
+    cdef double rate(self, int law, double age) noexcept nogil
+    cdef double time_at(self, int law, double hazard) noexcept nogil
+    cdef double draw_tilted(self, int law, int tilt, Rng* rng, double* weight) noexcept nogil
+    cdef double draw_covering(self, int law, Rng* rng) noexcept nogil
+    cdef inline int draw_stratum(self, int law, int tilt, Rng* rng) noexcept nogil
+    cdef inline double draw_within(self, int law, int stratum, Rng* rng) noexcept nogil

@@ -1,0 +1,6 @@
+from relmc_c._arrays import Floats, Ints
+from relmc_c.diagrams.family import Family
+
+class Targets:
+    def __init__(self, family: Family, factors: Floats, mixture: Floats, grades: Ints) -> None: ...
+    def marginals(self, factors: Floats) -> Floats: ...

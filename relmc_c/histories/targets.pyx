@@ -1,0 +1,158 @@
+"""Cut sets to aim at: draws one from a family, and says what share of a failure is owed to it.
+
+A family of n parts in series has chains of n nodes. Jump pointers (Myers, 1983) cross those in O(log n).
+"""
+cimport cython
+
+from relmc_c.draws.rng cimport uniform
+from relmc_c.processes.process cimport is_down
+from relmc_c.runtime cimport costs
+from relmc_c.runtime.budget cimport scratch
+from relmc_c.runtime.search cimport first_at_least
+from relmc_c.structures.structure cimport sort_by_time
+
+import numpy as np
+
+from relmc_c.structures.structure import TIMED
+
+
+@cython.final
+cdef class Targets:
+    """Each row of `factors` weighs a set by the product of its members'; `mixture` has the rows' cumulative chances.
+
+    The first row also shares out failures. A set's grade is the least of its members' `grades`.
+    """
+
+    def __init__(self, Family family, factors, mixture, grades):
+        self.family = family
+        self.nodes = family.nodes
+        self.factors = factors
+        self.mixture = mixture
+        self.grades = grades
+        self.top_grade = grades.max()
+        self.sums = np.empty((len(factors), family.count))
+        self.jumps = np.zeros(family.count, np.intc)
+        self.heights = np.zeros(len(grades), np.intc)
+        self.down = scratch(len(grades), np.intc)
+        self.ranked = scratch(len(grades), TIMED)
+        self.known = scratch(family.count, np.float64)
+        self.known_in = scratch(family.count, np.int64)
+        self.prepare()
+
+    cdef int prepare(self) except -1:
+        """Nodes come level by level, so a component's height can be the number of any of its nodes."""
+        cdef int[::1] depths = np.zeros(self.family.count, np.intc)
+        cdef int node, low, row
+        for row in range(self.factors.shape[0]):
+            self.family.add_products(&self.factors[row, 0], &self.sums[row, 0])
+        self.jumps[1] = 1
+        for node in range(2, self.family.count):
+            self.heights[self.nodes[node].component] = node
+            low = self.nodes[node].low
+            depths[node] = depths[low] + 1
+            if depths[low] - depths[self.jumps[low]] == depths[self.jumps[low]] - depths[self.jumps[self.jumps[low]]]:
+                self.jumps[node] = self.jumps[self.jumps[low]]
+            else:
+                self.jumps[node] = low
+        return 0
+
+    cdef int draw(self, Rng* rng, int* members, double* chance) noexcept nogil:
+        """Returns the number of members."""
+        cdef int rows = self.factors.shape[0]
+        cdef int row = first_at_least(&self.mixture[0], 1, rows, 1 - uniform(rng)) - 1
+        cdef const double* sums = &self.sums[row, 0]
+        cdef int j, count = 0, node = self.family.root
+        cdef double position, product
+        while node > 1:
+            position = uniform(rng) * sums[node]
+            while self.nodes[node].low > 1 and sums[self.nodes[node].low] > position:
+                j = self.jumps[node]
+                node = j if j > 1 and sums[j] > position else self.nodes[node].low
+            members[count] = self.nodes[node].component
+            count += 1
+            node = self.nodes[node].high
+        chance[0] = 0
+        for row in range(rows):
+            product = 1
+            for j in range(count):
+                product *= self.factors[row, members[j]]
+            chance[0] += (self.mixture[row + 1] - self.mixture[row]) * product / self.sums[row, self.family.root]
+        return count
+
+    cdef void rank_down(self, Process process) noexcept nogil:
+        """List the components that are down, the highest in the family first."""
+        cdef int j
+        self.count = process.list_down(&self.down[0])
+        for j in range(self.count):
+            self.ranked[j] = Timed(-self.heights[self.down[j]], self.down[j])
+        sort_by_time(&self.ranked[0], self.count)
+
+    cdef double total_down(self, Process process, int least_grade) noexcept nogil:
+        """The weight of the sets that are down and have at least this grade."""
+        self.evaluation += 1
+        self.least_grade = least_grade
+        return self.add_down(process, self.family.root, 0)
+
+    cdef double add_down(self, Process process, int node, int first) noexcept nogil:
+        if node <= 1:
+            return node
+        if self.known_in[node] == self.evaluation:
+            return self.known[node]
+        cdef double total = 0
+        cdef int j, i, at = node
+        for j in range(first, self.count):
+            i = self.ranked[j].component
+            if self.grades[i] < self.least_grade:
+                continue
+            while at > self.heights[i] and at > 1:
+                at = self.jumps[at] if self.jumps[at] > self.heights[i] else self.nodes[at].low
+            process.structure.meter.work += costs.TARGET_NODE
+            if at <= 1:
+                break
+            if self.nodes[at].component == i:
+                total += self.factors[0, i] * self.add_down(process, self.nodes[at].high, j + 1)
+        self.known[node] = total
+        self.known_in[node] = self.evaluation
+        return total
+
+    cdef int grade(self, Process process) noexcept nogil:
+        """The highest of the sets that are down; -1 while the system works."""
+        cdef int grade
+        if not process.structure.failed:
+            return -1
+        if self.top_grade:
+            self.rank_down(process)
+        for grade in range(self.top_grade, 0, -1):
+            if self.total_down(process, grade):
+                return grade
+        return 0
+
+    cdef double share(self, Process process, const int* members, int count, int grade) noexcept nogil:
+        """Of a failure that has just reached this grade."""
+        cdef double own = 1
+        cdef int j
+        for j in range(count):
+            if not is_down(process, members[j]) or self.grades[members[j]] < grade:
+                return 0
+            own *= self.factors[0, members[j]]
+        self.rank_down(process)
+        if self.count == count:
+            return 1
+        return own / self.total_down(process, grade) if own else 0
+
+    def marginals(self, const double[::1] factors):
+        """The chance that a set drawn by these factors holds each component."""
+        cdef double[::1] sums = np.empty(self.family.count)
+        cdef double[::1] reach = np.zeros(self.family.count)
+        cdef double[::1] found = np.zeros(factors.shape[0])
+        cdef const Branch* branch
+        cdef int node
+        with nogil:
+            self.family.add_products(&factors[0], &sums[0])
+            reach[self.family.root] = 1 / sums[self.family.root]
+            for node in range(self.family.count - 1, 1, -1):
+                branch = self.nodes + node
+                reach[branch.low] += reach[node]
+                reach[branch.high] += reach[node] * factors[branch.component]
+                found[branch.component] += reach[node] * factors[branch.component] * sums[branch.high]
+        return np.asarray(found)

@@ -1,0 +1,101 @@
+"""From a stretch after the warm-up to all later times."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from relmc._engine.reading import Reading
+from relmc._processes.scales import dying_times, history_cost, in_step, settling_time
+from relmc._types import Floats
+from relmc.methods._forcing.stretches import Stretch
+from relmc.methods._repair.problem import Dynamic
+from relmc_c.processes.process import Measure
+
+WARM_UP = 15  # time scales; the check for drift sees what that leaves
+AFFORDABLE = 1e7  # the work of a plain history ...
+AFFORDABLE_BY_COMPONENT = 5e3  # ... and for each component, beyond which its warm-up is cut short
+DRIFT_ERRORS = 4  # standard errors between a stretch and its first half that chance does not explain
+
+
+@dataclass(frozen=True)
+class Tail:
+    """The plant has forgotten its start by `start`, and is sampled for a further `span`."""
+
+    start: float
+    span: float
+    doubt: str | None
+
+    @staticmethod
+    def of(problem: Dynamic) -> "Tail | None":
+        """None if components keep step with the clock, or if nothing is ever renewed."""
+        process = problem.process
+        dying = dying_times(process)
+        if problem.measure == Measure.FIRST:
+            # A life without memory that alone fails the system only adds its rate to the others'.
+            suspects = np.flatnonzero((dying > 0) & ~process.general[0])
+            dying[suspects[problem.fail_alone(suspects)]] = 0
+        scale = max(settling_time(process, aged=problem.steady), float(dying[np.isfinite(dying)].max(initial=0)))
+        if in_step(process) or not 0 < scale < math.inf:
+            return None
+        span = WARM_UP * scale
+        doubt = None
+        while history_cost(process, 2 * span) > AFFORDABLE + AFFORDABLE_BY_COMPONENT * process.size:
+            span /= 2
+            doubt = "the plant takes longer to forget that it started new than can be simulated"
+        return Tail(float(process.epochs[-2]) + span, span, doubt)
+
+    def stretch(self, problem: Dynamic) -> Stretch:
+        measure = Measure.DOWN_TIME if problem.measure == Measure.DOWN else problem.measure
+        return Stretch(measure, self.start, self.start + self.span * np.array([0.5, 1]), steady=problem.steady)
+
+    def rate(self, sampled: Reading) -> Reading:
+        """Of a total, per unit of time."""
+        return _with_drift(sampled[0] * (2 / self.span), sampled[1] * (1 / self.span))
+
+    def hazard(self, failed: Reading, sampled: Reading) -> Reading:
+        """Of the first failure, from the chances that it comes before the stretch and in it."""
+
+        def over(span: float) -> Callable[[Floats, Floats], Floats]:
+            return lambda before, within: -np.log1p(-np.fmin(within / np.maximum(1 - before, 0), 1)) / span
+
+        return _with_drift(rising(over(self.span / 2), failed, sampled[0]), rising(over(self.span), failed, sampled[1]))
+
+
+def _with_drift(half: Reading, whole: Reading) -> Reading:
+    """If the stretch differs from its first half by more than chance, the warm-up was too short."""
+    gap = np.nan_to_num(abs(half.value - whole.value), nan=np.inf)
+    noise = np.sqrt(np.maximum(abs(half.error**2 - whole.error**2), whole.error**2))
+    room = np.where((gap > DRIFT_ERRORS * noise) & (noise > 0), 2 * gap, 0)
+    return whole.widened(np.minimum(room, whole.low), room)
+
+
+def rising(function: Callable[..., Floats], *parts: Reading) -> Reading:
+    """A function that rises with each of some readings, none of which is negative. Their margins are simply added."""
+    value = function(*(part.value for part in parts))
+    low = function(*(np.maximum(part.low, 0) for part in parts))
+    high = function(*(part.high for part in parts))
+    error = function(*(part.value + part.error for part in parts)) - value
+    return Reading(value, *(np.nan_to_num(x, nan=np.inf, posinf=np.inf) for x in (error, value - low, high - value)))
+
+
+def unreliability_after(failed: Reading, hazard: Reading, waits: Floats) -> Reading:
+    def law(before: Floats, rate: Floats) -> Floats:
+        before = np.minimum(before, 1)
+        return np.asarray(before - (1 - before) * np.expm1(-rate * waits))
+
+    return rising(law, failed, hazard)
+
+
+def mean_life(failed: Reading, early_lives: Reading, hazard: Reading, start: float) -> Reading:
+    """`early_lives` is what the lives that end before `start` add to the mean."""
+
+    def later(before: Floats, rate: Floats) -> Floats:
+        return np.asarray(np.maximum(1 - before, 0) * (start + 1 / rate))
+
+    least = later(failed.high, hazard.high)
+    most = np.nan_to_num(later(np.maximum(failed.low, 0), np.maximum(hazard.low, 0)), nan=np.inf, posinf=np.inf)
+    value = np.where(hazard.value > 0, later(failed.value, hazard.value), least)
+    error = np.where(hazard.value > 0, value - later(failed.value + failed.error, hazard.value + hazard.error), np.inf)
+    return Reading(value, error, value - least, most - value) + early_lives

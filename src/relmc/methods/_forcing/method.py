@@ -1,0 +1,165 @@
+"""The method of forced cut sets, for every question about time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from relmc._engine.plan import Plan, Source
+from relmc._engine.reading import Reading
+from relmc._engine.run import Run
+from relmc._errors import MethodError
+from relmc._processes.scales import history_cost
+from relmc._types import Floats, distinct
+from relmc.methods._base import Method
+from relmc.methods._forcing.long_missions import Tail, mean_life, unreliability_after
+from relmc.methods._forcing.sampler import Sampler
+from relmc.methods._forcing.stretches import Stretch, stretches_to
+from relmc.methods._repair.histories import needs_steady_state
+from relmc.methods._repair.problem import Dynamic
+from relmc_c.processes.process import Measure
+
+CHEAP_HISTORY = 1e5  # the work up to which a mission is simulated whole, however long the plant has been steady ...
+LONG_MISSION = 4  # ... or up to so many warm-ups
+STEERED = "every way to fail that matters was steered to, or is likely enough to have shown in the weights"
+LISTED = "the cut sets that were not found carry at most a few times their share at one moment"
+
+
+@dataclass(frozen=True)
+class ForcedCuts(Method):
+    """Rare failures with any laws and any rules, on side branches of plain histories.
+
+    Notes
+    -----
+    A branch draws a cut set and fails its members one at a time, each at a random moment while the others are still
+    down, weighted by its hazard at its age. Failures that bring a cut set on, by starting a spare, loading a neighbour
+    or holding a crew, are forced too, and long repairs are drawn more often than they occur. A step costs what it does
+    in a plain history, whatever the size of the plant.
+
+    It answers every question about time for a coherent system, but for the mean of a function of the life. The steady
+    state and times long after the start come from a stretch after a warm-up, as the result then says.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> pump = relmc.Repairable(relmc.Weibull(2, 20_000), relmc.Lognormal(2, 0.5))
+    >>> pumps = relmc.Model(relmc.k_out_of_n(2, "a", "b", "c"), pump, crews=1)
+    >>> estimate = relmc.unreliability(pumps, 8760, method="forced-cuts", rng=1)
+    >>> print(f"{estimate.value:.1e}")
+    2.4e-04
+    """
+
+    name = "forced-cuts"
+
+
+def needs_cut_sets(problem: Dynamic) -> str | None:
+    if problem.of:
+        return "it gives the mean life, and not that of a function of it"
+    if not problem.logic.monotone:
+        return "it needs a coherent system"
+    return needs_steady_state(problem)
+
+
+def plan_forcing(method: Method, problem: Dynamic, run: Run) -> Plan:
+    plan = try_forcing(problem, run)
+    if isinstance(plan, str):
+        raise MethodError(f"{method.name} does not apply: {plan}")
+    return plan
+
+
+def try_forcing(problem: Dynamic, run: Run) -> Plan | str:
+    """A plan, or why there is none."""
+    if settled := problem.settled(ForcedCuts.name):
+        return settled
+    if problem.starts_failed:
+        return "the system starts failed"
+    tail = _tail_of(problem)
+    if problem.times is None and tail is None:
+        return "the plant never settles, or keeps step with the clock"
+    early = _early_times(problem, tail)
+    stretches = stretches_to(problem.measure, early) + ([tail.stretch(problem)] if tail else [])
+    sampler = Sampler.of(problem, stretches[-1].horizon, run)
+    if isinstance(sampler, str):
+        return sampler
+    sources: list[Source] = []
+    for stretch in stretches:
+        source = sampler.source(stretch)
+        if source is None:
+            return "one history takes too long"
+        sources.append(source)
+    answer = _Answer(problem, stretches, early, tail, sampler.error, sampler.rest)
+    plan = Plan(ForcedCuts.name, sources, answer, {"cut_sets": sampler.family.count}, limits=problem.limits)
+    if sampler.rest:
+        plan.assume(LISTED)
+    if tail:
+        plan.diagnostics["warm_up"] = tail.start
+        plan.doubt = tail.doubt
+        plan.assume(f"the plant has forgotten how it started after a warm-up of {tail.start:.3g}")
+    return plan.assume(STEERED)
+
+
+def _tail_of(problem: Dynamic) -> Tail | None:
+    if problem.times is None:
+        return Tail.of(problem)
+    if history_cost(problem.process, problem.horizon) < CHEAP_HISTORY:
+        return None
+    tail = Tail.of(problem)
+    return tail if tail and not tail.doubt and problem.horizon > LONG_MISSION * tail.start else None
+
+
+def _early_times(problem: Dynamic, tail: Tail | None) -> Floats:
+    """Those that are simulated, and for a total the end of the warm-up, from which the rest is added."""
+    times = np.empty(0) if problem.times is None else problem.times
+    if tail is None:
+        return times
+    times = times[times <= tail.start]
+    return times if problem.steady or problem.measure == Measure.DOWN else distinct(np.append(times, tail.start))
+
+
+@dataclass(frozen=True)
+class _Answer:
+    """From the stretches' readings to the problem's answers."""
+
+    problem: Dynamic
+    stretches: Sequence[Stretch]
+    early: Floats
+    tail: Tail | None
+    error: float
+    rest: float
+
+    def __call__(self, parts: Sequence[Reading]) -> Reading:
+        problem, tail = self.problem, self.tail
+        if problem.steady:
+            assert tail is not None
+            return tail.rate(self._allowing(parts[0]))
+        found = self._early(parts)
+        if tail and problem.times is None:
+            hazard = tail.hazard(found[-1], self._allowing(parts[-1]))
+            return mean_life(found[-1], self._allowing(parts[0][-1]), hazard, tail.start)
+        assert problem.times is not None
+        if tail:
+            asked = np.flatnonzero(np.isin(self.early, problem.times))
+            waits = problem.times[len(asked) :] - tail.start
+            found = Reading.joined([found[asked], self._late(found, self._allowing(parts[-1]), waits)])
+        return found * (1 / problem.times) if problem.measure in (Measure.DOWN_TIME, Measure.FAILURES) else found
+
+    def _allowing(self, sampled: Reading) -> Reading:
+        return sampled.widened(self.error * sampled.value, (self.error + self.rest) * sampled.value)
+
+    def _early(self, parts: Sequence[Reading]) -> Reading:
+        found = [Reading.known(np.empty(0))]
+        before = Reading.known(0)
+        for stretch, part in zip(self.stretches[: -1 if self.tail else None], parts, strict=False):
+            own = part[: len(stretch.times)]
+            if self.problem.measure != Measure.DOWN:
+                own = own + before
+                before = own[-1]
+            found.append(own)
+        return self._allowing(Reading.joined(found))
+
+    def _late(self, early: Reading, sampled: Reading, waits: Floats) -> Reading:
+        assert self.tail is not None
+        if self.problem.measure == Measure.FIRST:
+            return unreliability_after(early[-1], self.tail.hazard(early[-1], sampled), waits)
+        rate = self.tail.rate(sampled)
+        return rate * np.ones(len(waits)) if self.problem.measure == Measure.DOWN else rate * waits + early[-1]

@@ -1,0 +1,93 @@
+"""Rough guesses of how often and how long each component is down, and the cut sets that they make likely."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from relmc._diagrams.family import CutFamily
+from relmc._engine.run import Run
+from relmc._logic.base import Logic
+from relmc._processes.enablers import LEAST_CHANCE, MOST_CHANCE, typical_load
+from relmc._processes.process import Process
+from relmc._types import Floats, Ints
+from relmc._work import CUT_SEARCH_WORK, DIAGRAM_GATE_WORK
+from relmc.methods._static.problem import Static
+from relmc.methods._static.search import CutSearch
+from relmc.methods._static.splitting import explore
+
+SHORTEST_STAY = 1e-150  # stands for a repair that takes no time, so that it has a rate
+GRADE_RATIO = 16  # between the stays of one grade and the next
+QUEUEING = 2  # how much likelier the rules may make each further failure, for the search
+MISJUDGED = 3  # how much more of the answer than their rough share the cut sets not found may carry
+SMALL_REST = 0.3  # of the error allowed, that those may take
+SEARCHES = (1, 4, 16)  # times the first search's work
+GATES_BY_COMPONENT = 4  # that a search may spend on each, so that a long series of plain parts is never too much
+
+
+@dataclass(frozen=True)
+class Odds:
+    """Each component's mean rate of failing up to a horizon, and its mean time down."""
+
+    process: Process
+    rates: Floats
+    stays: Floats
+
+    @staticmethod
+    def of(process: Process, horizon: float) -> "Odds":
+        loads = np.ones(process.size)
+        for members, factors in process.load_groups:
+            loads[members] = typical_load(factors)
+        if horizon < math.inf:
+            mean_rates = np.tensordot(np.diff(np.minimum(process.epochs, horizon)) / horizon, process.rates, 1)
+        else:
+            mean_rates = process.rates[-1]
+        rates = mean_rates[0] * loads
+        known: dict[tuple[int, float], float] = {}
+        for i in np.flatnonzero(process.general[0]).tolist():
+            life = process.amounts[2 * i]
+            if (id(life), loads[i]) not in known:
+                known[id(life), loads[i]] = float(life.cdf(horizon * loads[i])) / min(horizon, life.mean / loads[i])
+            rates[i] = known[id(life), loads[i]]
+        return Odds(process, rates, np.clip(process.mean_times(1, mean_rates[1]), SHORTEST_STAY, horizon))
+
+    def chances(self, stays: Floats | float | None = None) -> Floats:
+        """Of being down, for these stays or else the components' own."""
+        chances = np.where(self.rates > 0, self.rates * (self.stays if stays is None else stays), 0)
+        possible = self.process.rates[:, 0].any(axis=0)
+        chances = np.where(possible, np.clip(chances, LEAST_CHANCE, MOST_CHANCE), 0)
+        chances[self.process.dead] = 1
+        return chances
+
+    @property
+    def stay_range(self) -> tuple[float, float]:
+        stays = self.stays[self.rates > 0]
+        return (float(stays.min()), float(stays.max())) if len(stays) else (1.0, 1.0)
+
+    def grades(self) -> Ints:
+        """From 0 up, for ever longer stays."""
+        shortest, longest = self.stay_range
+        steps = np.floor(np.log(np.clip(self.stays, shortest, longest) / shortest) / math.log(GRADE_RATIO))
+        return np.unique(steps, return_inverse=True)[1].astype(np.intc)
+
+
+def likely_cuts(logic: Logic, odds: Odds, run: Run) -> tuple[CutFamily, float] | None:
+    """A family of cut sets, and how much those that it lacks could add, beside what it has."""
+    chances = odds.chances() * (QUEUEING if odds.process.rules else 1)
+    chances = np.clip(chances, LEAST_CHANCE, MOST_CHANCE)
+    search = CutSearch(Static(logic, chances, 1 - chances), run)
+    wanted = SMALL_REST * (run.settings.rel_error or SMALL_REST / 10)
+    rest = math.inf
+    for effort in SEARCHES:
+        work = effort * (CUT_SEARCH_WORK + GATES_BY_COMPONENT * DIAGRAM_GATE_WORK * logic.size)
+        search.deepen(work, wanted / MISJUDGED / effort)
+        if search.family and search.family.complete:
+            return search.family, 0.0
+        if search.family is None or search.levels is None or not search.mass:
+            continue
+        outside = explore(search.problem, search.levels, search.family, run)[0]
+        explained = min(search.mass, search.levels.probability)
+        last_rest, rest = rest, MISJUDGED * (outside + search.unfound) / explained
+        if rest <= wanted or rest > last_rest / 2:
+            break
+    return (search.family, rest) if search.family and rest < math.inf else None

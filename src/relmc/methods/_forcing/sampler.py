@@ -1,0 +1,182 @@
+"""Sets the kernel up for a plant, and tunes it to each stretch of time by short pilots."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from relmc._diagrams.family import CutFamily
+from relmc._engine.plan import Recipe, Source
+from relmc._engine.run import Run
+from relmc._processes.hazards import TABLE_ERROR, HazardTables
+from relmc._types import Bools, Floats
+from relmc.methods._forcing.helping import Helping
+from relmc.methods._forcing.odds import Odds, likely_cuts
+from relmc.methods._forcing.stretches import Stretch
+from relmc.methods._forcing.tuning import Tuning, cell_chances
+from relmc.methods._repair.long_repairs import unseen_share
+from relmc.methods._repair.problem import Dynamic
+from relmc_c.histories.forcing import Forcing
+from relmc_c.histories.helpers import Helpers
+from relmc_c.histories.targets import Targets
+from relmc_c.processes.process import Measure
+
+FIRST_ROOTS = 32  # of the histories that show what a history and a branch cost
+FIRST_HISTORIES = 8
+LONGEST_HISTORY = 5e8  # a pilot that has not ended one by then gives up
+PILOT_ROOTS = 5000  # of a round of tuning ...
+HELPED_ROOTS = 15_000  # ... or where helpers must be learnt too,
+PILOT_ROUND_WORK = 3e7  # unless they take more than this
+ROUNDS, HELPED_ROUNDS = 2, 3  # on the first stretch; the others start from what it learnt, and get one
+BRANCH_SHARE = 3  # the work of the branches beside that of their plain history
+MAX_ROOTS = 1 << 15  # of one history
+MIN_DRAWS = 128  # with fewer, the heaviest is over a tenth of the variance by chance alone
+FOREIGN_BLOCK_WORK = 5e6  # of a block that must first have Python fill its buffers of times
+MAX_WINDOW_EVENTS = 1e5  # a repair is favoured for its length up to where it would span so many
+STEEP_START = 0.75  # a life whose log H starts with a smaller slope has a hazard too peaked at age 0 for even moments
+UNSEEN_SAMPLES = 4  # the count that a sample could have missed, at 95%
+
+
+@dataclass(frozen=True)
+class _Unseen:
+    """The share of the answer in ages too young, and repairs too long, to have been met."""
+
+    early_slope: float | None
+    long_repairs: Callable[[int], float] | None
+
+    def __call__(self, samples: int) -> float:
+        young = min(UNSEEN_SAMPLES / samples, 1) ** self.early_slope if self.early_slope else 0.0
+        return young + (self.long_repairs(samples) if self.long_repairs else 0.0)
+
+
+class Sampler:
+    """`rest` is what the cut sets not found could add, and `error` that of the tables, both beside the answer."""
+
+    def __init__(self, problem: Dynamic, tables: HazardTables, family: CutFamily, rest: float, run: Run) -> None:
+        self.problem = problem
+        self.tables = tables
+        self.family = family
+        self.rest = rest
+        self.run = run
+        self.forcible = forcible_in(problem, tables)
+        self.early_slope = tables.least_early_slope()
+        self.error = TABLE_ERROR * family.least(np.ones(family.size)) if tables.table.bulges.any() else 0.0
+        self._tuning: Tuning | None = None
+
+    @staticmethod
+    def of(problem: Dynamic, horizon: float, run: Run) -> "Sampler | str":
+        """Or why there is none."""
+        tables = problem.process.hazards
+        if tables is None:
+            return "a distribution is too ragged for its hazard to be tabled"
+        odds = Odds.of(problem.process, horizon)
+        found = likely_cuts(problem.logic, odds, run)
+        if found is None or not found[0].total(odds.chances()):
+            return "no cut set was found that can fail"
+        if found[0].total(np.where(forcible_in(problem, tables), 0, np.sign(odds.chances()))):
+            return "a cut set has only fixed lives, which cannot be forced"
+        return Sampler(problem, tables, *found, run)
+
+    def source(self, stretch: Stretch) -> Source | None:
+        """None if one history takes too long."""
+        odds = Odds.of(self.problem.process, stretch.horizon)
+        helping = Helping.of(odds, self.tables, self.forcible)
+        cells, first_chances = stretch.cells(odds)
+        make = self._maker(stretch, odds, helping, cells)
+        helped = helping.everyone().any()
+        tuning, rounds = self._tuning, 1
+        if tuning is None or not np.array_equal(tuning.helper_chances > 0, helping.everyone()):
+            tuning, rounds = Tuning.first(helping.everyone()), HELPED_ROUNDS if helped else ROUNDS
+        chances = first_chances
+        roots, histories = FIRST_ROOTS, FIRST_HISTORIES
+        for number in range(rounds + 1):
+            budget = self.run.budget(LONGEST_HISTORY)
+            kernel = make(tuning, chances, roots)()
+            begun, branching, log = kernel.explore(self.run.key, self.run.stream(), histories, PILOT_ROUND_WORK, budget)
+            self.run.check()
+            if budget.left <= 0:
+                return None
+            if number and log and np.isfinite([score for score, _, _ in log]).all():
+                tuning = tuning.after(log, self.family, odds, self.forcible)
+                chances = cell_chances(first_chances, log, cells[:, 2])
+            history_work, root_work = (budget.work - branching) / begun, max(branching / begun / roots, 1)
+            roots = int(min(max(BRANCH_SHARE * history_work / root_work, FIRST_HISTORIES), MAX_ROOTS))
+            histories = max(math.ceil((HELPED_ROOTS if helped else PILOT_ROOTS) / roots), FIRST_HISTORIES)
+        self._tuning = tuning
+        cost = history_work + roots * root_work
+        return Source(
+            make(tuning, chances, roots),
+            cost,
+            floor=None,
+            ceiling=None,
+            width=len(stretch.times) + (1 if stretch.measure == Measure.FIRST else 0),
+            samples_per_draw=roots,
+            granule=math.ceil(FOREIGN_BLOCK_WORK / cost) if self.problem.laws[1] else 1,
+            min_draws=MIN_DRAWS,
+            weighted=True,
+            unseen_share=self._unseen(odds, helping),
+        )
+
+    def _maker(
+        self, stretch: Stretch, odds: Odds, helping: Helping, cells: Floats
+    ) -> Callable[[Tuning, Floats, int], Recipe]:
+        process = self.problem.process
+        longest = min(stretch.horizon, MAX_WINDOW_EVENTS / odds.rates.sum())
+        hazards = Recipe(self.tables.kernel, self.tables.tops(), self.tables.tilts(longest))
+        graded = stretch.measure in (Measure.DOWN, Measure.DOWN_TIME) and self.forcible[odds.rates > 0].all()
+        grades = odds.grades() if graded else np.zeros(process.size, np.intc)
+
+        def make(tuning: Tuning, chances: Floats, roots: int) -> Recipe:
+            factors = tuning.weightings(odds, self.forcible)
+            usable = [0 < self.family.total(row) < math.inf for row in factors]
+            helpers = Recipe(
+                Helpers,
+                mate_starts=helping.mate_starts,
+                mate_ends=helping.mate_ends,
+                mates=helping.mates,
+                hog_ranks=helping.hog_ranks,
+                crews=helping.crews,
+                chances=tuning.helper_chances,
+                frequencies=tuning.frequencies,
+            )
+            return Recipe(
+                Forcing,
+                self.problem.kernel(by_clocks=False),
+                Recipe(
+                    Targets, Recipe(self.family.kernel), factors[usable], _cumulative(tuning.mixture[usable]), grades
+                ),
+                helpers,
+                hazards,
+                laws=self.tables.rows,
+                forcible=self.forcible.view(np.uint8),
+                stays=np.minimum(odds.stays, odds.stay_range[1]),
+                steep=self.early_slope < STEEP_START,
+                measure=stretch.measure,
+                start=stretch.start,
+                times=stretch.times,
+                cells=cells,
+                cumulative=_cumulative(chances),
+                open_ended=stretch.steady,
+                aged=stretch.steady,
+                roots=roots,
+            )
+
+        return make
+
+    def _unseen(self, odds: Odds, helping: Helping) -> _Unseen | None:
+        renewed = self.early_slope < STEEP_START and self.problem.whole.traits.repaired
+        long_repairs = None
+        if helping.unforced_tails:
+            long_repairs = unseen_share(self.problem, odds.chances(), odds.rates, self.family.total, self.run)
+        return _Unseen(self.early_slope if renewed else None, long_repairs) if renewed or long_repairs else None
+
+
+def forcible_in(problem: Dynamic, tables: HazardTables) -> Bools:
+    """The components whose lives have a hazard."""
+    process = problem.process
+    return np.asarray(np.where(process.general[0], tables.rows[:, 0] >= 0, process.rates[:, 0].any(axis=0)))
+
+
+def _cumulative(chances: Floats) -> Floats:
+    return np.append(0, np.cumsum(chances)) / chances.sum()

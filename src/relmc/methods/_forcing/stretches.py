@@ -1,0 +1,82 @@
+"""Stretches of time, each sampled apart, and where in them a branch should start."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from relmc._types import Floats, distinct
+from relmc.methods._forcing.odds import Odds
+from relmc_c.processes.process import Measure
+
+WIDEST = 1.6  # from a stretch's first time to its last: a branch that aims at the last still serves the first
+INSIDE = 12  # equal cells of a stretch
+TOWARD_ZERO = 8.0 ** -np.arange(2, 10)  # shares of the mission: cells for a hazard that is infinite at its start
+NEAREST = 1 / 8  # of the shortest stay: the first cell before a time; each earlier one is twice as long
+FINEST = 1e-13  # of a time, below which cells have no digits
+EARLIER = 0.1  # the least share of the branches that start before a stretch
+EVEN = 0.02  # of the branches start in all cells alike
+MAX_EPOCHS = 200  # that get cells of their own
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A measure from `start` to each of `times`, or DOWN at each. A `steady` one is a sample of the long run."""
+
+    measure: Measure
+    start: float
+    times: Floats
+    steady: bool = False
+
+    @property
+    def horizon(self) -> float:
+        return math.inf if self.steady else float(self.times[-1])
+
+    def cells(self, odds: Odds) -> tuple[Floats, Floats]:
+        """Rows of a start, an end and the number of the time aimed at; and a first guess at their chances."""
+        if self.steady:
+            edges = np.append(self.start, self.times)
+            cells = np.column_stack([edges[:-1], edges[1:], np.arange(len(self.times))])
+            return cells, np.diff(edges) / (edges[-1] - edges[0])
+        if self.measure == Measure.DOWN:
+            aimed = [_cells(odds, time, time, aim) for aim, time in enumerate(self.times.tolist())]
+        else:
+            aimed = [_cells(odds, self.start, self.horizon, len(self.times) - 1)]
+        cells, chances = (np.concatenate(arrays) for arrays in zip(*aimed, strict=True))
+        return cells, chances / len(aimed)
+
+
+def stretches_to(measure: Measure, times: Floats) -> list[Stretch]:
+    """For times that are sorted, distinct and above 0."""
+    found = []
+    start = 0.0
+    while len(times):
+        own, times = np.split(times, [np.searchsorted(times, WIDEST * times[0], "right")])
+        found.append(Stretch(measure, start, own))
+        start = float(own[-1])
+    return found
+
+
+def _cells(odds: Odds, start: float, end: float, aim: int) -> tuple[Floats, Floats]:
+    """For failures from `start` to `end`, whose cut sets may have begun to go down at any time before."""
+    process = odds.process
+    shortest, longest = odds.stay_range
+    nearest = max(NEAREST * min(shortest, end), FINEST * end)
+    before = start - nearest * 2.0 ** np.arange(math.ceil(math.log2(max(start / nearest, 1))))
+    epochs = process.epochs[process.epochs < end]
+    parts = [np.linspace(start, end, INSIDE + 1), before, end * TOWARD_ZERO, epochs[: MAX_EPOCHS + 1]]
+    edges = distinct(np.concatenate(parts))
+    edges = edges[edges >= 0]
+    middles, widths = (edges[:-1] + edges[1:]) / 2, np.diff(edges)
+    early = middles < start
+    reach = shortest if start == end else longest
+    chances = widths / (1 + np.maximum(start - middles, 0) / reach)
+    if early.any() and not early.all():
+        chances[early] *= max(1, EARLIER * chances.sum() / chances[early].sum())
+    if not process.constant_rates:
+        # A brief spell of high rates may hold most of the failures.
+        totals = process.rates[:, 0].sum(axis=1)[np.searchsorted(process.epochs, middles) - 1]
+        if totals.any():
+            chances *= 1 + totals / np.average(totals, weights=chances)
+    cells = np.column_stack([edges[:-1], edges[1:], np.full(len(widths), aim)])
+    return cells, (1 - EVEN) * chances / chances.sum() + EVEN / len(chances)

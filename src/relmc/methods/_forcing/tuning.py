@@ -1,0 +1,117 @@
+"""What a pilot's branches say of the cut sets, helpers and starts that the next ones should be given.
+
+Every choice stays a mixture with guesses that know nothing of the pilot, so that what it missed can still be met.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+
+import numpy as np
+
+from relmc._diagrams.family import CutFamily
+from relmc._types import Bools, Floats
+from relmc.methods._forcing.odds import Odds
+from relmc_c.histories.targets import Targets
+
+Log = Sequence[tuple[float, int, list[int]]]  # of each branch that scored: its score, its cell, what it forced
+
+TEMPERS = (0.5, 0.2)  # powers of the rough chances, which favour the sets that those misjudge
+FIRST_MIXTURE = (0.3, 0.15, 0.2, 0.15, 0.2)  # of the weightings: rough, by rates alone, tempered, and fitted
+LEAST_SHARE = 0.04  # of any weighting
+LEARNT = 0.8  # the share of a choice that follows the pilot
+FITTING_STEPS = 8
+EM_STEPS = 5
+FIRST_HELP = 0.3  # the chance of forcing a helper next, before any pilot ...
+HELP_RANGE = (0.04, 0.85)  # ... and after
+HELP_SHAPE = (4, 8)  # the numbers of members and of helpers so far, that it may depend on
+SELDOM_MET = 0.02  # of the pilot's score: a choice that less has passed keeps near its first guess
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """`boosts` turn the rough chances into the fitted weighting. The rest is as the kernels describe it."""
+
+    boosts: Floats
+    mixture: Floats
+    helper_chances: Floats
+    frequencies: Floats
+
+    @staticmethod
+    def first(helps: Bools) -> "Tuning":
+        return Tuning(
+            boosts=np.ones(len(helps)),
+            mixture=np.array(FIRST_MIXTURE),
+            helper_chances=helps / max(np.count_nonzero(helps), 1),
+            frequencies=np.full(HELP_SHAPE, FIRST_HELP),
+        )
+
+    def weightings(self, odds: Odds, forcible: Bools) -> Floats:
+        rough = odds.chances()
+        # Under crews a brief repair waits for a long one, and a brief outage is as much a failure as any.
+        by_rates = np.where(forcible | (rough == 0), odds.chances(odds.stay_range[1]), 1)
+        return np.array([rough, by_rates, *(rough**power for power in TEMPERS), rough * self.boosts])
+
+    def after(self, log: Log, family: CutFamily, odds: Odds, forcible: Bools) -> "Tuning":
+        scores = np.array([score for score, _, _ in log])
+        scores /= scores.sum()
+        lengths = [len(sequence) for _, _, sequence in log]
+        owners = np.repeat(np.arange(len(log)), lengths)
+        forced = np.fromiter(chain.from_iterable(sequence for _, _, sequence in log), np.intp)
+        is_member = forced >= 0
+        tuning = self
+        if forcible[odds.rates > 0].all():  # otherwise the log does not name all of a set
+            held = np.bincount(forced[is_member], scores[owners[is_member]], len(forcible))
+            tuning = replace(self, boosts=self._fitted(held, family, odds, forcible))
+            factors = np.where(forcible, tuning.weightings(odds, forcible), 1)
+            logs = [np.bincount(owners[is_member], np.log(row[forced[is_member]]), len(log)) for row in factors]
+            totals = np.array([family.total(row) for row in tuning.weightings(odds, forcible)])
+            tuning = replace(tuning, mixture=_mixture(np.array(logs) - np.log(totals)[:, None], scores))
+        if not self.helper_chances.any():
+            return tuning
+        firsts = np.cumsum([0, *lengths[:-1]])[owners]
+        members_before = np.cumsum(is_member) - is_member
+        members_before -= members_before[firsts]
+        helpers_before = np.arange(len(forced)) - firsts - members_before
+        places = np.ravel_multi_index((members_before, helpers_before), HELP_SHAPE, mode="clip")
+        met, helped = (
+            np.bincount(places, scores[owners] * chosen, self.frequencies.size).reshape(HELP_SHAPE)
+            for chosen in (1, np.where(is_member, 0, 1))
+        )
+        frequencies = np.clip((helped + SELDOM_MET * FIRST_HELP) / (met + SELDOM_MET), *HELP_RANGE)
+        used = np.bincount(-1 - forced[~is_member], scores[owners[~is_member]], len(forcible))
+        even = Tuning.first(self.helper_chances > 0).helper_chances
+        return replace(
+            tuning, frequencies=frequencies, helper_chances=(even + used / used.sum()) / 2 if used.any() else even
+        )
+
+    def _fitted(self, held: Floats, family: CutFamily, odds: Odds, forcible: Bools) -> Floats:
+        """Boosts under which components are in the sets drawn as often as they were in those that scored."""
+        rough = odds.chances()
+        targets = Targets(family.kernel(), rough[None], np.array([0.0, 1.0]), np.zeros(len(rough), np.intc))
+        expected = targets.marginals(rough)
+        # Like components are fitted together, so that a large plant's pilot is not all noise.
+        kinds = np.unique(np.round(np.log(expected), 6) + 1j * rough, return_inverse=True)[1]
+        wanted = np.bincount(kinds, np.where(forcible, LEARNT * held + (1 - LEARNT) * expected, expected))
+        boosts = self.boosts.copy()
+        for _ in range(FITTING_STEPS):
+            found = np.bincount(kinds, targets.marginals(rough * boosts))
+            boosts *= np.where(found * wanted > 0, (wanted / found) ** (1 / max(wanted.sum(), 1)), 1)[kinds]
+        return boosts if 0 < family.total(rough * boosts) < np.inf else self.boosts
+
+
+def cell_chances(first: Floats, log: Log, aims: Floats) -> Floats:
+    """Each time aimed at keeps its share of the branches."""
+    scores = np.bincount([cell for _, cell, _ in log], [score for score, _, _ in log], len(first))
+    numbers = aims.astype(int)
+    totals, shares = np.bincount(numbers, scores)[numbers], np.bincount(numbers, first)[numbers]
+    return np.where(totals > 0, LEARNT * shares * scores / totals + (1 - LEARNT) * first, first)
+
+
+def _mixture(log_chances: Floats, scores: Floats) -> Floats:
+    """The shares of the weightings under which the sets that scored are likeliest."""
+    chances = np.nan_to_num(np.exp(log_chances - np.nanmax(log_chances, axis=0)), posinf=0)
+    mixture = np.array(FIRST_MIXTURE)
+    for _ in range(EM_STEPS):
+        mixture = np.nan_to_num(mixture[:, None] * chances / (mixture @ chances)) @ scores
+    return np.asarray(LEAST_SHARE + (1 - LEAST_SHARE * len(mixture)) * mixture / mixture.sum())
