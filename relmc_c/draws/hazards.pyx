@@ -6,14 +6,17 @@ span: linear from one of `logs` to the next, plus the `bulge` at the middle. Bey
 cimport cython
 from libc.math cimport exp, expm1, log, sqrt
 
-from relmc_c.draws.rng cimport truncated_exponential, uniform
+from relmc_c.draws.rng cimport exponential, truncated_exponential, uniform
 from relmc_c.runtime.search cimport first_at_least
 
 import numpy as np
 
 cdef enum:
     COVERING = 0     # the tilt that is in proportion to the strata's chances times their `tops`
+    TILTS_BY_POWER = 2  # those after it favour the powers 0, 1/2, 1 and so on
     MAX_TRIES = 1000  # of a rejection that accepts every few draws, but for a law with hardly any positive time
+
+cdef double BEYOND = 0.95  # of the draws that should outlast a time; the others keep every outcome possible
 
 
 @cython.final
@@ -30,8 +33,10 @@ cdef class Hazards:
         self.tops = tops
         self.tilts = tilts
 
-    cdef double rate(self, int law, double age) noexcept nogil:
+    cdef inline double hazard_by(self, int law, double age, double* rate) noexcept nogil:
+        """H at an age, and in `rate` its slope there."""
         cdef double past = age - self.scalings[law, 0]
+        rate[0] = 0
         if not past > 0:
             return 0
         cdef double y = (log(past) - self.scalings[law, 1]) / self.scalings[law, 2]
@@ -41,7 +46,14 @@ cdef class Hazards:
         cdef double part = (y - self.places[j]) / width
         cdef double bulge = 4 * self.bulges[j] if 0 <= part <= 1 else 0
         cdef double slope = (rise + bulge * (1 - 2 * part)) / width
-        return exp(self.logs[j] + part * (rise + bulge * (1 - part))) * slope / (self.scalings[law, 2] * past)
+        cdef double hazard = exp(self.logs[j] + part * (rise + bulge * (1 - part)))
+        rate[0] = hazard * slope / (self.scalings[law, 2] * past)
+        return hazard
+
+    cdef double rate(self, int law, double age) noexcept nogil:
+        cdef double rate
+        self.hazard_by(law, age, &rate)
+        return rate
 
     cdef double time_at(self, int law, double hazard) noexcept nogil:
         cdef double level = log(hazard)
@@ -62,12 +74,23 @@ cdef class Hazards:
         cdef double inside = -expm1(self.strata[stratum] - self.strata[stratum + 1])
         return self.time_at(law, self.strata[stratum] + truncated_exponential(rng, 1, inside))
 
-    cdef double draw_tilted(self, int law, int tilt, Rng* rng, double* weight) noexcept nogil:
-        """A time, with `weight` multiplied by its likelihood ratio."""
+    cdef double draw_tilted(self, int law, double power, Rng* rng, double* weight) noexcept nogil:
+        """A time that is favoured by about this power of it. `weight` is multiplied by its likelihood ratio."""
+        cdef int tilt = min(COVERING + 1 + <int>(TILTS_BY_POWER * power + 0.5), self.tilts.shape[1] - 1)
         cdef int j = self.draw_stratum(law, tilt, rng)
         cdef double chance = exp(-self.strata[j]) - exp(-self.strata[j + 1])
         weight[0] *= chance / (self.tilts[law, tilt, j + 1] - self.tilts[law, tilt, j])
         return self.draw_within(law, j, rng)
+
+    cdef double draw_beyond(self, int law, double time, Rng* rng, double* weight) noexcept nogil:
+        """The same, for one that mostly outlasts this time."""
+        cdef double rate, needed = self.hazard_by(law, time, &rate), hazard = exponential(rng)
+        if needed > self.strata[self.strata.shape[0] - 1]:
+            return self.time_at(law, hazard)
+        if uniform(rng) < BEYOND:
+            hazard += needed
+        weight[0] /= 1 - BEYOND + (BEYOND * exp(needed) if hazard >= needed else 0)
+        return self.time_at(law, hazard)
 
     cdef double draw_covering(self, int law, Rng* rng) noexcept nogil:
         """The time that a late, random moment falls in: one drawn in proportion to its length."""

@@ -17,6 +17,7 @@ class Forcing(Kernel):
         laws: Ints,
         forcible: Bytes,
         stays: Floats,
+        crews: int,
         steep: bool,
         measure: Measure,
         start: float,

@@ -7,17 +7,17 @@ so on. It weighs the hazards over the chances of those choices. All else happens
 is served, and a step costs what it does in a plain history. Sets that go down together share the failure.
 """
 cimport cython
-from libc.math cimport INFINITY, exp, expm1, pow
+from libc.math cimport INFINITY, exp, expm1, log1p, pow
 from libc.stdint cimport int64_t, uint32_t, uint64_t, uint8_t
 
 from relmc_c.draws.hazards cimport Hazards
-from relmc_c.draws.rng cimport Rng, seed, truncated_exponential, uniform
+from relmc_c.draws.rng cimport Rng, seed, uniform
 from relmc_c.engine.kernel cimport Kernel, score
 from relmc_c.histories.helpers cimport Helpers
 from relmc_c.histories.targets cimport Targets
 from relmc_c.processes.process cimport (
-    DOWN, DOWN_TIME, FIRST, Mark, Measure, Process, age_after, deadline, due_time, hazard, is_down, keep, keeps_time,
-    now, save, total_hazard,
+    DOWN, DOWN_TIME, FIRST, Mark, Measure, Process, age_after, deadline, due_time, has_memory, hazard, is_down, keep,
+    keeps_time, next_alarm, now, save, total_hazard,
 )
 from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport Budget, exhausted, scratch
@@ -28,12 +28,12 @@ import numpy as np
 
 from relmc_c.structures.structure import TIMED
 
-cdef enum:
-    MILD_TILT = 1  # of a repair, for any member but the first; the tilts after it are for the first
-
 cdef double UNGUIDED = 0.25   # of the choices of the next member go in equal parts, since the guide may be far off
 cdef double EARLY = 0.25      # of the moments crowd at the start of a stay, if some life's hazard is infinite at age 0
 cdef double CROWDING = 8      # the power that crowds them
+cdef double BRISK = 0.5       # of the briefest member's rate of repair: a slower closing may be overtaken by that
+cdef double SURE = 3          # mean times to close, that must fit before the window's certain end
+cdef double LATEST = 12       # e to this is the most by which a late moment is preferred to an early one
 cdef double FORGOTTEN = 40    # e to minus this is lost beside 1
 
 # A moment at which a component might be made to fail.
@@ -50,7 +50,7 @@ cdef inline double mean_stay(double rate, double longest) noexcept nogil:
     """Of a time that ends at this rate, or else after so long."""
     if rate * longest > FORGOTTEN:
         return 1 / rate
-    return -expm1(-rate * longest) / rate if rate > 0 else longest
+    return -expm1(-rate * longest) / rate if rate else longest
 
 
 @cython.final
@@ -74,7 +74,7 @@ cdef class Forcing(Kernel):
     cdef const double[:, ::1] cells
     cdef Measure measure
     cdef double start
-    cdef int roots
+    cdef int roots, crews
     cdef bint open_ended, aged, steep
 
     # The branch under way. Its first `failed` members have been forced, and those up to `wanted` are still to be.
@@ -90,7 +90,7 @@ cdef class Forcing(Kernel):
     cdef char padding_after[64]
 
     def __init__(self, Process process, Targets targets, Helpers helpers, Hazards hazards, *, laws, forcible, stays,
-                 bint steep, Measure measure, double start, times, cells, cumulative,
+                 int crews, bint steep, Measure measure, double start, times, cells, cumulative,
                  bint open_ended, bint aged, int roots):
         self.attach(process.structure, len(times) + (measure == FIRST))
         process.bind(self.budget)
@@ -101,6 +101,7 @@ cdef class Forcing(Kernel):
         self.laws = laws
         self.forcible = forcible
         self.stays = stays
+        self.crews = crews
         self.steep = steep
         self.measure = measure
         self.start = start
@@ -133,17 +134,50 @@ cdef class Forcing(Kernel):
                 return True
         return False
 
-    cdef double hurry(self) noexcept nogil:
-        """How much sooner is better: later failures need time before the horizon, and before a repair that is due."""
+    cdef double latest(self) noexcept nogil:
+        """When the window ends for certain: at the horizon, or with a member's repair that is due."""
         cdef double end = self.horizon
-        cdef int j, later = self.wanted - self.failed - 1
+        cdef int j
         for j in range(self.failed if keeps_time(self.process) else 0):
             end = min(end, due_time(self.process, self.members[j]))
-        if self.measure == DOWN_TIME:
-            later += 1
-        return later / (end - now(self.process)) if end > now(self.process) else 0
+        return end
 
-    cdef void offer(self, Rng* rng, int count, double hurry, double opened) noexcept nogil:
+    cdef double hurry(self) noexcept nogil:
+        """How much sooner is better, since the later failures need time too.
+
+        For DOWN, all must stay down until the horizon whenever they fail, so later is better than it looks.
+        """
+        cdef double left = self.latest() - now(self.process)
+        cdef int later = self.wanted - self.failed - 1 + (self.measure == DOWN_TIME)
+        if not left > 0:
+            return 0
+        if self.measure != DOWN:
+            return later / left
+        cdef double own = 1 / (self.stays[self.members[self.failed]] * (1 + later)) if self.failed < self.crews else 0
+        return max(later / left - self.mending_rate() - own, -LATEST / left)
+
+    cdef double mending_rate(self) noexcept nogil:
+        """Of the forced members' repairs that have no memory."""
+        cdef double rate = 0
+        cdef int j
+        for j in range(self.failed):
+            if not has_memory(self.process, self.members[j]):
+                rate += hazard(self.process, self.members[j])
+        return rate
+
+    cdef double closing_rate(self) noexcept nogil:
+        """That rate, if it is those repairs that will all but surely end the window; otherwise 0."""
+        cdef double briefest = INFINITY, rate = self.mending_rate()
+        cdef int j
+        if not rate or self.steep or self.helpers.pending or self.measure == DOWN:
+            return 0
+        for j in range(self.failed):
+            briefest = min(briefest, self.stays[self.members[j]])
+        if rate * briefest < BRISK or rate * (min(self.latest(), next_alarm(self.process)) - now(self.process)) < SURE:
+            return 0
+        return rate
+
+    cdef void offer_stay(self, Rng* rng, int count, double hurry, double opened) noexcept nogil:
         """Offer each candidate one moment of the present stay, weighted for the whole stay."""
         cdef double start = now(self.process)
         cdef double longest = min(deadline(self.process), self.horizon) - start
@@ -151,19 +185,21 @@ cdef class Forcing(Kernel):
         cdef double span = mean_stay(rate, longest)
         if not 0 < span < INFINITY:
             return
-        cdef double wait, early, weight
+        cdef double wait, early, crowded = min(span, longest)
         if self.steep and uniform(rng) < EARLY:
-            wait = span * pow(uniform(rng), CROWDING)
-        elif rate > 0:
-            wait = min(truncated_exponential(rng, rate, min(span * rate, 1)), longest)
+            wait = crowded * pow(uniform(rng), CROWDING)
+        elif rate:
+            wait = min(-log1p(-uniform(rng) * min(span * rate, 1)) / rate, longest)
         else:
             wait = uniform(rng) * longest
         if self.steep:
-            early = pow(wait / span, 1 / CROWDING - 1) / CROWDING * exp(rate * wait) if wait < span else 0
-            span /= 1 - EARLY + EARLY * early
-        if hurry:
-            span *= exp(hurry * (opened - start))
-        cdef double luck = uniform(rng)
+            early = pow(wait / crowded, 1 / CROWDING - 1) / (CROWDING * crowded) if wait < crowded else 0
+            span /= 1 - EARLY + EARLY * early * span * exp(rate * wait)
+        self.offer_moment(rng, count, wait, span * exp(hurry * (opened - start)) if hurry else span)
+
+    cdef void offer_moment(self, Rng* rng, int count, double wait, double span) noexcept nogil:
+        """The moment stands for this span of time. Each candidate keeps one, in proportion to its hazard."""
+        cdef double weight, luck = uniform(rng)
         cdef Candidate* candidate
         cdef int j
         for j in range(count):
@@ -172,24 +208,35 @@ cdef class Forcing(Kernel):
             candidate.total += weight
             if luck * candidate.total < weight:
                 candidate.mark = save(self.process)
-                candidate.time = start + wait
+                candidate.time = now(self.process) + wait
                 candidate.guide = self.process.speed_of(candidate.component)
                 candidate.live = self.helpers.live
 
     cdef void run_window(self, Rng* rng, int count, double hurry) noexcept nogil:
-        """Run on until something that must stay down is mended."""
-        cdef double time, opened = now(self.process)
+        """Run on until something that must stay down is mended.
+
+        A repair at a known rate comes once in the inverse of that rate, so its moment can stand for all the stays
+        before it. That spares their work, and the variance of the window's length.
+        """
+        cdef double time, closing, opened = now(self.process)
         cdef uint32_t mended
         cdef int event
-        while not exhausted(self.meter, costs.CANDIDATE):
-            self.offer(rng, count, hurry, opened)
+        while not exhausted(self.meter, costs.WEIGHTED_STEP):
+            closing = self.closing_rate()
+            if not closing:
+                self.meter.work += costs.CANDIDATE
+                self.offer_stay(rng, count, hurry, opened)
             time = self.process.next_time(rng)
             if time > self.horizon or time == INFINITY:
                 return
             event = self.process.next_event(rng, time)
             if event >= 0 and is_down(self.process, event):
+                if self.is_forced_member(event):
+                    if closing and not has_memory(self.process, event):
+                        self.offer_moment(rng, count, time - now(self.process), exp(hurry * (opened - time)) / closing)
+                    return
                 mended = self.helpers.bits_of(event) if self.helpers.count else 0
-                if mended & self.helpers.pending or self.is_forced_member(event):
+                if mended & self.helpers.pending:
                     return
                 self.helpers.live &= ~mended
             self.process.apply(rng, time, event)
@@ -217,14 +264,23 @@ cdef class Forcing(Kernel):
             weight[0] *= self.candidates[chosen].total / chance
         return chosen
 
-    cdef void draw_repair(self, Rng* rng, int i, bint opens, double* weight) noexcept nogil:
-        """A long repair is often the likely way to fail, the more so the more failures must come during it."""
-        cdef int later = self.wanted - self.failed + (self.measure == DOWN or self.measure == DOWN_TIME)
-        if self.laws[i, 1] < 0 or not later:
+    cdef void draw_repair(self, Rng* rng, int i, int step, double* weight) noexcept nogil:
+        """A long repair is often the likely way to fail, the more so the more failures must come during it.
+
+        Each failure after the first brings one power of a length. Those that get a crew at once share these powers, the
+        earlier taking more. One that waits hardly matters.
+        """
+        cdef int powers = self.wanted + self.helpers.count - 1 + (self.measure == DOWN or self.measure == DOWN_TIME)
+        cdef int sharing = min(self.crews, powers)
+        cdef double time, power = 2.0 * powers * (sharing - step) / (sharing * (sharing + 1)) if step < sharing else 0
+        if self.laws[i, 1] < 0 or step >= powers:
             return
-        cdef int tilt = min(MILD_TILT + later, self.hazards.tilts.shape[1] - 1) if opens else MILD_TILT
+        if self.measure == DOWN and hazard(self.process, i):
+            time = self.hazards.draw_beyond(self.laws[i, 1], self.horizon - now(self.process), rng, weight)
+        else:
+            time = self.hazards.draw_tilted(self.laws[i, 1], power, rng, weight)
         self.meter.work += costs.HAZARD
-        self.process.set_clock(i, 0, self.hazards.draw_tilted(self.laws[i, 1], tilt, rng, weight))
+        self.process.set_clock(i, 0, time)
 
     cdef double force_next(self, Rng* rng, double weight, int* grade) noexcept nogil:
         """Force one more failure. Returns the weight after it, or 0, and the system's `grade` before the last."""
@@ -267,7 +323,7 @@ cdef class Forcing(Kernel):
         self.process.apply(rng, chosen.time, chosen.component)
         if self.measure == FIRST and self.structure.failed and self.failed < self.wanted:
             return 0
-        self.draw_repair(rng, chosen.component, not step, &weight)
+        self.draw_repair(rng, chosen.component, step, &weight)
         return weight
 
     cdef inline void credit(self, int output, double amount) noexcept nogil:

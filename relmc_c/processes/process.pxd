@@ -178,6 +178,11 @@ cdef inline bint is_down(Process process, int i) noexcept nogil:
     return process.structure.down[i]
 
 
+cdef inline bint has_memory(Process process, int i) noexcept nogil:
+    """Whether the component's present time has."""
+    return process.has_general and process.general[process.structure.down[i], i]
+
+
 cdef inline double hazard(Process process, int i) noexcept nogil:
     """Of a component whose present time has no memory. Of any other, the factor on the hazard of its law."""
     return process.pace[i]

@@ -25,9 +25,9 @@ LEVELS = np.concatenate(
 )
 OUTWARD = 2.0 ** np.arange(-2, 6)  # steps in the logarithm of time, beyond those quantiles
 STRATA = np.concatenate([np.arange(0, 4, 0.25), np.arange(4.0, 41)])  # of H, within which a draw is never tilted
-MAX_POWER = 6  # of its length, by which a repair is favoured
-MILD = 0.3  # the share of tilted draws for a member that is not the first
-STRONG = 0.35  # the share for the first, by length and again by the power that the later members bring
+POWERS = np.arange(0.5, 6.1, 0.5)  # of its length, by which a repair may be favoured
+MILD = 0.15  # the share of draws that favour length even for the power 0, in case its tail is heavy
+UNTILTED, BY_LENGTH = 0.06, 0.06  # the shares that do not follow a higher power, which may be misjudged
 EARLY = np.array([1e-8, 1e-6])  # levels of H between which its slope at age 0 is taken
 
 
@@ -94,15 +94,16 @@ class HazardTables:
         chances = -np.diff(np.exp(-STRATA))
         tops = self.tops()
 
-        def favoured(times: Floats, power: int) -> Floats:
+        def favoured(times: Floats, power: float) -> Floats:
             weights = chances * (times / times[:, -1:]) ** power
             return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
         counted = np.minimum(tops, longest)
         by_length = favoured(counted, 1)
         rows = [favoured(tops, 1), (1 - MILD) * chances + MILD * by_length]
-        for power in range(1, MAX_POWER + 1):
-            rows.append((1 - 2 * STRONG) * chances + STRONG * (by_length + favoured(counted, power)))
+        for power in POWERS:
+            guided = (1 - UNTILTED - BY_LENGTH) * favoured(counted, power)
+            rows.append(UNTILTED * chances + BY_LENGTH * by_length + guided)
         return np.pad(np.cumsum(np.stack(rows, axis=1), axis=2), [(0, 0), (0, 0), (1, 0)])
 
     def moment_roots(self, power: int) -> Floats:

@@ -1,7 +1,7 @@
 """The method of forced cut sets, for every question about time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from relmc._processes.scales import history_cost
 from relmc._types import Floats, distinct
 from relmc.methods._base import Method
 from relmc.methods._forcing.long_missions import Tail, mean_life, unreliability_after
+from relmc.methods._forcing.odds import Cuts
 from relmc.methods._forcing.sampler import Sampler
 from relmc.methods._forcing.stretches import Stretch, stretches_to
 from relmc.methods._repair.histories import needs_steady_state
@@ -87,9 +88,12 @@ def try_forcing(problem: Dynamic, run: Run) -> Plan | str:
         if source is None:
             return "one history takes too long"
         sources.append(source)
-    answer = _Answer(problem, stretches, early, tail, sampler.error, sampler.rest)
+    if tail:
+        sources[-1] = replace(sources[-1], watched=slice(1, 2))
+    answer = _Answer(problem, stretches, early, tail, sampler.error, sampler.cuts)
     plan = Plan(ForcedCuts.name, sources, answer, {"cut_sets": sampler.family.count}, limits=problem.limits)
-    if sampler.rest:
+    if sampler.cuts.rest:
+        plan.sources = [*sources, sampler.cuts.rest]
         plan.assume(LISTED)
     if tail:
         plan.diagnostics["warm_up"] = tail.start
@@ -125,9 +129,15 @@ class _Answer:
     early: Floats
     tail: Tail | None
     error: float
-    rest: float
+    cuts: Cuts
+    missing: float = 0.0
 
     def __call__(self, parts: Sequence[Reading]) -> Reading:
+        if self.cuts.rest:
+            return replace(self, missing=self.cuts.missing(parts[-1])).combined(parts[:-1])
+        return self.combined(parts)
+
+    def combined(self, parts: Sequence[Reading]) -> Reading:
         problem, tail = self.problem, self.tail
         if problem.steady:
             assert tail is not None
@@ -144,7 +154,7 @@ class _Answer:
         return found * (1 / problem.times) if problem.measure in (Measure.DOWN_TIME, Measure.FAILURES) else found
 
     def _allowing(self, sampled: Reading) -> Reading:
-        return sampled.widened(self.error * sampled.value, (self.error + self.rest) * sampled.value)
+        return sampled.widened(self.error * sampled.value, (self.error + self.missing) * sampled.value)
 
     def _early(self, parts: Sequence[Reading]) -> Reading:
         found = [Reading.known(np.empty(0))]

@@ -6,6 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from relmc._diagrams.family import CutFamily
+from relmc._engine.options import DEFAULT_REL_ERROR
+from relmc._engine.plan import Source
+from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._logic.base import Logic
 from relmc._processes.enablers import LEAST_CHANCE, MOST_CHANCE, typical_load
@@ -14,13 +17,13 @@ from relmc._types import Floats, Ints
 from relmc._work import CUT_SEARCH_WORK, DIAGRAM_GATE_WORK
 from relmc.methods._static.problem import Static
 from relmc.methods._static.search import CutSearch
-from relmc.methods._static.splitting import explore
+from relmc.methods._static.splitting import splitting_source
 
 SHORTEST_STAY = 1e-150  # stands for a repair that takes no time, so that it has a rate
 GRADE_RATIO = 16  # between the stays of one grade and the next
 QUEUEING = 2  # how much likelier the rules may make each further failure, for the search
-MISJUDGED = 3  # how much more of the answer than their rough share the cut sets not found may carry
-SMALL_REST = 0.3  # of the error allowed, that those may take
+MISJUDGED = 2  # how much more of the answer than their rough share the cut sets not found may carry
+SMALL_REST = 0.6  # of the error allowed, that those may take
 SEARCHES = (1, 4, 16)  # times the first search's work
 GATES_BY_COMPONENT = 4  # that a search may spend on each, so that a long series of plain parts is never too much
 
@@ -71,23 +74,35 @@ class Odds:
         return np.unique(steps, return_inverse=True)[1].astype(np.intc)
 
 
-def likely_cuts(logic: Logic, odds: Odds, run: Run) -> tuple[CutFamily, float] | None:
-    """A family of cut sets, and how much those that it lacks could add, beside what it has."""
+@dataclass(frozen=True)
+class Cuts:
+    """A family of cut sets. If it lacks some, `rest` samples their rough probability, beside the family's `mass`."""
+
+    family: CutFamily
+    rest: Source | None = None
+    mass: float = 1.0
+
+    def missing(self, sampled: Reading) -> float:
+        """What the other cut sets could add to an answer, as a multiple of it."""
+        return MISJUDGED * float(sampled.high[0]) / self.mass
+
+
+def likely_cuts(logic: Logic, odds: Odds, run: Run) -> Cuts | None:
     chances = odds.chances() * (QUEUEING if odds.process.rules else 1)
     chances = np.clip(chances, LEAST_CHANCE, MOST_CHANCE)
     search = CutSearch(Static(logic, chances, 1 - chances), run)
-    wanted = SMALL_REST * (run.settings.rel_error or SMALL_REST / 10)
-    rest = math.inf
+    negligible = SMALL_REST * (run.settings.rel_error or DEFAULT_REL_ERROR) / MISJUDGED
+    share = math.inf
     for effort in SEARCHES:
-        work = effort * (CUT_SEARCH_WORK + GATES_BY_COMPONENT * DIAGRAM_GATE_WORK * logic.size)
-        search.deepen(work, wanted / MISJUDGED / effort)
+        search.deepen(effort * (CUT_SEARCH_WORK + GATES_BY_COMPONENT * DIAGRAM_GATE_WORK * logic.size), negligible)
         if search.family and search.family.complete:
-            return search.family, 0.0
-        if search.family is None or search.levels is None or not search.mass:
-            continue
-        outside = explore(search.problem, search.levels, search.family, run)[0]
-        explained = min(search.mass, search.levels.probability)
-        last_rest, rest = rest, MISJUDGED * (outside + search.unfound) / explained
-        if rest <= wanted or rest > last_rest / 2:
-            break
-    return (search.family, rest) if search.family and rest < math.inf else None
+            return Cuts(search.family)
+        if search.family and search.levels and search.mass:
+            last_share, share = share, search.rest / min(search.mass, search.levels.probability)
+            if share <= negligible or share > last_share / 2:
+                break
+    if search.family is None or search.levels is None or not search.mass:
+        return None
+    mass = min(search.mass, search.levels.probability)
+    blind_spot = search.blind_spot(negligible * mass)
+    return Cuts(search.family, splitting_source(search.problem, search.levels, search.family, mass, blind_spot), mass)

@@ -6,13 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relmc._diagrams.family import CutFamily
 from relmc._engine.plan import Recipe, Source
 from relmc._engine.run import Run
 from relmc._processes.hazards import TABLE_ERROR, HazardTables
 from relmc._types import Bools, Floats
 from relmc.methods._forcing.helping import Helping
-from relmc.methods._forcing.odds import Odds, likely_cuts
+from relmc.methods._forcing.odds import Cuts, Odds, likely_cuts
 from relmc.methods._forcing.stretches import Stretch
 from relmc.methods._forcing.tuning import Tuning, cell_chances
 from relmc.methods._repair.long_repairs import unseen_share
@@ -51,17 +50,17 @@ class _Unseen:
 
 
 class Sampler:
-    """`rest` is what the cut sets not found could add, and `error` that of the tables, both beside the answer."""
+    """`error` is that of the tables of hazards, beside the answer."""
 
-    def __init__(self, problem: Dynamic, tables: HazardTables, family: CutFamily, rest: float, run: Run) -> None:
+    def __init__(self, problem: Dynamic, tables: HazardTables, cuts: Cuts, run: Run) -> None:
         self.problem = problem
         self.tables = tables
-        self.family = family
-        self.rest = rest
+        self.cuts = cuts
+        self.family = cuts.family
         self.run = run
         self.forcible = forcible_in(problem, tables)
         self.early_slope = tables.least_early_slope()
-        self.error = TABLE_ERROR * family.least(np.ones(family.size)) if tables.table.bulges.any() else 0.0
+        self.error = TABLE_ERROR * self.family.least(np.ones(self.family.size)) if tables.table.bulges.any() else 0.0
         self._tuning: Tuning | None = None
 
     @staticmethod
@@ -72,11 +71,11 @@ class Sampler:
             return "a distribution is too ragged for its hazard to be tabled"
         odds = Odds.of(problem.process, horizon)
         found = likely_cuts(problem.logic, odds, run)
-        if found is None or not found[0].total(odds.chances()):
+        if found is None or not found.family.total(odds.chances()):
             return "no cut set was found that can fail"
-        if found[0].total(np.where(forcible_in(problem, tables), 0, np.sign(odds.chances()))):
+        if found.family.total(np.where(forcible_in(problem, tables), 0, np.sign(odds.chances()))):
             return "a cut set has only fixed lives, which cannot be forced"
-        return Sampler(problem, tables, *found, run)
+        return Sampler(problem, tables, found, run)
 
     def source(self, stretch: Stretch) -> Source | None:
         """None if one history takes too long."""
@@ -115,6 +114,7 @@ class Sampler:
             granule=math.ceil(FOREIGN_BLOCK_WORK / cost) if self.problem.laws[1] else 1,
             min_draws=MIN_DRAWS,
             weighted=True,
+            watched=slice(len(stretch.times)),
             unseen_share=self._unseen(odds, helping),
         )
 
@@ -151,6 +151,7 @@ class Sampler:
                 laws=self.tables.rows,
                 forcible=self.forcible.view(np.uint8),
                 stays=np.minimum(odds.stays, odds.stay_range[1]),
+                crews=process.crews,
                 steep=self.early_slope < STEEP_START,
                 measure=stretch.measure,
                 start=stretch.start,
@@ -179,4 +180,4 @@ def forcible_in(problem: Dynamic, tables: HazardTables) -> Bools:
 
 
 def _cumulative(chances: Floats) -> Floats:
-    return np.append(0, np.cumsum(chances)) / chances.sum()
+    return np.asarray(np.append(0, np.cumsum(chances)) / chances.sum())

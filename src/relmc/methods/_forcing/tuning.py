@@ -42,7 +42,7 @@ class Tuning:
         return Tuning(
             boosts=np.ones(len(helps)),
             mixture=np.array(FIRST_MIXTURE),
-            helper_chances=helps / max(np.count_nonzero(helps), 1),
+            helper_chances=helps / max(int(helps.sum()), 1),
             frequencies=np.full(HELP_SHAPE, FIRST_HELP),
         )
 
@@ -61,7 +61,7 @@ class Tuning:
         is_member = forced >= 0
         tuning = self
         if forcible[odds.rates > 0].all():  # otherwise the log does not name all of a set
-            held = np.bincount(forced[is_member], scores[owners[is_member]], len(forcible))
+            held = np.bincount(forced[is_member], scores[owners[is_member]], len(forcible)).astype(float)
             tuning = replace(self, boosts=self._fitted(held, family, odds, forcible))
             factors = np.where(forcible, tuning.weightings(odds, forcible), 1)
             logs = [np.bincount(owners[is_member], np.log(row[forced[is_member]]), len(log)) for row in factors]
@@ -70,7 +70,7 @@ class Tuning:
         if not self.helper_chances.any():
             return tuning
         firsts = np.cumsum([0, *lengths[:-1]])[owners]
-        members_before = np.cumsum(is_member) - is_member
+        members_before = np.cumsum(np.append(False, is_member[:-1]))
         members_before -= members_before[firsts]
         helpers_before = np.arange(len(forced)) - firsts - members_before
         places = np.ravel_multi_index((members_before, helpers_before), HELP_SHAPE, mode="clip")
