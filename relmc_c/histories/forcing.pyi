@@ -26,6 +26,7 @@ class Forcing(Kernel):
         cumulative: Floats,
         open_ended: bool,
         aged: bool,
+        repeats_only: bool,
         roots: int,
     ) -> None: ...
     def explore(

@@ -17,7 +17,7 @@ from relmc_c.histories.helpers cimport Helpers
 from relmc_c.histories.targets cimport Targets
 from relmc_c.processes.process cimport (
     DOWN, DOWN_TIME, FIRST, Mark, Measure, Process, age_after, deadline, due_time, has_memory, hazard, is_down, keep,
-    keeps_time, next_alarm, now, save, total_hazard,
+    keeps_time, next_alarm, now, outages, save, total_hazard,
 )
 from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport Budget, exhausted, scratch
@@ -62,7 +62,8 @@ cdef class Forcing(Kernel):
 
     DOWN is scored at each of `times`. Any other measure is scored from `start` up to each, and aims at the last; FIRST
     has one more output, the score times the time of the failure. If `open_ended`, a branch has no horizon, and counts
-    whole for the time that its cell aims at. With `aged`, lives begin at the ages of the steady state.
+    whole for the time that its cell aims at. With `aged`, lives begin at the ages of the steady state. With
+    `repeats_only`, a history's first failure is left out of FAILURES.
     """
     cdef Process process
     cdef Targets targets
@@ -75,7 +76,7 @@ cdef class Forcing(Kernel):
     cdef Measure measure
     cdef double start
     cdef int roots, crews
-    cdef bint open_ended, aged, steep
+    cdef bint open_ended, aged, steep, repeats_only
 
     # The branch under way. Its first `failed` members have been forced, and those up to `wanted` are still to be.
     cdef int[::1] members
@@ -91,7 +92,7 @@ cdef class Forcing(Kernel):
 
     def __init__(self, Process process, Targets targets, Helpers helpers, Hazards hazards, *, laws, forcible, stays,
                  int crews, bint steep, Measure measure, double start, times, cells, cumulative,
-                 bint open_ended, bint aged, int roots):
+                 bint open_ended, bint aged, bint repeats_only, int roots):
         self.attach(process.structure, len(times) + (measure == FIRST))
         process.bind(self.budget)
         self.process = process
@@ -110,6 +111,7 @@ cdef class Forcing(Kernel):
         self.cumulative = cumulative
         self.open_ended = open_ended
         self.aged = aged
+        self.repeats_only = repeats_only
         self.roots = roots
         self.members = scratch(process.size, np.intc)
         self.sequence = scratch(process.size + sizeof(helpers.forced) // sizeof(int), np.intc)
@@ -333,7 +335,11 @@ cdef class Forcing(Kernel):
     cdef void score_entry(self, double weight) noexcept nogil:
         if self.open_ended:
             self.credit(self.aim, weight)
-        elif now(self.process) > self.start:
+        elif now(self.process) <= self.start:
+            return
+        elif self.repeats_only and outages(self.process) == 1:
+            self.scored += weight
+        else:
             self.credit(first_at_least(&self.times[0], 0, self.times.shape[0] - 1, now(self.process)), weight)
             self.totals[self.times.shape[0]] += weight * now(self.process)
 

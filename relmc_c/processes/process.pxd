@@ -29,6 +29,7 @@ ctypedef struct Head:
     double now
     double alarm     # the earliest of the rules'
     int64_t down     # not counting those that are down for good from the start
+    int64_t outages  # of the system, begun so far
     int64_t rung     # alarms
     int64_t rates    # the row of rates in force
 
@@ -172,6 +173,10 @@ cdef inline double now(Process process) noexcept nogil:
 
 cdef inline int64_t down_count(Process process) noexcept nogil:
     return process.head.down
+
+
+cdef inline int64_t outages(Process process) noexcept nogil:
+    return process.head.outages
 
 
 cdef inline bint is_down(Process process, int i) noexcept nogil:

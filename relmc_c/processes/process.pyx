@@ -194,6 +194,7 @@ cdef class Process:
         keep(self)
         if self.started and self.forgets and not (self.head.down or self.head.rung):
             self.head.now = 0
+            self.head.outages = 0
             self.structure.meter.work += costs.IDLE_RESET
             return
         self.started = True
@@ -332,7 +333,9 @@ cdef class Process:
         if self.has_general:
             self.age[i] = 0
             self.since[i] = self.head.now
+        cdef bint had_failed = self.structure.failed
         self.structure.flip(i)
+        self.head.outages += self.structure.failed > had_failed
         cdef int phase = self.structure.down[i]
         self.head.down += 2 * phase - 1
         cdef bint general = self.has_general and self.general[phase, i]

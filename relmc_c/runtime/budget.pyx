@@ -48,6 +48,10 @@ cdef class Budget:
         self.check()
         return spent
 
+    def part(self, double work):
+        """At most this much of what is left, with the same deadline. The caller counts its work here afterwards."""
+        return Budget(min(work, self.left), self.meter.deadline, self.callback)
+
     def check(self):
         """Raise whatever interrupted the work."""
         error, self.error = self.error, None

@@ -94,6 +94,10 @@ FACTORS_PER_RATE = 5  # ... of which there are up to so many for each distinct r
 LEVEL_COMPONENT_WORK = 60  # a multilevel sample, for each component ...
 LEVEL_ROW_WORK = 50  # ... and each row of cut sets
 
+# Prices: the renewal equation
+LATTICE_WORK = 3e6  # one law's lattice, of the usual length
+LATTICE_READING_WORK = 150  # one moment among many from it
+
 # Prices: histories
 HISTORY_WORK = 50  # starting a history ...
 HISTORY_COMPONENT_WORK = 12  # ... and for each component

@@ -4,7 +4,7 @@ import gc
 import json
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import click
@@ -199,9 +199,10 @@ def read(flags: Flags, fallback: Behaviour | None = None) -> dict[str, Model]:
 
 
 def method_of(flags: Flags) -> Method:
-    kind = type(as_method(flags["method"]))
+    method = as_method(flags["method"])
+    kind = type(method)
     known = [field.name for field in fields(kind)]
     for key in flags["method_options"]:
         if key not in known:
             raise OptionError(f"the method {kind.name} has no option {key!r}{suggestion(key, known)}")
-    return kind(**flags["method_options"])
+    return replace(method, **flags["method_options"])

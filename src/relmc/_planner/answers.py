@@ -3,6 +3,7 @@
 from relmc._engine.run import Run
 from relmc._planner import quantiles, routes
 from relmc._planner.by_moments import at_each_moment
+from relmc._planner.carrying_out import accepted
 from relmc._planner.caveats import following_failures, never_falling
 from relmc._problems.problem import Problem
 from relmc._results.estimate import Estimate
@@ -12,7 +13,7 @@ from relmc_c.processes.process import Measure
 
 def probabilities(problem: Problem, method: Method, run: Run) -> list[Estimate]:
     """For independent components only, at each of the times or for fixed probabilities."""
-    return at_each_moment(problem, method, run)
+    return accepted(at_each_moment(problem, method, run))
 
 
 def curve(problem: Problem, method: Method, run: Run) -> list[Estimate]:

@@ -1,25 +1,31 @@
 """Chooses a method for a plant whose components are repaired or depend on each other."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from relmc._engine.plan import Plan
+from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._errors import MethodError
 from relmc._work import QUICK_WORK
+from relmc.methods._average.frequency import frequency_by_quadrature
 from relmc.methods._base import Auto, Declined, Simulation
 from relmc.methods._forcing.method import needs_cut_sets, try_forcing
+from relmc.methods._forcing.repeats import plan_less_repeats
 from relmc.methods._repair.biasing import needs_exponential_lives, plan_biasing
 from relmc.methods._repair.chain import needs_chain, try_chain
 from relmc.methods._repair.histories import Analog, Crude, forecast, needs_steady_state, plain_plan
 from relmc.methods._repair.problem import Dynamic
+from relmc_c.processes.process import Measure
 
-CHAIN_STATES = 2500  # a dense matrix of this order takes 50 MB
+CHAIN_STATES = 50_000  # more could not be solved within that work
 CHAIN_WORK = 5e8  # about what sampling would take
 PLAIN_WORK = QUICK_WORK / 2  # plain histories that need no more are not worth the setting up of anything better
 SLOW_WORK = 5 * QUICK_WORK  # beyond this, failure biasing is tried too: it does better where very many must fail
 FORCING_PILOT_WORK = 2e7
 FORCING_PILOT_DRAWS = 12
+FEW_FAILURES = 1  # in the mean; with more, the repeats are most of them
 RARE = "failures are too rare for plain histories"
 
 
@@ -45,6 +51,8 @@ def plan_auto(method: Auto | Simulation, problem: Dynamic, run: Run) -> Plan | D
         best = best.or_else(_Choice(forced.because(RARE), _forcing_forecast(forced, run)))
     elif best.work == math.inf:
         plain.diagnostics["reason"] = f"forced-cuts does not apply: {forced}"
+    if best.work > QUICK_WORK and isinstance(method, Auto) and (counted := _by_counting_failures(problem, run)):
+        best = best.or_else(_Choice(counted.because(RARE), _forcing_forecast(counted, run)))
     if best.work <= problem.time_count * SLOW_WORK or needs_exponential_lives(problem):
         return best.plan
     biased = plan_biasing(method, problem, run)
@@ -55,6 +63,21 @@ def plan_auto(method: Auto | Simulation, problem: Dynamic, run: Run) -> Plan | D
     if work < best.work or (best.plan is plain and best.work == math.inf and "long_cycles" not in biased.diagnostics):
         return biased.because(RARE)
     return best.plan
+
+
+def _by_counting_failures(problem: Dynamic, run: Run) -> Plan | None:
+    traits = problem.whole.traits
+    if problem.measure != Measure.FIRST or problem.times is None or not (traits.independent and traits.coherent):
+        return None
+    counting = replace(problem.whole, measure=Measure.FAILURES)
+    frequencies = []
+    for time in problem.times.tolist():
+        frequency = frequency_by_quadrature(counting, time, run)
+        if frequency is None:
+            return None
+        frequencies.append(frequency)
+    failures = Reading.joined(frequencies) * problem.times
+    return plan_less_repeats(problem, failures, run) if failures.value[-1] < FEW_FAILURES else None
 
 
 class _Choice(NamedTuple):

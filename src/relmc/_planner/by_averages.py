@@ -5,20 +5,22 @@ import math
 from relmc._diagrams.moments import Solved
 from relmc._engine.plan import POSITIVE, PROBABILITY, Plan
 from relmc._engine.run import Run
+from relmc._planner.by_moments import leaves_renewals
 from relmc._planner.carrying_out import Answer, carry_out, one_by_one
 from relmc._planner.caveats import in_the_limit
 from relmc._planner.solvers import STATIC
 from relmc._problems.problem import Problem
 from relmc._work import EXACT_NODES, EXACT_WORK
 from relmc.methods._average.problem import Average
-from relmc.methods._average.quadrature import plan_average
-from relmc.methods._average.sampling import plan_states
-from relmc.methods._base import Auto, Declined, Direct, Exact, Method, Simulation
+from relmc.methods._average.quadrature import plan_average, renewal_error
+from relmc.methods._average.sampling import plan_states, states_error
+from relmc.methods._base import Auto, Declined, Direct, Exact, Method, Simulation, allowing, is_too_rough
 from relmc.methods._static.exact import too_large
 from relmc_c.processes.process import Measure
 
 DIAGRAM_WORK = 10 * EXACT_WORK  # one diagram serves a whole mission, so it is worth more than at one moment
-QUADRATURE_WORK = 4 * DIAGRAM_WORK  # which is long, but histories would be slower still
+BRIEF_DIAGRAM_WORK = 4 * EXACT_WORK  # where forcing cut sets could answer too
+QUADRATURE_WORK = 4 * DIAGRAM_WORK  # once the diagram is paid for
 
 
 def claims(problem: Problem, method: Method) -> list[float]:
@@ -34,12 +36,15 @@ def claims(problem: Problem, method: Method) -> list[float]:
 
 
 def solve(problem: Problem, method: Method, run: Run) -> Answer:
-    def ask(time: float) -> Answer:
-        average = Average.of(problem, time)
-        if average is None:
+    def prepare(time: float) -> Plan | Declined:
+        if time < math.inf and leaves_renewals(problem, method):
             return Declined.TOO_LARGE
-        limits = POSITIVE if average.failures else PROBABILITY
-        answer = carry_out(lambda: _plan(average, problem.traits.has_lives, method, run), method, run, limits=limits)
+        average = Average.of(problem, time, run.check)
+        return Declined.TOO_LARGE if average is None else _plan(average, problem.traits.has_lives, method, run)
+
+    def ask(time: float) -> Answer:
+        limits = POSITIVE if problem.measure == Measure.FAILURES else PROBABILITY
+        answer = carry_out(lambda: prepare(time), method, run, limits=limits)
         if time < math.inf or isinstance(answer, Declined):
             return answer
         return [in_the_limit(problem, answer[0])]
@@ -54,15 +59,23 @@ def _plan(problem: Average, has_lives: bool, method: Method, run: Run) -> Plan |
             diagram_work = quadrature_work = math.inf
             nodes = method.max_nodes
         else:
-            diagram_work, quadrature_work = DIAGRAM_WORK, QUADRATURE_WORK
+            diagram_work = BRIEF_DIAGRAM_WORK if has_lives and problem.logic.monotone else DIAGRAM_WORK
+            quadrature_work = QUADRATURE_WORK
             nodes = EXACT_NODES
         solved = Solved.of(problem.logic, lambda: run.budget(diagram_work), nodes)
         run.check()
         may_sample = not problem.failures and (not has_lives or (problem.is_scheduled and isinstance(method, Auto)))
         if solved and (plan := plan_average(problem, solved, quadrature_work, run, may_sample=may_sample)):
-            return plan
+            if not problem.is_renewed:
+                return plan
+            error = renewal_error(problem, solved, run)
+            plan = allowing(plan, lambda _: error)
+            if not (has_lives and isinstance(method, Auto) and is_too_rough(plan, run.settings)):
+                return plan
         if isinstance(method, Exact) and not has_lives:
             raise too_large(method, run)
     if has_lives or not isinstance(method, Auto | Simulation | Direct):
         return Declined.TOO_LARGE
-    return plan_states(problem)
+    plan = plan_states(problem)
+    error = states_error(problem) if problem.is_renewed else 0.0
+    return allowing(plan, lambda _: error) if problem.is_renewed else plan

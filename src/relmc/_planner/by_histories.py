@@ -33,7 +33,8 @@ def solve(problem: Problem, method: Method, run: Run) -> list[Estimate]:
         measure = Measure.DOWN if problem.measure == Measure.DOWN_TIME else problem.measure
         # All the finite times may well be had from one run.
         with run.sharing_time(share_of_time(1, 2) if finite else 1):
-            steady = accepted(in_one_run(Dynamic(problem, measure), method, run, static_methods))
+            final = problem.about(problem.logic, problem.components.in_the_end())
+            steady = accepted(in_one_run(Dynamic(final, measure), method, run, static_methods))
     return at_finite_times(Dynamic(problem, problem.measure), finite, method, run, static_methods) + steady
 
 

@@ -7,14 +7,13 @@ import numpy as np
 from relmc._engine.plan import Plan
 from relmc._engine.run import OutOfTime, Run
 from relmc._planner import by_lives
-from relmc._planner.carrying_out import Answer, accepted, carry_out, one_by_one
+from relmc._planner.carrying_out import Answer, carry_out, one_by_one
 from relmc._planner.caveats import in_the_limit
 from relmc._planner.solvers import STATIC
 from relmc._problems.problem import Problem
-from relmc._results.estimate import Estimate
 from relmc._work import EXACT_NODES, EXACT_WORK, PILOT_WORK
 from relmc.methods import Auto, Dagger, Direct, Exact, Simulation
-from relmc.methods._base import Declined, Method
+from relmc.methods._base import Declined, Method, allowing, is_too_rough
 from relmc.methods._life.direct import plan_direct
 from relmc.methods._life.problem import Lifetime
 from relmc.methods._static.assumptions import relying_on_monotone
@@ -24,6 +23,7 @@ from relmc_c.processes.process import Measure
 
 FOR_ANY_FUNCTION = Exact.name, Direct.name, Dagger.name  # the methods that do not need a system to be monotone
 WORK_PER_TIME = 1e8  # about what a static method takes for each time of a curve
+RENEWAL_WORK = 1e9  # on one lattice for each law
 
 
 def is_moment(problem: Problem, time: float) -> bool:
@@ -32,7 +32,18 @@ def is_moment(problem: Problem, time: float) -> bool:
         momentary = problem.measure in (Measure.DOWN, Measure.DOWN_TIME) and not problem.traits.periodic
     else:
         momentary = problem.measure == Measure.DOWN
-    return momentary and problem.traits.independent and problem.components.states(time) is not None
+    return momentary and problem.traits.independent and problem.components.has_states(time)
+
+
+def leaves_renewals(problem: Problem, method: Method) -> bool:
+    """Whether components that need the renewal equation are left to the histories.
+
+    Those are a second route to the answer, and the quicker one where thousands of laws differ.
+    """
+    if not (problem.components.renewals and problem.traits.has_lives):
+        return False
+    too_many = isinstance(method, Auto) and problem.components.renewal_work > RENEWAL_WORK
+    return too_many or isinstance(method, Simulation | Direct)
 
 
 def claims(problem: Problem, method: Method) -> list[float]:
@@ -40,24 +51,32 @@ def claims(problem: Problem, method: Method) -> list[float]:
         return []
     if problem.measure == Measure.FIRST:
         return list(problem.times) if by_lives.suits(problem, method) and Lifetime(problem).is_static else []
-    return [time for time in problem.times if is_moment(problem, time)]
+    renewed = problem.traits.independent and leaves_renewals(problem, method)
+    return [time for time in problem.times if is_moment(problem, time) and not (renewed and time < math.inf)]
 
 
 def solve(problem: Problem, method: Method, run: Run) -> Answer:
     if problem.measure == Measure.FIRST and _one_run_serves(problem, method, run):
         return Declined.TOO_LARGE
-    return at_each_moment(problem, method, run)
+    return at_each_moment(problem, method, run, may_decline=isinstance(method, Auto) and problem.traits.has_lives)
 
 
-def at_each_moment(problem: Problem, method: Method, run: Run) -> list[Estimate]:
+def at_each_moment(problem: Problem, method: Method, run: Run, *, may_decline: bool = False) -> Answer:
     """With no times, the one answer for fixed probabilities."""
 
-    def ask(time: float | None) -> list[Estimate]:
-        static = Static.at(problem, time)
-        found = accepted(carry_out(lambda: _plan(static, method, run), method, run))
-        return [in_the_limit(problem, found[0])] if time == math.inf else found
+    def prepare(time: float | None) -> Plan | Declined:
+        static = Static.at(problem, time, run.check)
+        plan = _plan(static, method, run)
+        if isinstance(plan, Declined) or static.errors is None:
+            return plan
+        plan = allowing(plan, static.error_of)
+        return Declined.TOO_LARGE if may_decline and is_too_rough(plan, run.settings) else plan
 
-    return accepted(one_by_one(problem.times, ask, run)) if problem.times else ask(None)
+    def ask(time: float | None) -> Answer:
+        answer = carry_out(lambda: prepare(time), method, run)
+        return answer if time != math.inf or isinstance(answer, Declined) else [in_the_limit(problem, answer[0])]
+
+    return one_by_one(problem.times, ask, run) if problem.times else ask(None)
 
 
 def _plan(problem: Static, method: Method, run: Run) -> Plan | Declined:

@@ -18,7 +18,7 @@ from relmc.methods._static.direct import direct_source
 from relmc.methods._static.dominant import dominant_candidate
 from relmc.methods._static.exact import too_large
 from relmc.methods._static.importance import criticality_plan, exact_conditionals
-from relmc.methods._static.measures import Measures, exact_measures, of_the_folded, sampled_measures
+from relmc.methods._static.measures import Measures, exact_measures, of_the_folded, sampled_measures, with_errors
 from relmc.methods._static.problem import Static
 from relmc.methods._static.tilting import as_sum, needs_sum, tilted_source
 
@@ -34,7 +34,7 @@ def solve(problem: Problem, method: Method, run: Run) -> tuple[Floats, Measures]
         names = [kind.name for kind in METHODS if kind is not Tilting or not needs_sum(static)]
         raise refusal(method, objection or "it does not show which components its failures are owed to", names)
     try:
-        return static.q, _exactly(static, method, run) or _by_sampling(static, method, run)
+        return static.q, with_errors(_exactly(static, method, run) or _by_sampling(static, method, run), static)
     except OutOfTime:
         return static.q, Measures.unknown(run.nothing(method.name), static)
 

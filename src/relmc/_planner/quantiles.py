@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from relmc._engine.options import DEFAULT_REL_ERROR
 from relmc._engine.plan import POSITIVE, Plan
-from relmc._engine.run import Run
+from relmc._engine.run import OutOfTime, Run
 from relmc._errors import OptionError
 from relmc._planner import by_lives, routes
 from relmc._planner.carrying_out import accepted, carry_out
@@ -14,22 +15,27 @@ from relmc._planner.over_time import plan_of
 from relmc._problems.components import life_of
 from relmc._problems.problem import Problem
 from relmc._results.estimate import Estimate
+from relmc._statistics import normal_quantile
 from relmc._types import Floats
+from relmc._work import QUICK_WORK
 from relmc.methods import Analog, Auto, Crude, Direct, Method, Simulation
+from relmc.methods._forcing.method import needs_cut_sets
 from relmc.methods._life.problem import Lifetime
 from relmc.methods._quantile.band import plan_band
 from relmc.methods._quantile.problem import Quantile
 from relmc.methods._quantile.search import Search
 from relmc.methods._repair.biasing import needs_exponential_lives
+from relmc.methods._repair.histories import plain_plan
 from relmc.methods._repair.problem import Dynamic
 
 GUESSED_FROM = 200  # behaviours, which give a scale as well as all would
+PLAIN_LIVES_WORK = 10 * QUICK_WORK  # about what a search by runs at single times takes
 
 
 def solve(problem: Problem, level: float, method: Method, run: Run) -> Estimate:
     form = Lifetime(problem) if by_lives.suits(problem, method) else Dynamic(problem, problem.measure)
     quantile = Quantile(level, _guess(problem), late_is_dear=isinstance(form, Dynamic))
-    if isinstance(method, Auto | Simulation) and (_has_only_plain_methods(form) or run.settings.samples):
+    if isinstance(method, Auto | Simulation) and (run.settings.samples or _plain_lives_serve(form, quantile, run)):
         method = Direct()
     if isinstance(method, Direct | Crude | Analog):
         return _from_a_curve(form, quantile, method, run)
@@ -38,8 +44,21 @@ def solve(problem: Problem, level: float, method: Method, run: Run) -> Estimate:
     return Search(method.name, lambda time: routes.solve(problem.at([time]), method, run)[0], quantile, run).result()
 
 
-def _has_only_plain_methods(problem: Lifetime | Dynamic) -> bool:
-    return not problem.is_static if isinstance(problem, Lifetime) else needs_exponential_lives(problem) is not None
+def _plain_lives_serve(problem: Lifetime | Dynamic, quantile: Quantile, run: Run) -> bool:
+    """Whether one set of plain lives is the only way, or quicker than many runs of a better method."""
+    if isinstance(problem, Lifetime):
+        return not problem.is_static
+    if needs_exponential_lives(problem) is None:
+        return False
+    if needs_cut_sets(problem) is not None:
+        return True
+    try:
+        plan = plain_plan(Direct.name, problem, run, by_clocks=True)
+    except OutOfTime:
+        return True
+    accuracy = run.settings.rel_error or DEFAULT_REL_ERROR
+    lives = (normal_quantile(run.settings.confidence) / accuracy) ** 2 / quantile.room
+    return not plan.sources or lives * plan.sources[0].cost < PLAIN_LIVES_WORK
 
 
 def _from_a_curve(problem: Lifetime | Dynamic, quantile: Quantile, method: Method, run: Run) -> Estimate:

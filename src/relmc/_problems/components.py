@@ -1,8 +1,10 @@
 """How the numbered components of a problem behave."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,12 +14,23 @@ from relmc._laws.lives import Life
 from relmc._laws.standard import Exponential, Fixed
 from relmc._model.behaviours import Behaviour, Repairable, TimeDependent
 from relmc._problems.courses import state_at
+from relmc._problems.renewal import Renewal, is_renewal
 from relmc._processes.process import Process
 from relmc._processes.rules import Rule
+from relmc._processes.scales import lasting, running_shares
 from relmc._types import Bools, Floats
+from relmc._work import LATTICE_WORK
 
 AT_ONCE = Fixed(0)
 NEVER = Exponential(0)
+
+
+class States(NamedTuple):
+    """Each component's chance of being failed and of working, and their error if any has one."""
+
+    q: Floats
+    p: Floats
+    errors: Floats | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,26 +79,63 @@ class Components:
         repairs = [behaviour.repair if isinstance(behaviour, Repairable) else None for behaviour in self.behaviours]
         return Process(self.lives, repairs, self.rules)
 
-    def states(self, time: float | None) -> tuple[Floats, Floats] | None:
-        """Every component's chance of being failed and of working, each on its own; None without a closed form."""
+    @cached_property
+    def renewals(self) -> dict[int, Renewal]:
+        """By the identity of each behaviour that needs the renewal equation. Equal ones share a solution."""
+        needy = [
+            behaviour for behaviour in self.distinct if isinstance(behaviour, Repairable) and is_renewal(behaviour)
+        ]
+        kinds = set(needy)
+        solutions = {behaviour: Renewal(behaviour, len(kinds)) for behaviour in kinds}
+        return {id(behaviour): solutions[behaviour] for behaviour in needy}
+
+    @property
+    def renewal_work(self) -> float:
+        """Of one lattice for each."""
+        return LATTICE_WORK * len(set(self.renewals.values()))
+
+    def has_states(self, time: float) -> bool:
+        """Whether each one's chance of being failed at that time can be had, if need be from the renewal equation."""
+        solved = self.renewals if time < math.inf else {}
+        repaired = [behaviour for behaviour in self.distinct if isinstance(behaviour, Repairable)]
+        return all(id(behaviour) in solved or state_at(behaviour, time) is not None for behaviour in repaired)
+
+    def states(self, time: float | None, check: Callable[[], None] = lambda: None) -> States | None:
+        """Of each on its own; None if one's cannot be had. `check` is called between long steps, and may raise."""
         if self.are_probabilities or not self.behaviours:
             q = np.array(self.behaviours, float)
-            return q, 1 - q
-        found: dict[int, tuple[float, float]] = {}
+            return States(q, 1 - q, None)
+        found: dict[int, tuple[float, float, float]] = {}
         for name, behaviour in zip(self.names, self.behaviours, strict=True):
             if id(behaviour) in found:
                 continue
             if time is None and not isinstance(behaviour, float):
                 raise ModelError("its probability depends on time, and no time was given", element=name)
+            if time is not None and time < math.inf and id(behaviour) in self.renewals:
+                check()
+                found[id(behaviour)] = self.renewals[id(behaviour)].state(time)
+                continue
             try:
                 state = state_at(behaviour, time or 0.0)
             except ModelError as error:
                 raise ModelError(error.cause, element=name) from None
             if state is None:
                 return None
-            found[id(behaviour)] = state
-        q, p = np.array([found[id(behaviour)] for behaviour in self.behaviours]).T.copy()
-        return q, p
+            found[id(behaviour)] = *state, 0.0
+        q, p, errors = np.array([found[id(behaviour)] for behaviour in self.behaviours]).T.copy()
+        return States(q, p, errors if errors.any() else None)
+
+    def in_the_end(self) -> "Components":
+        """With those that are sure to fail some day, and are never mended, failed from the start."""
+        process = self.process
+        doomed = lasting(process) & (process.rates[-1, 0] > 0) & (running_shares(process) > 0)
+        if not doomed.any():
+            return self
+        # One that never leaves its crew keeps the others from it, which a failure from the start would not.
+        if process.crews < process.size:
+            doomed &= process.repaired == 0
+        behaviours = tuple(1.0 if gone else own for own, gone in zip(self.behaviours, doomed.tolist(), strict=True))
+        return replace(self, behaviours=behaviours)
 
 
 def life_of(behaviour: Behaviour) -> Life:

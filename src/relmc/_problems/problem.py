@@ -75,3 +75,8 @@ class Problem:
 
     def at(self, times: Iterable[float]) -> "Problem":
         return replace(self, times=tuple(sorted(set(times))))
+
+    def about(self, logic: Logic, components: Components) -> "Problem":
+        """The same question about a part of the system, or about other components."""
+        dependence = self.traits.dependence if components.rules else None
+        return replace(self, logic=logic, components=components, traits=Traits(logic, components, dependence))

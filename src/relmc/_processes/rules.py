@@ -1,9 +1,10 @@
 """The rules of a process, as plain arrays over numbered components. Each makes its kernel."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import ClassVar
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -17,6 +18,18 @@ class Rule(ABC):
     @abstractmethod
     def kernel(self, size: int) -> process.Rule:
         """A new one, for one thread's process of so many components."""
+
+    def ties(self) -> Sequence[Ints] | None:
+        """The groups of components that it makes depend on each other; None if it ties them all."""
+        return None
+
+    def within(self, numbers: Mapping[int, int]) -> "Rule | None":
+        """For a part that cuts none of its ties, whose components get these numbers. None if it has no say there."""
+        return self
+
+    def signature(self) -> Hashable:
+        """Equal for rules that do the same."""
+        return id(self)
 
 
 @dataclass(frozen=True)
@@ -33,7 +46,29 @@ class Crews(Rule):
 
 
 @dataclass(frozen=True)
-class Standby(Rule):
+class _Grouped(Rule):
+    """A rule that acts within each of some groups, which are their members and then what else it needs."""
+
+    groups: Sequence[tuple[Any, ...]]
+
+    def ties(self) -> Sequence[Ints]:
+        return [members for members, *_ in self.groups]
+
+    @cached_property
+    def _by_first(self) -> dict[int, tuple[Any, ...]]:
+        return {int(group[0][0]): group for group in self.groups}
+
+    def within(self, numbers: Mapping[int, int]) -> Rule | None:
+        own = [self._by_first[component] for component in numbers if component in self._by_first]
+        groups = [(np.array([numbers[i] for i in members.tolist()], np.intc), *rest) for members, *rest in own]
+        return replace(self, groups=groups) if groups else None
+
+    def signature(self) -> Hashable:
+        return type(self), tuple(tuple(np.asarray(item).tobytes() for item in group) for group in self.groups)
+
+
+@dataclass(frozen=True)
+class Standby(_Grouped):
     """Groups of spares: their members, how many of them run, and how fast the others age."""
 
     groups: Sequence[tuple[Ints, int, float]]
@@ -46,7 +81,7 @@ class Standby(Rule):
 
 
 @dataclass(frozen=True)
-class SharedLoad(Rule):
+class SharedLoad(_Grouped):
     """Groups that share load: their members, and how fast those age while none, one and more of them are down."""
 
     hurries = True

@@ -19,6 +19,7 @@ from relmc._systems.base import System, logic_of
 from relmc._systems.network import Network
 from relmc._types import real
 from relmc.methods import Method
+from relmc.methods._base import STATES_BY_NAME, Exact
 
 Keywords = ParamSpec("Keywords")
 Answer = TypeVar("Answer")
@@ -52,7 +53,7 @@ def as_method(method: object) -> Method:
     if isinstance(method, Method) and type(method) is not Method:
         return method
     if isinstance(method, str) and method in method_types():
-        return method_types()[method]()
+        return Exact(max_states=STATES_BY_NAME) if method == Exact.name else method_types()[method]()
     raise OptionError(f"unknown method {method!r}{suggestion(str(method), method_types())}")
 
 

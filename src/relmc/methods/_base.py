@@ -1,12 +1,14 @@
 """What a method is, and the few that every kind of question has."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from enum import Enum
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from relmc._diagrams.compile import MAX_NODES
+from relmc._engine.allocation import excesses
+from relmc._engine.options import Settings
 from relmc._engine.plan import Plan
 from relmc._engine.reading import Reading
 from relmc._errors import OptionError, suggestion
@@ -15,6 +17,7 @@ from relmc._types import whole
 
 QUADRATURE = "quadrature"  # what ran, where the exact solver's answer is not exact
 MAX_STATES = 5000  # of a Markov chain, whose dense matrices grow as the square of this
+STATES_BY_NAME = 1 << 20  # that method="exact" allows; a chain so large takes a minute and two gigabytes
 NODES_LIMIT = 500_000_000  # that may be asked for: the kernels number nodes in 32 bits
 
 
@@ -110,7 +113,7 @@ class Exact(Method):
     max_nodes : int, default 30000000
         The size of a diagram or a convolution at which it gives up with `LimitError`. At most 500000000.
     max_states : int, default 5000
-        The same for the states of a Markov chain.
+        The same for the states of a Markov chain. By its name, as `method="exact"`, it allows a million.
 
     Notes
     -----
@@ -203,3 +206,24 @@ class Declined(Enum):
 
     TOO_LARGE = "it would take more work or memory than it was allowed"
     ONE_TIME_AT_ONCE = "it is tuned to one time, so the times must be asked for one by one"
+
+
+def allowing(plan: Plan, error_of: Callable[[float], float]) -> Plan:
+    """With room for the error that the renewal equation leaves in an answer of some size, if that shows."""
+
+    def bias(parts: Sequence[Reading]) -> tuple[Any, Any]:
+        below, above = plan.room(parts)
+        error = error_of(float(plan.combine(parts).value[0]))
+        return below + error, above + error
+
+    if plan.sources:
+        return replace(plan, bias=bias)
+    value = float(plan.combine([]).value[0])
+    if error_of(value) <= EXACT_ERROR * value:
+        return plan
+    return replace(plan, method=QUADRATURE, bias=bias, limits=(0.0, plan.limits[1]))
+
+
+def is_too_rough(plan: Plan, settings: Settings) -> bool:
+    """Whether a plan that samples nothing falls short of the accuracy asked for."""
+    return not plan.sources and bool((excesses(plan, plan.read([]), settings) > 1).any())

@@ -1,7 +1,7 @@
 """A mission of independent components, each with its course over time."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from relmc._errors import ModelError
 from relmc._logic.base import Logic
 from relmc._problems.courses import Ageing, Course, Given, Schedule, Steady, common_period, course_of
 from relmc._problems.problem import Problem
+from relmc._problems.renewal import Renewing
 from relmc._types import Floats, Ints, distinct
 from relmc_c.processes.process import Measure
 
@@ -31,16 +32,18 @@ class Average:
     failures: bool
 
     @staticmethod
-    def of(whole: Problem, time: float) -> "Average | None":
-        """For independent components. None if one has no closed form."""
+    def of(whole: Problem, time: float, check: Callable[[], None]) -> "Average | None":
+        """For independent components. None if one's course cannot be had."""
         failures = whole.measure == Measure.FAILURES
         courses: list[Course] = []
+        renewals = whole.components.renewals if time < math.inf else {}
         row_of: dict[float | tuple[int], int] = {}
         rows = []
         for name, behaviour in zip(whole.components.names, whole.components.behaviours, strict=True):
-            key = behaviour if isinstance(behaviour, float) else (id(behaviour),)
+            key = behaviour if isinstance(behaviour, float) else (id(renewals.get(id(behaviour), behaviour)),)
             if key not in row_of:
-                course = course_of(behaviour, name, time)
+                renewal = renewals.get(id(behaviour))
+                course = Renewing(renewal, time, check) if renewal else course_of(behaviour, name, time)
                 if course is None or (failures and not _has_rates(course)):
                     return None
                 row_of[key] = len(courses)
@@ -53,6 +56,13 @@ class Average:
             if not given.repeats(time):
                 raise ModelError("its values do not repeat with its period, so it has no long run", element=given.name)
         return replace(problem, horizon=problem.period() or 0.0)
+
+    @property
+    def is_renewed(self) -> bool:
+        return any(isinstance(course, Renewing) for course in self.courses)
+
+    def coarser(self) -> "Average":
+        return replace(self, courses=[each.coarser() if isinstance(each, Renewing) else each for each in self.courses])
 
     @property
     def functions(self) -> list[Given]:

@@ -1,6 +1,7 @@
 """Averages by a decision diagram and quadrature, with random times where that cannot be shown to be enough."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from relmc._diagrams.moments import FAILING, FAILURES, Solved
 from relmc._engine.plan import Plan
 from relmc._engine.run import Run
+from relmc._problems.renewal import NOISE, SAFETY, Renewing
 from relmc._quadrature import EXACT_ERROR, MAX_POINTS, POINTS, TOLERANCE, Panels, fit
 from relmc._types import Floats
 from relmc.methods._average.problem import Average
@@ -16,6 +18,7 @@ from relmc.methods._base import integrated
 
 SURVEY_PANELS = 1024  # over a mission with a user's function, whatever it declares
 SURVEY_TOLERANCE = 1e-7  # where random times will judge the fit anyway
+LATTICE_TOLERANCE = 3e-9  # a finer fit would only follow the corners between a lattice's cubics
 SURVEY_WORK = 5e8  # on such a fit
 STOPGAP_WORK = 1e7  # from here on, a short max_time could end the quadrature
 REFINEMENT = 4  # times its first points that a fit is likely to need
@@ -23,18 +26,40 @@ UNDECLARED = 1e-5  # a panel this narrow, beside its distance from any break, ha
 GOOD_ENOUGH = 10  # a quadrature whose error is this many times under the one allowed needs no random times
 
 
-def _fitted(problem: Average, solved: Solved, edges: Floats, tolerance: float, points: float, run: Run) -> Panels:
+def _system(problem: Average, solved: Solved, run: Run) -> Callable[[Floats], Floats]:
     def system(times: Floats) -> Floats:
         layers = solved.over(times, problem.inputs, problem.rows, run.budget)
         return np.asarray(layers[FAILURES if problem.failures else FAILING])
 
+    return system
+
+
+def renewal_error(problem: Average, solved: Solved, run: Run) -> float:
+    """How far the lattices of the renewal equation could move the average."""
+    edges = problem.breaks()[0]
+    fine, coarse = (
+        Panels.of(_system(each, solved, run), edges[:-1], np.diff(edges)) for each in (problem, problem.coarser())
+    )
+    gap = float(np.nan_to_num(abs(fine.parts - coarse.parts), nan=np.inf).sum())
+    # A component that is hardly ever down is known only to within the noise of its transforms.
+    chances = problem.inputs(edges)[FAILING]
+    noise = sum(
+        NOISE * course.largest / np.mean(row)
+        for course, row in zip(problem.courses, chances, strict=True)
+        if isinstance(course, Renewing) and course.largest
+    )
+    return float(SAFETY * gap + noise * fine.parts.sum()) / problem.horizon
+
+
+def _fitted(problem: Average, solved: Solved, edges: Floats, tolerance: float, points: float, run: Run) -> Panels:
     if any(not given.is_formula for given in problem.functions) or tolerance == SURVEY_TOLERANCE:
         count = min(SURVEY_PANELS, max(int(points / POINTS / REFINEMENT / 2), 1))
         # A jump that was not declared is far easier to find within one period than over them all.
         periods = [given.period for given in problem.functions if given.period and not given.is_formula]
         spans = {problem.horizon, *(min(pick(periods), problem.horizon) for pick in (min, max) if periods)}
         edges = np.concatenate([edges, *(np.linspace(0, span, count + 1) for span in spans)])
-    return fit(system, edges, tolerance, points)
+    tolerance = max(tolerance, LATTICE_TOLERANCE) if problem.is_renewed else tolerance
+    return fit(_system(problem, solved, run), edges, tolerance, points)
 
 
 def _found_a_jump(panels: Panels, breaks: Floats) -> bool:

@@ -9,6 +9,7 @@ from relmc._diagrams.moments import CELLS_AT_ONCE, FAILING, Solved
 from relmc._engine.plan import LANES, MIN_DRAWS, Plan, Recipe, Source
 from relmc._engine.run import Run
 from relmc._problems.courses import Course
+from relmc._problems.renewal import SAFETY
 from relmc._quadrature import POINTS, Panels, panel_points
 from relmc._statistics import normal_quantile
 from relmc._types import Floats, distinct
@@ -133,3 +134,11 @@ def plan_states(problem: Average) -> Plan:
     batch = max(min(int(BATCH_WORK / cost), CELLS_AT_ONCE // max(problem.logic.size, 1)), MIN_BATCH)
     recipe = Recipe(Foreign, _States(problem), batch, int(cost))
     return Plan(Direct.name, [Source(recipe, cost, granule=batch, local=True)])
+
+
+def states_error(problem: Average) -> float:
+    """How far the lattices of the renewal equation could move the average: by no more than all the components'."""
+    edges = problem.breaks()[0]
+    middles = (edges[:-1] + edges[1:]) / 2
+    gaps = abs(problem.inputs(middles)[FAILING] - problem.coarser().inputs(middles)[FAILING]) @ np.diff(edges)
+    return SAFETY * float(np.nan_to_num(gaps, nan=np.inf)[problem.rows].sum()) / problem.horizon

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,6 +34,7 @@ MIN_DRAWS = 128  # with fewer, the heaviest is over a tenth of the variance by c
 FOREIGN_BLOCK_WORK = 5e6  # of a block that must first have Python fill its buffers of times
 MAX_WINDOW_EVENTS = 1e5  # a repair is favoured for its length up to where it would span so many
 STEEP_START = 0.75  # a life whose log H starts with a smaller slope has a hazard too peaked at age 0 for even moments
+HEAVIER = 3  # than the branch that a random failure is owed to, that an unseen repeat may be
 UNSEEN_SAMPLES = 4  # the count that a sample could have missed, at 95%
 
 
@@ -99,12 +100,13 @@ class Sampler:
             if number and log and np.isfinite([score for score, _, _ in log]).all():
                 tuning = tuning.after(log, self.family, odds, self.forcible)
                 chances = cell_chances(first_chances, log, cells[:, 2])
+            scores = roots * np.array([score for score, _, _ in log])
             history_work, root_work = (budget.work - branching) / begun, max(branching / begun / roots, 1)
             roots = int(min(max(BRANCH_SHARE * history_work / root_work, FIRST_HISTORIES), MAX_ROOTS))
             histories = max(math.ceil((HELPED_ROOTS if helped else PILOT_ROOTS) / roots), FIRST_HISTORIES)
         self._tuning = tuning
         cost = history_work + roots * root_work
-        return Source(
+        source = Source(
             make(tuning, chances, roots),
             cost,
             floor=None,
@@ -117,6 +119,11 @@ class Sampler:
             watched=slice(len(stretch.times)),
             unseen_share=self._unseen(odds, helping),
         )
+        if not (stretch.repeats_only and scores.any()):
+            return source
+        # Few branches score, and one that has not been seen weighs what the failures do.
+        heavy = float(scores.max() * np.average(scores / scores.max(), weights=scores / scores.max()))
+        return replace(source, floor=0.0, ceiling=HEAVIER * heavy, weighted=False)
 
     def _maker(
         self, stretch: Stretch, odds: Odds, helping: Helping, cells: Floats
@@ -160,6 +167,7 @@ class Sampler:
                 cumulative=_cumulative(chances),
                 open_ended=stretch.steady,
                 aged=stretch.steady,
+                repeats_only=stretch.repeats_only,
                 roots=roots,
             )
 

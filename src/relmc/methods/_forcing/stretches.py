@@ -27,6 +27,7 @@ class Stretch:
     start: float
     times: Floats
     steady: bool = False
+    repeats_only: bool = False  # of FAILURES, all but a history's first
 
     @property
     def horizon(self) -> float:

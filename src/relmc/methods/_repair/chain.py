@@ -1,4 +1,4 @@
-"""The exact answer for a plant with few states."""
+"""The exact answer for a plant without memory, from its Markov chain."""
 
 import math
 from bisect import bisect_right
@@ -12,6 +12,9 @@ from relmc._errors import LimitError, MethodError
 from relmc._types import Floats, Ints
 from relmc._work import CHAIN_ITEM_WORK, CHAIN_STEP_WORK, MATRIX_CELL_WORK
 from relmc.methods._base import Exact
+from relmc.methods._repair.counting import failed_by_count
+from relmc.methods._repair.large_chain import Outlook
+from relmc.methods._repair.poisson import poisson_weights
 from relmc.methods._repair.problem import Dynamic
 from relmc_c.chains import solve as kernels
 from relmc_c.chains.states import Explorer
@@ -20,6 +23,12 @@ from relmc_c.runtime.budget import Budget
 
 PACE_STEP = 1.05  # paces are rounded up to its powers, so that epochs of one length share their Poisson weights
 KEPT_WEIGHTS = 64
+FEW_STATES = 400  # up to here a dense matrix is quick enough, however stiff the chain
+DENSE_STATES = 5000  # and beyond here it is too large
+MAX_STEPS = 2e7  # whose weights fit in memory
+FORGETTING = 20  # of the longest repairs, before which no state looks like another to nine digits
+LEFT_OUT = 1e-10  # of the answer, that the counts beyond a chain's last may carry
+MAX_CLASSES = 3  # are enough to show that there are several
 SHORT_SPAN_STEPS = 25  # of uniformisation over a span of about one step, besides the chain's depth
 TAIL_STEPS = 30  # that any span takes beyond its mean number
 
@@ -36,25 +45,17 @@ class Chain:
     weights: dict[tuple[float, float], Floats] = field(default_factory=dict)  # by pace and span
 
     @staticmethod
-    def by_count(problem: Dynamic, max_states: int) -> "Chain | None":
-        """For a vote among identical components, a state need only say how many are down."""
-        process, size, votes = problem.process, problem.logic.size, problem.votes
-        if not (votes and process.is_symmetric):
-            return None
-        last = votes if problem.measure == Measure.FIRST else size
-        if last >= max_states or not process.rates[:, 0].any():
-            return None
+    def by_count(problem: Dynamic, failed: Floats) -> "Chain":
+        """For like components a state need only say how many are down; `failed` is the system's chance at each."""
+        process = problem.process
+        last = len(failed) - 1
         rising = np.arange(last, dtype=np.intc)
         mended = last - 1 if problem.measure == Measure.FIRST else last  # a first failure is never mended
         falling = 1 + rising[: mended if process.repaired[0] else 0]
-        failing, mending = (
-            process.rates[:, 0, :1] * (size - rising),
-            process.rates[:, 1, :1] * np.minimum(falling, process.crews),
-        )
+        failing = process.rates[:, 0, :1] * (process.size - rising)
+        mending = process.rates[:, 1, :1] * np.minimum(falling, process.crews)
         sources, targets = np.append(rising, falling), np.append(rising + 1, falling - 1)
-        return Chain(
-            (np.arange(last + 1) >= votes).astype(float), sources, targets, np.hstack([failing, mending]), votes
-        )
+        return Chain(failed, sources, targets, np.hstack([failing, mending]), int(np.argmax(failed > 0)))
 
     @staticmethod
     def explore(problem: Dynamic, max_states: int, budget: Budget) -> "Chain | None":
@@ -75,7 +76,7 @@ class Chain:
 
     def failure_rates(self, epoch: int) -> Floats:
         """The rate at which each state turns from working to failed."""
-        entering = self.rates[epoch] * self.failed[self.targets] * (1 - self.failed[self.sources])
+        entering = self.rates[epoch] * np.maximum(self.failed[self.targets] - self.failed[self.sources], 0)
         return np.bincount(self.sources, entering, len(self.failed)).astype(float)
 
     def matrix(self, epoch: int, targets: Ints) -> Floats:
@@ -92,13 +93,13 @@ class Chain:
         doublings = max(math.ceil(math.log2(pace) + math.log2(span)), 0)
         dense_work = MATRIX_CELL_WORK * count**3 * (2 * doublings + self.depth + SHORT_SPAN_STEPS)
         step_work = CHAIN_STEP_WORK + CHAIN_ITEM_WORK * (count + len(rates))
-        if (pace * span + TAIL_STEPS) * step_work < dense_work or not doublings:
-            if CHAIN_ITEM_WORK * pace * span * (count + len(rates)) > budget.left:
+        if (pace * span + TAIL_STEPS) * step_work < dense_work or not doublings or count > DENSE_STATES:
+            if CHAIN_ITEM_WORK * pace * span * (count + len(rates)) > budget.left or pace * span > MAX_STEPS:
                 return None
             if (pace, span) not in self.weights:
                 if len(self.weights) >= KEPT_WEIGHTS:
                     self.weights.clear()
-                self.weights[pace, span] = _poisson_weights(pace * span, self.depth) / [1, pace]
+                self.weights[pace, span] = poisson_weights(pace * span, self.depth) / [1, pace]
             return kernels.mix_powers(
                 self.sources, self.targets, rates / pace, 1 - leaving / pace, start, self.weights[pace, span], budget
             )
@@ -107,7 +108,7 @@ class Chain:
             return None
         step, power = self.matrix(epoch, self.targets) / pace + np.diag(1 - leaving / pace), np.eye(count)
         moved, spent = np.zeros((2, count, count))
-        for at, until in _poisson_weights(pace * math.ldexp(span, -doublings), self.depth):
+        for at, until in poisson_weights(pace * math.ldexp(span, -doublings), self.depth):
             moved, spent, power = moved + at * power, spent + until / pace * power, power @ step
             if budget.spend(0):
                 return None
@@ -119,37 +120,74 @@ class Chain:
         return np.array([start @ moved, start @ spent])
 
 
-def _poisson_weights(mean: float, depth: int) -> Floats:
-    """P(N = k) and P(N > k), far enough into the tail for a state `depth` steps away."""
-    counts, mode = np.arange(1, int(mean + 10 * math.sqrt(mean)) + depth + 20), int(mean)
-    steps = np.log(mean / counts)
-    masses = np.exp(np.concatenate([-np.cumsum(steps[:mode][::-1])[::-1], [0], np.cumsum(steps[mode:])]))
-    masses /= masses.sum()
-    return np.stack([masses, np.append(np.cumsum(masses[::-1])[::-1][1:], 0)], axis=1)
-
-
-def _closed_classes(rates: Floats) -> list["np.typing.NDArray[np.intp]"]:
+def _closed_classes(sources: Ints, targets: Ints, count: int) -> list["np.typing.NDArray[np.intp]"]:
+    from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
 
-    count, labels = connected_components(np.sign(rates), connection="strong")
-    sources, targets = np.nonzero(rates)
-    leaking = set(labels[sources[labels[sources] != labels[targets]]].tolist())
-    return [np.flatnonzero(labels == label) for label in range(count) if label not in leaking]
+    links = csr_array((np.ones(len(sources), np.float32), (sources, targets)), shape=(count, count))
+    classes, labels = connected_components(links, connection="strong")
+    leaking = labels[sources[labels[sources] != labels[targets]]]
+    return [np.flatnonzero(labels == label) for label in np.setdiff1d(np.arange(classes), leaking)[:MAX_CLASSES]]
 
 
-def _in_the_long_run(problem: Dynamic, chain: Chain, budget: Budget) -> float | None:
+def _recurrent(problem: Dynamic, chain: Chain) -> Chain | None:
+    """The part of the chain that the long run is spent in, at its last rates; None if a failure may never come."""
+    moving = chain.rates[-1] > 0
+    chain = Chain(chain.failed, chain.sources[moving], chain.targets[moving], chain.rates[-1:, moving], chain.depth)
+    if problem.regenerates:
+        return chain
+    closed = _closed_classes(chain.sources, chain.targets, len(chain.failed))
+    if problem.measure == Measure.FIRST:
+        return chain if all(chain.failed[members[0]] for members in closed) else None
+    if len(closed) > 1:
+        raise MethodError("the plant has no single steady state: where it ends up depends on what fails first")
+    numbers = np.full(len(chain.failed), -1, np.intc)
+    numbers[closed[0]] = np.arange(len(closed[0]))
+    kept = numbers[chain.sources] >= 0
+    sources, targets = numbers[chain.sources[kept]], numbers[chain.targets[kept]]
+    return Chain(chain.failed[closed[0]], sources, targets, chain.rates[:, kept], chain.depth)
+
+
+def _looking_ahead(problem: Dynamic, chain: Chain, budget: Budget) -> Outlook | None:
+    """For a large chain at constant rates, if that is quicker than any other way or the only one."""
+    count, rates = len(chain.failed), chain.rates[-1]
+    if count <= FEW_STATES or len(chain.rates) > 1:
+        return None
+    work = budget.left if count > DENSE_STATES else min(budget.left, MATRIX_CELL_WORK * count**3)
+    steps = min(work / (CHAIN_STEP_WORK + CHAIN_ITEM_WORK * (2 * count + len(rates))), MAX_STEPS)
+    fastest = float(np.bincount(chain.sources, rates).max(initial=0))
+    if fastest * min(problem.horizon, FORGETTING * problem.longest_repair) > steps:
+        return None
+    absorbing = problem.measure == Measure.FIRST
+    counts_time = problem.measure in (Measure.DOWN, Measure.DOWN_TIME)
+    rewards = chain.failed if counts_time else chain.failure_rates(-1)
+    kept = np.flatnonzero(chain.failed[chain.targets] == 0) if absorbing else np.arange(len(rates))
+    kept = kept[np.argsort(chain.sources[kept], kind="stable")]
+    moves = chain.sources[kept], chain.targets[kept], rates[kept]
+    return Outlook.of(
+        *moves,
+        rewards,
+        absorbed=chain.failed > 0 if absorbing else None,
+        horizon=problem.horizon,
+        steps=steps,
+        depth=chain.depth,
+        budget=budget,
+    )
+
+
+def _in_the_long_run(problem: Dynamic, whole: Chain, budget: Budget) -> float | None:
+    chain = _recurrent(problem, whole)
+    if chain is None:
+        return math.inf
+    if outlook := _looking_ahead(problem, chain, budget):
+        return outlook.in_the_long_run(problem.measure)
+    if len(chain.failed) > DENSE_STATES:
+        return None
     first = problem.measure == Measure.FIRST
     # For the mean life, a failure starts the plant again; the life is then the inverse of the frequency of failures.
     restarts = (chain.failed > 0) & first
     rates = chain.matrix(-1, np.where(restarts[chain.targets], 0, chain.targets))
     kept = np.flatnonzero(~restarts)
-    if not problem.regenerates:
-        closed = [kept[members] for members in _closed_classes(rates[np.ix_(kept, kept)])]
-        if first and any(0 not in members for members in closed):
-            return math.inf
-        if len(closed) > 1:
-            raise MethodError("the plant has no single steady state: where it ends up depends on what fails first")
-        kept = closed[0]
     shares = kernels.stationary(rates if len(kept) == len(rates) else rates[np.ix_(kept, kept)], budget)
     if shares is None:
         return None
@@ -162,6 +200,8 @@ def _in_the_long_run(problem: Dynamic, chain: Chain, budget: Budget) -> float | 
 def _over_time(problem: Dynamic, chain: Chain, budget: Budget) -> Floats | None:
     assert problem.times is not None
     epochs, measure = problem.process.epochs, problem.measure
+    if outlook := _looking_ahead(problem, chain, budget):
+        return np.array([outlook.at(time, measure, chain.depth) for time in problem.times.tolist()])
     now = total = 0.0
     state = np.zeros(len(chain.failed))
     state[0] = 1
@@ -189,11 +229,14 @@ def needs_chain(problem: Dynamic) -> str | None:
 def try_chain(problem: Dynamic, max_states: int, budget: Budget) -> Plan | None:
     if settled := problem.settled(Exact.name):
         return settled
-    chain = Chain.by_count(problem, max_states) or Chain.explore(problem, max_states, budget)
+    counted = failed_by_count(problem, max_states, budget)
+    chain = Chain.by_count(problem, counted.failed) if counted else Chain.explore(problem, max_states, budget)
     if chain is None:
         return None
     value = (_in_the_long_run if problem.times is None else _over_time)(problem, chain, budget)
-    return None if value is None else Plan.known(Exact.name, value, algorithm="Markov chain", states=len(chain.failed))
+    if value is None or (counted and counted.left_out > LEFT_OUT * np.min(value)):
+        return None
+    return Plan.known(Exact.name, value, algorithm="Markov chain", states=len(chain.failed))
 
 
 def plan_exact(method: Exact, problem: Dynamic, run: Run) -> Plan:
@@ -201,6 +244,7 @@ def plan_exact(method: Exact, problem: Dynamic, run: Run) -> Plan:
     run.check()
     if plan is None:
         raise LimitError(
-            f"the plant has more than max_states={method.max_states} states; raise that, or use method='auto'"
+            f"the plant has more than max_states={method.max_states} states, or thousands of them and rates too far "
+            "apart; raise that, or use method='auto'"
         )
     return plan

@@ -11,7 +11,7 @@ from relmc._engine.plan import Plan, Recipe, Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._errors import OptionError
-from relmc._processes.scales import history_cost, longest_trouble, recovery_time
+from relmc._processes.scales import history_cost, lasting, longest_trouble, recovery_time
 from relmc._types import real
 from relmc._work import CYCLE_COMPONENT_WORK, CYCLE_WORK, EVENT_WORK, FORCED_EVENTS, PILOT_HISTORY_WORK, STRUCTURE_WORK
 from relmc.methods._base import Declined, Method
@@ -42,8 +42,7 @@ class Crude(Method):
     Each component draws its next life or repair time, and the earliest event comes first (Xiao, section 5). An event
     costs O(log n). It is good when the system fails in a fair share of histories.
 
-    It serves plants with repair, spares or load sharing, with any distributions, for every question about time. A
-    steady state needs every component repaired.
+    It serves plants with repair, spares or load sharing, with any distributions, for every question about time.
 
     Examples
     --------
@@ -68,7 +67,7 @@ class Analog(Method):
     to its own rate (Xiao, eqs. 13 to 15). Histories have the same law as those of `Crude`.
 
     It serves plants with repair, spares or load sharing whose times are exponential, or follow a `PiecewiseRate`, for
-    every question about time. A steady state needs every component repaired.
+    every question about time.
 
     Examples
     --------
@@ -183,11 +182,10 @@ def needs_flights(problem: Dynamic) -> str | None:
 
 
 def needs_steady_state(problem: Dynamic) -> str | None:
-    process = problem.process
-    lasting = np.isinf(process.mean_times(1, process.rates[-1, 1])) & process.rates[:, 0].any(axis=0)
-    if problem.steady and lasting.any():
-        name = problem.names[int(lasting.argmax())]
-        return f"it needs every component repaired for a steady state, and {name!r} is not; give it probability 1"
+    unmended = lasting(problem.process)
+    if problem.steady and unmended.any():
+        name = problem.names[int(unmended.argmax())]
+        return f"it needs one steady state, and {name!r} may fail for good or never; give it probability 1 or 0"
     return None
 
 

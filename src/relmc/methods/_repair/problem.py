@@ -97,6 +97,12 @@ class Dynamic:
         )
 
     @property
+    def longest_repair(self) -> float:
+        """The greatest mean, among the components that fail and are mended at the last rates."""
+        means = self.process.mean_times(1, self.process.rates[-1, 1])
+        return float(means[np.isfinite(means) & (self.process.rates[-1, 0] > 0)].max(initial=0))
+
+    @property
     def granule(self) -> int:
         """Blocks of histories are best a multiple of this."""
         return FOREIGN_GRANULE if self.laws[1] else 1

@@ -1,18 +1,21 @@
 """The measures of importance, from exact conditional probabilities or from sampled criticalities."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from relmc._engine.reading import Reading
+from relmc._quadrature import EXACT_ERROR
 from relmc._results.estimate import Estimate
 from relmc._types import Floats
+from relmc.methods._base import QUADRATURE
 from relmc.methods._static.importance import Conditionals, to_components
 from relmc.methods._static.problem import Static
 
 ROUNDING = 1e-15  # of a probability from a diagram
 BLURRED = 1e-6  # of that probability: a smaller difference keeps under nine digits
+SMALL_ERROR = 1e-3  # beside the answer: with a larger one in the inputs, differences of probabilities are in doubt
 NEARLY_ALL = 0.999  # a sampled criticality above this may be exactly 1
 DIGITS = 14  # that a sum with 1 keeps; rounding to them turns a worth of 1e-16 into the 0 that it is
 
@@ -87,3 +90,21 @@ def _mark_essential(problem: Static, criticality: Floats) -> None:
     for i in suspects:
         if not structure.fails(((np.arange(problem.size) != i) & (problem.q > 0))[None])[0]:
             criticality[:, i] = 1
+
+
+def with_errors(measures: Measures, problem: Static) -> Measures:
+    """With room for what the renewal equation leaves uncertain in the components' probabilities."""
+    estimate = measures.estimate
+    error = problem.error_of(estimate.value)
+    if not error > EXACT_ERROR * estimate.value:
+        return measures
+    low, high = estimate.interval
+    method = QUADRATURE if estimate.exact else estimate.method
+    estimate = replace(estimate, interval=(max(low - error, 0), min(high + error, 1)), exact=False, method=method)
+    if error > SMALL_ERROR * estimate.value:
+        doubt = "a component's own probability could not be found to enough digits"
+        estimate = replace(estimate, converged=False, diagnostics={**estimate.diagnostics, "doubt": doubt})
+    # Each measure is made of at most three probabilities.
+    moves = np.array([[-1], [0], [1]]) * 3 * np.float64(error) / estimate.value
+    rows = measures.birnbaum, measures.criticality, measures.raw, measures.rrw
+    return Measures(estimate, *(row + moves * np.where(np.isfinite(row), abs(row), 0) for row in rows))

@@ -1,5 +1,7 @@
 """The static question: the probability that a logic is true, for independent inputs."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -27,25 +29,40 @@ class Static:
     p: Floats
     names: tuple[str, ...] = ()
     parent: "tuple[Static, Reduction] | None" = None
+    errors: Floats | None = None  # of the inputs' probabilities, where those come from the renewal equation
 
     @staticmethod
-    def at(problem: Problem, time: float | None) -> "Static":
+    def at(problem: Problem, time: float | None, check: Callable[[], None] = lambda: None) -> "Static":
         """The problem at one moment."""
         if not problem.traits.independent:
             raise MethodError(
                 f"this question needs independent components, and the model has {problem.traits.dependence}; "
                 "unavailability and unreliability allow for that"
             )
-        states = problem.components.states(time)
+        states = problem.components.states(time, check)
         if states is None:
             raise MethodError(
-                "a repairable component with other than exponential times has no closed form at a finite time; "
-                "unavailability simulates it"
+                "a component has a time that is not exponential beside a rate that follows the calendar, or no steady "
+                "state; unavailability simulates it"
             )
-        q, p = states
+        q, p, errors = states
         if isinstance(problem.logic, WeightedSum) and problem.logic.of_returns:
             q, p = p, q  # its inputs are set where components work
-        return Static(problem.logic, q, p, problem.components.names)
+        return Static(problem.logic, q, p, problem.components.names, errors=errors)
+
+    def error_of(self, probability: float) -> float:
+        """How far the `errors` of the inputs could move an answer of this size."""
+        if self.errors is None:
+            return 0.0
+        unsure = self.errors > 0
+        errors, q, p = self.errors[unsure], self.q[unsure], self.p[unsure]
+        # No state's probability moves by more than the product of its factors' moves.
+        relative = float(np.sum(errors / np.minimum(q, p)))
+        if self.logic.monotone and probability > 0:
+            # Raising each input to one power raises a coherent system's answer to no smaller a power.
+            power = float(np.max(-np.log1p(-np.minimum(errors / q, 1)) / np.maximum(-np.log(q + errors), 0)))
+            relative = min(relative, -math.log(probability) * power) if power < 1 else relative
+        return float(np.fmin(errors.sum(), probability * np.expm1(relative)))
 
     def _reduced(self, collapse: bool) -> "Static":
         reduction = reduced(self.logic, self.p == 0, self.q == 0, collapse=collapse)

@@ -30,7 +30,7 @@ HEAD_WORK = 2 * EXACT_WORK  # on those
 GRANULE = 16  # permutations in a block, at the least, to be worth the summing of so many outputs
 
 
-def _shares(diagram: Diagram | None, orders: int, budget: Budget) -> Floats | None:
+def shares_of(diagram: Diagram | None, orders: int, budget: Budget) -> Floats | None:
     if diagram is None or len(diagram.decisions) * orders > min(MAX_CELLS, budget.left):
         return None
     if math.comb(diagram.size, min(orders, diagram.size // 2)) > MAX_ORDER_STATES:
@@ -49,10 +49,10 @@ def exact_shares(logic: Logic, work: float, max_nodes: int, run: Run) -> tuple[F
     if logic.size > MAX_EXACT:
         return None
     diagram = diagram_of(logic, budget, ordered=True, max_nodes=min(MAX_CELLS // max(logic.size, 1), max_nodes))
-    failed = _shares(diagram, logic.size, budget)
+    failed = shares_of(diagram, logic.size, budget)
     if diagram is None or failed is None:
         return None
-    return failed, _shares(diagram.negated(), logic.size, run.budget())
+    return failed, shares_of(diagram.negated(), logic.size, run.budget())
 
 
 def exact_head(logic: Logic, run: Run) -> Floats:
@@ -64,7 +64,7 @@ def exact_head(logic: Logic, run: Run) -> Floats:
         orders = min(beyond - 1, logic.size)
         if budget.spend(SET_NODE_WORK * len(family.rows)):
             break
-        shares = _shares(truncated_diagram(family.circuit(), orders, budget, MAX_CELLS), orders, budget)
+        shares = shares_of(truncated_diagram(family.circuit(), orders, budget, MAX_CELLS), orders, budget)
         if shares is None:
             break
         known = shares
