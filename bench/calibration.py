@@ -10,13 +10,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import tame
-from awkward import lives, missions, plants, static
+from awkward import ageing, lives, missions, plants, static
 from scipy.stats import binom
 from timing import announce, table
 
 import relmc
 
-FAMILIES = {"tame": tame, "static": static, "lives": lives, "missions": missions, "plants": plants}
+FAMILIES = {"tame": tame, "static": static, "lives": lives, "missions": missions, "plants": plants, "ageing": ageing}
 ROWS = {f"{family}: {label}": draw for family, module in FAMILIES.items() for label, draw in module.ROWS.items()}
 CONFIDENCE = 0.95
 REL_ERROR = 0.05
@@ -35,9 +35,12 @@ class Record:
     judged: int = 0
     held: int = 0
     worst: float = 0.0
+    errors: list = field(default_factory=list)  # of the converged runs, in half-widths
+    seconds: list = field(default_factory=list)
     misses: list = field(default_factory=list)
 
     def add(self, number, estimate, truth):
+        self.seconds.append(getattr(estimate, "seconds", 0))
         if "doubt" in getattr(estimate, "diagnostics", {}):
             self.doubted += 1
             return
@@ -50,6 +53,8 @@ class Record:
         miss = 0 if estimate.value == truth else abs(estimate.value - truth) / ((high - low) / 2 + slack or 1e-300)
         if estimate.converged and not miss <= self.worst:
             self.worst = miss
+        if estimate.converged and math.isfinite(miss):
+            self.errors.append(math.copysign(miss, estimate.value - truth))
         if not inside:
             state = "converged" if estimate.converged else "not converged"
             self.misses.append(f"system {number}: {truth:.6g} is outside [{low:.6g}, {high:.6g}], {state}")
@@ -92,13 +97,14 @@ def main():
         if record.faults:
             complaints.append("\n  ".join([f"{label}: {'; '.join(record.faults)}", *record.misses]))
         held = f"{record.held / record.judged:.1%}" if record.judged else ""
-        return [label, size["runs"], record.converged, record.doubted, held, f"{record.worst:.1f}"]
+        errors = [f"{np.mean(record.errors or [0]):+.2f}", f"{record.worst:.1f}"]
+        slowest = f"{np.quantile(record.seconds, 0.9):.2f} s"
+        return [label, size["runs"], record.converged, record.doubted, held, *errors, slowest]
 
     announce()
     warnings.simplefilter("ignore", relmc.RelmcWarning)
-    table(
-        ["systems", "runs", "converged", "in doubt", "held the truth", "worst miss, in half-widths"], map(row, labels)
-    )
+    headers = ["systems", "runs", "converged", "in doubt", "held the truth", "mean error, in half-widths", "worst miss"]
+    table([*headers, "slowest tenth from"], map(row, labels))
     print(*complaints, f"{len(labels) - len(complaints)} of {len(labels)} rows hold", sep="\n")
     return 1 if complaints else 0
 

@@ -58,6 +58,7 @@ class Source:
     granule: int = 1  # blocks are best a multiple of this many draws
     min_draws: int = MIN_DRAWS
     weighted: bool = False  # one huge score would cast doubt on the variance
+    harmless: float = 0.0  # but not if it moves the mean by less than this share
     watched: slice | None = None  # the outputs for which that holds, if others only serve as checks
     signed: bool = False  # scores may be negative, and all may be zero
     blind_spot: Callable[[int], float | Floats] | None = None  # what this many samples may have missed altogether
@@ -116,8 +117,9 @@ class Tally:
         if not (self.source.weighted and self.blocks):
             return True
         mean, deviation, _, largest = self.moments[self.source.watched or slice(None)].T
+        harmless = max(HARMLESS_SHIFT, self.source.harmless)
         spread = deviation * math.sqrt(HEAVIEST_SHARE * self.draws)
-        return bool(np.all(largest - abs(mean) <= np.maximum(spread, HARMLESS_SHIFT * self.draws * abs(mean))))
+        return bool(np.all(largest - abs(mean) <= np.maximum(spread, harmless * self.draws * abs(mean))))
 
     def reading(self, confidence: float) -> Reading:
         source, draws = self.source, self.draws

@@ -48,7 +48,7 @@ class Reading:
     def __getitem__(self, index: ArrayLike | slice) -> "Reading":
         return Reading(*(np.atleast_1d(array[index]) for array in self.arrays))  # type: ignore[index]
 
-    def __add__(self, other: "Reading | float") -> "Reading":
+    def __add__(self, other: "Reading | float | Floats") -> "Reading":
         """The sum of independent estimates, or an estimate shifted."""
         if not isinstance(other, Reading):
             return replace(self, value=self.value + other)

@@ -22,7 +22,8 @@ from relmc_c.processes.process import Measure
 CHAIN_STATES = 50_000  # more could not be solved within that work
 CHAIN_WORK = 5e8  # about what sampling would take
 PLAIN_WORK = QUICK_WORK / 2  # plain histories that need no more are not worth the setting up of anything better
-SLOW_WORK = 5 * QUICK_WORK  # beyond this, failure biasing is tried too: it does better where very many must fail
+OPTIMISM = 2  # a short pilot of weighted draws misses their heaviest, and so forecasts too little
+SLOW_WORK = 8 * QUICK_WORK  # beyond this, failure biasing is tried too: it does better where very many must fail
 FORCING_PILOT_WORK = 2e7
 FORCING_PILOT_DRAWS = 12
 FEW_FAILURES = 1  # in the mean; with more, the repeats are most of them
@@ -48,7 +49,7 @@ def plan_auto(method: Auto | Simulation, problem: Dynamic, run: Run) -> Plan | D
         return best.plan
     forced = needs_cut_sets(problem) or try_forcing(problem, run)
     if isinstance(forced, Plan):
-        best = best.or_else(_Choice(forced.because(RARE), _forcing_forecast(forced, run)))
+        best = best.or_else(_Choice(forced.because(RARE), OPTIMISM * _forcing_forecast(forced, run)))
     elif best.work == math.inf:
         plain.diagnostics["reason"] = f"forced-cuts does not apply: {forced}"
     if best.work > QUICK_WORK and isinstance(method, Auto) and (counted := _by_counting_failures(problem, run)):

@@ -17,10 +17,12 @@ from relmc._problems.problem import Problem
 from relmc._results.estimate import Estimate
 from relmc._statistics import normal_quantile
 from relmc._types import Floats
-from relmc._work import QUICK_WORK
-from relmc.methods import Analog, Auto, Crude, Direct, Method, Simulation
-from relmc.methods._forcing.method import needs_cut_sets
+from relmc._work import HISTORY_WORK, QUICK_WORK
+from relmc.methods import Analog, Auto, Crude, Direct, ForcedCuts, Method, Simulation
+from relmc.methods._base import Declined
+from relmc.methods._forcing.method import needs_cut_sets, try_forcing
 from relmc.methods._life.problem import Lifetime
+from relmc.methods._quantile.aiming import plan_aimed
 from relmc.methods._quantile.band import plan_band
 from relmc.methods._quantile.problem import Quantile
 from relmc.methods._quantile.search import Search
@@ -29,36 +31,66 @@ from relmc.methods._repair.histories import plain_plan
 from relmc.methods._repair.problem import Dynamic
 
 GUESSED_FROM = 200  # behaviours, which give a scale as well as all would
-PLAIN_LIVES_WORK = 10 * QUICK_WORK  # about what a search by runs at single times takes
+PLAIN_LIVES_WORK = 2 * QUICK_WORK  # about what forcing cut sets takes, with its pilots
+EARLY = 1e-3  # of a typical life: a time at which any method is quick
 
 
 def solve(problem: Problem, level: float, method: Method, run: Run) -> Estimate:
     form = Lifetime(problem) if by_lives.suits(problem, method) else Dynamic(problem, problem.measure)
     quantile = Quantile(level, _guess(problem), late_is_dear=isinstance(form, Dynamic))
-    if isinstance(method, Auto | Simulation) and (run.settings.samples or _plain_lives_serve(form, quantile, run)):
-        method = Direct()
+    if isinstance(method, Auto | Simulation):
+        if run.settings.samples or (isinstance(form, Lifetime) and not form.is_static):
+            method = Direct()
+        elif isinstance(form, Dynamic) and not _is_exact(form, quantile, method, run):
+            if _plain_lives_serve(form, quantile, run):
+                method = Direct()
+            elif needs_cut_sets(form) is None and (aimed := _by_aiming(form, quantile, run)):
+                return aimed
     if isinstance(method, Direct | Crude | Analog):
         return _from_a_curve(form, quantile, method, run)
     if run.settings.samples:
         raise OptionError(f"a quantile by {method.name} takes many runs, so give an accuracy and not samples")
+    if isinstance(method, ForcedCuts) and isinstance(form, Dynamic) and needs_cut_sets(form) is None:
+        aimed = _by_aiming(form, quantile, run)
+        if aimed:
+            return aimed
     return Search(method.name, lambda time: routes.solve(problem.at([time]), method, run)[0], quantile, run).result()
 
 
-def _plain_lives_serve(problem: Lifetime | Dynamic, quantile: Quantile, run: Run) -> bool:
-    """Whether one set of plain lives is the only way, or quicker than many runs of a better method."""
-    if isinstance(problem, Lifetime):
-        return not problem.is_static
-    if needs_exponential_lives(problem) is None:
+def _is_exact(problem: Dynamic, quantile: Quantile, method: Method, run: Run) -> bool:
+    """Whether the unreliability will be had exactly, as a rough run at an early time shows."""
+    if not (isinstance(method, Auto) and problem.whole.traits.memoryless):
         return False
+    with run.aiming_at(rel_error=0, abs_error=1):
+        return routes.solve(problem.whole.at([EARLY * quantile.guess]), method, run)[0].exact
+
+
+def _plain_lives_serve(problem: Dynamic, quantile: Quantile, run: Run) -> bool:
+    """Whether one set of plain lives is the only way, or quicker than a better method."""
     if needs_cut_sets(problem) is not None:
-        return True
+        return needs_exponential_lives(problem) is not None
+    accuracy = run.settings.rel_error or DEFAULT_REL_ERROR
+    lives = (normal_quantile(run.settings.confidence) / accuracy) ** 2 / quantile.room
+    if lives * HISTORY_WORK > PLAIN_LIVES_WORK:
+        return False
     try:
         plan = plain_plan(Direct.name, problem, run, by_clocks=True)
     except OutOfTime:
         return True
-    accuracy = run.settings.rel_error or DEFAULT_REL_ERROR
-    lives = (normal_quantile(run.settings.confidence) / accuracy) ** 2 / quantile.room
-    return not plan.sources or lives * plan.sources[0].cost < PLAIN_LIVES_WORK
+    # A history is followed no further than the quantile.
+    return not plan.sources or lives * plan.sources[0].cost * min(2 * quantile.level, 1) < PLAIN_LIVES_WORK
+
+
+def _by_aiming(problem: Dynamic, quantile: Quantile, run: Run) -> Estimate | None:
+    def curve(grid: Floats) -> Plan | None:
+        plan = try_forcing(replace(problem, times=grid), run)
+        return None if isinstance(plan, str) else plan
+
+    def prepare() -> Plan | Declined:
+        return plan_aimed(curve, quantile, run) or Declined.TOO_LARGE
+
+    answer = carry_out(prepare, ForcedCuts(), run, limits=POSITIVE)
+    return None if isinstance(answer, Declined) else answer[0]
 
 
 def _from_a_curve(problem: Lifetime | Dynamic, quantile: Quantile, method: Method, run: Run) -> Estimate:

@@ -16,19 +16,25 @@ from relmc_c.processes.process import Measure
 WARM_UP = 15  # time scales; the check for drift sees what that leaves
 AFFORDABLE = 1e7  # the work of a plain history ...
 AFFORDABLE_BY_COMPONENT = 5e3  # ... and for each component, beyond which its warm-up is cut short
+START_UP = 2  # time scales, by which lives that begin new put failures off or bring them on
 DRIFT_ERRORS = 4  # standard errors between a stretch and its first half that chance does not explain
 
 
 @dataclass(frozen=True)
 class Tail:
-    """The plant has forgotten its start by `start`, and is sampled for a further `span`."""
+    """The plant has forgotten its start by `start`, and is sampled for a further `span`.
+
+    If `aged`, its lives begin at their steady ages, and a start with all new is worth at most the time `shift`.
+    """
 
     start: float
     span: float
     doubt: str | None
+    aged: bool
+    shift: float
 
     @staticmethod
-    def of(problem: Dynamic) -> "Tail | None":
+    def of(problem: Dynamic, *, aged: bool) -> "Tail | None":
         """None if components keep step with the clock, or if nothing is ever renewed."""
         process = problem.process
         dying = dying_times(process)
@@ -36,19 +42,19 @@ class Tail:
             # A life without memory that alone fails the system only adds its rate to the others'.
             suspects = np.flatnonzero((dying > 0) & ~process.general[0])
             dying[suspects[problem.fail_alone(suspects)]] = 0
-        scale = max(settling_time(process, aged=problem.steady), float(dying[np.isfinite(dying)].max(initial=0)))
-        if in_step(process) or not 0 < scale < math.inf:
+        scale = max(settling_time(process, aged=aged), float(dying[np.isfinite(dying)].max(initial=0)))
+        if in_step(process) or (aged and dying.any()) or not 0 < scale < math.inf:
             return None
         span = WARM_UP * scale
         doubt = None
         while history_cost(process, 2 * span) > AFFORDABLE + AFFORDABLE_BY_COMPONENT * process.size:
             span /= 2
             doubt = "the plant takes longer to forget that it started new than can be simulated"
-        return Tail(float(process.epochs[-2]) + span, span, doubt)
+        return Tail(float(process.epochs[-2]) + span, span, doubt, aged, START_UP * settling_time(process, aged=False))
 
     def stretch(self, problem: Dynamic) -> Stretch:
         measure = Measure.DOWN_TIME if problem.measure == Measure.DOWN else problem.measure
-        return Stretch(measure, self.start, self.start + self.span * np.array([0.5, 1]), steady=problem.steady)
+        return Stretch(measure, self.start, self.start + self.span * np.array([0.5, 1]), steady=self.aged)
 
     def rate(self, sampled: Reading) -> Reading:
         """Of a total, per unit of time."""
@@ -61,6 +67,26 @@ class Tail:
             return lambda before, within: -np.log1p(-np.fmin(within / np.maximum(1 - before, 0), 1)) / span
 
         return _with_drift(rising(over(self.span / 2), failed, sampled[0]), rising(over(self.span), failed, sampled[1]))
+
+
+def from_the_start(problem: Dynamic, tail: Tail, sampled: Reading) -> Reading:
+    """The answers from an aged tail alone, for times so late that the start is only a shift."""
+    rate = tail.rate(sampled)
+    if problem.steady:
+        return rate
+    if problem.measure == Measure.FIRST:
+        # The histories that failed in the warm-up are missing from the tail.
+        rate = rate.widened(above=rate.high**2 * (tail.start + tail.span))
+    if problem.times is None:
+        return (Reading.known(1) / rate).widened(tail.shift, tail.shift)
+    if problem.measure == Measure.DOWN:
+        return rate * np.ones(len(problem.times))
+    totals = (rate * problem.times).widened(rate.value * tail.shift, rate.high * tail.shift)
+    return (
+        rising(lambda total: -np.expm1(-total), totals)
+        if problem.measure == Measure.FIRST
+        else totals * (1 / problem.times)
+    )
 
 
 def _with_drift(half: Reading, whole: Reading) -> Reading:

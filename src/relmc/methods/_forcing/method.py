@@ -5,16 +5,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from relmc._engine.options import DEFAULT_CONFIDENCE, DEFAULT_REL_ERROR
 from relmc._engine.plan import Plan, Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._errors import MethodError
 from relmc._processes.scales import history_cost
 from relmc._types import Floats, distinct
+from relmc._work import PILOT_WORK
 from relmc.methods._base import Method
-from relmc.methods._forcing.long_missions import Tail, mean_life, unreliability_after
+from relmc.methods._forcing.long_missions import Tail, from_the_start, mean_life, unreliability_after
 from relmc.methods._forcing.odds import Cuts
-from relmc.methods._forcing.sampler import Sampler
+from relmc.methods._forcing.sampler import LONGEST_HISTORY, Sampler
 from relmc.methods._forcing.stretches import Stretch, stretches_to
 from relmc.methods._repair.histories import needs_steady_state
 from relmc.methods._repair.problem import Dynamic
@@ -22,6 +24,9 @@ from relmc_c.processes.process import Measure
 
 CHEAP_HISTORY = 1e5  # the work up to which a mission is simulated whole, however long the plant has been steady ...
 LONG_MISSION = 4  # ... or up to so many warm-ups
+NO_INFANT_DEATHS = 0.99  # a life whose log H starts with a smaller slope can fail far sooner when new
+SMALL_SHIFT = 0.3  # of the error allowed, that may go to leaving out the start
+PILOT_DRAWS = 32
 STEERED = "every way to fail that matters was steered to, or is likely enough to have shown in the weights"
 LISTED = "the cut sets that were not found carry at most a few times their share at one moment"
 
@@ -74,19 +79,25 @@ def try_forcing(problem: Dynamic, run: Run) -> Plan | str:
         return settled
     if problem.starts_failed:
         return "the system starts failed"
-    tail = _tail_of(problem)
+    tail = Tail.of(problem, aged=True) if problem.steady else _tail_of(problem)
     if problem.times is None and tail is None:
         return "the plant never settles, or keeps step with the clock"
-    early = _early_times(problem, tail)
-    stretches = stretches_to(problem.measure, early) + ([tail.stretch(problem)] if tail else [])
-    sampler = Sampler.of(problem, stretches[-1].horizon, run)
+    sampler = Sampler.of(problem, tail.stretch(problem).horizon if tail else problem.horizon, run)
     if isinstance(sampler, str):
         return sampler
+    if tail and not tail.aged and (late := _without_the_start(problem, sampler, run)):
+        return late
+    return _plan(problem, tail, sampler) or "one history takes too long"
+
+
+def _plan(problem: Dynamic, tail: Tail | None, sampler: Sampler) -> Plan | None:
+    early = _early_times(problem, tail)
+    stretches = stretches_to(problem.measure, early) + ([tail.stretch(problem)] if tail else [])
     sources: list[Source] = []
     for stretch in stretches:
         source = sampler.source(stretch)
         if source is None:
-            return "one history takes too long"
+            return None
         sources.append(source)
     if tail:
         sources[-1] = replace(sources[-1], watched=slice(1, 2))
@@ -102,13 +113,36 @@ def try_forcing(problem: Dynamic, run: Run) -> Plan | str:
     return plan.assume(STEERED)
 
 
+def _without_the_start(problem: Dynamic, sampler: Sampler, run: Run) -> Plan | None:
+    """Where the answer lies so late that the start hardly shows, no history need live through whole lives."""
+    process = problem.process
+    wears_out = process.general[0].any() and sampler.early_slope >= NO_INFANT_DEATHS and process.constant_rates
+    tail = Tail.of(problem, aged=True) if wears_out else None
+    if tail is None or tail.doubt:
+        return None
+    earliest = (tail.shift + tail.start + tail.span) / (SMALL_SHIFT * (run.settings.rel_error or DEFAULT_REL_ERROR))
+    if problem.times is not None and problem.times[0] < earliest:
+        return None
+    plan = _plan(problem, tail, sampler)
+    if plan is None:
+        return None
+    if problem.measure == Measure.FIRST:
+        pilot = run.pilot(plan.sources[0], PILOT_WORK, min_draws=PILOT_DRAWS).reading(DEFAULT_CONFIDENCE)
+        if not pilot.high[1] * earliest < tail.span:
+            return None
+    return plan.assume(f"starting new is worth at most a time of {tail.shift:.3g}")
+
+
 def _tail_of(problem: Dynamic) -> Tail | None:
     if problem.times is None:
-        return Tail.of(problem)
+        return Tail.of(problem, aged=False)
     if history_cost(problem.process, problem.horizon) < CHEAP_HISTORY:
         return None
-    tail = Tail.of(problem)
-    return tail if tail and not tail.doubt and problem.horizon > LONG_MISSION * tail.start else None
+    tail = Tail.of(problem, aged=False)
+    if tail is None or problem.horizon <= LONG_MISSION * tail.start:
+        return None
+    # A mission that could be simulated whole is better slow than in doubt.
+    return None if tail.doubt and history_cost(problem.process, problem.horizon) < LONGEST_HISTORY else tail
 
 
 def _early_times(problem: Dynamic, tail: Tail | None) -> Floats:
@@ -116,8 +150,10 @@ def _early_times(problem: Dynamic, tail: Tail | None) -> Floats:
     times = np.empty(0) if problem.times is None else problem.times
     if tail is None:
         return times
+    if tail.aged:
+        return times[:0]
     times = times[times <= tail.start]
-    return times if problem.steady or problem.measure == Measure.DOWN else distinct(np.append(times, tail.start))
+    return times if problem.measure == Measure.DOWN else distinct(np.append(times, tail.start))
 
 
 @dataclass(frozen=True)
@@ -139,9 +175,8 @@ class _Answer:
 
     def combined(self, parts: Sequence[Reading]) -> Reading:
         problem, tail = self.problem, self.tail
-        if problem.steady:
-            assert tail is not None
-            return tail.rate(self._allowing(parts[0]))
+        if tail and tail.aged:
+            return from_the_start(problem, tail, self._allowing(parts[0]))
         found = self._early(parts)
         if tail and problem.times is None:
             hazard = tail.hazard(found[-1], self._allowing(parts[-1]))

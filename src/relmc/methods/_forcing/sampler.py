@@ -25,8 +25,8 @@ FIRST_ROOTS = 32  # of the histories that show what a history and a branch cost
 FIRST_HISTORIES = 8
 LONGEST_HISTORY = 5e8  # a pilot that has not ended one by then gives up
 PILOT_ROOTS = 5000  # of a round of tuning ...
-HELPED_ROOTS = 15_000  # ... or where helpers must be learnt too,
-PILOT_ROUND_WORK = 3e7  # unless they take more than this
+HELPED_ROOTS = 10_000  # ... or where helpers must be learnt too,
+PILOT_ROUND_WORK = 1.5e7  # unless they take more than this
 ROUNDS, HELPED_ROUNDS = 2, 3  # on the first stretch; the others start from what it learnt, and get one
 BRANCH_SHARE = 3  # the work of the branches beside that of their plain history
 MAX_ROOTS = 1 << 15  # of one history
@@ -34,6 +34,7 @@ MIN_DRAWS = 128  # with fewer, the heaviest is over a tenth of the variance by c
 FOREIGN_BLOCK_WORK = 5e6  # of a block that must first have Python fill its buffers of times
 MAX_WINDOW_EVENTS = 1e5  # a repair is favoured for its length up to where it would span so many
 STEEP_START = 0.75  # a life whose log H starts with a smaller slope has a hazard too peaked at age 0 for even moments
+HARMLESS = 0.03  # of the error allowed: weights are skewed by nature, and a draw that moves the mean less is no sign
 HEAVIER = 3  # than the branch that a random failure is owed to, that an unseen repeat may be
 UNSEEN_SAMPLES = 4  # the count that a sample could have missed, at 95%
 
@@ -116,6 +117,7 @@ class Sampler:
             granule=math.ceil(FOREIGN_BLOCK_WORK / cost) if self.problem.laws[1] else 1,
             min_draws=MIN_DRAWS,
             weighted=True,
+            harmless=HARMLESS * self.run.settings.rel_error,
             watched=slice(len(stretch.times)),
             unseen_share=self._unseen(odds, helping),
         )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -63,14 +64,19 @@ def plan_band(method: str, curve: Callable[[Floats], Plan], problem: Quantile, r
         if math.log(high / low) < CELLS * allowed / CELLS_IN_ERROR:
             break
     grid = np.geomspace(low, high, CELLS)
+    return inverted(replace(curve(grid), method=method), grid, level, run)
+
+
+def inverted(curve: Plan, grid: Floats, level: float, run: Run) -> Plan:
+    """The quantile is in the interval just if the curve's own interval holds the level there."""
     z = normal_quantile(run.settings.confidence)
 
     def combine(parts: Sequence[Reading]) -> Reading:
-        before, at, after = _crossings(grid, parts[0], level)
-        at = min(at, high)
+        before, at, after = _crossings(grid, curve.read(parts), level)
+        at = min(at, grid[-1])
         return Reading(*np.array([[at], [(after - before) / 2 / z], [at - before], [after - at]]))
 
-    return Plan(method, curve(grid).sources, combine, limits=POSITIVE)
+    return Plan(curve.method, curve.sources, combine, curve.diagnostics, limits=POSITIVE, doubt=curve.doubt)
 
 
 def _unfinished(method: str, before: float, at: float, after: float) -> Plan:

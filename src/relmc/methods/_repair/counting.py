@@ -9,7 +9,7 @@ from relmc._diagrams.compile import diagram_of
 from relmc._types import Floats
 from relmc._work import EXACT_WORK
 from relmc.methods._repair.problem import Dynamic
-from relmc.methods._static.signature import MAX_CELLS, MAX_STATES, shares_of
+from relmc.methods._static.signature import MAX_CELLS, MAX_ORDER_STATES, shares_of
 from relmc_c.processes.process import Measure
 from relmc_c.runtime.budget import Budget
 
@@ -50,7 +50,7 @@ def _counts_that_matter(problem: Dynamic) -> tuple[int, float]:
     process, size = problem.process, problem.logic.size
     counts = np.arange(1, size + 1)
     sets = np.cumsum(np.log((size + 1 - counts) / counts))
-    countable = size if sets.max() < math.log(MAX_STATES) else int(np.argmax(sets >= math.log(MAX_STATES)))
+    countable = size if sets.max() < math.log(MAX_ORDER_STATES) else int(np.argmax(sets >= math.log(MAX_ORDER_STATES)))
     failing, mending = float(process.rates[:, 0, 0].max()), float(process.rates[:, 1, 0].min())
     if not mending:
         return size, 0.0 if countable == size else 1.0
