@@ -73,7 +73,8 @@ class Renewal:
             return None
         earlier = self.lattice(horizon / 4)
         limit = np.array([[self.repair.mean], [self.life.mean], [1.0]]) / self.cycle
-        late = np.concatenate([rows[:, rows.shape[1] // 2 :] for rows in (earlier.fine, earlier.coarse)], axis=1)
+        # A mission reads a lattice from a sixteenth of its horizon on.
+        late = np.concatenate([rows[:, rows.shape[1] // 4 :] for rows in (earlier.fine, earlier.coarse)], axis=1)
         distance = abs(late - limit).max(axis=1, keepdims=True)
         if (distance <= ENOUGH * limit).all() or RESOLUTION * horizon > MOST_STEPS * self._spread:
             return Lattice(horizon, np.tile(limit, 9), np.tile(limit + distance, 5))
