@@ -20,6 +20,9 @@ LONGEST_REPAIR = 1 - 1e-9  # the quantile of a repair that is taken for its long
 TAIL_DECADES = 15  # of probability, as far as a quantile function can be asked
 COUPLED = 1000  # repairs in a life; a longer life is so seldom touched by others that its steady age is its own
 AGED = 1 / 3  # of its time scale, that a life still needs when it begins at its steady age
+BLOCKED = 4  # failures that are taken to pile up behind long repairs
+BLOCKING_TAIL = 1e-2  # of the decade of such repairs that matters most: what the last one that is waited for may add
+CASCADE = 0.3  # failures for each repair, from which on load feeds on itself
 ONE_DEVIATION = (0.16, 0.84)  # the quantiles that lie so far from the mean of a normal law
 
 
@@ -49,6 +52,38 @@ def _reach(law: Life) -> float:
     beyond = 10.0 ** -np.arange(1, TAIL_DECADES + 1)
     times = law.ppf(1 - beyond)
     return max(law.mean, float(times[np.count_nonzero((times * beyond)[:-1] > TAIL * law.mean)]) / WARM_UP)
+
+
+def blocking_time(process: Process) -> float:
+    """How long the repairs last that matter because others queue behind them; 0 if none can.
+
+    Each failure that must come meanwhile counts such a repair by one more power of its length.
+    """
+    power = BLOCKED / process.crews
+    laws = {law for law, general in zip(process.amounts[1::2], process.general[1], strict=True) if general}
+    if power <= 1 or process.crews >= process.size:
+        return 0.0
+    beyond = 10.0 ** -np.arange(1, TAIL_DECADES + 1)
+    longest = 0.0
+    for law in laws:
+        times = np.minimum(law.ppf(1 - beyond), HUGE)
+        if times[-1] > 0:
+            worths = (times / times[-1]) ** power * beyond
+            longest = max(longest, float(times[worths >= BLOCKING_TAIL * worths.max()][-1]))
+    return longest
+
+
+def cascades(process: Process) -> bool:
+    """Whether shared load can make failures come about as fast as repairs, in a group of three or more."""
+    lives, repairs = (process.mean_times(phase, process.rates[:, phase].max(axis=0)) for phase in (0, 1))
+    for members, factors in process.load_groups:
+        down = np.arange(2, len(members))
+        ratios = (repairs / lives)[members]
+        if len(down) and np.isfinite(ratios).all():
+            unloaded = ratios.mean() * (len(members) - down) / np.minimum(down, process.crews)
+            if ((unloaded * factors[down] > CASCADE) & (unloaded * factors[0] < CASCADE / 10)).any():
+                return True
+    return False
 
 
 def _reaches(process: Process, phase: int) -> Floats:

@@ -45,6 +45,8 @@ def test_skewed_times_delay_the_steady_state():
     skewed = stats.lognorm(2)
     rare = relmc.Model(relmc.series("a"), relmc.Repairable(1e-8, skewed))
     truth = 1e-8 * (skewed.expect(ub=250) + 250 * skewed.sf(250))
-    assert holds(relmc.unavailability(rare, 250, rel_error=0.02, rng=1), truth)
+    # That is to first order: the component is itself down for a share of about 1e-7.
+    for method in ("auto", "simulation", "failure-biasing"):
+        assert holds(relmc.unavailability(rare, 250, method=method, rel_error=0.02, rng=1), truth, slack=1e-7)
     ageing = relmc.Model(relmc.series("a"), relmc.Repairable(skewed, 1))
     assert holds(relmc.unavailability(ageing, math.inf, method="crude", rng=1), 1 / (1 + math.exp(2)))

@@ -46,9 +46,9 @@ def test_a_cold_spare_warms_up_in_its_running_time():
     overlap = duty / slow + (1 - duty) / (slow + fail + repair)
     truth = duty * overlap / (scale * math.gamma(1 + 1 / shape) + overlap)
     parts = [relmc.Repairable(fail, repair), relmc.Repairable(relmc.Weibull(shape, scale), slow)]
-    estimate = relmc.unavailability(
-        relmc.Model(PAIR, parts, spares=[relmc.Spares(["a", "b"])]), math.inf, samples=300, rng=1
-    )
+    model = relmc.Model(PAIR, parts, spares=[relmc.Spares(["a", "b"])])
+    assert holds(relmc.unavailability(model, math.inf, method="forced-cuts", rel_error=0.03, rng=1), truth)
+    estimate = relmc.unavailability(model, math.inf, method="crude", samples=300, rng=1)
     assert holds(estimate, truth)
     assert estimate.diagnostics["warm_up"] > 20 * scale / duty
     assert "warm-up" in estimate.diagnostics["assumptions"][0]

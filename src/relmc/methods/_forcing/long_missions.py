@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relmc._engine.reading import Reading
-from relmc._processes.scales import dying_times, history_cost, in_step, settling_time
+from relmc._processes.scales import blocking_time, dying_times, history_cost, in_step, settling_time
 from relmc._types import Floats
 from relmc.methods._forcing.stretches import Stretch
 from relmc.methods._repair.problem import Dynamic
@@ -16,6 +16,7 @@ from relmc_c.processes.process import Measure
 WARM_UP = 15  # time scales; the check for drift sees what that leaves
 AFFORDABLE = 1e7  # the work of a plain history ...
 AFFORDABLE_BY_COMPONENT = 5e3  # ... and for each component, beyond which its warm-up is cut short
+CHEAP_WARM_UP = 5e5  # the work up to which it is lengthened for rare repairs that hold the crews
 START_UP = 2  # time scales, by which lives that begin new put failures off or bring them on
 DRIFT_ERRORS = 4  # standard errors between a stretch and its first half that chance does not explain
 
@@ -50,7 +51,13 @@ class Tail:
         while history_cost(process, 2 * span) > AFFORDABLE + AFFORDABLE_BY_COMPONENT * process.size:
             span /= 2
             doubt = "the plant takes longer to forget that it started new than can be simulated"
-        return Tail(float(process.epochs[-2]) + span, span, doubt, aged, START_UP * settling_time(process, aged=False))
+        # Once a repair outlasts the lives, all has failed behind it, and a longer one adds no more.
+        blocking = min(blocking_time(process), float(np.median(process.mean_times(0, process.rates[-1, 0]))))
+        while span < blocking and history_cost(process, 4 * span) < CHEAP_WARM_UP:
+            span *= 2
+        return Tail(
+            float(process.epochs[-2] + span), float(span), doubt, aged, START_UP * settling_time(process, aged=False)
+        )
 
     def stretch(self, problem: Dynamic) -> Stretch:
         measure = Measure.DOWN_TIME if problem.measure == Measure.DOWN else problem.measure

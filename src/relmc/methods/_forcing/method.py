@@ -10,7 +10,7 @@ from relmc._engine.plan import Plan, Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._errors import MethodError
-from relmc._processes.scales import history_cost
+from relmc._processes.scales import cascades, history_cost
 from relmc._types import Floats, distinct
 from relmc._work import PILOT_WORK
 from relmc.methods._base import Method
@@ -28,6 +28,7 @@ NO_INFANT_DEATHS = 0.99  # a life whose log H starts with a smaller slope can fa
 SMALL_SHIFT = 0.3  # of the error allowed, that may go to leaving out the start
 PILOT_DRAWS = 32
 STEERED = "every way to fail that matters was steered to, or is likely enough to have shown in the weights"
+CASCADING = "shared load feeds on itself, and the failures that come of that are steered to only in part"
 LISTED = "the cut sets that were not found carry at most a few times their share at one moment"
 
 
@@ -110,6 +111,8 @@ def _plan(problem: Dynamic, tail: Tail | None, sampler: Sampler) -> Plan | None:
         plan.diagnostics["warm_up"] = tail.start
         plan.doubt = tail.doubt
         plan.assume(f"the plant has forgotten how it started after a warm-up of {tail.start:.3g}")
+    if cascades(problem.process):
+        plan.doubt = plan.doubt or CASCADING
     return plan.assume(STEERED)
 
 
