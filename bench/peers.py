@@ -111,9 +111,32 @@ def repyability(folder):
     table(["engine", "histories/s", "ratio"], [[name, rate, rate / fastest] for name, rate in rows])
 
 
+def renewal(folder):
+    """three wearing pumps, two needed, without sampling: RePyability's numerical route"""
+    from repyability import RepairableRBD
+    from surpyval import LogNormal, Weibull
+
+    spec = {"reliability": Weibull.from_params([20_000, 2]), "repairability": LogNormal.from_params([2, 0.5])}
+    edges = [edge for pump in "abc" for edge in (("in", pump), (pump, "out"))]
+
+    def theirs(times):
+        return 1 - RepairableRBD(edges, dict.fromkeys("abc", spec), k={"out": 2}).point_availability(times)
+
+    def ours(times):
+        pump = relmc.Repairable(relmc.Weibull(2, 20_000), relmc.Lognormal(2, 0.5))
+        return relmc.unavailability(relmc.Model(relmc.k_out_of_n(2, "a", "b", "c"), pump), times).values
+
+    def row(times):
+        (slow, their_values), (quick, values) = (best_time(functools.partial(job, times)) for job in (theirs, ours))
+        return [len(times), 1e3 * slow, 1e3 * quick, slow / quick, float(abs(their_values / values - 1).max())]
+
+    grids = np.array([8760.0]), np.linspace(0, 43_800, 51)[1:]
+    table(["times", "RePyability, ms", "relmc, ms", "ratio", "largest relative difference"], map(row, grids))
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("peers", nargs="*", help="numpy, scram, graphillion or repyability (default: all)")
+    parser.add_argument("peers", nargs="*", help="numpy, scram, graphillion, repyability or renewal (default: all)")
     parser.add_argument("--trees", type=Path, help="a folder of Open-PSA fault trees (default: generated ones)")
     arguments = parser.parse_args()
-    run_sections([numpy, scram, graphillion, repyability], arguments.peers, arguments.trees)
+    run_sections([numpy, scram, graphillion, repyability, renewal], arguments.peers, arguments.trees)

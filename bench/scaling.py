@@ -3,6 +3,7 @@
 import functools
 import math
 import os
+import resource
 import signal
 import sys
 import threading
@@ -36,6 +37,41 @@ def events():
         return [size, *(1e9 * best_time(functools.partial(job, method=m))[0] / count for m in ("crude", "analog"))]
 
     table(["components", "crude, ns an event", "analog, ns an event"], map(row, [30, 300, 3000]))
+
+
+def branches():
+    """one branch of forced-cuts with its share of the plain history, in a wearing line under crews, on one core"""
+
+    def row(size):
+        model = models.wearing(size, crews=max(size // 100, 2))
+        job = functools.partial(relmc.unreliability, model, 8760, threads=1, rng=1)
+        few, many = (best_time(functools.partial(job, method="forced-cuts", samples=n)) for n in (2e5, 1e6))
+        return [size, 1e9 * (many[0] - few[0]) / (many[1].samples - few[1].samples), best_time(job)[0]]
+
+    table(["components", "ns a branch", "s to 1%"], map(row, [100, 1000, 10_000]))
+
+
+def curves():
+    """fifty times against the slowest of five among them, in a wearing line of 30"""
+    times = np.linspace(0, 43_800, 51)[1:]
+
+    def row(question, crews):
+        job = functools.partial(question, models.wearing(crews=crews), rng=1)
+        alone = max(best_time(functools.partial(job, time), 2)[0] for time in times[[0, 12, 24, 36, 49]])
+        return [question.__name__, crews or "-", alone, best_time(functools.partial(job, times), 2)[0]]
+
+    questions = relmc.unreliability, relmc.failure_frequency, relmc.unavailability
+    table(["question", "crews", "one time, s", "fifty, s"], [row(q, crews) for crews in (None, 1) for q in questions])
+
+
+def chains():
+    """the exact unavailability at one time"""
+
+    def row(size):
+        seconds, estimate = best_time(lambda: relmc.unavailability(models.loaded(size), 1000, method="exact"), 1)
+        return [estimate.diagnostics["states"], seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3]
+
+    table(["states", "s", "peak memory, MB"], map(row, [12, 16, 20]))
 
 
 def threads():
@@ -111,4 +147,4 @@ def cluster():
 
 
 if __name__ == "__main__":
-    run_sections([draws, events, threads, reuse, interrupts, cluster], sys.argv[1:])
+    run_sections([draws, events, branches, curves, chains, threads, reuse, interrupts, cluster], sys.argv[1:])

@@ -88,6 +88,7 @@ CASES = [
     ("plants, rates from 1e-2, long run", "analog", plant(1e-2, 0.1, LONG_RUN)),
     ("plants, rates from 1e-8", "failure-biasing", plant(1e-8, 1e-2, FINITE)),
     ("plants, rates from 1e-8, long run", "failure-biasing", plant(1e-8, 1e-2, LONG_RUN)),
+    ("plants, rates from 1e-8, any time", "forced-cuts", plant(1e-8, 1e-2, FINITE + LONG_RUN)),
 ]
 
 

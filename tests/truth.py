@@ -208,10 +208,13 @@ class Markov:
                 if rate:
                     self.states += [following] * (following not in self.states)
                     moves.append((self.states.index(state), self.states.index(following), rate))
+        self.finish(moves, [case.fails(set(state)) for state in self.states])
+
+    def finish(self, moves, down):
         self.rates = np.zeros((len(self.states),) * 2)
         for source, target, rate in moves:
             self.rates[source, target] += rate
-        self.down = np.array([case.fails(set(state)) for state in self.states])
+        self.down = np.array(down)
         self.generator = self.rates - np.diag(self.rates.sum(axis=1))
         self.entering = ~self.down * (self.rates @ self.down)
 

@@ -1,5 +1,6 @@
 """Time, peak memory and variance times time, for each kernel on one thread."""
 
+import math
 from functools import partial
 from typing import ClassVar
 
@@ -49,6 +50,16 @@ JOBS = {
     **{name: partial(plant, name, 100, 3e5) for name in ("crude", "analog", "free-flight-crude", "free-flight")},
     "weighted": lambda: plant("weighted", 15, 3e5),
     "failure-biasing": lambda: plant("failure-biasing", 1000, 5e3, failure_rate=1e-5, crews=1),
+    "forced-cuts": lambda: partial(
+        relmc.unreliability, models.wearing(crews=1), 8760, method="forced-cuts", samples=1e5
+    ),
+    "forced-cuts, spares": lambda: partial(
+        relmc.unavailability,
+        models.wearing(spares=[relmc.Spares([0, 1, 2])]),
+        math.inf,
+        method="forced-cuts",
+        samples=1e5,
+    ),
 }
 
 
@@ -81,6 +92,8 @@ class Exact:
         "threshold": lambda: relmc.failure_probability(threshold(), method="exact"),
         "cut sets": lambda: relmc.minimal_cut_sets(models.grown(60).system),
         "chain": lambda: relmc.unavailability(models.consecutive(6, crews=1), 1000, method="exact"),
+        "large chain": lambda: relmc.unavailability(models.loaded(15), 1000, method="exact"),
+        "renewal": lambda: relmc.unavailability(models.wearing(), 87_600, average=True),
     }
     params: ClassVar = [list(jobs)]
     param_names: ClassVar = ["kernel"]

@@ -53,3 +53,15 @@ def random_tree(events, seed=0, q=0.01):
 def consecutive(size=30, failure_rate=0.001, **dependence):
     """Xiao's example: fails when three neighbours are down."""
     return relmc.Model(relmc.consecutive(3, range(size)), relmc.Repairable(failure_rate, 0.05), **dependence)
+
+
+def wearing(size=30, scale=20_000, **dependence):
+    """The same line, of components that wear out."""
+    part = relmc.Repairable(relmc.Weibull(2, scale), relmc.Lognormal(2, 0.5))
+    return relmc.Model(relmc.consecutive(3, range(size)), part, **dependence)
+
+
+def loaded(size):
+    """Unlike components that share load, so that the chain has all 2^size states."""
+    parts = [relmc.Repairable(rate, 0.5) for rate in np.linspace(1e-3, 1e-2, size)]
+    return relmc.Model(relmc.consecutive(4, range(size)), parts, load_sharing=[relmc.LoadSharing(range(size))])

@@ -12,6 +12,7 @@ import relmc
 GRID = relmc.Network(networkx.grid_2d_graph(5, 5), [(0, 0), (4, 4)])
 STATIC = relmc.Model(GRID, np.linspace(0.05, 0.1, 40))
 PLANT = relmc.Model(GRID, relmc.Repairable(0.01, stats.invgauss(1)), crews=2)
+WEARING = relmc.Model(GRID, relmc.Repairable(relmc.Weibull(2, 500), stats.invgauss(1)), crews=2)
 LIVES = relmc.Model(GRID, relmc.Exponential(1))
 JOBS = {
     **{
@@ -22,5 +23,6 @@ JOBS = {
     "multilevel": lambda **options: relmc.mean_lifetime(LIVES, method="multilevel", **options),
     "crude": lambda **options: relmc.mean_lifetime(PLANT, method="crude", **options),
     "failure-biasing": lambda **options: relmc.unreliability(PLANT, 50, method="failure-biasing", **options),
+    "forced-cuts": lambda **options: relmc.unreliability(WEARING, 50, method="forced-cuts", **options),
 }
 posix = pytest.mark.skipif(sys.platform != "linux", reason="needs fork and signals as on Linux")
