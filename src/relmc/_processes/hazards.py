@@ -18,6 +18,7 @@ TOLERANCE = 1e-5  # of log H at a piece's quarter points, beside its rise: the s
 NOISE = 1e-7  # an error in log H that is left alone, however flat the piece
 LEAST, MOST = 1e-280, 60.0  # of H; times outside are never met
 MAX_HALVINGS = 36
+NARROWEST = 1e-10  # piece, in the logarithm of time: close to a law's greatest time, H is all rounding
 MAX_PLACES = 100_000
 OFFSET_DIGITS = 1e-9  # of a law's least time: any closer to it, the distance has too few digits left
 LEVELS = np.concatenate(
@@ -42,7 +43,7 @@ STRAIGHT = Table(np.array([-1.0, 1.0]), np.array([-1.0, 1.0]), np.zeros(2))
 
 def has_hazard(law: Life) -> bool:
     """False for a time that is certain."""
-    return not (isinstance(law, Fixed) or (isinstance(law, Uniform) and law.low == law.high))
+    return not isinstance(law, Fixed)
 
 
 @dataclass(frozen=True)
@@ -160,7 +161,7 @@ def _tabled(law: Life, low: float) -> Table | None:
         rise, bulge = last - first, middle - (first + last) / 2
         error = np.maximum(abs(first + rise / 4 + 0.75 * bulge - early), abs(last - rise / 4 + 0.75 * bulge - late))
         counts = (first < math.log(STRATA[-1])) & (last > math.log(LEAST) / 2)
-        rough = counts & (error > TOLERANCE * rise + NOISE) & (halvings < MAX_HALVINGS)
+        rough = counts & (error > TOLERANCE * rise + NOISE) & (widths > NARROWEST) & (halvings < MAX_HALVINGS)
         pieces.append(np.array([starts, first, bulge])[:, ~rough])
         starts, widths = np.append(starts[rough], starts[rough] + widths[rough] / 2), np.tile(widths[rough] / 2, 2)
         if not len(starts):

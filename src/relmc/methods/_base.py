@@ -124,8 +124,9 @@ class Exact(Method):
     quadrature. If the error of that shows in the digits printed, the result has the method "quadrature" and is not
     `exact`.
 
-    A plant with repair, spares or load sharing is solved as a Markov chain, and needs exponential times. A vote among
-    identical components has one state for each number of failures.
+    A plant with repair, spares or load sharing is solved as a Markov chain, and needs exponential times. Identical
+    components need only one state for each number of failures, in a vote or, but for the first failure, any structure.
+    Independent components may have any laws, but for the first failure: the renewal equation gives their states.
 
     Examples
     --------
