@@ -73,3 +73,11 @@ def test_simulation_is_a_second_route():
         sampled = relmc.unavailability(model, time, method="simulation", rel_error=0.03, rng=1)
         assert sampled.samples > 0
         assert holds(sampled, relmc.unavailability(model, time).value)
+
+
+@pytest.mark.filterwarnings("ignore::relmc.AccuracyWarning")
+def test_a_time_far_in_the_tail_leaves_the_rest_of_a_curve_solved():
+    model = relmc.Model(ONE, relmc.Repairable(relmc.Gamma(400, 1), 1))
+    _, later = relmc.unavailability(model, [600, 4200], samples=1000, rng=1)
+    assert later.samples == 0
+    assert later.value == relmc.unavailability(model, 4200).value

@@ -50,13 +50,15 @@ class Standing:
     def shares(self) -> tuple[Floats, float]:
         """Each source's share of the squared sampling margin, and the share of the half-width that is bias."""
         count = len(self.parts)
-        fixed, whole = self._width_with([]), self._width_with(range(count))
+        whole = self._width_with(range(count))
+        # Where an answer is a ratio, fewer unknowns can yet leave it wider, even without end.
+        fixed = min(self._width_with([]), whole)
         if count == 1:
             return np.ones(1), fixed / whole if 0 < whole < np.inf else 0.0
         if not 0 < whole < np.inf:
             blind = np.array([np.isinf(part.above).any() or not part.value.any() for part in self.parts])
             return _normalised(np.where(blind, 1.0, 0.0)), 0.0
-        alone = np.array([self._width_with([j]) for j in range(count)])
+        alone = np.minimum([self._width_with([j]) for j in range(count)], whole)
         return _normalised((np.maximum(alone - fixed, 0) / whole) ** 2), fixed / whole
 
     def ideal_draws(self) -> tuple[Floats, bool]:

@@ -55,6 +55,11 @@ def claims(problem: Problem, method: Method) -> list[float]:
     return [time for time in problem.times if is_moment(problem, time) and not (renewed and time < math.inf)]
 
 
+def times_apart(problem: Problem) -> bool:
+    """The renewal equation can be too rough at one time alone, far in a tail or at a jump."""
+    return problem.measure == Measure.DOWN and bool(problem.components.renewals)
+
+
 def solve(problem: Problem, method: Method, run: Run) -> Answer:
     if problem.measure == Measure.FIRST and _one_run_serves(problem, method, run):
         return Declined.TOO_LARGE

@@ -14,11 +14,12 @@ from relmc.methods._base import Declined, Method
 class Route(NamedTuple):
     claims: Callable[[Problem, Method], Sequence[float]]  # by the problem's traits alone, at no cost
     solve: Callable[[Problem, Method, Run], Answer]  # which may still decline them, once it has counted the cost
+    times_apart: Callable[[Problem], bool] = lambda problem: False  # one time declined says nothing of the others
 
 
 ROUTES = [
     Route(by_averages.claims, by_averages.solve),
-    Route(by_moments.claims, by_moments.solve),
+    Route(by_moments.claims, by_moments.solve, by_moments.times_apart),
     Route(by_lives.claims, by_lives.solve),
     Route(by_parts.claims, lambda problem, method, run: by_parts.solve(problem, method, run, solve)),
     Route(by_histories.claims, by_histories.solve),
@@ -28,14 +29,20 @@ ROUTES = [
 def solve(problem: Problem, method: Method, run: Run) -> list[Estimate]:
     """An estimate for each of the problem's times."""
     found: dict[float, Estimate] = {}
-    waiting = problem
+
+    def offer(route: Route, times: Sequence[float]) -> bool:
+        with run.sharing_time(share_of_time(len(times), len(problem.times) - len(found))):
+            answer = route.solve(problem.at(times), method, run)
+        if not isinstance(answer, Declined):
+            found.update(zip(times, answer, strict=True))
+        return not isinstance(answer, Declined)
+
     for route in ROUTES:
-        if waiting.times and (claimed := route.claims(waiting, method)):
-            with run.sharing_time(share_of_time(len(claimed), len(waiting.times))):
-                answer = route.solve(problem.at(claimed), method, run)
-            if not isinstance(answer, Declined):
-                found |= zip(claimed, answer, strict=True)
-                waiting = problem.at(time for time in waiting.times if time not in found)
+        waiting = problem.at(time for time in problem.times if time not in found) if found else problem
+        claimed = route.claims(waiting, method) if waiting.times else []
+        if claimed and not offer(route, claimed) and len(claimed) > 1 and route.times_apart(problem):
+            for time in claimed:
+                offer(route, [time])
     return [found[time] for time in problem.times]
 
 

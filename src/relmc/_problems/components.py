@@ -112,8 +112,7 @@ class Components:
             if time is None and not isinstance(behaviour, float):
                 raise ModelError("its probability depends on time, and no time was given", element=name)
             if time is not None and time < math.inf and id(behaviour) in self.renewals:
-                check()
-                found[id(behaviour)] = self.renewals[id(behaviour)].state(time)
+                found[id(behaviour)] = self.renewals[id(behaviour)].state(time, check)
                 continue
             try:
                 state = state_at(behaviour, time or 0.0)

@@ -14,6 +14,8 @@ from relmc._processes.hazards import has_hazard
 from relmc._types import Floats
 from relmc._work import LATTICE_READING_WORK
 
+Check = Callable[[], None]  # called before each lattice, and may raise
+
 FIRST_STEPS = 512
 MOST_STEPS = 1 << 18
 SPARE_STEPS = 1 << 15  # shared among all the laws, for digits that were not asked for
@@ -46,16 +48,17 @@ class Renewal:
         self._spare_steps = SPARE_STEPS // laws
         self._lattices: dict[float, Lattice] = {}
 
-    def lattice(self, horizon: float) -> Lattice:
+    def lattice(self, horizon: float, check: Check) -> Lattice:
         if horizon not in self._lattices:
-            self._lattices[horizon] = self._settled(horizon) or self._solved(horizon)
+            self._lattices[horizon] = self._settled(horizon, check) or self._solved(horizon, check)
         return self._lattices[horizon]
 
-    def _solved(self, horizon: float) -> Lattice:
+    def _solved(self, horizon: float, check: Check) -> Lattice:
         steps = FIRST_STEPS
         while steps < MOST_STEPS and RESOLUTION * horizon > steps * self._spread:
             steps *= 2
         while True:
+            check()
             lattice = Lattice.of(self.life, self.repair, horizon, steps)
             late = lattice.coarse[DOWN, lattice.steps // 4 :]
             gaps = abs(lattice.fine[DOWN, ::2][lattice.steps // 4 :] - late)
@@ -67,11 +70,11 @@ class Renewal:
             return Lattice(horizon, lattice.fine, np.full_like(lattice.coarse, math.inf))
         return lattice
 
-    def _settled(self, horizon: float) -> Lattice | None:
+    def _settled(self, horizon: float, check: Check) -> Lattice | None:
         """The steady state, if an earlier lattice had reached it or none can be had that goes so far."""
         if not horizon > SETTLING_CYCLES * self.cycle:
             return None
-        earlier = self.lattice(horizon / 4)
+        earlier = self.lattice(horizon / 4, check)
         limit = np.array([[self.repair.mean], [self.life.mean], [1.0]]) / self.cycle
         # A mission reads a lattice from a sixteenth of its horizon on.
         late = np.concatenate([rows[:, rows.shape[1] // 4 :] for rows in (earlier.fine, earlier.coarse)], axis=1)
@@ -80,16 +83,16 @@ class Renewal:
             return Lattice(horizon, np.tile(limit, 9), np.tile(limit + distance, 5))
         return None
 
-    def state(self, time: float) -> tuple[float, float, float]:
+    def state(self, time: float, check: Check) -> tuple[float, float, float]:
         """The chances of being down and up, and their error."""
         if not self.life.cdf(time):
             return 0.0, 1.0, 0.0
         if not time:
             return 1.0, 0.0, 0.0
-        found = self._read(self.lattice(power_of_four(time)), time)
+        found = self._read(self.lattice(power_of_four(time), check), time)
         if not found[2] <= SAFETY * ENOUGH * min(found[:2]):
             # A chance that rises steeply is lost in the noise of a lattice that goes much further.
-            return min(found, self._read(self.lattice(time), time), key=lambda state: state[2])
+            return min(found, self._read(self.lattice(time, check), time), key=lambda state: state[2])
         return found
 
     def _read(self, lattice: Lattice, time: float) -> tuple[float, float, float]:
@@ -115,14 +118,13 @@ class Renewing(Course):
 
     cost = LATTICE_READING_WORK
 
-    def __init__(self, renewal: Renewal, horizon: float, check: Callable[[], None]) -> None:
+    def __init__(self, renewal: Renewal, horizon: float, check: Check) -> None:
         self.has_intensity = has_hazard(renewal.life)
         # A chance that rises steeply is lost in the noise of a lattice that goes much further.
         is_steep = renewal.life.cdf(horizon) < FAINT * renewal.life.cdf(power_of_four(horizon))
-        self._lattices = [renewal.lattice(horizon if is_steep else power_of_four(horizon))]
+        self._lattices = [renewal.lattice(horizon if is_steep else power_of_four(horizon), check)]
         while self._lattices[0].horizon > EARLY_SHARE * min(horizon, SETTLING_CYCLES * renewal.cycle):
-            check()
-            self._lattices.insert(0, renewal.lattice(self._lattices[0].horizon / 16))
+            self._lattices.insert(0, renewal.lattice(self._lattices[0].horizon / 16, check))
         self.largest = float(self._lattices[-1].fine[DOWN].max()) if renewal.life.cdf(horizon) else 0.0
         self.is_coarse = False
 

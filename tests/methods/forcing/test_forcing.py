@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 from support.plants import PAIR, QUESTIONS, random_plant
 from support.stages import random_stages, staged_plant
-from truth import covers_often_enough, holds, tree_case
+from truth import contains, covers_often_enough, holds, tree_case
 
 import relmc
 
@@ -116,3 +116,38 @@ def test_load_that_feeds_on_itself_is_a_doubt():
 def test_what_cannot_be_forced_is_refused(system, part, reason):
     with pytest.raises(relmc.MethodError, match=reason):
         relmc.unreliability(relmc.Model(system, part), 100, method="forced-cuts")
+
+
+def weak_when_new(share, early, late):
+    exponential = stats.make_distribution(stats.expon)()
+    return stats.Mixture([exponential * early, exponential * late], weights=[share, 1 - share])
+
+
+@pytest.mark.filterwarnings("ignore::relmc.AccuracyWarning")
+def test_a_weak_population_that_no_branch_has_met():
+    model = relmc.Model(PAIR.system, relmc.Repairable(weak_when_new(0.3, 1, 1e6), 1))
+    estimate = relmc.unavailability(model, math.inf, method="forced-cuts", samples=20_000, rng=2)
+    assert contains(estimate, (1 / (0.3 + 0.7e6 + 1)) ** 2)
+
+
+@pytest.mark.filterwarnings("ignore::relmc.AccuracyWarning")
+def test_a_long_mission_keeps_its_weak_start():
+    """The truth is from a chain of 27 states; nearly half of it comes in the first hundred hours."""
+    model = relmc.Model(ALL_THREE.system, relmc.Repairable(weak_when_new(0.05, 10, 1e5), 0.1))
+    assert holds(relmc.unreliability(model, 1e8, samples=50_000, rng=1), 6.369e-5)
+
+
+@pytest.mark.filterwarnings("ignore::relmc.AccuracyWarning")
+@pytest.mark.parametrize("seed", [1, 12])
+def test_lives_that_all_end_at_one_age_beside_a_plain_way_to_fail(seed):
+    parts = dict.fromkeys("xy", relmc.Repairable(2.19e-7, relmc.Fixed(0.5)))
+    system = relmc.series(relmc.parallel(*"abcd"), relmc.parallel("x", "y"))
+    model = relmc.Model(system, parts, default=relmc.Repairable(relmc.Weibull(20, 1000), relmc.Fixed(0.5)), crews=2)
+    # In the long run the four fail together at the rate 4 r^3 / mean^4, and more often if they wait for crews.
+    at_least = 2e6 * 4 * 0.5**3 / 974**4
+    assert relmc.unreliability(model, 2e6, method="forced-cuts", samples=20_000, rng=seed).interval[1] > at_least
+
+
+def test_uniform_repairs():
+    model = relmc.Model(PAIR.system, relmc.Repairable(relmc.Gamma(2, 1e4), relmc.Uniform(2, 9)))
+    assert holds(relmc.unavailability(model, 5000, rng=1, **FORCED), relmc.unavailability(model, 5000).value)

@@ -123,6 +123,7 @@ def _without_the_start(problem: Dynamic, sampler: Sampler, run: Run) -> Plan | N
     tail = Tail.of(problem, aged=True) if wears_out else None
     if tail is None or tail.doubt:
         return None
+    tail = replace(tail, shift=tail.shift * sampler.start_up())
     earliest = (tail.shift + tail.start + tail.span) / (SMALL_SHIFT * (run.settings.rel_error or DEFAULT_REL_ERROR))
     if problem.times is not None and problem.times[0] < earliest:
         return None

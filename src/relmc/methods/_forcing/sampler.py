@@ -12,8 +12,9 @@ from relmc._processes.hazards import TABLE_ERROR, HazardTables
 from relmc._types import Bools, Floats
 from relmc.methods._forcing.helping import Helping
 from relmc.methods._forcing.odds import Cuts, Odds, likely_cuts
+from relmc.methods._forcing.peaks import peaks, unevenness
 from relmc.methods._forcing.stretches import Stretch
-from relmc.methods._forcing.tuning import Tuning, cell_chances
+from relmc.methods._forcing.tuning import LEARNT, Tuning, cell_chances
 from relmc.methods._repair.long_repairs import unseen_share
 from relmc.methods._repair.problem import Dynamic
 from relmc_c.histories.forcing import Forcing
@@ -36,19 +37,23 @@ MAX_WINDOW_EVENTS = 1e5  # a repair is favoured for its length up to where it wo
 STEEP_START = 0.75  # a life whose log H starts with a smaller slope has a hazard too peaked at age 0 for even moments
 HARMLESS = 0.03  # of the error allowed: weights are skewed by nature, and a draw that moves the mean less is no sign
 HEAVIER = 3  # than the branch that a random failure is owed to, that an unseen repeat may be
+TINY = 1e-300
 UNSEEN_SAMPLES = 4  # the count that a sample could have missed, at 95%
 
 
 @dataclass(frozen=True)
 class _Unseen:
-    """The share of the answer in ages too young, and repairs too long, to have been met."""
+    """The share of the answer in ages too young or too seldom met together, and in repairs too long."""
 
+    seldom: float  # about one branch in so many more than one finds its cut set at the ages that matter
     early_slope: float | None
     long_repairs: Callable[[int], float] | None
 
     def __call__(self, samples: int) -> float:
         young = min(UNSEEN_SAMPLES / samples, 1) ** self.early_slope if self.early_slope else 0.0
-        return young + (self.long_repairs(samples) if self.long_repairs else 0.0)
+        return (
+            young + UNSEEN_SAMPLES * self.seldom / samples + (self.long_repairs(samples) if self.long_repairs else 0.0)
+        )
 
 
 class Sampler:
@@ -119,7 +124,7 @@ class Sampler:
             weighted=True,
             harmless=HARMLESS * self.run.settings.rel_error,
             watched=slice(len(stretch.times)),
-            unseen_share=self._unseen(odds, helping),
+            unseen_share=self._unseen(odds, helping, stretch.horizon),
         )
         if not (stretch.repeats_only and scores.any()):
             return source
@@ -175,12 +180,26 @@ class Sampler:
 
         return make
 
-    def _unseen(self, odds: Odds, helping: Helping) -> _Unseen | None:
+    def _unseen(self, odds: Odds, helping: Helping, horizon: float) -> _Unseen:
         renewed = self.early_slope < STEEP_START and self.problem.whole.traits.repaired
         long_repairs = None
         if helping.unforced_tails:
             long_repairs = unseen_share(self.problem, odds.chances(), odds.rates, self.family.total, self.run)
-        return _Unseen(self.early_slope if renewed else None, long_repairs) if renewed or long_repairs else None
+        # A pilot that missed those ages leaves their cut sets only the share of the branches that is not learnt.
+        seldom = (self._over_cuts(unevenness(self.problem.process, self.tables, horizon), odds) - 1) / (1 - LEARNT)
+        return _Unseen(seldom, self.early_slope if renewed else None, long_repairs)
+
+    def start_up(self) -> float:
+        """How much more often than in the long run cut sets may go down, while lives that began new are in step."""
+        process = self.problem.process
+        return self._over_cuts(peaks(process, self.tables), Odds.of(process, math.inf))
+
+    def _over_cuts(self, factors: Floats, odds: Odds) -> float:
+        """The mean of their product over a cut set, drawn by its rough chance."""
+        if (factors == 1).all():
+            return 1.0
+        chances = odds.chances()
+        return min(self.family.total(chances * factors) / max(self.family.total(chances), TINY), 1 / TINY)
 
 
 def forcible_in(problem: Dynamic, tables: HazardTables) -> Bools:
