@@ -22,6 +22,7 @@ COUPLED = 1000  # repairs in a life; a longer life is so seldom touched by other
 AGED = 1 / 3  # of its time scale, that a life still needs when it begins at its steady age
 BLOCKED = 4  # failures that are taken to pile up behind long repairs
 BLOCKING_TAIL = 1e-2  # of the decade of such repairs that matters most: what the last one that is waited for may add
+SELDOM_DOWN = 1e-3  # the chance that any is down, of the components that a warm-up may pass over
 CASCADE = 0.3  # failures for each repair, from which on load feeds on itself
 ONE_DEVIATION = (0.16, 0.84)  # the quantiles that lie so far from the mean of a normal law
 
@@ -186,17 +187,31 @@ def mixing_time(process: Process) -> float:
     return max((float(scale) for scale in scales if np.isfinite(scale)), default=1.0)
 
 
-def settling_time(process: Process, *, aged: bool) -> float:
+def seldom_down(process: Process) -> tuple[Bools, float]:
+    """The components slowest to mend, as long as no rule ties them and they are seldom down; and how seldom."""
+    lives, repairs = (process.mean_times(phase, process.rates[-1, phase]) for phase in (0, 1))
+    chances = np.where(np.isfinite(lives + repairs), repairs / (lives + repairs), 0)
+    for rule in process.rules:
+        ties = rule.ties()
+        chances[slice(None) if ties is None else np.concatenate(ties)] = 1
+    slowest_first = np.argsort(-_reaches(process, 1), kind="stable")[:-1]
+    chosen = np.zeros(process.size, bool)
+    chosen[slowest_first] = np.cumsum(chances[slowest_first]) < SELDOM_DOWN
+    return chosen, float(chances[chosen].sum())
+
+
+def settling_time(process: Process, *, aged: bool, ignored: Bools | None = None) -> float:
     """As `mixing_time`, for a plant that may be far too large ever to be all working.
 
-    If `aged`, each life begins at an age from its own steady state. Lives that are never repaired are not counted.
+    If `aged`, each life begins at an age from its own steady state. Lives that are never repaired are not counted,
+    and nor are the repairs of the `ignored`.
     """
     lives, repairs = (process.mean_times(phase, process.rates[-1, phase]) for phase in (0, 1))
     mended = np.isfinite(lives + repairs)
     if not mended.any():
         return 0.0
     chances = (repairs / (lives + repairs))[mended]
-    slowest = float(_reaches(process, 1)[mended].max())
+    slowest = float(_reaches(process, 1)[mended if ignored is None else mended & ~ignored].max(initial=0))
     if process.crews < process.size:
         # A queue forgets as its load allows, but no more slowly than the crews could mend everything.
         slack = 1 - math.sqrt(min(float((repairs / lives)[mended].sum()) / process.crews, 1))

@@ -151,3 +151,11 @@ def test_lives_that_all_end_at_one_age_beside_a_plain_way_to_fail(seed):
 def test_uniform_repairs():
     model = relmc.Model(PAIR.system, relmc.Repairable(relmc.Gamma(2, 1e4), relmc.Uniform(2, 9)))
     assert holds(relmc.unavailability(model, 5000, rng=1, **FORCED), relmc.unavailability(model, 5000).value)
+
+
+def test_a_slow_repair_beside_a_part_that_flickers():
+    rates = {"control": (1e-3, 1), "cable": (2e-8, 5e-5), "radio": (1, 60)}
+    system = relmc.series("control", relmc.parallel("cable", "radio"))
+    model = relmc.Model(system, {name: relmc.Repairable(*pair) for name, pair in rates.items()})
+    estimate = relmc.failure_frequency(model, method="forced-cuts", rel_error=0.1, rng=1)
+    assert holds(estimate, relmc.failure_frequency(model).value)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relmc._engine.reading import Reading
-from relmc._processes.scales import blocking_time, dying_times, history_cost, in_step, settling_time
+from relmc._processes.scales import blocking_time, dying_times, history_cost, in_step, seldom_down, settling_time
 from relmc._types import Floats
 from relmc.methods._forcing.stretches import Stretch
 from relmc.methods._repair.problem import Dynamic
@@ -18,6 +18,7 @@ AFFORDABLE = 1e7  # the work of a plain history ...
 AFFORDABLE_BY_COMPONENT = 5e3  # ... and for each component, beyond which its warm-up is cut short
 CHEAP_WARM_UP = 5e5  # the work up to which it is lengthened for rare repairs that hold the crews
 START_UP = 2  # time scales, by which lives that begin new put failures off or bring them on
+UNWAITED = 2  # times their chance of being down, by which such components could move an answer
 DRIFT_ERRORS = 4  # standard errors between a stretch and its first half that chance does not explain
 
 
@@ -26,6 +27,7 @@ class Tail:
     """The plant has forgotten its start by `start`, and is sampled for a further `span`.
 
     If `aged`, its lives begin at their steady ages, and a start with all new is worth at most the time `shift`.
+    `error` is relative, and allows for slow repairs that the warm-up did not wait for.
     """
 
     start: float
@@ -33,6 +35,7 @@ class Tail:
     doubt: str | None
     aged: bool
     shift: float
+    error: float
 
     @staticmethod
     def of(problem: Dynamic, *, aged: bool) -> "Tail | None":
@@ -46,18 +49,24 @@ class Tail:
         scale = max(settling_time(process, aged=aged), float(dying[np.isfinite(dying)].max(initial=0)))
         if in_step(process) or (aged and dying.any()) or not 0 < scale < math.inf:
             return None
+        affordable = AFFORDABLE + AFFORDABLE_BY_COMPONENT * process.size
+        error = 0.0
+        if aged and history_cost(process, 2 * WARM_UP * scale) > affordable:
+            # A branch forces its own members, so an outage that the plain history lacks changes only its weight.
+            ignored, chance = seldom_down(process)
+            if 0 < (shorter := settling_time(process, aged=True, ignored=ignored)) < scale:
+                scale, error = shorter, UNWAITED * chance
         span = WARM_UP * scale
         doubt = None
-        while history_cost(process, 2 * span) > AFFORDABLE + AFFORDABLE_BY_COMPONENT * process.size:
+        while history_cost(process, 2 * span) > affordable:
             span /= 2
             doubt = "the plant takes longer to forget that it started new than can be simulated"
         # Once a repair outlasts the lives, all has failed behind it, and a longer one adds no more.
         blocking = min(blocking_time(process), float(np.median(process.mean_times(0, process.rates[-1, 0]))))
         while span < blocking and history_cost(process, 4 * span) < CHEAP_WARM_UP:
             span *= 2
-        return Tail(
-            float(process.epochs[-2] + span), float(span), doubt, aged, START_UP * settling_time(process, aged=False)
-        )
+        shift = START_UP * settling_time(process, aged=False)
+        return Tail(float(process.epochs[-2] + span), float(span), doubt, aged, shift, error)
 
     def stretch(self, problem: Dynamic) -> Stretch:
         measure = Measure.DOWN_TIME if problem.measure == Measure.DOWN else problem.measure
@@ -79,6 +88,7 @@ class Tail:
 def from_the_start(problem: Dynamic, tail: Tail, sampled: Reading) -> Reading:
     """The answers from an aged tail alone, for times so late that the start is only a shift."""
     rate = tail.rate(sampled)
+    rate = rate.widened(tail.error * rate.value, tail.error * rate.value)
     if problem.steady:
         return rate
     if problem.measure == Measure.FIRST:
