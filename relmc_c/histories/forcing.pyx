@@ -16,8 +16,8 @@ from relmc_c.engine.kernel cimport Kernel, score
 from relmc_c.histories.helpers cimport Helpers
 from relmc_c.histories.targets cimport Targets
 from relmc_c.processes.process cimport (
-    DOWN, DOWN_TIME, FIRST, Mark, Measure, Process, age_after, deadline, due_time, has_memory, hazard, is_down, keep,
-    keeps_time, next_alarm, now, outages, save, total_hazard,
+    DOWN, DOWN_TIME, FIRST, Mark, Measure, Process, age_after, deadline, down_count, due_time, has_memory, hazard,
+    is_down, keep, keeps_time, next_alarm, now, outages, save, total_hazard,
 )
 from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport Budget, exhausted, scratch
@@ -36,12 +36,19 @@ cdef double SURE = 3          # mean times to close, that must fit before the wi
 cdef double LATEST = 12       # e to this is the most by which a late moment is preferred to an early one
 cdef double FORGOTTEN = 40    # e to minus this is lost beside 1
 
+# A moment counts exp(rate * (anchor - time)), at one rate while a crew is free and at another while none is.
+ctypedef struct Hurry:
+    double served
+    double waiting
+    double anchor
+
 # A moment at which a component might be made to fail.
 ctypedef struct Candidate:
     Mark mark
     double time
     double total    # of the weights of all the moments that it was chosen among
     double guide
+    double hurry    # of the stay that it was chosen in
     uint32_t live
     int component
 
@@ -144,19 +151,23 @@ cdef class Forcing(Kernel):
             end = min(end, due_time(self.process, self.members[j]))
         return end
 
-    cdef double hurry(self) noexcept nogil:
-        """How much sooner is better, since the later failures need time too.
+    cdef Hurry hurry(self, int count) noexcept nogil:
+        """How much sooner is better for these candidates, since the later failures need time too.
 
-        For DOWN, all must stay down until the horizon whenever they fail, so later is better than it looks.
+        For DOWN, all must stay down until the horizon whenever they fail, so later is better than it looks; but less
+        so for one that would have to wait for a crew.
         """
-        cdef double left = self.latest() - now(self.process)
-        cdef int later = self.wanted - self.failed - 1 + (self.measure == DOWN_TIME)
+        cdef double end = self.latest(), left = end - now(self.process), longest = 0
+        cdef int j, later = self.wanted - self.failed - 1 + (self.measure == DOWN_TIME)
         if not left > 0:
-            return 0
+            return Hurry(0, 0, 0)
         if self.measure != DOWN:
-            return later / left
-        cdef double own = 1 / (self.stays[self.members[self.failed]] * (1 + later)) if self.failed < self.crews else 0
-        return max(later / left - self.mending_rate() - own, -LATEST / left)
+            return Hurry(later / left, later / left, now(self.process))
+        for j in range(count):
+            longest = max(longest, self.stays[self.candidates[j].component])
+        cdef double waiting = later / left - self.mending_rate()
+        cdef double served = waiting - 1 / (longest * (1 + later))
+        return Hurry(max(served, -LATEST / left), max(waiting, -LATEST / left), end)
 
     cdef double mending_rate(self) noexcept nogil:
         """Of the forced members' repairs that have no memory."""
@@ -179,7 +190,7 @@ cdef class Forcing(Kernel):
             return 0
         return rate
 
-    cdef void offer_stay(self, Rng* rng, int count, double hurry, double opened) noexcept nogil:
+    cdef void offer_stay(self, Rng* rng, int count, double hurry, double anchor) noexcept nogil:
         """Offer each candidate one moment of the present stay, weighted for the whole stay."""
         cdef double start = now(self.process)
         cdef double longest = min(deadline(self.process), self.horizon) - start
@@ -197,9 +208,9 @@ cdef class Forcing(Kernel):
         if self.steep:
             early = pow(wait / crowded, 1 / CROWDING - 1) / (CROWDING * crowded) if wait < crowded else 0
             span /= 1 - EARLY + EARLY * early * span * exp(rate * wait)
-        self.offer_moment(rng, count, wait, span * exp(hurry * (opened - start)) if hurry else span)
+        self.offer_moment(rng, count, wait, span * exp(hurry * (anchor - start)) if hurry else span, hurry)
 
-    cdef void offer_moment(self, Rng* rng, int count, double wait, double span) noexcept nogil:
+    cdef void offer_moment(self, Rng* rng, int count, double wait, double span, double hurry) noexcept nogil:
         """The moment stands for this span of time. Each candidate keeps one, in proportion to its hazard."""
         cdef double weight, luck = uniform(rng)
         cdef Candidate* candidate
@@ -212,22 +223,24 @@ cdef class Forcing(Kernel):
                 candidate.mark = save(self.process)
                 candidate.time = now(self.process) + wait
                 candidate.guide = self.process.speed_of(candidate.component)
+                candidate.hurry = hurry
                 candidate.live = self.helpers.live
 
-    cdef void run_window(self, Rng* rng, int count, double hurry) noexcept nogil:
+    cdef void run_window(self, Rng* rng, int count, Hurry hurry) noexcept nogil:
         """Run on until something that must stay down is mended.
 
         A repair at a known rate comes once in the inverse of that rate, so its moment can stand for all the stays
         before it. That spares their work, and the variance of the window's length.
         """
-        cdef double time, closing, opened = now(self.process)
+        cdef double time, closing, rate, span
         cdef uint32_t mended
         cdef int event
         while not exhausted(self.meter, costs.WEIGHTED_STEP):
             closing = self.closing_rate()
+            rate = hurry.served if down_count(self.process) < self.crews else hurry.waiting
             if not closing:
                 self.meter.work += costs.CANDIDATE
-                self.offer_stay(rng, count, hurry, opened)
+                self.offer_stay(rng, count, rate, hurry.anchor)
             time = self.process.next_time(rng)
             if time > self.horizon or time == INFINITY:
                 return
@@ -235,7 +248,8 @@ cdef class Forcing(Kernel):
             if event >= 0 and is_down(self.process, event):
                 if self.is_forced_member(event):
                     if closing and not has_memory(self.process, event):
-                        self.offer_moment(rng, count, time - now(self.process), exp(hurry * (opened - time)) / closing)
+                        span = exp(rate * (hurry.anchor - time)) / closing
+                        self.offer_moment(rng, count, time - now(self.process), span, rate)
                     return
                 mended = self.helpers.bits_of(event) if self.helpers.count else 0
                 if mended & self.helpers.pending:
@@ -287,7 +301,8 @@ cdef class Forcing(Kernel):
     cdef double force_next(self, Rng* rng, double weight, int* grade) noexcept nogil:
         """Force one more failure. Returns the weight after it, or 0, and the system's `grade` before the last."""
         cdef int j, helper = -1, step = self.failed + self.helpers.count
-        cdef double hurry = 0, opened = now(self.process)
+        cdef double opened = now(self.process)
+        cdef Hurry hurry = Hurry(0, 0, 0)
         if self.helped:
             helper = self.helpers.draw(rng, &self.members[0], self.size, self.failed, &weight)
         cdef int count = 1 if helper >= 0 else self.wanted - self.failed
@@ -295,20 +310,21 @@ cdef class Forcing(Kernel):
             self.candidates[j].component = helper if helper >= 0 else self.members[self.failed + j]
             self.candidates[j].total = 0
         if step:
-            hurry = self.hurry()
+            hurry = self.hurry(count)
             self.run_window(rng, count, hurry)
         for j in range(0 if step else count):
             self.candidates[j].total = self.hazard_after(self.candidates[j].component, self.origin - opened)
             self.candidates[j].mark = save(self.process)
             self.candidates[j].time = self.origin
             self.candidates[j].guide = self.process.speed_of(self.candidates[j].component)
+            self.candidates[j].hurry = 0
             self.candidates[j].live = 0
         j = self.choose(rng, count, &weight)
         if j < 0 or exhausted(self.meter, costs.FORCE):
             return 0
         cdef const Candidate* chosen = self.candidates + j
-        if hurry:
-            weight *= exp(hurry * (chosen.time - opened))
+        if chosen.hurry:
+            weight *= exp(chosen.hurry * (chosen.time - hurry.anchor))
         self.process.restore(chosen.mark)
         self.helpers.live = chosen.live
         if self.helped and not self.helpers.admit(self.process, chosen.component, &self.members[0], self.failed):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 from support.plants import PAIR, QUESTIONS, random_plant
 from support.stages import random_stages, staged_plant
-from truth import contains, covers_often_enough, holds, tree_case
+from truth import Markov, contains, covers_often_enough, holds, tree_case
 
 import relmc
 
@@ -159,3 +159,14 @@ def test_a_slow_repair_beside_a_part_that_flickers():
     model = relmc.Model(system, {name: relmc.Repairable(*pair) for name, pair in rates.items()})
     estimate = relmc.failure_frequency(model, method="forced-cuts", rel_error=0.1, rng=1)
     assert holds(estimate, relmc.failure_frequency(model).value)
+
+
+def test_a_brief_repair_that_waits_behind_long_ones():
+    case = tree_case({"top": {"or": [{"and": ["a", "b"]}, {"and": ["a", "c", "d"]}]}}, "top")
+    failing, mending = (
+        {"a": 2.7e-4, "b": 1.2e-5, "c": 1.4e-3, "d": 4.3e-6},
+        {"a": 0.86, "b": 0.07, "c": 0.03, "d": 0.06},
+    )
+    model = relmc.Model(case.system, {name: relmc.Repairable(failing[name], mending[name]) for name in "abcd"}, crews=2)
+    estimate = relmc.unavailability(model, 30, method="forced-cuts", rel_error=0.02, rng=1)
+    assert holds(estimate, Markov(case, failing, mending, 2).unavailability(30))
