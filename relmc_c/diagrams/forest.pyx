@@ -26,6 +26,7 @@ cdef enum:
     MISSES_PER_MEMO = 4    # more than this, and results are being forgotten while still needed
     MAX_MEMOS = 1 << 22    # misses alone grow the tables no further: 150 MB
     MAX_DEPTH = 8000       # of recursion: under a megabyte of stack
+    SHALLOW_RUN = 2048     # sets, whose union recurses far less deeply than that
 
 NO_LIMIT = UNLIMITED
 
@@ -308,12 +309,22 @@ cdef class Forest:
                 parts[j] = 1
                 for at in range(starts[j + 1] - 1, starts[j] - 1, -1):
                     parts[j] = self.branch(levels[at], parts[j], 0)
-            while stride < count:
+        # Two long runs of sets would recurse too deeply. In order, short ones can each go on top of all the later ones.
+        cdef int run = SHALLOW_RUN if np.max(levels, initial=0) > MAX_DEPTH else count
+        if run < count:
+            ordered = sorted([(self.nodes[parts[j]].level, parts[j]) for j in range(count)])
+            parts = np.array([part for _, part in ordered], np.intc)
+        with nogil:
+            while stride < min(run, count):
                 j = 0
                 while j + stride < count:
                     parts[j] = self.unite(parts[j], parts[j + stride])
                     j += 2 * stride
                 stride *= 2
+            j = (count - 1) // stride * stride
+            while j > 0:
+                parts[j - stride] = self.unite(parts[j - stride], parts[j])
+                j -= stride
         self.budget.check()
         return parts[0]
 

@@ -170,3 +170,10 @@ def test_a_brief_repair_that_waits_behind_long_ones():
     model = relmc.Model(case.system, {name: relmc.Repairable(failing[name], mending[name]) for name in "abcd"}, crews=2)
     estimate = relmc.unavailability(model, 30, method="forced-cuts", rel_error=0.02, rng=1)
     assert holds(estimate, Markov(case, failing, mending, 2).unavailability(30))
+
+
+def test_a_line_of_ten_thousand():
+    model = relmc.Model(relmc.consecutive(2, range(10_000)), relmc.Repairable(1e-6, 0.1))
+    estimate = relmc.unavailability(model, 50, rng=1, **FORCED)
+    assert estimate.diagnostics["cut_sets"] == 9999
+    assert holds(estimate, 9999 * (1e-5 * -math.expm1(-5)) ** 2, slack=1e-3)
