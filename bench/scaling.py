@@ -57,8 +57,8 @@ def curves():
 
     def row(question, crews):
         job = functools.partial(question, models.wearing(crews=crews), rng=1)
-        alone = max(best_time(functools.partial(job, time), 2)[0] for time in times[[0, 12, 24, 36, 49]])
-        return [question.__name__, crews or "-", alone, best_time(functools.partial(job, times), 2)[0]]
+        alone = max(best_time(functools.partial(job, time), 1)[0] for time in times[[0, 12, 24, 36, 49]])
+        return [question.__name__, crews or "-", alone, best_time(functools.partial(job, times), 1)[0]]
 
     questions = relmc.unreliability, relmc.failure_frequency, relmc.unavailability
     table(["question", "crews", "one time, s", "fifty, s"], [row(q, crews) for crews in (None, 1) for q in questions])

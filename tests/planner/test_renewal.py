@@ -81,3 +81,13 @@ def test_a_time_far_in_the_tail_leaves_the_rest_of_a_curve_solved():
     _, later = relmc.unavailability(model, [600, 4200], samples=1000, rng=1)
     assert later.samples == 0
     assert later.value == relmc.unavailability(model, 4200).value
+
+
+@pytest.mark.parametrize("question", ["average", "frequency"])
+def test_a_curve_over_many_decades(question):
+    model, chain = staged_plant(MIXED, *random_stages(5, "abc"))
+    ask, truth = QUESTIONS[question]
+    times = [4e4, 9, 30, 700, 701, 5000]
+    for time, estimate in zip(times, ask(model, times), strict=True):
+        assert brackets(estimate, truth(chain, time))
+        assert estimate.half_width < 1e-3 * estimate.value

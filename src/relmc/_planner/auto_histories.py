@@ -5,11 +5,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from relmc._engine.plan import Plan
-from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._errors import MethodError
 from relmc._work import QUICK_WORK
-from relmc.methods._average.frequency import frequency_by_quadrature
+from relmc.methods._average.frequency import frequencies_by_quadrature
 from relmc.methods._base import Auto, Declined, Simulation
 from relmc.methods._forcing.method import needs_cut_sets, try_forcing
 from relmc.methods._forcing.repeats import plan_less_repeats
@@ -71,13 +70,10 @@ def _by_counting_failures(problem: Dynamic, run: Run) -> Plan | None:
     if problem.measure != Measure.FIRST or problem.times is None or not (traits.independent and traits.coherent):
         return None
     counting = replace(problem.whole, measure=Measure.FAILURES)
-    frequencies = []
-    for time in problem.times.tolist():
-        frequency = frequency_by_quadrature(counting, time, run)
-        if frequency is None:
-            return None
-        frequencies.append(frequency)
-    failures = Reading.joined(frequencies) * problem.times
+    frequencies = frequencies_by_quadrature(counting, problem.times.tolist(), run)
+    if frequencies is None:
+        return None
+    failures = frequencies * problem.times
     return plan_less_repeats(problem, failures, run) if failures.value[-1] < FEW_FAILURES else None
 
 

@@ -4,17 +4,18 @@ import math
 
 from relmc._diagrams.moments import Solved
 from relmc._engine.plan import POSITIVE, PROBABILITY, Plan
-from relmc._engine.run import Run
+from relmc._engine.run import OutOfTime, Run
 from relmc._planner.by_moments import leaves_renewals
 from relmc._planner.carrying_out import Answer, carry_out, one_by_one
 from relmc._planner.caveats import in_the_limit
 from relmc._planner.solvers import STATIC
 from relmc._problems.problem import Problem
 from relmc._work import EXACT_NODES, EXACT_WORK
+from relmc.methods._average.curves import averages_to
 from relmc.methods._average.problem import Average
 from relmc.methods._average.quadrature import plan_average, renewal_error
 from relmc.methods._average.sampling import plan_states, states_error
-from relmc.methods._base import Auto, Declined, Direct, Exact, Method, Simulation, allowing, is_too_rough
+from relmc.methods._base import Auto, Declined, Direct, Exact, Method, Simulation, allowing, integrated, is_too_rough
 from relmc.methods._static.exact import too_large
 from relmc_c.processes.process import Measure
 
@@ -36,7 +37,11 @@ def claims(problem: Problem, method: Method) -> list[float]:
 
 
 def solve(problem: Problem, method: Method, run: Run) -> Answer:
+    together = _together(problem, method, run)
+
     def prepare(time: float) -> Plan | Declined:
+        if time in together:
+            return together[time]
         if time < math.inf and leaves_renewals(problem, method):
             return Declined.TOO_LARGE
         average = Average.of(problem, time, run.check)
@@ -50,6 +55,21 @@ def solve(problem: Problem, method: Method, run: Run) -> Answer:
         return [in_the_limit(problem, answer[0])]
 
     return one_by_one(problem.times, ask, run)
+
+
+def _together(problem: Problem, method: Method, run: Run) -> dict[float, Plan]:
+    """The times of a curve that one quadrature over the renewal equation serves well."""
+    times = [time for time in problem.times if 0 < time < math.inf]
+    wanted = isinstance(method, Auto | Exact) and problem.logic.monotone and problem.components.renewals
+    if len(times) < 2 or not wanted or leaves_renewals(problem, method):
+        return {}
+    try:
+        solved = Solved.of(problem.logic, lambda: run.budget(BRIEF_DIAGRAM_WORK), EXACT_NODES)
+        found = averages_to(problem, times, solved, QUADRATURE_WORK, run) if solved else {}
+    except OutOfTime:
+        return {}
+    plans = {time: integrated(float(each.value[0]), float(each.half_width[0])) for time, each in found.items()}
+    return {time: plan for time, plan in plans.items() if not is_too_rough(plan, run.settings)}
 
 
 def _plan(problem: Average, has_lives: bool, method: Method, run: Run) -> Plan | Declined:

@@ -26,7 +26,7 @@ UNDECLARED = 1e-5  # a panel this narrow, beside its distance from any break, ha
 GOOD_ENOUGH = 10  # a quadrature whose error is this many times under the one allowed needs no random times
 
 
-def _system(problem: Average, solved: Solved, run: Run) -> Callable[[Floats], Floats]:
+def integrand(problem: Average, solved: Solved, run: Run) -> Callable[[Floats], Floats]:
     def system(times: Floats) -> Floats:
         layers = solved.over(times, problem.inputs, problem.rows, run.budget)
         return np.asarray(layers[FAILURES if problem.failures else FAILING])
@@ -36,19 +36,25 @@ def _system(problem: Average, solved: Solved, run: Run) -> Callable[[Floats], Fl
 
 def renewal_error(problem: Average, solved: Solved, run: Run) -> float:
     """How far the lattices of the renewal equation could move the average."""
-    edges = problem.breaks()[0]
+    return float(renewal_errors(problem, solved, problem.breaks()[0], run)[-1]) / problem.horizon
+
+
+def renewal_errors(problem: Average, solved: Solved, edges: Floats, run: Run) -> Floats:
+    """The same for the integral up to each edge after the first."""
+    if not problem.is_renewed:
+        return np.zeros(len(edges) - 1)
     fine, coarse = (
-        Panels.of(_system(each, solved, run), edges[:-1], np.diff(edges)) for each in (problem, problem.coarser())
+        Panels.of(integrand(each, solved, run), edges[:-1], np.diff(edges)) for each in (problem, problem.coarser())
     )
-    gap = float(np.nan_to_num(abs(fine.parts - coarse.parts), nan=np.inf).sum())
+    gaps = np.cumsum(np.nan_to_num(abs(fine.parts - coarse.parts), nan=np.inf))
     # A component that is hardly ever down is known only to within the noise of its transforms.
-    chances = problem.inputs(edges)[FAILING]
+    means = (np.cumsum(problem.inputs(edges)[FAILING], axis=1) / np.arange(1, len(edges) + 1))[:, 1:]
     noise = sum(
-        NOISE * course.largest / np.mean(row)
-        for course, row in zip(problem.courses, chances, strict=True)
+        NOISE * course.largest / row
+        for course, row in zip(problem.courses, means, strict=True)
         if isinstance(course, Renewing) and course.largest
     )
-    return float(SAFETY * gap + noise * fine.parts.sum()) / problem.horizon
+    return np.asarray(np.nan_to_num(SAFETY * gaps + noise * np.cumsum(fine.parts), nan=np.inf, posinf=np.inf))
 
 
 def _fitted(problem: Average, solved: Solved, edges: Floats, tolerance: float, points: float, run: Run) -> Panels:
@@ -59,7 +65,7 @@ def _fitted(problem: Average, solved: Solved, edges: Floats, tolerance: float, p
         spans = {problem.horizon, *(min(pick(periods), problem.horizon) for pick in (min, max) if periods)}
         edges = np.concatenate([edges, *(np.linspace(0, span, count + 1) for span in spans)])
     tolerance = max(tolerance, LATTICE_TOLERANCE) if problem.is_renewed else tolerance
-    return fit(_system(problem, solved, run), edges, tolerance, points)
+    return fit(integrand(problem, solved, run), edges, tolerance, points)
 
 
 def _found_a_jump(panels: Panels, breaks: Floats) -> bool:
