@@ -45,8 +45,8 @@ def branches():
     def row(size):
         model = models.wearing(size, crews=max(size // 100, 2))
         job = functools.partial(relmc.unreliability, model, 8760, threads=1, rng=1)
-        few, many = (best_time(functools.partial(job, method="forced-cuts", samples=n)) for n in (2e5, 1e6))
-        return [size, 1e9 * (many[0] - few[0]) / (many[1].samples - few[1].samples), best_time(job)[0]]
+        few, many = (best_time(functools.partial(job, method="forced-cuts", samples=n), 1) for n in (1e5, 5e5))
+        return [size, 1e9 * (many[0] - few[0]) / (many[1].samples - few[1].samples), best_time(job, 1)[0]]
 
     table(["components", "ns a branch", "s to 1%"], map(row, [100, 1000, 10_000]))
 
