@@ -52,11 +52,11 @@ def branches():
 
 
 def curves():
-    """fifty times against the slowest of five among them, in a wearing line of 30"""
+    """fifty times to 3% against the slowest of five among them, in a wearing line of 30"""
     times = np.linspace(0, 43_800, 51)[1:]
 
     def row(question, crews):
-        job = functools.partial(question, models.wearing(crews=crews), rng=1)
+        job = functools.partial(question, models.wearing(crews=crews), rel_error=0.03, rng=1)
         alone = max(best_time(functools.partial(job, time), 1)[0] for time in times[[0, 12, 24, 36, 49]])
         return [question.__name__, crews or "-", alone, best_time(functools.partial(job, times), 1)[0]]
 

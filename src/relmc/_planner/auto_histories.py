@@ -21,6 +21,7 @@ from relmc_c.processes.process import Measure
 CHAIN_STATES = 50_000  # more could not be solved within that work
 CHAIN_WORK = 5e8  # about what sampling would take
 PLAIN_WORK = QUICK_WORK / 2  # plain histories that need no more are not worth the setting up of anything better
+SHORT_LIFE = 4e4  # the work of a life of a few hundred events, which a warm-up for forcing would take too
 OPTIMISM = 2  # a short pilot of weighted draws misses their heaviest, and so forecasts too little
 SLOW_WORK = 8 * QUICK_WORK  # beyond this, failure biasing is tried too: it does better where very many must fail
 FORCING_PILOT_WORK = 2e7
@@ -44,7 +45,8 @@ def plan_auto(method: Auto | Simulation, problem: Dynamic, run: Run) -> Plan | D
     if not plain.sources:
         return plain
     best = _Choice(plain.because("a pilot saw enough plain failures"), forecast(plain, run))
-    if best.work <= PLAIN_WORK:
+    is_short_life = problem.measure == Measure.FIRST and problem.times is None and plain.sources[0].cost < SHORT_LIFE
+    if best.work <= (SLOW_WORK if is_short_life else PLAIN_WORK):
         return best.plan
     forced = needs_cut_sets(problem) or try_forcing(problem, run)
     if isinstance(forced, Plan):

@@ -17,7 +17,7 @@ from relmc._types import whole
 
 QUADRATURE = "quadrature"  # what ran, where the exact solver's answer is not exact
 MAX_STATES = 5000  # of a Markov chain, whose dense matrices grow as the square of this
-STATES_BY_NAME = 1 << 20  # that method="exact" allows; a chain so large takes a minute and two gigabytes
+STATES_BY_NAME = 1 << 20  # that method="exact" allows; a chain so large takes over a minute and a gigabyte
 NODES_LIMIT = 500_000_000  # that may be asked for: the kernels number nodes in 32 bits
 
 
