@@ -17,13 +17,14 @@ MAX_CYCLES = 1000  # a component that keeps it for longer is taken to stay in st
 MAX_EVENTS = 1e9  # in a history; one that would have more is as good as endless
 HUGE = 1e150  # stands for infinity where two such may be multiplied
 LONGEST_REPAIR = 1 - 1e-9  # the quantile of a repair that is taken for its longest
-TAIL_DECADES = 15  # of probability, as far as a quantile function can be asked
+BEYOND = 10.0 ** -np.arange(1, 16)  # decades of probability, as far as a quantile function can be asked
 COUPLED = 1000  # repairs in a life; a longer life is so seldom touched by others that its steady age is its own
 AGED = 1 / 3  # of its time scale, that a life still needs when it begins at its steady age
 BLOCKED = 4  # failures that are taken to pile up behind long repairs
 BLOCKING_TAIL = 1e-2  # of the decade of such repairs that matters most: what the last one that is waited for may add
 SELDOM_DOWN = 1e-3  # the chance that any is down, of the components that a warm-up may pass over
 CASCADE = 0.3  # failures for each repair, from which on load feeds on itself
+CALM = CASCADE / 10  # the same without the added load; a group that is busier than this is so by itself
 ONE_DEVIATION = (0.16, 0.84)  # the quantiles that lie so far from the mean of a normal law
 
 
@@ -50,9 +51,8 @@ def failures_in(process: Process, spell: float, *, coherent: bool) -> float:
 
 def _reach(law: Life) -> float:
     """The mean, or more for a law so skewed that much of its mean comes from very long times."""
-    beyond = 10.0 ** -np.arange(1, TAIL_DECADES + 1)
-    times = law.ppf(1 - beyond)
-    return max(law.mean, float(times[np.count_nonzero((times * beyond)[:-1] > TAIL * law.mean)]) / WARM_UP)
+    times = law.ppf(1 - BEYOND)
+    return max(law.mean, float(times[np.count_nonzero((times * BEYOND)[:-1] > TAIL * law.mean)]) / WARM_UP)
 
 
 def blocking_time(process: Process) -> float:
@@ -64,12 +64,11 @@ def blocking_time(process: Process) -> float:
     laws = {law for law, general in zip(process.amounts[1::2], process.general[1], strict=True) if general}
     if power <= 1 or process.crews >= process.size:
         return 0.0
-    beyond = 10.0 ** -np.arange(1, TAIL_DECADES + 1)
     longest = 0.0
     for law in laws:
-        times = np.minimum(law.ppf(1 - beyond), HUGE)
+        times = np.minimum(law.ppf(1 - BEYOND), HUGE)
         if times[-1] > 0:
-            worths = (times / times[-1]) ** power * beyond
+            worths = (times / times[-1]) ** power * BEYOND
             longest = max(longest, float(times[worths >= BLOCKING_TAIL * worths.max()][-1]))
     return longest
 
@@ -82,7 +81,7 @@ def cascades(process: Process) -> bool:
         ratios = (repairs / lives)[members]
         if len(down) and np.isfinite(ratios).all():
             unloaded = ratios.mean() * (len(members) - down) / np.minimum(down, process.crews)
-            if ((unloaded * factors[down] > CASCADE) & (unloaded * factors[0] < CASCADE / 10)).any():
+            if ((unloaded * factors[down] > CASCADE) & (unloaded * factors[0] < CALM)).any():
                 return True
     return False
 

@@ -1,4 +1,4 @@
-"""Averages to many times from one quadrature, for components that follow the renewal equation."""
+"""Averages to many times from one quadrature, for independent components whose breaks are all known."""
 
 from collections.abc import Sequence
 
