@@ -19,8 +19,10 @@ from relmc._formats.saving import save
 from relmc._laws.lives import Life
 from relmc._laws.standard import Exponential, Fixed, Gamma, Lognormal, PiecewiseRate, Uniform, Weibull
 from relmc._model.behaviours import Repairable, TimeDependent
-from relmc._model.dependence import GaussianCopula, JointLives, LoadSharing, Spares
+from relmc._model.common_cause import CommonCause
+from relmc._model.dependence import GaussianCopula, JointLives, LoadSharing, Spares, Stock
 from relmc._model.model import Model
+from relmc._model.upkeep import Maintained, ProofTest, Replacement
 from relmc._naming import publish as _publish
 from relmc._questions.availability import failure_frequency, unavailability
 from relmc._questions.compare import compare
@@ -47,6 +49,7 @@ from relmc._version import __version__
 
 __all__ = [
     "AccuracyWarning",
+    "CommonCause",
     "Comparison",
     "ComponentImportance",
     "Curve",
@@ -66,6 +69,7 @@ __all__ = [
     "LimitError",
     "LoadSharing",
     "Lognormal",
+    "Maintained",
     "MethodError",
     "MissingExtraError",
     "Model",
@@ -77,11 +81,14 @@ __all__ = [
     "PathSets",
     "PiecewiseRate",
     "Polynomial",
+    "ProofTest",
     "Quantity",
     "RelmcError",
     "RelmcWarning",
     "Repairable",
+    "Replacement",
     "Spares",
+    "Stock",
     "System",
     "Threshold",
     "TimeDependent",

@@ -11,6 +11,7 @@ from relmc._errors import ModelError
 from relmc._laws.lives import Life
 from relmc._laws.scipy_lives import as_life
 from relmc._laws.standard import Exponential, Fixed
+from relmc._model.upkeep import Maintained, as_law
 from relmc._types import Floats, real
 
 
@@ -50,11 +51,7 @@ class Repairable:
 
     def __init__(self, life: Any, repair: Any) -> None:
         for field, value in (("life", life), ("repair", repair)):
-            rate = "the failure rate" if field == "life" else "the repair rate"
-            law = Exponential(real(value, rate)) if isinstance(value, Real) else as_life(value)
-            if law is None:
-                raise ModelError(f"the {field} of a repairable component must be a distribution or a rate")
-            object.__setattr__(self, field, law)
+            object.__setattr__(self, field, as_law(value, field, "a repairable component"))
         if self.life == self.repair == Fixed(0):
             raise ModelError("the life and the repair cannot both take no time")
 
@@ -121,10 +118,14 @@ class Formula(ABC):
         """Times between which it is smooth, if they can be listed."""
 
 
-Behaviour: TypeAlias = float | Life | Repairable | TimeDependent
+Behaviour: TypeAlias = float | Life | Repairable | Maintained | TimeDependent
 
 
 def as_behaviour(value: object) -> Behaviour:
+    if isinstance(value, Maintained):
+        if value.test or value.replace or value.restoration < 1 or value.age:
+            return value
+        return Repairable(value.life, value.repair) if value.repair else value.life
     if isinstance(value, Repairable):
         return value.life if value.repair == Exponential(0) else value
     if isinstance(value, TimeDependent):
@@ -133,5 +134,19 @@ def as_behaviour(value: object) -> Behaviour:
         return real(value, "a probability", high=1)
     life = as_life(value)
     if life is None:
-        raise ModelError(f"expected a probability, a distribution or Repairable, not {type(value).__name__}")
+        raise ModelError(
+            f"expected a probability, a distribution, Repairable or Maintained, not {type(value).__name__}"
+        )
     return life
+
+
+def as_maintained(behaviour: Life | Repairable | Maintained) -> Maintained:
+    """The most general form of a behaviour that has a life."""
+    if isinstance(behaviour, Maintained):
+        return behaviour
+    return Maintained(behaviour.life, behaviour.repair) if isinstance(behaviour, Repairable) else Maintained(behaviour)
+
+
+def repair_of(behaviour: Behaviour) -> Life | None:
+    """The repair that needs a crew, if there is one."""
+    return behaviour.repair if isinstance(behaviour, Repairable | Maintained) else None

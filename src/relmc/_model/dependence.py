@@ -2,15 +2,20 @@
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from relmc._errors import ModelError
+from relmc._laws.lives import Life
+from relmc._laws.scipy_lives import as_life
+from relmc._laws.standard import Exponential, PiecewiseRate
 from relmc._systems.base import distinct_names
 from relmc._types import Floats, real, whole
 
 ROUNDING = 1e-9  # by which an eigenvalue of a singular matrix may fall below 0
+MAX_STOCK = 100_000  # each part that can be on order takes memory in every history
 
 
 @dataclass(frozen=True, init=False)
@@ -25,10 +30,12 @@ class Spares:
         The first so many working members run.
     dormancy : float, default 0
         A member on standby ages this many times as fast: 0 is a cold spare, 1 a hot one.
+    start_failure : float, default 0
+        The chance that a member fails at once when it takes over from one that has failed. The next then takes over.
 
     Notes
     -----
-    Switching never fails. The group says only how its members age; the system still says how many must work.
+    The group says only how its members age; the system still says how many must work.
 
     Examples
     --------
@@ -42,12 +49,16 @@ class Spares:
     components: tuple[str, ...]
     running: int
     dormancy: float
+    start_failure: float
 
-    def __init__(self, components: Iterable[Hashable], *, running: int = 1, dormancy: float = 0.0) -> None:
+    def __init__(
+        self, components: Iterable[Hashable], *, running: int = 1, dormancy: float = 0.0, start_failure: float = 0.0
+    ) -> None:
         names = distinct_names(components, "a group of spares")
         object.__setattr__(self, "components", names)
         object.__setattr__(self, "running", whole(running, "the number running", high=len(names)))
         object.__setattr__(self, "dormancy", real(dormancy, "the dormancy", high=1))
+        object.__setattr__(self, "start_failure", real(start_failure, "the chance of failing to start", high=1))
 
 
 @dataclass(frozen=True, init=False)
@@ -85,6 +96,49 @@ class LoadSharing:
             raise ModelError(f"a load-sharing group of {count} needs {count} factors, for 0 to {count - 1} down")
         object.__setattr__(self, "components", names)
         object.__setattr__(self, "factors", tuple(real(factor, "a load factor", strict=True) for factor in factors))
+
+
+@dataclass(frozen=True, init=False)
+class Stock:
+    """Spare parts that a group of components shares. Pass it to `Model` among its `stock`.
+
+    Parameters
+    ----------
+    components : iterable of names
+        The members. Each needs a repair or a test.
+    count : int
+        The parts on the shelf at the start, from 0 up.
+    lead_time : distribution
+        From an order to its delivery. `Fixed` gives a certain one.
+
+    Notes
+    -----
+    Each failure, once it is known, claims a part and orders another. Parts go to claims in turn, and a repair waits for
+    its part and only then for a crew. A member that is replaced while it waits gives up its claim and one order.
+
+    Examples
+    --------
+    >>> import math
+    >>> import relmc
+    >>> shelf = relmc.Stock(["a", "b"], 1, relmc.Exponential(1 / 500))
+    >>> pair = relmc.Model(relmc.parallel("a", "b"), relmc.Repairable(1e-4, 0.1), stock=[shelf])
+    >>> print(f"{relmc.unavailability(pair, math.inf).value:.1e}")
+    8.5e-05
+    """
+
+    components: tuple[str, ...]
+    count: int
+    lead_time: Life
+
+    def __init__(self, components: Iterable[Hashable], count: int, lead_time: Any) -> None:
+        object.__setattr__(self, "components", distinct_names(components, "a stock"))
+        object.__setattr__(self, "count", whole(count, "the count of a stock", low=0, high=MAX_STOCK))
+        law = as_life(lead_time)
+        if law is None:
+            raise ModelError("the lead time of a stock must be a distribution, such as Fixed(500)")
+        if isinstance(law, PiecewiseRate) or law == Exponential(0):
+            raise ModelError("the lead time of a stock must be one that ends, and does not follow the calendar")
+        object.__setattr__(self, "lead_time", law)
 
 
 @dataclass(frozen=True)

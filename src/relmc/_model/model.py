@@ -1,6 +1,7 @@
 """A system together with how its components behave."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import replace
 from types import MappingProxyType
 from typing import Any
 
@@ -9,8 +10,11 @@ from numpy.typing import ArrayLike
 
 from relmc._errors import ModelError, some, suggestion
 from relmc._laws.lives import Life
-from relmc._model.behaviours import Behaviour, Repairable, as_behaviour
-from relmc._model.dependence import JointLives, LoadSharing, Spares
+from relmc._model.behaviours import Behaviour, Repairable, as_behaviour, as_maintained, repair_of
+from relmc._model.common_cause import CommonCause
+from relmc._model.dependence import JointLives, LoadSharing, Spares, Stock
+from relmc._model.groups import check_groups
+from relmc._model.upkeep import Maintained
 from relmc._systems.base import System, distinct_names, with_named
 from relmc._types import whole
 from relmc._units import as_time_unit
@@ -25,7 +29,8 @@ class Model:
         Which sets of failed components fail the whole.
     components : behaviour, sequence, mapping or JointLives
         One behaviour for all, a sequence in the order of `system.components`, or a mapping by name. A behaviour is
-        a failure probability, a life distribution, `Repairable` or `TimeDependent`.
+        a failure probability, a life distribution, `Repairable`, `Maintained` or `TimeDependent`. Beside lives, a
+        probability is that of being failed from time 0 and for good; otherwise the component never fails.
     default : behaviour, optional
         For the components that a mapping leaves out.
     crews : int, optional
@@ -36,6 +41,12 @@ class Model:
         Groups in which some members stand by.
     load_sharing : sequence of LoadSharing, optional
         Groups whose members age faster while others are down.
+    common_cause : sequence of CommonCause, optional
+        Groups whose members can fail together.
+    stock : sequence of Stock, optional
+        Groups whose repairs need a part from a shared shelf.
+    stop_when_down : bool, default False
+        Nothing ages or fails while the system is down.
     copula : callable, optional
         `copula(rng, count)` returns dependent uniforms (count, components) that are turned into the lives.
     name : str, optional
@@ -62,6 +73,9 @@ class Model:
         priority: Iterable[Hashable] = (),
         spares: Iterable[Spares] = (),
         load_sharing: Iterable[LoadSharing] = (),
+        common_cause: Iterable[CommonCause] = (),
+        stock: Iterable[Stock] = (),
+        stop_when_down: bool = False,
         copula: Callable[["np.random.Generator", int], ArrayLike] | None = None,
         name: str | None = None,
         time_unit: str | None = None,
@@ -84,29 +98,30 @@ class Model:
         self._priority = distinct_names(priority, "the priority list", may_be_empty=True)
         self._spares = _groups(spares, Spares)
         self._load_sharing = _groups(load_sharing, LoadSharing)
+        self._common_cause = _groups(common_cause, CommonCause)
+        self._stock = _groups(stock, Stock)
+        if not isinstance(stop_when_down, bool | np.bool_):
+            raise ModelError(f"stop_when_down must be true or false, not {type(stop_when_down).__name__}")
+        self._stop_when_down = bool(stop_when_down)
+        self._over_time: Model | None = None
         self._check_dependence()
 
     def _check_dependence(self) -> None:
         if self._priority and self._crews is None:
             raise ModelError("a priority list needs a number of crews")
-        groups: list[Spares | LoadSharing] = [*self._spares, *self._load_sharing]
+        groups = [*self._spares, *self._load_sharing, *self._common_cause, *self._stock]
         if self._copula is not None and not callable(self._copula):
             raise ModelError("a copula must be a function of a generator and a count")
-        if (self._joint or self._copula) and (groups or not all(isinstance(b, Life) for b in self._behaviours)):
+        is_plain = not (groups or self._stop_when_down) and all(isinstance(b, Life) for b in self._behaviours)
+        if (self._joint or self._copula) and not is_plain:
             raise ModelError(
-                "joint lives and copulas need plain lives: no probabilities, repair, spares or load sharing"
+                "joint lives and copulas need plain lives: no probabilities, repair, spares or load sharing, and no "
+                "upkeep, common cause or stopping"
             )
         if self._joint and self._copula:
             raise ModelError("give joint lives or a copula, not both")
-        for kind in (self._spares, self._load_sharing):
-            distinct_names([name for group in kind for name in group.components], "the groups", may_be_empty=True)
-        named = [*self._priority, *(name for group in groups for name in group.components)]
-        known = self.components if named else {}
-        for name in named:
-            if name not in known:
-                raise ModelError(f"not a component of the system{suggestion(name, known)}", element=name)
-            if not isinstance(known[name], Life | Repairable):
-                raise ModelError("needs a life distribution to be in a group or a priority list", element=name)
+        if groups or self._priority:
+            check_groups(self.components, self._priority, groups, stops=self._stop_when_down)
 
     @property
     def system(self) -> System:
@@ -137,6 +152,21 @@ class Model:
     def load_sharing(self) -> tuple[LoadSharing, ...]:
         """The groups whose members age faster while others are down."""
         return self._load_sharing
+
+    @property
+    def common_cause(self) -> tuple[CommonCause, ...]:
+        """The groups whose members can fail together."""
+        return self._common_cause
+
+    @property
+    def stock(self) -> tuple[Stock, ...]:
+        """The groups whose repairs need a part from a shared shelf."""
+        return self._stock
+
+    @property
+    def stop_when_down(self) -> bool:
+        """Whether nothing ages or fails while the system is down."""
+        return self._stop_when_down
 
     @property
     def name(self) -> str | None:
@@ -182,17 +212,43 @@ class Model:
         >>> print(relmc.failure_probability(pair.with_components({"a": 1.0})))
         0.1 (exact)
         """
-        return Model(
-            self._system,
-            {**self.components, **{str(key): value for key, value in components.items()}},
-            crews=self._crews,
-            priority=self._priority,
-            spares=self._spares,
-            load_sharing=self._load_sharing,
-            copula=self._copula,
-            name=self._name,
-            time_unit=self._time_unit,
-        )
+        changed = {str(key): value for key, value in components.items()}
+        return Model(self._system, {**self.components, **changed}, **keywords_of(self))
+
+    def with_ages(self, ages: Mapping[Any, float]) -> "Model":
+        """A copy in which some components have these ages at time 0, when they are known to work.
+
+        Parameters
+        ----------
+        ages : mapping
+            The present ages, by name. The others keep theirs.
+
+        Returns
+        -------
+        Model
+            Every question about time then looks ahead from now.
+
+        Examples
+        --------
+        >>> import relmc
+        >>> pair = relmc.Model(relmc.parallel("a", "b"), relmc.Weibull(2, 1000))
+        >>> print(relmc.unreliability(pair.with_ages({"a": 800, "b": 300}), 100))
+        0.0105693 (exact)
+        """
+        if not hasattr(ages, "items"):
+            raise ModelError(f"the ages must be a mapping by name, not {type(ages).__name__}")
+        known, aged = self.components, {}
+        for key, age in ages.items():
+            name = str(key)
+            if name not in self._system.components:
+                raise ModelError(f"not a component of the system{suggestion(name, known)}", element=name)
+            if not isinstance(behaviour := known.get(name), Life | Repairable | Maintained):
+                raise ModelError("needs a life distribution to have an age", element=name)
+            try:
+                aged[name] = replace(as_maintained(behaviour), age=age)
+            except ModelError as error:
+                raise ModelError(error.cause, element=name) from None
+        return self.with_components(aged)
 
     def __repr__(self) -> str:
         return f"<Model of {self._system!r}>"
@@ -244,19 +300,49 @@ def copula_of(model: Model) -> Callable[["np.random.Generator", int], ArrayLike]
     return model._copula
 
 
+def keywords_of(model: Model) -> dict[str, Any]:
+    """With its system and its components, these make the model again."""
+    return {
+        "crews": model.crews,
+        "priority": model.priority,
+        "spares": model.spares,
+        "load_sharing": model.load_sharing,
+        "common_cause": model.common_cause,
+        "stock": model.stock,
+        "stop_when_down": model.stop_when_down,
+        "copula": model._copula,
+        "name": model.name,
+        "time_unit": model.time_unit,
+    }
+
+
 def dependence_of(model: Model) -> str | None:
-    """What makes the components depend on each other, if anything."""
+    """What makes the components depend on each other, if anything. Common causes may not, once they are events."""
     if model._joint or model._copula:
         return "dependent lives"
     if model.spares:
         return "spares"
     if model.load_sharing:
         return "load sharing"
+    if model.stock:
+        return "a stock of parts"
+    if model.stop_when_down and not all(isinstance(behaviour, float) for behaviour in model._behaviours):
+        return "a stop while it is down"
     return "shared repair crews" if is_short_of_crews(model) else None
 
 
 def is_short_of_crews(model: Model) -> bool:
-    return model.crews is not None and model.crews < sum(isinstance(b, Repairable) for b in model._behaviours)
+    return model.crews is not None and model.crews < sum(repair_of(b) is not None for b in model._behaviours)
+
+
+def form_over_time(model: Model) -> Model | None:
+    """For a file whose common causes are functions of time: the same with shocks, to follow failures in."""
+    return model._over_time
+
+
+def attach_form_over_time(model: Model, form: Model) -> None:
+    """For the reader of a file, before anyone else sees the model."""
+    model._over_time = form
 
 
 def attach_notes(model: Model, notes: Iterable[str]) -> None:

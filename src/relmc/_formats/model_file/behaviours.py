@@ -10,6 +10,7 @@ from relmc._laws.lives import Life
 from relmc._laws.scipy_lives import SciPyLife, as_life
 from relmc._laws.standard import Exponential, Fixed, Gamma, Lognormal, PiecewiseRate, Uniform, Weibull
 from relmc._model.behaviours import Behaviour, Repairable, TimeDependent, as_behaviour
+from relmc._model.upkeep import Maintained, ProofTest, Replacement
 from relmc._types import real
 
 LIVES: dict[str, Any] = {
@@ -26,20 +27,31 @@ SCIPY = "scipy."
 TYPED_DIGITS = 10  # a number with more was worked out, not typed
 LIFE_KEYS = ("failure_rate", "mttf", "life")
 REPAIR_KEYS = ("repair_rate", "mttr", "repair")
+UPKEEP_KEYS = ("test", "replace", "restoration", "age")
 
 
 def read_behaviour(value: Any) -> Behaviour:
     if isinstance(value, int | float):
         return real(value, "a probability", high=1)
     if not (isinstance(value, dict) and len(value) == 1 and "q" in value):
-        keyed(value, "a behaviour", [], ["q", *LIFE_KEYS, *REPAIR_KEYS])
+        keyed(value, "a behaviour", [], ["q", *LIFE_KEYS, *REPAIR_KEYS, *UPKEEP_KEYS])
     if "q" in value:
         if len(value) > 1:
-            raise ModelError("has a probability 'q', which goes with no life and no repair")
+            raise ModelError("has a probability 'q', which goes with no life and no repair or upkeep")
         return real(value["q"], "the probability 'q'", high=1)
     life, repair = _one_of(value, *LIFE_KEYS), _one_of(value, *REPAIR_KEYS)
     if life is None:
         raise ModelError("a behaviour needs 'q', 'failure_rate' or 'life', or the mean life 'mttf'")
+    if upkeep := {key: value[key] for key in UPKEEP_KEYS if key in value}:
+        if "test" in upkeep:
+            upkeep["test"] = ProofTest(
+                **keyed(upkeep["test"], "a test", ["interval"], ["first", "duration", "coverage"])
+            )
+        if "replace" in upkeep:
+            upkeep["replace"] = Replacement(
+                **keyed(upkeep["replace"], "a replacement", [], ["age", "every", "duration"])
+            )
+        return as_behaviour(Maintained(life, repair, **upkeep))
     return life if repair is None else as_behaviour(Repairable(life, repair))
 
 
@@ -50,10 +62,10 @@ def _one_of(given: dict[str, Any], rate: str, mean: str, law: str) -> Life | Non
         return Exponential(1 / real(given[mean], repr(mean), strict=True))
     if rate in given:
         return Exponential(real(given[rate], repr(rate)))
-    return _read_life(table(given[law], repr(law)), law) if law in given else None
+    return read_life(table(given[law], repr(law)), law) if law in given else None
 
 
-def _read_life(given: dict[str, Any], key: str) -> Life:
+def read_life(given: dict[str, Any], key: str) -> Life:
     if "dist" not in given:
         keyed(given, repr(key), ["dist"], {field.name: None for kind in LIVES.values() for field in fields(kind)})
     name = given["dist"]
@@ -99,7 +111,24 @@ def behaviour_data(behaviour: Behaviour) -> dict[str, Any]:
         raise ModelError("the model file cannot hold a function of time; give its probability at one time instead")
     if isinstance(behaviour, Repairable):
         return _life_data(behaviour.life, *LIFE_KEYS) | _life_data(behaviour.repair, *REPAIR_KEYS)
+    if isinstance(behaviour, Maintained):
+        repair = _life_data(behaviour.repair, *REPAIR_KEYS) if behaviour.repair else {}
+        return _life_data(behaviour.life, *LIFE_KEYS) | repair | _upkeep_data(behaviour)
     return _life_data(behaviour, *LIFE_KEYS)
+
+
+def _upkeep_data(behaviour: Maintained) -> dict[str, Any]:
+    data = _unless_usual({"restoration": behaviour.restoration, "age": behaviour.age}, {"restoration": 1, "age": 0})
+    if behaviour.test:
+        usual = {"first": behaviour.test.interval, "duration": 0, "coverage": 1}
+        data["test"] = _unless_usual(vars(behaviour.test), usual)
+    if behaviour.replace:
+        data["replace"] = _unless_usual(vars(behaviour.replace), {"age": None, "every": None, "duration": 0})
+    return data
+
+
+def _unless_usual(values: dict[str, Any], usual: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if key not in usual or value != usual[key]}
 
 
 def _short(value: float) -> float:
@@ -112,10 +141,14 @@ def _life_data(life: Any, rate: str, mean: str, law: str) -> dict[str, Any]:
         round_mean = _short(life.mean)
         by_mean = _short(life.rate) != life.rate and 1 / round_mean == life.rate
         return {mean: round_mean} if by_mean else {rate: life.rate}
+    return {law: law_data(life)}
+
+
+def law_data(life: Any) -> dict[str, Any]:
     if type(life) in LIFE_NAMES:
         parameters = {key: list(value) if isinstance(value, tuple) else value for key, value in vars(life).items()}
-        return {law: {"dist": LIFE_NAMES[type(life)], **parameters}}
+        return {"dist": LIFE_NAMES[type(life)], **parameters}
     if isinstance(life, SciPyLife) and (found := scipy_parameters(life)):
-        return {law: {"dist": SCIPY + found[0], **found[1]}}
+        return {"dist": SCIPY + found[0], **found[1]}
     kind = type(getattr(life, "distribution", life)).__name__
     raise ModelError(f"the model file holds relmc's distributions and the frozen ones of scipy.stats, not this {kind}")

@@ -6,20 +6,28 @@ import numpy as np
 
 from relmc._errors import EXCERPT, ModelError, OptionError
 from relmc._formats.contents import STAND_IN, Contents, NetworkOptions
-from relmc._formats.model_file.behaviours import read_behaviour
+from relmc._formats.model_file.behaviours import read_behaviour, read_life
 from relmc._formats.model_file.syntax import array, choice, keyed, table
 from relmc._formats.model_file.systems import read_system
 from relmc._formats.problems import Problems
 from relmc._model.behaviours import Behaviour
-from relmc._model.dependence import GaussianCopula, LoadSharing, Spares
+from relmc._model.common_cause import CommonCause
+from relmc._model.dependence import GaussianCopula, LoadSharing, Spares, Stock
 from relmc._systems.base import System, distinct_names, name_of, places_of, with_named
 from relmc._systems.fault_tree import FaultTree, basic_events, top_gates
 from relmc._types import real, whole
 from relmc._units import as_time_unit
 
 FORMAT = "relmc/1"
-DEPENDENCE = ["crews", "priority", "spares", "load_sharing", "copula"]
+DEPENDENCE = ["crews", "priority", "spares", "load_sharing", "common_cause", "stock", "stop_when_down", "copula"]
 OPTIONAL = ["name", "description", "time_unit", "components", "default", *DEPENDENCE]
+# Each kind of group, with the keys that it needs besides its components, and those that it may have.
+GROUPS: dict[str, tuple[Any, list[str], list[str]]] = {
+    "spares": (Spares, [], ["running", "dormancy", "start_failure"]),
+    "load_sharing": (LoadSharing, [], ["factors"]),
+    "common_cause": (CommonCause, ["factors"], ["model"]),
+    "stock": (Stock, ["count", "lead_time"], []),
+}
 MAX_COPULA = 5000  # components; their matrix then takes 200 MB
 
 
@@ -69,10 +77,18 @@ def _dependence(given: dict[str, Any], problems: Problems) -> dict[str, Any]:
             found["crews"] = whole(given["crews"], "the number of crews")
         if "priority" in given:
             found["priority"] = distinct_names(given["priority"], "the priority list", may_be_empty=True)
-    for key, kind, options in (("spares", Spares, ["running", "dormancy"]), ("load_sharing", LoadSharing, ["factors"])):
+    with problems.catching(element="stop_when_down"):
+        if not isinstance(stops := given.get("stop_when_down", False), bool):
+            raise ModelError(f"must be true or false, not {str(stops)[:EXCERPT]!r}")
+        if stops:
+            found["stop_when_down"] = True
+    for key, (kind, needed, options) in GROUPS.items():
         for group in array(given.get(key, []), repr(key)):
             with problems.catching(element=key):
-                found.setdefault(key, []).append(kind(**keyed(group, f"a group in {key!r}", ["components"], options)))
+                keywords = keyed(group, f"a group in {key!r}", ["components", *needed], options)
+                if "lead_time" in keywords:
+                    keywords["lead_time"] = read_life(table(keywords["lead_time"], "'lead_time'"), "lead_time")
+                found.setdefault(key, []).append(kind(**keywords))
     return found
 
 

@@ -6,10 +6,10 @@ from typing import Any, TypeVar
 
 from relmc._errors import ModelError
 from relmc._formats.contents import FreshNames
-from relmc._formats.model_file.behaviours import behaviour_data
+from relmc._formats.model_file.behaviours import behaviour_data, law_data
 from relmc._formats.model_file.reading import FORMAT
 from relmc._model.behaviours import Behaviour
-from relmc._model.dependence import GaussianCopula, correlation_of
+from relmc._model.dependence import GaussianCopula, Spares, correlation_of
 from relmc._model.model import Model, copula_of, joint_lives_of
 from relmc._systems.base import System, places_of
 from relmc._systems.blocks import Blocks, arrangement_of, systems_in
@@ -35,14 +35,28 @@ def model_data(model: Model) -> dict[str, Any]:
         **_behaviours(model),
         "crews": model.crews,
         "priority": list(model.priority),
-        "spares": [vars(group) | {"components": list(group.components)} for group in model.spares],
+        "spares": [_spares(group) for group in model.spares],
         "load_sharing": [{key: list(value) for key, value in vars(group).items()} for group in model.load_sharing],
+        "common_cause": [
+            {"components": list(group.components), "model": group.model, "factors": list(group.factors)}
+            for group in model.common_cause
+        ],
+        "stock": [
+            {"components": list(group.components), "count": group.count, "lead_time": law_data(group.lead_time)}
+            for group in model.stock
+        ],
+        "stop_when_down": model.stop_when_down,
     }
     if copula:
         correlation = correlation_of(copula).round(CORRELATION_DECIMALS).clip(-1, 1) + 0.0  # which turns -0.0 into 0.0
         names = list(model.system.components)
         data["copula"] = {"type": "gaussian", "components": names, "correlation": correlation.tolist()}
     return {key: value for key, value in data.items() if value}
+
+
+def _spares(group: Spares) -> dict[str, Any]:
+    data = {"components": list(group.components), "running": group.running, "dormancy": group.dormancy}
+    return data | {"start_failure": group.start_failure} if group.start_failure else data
 
 
 def _behaviours(model: Model) -> dict[str, Any]:
