@@ -5,7 +5,7 @@ from libc.stdlib cimport free
 from libc.string cimport memcmp, memcpy
 
 from relmc_c.draws.rng cimport Rng, scramble
-from relmc_c.processes.process cimport MAX_RULES, Mark, Process, is_down, save
+from relmc_c.processes.process cimport MAX_RULES, Mark, Process, culprit, event_of, is_down, rate_of, save
 from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport Budget, exhausted
 from relmc_c.runtime.vector cimport Ints, as_array, push, reserve
@@ -15,24 +15,33 @@ import numpy as np
 cdef enum:
     NONE = -1
     FIRST_SLOTS = 1024
+    MAX_TOSSES = 31  # in one event, a bit for each
+
+# A move is a component's failure (phase 0) or repair (1), or one of these happenings.
+cpdef enum Phase:
+    AT_A_RATE = 2
+    AT_A_TIME = 3
 
 # A state keeps no copy of the process: it is reached again by the events that first led to it.
 ctypedef struct State:
     int parent
     int event
+    int script  # of the coins tossed in it
     int depth
     int failed
+    int culprit
     int key_start
     int key_length
 
 ctypedef struct Move:
-    double speed
+    double speed  # of a happening, its whole rate or chance
     int source
     int target
     int phase
     int component
 
-STATE = np.dtype([(name, np.intc) for name in ("parent", "event", "depth", "failed", "key_start", "key_length")])
+STATE_FIELDS = "parent", "event", "script", "depth", "failed", "culprit", "key_start", "key_length"
+STATE = np.dtype([(name, np.intc) for name in STATE_FIELDS])
 MOVE = np.dtype([("speed", float), *[(name, np.intc) for name in ("source", "target", "phase", "component")]])
 
 
@@ -56,22 +65,28 @@ cdef inline uint64_t hashed(const int* key, int length) noexcept nogil:
 
 @cython.final
 cdef class Explorer:
-    """`possible[phase, i]` says whether a change ever has a rate. If `absorbing`, all failed states are one."""
+    """`possible[phase, i]` says whether a change ever has a rate. If `absorbing`, all failed states are one.
+
+    The happenings that are `timed` can come in any state. With `blames`, failed states differ by their culprits.
+    """
     cdef Process process
     cdef const uint8_t[:, ::1] possible
-    cdef bint absorbing
+    cdef const int[::1] timed
+    cdef bint absorbing, blames
     cdef int count, sink
     cdef Mark first
     cdef Ints states, keys, moves, slots, path
     cdef int[::1] key
-    cdef Rng rng  # a process without clocks draws nothing from it
+    cdef Rng rng  # what a process without clocks draws from it changes no state's description
 
-    def __init__(self, Process process, possible, bint absorbing):
+    def __init__(self, Process process, possible, timed, *, bint absorbing, bint blames):
+        self.timed = timed
+        self.blames = blames
         self.process = process
         self.possible = possible
         self.absorbing = absorbing
         self.sink = NONE
-        self.key = np.empty((MAX_RULES + 1) * (process.size + 1), np.intc)
+        self.key = np.empty(2 * (MAX_RULES + 1) * (process.size + 1), np.intc)
 
     def __dealloc__(self):
         free(self.states.items)
@@ -116,11 +131,15 @@ cdef class Explorer:
             if 2 * self.count >= self.slots.count and not self.widen():
                 return NONE
             length = self.process.describe(&self.key[0])
+            if self.blames:
+                self.key[length] = culprit(self.process) if failed else NONE
+                length += 1
             slot = self.slot_of(&self.key[0], length)
         if slot[0] != NONE:
             return slot[0]
         cdef int depth = 0 if parent == NONE else self.state(parent).depth + 1
-        cdef State state = State(parent, event, depth, failed, <int>self.keys.count, length)
+        cdef State state = State(parent, event, <int>self.process.coins.script, depth, failed, culprit(self.process),
+                                 <int>self.keys.count, length)
         if state.key_start != self.keys.count or not append(&self.keys, &self.key[0], length * sizeof(int)):
             return NONE
         if not append(&self.states, &state, sizeof(State)):
@@ -135,12 +154,42 @@ cdef class Explorer:
         if not reserve(&self.path, self.state(number).depth):
             return False
         while number:
-            push(&self.path, self.state(number).event)
+            push(&self.path, number)
             number = self.state(number).parent
         self.process.restore(self.first)
         for j in range(self.path.count - 1, -1, -1):
-            self.process.apply(&self.rng, 0, self.path.items[j])
+            self.play(self.state(self.path.items[j]).event, self.state(self.path.items[j]).script)
         return True
+
+    cdef inline void play(self, int event, int script) noexcept nogil:
+        self.process.coins.script = script
+        self.process.coins.tosses = 0
+        self.process.coins.likelihood = 1
+        self.process.apply(&self.rng, 0, event)
+
+    cdef bint add_moves(self, Move move, int event, int max_states) noexcept nogil:
+        """One for each way that the event's coins can fall; false if that passes a limit."""
+        cdef Mark current = save(self.process)
+        cdef double speed = move.speed
+        cdef int last, script = 0
+        while True:
+            self.play(event, script)
+            last = self.process.coins.tosses - 1
+            move.speed = speed * self.process.coins.likelihood
+            if move.speed:
+                move.target = self.number(move.source, event)
+                if move.target == NONE or self.count > max_states or last >= MAX_TOSSES:
+                    return False
+                if move.target != move.source and not append(&self.moves, &move, sizeof(Move)):
+                    return False
+            self.process.restore(current)
+            if last >= MAX_TOSSES or exhausted(self.process.structure.meter, costs.STATE_LOOKUP):
+                return False
+            while last >= 0 and script >> last & 1:
+                last -= 1
+            if last < 0:
+                return True
+            script = (script & ((1 << last) - 1)) | (1 << last)
 
     cdef bint expand(self, int source, int max_states) noexcept nogil:
         """List a state's transitions; false if that passes a limit."""
@@ -148,17 +197,16 @@ cdef class Explorer:
         cdef int i
         if not self.go_to(source):
             return False
-        cdef Mark current = save(self.process)
         for i in range(self.process.size):
             move = Move(self.process.speed_of(i), source, NONE, is_down(self.process, i), i)
-            if not (move.speed and self.possible[move.phase, i]):
-                continue
-            self.process.apply(&self.rng, 0, i)
-            move.target = self.number(source, i)
-            self.process.restore(current)
-            if move.target == NONE or self.count > max_states or not append(&self.moves, &move, sizeof(Move)):
+            if move.speed and self.possible[move.phase, i] and not self.add_moves(move, i, max_states):
                 return False
-            if exhausted(self.process.structure.meter, costs.STATE_LOOKUP):
+        for i in range(self.process.happenings):
+            move = Move(rate_of(self.process, i), source, NONE, AT_A_RATE, i)
+            if move.speed and not self.add_moves(move, event_of(i), max_states):
+                return False
+        for i in range(self.timed.shape[0]):
+            if not self.add_moves(Move(1, source, NONE, AT_A_TIME, self.timed[i]), event_of(self.timed[i]), max_states):
                 return False
         return True
 
@@ -167,6 +215,7 @@ cdef class Explorer:
         cdef int source = 0
         cdef bint within
         self.process.bind(budget)
+        self.process.coins.scripted = True
         with nogil:
             self.process.start()
             self.process.reset(&self.rng)

@@ -15,6 +15,7 @@ cdef class Hazards:
     cdef double time_at(self, int law, double hazard) noexcept nogil
     cdef double draw_tilted(self, int law, double power, Rng* rng, double* weight) noexcept nogil
     cdef double draw_beyond(self, int law, double time, Rng* rng, double* weight) noexcept nogil
+    cdef double draw_rest(self, int law, double age, Rng* rng) noexcept nogil
     cdef double draw_covering(self, int law, Rng* rng) noexcept nogil
     cdef inline int draw_stratum(self, int law, int tilt, Rng* rng) noexcept nogil
     cdef inline double draw_within(self, int law, int stratum, Rng* rng) noexcept nogil

@@ -92,6 +92,11 @@ cdef class Hazards:
         weight[0] /= 1 - BEYOND + (BEYOND * exp(needed) if hazard >= needed else 0)
         return self.time_at(law, hazard)
 
+    cdef double draw_rest(self, int law, double age, Rng* rng) noexcept nogil:
+        """What is left of a time that has lasted to this age."""
+        cdef double rate
+        return max(self.time_at(law, self.hazard_by(law, age, &rate) + exponential(rng)) - age, 0)
+
     cdef double draw_covering(self, int law, Rng* rng) noexcept nogil:
         """The time that a late, random moment falls in: one drawn in proportion to its length."""
         cdef double time = 0

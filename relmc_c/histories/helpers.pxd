@@ -25,6 +25,6 @@ cdef class Helpers:
     cdef bint begin(self, const int* members, int size) noexcept nogil
     cdef int draw(self, Rng* rng, const int* members, int size, int failed, double* weight) noexcept nogil
     cdef uint32_t bits_of(self, int component) noexcept nogil
-    cdef bint admit(self, Process process, int component, const int* failed, int count) noexcept nogil
-    cdef void add(self, int component) noexcept nogil
+    cdef bint admit(self, Process process, int event, const int* failed, int count) noexcept nogil
+    cdef void add(self, int component, bint needed) noexcept nogil
     cdef inline bint claim(self, int component, const int* failed, int count) noexcept nogil

@@ -1,13 +1,13 @@
 """Failures outside a cut set that bring it on: those that start a spare, load a neighbour or hold a crew for long.
 
 They can be too rare to wait for, so a branch forces them too. The helpers of a failure are those of its `mates` that
-are down, and the first `crews` by rank of the hogs that are down. A branch counts only if it forced the helpers of
-every failure that it forced, and nothing else beside its cut set. Each history is so counted by exactly one sequence.
+are down, and the first `crews` by rank of the hogs that are down, by their own lives. A branch counts only if it
+forced the helpers of every failure that it forced, and no other helper. Each history is so counted by one sequence.
 """
 cimport cython
 
 from relmc_c.draws.rng cimport below, uniform
-from relmc_c.processes.process cimport is_down
+from relmc_c.processes.process cimport FAILED, cause_of, is_down
 from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport scratch
 from relmc_c.runtime.search cimport first_at_least
@@ -80,10 +80,13 @@ cdef class Helpers:
                 found |= <uint32_t>1 << j
         return found
 
-    cdef void add(self, int component) noexcept nogil:
+    cdef void add(self, int component, bint needed) noexcept nogil:
+        """Unless it is `needed` to help, it was forced for another reason, and only may."""
+        if self.count == MAX_HELPERS or not self.chances[component]:
+            return
         self.forced[self.count] = component
         self.live |= <uint32_t>1 << self.count
-        self.pending |= <uint32_t>1 << self.count
+        self.pending |= <uint32_t>needed << self.count
         self.count += 1
 
     cdef inline bint claim(self, int component, const int* failed, int count) noexcept nogil:
@@ -96,18 +99,20 @@ cdef class Helpers:
                 return True
         return own != 0
 
-    cdef bint admit(self, Process process, int component, const int* failed, int count) noexcept nogil:
-        """Whether a branch that has forced the members `failed` may now force this component."""
-        cdef int j, best, down, _, last = -1
-        for j in range(self.mate_starts[component], self.mate_ends[component]):
-            if is_down(process, self.mates[j]) and not self.claim(self.mates[j], failed, count):
+    cdef bint admit(self, Process process, int event, const int* failed, int count) noexcept nogil:
+        """Whether a branch that has forced the members `failed` may now force this event."""
+        cdef int j, mate, best, down, _, last = -1
+        cdef int first = self.mate_starts[event] if event >= 0 else 0, end = self.mate_ends[event] if event >= 0 else 0
+        for j in range(first, end):
+            mate = self.mates[j]
+            if is_down(process, mate) and cause_of(process, mate) == FAILED and not self.claim(mate, failed, count):
                 return False
-        process.structure.meter.work += costs.NEXT_MEMBER * (self.mate_ends[component] - self.mate_starts[component])
+        process.structure.meter.work += costs.NEXT_MEMBER * (end - first)
         down = process.list_down(&self.down[0]) if self.crews else 0
         for _ in range(self.crews):
             best = -1
             for j in range(down):
-                if self.hog_ranks[self.down[j]] > last:
+                if self.hog_ranks[self.down[j]] > last and cause_of(process, self.down[j]) == FAILED:
                     if best < 0 or self.hog_ranks[self.down[j]] < self.hog_ranks[best]:
                         best = self.down[j]
             if best < 0:

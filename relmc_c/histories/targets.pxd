@@ -1,9 +1,9 @@
 cimport cython
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint8_t
 
 from relmc_c.diagrams.family cimport Branch, Family
 from relmc_c.draws.rng cimport Rng
-from relmc_c.processes.process cimport Process
+from relmc_c.processes.process cimport WITHDRAWN, Process, cause_of
 from relmc_c.structures.structure cimport Timed
 
 
@@ -15,7 +15,13 @@ cdef class Targets:
     cdef const double[:, ::1] factors
     cdef const double[::1] mixture
     cdef const int[::1] grades
-    cdef double[:, ::1] sums
+    cdef const double[::1] demand_chances
+    cdef const int[::1] demands
+    cdef const uint8_t[::1] forcible
+    # Sets are drawn by `given`, `sums` and `weights`, which allow for the state of the demands; `whole_sums` do not.
+    cdef double[:, ::1] given, sums, whole_sums
+    cdef double[::1] weights, leanings
+    cdef bint only_unforced
     cdef int[::1] jumps, heights, down
     cdef Timed[::1] ranked
     cdef int top_grade, count, least_grade
@@ -25,10 +31,18 @@ cdef class Targets:
     cdef char padding_after[64]
 
     cdef int draw(self, Rng* rng, int* members, double* chance) noexcept nogil
+    cdef double start_history(self, Process process, Rng* rng, int* members) noexcept nogil
+    cdef double unforced_share(self, Process process) noexcept nogil
     cdef int grade(self, Process process) noexcept nogil
     cdef double share(self, Process process, const int* members, int count, int grade) noexcept nogil
 
     cdef int prepare(self) except -1
+    cdef inline int walk(self, Rng* rng, const double* sums, int* members) noexcept nogil
     cdef void rank_down(self, Process process) noexcept nogil
     cdef double total_down(self, Process process, int least_grade) noexcept nogil
     cdef double add_down(self, Process process, int node, int first) noexcept nogil
+
+
+cdef inline bint is_unforced(Targets targets, Process process, int i) noexcept nogil:
+    """Whether a component that is down got there by nothing that a branch can force."""
+    return not targets.forcible[i] or cause_of(process, i) == WITHDRAWN

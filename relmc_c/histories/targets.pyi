@@ -1,6 +1,17 @@
-from relmc_c._arrays import Floats, Ints
+from relmc_c._arrays import Bytes, Floats, Ints
 from relmc_c.diagrams.family import Family
 
 class Targets:
-    def __init__(self, family: Family, factors: Floats, mixture: Floats, grades: Ints) -> None: ...
-    def marginals(self, factors: Floats) -> Floats: ...
+    def __init__(
+        self,
+        family: Family,
+        factors: Floats,
+        mixture: Floats,
+        *,
+        grades: Ints,
+        forcible: Bytes,
+        demands: Ints,
+        demand_chances: Floats,
+    ) -> None: ...
+
+def marginals(family: Family, factors: Floats) -> Floats: ...

@@ -20,17 +20,25 @@ from relmc_c.structures.structure import TIMED
 cdef class Targets:
     """Each row of `factors` weighs a set by the product of its members'; `mixture` has the rows' cumulative chances.
 
-    The first row also shares out failures. A set's grade is the least of its members' `grades`.
+    The first row also shares out failures. A set's grade is the least of its members' `grades`. The `demands` are down
+    from the start with their `demand_chances`, and never change.
     """
 
-    def __init__(self, Family family, factors, mixture, grades):
+    def __init__(self, Family family, factors, mixture, *, grades, forcible, demands, demand_chances):
         self.family = family
         self.nodes = family.nodes
         self.factors = factors
         self.mixture = mixture
         self.grades = grades
         self.top_grade = grades.max()
-        self.sums = np.empty((len(factors), family.count))
+        self.forcible = forcible
+        self.demands = demands
+        self.demand_chances = demand_chances
+        self.given = np.array(factors)
+        self.weights = np.array(mixture)
+        self.leanings = np.zeros(len(grades))
+        self.whole_sums = np.empty((len(factors), family.count))
+        self.sums = np.empty((len(factors), family.count)) if len(demands) else self.whole_sums
         self.jumps = np.zeros(family.count, np.intc)
         self.heights = np.zeros(len(grades), np.intc)
         self.down = scratch(len(grades), np.intc)
@@ -44,7 +52,7 @@ cdef class Targets:
         cdef int[::1] depths = np.zeros(self.family.count, np.intc)
         cdef int node, low, row
         for row in range(self.factors.shape[0]):
-            self.family.add_products(&self.factors[row, 0], &self.sums[row, 0])
+            self.family.add_products(&self.factors[row, 0], &self.whole_sums[row, 0])
         self.jumps[1] = 1
         for node in range(2, self.family.count):
             self.heights[self.nodes[node].component] = node
@@ -56,13 +64,9 @@ cdef class Targets:
                 self.jumps[node] = low
         return 0
 
-    cdef int draw(self, Rng* rng, int* members, double* chance) noexcept nogil:
-        """Returns the number of members."""
-        cdef int rows = self.factors.shape[0]
-        cdef int row = first_at_least(&self.mixture[0], 1, rows, 1 - uniform(rng)) - 1
-        cdef const double* sums = &self.sums[row, 0]
+    cdef inline int walk(self, Rng* rng, const double* sums, int* members) noexcept nogil:
         cdef int j, count = 0, node = self.family.root
-        cdef double position, product
+        cdef double position
         while node > 1:
             position = uniform(rng) * sums[node]
             while self.nodes[node].low > 1 and sums[self.nodes[node].low] > position:
@@ -71,13 +75,46 @@ cdef class Targets:
             members[count] = self.nodes[node].component
             count += 1
             node = self.nodes[node].high
+        return count
+
+    cdef int draw(self, Rng* rng, int* members, double* chance) noexcept nogil:
+        """Returns the number of members. `chance` is also that of the history's demands, over their own."""
+        cdef int j, rows = self.factors.shape[0]
+        cdef int row = first_at_least(&self.weights[0], 1, rows, (1 - uniform(rng)) * self.weights[rows]) - 1
+        cdef int count = self.walk(rng, &self.sums[row, 0], members)
+        cdef double product
         chance[0] = 0
         for row in range(rows):
             product = 1
             for j in range(count):
-                product *= self.factors[row, members[j]]
-            chance[0] += (self.mixture[row + 1] - self.mixture[row]) * product / self.sums[row, self.family.root]
+                product *= self.given[row, members[j]]
+            chance[0] += (self.mixture[row + 1] - self.mixture[row]) * product / self.whole_sums[row, self.family.root]
         return count
+
+    cdef double start_history(self, Process process, Rng* rng, int* members) noexcept nogil:
+        """Reset the process with the demands of one set down, and the others left to chance. Returns the weight."""
+        cdef int j, i, row, count, rows = self.factors.shape[0], root = self.family.root
+        if not self.demands.shape[0]:
+            process.reset(rng)
+            return 1
+        row = first_at_least(&self.mixture[0], 1, rows, 1 - uniform(rng)) - 1
+        count = self.walk(rng, &self.whole_sums[row, 0], members)
+        for j in range(count):
+            self.leanings[members[j]] = 1
+        process.coins.leanings = &self.leanings[0]
+        process.reset(rng)
+        process.coins.leanings = NULL
+        for j in range(count):
+            self.leanings[members[j]] = 0
+        for row in range(rows):
+            for j in range(self.demands.shape[0]):
+                i = self.demands[j]
+                self.given[row, i] = self.factors[row, i] / self.demand_chances[j] if is_down(process, i) else 0
+            self.family.add_products(&self.given[row, 0], &self.sums[row, 0])
+            self.weights[row + 1] = self.weights[row] + (
+                (self.mixture[row + 1] - self.mixture[row]) * self.sums[row, root] / self.whole_sums[row, root])
+        process.structure.meter.work += costs.NEARNESS_ITEM * rows * (self.family.count + self.demands.shape[0])
+        return 1 / self.weights[rows]
 
     cdef void rank_down(self, Process process) noexcept nogil:
         """List the components that are down, the highest in the family first."""
@@ -102,7 +139,7 @@ cdef class Targets:
         cdef int j, i, at = node
         for j in range(first, self.count):
             i = self.ranked[j].component
-            if self.grades[i] < self.least_grade:
+            if self.grades[i] < self.least_grade or (self.only_unforced and not is_unforced(self, process, i)):
                 continue
             while at > self.heights[i] and at > 1:
                 at = self.jumps[at] if self.jumps[at] > self.heights[i] else self.nodes[at].low
@@ -140,19 +177,28 @@ cdef class Targets:
             return 1
         return own / self.total_down(process, grade) if own else 0
 
-    def marginals(self, const double[::1] factors):
-        """The chance that a set drawn by these factors holds each component."""
-        cdef double[::1] sums = np.empty(self.family.count)
-        cdef double[::1] reach = np.zeros(self.family.count)
-        cdef double[::1] found = np.zeros(factors.shape[0])
-        cdef const Branch* branch
-        cdef int node
-        with nogil:
-            self.family.add_products(&factors[0], &sums[0])
-            reach[self.family.root] = 1 / sums[self.family.root]
-            for node in range(self.family.count - 1, 1, -1):
-                branch = self.nodes + node
-                reach[branch.low] += reach[node]
-                reach[branch.high] += reach[node] * factors[branch.component]
-                found[branch.component] += reach[node] * factors[branch.component] * sums[branch.high]
-        return np.asarray(found)
+    cdef double unforced_share(self, Process process) noexcept nogil:
+        """Of a failure that has just begun: what is owed to the sets that no branch could have brought down."""
+        self.rank_down(process)
+        self.only_unforced = True
+        cdef double own = self.total_down(process, 0)
+        self.only_unforced = False
+        return own / self.total_down(process, 0) if own else 0
+
+
+def marginals(Family family, const double[::1] factors):
+    """The chance that a set drawn by these factors holds each component."""
+    cdef double[::1] sums = np.empty(family.count)
+    cdef double[::1] reach = np.zeros(family.count)
+    cdef double[::1] found = np.zeros(factors.shape[0])
+    cdef const Branch* branch
+    cdef int node
+    with nogil:
+        family.add_products(&factors[0], &sums[0])
+        reach[family.root] = 1 / sums[family.root]
+        for node in range(family.count - 1, 1, -1):
+            branch = family.nodes + node
+            reach[branch.low] += reach[node]
+            reach[branch.high] += reach[node] * factors[branch.component]
+            found[branch.component] += reach[node] * factors[branch.component] * sums[branch.high]
+    return np.asarray(found)

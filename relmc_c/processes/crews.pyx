@@ -3,7 +3,9 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from relmc_c.draws.rng cimport Rng
-from relmc_c.processes.process cimport FORGETS, HOLDS_REPAIRS, WATCHES, Process, Rule, is_down, remember
+from relmc_c.processes.process cimport (
+    FORGETS, HOLDS_REPAIRS, REPAIRED, WATCHES, Process, Rule, Turn, is_in_repair, needs_crew, remember,
+)
 
 cdef enum:
     ARRIVAL_BITS = 42  # of a ticket, under the rank: more arrivals than any history has
@@ -35,7 +37,9 @@ cdef class Crews(Rule):
         self.desk = <Desk*>memory
         self.queue = <Waiter*>(self.desk + 1)
 
-    cdef bint holds(self, Process process, int component) noexcept nogil:
+    cdef bint holds(self, Process process, Rng* rng, int component) noexcept nogil:
+        if not needs_crew(process, component):
+            return False
         if self.desk.busy < self.count:
             remember(process, &self.desk.busy, 1)
             self.desk.busy += 1
@@ -46,12 +50,30 @@ cdef class Crews(Rule):
         self.desk.arrivals += 1
         return True
 
-    cdef void changed(self, Process process, Rng* rng, int component) noexcept nogil:
-        if is_down(process, component):
+    cdef void changed(self, Process process, Rng* rng, int component, Turn turn) noexcept nogil:
+        if turn == REPAIRED:
+            self.move_on(process, rng)
+
+    cdef void drop(self, Process process, Rng* rng, int component) noexcept nogil:
+        cdef int64_t at
+        if is_in_repair(process, component):
+            self.move_on(process, rng)
             return
+        for at in range(self.desk.waiting):
+            if self.queue[at].component == component:
+                # It leaves by way of the head of the queue.
+                while at:
+                    self.put(process, at, self.queue[(at - 1) // 2])
+                    at = (at - 1) // 2
+                remember(process, &self.desk.waiting, 1)
+                self.dequeue(process)
+                return
+
+    cdef inline void move_on(self, Process process, Rng* rng) noexcept nogil:
+        """A crew has become free."""
         if self.desk.waiting:
             remember(process, &self.desk.waiting, 1)
-            process.release(self, self.dequeue(process))
+            process.release(self, rng, self.dequeue(process))
         else:
             remember(process, &self.desk.busy, 1)
             self.desk.busy -= 1

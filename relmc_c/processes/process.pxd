@@ -1,6 +1,6 @@
 cimport cython
 from cpython.ref cimport PyObject
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
 from relmc_c.draws.choice cimport SumTree
@@ -24,12 +24,31 @@ cdef enum Duty:
     HOLDS_REPAIRS = 2  # `holds` is asked before a repair may start
     SETS_SPEEDS = 4    # it has a factor on each working component's ageing, which it changes by `set_speed`
     FORGETS = 8        # whenever nothing is down and no alarm has rung, it is as it was at the start
+    INTERVENES = 16    # it takes components down, or brings them up
+    FOLLOWS_SPEEDS = 32  # `sped` is called when a rule changes how fast a component ages
+    BEGINS = 64        # `begin` is called at the start of every history
+
+# How a component went down, or came up.
+cdef enum Turn:
+    FAILED = 0     # by its own life
+    STRUCK = 1     # failed by a rule
+    WITHDRAWN = 2  # taken down by a rule, with no repair to follow
+    REPAIRED = 3
+    MENDED = 4     # by a repair that takes no time and no crew
+    REPLACED = 5   # which may also happen to one that is up
+    RETURNED = 6   # from being withdrawn
+
+cpdef enum Mending:
+    UNMENDED = 0
+    BY_CREW = 1
+    AT_ONCE = 2
 
 ctypedef struct Head:
     double now
     double alarm     # the earliest of the rules'
     int64_t down     # not counting those that are down for good from the start
     int64_t outages  # of the system, begun so far
+    int64_t culprit  # of the latest of those: the component, or after the components the happening, that began it
     int64_t rung     # alarms
     int64_t rates    # the row of rates in force
 
@@ -38,12 +57,13 @@ ctypedef struct Mark:
     Head head
     Py_ssize_t changes
 
-# A component as it was before a change or, if `word` is not NULL, one word of the state, kept in `pace`.
+# A component as it was before a change. With `word`, one word of the state, and for a happening its rate, in `pace`.
 ctypedef struct Change:
     double* word
     int component
     uint8_t down
     uint8_t serviced
+    uint8_t cause
     double pace
     double due
     double residual
@@ -54,6 +74,14 @@ ctypedef struct RuleList:
     int count
     PyObject* rules[MAX_RULES]
 
+# How the coins of rules fall, if a sampler or the chain has a say. `likelihood` is multiplied by what that is worth.
+ctypedef struct Coins:
+    const double* leanings  # by component, the least chance of coming up; or NULL
+    bint scripted           # toss j comes up if bit j of `script` is set
+    uint64_t script
+    int tosses
+    double likelihood
+
 cdef class Process
 
 
@@ -62,16 +90,25 @@ cdef class Rule:
     cdef Py_ssize_t words  # of the process's state. All that a rule changes lies there, and it calls `remember` first.
     cdef int number        # among the process's rules
     cdef int gate          # among those that hold repairs
+    cdef int happenings    # events of its own, which come at rates that it sets, or which the chain is told the times of
+    cdef int first         # of those, among all the rules'
     cdef double* speeds
 
     # Take its words, which are zero, and set them and the process for a start with only the dead components down.
     cdef void install(self, Process process, double* memory) noexcept nogil
-    cdef void changed(self, Process process, Rng* rng, int component) noexcept nogil
+    cdef void begin(self, Process process, Rng* rng) noexcept nogil
+    cdef void changed(self, Process process, Rng* rng, int component, Turn turn) noexcept nogil
+    cdef void sped(self, Process process, int component) noexcept nogil
     # True to keep a failed component waiting, until the rule calls `release`.
-    cdef bint holds(self, Process process, int component) noexcept nogil
+    cdef bint holds(self, Process process, Rng* rng, int component) noexcept nogil
+    # Another rule takes over a component that is down, so whatever this one had in hand for it is given up.
+    cdef void drop(self, Process process, Rng* rng, int component) noexcept nogil
     # The time of its `set_alarm` has come.
     cdef void ring(self, Process process, Rng* rng) noexcept nogil
-    # What tells states with the same components down apart, as at most one number a component. Returns how many.
+    cdef void happen(self, Process process, Rng* rng, int happening) noexcept nogil
+    # How many earlier FAILED turns still weigh on this component's next repair; or only those that were `marked`.
+    cdef int lingering(self, int component, bint marked) noexcept nogil
+    # What tells states with the same components down apart, as at most two numbers a component. Returns how many.
     cdef int describe(self, int* key) noexcept nogil
 
 
@@ -81,9 +118,11 @@ cdef class Process:
     cdef Structure structure
     cdef Laws laws
     cdef list rules
-    cdef RuleList every, watchers, gates, pacers
-    cdef int size, leaves
-    cdef bint by_clocks, has_clocks, has_general, forgets, started
+    cdef RuleList every, watchers, gates, pacers, followers, beginners
+    cdef int size, happenings, leaves
+    cdef bint by_clocks, has_clocks, has_general, has_causes, forgets, started
+    cdef Coins coins
+    cdef bint marking  # failures are marked, for `lingering`
     cdef double ticks
     cdef const double[::1] hazards
     cdef const double[:, :, ::1] rates
@@ -101,13 +140,14 @@ cdef class Process:
     cdef double* alarms
     cdef double* pace      # how fast each component's current time is used up
     cdef double* serviced  # 1 while its repair is under way
+    cdef double* cause     # the turn by which it went down
     cdef double* due       # a tournament: node j holds the earlier of nodes 2j and 2j + 1
     cdef double* residual
     cdef double* age       # of its life, as it was at the time `since`
     cdef double* since
     cdef char padding_after[64]
 
-    # For samplers. An event is the component that fails or is mended, or negative for a rule's alarm.
+    # For samplers. An event is the component that fails or is mended, or negative for a rule's alarm or happening.
     cdef void bind(self, Budget budget) noexcept
     cdef void start(self) noexcept nogil
     cdef void reset(self, Rng* rng) noexcept nogil
@@ -117,6 +157,7 @@ cdef class Process:
     cdef void step(self, Rng* rng, double time) noexcept nogil
     cdef void set_clock(self, int i, double age, double residual) noexcept nogil
     cdef int list_down(self, int* components) noexcept nogil
+    cdef int lingering(self, int i, bint marked) noexcept nogil
     cdef void restore(self, Mark mark) noexcept nogil
 
     # For the chain.
@@ -125,7 +166,12 @@ cdef class Process:
 
     # For rules.
     cdef void set_speed(self, Rule rule, int i, double speed) noexcept nogil
-    cdef void release(self, Rule rule, int i) noexcept nogil
+    cdef void release(self, Rule rule, Rng* rng, int i) noexcept nogil
+    cdef void take_down(self, Rng* rng, int i, Turn turn) noexcept nogil
+    cdef void withdraw(self, Rng* rng, int i) noexcept nogil
+    cdef void bring_up(self, Rng* rng, int i, Turn turn) noexcept nogil
+    cdef bint toss(self, Rng* rng, int i, double chance) noexcept nogil
+    cdef void set_rate(self, Rule rule, int happening, double rate) noexcept nogil
     cdef void set_alarm(self, Rule rule, double time) noexcept nogil
     cdef void use_rates(self, int64_t row) noexcept nogil
 
@@ -138,8 +184,10 @@ cdef class Process:
     cdef inline double pace_of(self, int i, int phase) noexcept nogil
     cdef inline void run_at(self, int i, double pace, bint clocked) noexcept nogil
     cdef void set_pace(self, int i) noexcept nogil
-    cdef inline bint is_held(self, int i, int first_gate) noexcept nogil
-    cdef inline void toggle(self, Rng* rng, int i) noexcept nogil
+    cdef inline bint is_held(self, Rng* rng, int i, int first_gate) noexcept nogil
+    cdef inline void draw_lives(self, Rng* rng) noexcept nogil
+    cdef inline void enter(self, Rng* rng, int i, Turn turn) noexcept nogil
+    cdef inline void toggle(self, Rng* rng, int i, Turn turn) noexcept nogil
 
 
 # What samplers and rules may know of the state. They read no field of a process but `size` and `structure`.
@@ -165,6 +213,48 @@ cdef inline void remember(Process process, void* words, int count) noexcept nogi
             process.changes[process.changed].word = <double*>words + j
             memcpy(&process.changes[process.changed].pace, <double*>words + j, sizeof(double))
             process.changed += 1
+
+
+cdef inline void put(Process process, double* word, double value) noexcept nogil:
+    """Change one word of a rule's state."""
+    remember(process, word, 1)
+    word[0] = value
+
+
+cdef inline int event_of(int happening) noexcept nogil:
+    """For its number among all the rules'. Given such an event, it gives that number back."""
+    return -1 - MAX_RULES - happening
+
+
+cdef inline double rate_of(Process process, int happening) noexcept nogil:
+    return process.tree.sums[process.leaves + process.size + happening]
+
+
+cdef inline void blame(Process process, Rule rule, int happening) noexcept nogil:
+    """The outage that has just begun is owed to this happening, and to no one component."""
+    process.head.culprit = process.size + rule.first + happening
+
+
+cdef inline int culprit(Process process) noexcept nogil:
+    return <int>process.head.culprit
+
+
+cdef inline double draw_time(Process process, Rng* rng, int law) noexcept nogil:
+    """From one of the laws that follow the components' own."""
+    return process.laws.draw(2 * process.size + law, rng)
+
+
+cdef inline Turn cause_of(Process process, int i) noexcept nogil:
+    """Of a component that is down."""
+    return <Turn><int>process.cause[i] if process.has_causes else FAILED
+
+
+cdef inline bint is_in_repair(Process process, int i) noexcept nogil:
+    return process.serviced[i] != 0
+
+
+cdef inline bint needs_crew(Process process, int i) noexcept nogil:
+    return process.repaired[i] == BY_CREW
 
 
 cdef inline double now(Process process) noexcept nogil:
@@ -196,6 +286,11 @@ cdef inline double hazard(Process process, int i) noexcept nogil:
 cdef inline double age_after(Process process, int i, double wait) noexcept nogil:
     """Of a working component whose life has memory, if nothing happens for so long."""
     return process.age[i] + (process.head.now - process.since[i] + wait) * process.pace[i]
+
+
+cdef inline double life_left(Process process, int i) noexcept nogil:
+    """Of the same, in age."""
+    return (due_time(process, i) - process.head.now) * process.pace[i] if process.pace[i] else process.residual[i]
 
 
 cdef inline double total_hazard(Process process) noexcept nogil:

@@ -9,6 +9,13 @@ class Measure(IntEnum):
     FAILURES = 2
     FIRST = 3
 
+class Mending(IntEnum):
+    UNMENDED = 0
+    BY_CREW = 1
+    AT_ONCE = 2
+
+def happening_event(happening: int) -> int: ...
+
 class Rule: ...
 
 class Process:

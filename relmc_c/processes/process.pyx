@@ -10,6 +10,7 @@ from libc.stdlib cimport free, realloc
 from libc.string cimport memchr, memcpy
 
 from relmc_c.draws.choice cimport draw_weighted, set_weight
+from relmc_c.draws.rng cimport uniform
 from relmc_c.draws.ziggurat cimport LAYERS, quick_exponential, stack_layers
 from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport scratch
@@ -34,20 +35,40 @@ cdef void enlist(RuleList* rules, Rule rule) noexcept:
     rules.count += 1
 
 
+def happening_event(int happening):
+    """The event of a happening, by its number among all the rules'."""
+    return event_of(happening)
+
+
 cdef class Rule:
     """One way in which components depend on each other or on the calendar. An instance serves one process."""
 
     cdef void install(self, Process process, double* memory) noexcept nogil:
         pass
 
-    cdef void changed(self, Process process, Rng* rng, int component) noexcept nogil:
+    cdef void begin(self, Process process, Rng* rng) noexcept nogil:
         pass
 
-    cdef bint holds(self, Process process, int component) noexcept nogil:
+    cdef void changed(self, Process process, Rng* rng, int component, Turn turn) noexcept nogil:
+        pass
+
+    cdef void sped(self, Process process, int component) noexcept nogil:
+        pass
+
+    cdef bint holds(self, Process process, Rng* rng, int component) noexcept nogil:
         return False
+
+    cdef void drop(self, Process process, Rng* rng, int component) noexcept nogil:
+        pass
 
     cdef void ring(self, Process process, Rng* rng) noexcept nogil:
         pass
+
+    cdef void happen(self, Process process, Rng* rng, int happening) noexcept nogil:
+        pass
+
+    cdef int lingering(self, int component, bint marked) noexcept nogil:
+        return 0
 
     cdef int describe(self, int* key) noexcept nogil:
         return 0
@@ -59,7 +80,8 @@ cdef class Process:
 
     Law 2i + phase draws the amount that this rate uses up. Repairs pass the rules that may hold them in the order of
     `rules`. `horizon`, if finite, lets first failures after it go undrawn. Fixed times are whole numbers of `ticks`,
-    of which so many make a unit of time; 0 if they need no such care.
+    of which so many make a unit of time; 0 if they need no such care. `tables.repaired` has each one's `Mending`. A
+    process whose rules set rates cannot run `by_clocks`.
     """
 
     def __init__(self, Structure structure, Laws laws, tables, list rules, bint by_clocks, double horizon):
@@ -81,7 +103,8 @@ cdef class Process:
         self.has_clocks = by_clocks or self.has_general
         self.forgets = not self.has_clocks
         for rule in rules:
-            rule.number, rule.gate = self.every.count, self.gates.count
+            rule.number, rule.gate, rule.first = self.every.count, self.gates.count, self.happenings
+            self.happenings += rule.happenings
             enlist(&self.every, rule)
             if rule.duties & WATCHES:
                 enlist(&self.watchers, rule)
@@ -89,6 +112,12 @@ cdef class Process:
                 enlist(&self.gates, rule)
             if rule.duties & SETS_SPEEDS:
                 enlist(&self.pacers, rule)
+            if rule.duties & FOLLOWS_SPEEDS:
+                enlist(&self.followers, rule)
+            if rule.duties & BEGINS:
+                enlist(&self.beginners, rule)
+            if rule.duties & INTERVENES:
+                self.has_causes = True
             if not rule.duties & FORGETS:
                 self.forgets = False
         self.hazards = np.empty(0)
@@ -107,13 +136,14 @@ cdef class Process:
         """Make the state, as it is at the start but for the lives, which each history draws."""
         cdef Rule rule
         cdef int i, size = self.size
-        self.leaves = 1 << max(size - 1, 1).bit_length()
+        self.leaves = 1 << max(size + self.happenings - 1, 1).bit_length()
         cdef Py_ssize_t nodes = 2 * self.leaves
         cdef Py_ssize_t due_words = nodes if self.has_clocks else 2  # the root alone, which says "never"
         cdef Py_ssize_t residual_words = size if self.has_clocks else 0
         cdef Py_ssize_t age_words = size if self.has_general else 0
+        cdef Py_ssize_t cause_words = size if self.has_causes else 0
         cdef Py_ssize_t words = sizeof(Head) // sizeof(double) + self.every.count + 2 * size + nodes
-        words += due_words + residual_words + 2 * age_words + self.pacers.count * size
+        words += due_words + residual_words + 2 * age_words + cause_words + self.pacers.count * size
         for rule in self.rules:
             words += rule.words
         self.state = scratch(words, np.float64)
@@ -126,7 +156,8 @@ cdef class Process:
         self.residual = self.due + due_words
         self.age = self.residual + residual_words
         self.since = self.age + age_words
-        cdef double* unused = self.since + age_words
+        self.cause = self.since + age_words
+        cdef double* unused = self.cause + cause_words
         self.head.alarm = INFINITY
         for i in range(due_words + residual_words):
             self.due[i] = INFINITY
@@ -189,7 +220,6 @@ cdef class Process:
 
     cdef void reset(self, Rng* rng) noexcept nogil:
         """Begin a history."""
-        cdef double* due = self.due + self.leaves
         cdef int i
         keep(self)
         if self.started and self.forgets and not (self.head.down or self.head.rung):
@@ -203,8 +233,14 @@ cdef class Process:
         for i in range(self.dead.shape[0]):
             self.structure.flip(self.dead[i])
         self.structure.meter.work += costs.RESET + self.size * costs.RESET_COMPONENT
-        if not self.has_clocks:
-            return
+        if self.has_clocks:
+            self.draw_lives(rng)
+        for i in range(self.beginners.count):
+            (<Rule>self.beginners.rules[i]).begin(self, rng)
+
+    cdef inline void draw_lives(self, Rng* rng) noexcept nogil:
+        cdef double* due = self.due + self.leaves
+        cdef int i
         self.structure.meter.work += self.size * costs.FIRST_LIFE
         if self.hazards.shape[0]:
             self.draw_early_failures(rng)
@@ -231,7 +267,8 @@ cdef class Process:
                 if self.alarms[i] == time:
                     return <int>(-1 - i)
         if time < due[1]:
-            return draw_weighted(&self.tree, rng)
+            i = draw_weighted(&self.tree, rng)
+            return <int>i if i < self.size else event_of(<int>i - self.size)
         # Two levels at a time and with no branch, where ties have no chance.
         while 2 * node < self.leaves and not self.has_general:
             node = 4 * node + (due[4 * node] > time) + (due[2 * node] > time) + (
@@ -293,23 +330,85 @@ cdef class Process:
         self.run_at(i, self.pace[i], True)
 
     cdef void set_speed(self, Rule rule, int i, double speed) noexcept nogil:
-        remember(self, rule.speeds + i, 1)
-        rule.speeds[i] = speed
+        cdef int j
+        put(self, rule.speeds + i, speed)
         self.set_pace(i)
+        for j in range(self.followers.count):
+            (<Rule>self.followers.rules[j]).sped(self, i)
 
-    cdef inline bint is_held(self, int i, int first_gate) noexcept nogil:
+    cdef inline bint is_held(self, Rng* rng, int i, int first_gate) noexcept nogil:
         cdef int j
         for j in range(first_gate, self.gates.count):
-            if (<Rule>self.gates.rules[j]).holds(self, i):
+            if (<Rule>self.gates.rules[j]).holds(self, rng, i):
                 return True
         return False
 
-    cdef void release(self, Rule rule, int i) noexcept nogil:
+    cdef void release(self, Rule rule, Rng* rng, int i) noexcept nogil:
         """The rule holds this repair no longer. It starts, unless a later rule holds it in turn."""
-        if not self.is_held(i, rule.gate + 1):
+        if self.is_held(rng, i, rule.gate + 1):
+            return
+        if self.repaired[i] == AT_ONCE:
+            self.bring_up(rng, i, MENDED)
+            return
+        self.note(i)
+        self.serviced[i] = True
+        self.set_pace(i)
+
+    cdef void take_down(self, Rng* rng, int i, Turn turn) noexcept nogil:
+        """A component that is up."""
+        self.structure.meter.work += costs.EVENT
+        self.toggle(rng, i, turn)
+
+    cdef void withdraw(self, Rng* rng, int i) noexcept nogil:
+        """Whatever its state, the component is down until the rule brings it up."""
+        cdef int j
+        if not self.structure.down[i]:
+            self.take_down(rng, i, WITHDRAWN)
+            return
+        for j in range(self.gates.count):
+            (<Rule>self.gates.rules[j]).drop(self, rng, i)
+        self.note(i)
+        self.serviced[i] = False
+        self.set_pace(i)
+
+    cdef void bring_up(self, Rng* rng, int i, Turn turn) noexcept nogil:
+        """With a new life. A component that is up just gets that."""
+        self.structure.meter.work += costs.EVENT
+        if self.structure.down[i]:
+            self.toggle(rng, i, turn)
+        else:
             self.note(i)
-            self.serviced[i] = True
-            self.set_pace(i)
+            self.enter(rng, i, turn)
+
+    cdef bint toss(self, Rng* rng, int i, double chance) noexcept nogil:
+        """True with this chance, for something that befalls component i."""
+        cdef Coins* coins = &self.coins
+        cdef bint heads
+        if coins.scripted:
+            heads = coins.tosses < 64 and coins.script >> coins.tosses & 1
+            coins.tosses += 1
+            coins.likelihood *= chance if heads else 1 - chance
+            return heads
+        if coins.leanings == NULL or coins.leanings[i] <= chance:
+            return uniform(rng) < chance
+        heads = uniform(rng) < coins.leanings[i]
+        coins.likelihood *= chance / coins.leanings[i] if heads else (1 - chance) / (1 - coins.leanings[i])
+        return heads
+
+    cdef void set_rate(self, Rule rule, int happening, double rate) noexcept nogil:
+        cdef int leaf = self.size + rule.first + happening
+        if self.recording and (self.changed < self.room or self.make_room()):
+            self.changes[self.changed].word = NULL
+            self.changes[self.changed].component = leaf
+            self.changes[self.changed].pace = self.tree.sums[self.leaves + leaf]
+            self.changed += 1
+        set_weight(&self.tree, leaf, rate)
+
+    cdef int lingering(self, int i, bint marked) noexcept nogil:
+        cdef int j, count = 0
+        for j in range(self.gates.count):
+            count += (<Rule>self.gates.rules[j]).lingering(i, marked)
+        return count
 
     cdef void set_alarm(self, Rule rule, double time) noexcept nogil:
         """Each rule has one, and keeps any later times itself. It rings before other events of the same instant."""
@@ -327,35 +426,48 @@ cdef class Process:
         for i in range(self.size):
             self.set_pace(i)
 
-    cdef inline void toggle(self, Rng* rng, int i) noexcept nogil:
-        cdef int j
+    cdef inline void toggle(self, Rng* rng, int i, Turn turn) noexcept nogil:
         self.note(i)
+        cdef bint had_failed = self.structure.failed
+        self.structure.flip(i)
+        if self.structure.failed > had_failed:
+            self.head.culprit = i
+        self.head.down += 2 * self.structure.down[i] - 1
+        self.enter(rng, i, turn)
+
+    cdef inline void enter(self, Rng* rng, int i, Turn turn) noexcept nogil:
+        """Begin a component's time up or down."""
+        cdef int j, phase = self.structure.down[i]
         if self.has_general:
             self.age[i] = 0
             self.since[i] = self.head.now
-        cdef bint had_failed = self.structure.failed
-        self.structure.flip(i)
-        self.head.outages += self.structure.failed > had_failed
-        cdef int phase = self.structure.down[i]
-        self.head.down += 2 * phase - 1
+        if self.has_causes:
+            self.cause[i] = <int>turn
         cdef bint general = self.has_general and self.general[phase, i]
         if general:
             self.residual[i] = self.laws.draw(2 * i + phase, rng)
         elif self.by_clocks:
             self.residual[i] = quick_exponential(WIDTHS, rng)
-        self.serviced[i] = phase and self.repaired[i] and not self.is_held(i, 0)
+        self.serviced[i] = turn <= STRUCK and self.repaired[i] and not self.is_held(rng, i, 0)
         self.run_at(i, self.pace_of(i, phase), general or self.by_clocks)
         for j in range(self.watchers.count):
-            (<Rule>self.watchers.rules[j]).changed(self, rng, i)
+            (<Rule>self.watchers.rules[j]).changed(self, rng, i, turn)
 
     cdef void apply(self, Rng* rng, double time, int event) noexcept nogil:
+        cdef bint had_failed = self.structure.failed
+        cdef int j = self.every.count - 1
         self.head.now = time
         self.structure.meter.work += costs.EVENT
         if event >= 0:
-            self.toggle(rng, event)
-        else:
+            self.toggle(rng, event, REPAIRED if self.structure.down[event] else FAILED)
+        elif event >= -MAX_RULES:
             self.head.rung += 1
             (<Rule>self.every.rules[-1 - event]).ring(self, rng)
+        else:
+            while (<Rule>self.every.rules[j]).first > event_of(event):
+                j -= 1
+            (<Rule>self.every.rules[j]).happen(self, rng, event_of(event) - (<Rule>self.every.rules[j]).first)
+        self.head.outages += self.structure.failed > had_failed
 
     cdef void step(self, Rng* rng, double time) noexcept nogil:
         """Let whatever is next happen, at a time that `next_time` gave."""
@@ -364,7 +476,7 @@ cdef class Process:
     cdef int describe(self, int* key) noexcept nogil:
         """Numbers that name the state, in a process without clocks; returns how many.
 
-        `key` needs room for `size + 1` of them, and as many again for each rule.
+        `key` needs room for `size + 1` of them, and twice as many for each rule.
         """
         cdef int i, length = self.list_down(key)
         for i in range(self.every.count):
@@ -406,6 +518,8 @@ cdef class Process:
         change.down = self.structure.down[i]
         change.serviced = self.serviced[i] != 0
         change.pace = self.pace[i]
+        if self.has_causes:
+            change.cause = <uint8_t>self.cause[i]
         if self.has_clocks:
             change.due = self.due[self.leaves + i]
             change.residual = self.residual[i]
@@ -426,6 +540,11 @@ cdef class Process:
                 continue
             i = change.component
             self.structure.meter.work += costs.UNDO
+            if i >= self.size:
+                set_weight(&self.tree, i, change.pace)
+                continue
+            if self.has_causes:
+                self.cause[i] = change.cause
             if self.structure.down[i] != change.down:
                 self.structure.flip(i)
             self.serviced[i] = change.serviced

@@ -52,6 +52,11 @@ def panel_points(starts: Floats, widths: Floats) -> Floats:
     return np.asarray(starts + np.clip(widths * _rule()[0], inset, widths - inset))
 
 
+def series_of(values: Floats) -> Floats:
+    """From values at a panel's nodes, along the last axis, to its Chebyshev series."""
+    return np.asarray(values @ _rule()[1])
+
+
 @dataclass(frozen=True)
 class Panels:
     """A function as one polynomial on each of some intervals."""
@@ -63,7 +68,7 @@ class Panels:
     @staticmethod
     def of(function: Function, starts: Floats, widths: Floats) -> "Panels":
         values = function(panel_points(starts, widths).ravel()).reshape(-1, POINTS)
-        return Panels(starts, widths, values @ _rule()[1])
+        return Panels(starts, widths, series_of(values))
 
     @property
     def parts(self) -> Floats:
@@ -72,6 +77,11 @@ class Panels:
     @property
     def errors(self) -> Floats:
         return np.asarray(self.widths * abs(self.series[:, -LAST_TERMS:]).sum(axis=1))
+
+    def slopes(self) -> "Panels":
+        from numpy.polynomial.chebyshev import chebder
+
+        return Panels(self.starts, self.widths, chebder(self.series, axis=1) * 2 / self.widths[:, None])
 
     def __getitem__(self, chosen: ArrayLike | slice) -> "Panels":
         return Panels(self.starts[chosen], self.widths[chosen], self.series[chosen])  # type: ignore[index]

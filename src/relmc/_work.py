@@ -110,4 +110,6 @@ DEPARTURE_WORK = 100  # a plain history's share for each departure from the all-
 # Prices: Markov chains
 CHAIN_STEP_WORK = 20  # one step of uniformisation ...
 CHAIN_ITEM_WORK = 2  # ... and for each state and each transition
+CHAIN_SPAN_WORK = 30_000  # what Python adds to a span between two jumps
+CHAIN_CASE_WORK = 2e6  # setting a chain up for one state of the bare probabilities
 MATRIX_CELL_WORK = 1 / 8  # one multiplication in a product of dense matrices

@@ -54,9 +54,7 @@ def _check_common_cause(group: CommonCause, known: Mapping[str, Behaviour], *, i
             cause = f"differs from {first!r}; the members of a common-cause group need the same probability or life"
             raise ModelError(cause, element=name)
         if _coverage(behaviour) != _coverage(known[first]):
-            cause = (
-                f"differs from {first!r} in the coverage of its test, which a common-cause group must share"
-            )
+            cause = f"differs from {first!r} in the coverage of its test, which a common-cause group must share"
             raise ModelError(cause, element=name)
         if isinstance(behaviour, float) or (isinstance(behaviour, Life) and not is_tied):
             continue

@@ -175,7 +175,7 @@ class Maintained:
 
     def _refuse_what_has_no_meaning(self) -> None:
         life = self.life
-        if life == Fixed(0):
+        if life == Fixed(0) and (self.test or self.replace):
             raise ModelError("a life of no time cannot be tested or replaced; give the probability 1 instead")
         if self.restoration < 1 and not (self.repair or self.test):
             raise ModelError("a restoration needs a repair or a test")

@@ -4,6 +4,8 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from relmc._engine.plan import Plan
 from relmc._engine.run import Run
 from relmc._errors import MethodError
@@ -70,6 +72,11 @@ def plan_auto(method: Auto | Simulation, problem: Dynamic, run: Run) -> Plan | D
 def _by_counting_failures(problem: Dynamic, run: Run) -> Plan | None:
     traits = problem.whole.traits
     if problem.measure != Measure.FIRST or problem.times is None or not (traits.independent and traits.coherent):
+        return None
+    # A system that starts down has had no failure to count.
+    if problem.logic.fails(
+        np.isin(np.arange(problem.logic.size), [*problem.process.demands, *problem.process.dead])[None]
+    )[0]:
         return None
     counting = replace(problem.whole, measure=Measure.FAILURES)
     frequencies = frequencies_by_quadrature(counting, problem.times.tolist(), run)

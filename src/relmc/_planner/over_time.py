@@ -7,6 +7,7 @@ import numpy as np
 
 from relmc._engine.plan import Plan
 from relmc._engine.run import Run
+from relmc._model.upkeep import Maintained
 from relmc._planner.carrying_out import Answer, accepted, carry_out, one_by_one
 from relmc._planner.solvers import HISTORIES, LIVES
 from relmc._problems.problem import Problem
@@ -52,10 +53,12 @@ def _too_early(problem: Problem, times: Sequence[float]) -> int:
     if not lives:
         return 0
     laws = {id(life): life for life in lives}
+    # A plan can take a component down at any time, and an old one fails sooner than its life from new says.
+    kept_up = np.array([isinstance(behaviour, Maintained) for behaviour in problem.components.behaviours], bool)
     may_be_hurried = any(rule.hurries for rule in problem.components.rules)
     for count, time in enumerate(times):
         possible = {key: life.cdf(time) > 0 or (time > 0 and may_be_hurried) for key, life in laws.items()}
-        state = np.array([possible[id(life)] for life in lives])
+        state = np.array([possible[id(life)] for life in lives]) | (kept_up & (time > 0))
         if (state.any() and not problem.traits.coherent) or problem.logic.fails(state[None])[0]:
             return count
     return len(times)

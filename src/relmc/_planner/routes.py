@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from relmc._engine.run import Run
-from relmc._planner import by_averages, by_histories, by_lives, by_moments, by_parts
+from relmc._planner import by_averages, by_cases, by_histories, by_lives, by_moments, by_parts
 from relmc._planner.carrying_out import Answer, share_of_time
 from relmc._problems.problem import Problem
 from relmc._results.estimate import Estimate
@@ -49,5 +49,8 @@ def solve(problem: Problem, method: Method, run: Run) -> list[Estimate]:
 def mean_life(problem: Problem, method: Method, run: Run) -> Estimate:
     if by_lives.suits(problem, method):
         return by_lives.mean_life(problem, method, run)
+    from_cases = by_cases.mean_life(problem, method, run, mean_life)
+    if not isinstance(from_cases, Declined):
+        return from_cases
     from_parts = by_parts.mean_life(problem, method, run, solve)
     return by_histories.mean_life(problem, method, run) if isinstance(from_parts, Declined) else from_parts

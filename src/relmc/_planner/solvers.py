@@ -100,7 +100,7 @@ HISTORIES = Family[Dynamic](
         Solver(methods.Analog, histories.plan_plain, histories.needs_markov),
         Solver(methods.FreeFlightCrude, histories.plan_plain, histories.needs_flights),
         Solver(methods.FreeFlight, histories.plan_plain, histories.needs_flights),
-        Solver(methods.Weighted, histories.plan_weighted, histories.needs_flights),
+        Solver(methods.Weighted, histories.plan_weighted, histories.needs_only_own_rates),
         Solver(methods.FailureBiasing, biasing.plan_biasing, biasing.needs_exponential_lives),
         Solver(methods.ForcedCuts, forcing.plan_forcing, forcing.needs_cut_sets),
         Solver(methods.Multilevel, multilevel.plan_multilevel, multilevel.needs_coherent_mean),

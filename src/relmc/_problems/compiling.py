@@ -5,14 +5,32 @@ from typing import Any
 
 import numpy as np
 
+from relmc._errors import ModelWarning, warn
 from relmc._logic.base import Logic
-from relmc._model.model import Model, behaviours_of, copula_of, dependence_of, is_short_of_crews, joint_lives_of
+from relmc._logic.causes import with_causes
+from relmc._model.common_cause import CommonCause
+from relmc._model.model import (
+    Model,
+    behaviours_of,
+    copula_of,
+    dependence_of,
+    form_over_time,
+    is_short_of_crews,
+    joint_lives_of,
+)
+from relmc._model.upkeep import Maintained
 from relmc._problems.components import Components
+from relmc._problems.elements import Elements, are_mended_together, constant_rate
 from relmc._problems.problem import Problem, Traits
-from relmc._processes.rules import Crews, Rule, SharedLoad, Standby
+from relmc._processes.rules import Crews, Rule, SharedLoad, Shocks, Standby, Stocks, Stopping
 from relmc._systems.base import logic_of, places_of
 from relmc._types import Ints
 from relmc_c.processes.process import Measure
+
+AS_SHOCKS = (
+    "the common-cause groups are taken as shocks, each at its share of the members' rate, since this question follows "
+    "failures in time; at one moment they share out the members' probability instead"
+)
 
 
 def problem_of(
@@ -22,31 +40,89 @@ def problem_of(
     *,
     of: Callable[[Any], Any] | None = None,
     logic: Logic | None = None,
+    perfect: str | None = None,
+    prefers_shocks: bool = False,
 ) -> Problem:
-    """A `logic` stands for another event than the system's failure."""
+    """A `logic` stands for another event than the system's failure, and the `perfect` component is never down.
+
+    With `prefers_shocks`, a common cause fails its members even where it could be an input of its own.
+    """
+    if measure in (Measure.FIRST, Measure.FAILURES):
+        model = following_failures(model)
     logic = logic or logic_of(model.system)
-    components = components_of(model)
-    return Problem(logic, components, Traits(logic, components, dependence_of(model)), measure, of=of).at(times)
+    behaviours = behaviours_of(model)
+    if model.common_cause or perfect is not None or Maintained in map(type, behaviours):
+        elements = _elements_of(model, perfect, prefers_shocks)
+        if len(elements.names) > logic.size:
+            logic = with_causes(logic, elements.causes, len(elements.names))
+        components = Components(
+            tuple(elements.names),
+            tuple(elements.behaviours),
+            _rules_of(model, elements, perfect),
+            owners=tuple(elements.owners),
+            shock_names=tuple(name for name, *_ in elements.shocks),
+        )
+    else:
+        joint_lives = joint_lives_of(model)
+        joint = joint_lives.sampler if joint_lives else copula_of(model)
+        components = Components(model.system.components, behaviours, _rules_of(model, Elements.of((), ())), joint)
+    dependence = dependence_of(model) or ("common-cause shocks" if components.shock_names else None)
+    return Problem(logic, components, Traits(logic, components, dependence), measure, of=of).at(times)
 
 
-def components_of(model: Model) -> Components:
-    joint_lives = joint_lives_of(model)
-    joint = joint_lives.sampler if joint_lives else copula_of(model)
-    return Components(model.system.components, behaviours_of(model), _rules_of(model), joint)
+def following_failures(model: Model) -> Model:
+    """The form of a model in which every component has a time of failure, if a file gave it two."""
+    if (form := form_over_time(model)) is None:
+        return model
+    warn(AS_SHOCKS, ModelWarning)
+    return form
 
 
-def _rules_of(model: Model) -> tuple[Rule, ...]:
+def _elements_of(model: Model, perfect: str | None, prefers_shocks: bool) -> Elements:
+    elements = Elements.of(model.system.components, behaviours_of(model))
+    places = dict(places_of(model.system))
+    if perfect is not None:
+        elements.behaviours[places.pop(perfect)] = 0.0
+    tied = {name for groups in (model.spares, model.load_sharing, model.stock) for g in groups for name in g.components}
+
+    def needs_shocks(group: CommonCause) -> bool:
+        own = [elements.behaviours[places[name]] for name in group.components if name in places]
+        if constant_rate(own[0]) is None:
+            return False
+        is_tied = model.stop_when_down or not tied.isdisjoint(group.components)
+        return prefers_shocks or is_tied or not are_mended_together(own)
+
+    for group in model.common_cause:
+        elements.add_common_cause(group, places, as_shocks=needs_shocks(group))
+    elements.split_by_coverage()
+    elements.simplify()
+    return elements
+
+
+def _rules_of(model: Model, elements: Elements, perfect: str | None = None) -> tuple[Rule, ...]:
     def numbers(names: Sequence[str]) -> Ints:
         places = places_of(model.system)
         return np.array([places[name] for name in names], np.intc)
 
     rules: list[Rule] = []
     if model.crews and is_short_of_crews(model):
-        ranks = np.full(len(model.system.components), len(model.priority), np.intc)
+        ranks = np.full(len(elements.names or model.system.components), len(model.priority), np.intc)
         ranks[numbers(model.priority)] = range(len(model.priority))
         rules.append(Crews(model.crews, ranks))
     if model.spares:
-        rules.append(Standby([(numbers(group.components), group.running, group.dormancy) for group in model.spares]))
+        groups = []
+        for group in model.spares:
+            start_failures = np.array([0.0 if name == perfect else group.start_failure for name in group.components])
+            groups.append((numbers(group.components), group.running, group.dormancy, start_failures))
+        rules.append(Standby(groups, elements.seconds))
     if model.load_sharing:
-        rules.append(SharedLoad([(numbers(group.components), np.array(group.factors)) for group in model.load_sharing]))
+        loads = [(numbers(group.components), np.array(group.factors)) for group in model.load_sharing]
+        rules.append(SharedLoad(loads, elements.seconds))
+    if elements.shocks:
+        shocks = [(np.array(struck, np.intc), rate) for _, struck, rate in elements.shocks]
+        rules.append(Shocks(shocks, stops=model.stop_when_down))
+    if model.stock:
+        rules.append(Stocks([(numbers(group.components), group.count, group.lead_time) for group in model.stock]))
+    if model.stop_when_down and dependence_of(model):
+        rules.append(Stopping())
     return tuple(rules)

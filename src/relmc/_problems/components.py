@@ -1,7 +1,7 @@
 """How the numbered components of a problem behave."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -10,11 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relmc._errors import ModelError
+from relmc._laws.derived import FromTheStart
 from relmc._laws.lives import Life
 from relmc._laws.standard import Exponential, Fixed
-from relmc._model.behaviours import Behaviour, Repairable, TimeDependent
+from relmc._model.behaviours import Behaviour, Repairable, TimeDependent, repair_of
+from relmc._model.upkeep import Maintained
 from relmc._problems.courses import state_at
-from relmc._problems.renewal import Renewal, is_renewal
+from relmc._problems.own_rules import own_rules
+from relmc._problems.solutions.base import Solution
+from relmc._problems.solutions.choosing import needs_solving, solution_of
 from relmc._processes.process import Process
 from relmc._processes.rules import Rule
 from relmc._processes.scales import lasting, running_shares
@@ -35,12 +39,18 @@ class States(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Components:
-    """`joint` is the user's sampler: of uniforms for the `behaviours`, or of the lives themselves if there are none."""
+    """`joint` is the user's sampler: of uniforms for the `behaviours`, or of the lives themselves if there are none.
+
+    `rules` are those that tie components together. `owners`, if given, has the model's component that each is a
+    part of, or its own number for a common cause.
+    """
 
     names: tuple[str, ...]
     behaviours: tuple[Behaviour, ...]
     rules: tuple[Rule, ...] = ()
     joint: Callable[["np.random.Generator", int], ArrayLike] | None = None
+    owners: tuple[int, ...] = ()
+    shock_names: tuple[str, ...] = ()
 
     @cached_property
     def distinct(self) -> list[Behaviour]:
@@ -53,16 +63,26 @@ class Components:
 
     @cached_property
     def without_life(self) -> str | None:
-        """The first that has no life. The probabilities 0 and 1 have one: never failing, and failing at once."""
+        """The first that has no time of failure."""
         for name, behaviour in zip(self.names, self.behaviours, strict=False):
-            if isinstance(behaviour, TimeDependent) or (isinstance(behaviour, float) and 0 < behaviour < 1):
+            if isinstance(behaviour, TimeDependent):
                 return name
         return None
 
     def require_lives(self) -> None:
         if self.without_life is not None:
-            cause = "has a probability where this question needs a life distribution"
+            cause = "has a probability that is a function of time, where this question needs a life distribution"
             raise ModelError(cause, element=self.without_life)
+
+    @cached_property
+    def demands(self) -> list[int]:
+        """Those with a bare probability that is neither 0 nor 1."""
+        return [i for i, behaviour in enumerate(self.behaviours) if isinstance(behaviour, float) and 0 < behaviour < 1]
+
+    def given(self, failed: Collection[int]) -> "Components":
+        """With these of the `demands` failed, and the others not."""
+        settled = {i: 1.0 if i in failed else 0.0 for i in self.demands}
+        return replace(self, behaviours=tuple(settled.get(i, own) for i, own in enumerate(self.behaviours)))
 
     @cached_property
     def lives(self) -> list[Life]:
@@ -76,18 +96,17 @@ class Components:
 
     @cached_property
     def process(self) -> Process:
-        repairs = [behaviour.repair if isinstance(behaviour, Repairable) else None for behaviour in self.behaviours]
-        return Process(self.lives, repairs, self.rules)
+        lives = [NEVER if isinstance(life, FromTheStart) else life for life in self.lives]
+        repairs = [repair_of(behaviour) for behaviour in self.behaviours]
+        return Process(lives, repairs, (*self.rules, *own_rules(self.names, self.behaviours)))
 
     @cached_property
-    def renewals(self) -> dict[int, Renewal]:
-        """By the identity of each behaviour that needs the renewal equation. Equal ones share a solution."""
-        needy = [
-            behaviour for behaviour in self.distinct if isinstance(behaviour, Repairable) and is_renewal(behaviour)
-        ]
+    def renewals(self) -> dict[int, Solution]:
+        """By the identity of each behaviour whose course must be solved for. Equal ones share a solution."""
+        needy = [behaviour for behaviour in self.distinct if needs_solving(behaviour)]
         kinds = set(needy)
-        solutions = {behaviour: Renewal(behaviour, len(kinds)) for behaviour in kinds}
-        return {id(behaviour): solutions[behaviour] for behaviour in needy}
+        solutions = {behaviour: solution_of(behaviour, len(kinds)) for behaviour in kinds}
+        return {id(behaviour): solution for behaviour in needy if (solution := solutions[behaviour])}
 
     @property
     def renewal_work(self) -> float:
@@ -97,7 +116,7 @@ class Components:
     def has_states(self, time: float) -> bool:
         """Whether each one's chance of being failed at that time can be had, if need be from the renewal equation."""
         solved = self.renewals if time < math.inf else {}
-        repaired = [behaviour for behaviour in self.distinct if isinstance(behaviour, Repairable)]
+        repaired = [behaviour for behaviour in self.distinct if isinstance(behaviour, Repairable | Maintained)]
         return all(id(behaviour) in solved or state_at(behaviour, time) is not None for behaviour in repaired)
 
     def states(self, time: float | None, check: Callable[[], None] = lambda: None) -> States | None:
@@ -138,8 +157,11 @@ class Components:
 
 
 def life_of(behaviour: Behaviour) -> Life:
-    if isinstance(behaviour, Repairable):
+    """From new."""
+    if isinstance(behaviour, Repairable | Maintained):
         return behaviour.life
     if isinstance(behaviour, Life):
         return behaviour
+    if isinstance(behaviour, float) and 0 < behaviour < 1:
+        return FromTheStart(behaviour)
     return AT_ONCE if behaviour else NEVER

@@ -13,7 +13,8 @@ from relmc._errors import ModelError
 from relmc._laws.lives import Life, chances_by, knots_of
 from relmc._laws.standard import Exponential, Fixed, PiecewiseRate, as_rates, rate_at
 from relmc._model.behaviours import Behaviour, Formula, Repairable, TimeDependent
-from relmc._quadrature import GOLDEN
+from relmc._model.upkeep import Maintained, ProofTest
+from relmc._quadrature import GOLDEN, fit
 from relmc._ticks import as_written, ticks_per_unit
 from relmc._types import Floats, distinct, real
 from relmc._work import GIVEN_COURSE_WORK, LAW_WORK
@@ -28,6 +29,9 @@ FURTHEST_PERIOD = 1e5  # that is compared; further out, the rounding of a time b
 PHASES = 64  # spread over a period, at which it is compared
 SAME_VALUE = 1e-7  # values this close, relative to themselves, are the same ...
 SAME_BESIDE_PEAK = 1e-9  # ... and so are those this close relative to the largest
+LIFE_LEVELS = (1e-9, 1e-4, 0.01, 0.5, 0.99, 1 - 1e-6, 1 - 1e-12)  # between which a life is integrated
+CYCLE_TOLERANCE = 1e-12
+SAME_TIME = 4e-16  # a multiple of a period is within this of it, relatively, after rounding
 LATE_TIMES = (1e13, 1e100)  # by which a function should have settled; the first still resolves a daily round
 LATE_PROBES = 1024  # between each of those and its double
 
@@ -184,6 +188,37 @@ class Schedule(Course):
         return None
 
 
+class Renewed(Course):
+    """Fails at a constant rate, and is found and made new at once by tests. A steady one has always been tested."""
+
+    def __init__(self, rate: float, test: ProofTest, *, is_steady: bool) -> None:
+        self.rate = rate
+        self.test = test
+        self.is_steady = is_steady
+        self.period = test.interval if is_steady or test.first + test.duration == test.interval else None
+
+    def states(self, times: Floats) -> tuple[Floats, Floats]:
+        test = self.test
+        rounds, phases = within_period(times - test.first, test.interval)
+        is_early = (rounds < 0) & (not self.is_steady)
+        hazards = self.rate * np.where(is_early, times, phases - test.duration)
+        hazards[~is_early & (phases <= test.duration)] = math.inf
+        return -np.expm1(-hazards), np.exp(-hazards)
+
+    def breaks(self, horizon: float) -> Floats | None:
+        first, interval = self.test.first, self.test.interval
+        waits = [wait / self.rate for wait in SETTLING if self.rate * interval > max(wait, SETTLING[2])]
+        offsets = [(first + offset) % interval for offset in (0, *(self.test.duration + wait for wait in (0, *waits)))]
+        found = recurring(offsets, interval, horizon)
+        return None if found is None else np.append(found, waits)
+
+    def limit(self) -> None:
+        return None
+
+    def rates(self, times: Floats) -> Floats | None:
+        return None if self.test.duration else np.full(len(times), self.rate)
+
+
 class Given(Course):
     """The user's function of time."""
 
@@ -278,6 +313,15 @@ def recurring(offsets: list[float], period: float, horizon: float) -> Floats | N
     return np.asarray(np.add.outer(period * np.arange(math.floor(horizon / period) + 1), within).ravel())
 
 
+def within_period(times: Floats, period: float) -> tuple[Floats, Floats]:
+    """The whole periods before each time, and the rest, which is above 0: what is due at a time has not yet begun."""
+    rounds = times / period
+    whole = np.rint(rounds)
+    is_due = abs(rounds - whole) <= SAME_TIME * np.maximum(abs(whole), 1) * (whole != 0)
+    before = np.where(is_due, whole - 1, np.floor(rounds))
+    return before, np.where(is_due, period, times - before * period)
+
+
 def common_period(periods: Sequence[float]) -> float:
     """The least common multiple, with each period read as the simple fraction that it was rounded from."""
     longest = MAX_PERIODS * min(periods)
@@ -311,7 +355,10 @@ def follows_the_calendar(behaviour: TimeDependent) -> bool:
 
 
 def is_periodic(behaviour: Behaviour) -> bool:
-    if isinstance(behaviour, Repairable):
+    if isinstance(behaviour, Maintained) and (behaviour.test or behaviour.replace):
+        plan = behaviour.replace
+        return bool(behaviour.test or (plan and plan.every) or not behaviour.repair or behaviour.life == Exponential(0))
+    if isinstance(behaviour, Repairable | Maintained):
         return isinstance(behaviour.life, Fixed) and isinstance(behaviour.repair, Fixed)
     return isinstance(behaviour, TimeDependent) and behaviour.period is not None
 
@@ -333,11 +380,39 @@ def _renewing(behaviour: Repairable) -> Steady | None:
     return Steady(0.0, 1.0) if up == math.inf else Steady(1.0, 0.0)
 
 
+def replacement_cycle(behaviour: Maintained) -> tuple[float, float]:
+    """The mean times up and down from new to new, for one that is repaired to new and replaced by age."""
+    plan, life = behaviour.replace, behaviour.life
+    assert plan is not None and plan.age is not None and behaviour.repair is not None
+    marks = np.concatenate([[0, plan.age], knots_of(life), life.ppf(LIFE_LEVELS)])
+    up = float(fit(life.sf, marks[marks <= plan.age], CYCLE_TOLERANCE).parts.sum())
+    return up, float(life.cdf(plan.age) * _final_mean(behaviour.repair) + life.sf(plan.age) * plan.duration)
+
+
+def _maintained(behaviour: Maintained, horizon: float) -> Course | None:
+    life, test, plan = behaviour.life, behaviour.test, behaviour.replace
+    rates = as_rates(life)
+    if test and rates and len(rates.rates) == 1 and not (plan or behaviour.repair):
+        return Renewed(rates.rates[0], test, is_steady=horizon == math.inf)
+    if horizon < math.inf or behaviour.restoration < 1 or is_periodic(behaviour):
+        return None
+    if plan is None:
+        return _renewing(Repairable(life, behaviour.repair))
+    if isinstance(life, PiecewiseRate):
+        return None
+    assert plan.age is not None
+    up, down = replacement_cycle(behaviour)
+    outages = 1.0 if plan.duration else float(life.cdf(plan.age))
+    return Steady(down / (up + down), up / (up + down), outages / up) if down < math.inf else None
+
+
 def course_of(behaviour: Behaviour, name: str, horizon: float) -> Course | None:
     """A course that holds up to the horizon or, if that is infinite, in the long run. None without a closed form."""
     course: Course
     if isinstance(behaviour, float):
         return Steady(behaviour, 1 - behaviour)
+    if isinstance(behaviour, Maintained):
+        return _maintained(behaviour, horizon)
     if isinstance(behaviour, TimeDependent):
         course = Given(behaviour, name)
     elif isinstance(behaviour, Life):
@@ -359,6 +434,6 @@ def state_at(behaviour: Behaviour, time: float) -> tuple[float, float] | None:
     if isinstance(behaviour, float):
         return behaviour, 1 - behaviour
     course = Ageing(behaviour) if isinstance(behaviour, Life) else course_of(behaviour, "", time)
-    if course is None or (isinstance(course, Schedule) and time == math.inf):
+    if course is None or (isinstance(course, Schedule | Renewed) and time == math.inf):
         return None
     return course.state(time)

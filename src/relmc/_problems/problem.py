@@ -7,6 +7,7 @@ from typing import Any
 
 from relmc._logic.base import Logic
 from relmc._model.behaviours import Repairable
+from relmc._model.upkeep import Maintained
 from relmc._problems.components import Components
 from relmc._problems.courses import is_periodic
 from relmc_c.processes.process import Measure
@@ -46,7 +47,8 @@ class Traits:
 
     @cached_property
     def repaired(self) -> bool:
-        return Repairable in map(type, self._components.behaviours)
+        """Some component can come back up."""
+        return not {Repairable, Maintained}.isdisjoint(map(type, self._components.behaviours))
 
     @cached_property
     def periodic(self) -> bool:
@@ -55,8 +57,8 @@ class Traits:
 
     @property
     def memoryless(self) -> bool:
-        """Every life and repair has a rate, which may follow the calendar but not its own age."""
-        return not self._components.process.general.any()
+        """Every life, repair and lead time has a rate, which may follow the calendar but not its own age."""
+        return self._components.process.is_memoryless
 
 
 @dataclass(frozen=True)

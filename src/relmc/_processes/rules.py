@@ -2,18 +2,38 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
-from relmc._types import Floats, Ints
+from relmc._laws.lives import Life
+from relmc._laws.standard import as_rates
+from relmc._types import Floats, Ints, distinct
 from relmc_c.processes import process
 
 
 class Rule(ABC):
-    hurries: ClassVar[bool] = False  # it can make a component fail sooner than its own life would
+    """Repairs pass the rules that may hold them by rising `stage`."""
+
+    stage: ClassVar[int] = 9
+    regenerates: ClassVar[bool] = True  # whenever all works, it is as it was at the start
+    unsteered: ClassVar[str | None] = None  # what it brings that failure biasing cannot steer toward
+
+    @property
+    def hurries(self) -> bool:
+        """Whether it can put a component down sooner than its own life would."""
+        return False
+
+    @property
+    def happenings(self) -> int:
+        return 0
+
+    @property
+    def sets_rates(self) -> bool:
+        """Whether some of those come at rates."""
+        return False
 
     @abstractmethod
     def kernel(self, size: int) -> process.Rule:
@@ -36,6 +56,7 @@ class Rule(ABC):
 class Crews(Rule):
     """Fewer crews than there are components to mend. Of those that wait, the lowest of `ranks` is served first."""
 
+    stage = 3
     count: int
     ranks: Ints
 
@@ -47,51 +68,149 @@ class Crews(Rule):
 
 @dataclass(frozen=True)
 class _Grouped(Rule):
-    """A rule that acts within each of some groups, which are their members and then what else it needs."""
+    """A rule that acts within each of some groups, which are their members and then what else it needs.
+
+    `seconds` has the second part of each member that is in two.
+    """
 
     groups: Sequence[tuple[Any, ...]]
+    seconds: Mapping[int, int] = field(default_factory=dict)
 
     def ties(self) -> Sequence[Ints]:
-        return [members for members, *_ in self.groups]
+        if not self.seconds:
+            return [members for members, *_ in self.groups]
+        return [distinct(np.append(members, self._seconds_of(members))) for members, *_ in self.groups]
+
+    def _seconds_of(self, members: Ints) -> Ints:
+        return np.array([self.seconds.get(member, member) for member in members.tolist()], np.intc)
+
+    def _arrays(self, size: int) -> tuple[Ints, Ints, Ints, Ints]:
+        starts, members, owners = indexed([members for members, *_ in self.groups], size)
+        seconds = self._seconds_of(members)
+        owners[seconds] = owners[members]
+        return starts, members, seconds, owners
 
     @cached_property
-    def _by_first(self) -> dict[int, tuple[Any, ...]]:
-        return {int(group[0][0]): group for group in self.groups}
+    def _by_first(self) -> dict[int, list[tuple[Any, ...]]]:
+        found: dict[int, list[tuple[Any, ...]]] = {}
+        for group in self.groups:
+            found.setdefault(int(group[0][0]), []).append(group)
+        return found
 
     def within(self, numbers: Mapping[int, int]) -> Rule | None:
-        own = [self._by_first[component] for component in numbers if component in self._by_first]
+        own = [group for component in numbers for group in self._by_first.get(component, ())]
         groups = [(np.array([numbers[i] for i in members.tolist()], np.intc), *rest) for members, *rest in own]
-        return replace(self, groups=groups) if groups else None
+        members = [member for members, *_ in own for member in members.tolist() if member in self.seconds]
+        seconds = {numbers[member]: numbers[self.seconds[member]] for member in members}
+        return replace(self, groups=groups, seconds=seconds) if groups else None
 
     def signature(self) -> Hashable:
-        return type(self), tuple(tuple(np.asarray(item).tobytes() for item in group) for group in self.groups)
+        groups = (tuple(item.tobytes() if isinstance(item, np.ndarray) else item for item in g) for g in self.groups)
+        return type(self), tuple(groups), tuple(sorted(self.seconds.items()))
 
 
 @dataclass(frozen=True)
 class Standby(_Grouped):
-    """Groups of spares: their members, how many of them run, and how fast the others age."""
+    """Groups of spares: their members, how many run, how fast the others age, and each one's chance not to start."""
 
-    groups: Sequence[tuple[Ints, int, float]]
+    groups: Sequence[tuple[Ints, int, float, Floats]]
+
+    @property
+    def hurries(self) -> bool:
+        return any(start_failures.any() for *_, start_failures in self.groups)
 
     def kernel(self, size: int) -> process.Rule:
         from relmc_c.processes import spares
 
-        members, running, dormancy = zip(*self.groups, strict=True)
-        return spares.Spares(*_indexed(members, size), np.array(running, np.intc), np.array(dormancy, float))
+        _, running, dormancy, start_failures = zip(*self.groups, strict=True)
+        return spares.Spares(
+            *self._arrays(size),
+            running=np.array(running, np.intc),
+            dormancy=np.array(dormancy, float),
+            start_failures=np.concatenate(start_failures),
+        )
 
 
 @dataclass(frozen=True)
 class SharedLoad(_Grouped):
     """Groups that share load: their members, and how fast those age while none, one and more of them are down."""
 
-    hurries = True
     groups: Sequence[tuple[Ints, Floats]]
+
+    @property
+    def hurries(self) -> bool:
+        return True
 
     def kernel(self, size: int) -> process.Rule:
         from relmc_c.processes import load_sharing
 
-        members, factors = zip(*self.groups, strict=True)
-        return load_sharing.LoadSharing(*_indexed(members, size), np.concatenate(factors))
+        return load_sharing.LoadSharing(*self._arrays(size), np.concatenate([factors for _, factors in self.groups]))
+
+
+@dataclass(frozen=True)
+class Shocks(_Grouped):
+    """Common causes: the members that each strikes, and its rate. If the plant `stops`, none comes while it is down."""
+
+    unsteered = "common-cause shocks"
+    groups: Sequence[tuple[Ints, float]]
+    stops: bool = False
+
+    @property
+    def hurries(self) -> bool:
+        return True
+
+    @property
+    def happenings(self) -> int:
+        return len(self.groups)
+
+    @property
+    def sets_rates(self) -> bool:
+        return True
+
+    def kernel(self, size: int) -> process.Rule:
+        from relmc_c.processes import shocks
+
+        starts, members, _ = indexed(self.ties(), size)
+        return shocks.Shocks(starts, members, np.array([rate for _, rate in self.groups]), self.stops)
+
+
+@dataclass(frozen=True)
+class Stocks(_Grouped):
+    """Groups that share spare parts: their members, the parts on the shelf at the start, and the lead time."""
+
+    stage = 2
+    regenerates = False
+    unsteered = "a stock of parts"
+    groups: Sequence[tuple[Ints, int, Life]]
+
+    @property
+    def happenings(self) -> int:
+        return len(self.groups)
+
+    @property
+    def rates(self) -> Floats:
+        """At which an order of each group comes; 0 where the lead time has memory."""
+        return np.array([rates.rates[0] if (rates := as_rates(lead)) else 0.0 for *_, lead in self.groups])
+
+    @property
+    def sets_rates(self) -> bool:
+        return bool(self.rates.any())
+
+    def kernel(self, size: int) -> process.Rule:
+        from relmc_c.processes import stocks
+
+        starts, _, owners = indexed(self.ties(), size)
+        return stocks.Stocks(starts, owners, np.array([count for _, count, _ in self.groups], np.intc), self.rates)
+
+
+@dataclass(frozen=True)
+class Stopping(Rule):
+    """Nothing ages while the system is down."""
+
+    def kernel(self, size: int) -> process.Rule:
+        from relmc_c.processes import stopping
+
+        return stopping.Stopping()
 
 
 @dataclass(frozen=True)
@@ -110,7 +229,7 @@ def kernels_of(rules: Sequence[Rule], size: int) -> list[process.Rule]:
     return [rule.kernel(size) for rule in rules]
 
 
-def _indexed(groups: Sequence[Ints], size: int) -> tuple[Ints, Ints, Ints]:
+def indexed(groups: Sequence[Ints], size: int) -> tuple[Ints, Ints, Ints]:
     """Where each group starts among all the members, those members, and each component's group or -1."""
     lengths = [len(group) for group in groups]
     members = np.concatenate(groups)

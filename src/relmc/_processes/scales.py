@@ -25,6 +25,8 @@ BLOCKING_TAIL = 1e-2  # of the decade of such repairs that matters most: what th
 SELDOM_DOWN = 1e-3  # the chance that any is down, of the components that a warm-up may pass over
 CASCADE = 0.3  # failures for each repair, from which on load feeds on itself
 CALM = CASCADE / 10  # the same without the added load; a group that is busier than this is so by itself
+ROUNDS = 4  # of a schedule's period, in its time scale: a few tests leave nothing of the start
+LAST = slice(-1, None)  # of the epochs
 ONE_DEVIATION = (0.16, 0.84)  # the quantiles that lie so far from the mean of a normal law
 
 
@@ -33,6 +35,8 @@ def history_cost(process: Process, horizon: float) -> float:
     with np.errstate(divide="ignore", invalid="ignore"):
         span = horizon if horizon < math.inf else np.median(lives)
         events = np.fmin(span / lives, 1 + span / (lives + repairs) * 2)
+        if process.plans.maintained.any():
+            events += span * (2 * process.plans.outage_rates + 1 / process.plans.replacing_intervals)
     return HISTORY_WORK + HISTORY_COMPONENT_WORK * process.size + EVENT_WORK * min(float(np.nansum(events)), MAX_EVENTS)
 
 
@@ -40,7 +44,7 @@ def failure_pace(process: Process, *, coherent: bool) -> float:
     """The most often that the system can keep failing: whenever a component comes and goes."""
     lives, repairs = (process.mean_times(phase, process.rates[:, phase].max(axis=0)) for phase in (0, 1))
     with np.errstate(divide="ignore"):
-        cycles = float(np.sum(1 / (lives / process.load_range()[1] + repairs)))
+        cycles = float(np.sum(1 / (lives / process.load_range()[1] + repairs) + process.plans.outage_rates))
     return cycles if coherent else 2 * cycles
 
 
@@ -90,7 +94,11 @@ def _reaches(process: Process, phase: int) -> Floats:
     laws = {id(law): law for law in process.amounts[phase::2]}
     reach = {key: _reach(law) for key, law in laws.items()}
     with np.errstate(divide="ignore"):
-        return np.asarray([reach[id(law)] for law in process.amounts[phase::2]] / process.rates[-1, phase], float)
+        found = np.asarray([reach[id(law)] for law in process.amounts[phase::2]] / process.rates[-1, phase], float)
+    if phase:
+        stays = process.mean_times(1, process.rates[-1, 1])
+        return np.where(process.plans.maintained & (np.isinf(found) | (found < stays)), stays, found)
+    return found
 
 
 def _congestion(process: Process, fewest: int = 0) -> float:
@@ -98,7 +106,7 @@ def _congestion(process: Process, fewest: int = 0) -> float:
 
     It is far longer than any repair where crews are overloaded, or where shared load makes failures feed on each other.
     """
-    failing, repairs = 1 / process.mean_times(0, process.rates[-1, 0]), process.mean_times(1, process.rates[-1, 1])
+    failing, repairs = 1 / process.mean_times(0, process.rates[-1, 0]), process.own_times(1, process.rates[-1, 1])
     failing = np.where(np.isfinite(repairs), np.minimum(failing, HUGE), 0)
     size, heaviest = len(failing), failing.copy()
     unloaded = np.ones(size, bool)
@@ -122,17 +130,16 @@ def _congestion(process: Process, fewest: int = 0) -> float:
 
 def recovery_time(process: Process) -> float:
     """The time scale on which the plant returns to all working, from whatever state."""
-    repairs = _reaches(process, 1)[process.rates[-1, 0] > 0]
+    repairs = _reaches(process, 1)[process.may_go_down(LAST)]
     return max(float(repairs[np.isfinite(repairs)].max(initial=0)), _congestion(process))
 
 
 def longest_trouble(process: Process) -> float:
     """How long one rare failure can leave the plant worse off: for good, if it may not be mended."""
-    mended = (process.rates[:, 1] > 0).all(axis=0) | ~process.rates[:, 0].any(axis=0)
-    if not (mended.all() and process.constant_rates):
+    if lasting(process).any() or not process.constant_rates or len(process.demands) or process.plans.kept_ages.any():
         return math.inf
     tails = [float(law.ppf(LONGEST_REPAIR)) for law in {*process.amounts[1::2]} if not isinstance(law, Exponential)]
-    return max([recovery_time(process), *tails])
+    return max([recovery_time(process), *tails, *(_reach(lead) for *_, lead in process.stocks)])
 
 
 def running_shares(process: Process) -> Floats:
@@ -156,11 +163,14 @@ def _cycles_in_step(process: Process) -> dict[int, float]:
     means = process.mean_times(1, process.rates[-1, 1])
     known: dict[tuple[int, int, float], float] = {}
     found = {}
-    for i in np.flatnonzero(process.general[0] & np.isfinite(means)).tolist():
+    renewed = np.isfinite(means) & np.isinf(process.plans.replacing_intervals)  # a replacement has its own scale
+    for i in np.flatnonzero(process.general[0] & renewed).tolist():
         life, repair = process.amounts[2 * i : 2 * i + 2]
         if (key := (id(life), id(repair), means[i])) not in known:
             life_spread, repair_spread = (float(np.ptp(law.ppf(ONE_DEVIATION))) / 2 for law in (life, repair))
-            spread = math.hypot(life_spread, repair_spread * (1 if process.general[1, i] else means[i]))
+            if not process.general[1, i]:
+                repair_spread = repair_spread / process.rates[-1, 1, i] if process.repaired[i] else 0
+            spread = math.hypot(life_spread, repair_spread)
             known[key] = ((life.mean + means[i]) / spread) ** 2 / SCATTER if spread else math.inf
         found[i] = known[key]
     return found
@@ -176,7 +186,8 @@ def mixing_time(process: Process) -> float:
     lives, repairs = _reaches(process, 0), _reaches(process, 1)
     shares = running_shares(process)
     means = process.mean_times(1, process.rates[-1, 1])
-    scales = [*repairs, means[np.isfinite(means)].sum() / process.crews]
+    jobs = process.own_times(1, process.rates[-1, 1])
+    scales = [*repairs, jobs[np.isfinite(jobs)].sum() / process.crews, upkeep_time(process)]
     if process.may_starve or process.load_groups:
         scales.append(_congestion(process))
     for i, cycles in _cycles_in_step(process).items():
@@ -192,7 +203,9 @@ def seldom_down(process: Process) -> tuple[Bools, float]:
     chances = np.where(np.isfinite(lives + repairs), repairs / (lives + repairs), 0)
     for rule in process.rules:
         ties = rule.ties()
-        chances[slice(None) if ties is None else np.concatenate(ties)] = 1
+        for tied in [slice(None)] if ties is None else ties:
+            chances[tied] = 1
+    chances[process.plans.maintained] = 1
     slowest_first = np.argsort(-_reaches(process, 1), kind="stable")[:-1]
     chosen = np.zeros(process.size, bool)
     chosen[slowest_first] = np.cumsum(chances[slowest_first]) < SELDOM_DOWN
@@ -208,28 +221,71 @@ def settling_time(process: Process, *, aged: bool, ignored: Bools | None = None)
     lives, repairs = (process.mean_times(phase, process.rates[-1, phase]) for phase in (0, 1))
     mended = np.isfinite(lives + repairs)
     if not mended.any():
-        return 0.0
+        return upkeep_time(process)
     chances = (repairs / (lives + repairs))[mended]
     slowest = float(_reaches(process, 1)[mended if ignored is None else mended & ~ignored].max(initial=0))
     if process.crews < process.size:
         # A queue forgets as its load allows, but no more slowly than the crews could mend everything.
-        slack = 1 - math.sqrt(min(float((repairs / lives)[mended].sum()) / process.crews, 1))
-        slowest = max(slowest, min(slowest / max(slack**2, 1 / HUGE), float(repairs[mended].sum()) / process.crews))
+        jobs = np.minimum(process.own_times(1, process.rates[-1, 1]), repairs)[mended]
+        slack = 1 - math.sqrt(min(float((jobs / lives[mended]).sum()) / process.crews, 1))
+        slowest = max(slowest, min(slowest / max(slack**2, 1 / HUGE), float(jobs.sum()) / process.crews))
     if process.may_starve or process.load_groups:
         slowest = max(slowest, _congestion(process, fewest=int(2 * chances.sum())))
-    scales = [slowest]
+    scales = [slowest, upkeep_time(process)]
     reaches, shares = _reaches(process, 0), running_shares(process)
     coupled = bool(process.rules) & (lives <= COUPLED * slowest * process.load_range()[1])
     for i, cycles in _cycles_in_step(process).items():
-        if shares[i] and (coupled[i] or not aged):
+        starts_aged = aged and not process.plans.maintained[i]
+        if shares[i] and (coupled[i] or not starts_aged):
             scale = max(reaches[i] / shares[i], (lives[i] / shares[i] + repairs[i]) * min(cycles, MAX_CYCLES))
-            scales.append(AGED * scale if aged else scale)
+            scales.append(AGED * scale if starts_aged else scale)
     return max(scales)
+
+
+def upkeep_time(process: Process) -> float:
+    """The time scale on which stocks, replacements and imperfect repairs forget the start."""
+    plans = process.plans
+    scales = [0.0, *(_reach(lead) for *_, lead in process.stocks)]
+    if not plans.maintained.any():
+        return max(scales)
+    scales += [schedule.period / ROUNDS for schedule in plans.schedules]
+    shares = running_shares(process)
+    lives = process.mean_times(0, process.rates[-1, 0])
+    for i in np.flatnonzero(plans.maintained & (shares > 0) & np.isinf(plans.overhaul_intervals)).tolist():
+        limit = plans.age_limits[i]
+        if limit < math.inf:
+            # Replacements keep step with the start until a failure puts them off.
+            failing = (
+                float(process.amounts[2 * i].cdf(limit * process.rates[-1, 0, i])) + limit * process.strike_rates[i]
+            )
+            cycles = 1 / min(failing, 1) if failing and (process.repaired[i] or plans.tested[i]) else 1
+            scales.append(min(limit, lives[i]) / shares[i] * cycles)
+        elif 0 < plans.kept_ages[i] < 1:
+            scales.append(lives[i] / shares[i] / (1 - plans.kept_ages[i]))
+    return max(scales)
+
+
+def keeps_step(process: Process) -> Bools:
+    """The components whose replacements by age no failure ever puts off, so that no warm-up scatters them."""
+    plans = process.plans
+    is_renewed = ((process.repaired > 0) | plans.tested) & (process.rates[-1, 0] + process.strike_rates > 0)
+    return np.asarray(np.isfinite(plans.age_limits) & ~is_renewed)
+
+
+def never_renewed(process: Process) -> Bools:
+    """The components that age for ever, since no repair makes them younger and nothing replaces them."""
+    plans = process.plans
+    return np.asarray((plans.kept_ages == 1) & np.isinf(plans.replacing_intervals) & process.general[0])
+
+
+def periods_of(process: Process) -> list[float]:
+    """Of all that keeps to the calendar."""
+    return [*process.plans.periods, *process.plans.replacing_intervals[keeps_step(process)].tolist()]
 
 
 def lasting(process: Process) -> Bools:
     """The components that can fail and are then never mended."""
-    return np.asarray(np.isinf(process.mean_times(1, process.rates[-1, 1])) & process.rates[:, 0].any(axis=0))
+    return np.asarray(np.isinf(process.mean_times(1, process.rates[-1, 1])) & process.may_go_down())
 
 
 def dying_times(process: Process) -> Floats:

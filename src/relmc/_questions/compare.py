@@ -41,8 +41,9 @@ QUESTIONS: dict[str, Callable[..., Any]] = {
 def _usual_question(model: Model, time: float | None, level: float | None) -> str:
     if level is not None:
         return "exceedance_probability"
-    traits = problem_of(model).traits
-    if traits.timeless or not traits.has_lives:
+    problem = problem_of(model)
+    traits = problem.traits
+    if traits.timeless or not traits.has_lives or (problem.components.demands and traits.independent):
         return "failure_probability"
     if time is None:
         return "mean_lifetime"

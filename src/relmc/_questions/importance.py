@@ -90,8 +90,9 @@ def importance(
     times = at_most_one_time(time)
     settings = settle(rel_error, abs_error, confidence, samples, max_time, rng, threads, executor, progress)
     with running(settings) as run:
-        q, measures = planner.solve(problem_of(model, Measure.DOWN, times), chosen, run)
-        result = _ranked(model.system.components, q, measures)
+        problem = problem_of(model, Measure.DOWN, times)
+        q, measures = planner.solve(problem, chosen, run)
+        result = _ranked(problem.components.names, q, measures)
     warn_if_unconverged([result.estimate])
     return result
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from relmc._errors import ModelError
 from relmc._logic.base import Logic
-from relmc._problems.courses import Ageing, Course, Given, Schedule, Steady, common_period, course_of
+from relmc._problems.courses import Ageing, Course, Given, Renewed, Schedule, Steady, common_period, course_of
 from relmc._problems.problem import Problem
-from relmc._problems.renewal import Renewing
+from relmc._problems.solutions.base import Approximate
 from relmc._types import Floats, Ints, distinct
 from relmc_c.processes.process import Measure
 
@@ -36,14 +36,14 @@ class Average:
         """For independent components. None if one's course cannot be had."""
         failures = whole.measure == Measure.FAILURES
         courses: list[Course] = []
-        renewals = whole.components.renewals if time < math.inf else {}
+        renewals = whole.components.renewals
         row_of: dict[float | tuple[int], int] = {}
         rows = []
         for name, behaviour in zip(whole.components.names, whole.components.behaviours, strict=True):
             key = behaviour if isinstance(behaviour, float) else (id(renewals.get(id(behaviour), behaviour)),)
             if key not in row_of:
                 renewal = renewals.get(id(behaviour))
-                course = Renewing(renewal, time, check) if renewal else course_of(behaviour, name, time)
+                course = course_of(behaviour, name, time) or (renewal.course(time, check) if renewal else None)
                 if course is None or (failures and not _has_rates(course)):
                     return None
                 row_of[key] = len(courses)
@@ -59,10 +59,12 @@ class Average:
 
     @property
     def is_renewed(self) -> bool:
-        return any(isinstance(course, Renewing) for course in self.courses)
+        return any(isinstance(course, Approximate) for course in self.courses)
 
     def coarser(self) -> "Average":
-        return replace(self, courses=[each.coarser() if isinstance(each, Renewing) else each for each in self.courses])
+        return replace(
+            self, courses=[each.coarser() if isinstance(each, Approximate) else each for each in self.courses]
+        )
 
     @property
     def functions(self) -> list[Given]:
@@ -108,7 +110,7 @@ class Average:
 
     @property
     def is_scheduled(self) -> bool:
-        return any(isinstance(course, Schedule) for course in self.courses)
+        return any(isinstance(course, Schedule | Renewed) for course in self.courses)
 
 
 def _has_rates(course: Course) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from relmc._diagrams.moments import FAILING, FAILURES, Solved
 from relmc._engine.plan import Plan
 from relmc._engine.run import Run
-from relmc._problems.renewal import NOISE, SAFETY, Renewing
+from relmc._problems.solutions.base import NOISE, SAFETY, Approximate
 from relmc._quadrature import EXACT_ERROR, MAX_POINTS, POINTS, TOLERANCE, Panels, fit
 from relmc._types import Floats
 from relmc.methods._average.problem import Average
@@ -52,7 +52,7 @@ def renewal_errors(problem: Average, solved: Solved, edges: Floats, run: Run) ->
     noise = sum(
         NOISE * course.largest / row
         for course, row in zip(problem.courses, means, strict=True)
-        if isinstance(course, Renewing) and course.largest
+        if isinstance(course, Approximate) and course.largest
     )
     return np.asarray(np.nan_to_num(SAFETY * gaps + noise * np.cumsum(fine.parts), nan=np.inf, posinf=np.inf))
 

@@ -31,13 +31,15 @@ class Helping:
     @staticmethod
     def of(odds: Odds, tables: HazardTables, forcible: Bools) -> "Helping":
         process = odds.process
-        chances = np.where(forcible, odds.chances() * running_shares(process), np.inf)
+        chances = np.where(forcible, odds.failed_chances() * running_shares(process), np.inf)
+        chances[odds.own_rates == 0] = np.inf
         starts, ends, mates = _mates(odds, chances)
         ranks = np.full(process.size, -1, np.intc)
         unforced_tails = False
         if process.crews < process.size:
             tails = np.append(tables.moment_roots(TAIL_POWER), 0)[tables.rows[:, 1]] / PLAIN_TAIL
-            reaches = np.where(process.repaired, np.maximum(odds.stays, tails), 0)
+            jobs = np.minimum(process.own_times(1, process.rates[-1, 1]), odds.stays)
+            reaches = np.where(process.repaired, np.maximum(jobs, tails), 0)
             candidates = np.flatnonzero(reaches > HOGGING * odds.stay_range[0])
             hogs = candidates[_seldom(chances[candidates])]
             ranks[hogs[np.argsort(-reaches[hogs], kind="stable")]] = np.arange(len(hogs))

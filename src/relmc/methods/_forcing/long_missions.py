@@ -7,7 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from relmc._engine.reading import Reading
-from relmc._processes.scales import blocking_time, dying_times, history_cost, in_step, seldom_down, settling_time
+from relmc._problems.courses import common_period
+from relmc._processes.scales import (
+    blocking_time,
+    dying_times,
+    history_cost,
+    in_step,
+    never_renewed,
+    periods_of,
+    seldom_down,
+    settling_time,
+)
 from relmc._types import Floats
 from relmc.methods._forcing.stretches import Stretch
 from relmc.methods._repair.problem import Dynamic
@@ -27,7 +37,8 @@ class Tail:
     """The plant has forgotten its start by `start`, and is sampled for a further `span`.
 
     If `aged`, its lives begin at their steady ages, and a start with all new is worth at most the time `shift`.
-    `error` is relative, and allows for slow repairs that the warm-up did not wait for.
+    `error` is relative, and allows for slow repairs that the warm-up did not wait for. A plant on a schedule
+    repeats with its `period`, of which each half of the span is a multiple.
     """
 
     start: float
@@ -36,11 +47,18 @@ class Tail:
     aged: bool
     shift: float
     error: float
+    period: float = 0.0
 
     @staticmethod
     def of(problem: Dynamic, *, aged: bool) -> "Tail | None":
         """None if components keep step with the clock, or if nothing is ever renewed."""
         process = problem.process
+        # A history keeps the state of its bare probabilities, and with it a rate of first failure of its own.
+        if never_renewed(process).any() or (problem.measure == Measure.FIRST and len(process.demands)):
+            return None
+        periods = periods_of(process)
+        if periods and problem.measure == Measure.DOWN and not problem.steady:
+            return None
         dying = dying_times(process)
         if problem.measure == Measure.FIRST:
             # A life without memory that alone fails the system only adds its rate to the others'.
@@ -66,7 +84,12 @@ class Tail:
         while span < blocking and history_cost(process, 4 * span) < CHEAP_WARM_UP:
             span *= 2
         shift = START_UP * settling_time(process, aged=False)
-        return Tail(float(process.epochs[-2] + span), float(span), doubt, aged, shift, error)
+        start, period = float(max(process.epochs[-2], process.plans.start) + span), 0.0
+        if periods and history_cost(process, 2 * (period := common_period(periods))) < affordable:
+            span = 2 * period * math.ceil(span / (2 * period))
+        elif periods:
+            doubt = "its schedules take longer to come round together than can be simulated"
+        return Tail(start, float(span), doubt, aged, shift, error, period)
 
     def stretch(self, problem: Dynamic) -> Stretch:
         measure = Measure.DOWN_TIME if problem.measure == Measure.DOWN else problem.measure

@@ -24,11 +24,13 @@ from relmc_c.processes.process import Measure
 
 CHEAP_HISTORY = 1e5  # the work up to which a mission is simulated whole, however long the plant has been steady ...
 LONG_MISSION = 4  # ... or up to so many warm-ups
+MANY_PERIODS = 1000  # of a schedule, beside which one more or less hardly shows
 NO_INFANT_DEATHS = 0.99  # a life whose log H starts with a smaller slope can fail far sooner when new
 SMALL_SHIFT = 0.3  # of the error allowed, that may go to leaving out the start
 PILOT_DRAWS = 32
 STEERED = "every way to fail that matters was steered to, or is likely enough to have shown in the weights"
 CASCADING = "shared load feeds on itself, and the failures that come of that are steered to only in part"
+UNLISTED = "not all cut sets were found, and those whose members fail together may carry more than they seem to"
 LISTED = "the cut sets that were not found carry at most a few times their share at one moment"
 
 
@@ -111,6 +113,8 @@ def _plan(problem: Dynamic, tail: Tail | None, sampler: Sampler) -> Plan | None:
         plan.diagnostics["warm_up"] = tail.start
         plan.doubt = tail.doubt
         plan.assume(f"the plant has forgotten how it started after a warm-up of {tail.start:.3g}")
+    if sampler.cuts.rest and (problem.process.shocks or problem.process.starting_groups):
+        plan.doubt = plan.doubt or UNLISTED
     if cascades(problem.process):
         plan.doubt = plan.doubt or CASCADING
     return plan.assume(STEERED)
@@ -120,7 +124,7 @@ def _without_the_start(problem: Dynamic, sampler: Sampler, run: Run) -> Plan | N
     """Where the answer lies so late that the start hardly shows, no history need live through whole lives."""
     process = problem.process
     wears_out = process.general[0].any() and sampler.early_slope >= NO_INFANT_DEATHS and process.constant_rates
-    tail = Tail.of(problem, aged=True) if wears_out else None
+    tail = Tail.of(problem, aged=True) if wears_out and not process.plans.maintained.any() else None
     if tail is None or tail.doubt:
         return None
     tail = replace(tail, shift=tail.shift * sampler.start_up())
@@ -145,8 +149,9 @@ def _tail_of(problem: Dynamic) -> Tail | None:
     tail = Tail.of(problem, aged=False)
     if tail is None or problem.horizon <= LONG_MISSION * tail.start:
         return None
-    # A mission that could be simulated whole is better slow than in doubt.
-    return None if tail.doubt and history_cost(problem.process, problem.horizon) < LONGEST_HISTORY else tail
+    # A mission that could be simulated whole is better slow than in doubt, as it is over a part of a period.
+    is_doubtful = tail.doubt or problem.horizon < MANY_PERIODS * tail.period
+    return None if is_doubtful and history_cost(problem.process, problem.horizon) < LONGEST_HISTORY else tail
 
 
 def _early_times(problem: Dynamic, tail: Tail | None) -> Floats:
@@ -184,7 +189,8 @@ class _Answer:
         found = self._early(parts)
         if tail and problem.times is None:
             hazard = tail.hazard(found[-1], self._allowing(parts[-1]))
-            return mean_life(found[-1], self._allowing(parts[0][-1]), hazard, tail.start)
+            life = mean_life(found[-1], self._allowing(parts[0][-1]), hazard, tail.start)
+            return life.widened(tail.period, tail.period)
         assert problem.times is not None
         if tail:
             asked = np.flatnonzero(np.isin(self.early, problem.times))
@@ -209,6 +215,11 @@ class _Answer:
     def _late(self, early: Reading, sampled: Reading, waits: Floats) -> Reading:
         assert self.tail is not None
         if self.problem.measure == Measure.FIRST:
-            return unreliability_after(early[-1], self.tail.hazard(early[-1], sampled), waits)
-        rate = self.tail.rate(sampled)
-        return rate * np.ones(len(waits)) if self.problem.measure == Measure.DOWN else rate * waits + early[-1]
+            rate = self.tail.hazard(early[-1], sampled)
+            found = unreliability_after(early[-1], rate, waits)
+        else:
+            rate = self.tail.rate(sampled)
+            found = rate * np.ones(len(waits)) if self.problem.measure == Measure.DOWN else rate * waits + early[-1]
+        # Failures need not come evenly within a period of the schedule.
+        uneven = rate.value * self.tail.period if self.tail.period else 0
+        return found.widened(uneven, uneven)

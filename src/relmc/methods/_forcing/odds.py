@@ -10,9 +10,11 @@ from relmc._engine.options import DEFAULT_REL_ERROR
 from relmc._engine.plan import Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
+from relmc._laws.derived import remaining
 from relmc._logic.base import Logic
 from relmc._processes.enablers import LEAST_CHANCE, MOST_CHANCE, typical_load
 from relmc._processes.process import Process
+from relmc._processes.scales import HUGE
 from relmc._types import Floats, Ints
 from relmc._work import CUT_SEARCH_WORK, DIAGRAM_GATE_WORK
 from relmc.methods._static.problem import Static
@@ -30,11 +32,17 @@ GATES_BY_COMPONENT = 4  # that a search may spend on each, so that a long series
 
 @dataclass(frozen=True)
 class Odds:
-    """Each component's mean rate of failing up to a horizon, and its mean time down."""
+    """Each component's mean rate of failing up to a horizon, and its mean time down.
+
+    `own_rates` leave out what it is struck by. `lifts` are the chances that make a product over those which are struck
+    together about right.
+    """
 
     process: Process
     rates: Floats
     stays: Floats
+    own_rates: Floats
+    lifts: Floats
 
     @staticmethod
     def of(process: Process, horizon: float) -> "Odds":
@@ -46,21 +54,41 @@ class Odds:
         else:
             mean_rates = process.rates[-1]
         rates = mean_rates[0] * loads
-        known: dict[tuple[int, float], float] = {}
+        plans = process.plans
+        known: dict[tuple[object, ...], float] = {}
         for i in np.flatnonzero(process.general[0]).tolist():
-            life = process.amounts[2 * i]
-            if (id(life), loads[i]) not in known:
-                known[id(life), loads[i]] = float(life.cdf(horizon * loads[i])) / min(horizon, life.mean / loads[i])
-            rates[i] = known[id(life), loads[i]]
-        return Odds(process, rates, np.clip(process.mean_times(1, mean_rates[1]), SHORTEST_STAY, horizon))
+            life, span = process.amounts[2 * i], min(horizon, plans.replacing_intervals[i])
+            is_old = plans.present_ages[i] and horizon < math.inf
+            if (key := (id(life), loads[i], span, plans.present_ages[i])) not in known:
+                known[key] = float(life.cdf(span * loads[i])) / min(span, life.mean / loads[i])
+                if is_old:
+                    known[key] += float(remaining(life, plans.present_ages[i]).cdf(span * loads[i])) / horizon
+            rates[i] = known[key]
+        stays = process.mean_times(1, mean_rates[1])
+        for members, count, lead in process.stocks:
+            short = shortage(float((rates + process.strike_rates)[members].sum()) * min(lead.mean, horizon), count)
+            stays[members] += min(lead.mean, HUGE) * math.sqrt(short)
+        stays = np.clip(stays, SHORTEST_STAY, horizon)
+        lifts = np.zeros(process.size)
+        for members, rate in process.shocks:
+            lifts[members] = np.maximum(lifts[members], (rate * np.minimum(stays[members], HUGE)) ** (1 / len(members)))
+        for members, running, start_failures in process.starting_groups:
+            lifts[members[running:]] += start_failures[running:]
+        return Odds(process, rates + process.strike_rates, stays, rates, lifts)
+
+    def failed_chances(self, stays: Floats | float | None = None) -> Floats:
+        """Of being down after a failure."""
+        chances = np.where(self.rates > 0, self.rates * (self.stays if stays is None else stays), 0)
+        possible = self.process.rates[:, 0].any(axis=0) | (self.rates > 0)
+        return np.where(possible, np.clip(chances, LEAST_CHANCE, MOST_CHANCE), 0)
 
     def chances(self, stays: Floats | float | None = None) -> Floats:
-        """Of being down, for these stays or else the components' own."""
-        chances = np.where(self.rates > 0, self.rates * (self.stays if stays is None else stays), 0)
-        possible = self.process.rates[:, 0].any(axis=0)
-        chances = np.where(possible, np.clip(chances, LEAST_CHANCE, MOST_CHANCE), 0)
+        """Of being down, for these stays and with nothing lifted, or else for the components' own."""
+        plans = self.process.plans
+        chances = self.failed_chances(stays) + plans.outage_shares + (self.lifts if stays is None else 0)
+        chances = np.minimum(chances, MOST_CHANCE) + plans.demand_chances
         chances[self.process.dead] = 1
-        return chances
+        return np.asarray(chances)
 
     @property
     def stay_range(self) -> tuple[float, float]:
@@ -72,6 +100,16 @@ class Odds:
         shortest, longest = self.stay_range
         steps = np.floor(np.log(np.clip(self.stays, shortest, longest) / shortest) / math.log(GRADE_RATIO))
         return np.unique(steps, return_inverse=True)[1].astype(np.intc)
+
+
+def shortage(on_order: float, count: int) -> float:
+    """Roughly the chance that a shelf of so many parts is empty, if this many are on order in the mean."""
+    if on_order >= count:
+        return 1.0
+    if not on_order:
+        return 0.0
+    exactly = math.exp(count * math.log(on_order) - on_order - math.lgamma(count + 1))
+    return min(exactly / (1 - on_order / (count + 1)), 1)
 
 
 @dataclass(frozen=True)
@@ -88,7 +126,7 @@ class Cuts:
 
 
 def likely_cuts(logic: Logic, odds: Odds, run: Run) -> Cuts | None:
-    chances = odds.chances() * (QUEUEING if odds.process.rules else 1)
+    chances = odds.chances() * (QUEUEING if any(rule.ties() != [] for rule in odds.process.rules) else 1)
     chances = np.clip(chances, LEAST_CHANCE, MOST_CHANCE)
     search = CutSearch(Static(logic, chances, 1 - chances), run)
     negligible = SMALL_REST * (run.settings.rel_error or DEFAULT_REL_ERROR) / MISJUDGED

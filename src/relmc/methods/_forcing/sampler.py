@@ -10,6 +10,7 @@ from relmc._engine.plan import Recipe, Source
 from relmc._engine.run import Run
 from relmc._processes.hazards import TABLE_ERROR, HazardTables
 from relmc._types import Bools, Floats
+from relmc.methods._forcing.causes import backlogs_of, strikes_of
 from relmc.methods._forcing.helping import Helping
 from relmc.methods._forcing.odds import Cuts, Odds, likely_cuts
 from relmc.methods._forcing.peaks import peaks, unevenness
@@ -17,9 +18,11 @@ from relmc.methods._forcing.stretches import Stretch
 from relmc.methods._forcing.tuning import LEARNT, Tuning, cell_chances
 from relmc.methods._repair.long_repairs import unseen_share
 from relmc.methods._repair.problem import Dynamic
+from relmc_c.histories.branches import Branch
 from relmc_c.histories.forcing import Forcing
 from relmc_c.histories.helpers import Helpers
 from relmc_c.histories.targets import Targets
+from relmc_c.histories.windows import Window
 from relmc_c.processes.process import Measure
 
 FIRST_ROOTS = 32  # of the histories that show what a history and a branch cost
@@ -37,6 +40,7 @@ MAX_WINDOW_EVENTS = 1e5  # a repair is favoured for its length up to where it wo
 STEEP_START = 0.75  # a life whose log H starts with a smaller slope has a hazard too peaked at age 0 for even moments
 HARMLESS = 0.03  # of the error allowed: weights are skewed by nature, and a draw that moves the mean less is no sign
 HEAVIER = 3  # than the branch that a random failure is owed to, that an unseen repeat may be
+PLANNED_RANGE = (0.1, 0.9)  # of the branches that leave a member to its planned outages, if it has any
 TINY = 1e-300
 UNSEEN_SAMPLES = 4  # the count that a sample could have missed, at 95%
 
@@ -80,7 +84,8 @@ class Sampler:
         found = likely_cuts(problem.logic, odds, run)
         if found is None or not found.family.total(odds.chances()):
             return "no cut set was found that can fail"
-        if found.family.total(np.where(forcible_in(problem, tables), 0, np.sign(odds.chances()))):
+        fixed = problem.process.general[0] & ~forcible_in(problem, tables)
+        if found.family.total(np.where(fixed | (odds.chances() == 1), 1.0, 0)):
             return "a cut set has only fixed lives, which cannot be forced"
         return Sampler(problem, tables, found, run)
 
@@ -117,7 +122,7 @@ class Sampler:
             cost,
             floor=None,
             ceiling=None,
-            width=len(stretch.times) + (1 if stretch.measure == Measure.FIRST else 0),
+            width=len(stretch.times) + (1 if stretch.measure == Measure.FIRST else 0) + 2 * stretch.culprits,
             samples_per_draw=roots,
             granule=math.ceil(FOREIGN_BLOCK_WORK / cost) if self.problem.laws[1] else 1,
             min_draws=MIN_DRAWS,
@@ -138,8 +143,15 @@ class Sampler:
         process = self.problem.process
         longest = min(stretch.horizon, MAX_WINDOW_EVENTS / odds.rates.sum())
         hazards = Recipe(self.tables.kernel, self.tables.tops(), self.tables.tilts(longest))
-        graded = stretch.measure in (Measure.DOWN, Measure.DOWN_TIME) and self.forcible[odds.rates > 0].all()
-        grades = odds.grades() if graded else np.zeros(process.size, np.intc)
+        planned = self._planned(odds)
+        is_timed = stretch.measure in (Measure.DOWN, Measure.DOWN_TIME)
+        is_all_forced = not planned[(odds.chances() > 0) & ~np.isin(np.arange(process.size), process.dead)].any()
+        grades = odds.grades() if is_timed and is_all_forced else np.zeros(process.size, np.intc)
+        stays = np.minimum(odds.stays, odds.stay_range[1])
+        repair_shares = np.fmin(process.own_times(1, process.rates[-1, 1]) / stays, 1)
+        strikes, backlogs = strikes_of(odds), backlogs_of(odds, stretch.horizon)
+        aged = stretch.steady & (self.tables.rows[:, 0] >= 0) & ~process.plans.maintained
+        has_unforced = bool(self.family.total(np.sign(planned * odds.chances())))
 
         def make(tuning: Tuning, chances: Floats, roots: int) -> Recipe:
             factors = tuning.weightings(odds, self.forcible)
@@ -154,31 +166,50 @@ class Sampler:
                 chances=tuning.helper_chances,
                 frequencies=tuning.frequencies,
             )
-            return Recipe(
-                Forcing,
+            window = Recipe(
+                Window,
                 self.problem.kernel(by_clocks=False),
-                Recipe(
-                    Targets, Recipe(self.family.kernel), factors[usable], _cumulative(tuning.mixture[usable]), grades
-                ),
-                helpers,
                 hazards,
+                helpers,
+                backlogs,
                 laws=self.tables.rows,
-                forcible=self.forcible.view(np.uint8),
-                stays=np.minimum(odds.stays, odds.stay_range[1]),
+                stays=stays,
+                measure=stretch.measure,
                 crews=process.crews,
                 steep=self.early_slope < STEEP_START,
-                measure=stretch.measure,
+            )
+            targets = Recipe(
+                Targets,
+                Recipe(self.family.kernel),
+                factors[usable],
+                _cumulative(tuning.mixture[usable]),
+                grades=grades,
+                forcible=self.forcible.view(np.uint8),
+                demands=process.demands,
+                demand_chances=process.plans.demand_chances[process.demands],
+            )
+            return Recipe(
+                Forcing,
+                Recipe(Branch, window, targets, strikes, planned=planned, repair_shares=repair_shares),
                 start=stretch.start,
                 times=stretch.times,
                 cells=cells,
                 cumulative=_cumulative(chances),
                 open_ended=stretch.steady,
-                aged=stretch.steady,
+                aged=aged.view(np.uint8),
                 repeats_only=stretch.repeats_only,
+                has_unforced=has_unforced,
+                culprits=stretch.culprits,
                 roots=roots,
             )
 
         return make
+
+    def _planned(self, odds: Odds) -> Floats:
+        """The chance that a branch leaves each member to go down by itself."""
+        outages = self.problem.process.plans.outage_shares
+        shares = np.clip(outages / np.maximum(outages + odds.failed_chances(), TINY), *PLANNED_RANGE)
+        return np.where(self.forcible, np.where(outages > 0, shares, 0), 1)
 
     def _unseen(self, odds: Odds, helping: Helping, horizon: float) -> _Unseen:
         renewed = self.early_slope < STEEP_START and self.problem.whole.traits.repaired
@@ -187,7 +218,16 @@ class Sampler:
             long_repairs = unseen_share(self.problem, odds.chances(), odds.rates, self.family.total, self.run)
         # A pilot that missed those ages leaves their cut sets only the share of the branches that is not learnt.
         seldom = (self._over_cuts(unevenness(self.problem.process, self.tables, horizon), odds) - 1) / (1 - LEARNT)
+        seldom += self._over_cuts(self._unmet(odds), odds) - 1
         return _Unseen(seldom, self.early_slope if renewed else None, long_repairs)
+
+    def _unmet(self, odds: Odds) -> Floats:
+        """How much more a cut set is worth for each branch that meets a member's replacement by age, if it has any."""
+        plans = self.problem.process.plans
+        drifts = np.isfinite(plans.age_limits) & (plans.replacing_durations > 0)
+        shares = np.where(drifts, plans.replacing_durations / plans.replacing_intervals, 0)
+        meetings = np.where(drifts, (plans.replacing_durations + odds.stay_range[0]) / plans.replacing_intervals, 1)
+        return np.asarray(1 + shares / np.maximum(odds.chances(), TINY) * (1 / np.minimum(meetings, 1) - 1))
 
     def start_up(self) -> float:
         """How much more often than in the long run cut sets may go down, while lives that began new are in step."""
@@ -203,9 +243,10 @@ class Sampler:
 
 
 def forcible_in(problem: Dynamic, tables: HazardTables) -> Bools:
-    """The components whose lives have a hazard."""
+    """The components whose lives have a hazard, or that can only be struck."""
     process = problem.process
-    return np.asarray(np.where(process.general[0], tables.rows[:, 0] >= 0, process.rates[:, 0].any(axis=0)))
+    can_fail = process.rates[:, 0].any(axis=0) | (process.strike_rates > 0)
+    return np.asarray(np.where(process.general[0], tables.rows[:, 0] >= 0, can_fail))
 
 
 def _cumulative(chances: Floats) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relmc._types import Floats, distinct
+from relmc._types import Bools, Floats, distinct
 from relmc.methods._forcing.odds import Odds
 from relmc_c.processes.process import Measure
 
@@ -16,6 +16,9 @@ NEAREST = 1 / 8  # of the shortest stay: the first cell before a time; each earl
 FINEST = 1e-13  # of a time, below which cells have no digits
 EARLIER = 0.1  # the least share of the branches that start before a stretch
 EVEN = 0.02  # of the branches start in all cells alike
+REACH = 3  # stays before a planned outage, from which a failure may last into it
+BRIEF = 0.2  # of its period: a longer outage is met often enough by chance
+MAX_OUTAGES = 5000  # of one schedule, that get cells of their own
 MAX_EPOCHS = 200  # that get cells of their own
 
 
@@ -28,6 +31,7 @@ class Stretch:
     times: Floats
     steady: bool = False
     repeats_only: bool = False  # of FAILURES, all but a history's first
+    culprits: int = 0  # if any, the total is also scored by each of so many
 
     @property
     def horizon(self) -> float:
@@ -38,6 +42,10 @@ class Stretch:
         if self.steady:
             edges = np.append(self.start, self.times)
             cells = np.column_stack([edges[:-1], edges[1:], np.arange(len(self.times))])
+            if odds.process.plans.outage_shares.any():
+                edges, is_near = _around_outages(odds, edges)
+                aims = np.searchsorted(self.times, edges[1:])
+                return np.column_stack([edges[:-1], edges[1:], aims]), _favouring(np.diff(edges), is_near)
             return cells, np.diff(edges) / (edges[-1] - edges[0])
         if self.measure == Measure.DOWN:
             aimed = [_cells(odds, time, time, aim) for aim, time in enumerate(self.times.tolist())]
@@ -67,7 +75,7 @@ def _cells(odds: Odds, start: float, end: float, aim: int) -> tuple[Floats, Floa
     epochs = process.epochs[process.epochs < end]
     parts = [np.linspace(start, end, INSIDE + 1), before, end * TOWARD_ZERO, epochs[: MAX_EPOCHS + 1]]
     edges = distinct(np.concatenate(parts))
-    edges = edges[edges >= 0]
+    edges, is_near = _around_outages(odds, edges[edges >= 0])
     middles, widths = (edges[:-1] + edges[1:]) / 2, np.diff(edges)
     early = middles < start
     reach = shortest if start == end else longest
@@ -80,4 +88,23 @@ def _cells(odds: Odds, start: float, end: float, aim: int) -> tuple[Floats, Floa
         if totals.any():
             chances *= 1 + totals / np.average(totals, weights=chances)
     cells = np.column_stack([edges[:-1], edges[1:], np.full(len(widths), aim)])
-    return cells, (1 - EVEN) * chances / chances.sum() + EVEN / len(chances)
+    return cells, (1 - EVEN) * _favouring(chances, is_near) + EVEN / len(chances)
+
+
+def _around_outages(odds: Odds, edges: Floats) -> tuple[Floats, Bools]:
+    """With more edges, and the cells from which a brief failure would reach into an outage planned by the calendar."""
+    lead = REACH * odds.stay_range[0]
+    spans = [np.empty((0, 2))]
+    for first, period, duration in odds.process.plans.schedules:
+        rounds = max(math.floor((edges[0] - first) / period), 0), math.floor((edges[-1] - first) / period) + 2
+        if duration and lead + duration < period * BRIEF and rounds[1] - rounds[0] < MAX_OUTAGES:
+            spans.append(first + period * np.arange(*rounds)[:, None] + [-lead, duration])
+    starts, ends = np.sort(np.concatenate(spans), axis=0).T
+    edges = distinct(np.clip(np.concatenate([edges, starts, ends]), edges[0], edges[-1]))
+    middles = (edges[:-1] + edges[1:]) / 2
+    return edges, np.searchsorted(starts, middles) > np.searchsorted(ends, middles)
+
+
+def _favouring(chances: Floats, is_near: Bools) -> Floats:
+    near = np.where(is_near, chances, 0)
+    return np.asarray((chances / chances.sum() + near / near.sum()) / 2 if near.any() else chances / chances.sum())

@@ -12,9 +12,9 @@ import numpy as np
 from relmc._diagrams.family import CutFamily
 from relmc._types import Bools, Floats
 from relmc.methods._forcing.odds import Odds
-from relmc_c.histories.targets import Targets
+from relmc_c.histories.targets import marginals
 
-Log = Sequence[tuple[float, int, list[int]]]  # of each branch that scored: its score, its cell, what it forced
+Log = Sequence[tuple[float, int, list[int]]]  # of each branch that scored: its score, its cell, its members
 
 TEMPERS = (0.5, 0.2)  # powers of the rough chances, which favour the sets that those misjudge
 FIRST_MIXTURE = (0.3, 0.15, 0.2, 0.15, 0.2)  # of the weightings: rough, by rates alone, tempered, and fitted
@@ -49,7 +49,8 @@ class Tuning:
     def weightings(self, odds: Odds, forcible: Bools) -> Floats:
         rough = odds.chances()
         # Under crews a brief repair waits for a long one, and a brief outage is as much a failure as any.
-        by_rates = np.where(forcible | (rough == 0), odds.chances(odds.stay_range[1]), 1)
+        is_fixed = ~forcible & odds.process.general[0]
+        by_rates = np.where(is_fixed, 1, odds.chances(odds.stay_range[1]))
         return np.array([rough, by_rates, *(rough**power for power in TEMPERS), rough * self.boosts])
 
     def after(self, log: Log, family: CutFamily, odds: Odds, forcible: Bools) -> "Tuning":
@@ -59,14 +60,12 @@ class Tuning:
         owners = np.repeat(np.arange(len(log)), lengths)
         forced = np.fromiter(chain.from_iterable(sequence for _, _, sequence in log), np.intp)
         is_member = forced >= 0
-        tuning = self
-        if forcible[odds.rates > 0].all():  # otherwise the log does not name all of a set
-            held = np.bincount(forced[is_member], scores[owners[is_member]], len(forcible)).astype(float)
-            tuning = replace(self, boosts=self._fitted(held, family, odds, forcible))
-            factors = np.where(forcible, tuning.weightings(odds, forcible), 1)
-            logs = [np.bincount(owners[is_member], np.log(row[forced[is_member]]), len(log)) for row in factors]
-            totals = np.array([family.total(row) for row in tuning.weightings(odds, forcible)])
-            tuning = replace(tuning, mixture=_mixture(np.array(logs) - np.log(totals)[:, None], scores))
+        held = np.bincount(forced[is_member], scores[owners[is_member]], len(forcible)).astype(float)
+        tuning = replace(self, boosts=self._fitted(held, family, odds))
+        factors = tuning.weightings(odds, forcible)
+        logs = [np.bincount(owners[is_member], np.log(row[forced[is_member]]), len(log)) for row in factors]
+        totals = np.array([family.total(row) for row in factors])
+        tuning = replace(tuning, mixture=_mixture(np.array(logs) - np.log(totals)[:, None], scores))
         if not self.helper_chances.any():
             return tuning
         firsts = np.cumsum([0, *lengths[:-1]])[owners]
@@ -85,17 +84,17 @@ class Tuning:
             tuning, frequencies=frequencies, helper_chances=(even + used / used.sum()) / 2 if used.any() else even
         )
 
-    def _fitted(self, held: Floats, family: CutFamily, odds: Odds, forcible: Bools) -> Floats:
+    def _fitted(self, held: Floats, family: CutFamily, odds: Odds) -> Floats:
         """Boosts under which components are in the sets drawn as often as they were in those that scored."""
         rough = odds.chances()
-        targets = Targets(family.kernel(), rough[None], np.array([0.0, 1.0]), np.zeros(len(rough), np.intc))
-        expected = targets.marginals(rough)
+        kernel = family.kernel()
+        expected = marginals(kernel, rough)
         # Like components are fitted together, so that a large plant's pilot is not all noise.
         kinds = np.unique(np.round(np.log(expected), 6) + 1j * rough, return_inverse=True)[1]
-        wanted = np.bincount(kinds, np.where(forcible, LEARNT * held + (1 - LEARNT) * expected, expected))
+        wanted = np.bincount(kinds, LEARNT * held + (1 - LEARNT) * expected)
         boosts = self.boosts.copy()
         for _ in range(FITTING_STEPS):
-            found = np.bincount(kinds, targets.marginals(rough * boosts))
+            found = np.bincount(kinds, marginals(kernel, rough * boosts))
             boosts *= np.where(found * wanted > 0, (wanted / found) ** (1 / max(wanted.sum(), 1)), 1)[kinds]
         return boosts if 0 < family.total(rough * boosts) < np.inf else self.boosts
 

@@ -10,6 +10,7 @@ import numpy as np
 from relmc._engine.plan import ANY, POSITIVE, PROBABILITY, Plan, Recipe, Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
+from relmc._laws.derived import FromTheStart
 from relmc._laws.lives import Life, knots_of
 from relmc._laws.scipy_lives import SciPyLife
 from relmc._laws.standard import PiecewiseRate
@@ -84,7 +85,8 @@ class Lifetime:
     @cached_property
     def immortal(self) -> Bools:
         """The components that may never fail."""
-        return np.array([isinstance(life, PiecewiseRate) and not life.rates[-1] for life in self.lives], bool)
+        stops = [isinstance(life, PiecewiseRate) and not life.rates[-1] for life in self.lives]
+        return np.logical_or(stops, [isinstance(life, FromTheStart) for life in self.lives])
 
     @cached_property
     def knots(self) -> list[float]:

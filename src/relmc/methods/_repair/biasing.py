@@ -86,6 +86,8 @@ class FailureBiasing(Method):
 def needs_exponential_lives(problem: Dynamic) -> str | None:
     if problem.of:
         return "it gives the mean life, and not that of a function of it"
+    if problem.process.unsteered or problem.process.plans.outage_shares.any():
+        return f"it does not steer toward {problem.process.unsteered or 'planned outages'}"
     if problem.times is None and not problem.regenerates:
         objection = "for a mean life or a steady state it needs constant rates and every component repaired"
         return problem.general_law(phases=1) or needs_steady_state(problem) or objection

@@ -1,157 +1,59 @@
 """The exact answer for a plant without memory, from its Markov chain."""
 
 import math
-from bisect import bisect_right
-from dataclasses import dataclass, field
+from dataclasses import replace
 
 import numpy as np
 
 from relmc._engine.plan import Plan
 from relmc._engine.run import Run
 from relmc._errors import LimitError, MethodError
-from relmc._types import Floats, Ints
-from relmc._work import CHAIN_ITEM_WORK, CHAIN_STEP_WORK, MATRIX_CELL_WORK
+from relmc._problems.cases import cases_of
+from relmc._processes.scales import lasting
+from relmc._types import Floats
+from relmc._work import CHAIN_CASE_WORK, CHAIN_ITEM_WORK, CHAIN_STEP_WORK, MATRIX_CELL_WORK
 from relmc.methods._base import Exact
 from relmc.methods._repair.counting import failed_by_count
 from relmc.methods._repair.large_chain import Outlook
-from relmc.methods._repair.poisson import poisson_weights
 from relmc.methods._repair.problem import Dynamic
+from relmc.methods._repair.transitions import DENSE_STATES, MAX_STEPS, Chain, closed_classes
+from relmc.methods._repair.walking import NO_STEADY_STATE, Rounds, walk
 from relmc_c.chains import solve as kernels
-from relmc_c.chains.states import Explorer
 from relmc_c.processes.process import Measure
 from relmc_c.runtime.budget import Budget
 
-PACE_STEP = 1.05  # paces are rounded up to its powers, so that epochs of one length share their Poisson weights
-KEPT_WEIGHTS = 64
 FEW_STATES = 400  # up to here a dense matrix is quick enough, however stiff the chain
-DENSE_STATES = 5000  # and beyond here it is too large
-MAX_STEPS = 2e7  # whose weights fit in memory
+MAX_DEMANDS = 16  # bare probabilities, each of which doubles the chains
 FORGETTING = 20  # of the longest repairs, before which no state looks like another to nine digits
 LEFT_OUT = 1e-10  # of the answer, that the counts beyond a chain's last may carry
-MAX_CLASSES = 3  # are enough to show that there are several
-SHORT_SPAN_STEPS = 25  # of uniformisation over a span of about one step, besides the chain's depth
-TAIL_STEPS = 30  # that any span takes beyond its mean number
 
 
-@dataclass(frozen=True)
-class Chain:
-    """States are numbered by distance from the first; `rates` holds each transition's rate in each epoch."""
-
-    failed: Floats
-    sources: Ints
-    targets: Ints
-    rates: Floats
-    depth: int
-    weights: dict[tuple[float, float], Floats] = field(default_factory=dict)  # by pace and span
-
-    @staticmethod
-    def by_count(problem: Dynamic, failed: Floats) -> "Chain":
-        """For like components a state need only say how many are down; `failed` is the system's chance at each."""
-        process = problem.process
-        last = len(failed) - 1
-        rising = np.arange(last, dtype=np.intc)
-        mended = last - 1 if problem.measure == Measure.FIRST else last  # a first failure is never mended
-        falling = 1 + rising[: mended if process.repaired[0] else 0]
-        failing = process.rates[:, 0, :1] * (process.size - rising)
-        mending = process.rates[:, 1, :1] * np.minimum(falling, process.crews)
-        sources, targets = np.append(rising, falling), np.append(rising + 1, falling - 1)
-        return Chain(failed, sources, targets, np.hstack([failing, mending]), int(np.argmax(failed > 0)))
-
-    @staticmethod
-    def explore(problem: Dynamic, max_states: int, budget: Budget) -> "Chain | None":
-        rates = problem.process.rates
-        absorbing = problem.measure == Measure.FIRST
-        possible = (rates.max(axis=0) > 0).view(np.uint8)
-        found = Explorer(problem.kernel(by_clocks=False)(), possible, absorbing).explore(max_states, budget)
-        if found is None:
-            return None
-        states, moves = found
-        return Chain(
-            failed=states["failed"].astype(float),
-            sources=moves["source"].copy(),
-            targets=moves["target"].copy(),
-            rates=rates[:, moves["phase"], moves["component"]] * moves["speed"],
-            depth=int(states["depth"].max()) + 1,
-        )
-
-    def failure_rates(self, epoch: int) -> Floats:
-        """The rate at which each state turns from working to failed."""
-        entering = self.rates[epoch] * np.maximum(self.failed[self.targets] - self.failed[self.sources], 0)
-        return np.bincount(self.sources, entering, len(self.failed)).astype(float)
-
-    def matrix(self, epoch: int, targets: Ints) -> Floats:
-        rates = np.zeros((len(self.failed),) * 2)
-        np.add.at(rates, (self.sources, targets), self.rates[epoch])
-        return rates
-
-    def advance(self, start: Floats, epoch: int, span: float, budget: Budget) -> Floats | None:
-        """The distribution after a span of time, and its integral over the span, by uniformisation."""
-        count, rates = len(start), self.rates[epoch]
-        leaving = np.bincount(self.sources, rates, count)
-        pace = max(1.05 * float(leaving.max(initial=0)), min(1e-9 / span, 1.0))
-        pace = PACE_STEP ** math.ceil(math.log(pace, PACE_STEP))
-        doublings = max(math.ceil(math.log2(pace) + math.log2(span)), 0)
-        dense_work = MATRIX_CELL_WORK * count**3 * (2 * doublings + self.depth + SHORT_SPAN_STEPS)
-        step_work = CHAIN_STEP_WORK + CHAIN_ITEM_WORK * (count + len(rates))
-        if (pace * span + TAIL_STEPS) * step_work < dense_work or not doublings or count > DENSE_STATES:
-            if CHAIN_ITEM_WORK * pace * span * (count + len(rates)) > budget.left or pace * span > MAX_STEPS:
-                return None
-            if (pace, span) not in self.weights:
-                if len(self.weights) >= KEPT_WEIGHTS:
-                    self.weights.clear()
-                self.weights[pace, span] = poisson_weights(pace * span, self.depth) / [1, pace]
-            return kernels.mix_powers(
-                self.sources, self.targets, rates / pace, 1 - leaving / pace, start, self.weights[pace, span], budget
-            )
-        # Over very many steps, square the matrix of a short span instead.
-        if dense_work > budget.left:
-            return None
-        step, power = self.matrix(epoch, self.targets) / pace + np.diag(1 - leaving / pace), np.eye(count)
-        moved, spent = np.zeros((2, count, count))
-        for at, until in poisson_weights(pace * math.ldexp(span, -doublings), self.depth):
-            moved, spent, power = moved + at * power, spent + until / pace * power, power @ step
-            if budget.spend(0):
-                return None
-        for _ in range(doublings):
-            moved /= moved.sum(axis=1, keepdims=True)
-            moved, spent = moved @ moved, spent + moved @ spent
-            if budget.spend(0):
-                return None
-        return np.array([start @ moved, start @ spent])
-
-
-def _closed_classes(sources: Ints, targets: Ints, count: int) -> list["np.typing.NDArray[np.intp]"]:
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import connected_components
-
-    links = csr_array((np.ones(len(sources), np.float32), (sources, targets)), shape=(count, count))
-    classes, labels = connected_components(links, connection="strong")
-    leaking = labels[sources[labels[sources] != labels[targets]]]
-    return [np.flatnonzero(labels == label) for label in np.setdiff1d(np.arange(classes), leaking)[:MAX_CLASSES]]
-
-
-def _recurrent(problem: Dynamic, chain: Chain) -> Chain | None:
+def recurrent(problem: Dynamic, chain: Chain) -> Chain | None:
     """The part of the chain that the long run is spent in, at its last rates; None if a failure may never come."""
     moving = chain.rates[-1] > 0
-    chain = Chain(chain.failed, chain.sources[moving], chain.targets[moving], chain.rates[-1:, moving], chain.depth)
-    if problem.regenerates:
+    chain = replace(chain, sources=chain.sources[moving], targets=chain.targets[moving], rates=chain.rates[-1:, moving])
+    process = problem.process
+    if problem.regenerates or (
+        process.stocks and process.constant_rates and not lasting(process).any() and not len(process.dead)
+    ):
         return chain
-    closed = _closed_classes(chain.sources, chain.targets, len(chain.failed))
+    closed = closed_classes(chain.sources, chain.targets, len(chain.failed))
     if problem.measure == Measure.FIRST:
         return chain if all(chain.failed[members[0]] for members in closed) else None
     if len(closed) > 1:
-        raise MethodError("the plant has no single steady state: where it ends up depends on what fails first")
+        raise MethodError(NO_STEADY_STATE)
     numbers = np.full(len(chain.failed), -1, np.intc)
     numbers[closed[0]] = np.arange(len(closed[0]))
     kept = numbers[chain.sources] >= 0
     sources, targets = numbers[chain.sources[kept]], numbers[chain.targets[kept]]
-    return Chain(chain.failed[closed[0]], sources, targets, chain.rates[:, kept], chain.depth)
+    culprits = None if chain.culprits is None else chain.culprits[closed[0]]
+    return Chain(chain.failed[closed[0]], sources, targets, chain.rates[:, kept], chain.depth, culprits=culprits)
 
 
 def _looking_ahead(problem: Dynamic, chain: Chain, budget: Budget) -> Outlook | None:
     """For a large chain at constant rates, if that is quicker than any other way or the only one."""
     count, rates = len(chain.failed), chain.rates[-1]
-    if count <= FEW_STATES or len(chain.rates) > 1:
+    if count <= FEW_STATES or len(chain.rates) > 1 or chain.jumps:
         return None
     work = budget.left if count > DENSE_STATES else min(budget.left, MATRIX_CELL_WORK * count**3)
     steps = min(work / (CHAIN_STEP_WORK + CHAIN_ITEM_WORK * (2 * count + len(rates))), MAX_STEPS)
@@ -176,7 +78,9 @@ def _looking_ahead(problem: Dynamic, chain: Chain, budget: Budget) -> Outlook | 
 
 
 def _in_the_long_run(problem: Dynamic, whole: Chain, budget: Budget) -> float | None:
-    chain = _recurrent(problem, whole)
+    if whole.jumps:
+        return _by_rounds(problem, whole, budget)
+    chain = recurrent(problem, whole)
     if chain is None:
         return math.inf
     if outlook := _looking_ahead(problem, chain, budget):
@@ -197,25 +101,27 @@ def _in_the_long_run(problem: Dynamic, whole: Chain, budget: Budget) -> float | 
     return 1 / value if value else math.inf
 
 
+def _by_rounds(problem: Dynamic, chain: Chain, budget: Budget) -> float | None:
+    rounds = Rounds.of(chain, problem.process, budget)
+    if rounds is None:
+        return None
+    if problem.measure == Measure.FIRST:
+        return rounds.mean_life(chain.failed, budget)
+    by_state = rounds.in_the_long_run(problem.measure, chain.failed, budget)
+    return None if by_state is None else float(by_state.sum())
+
+
 def _over_time(problem: Dynamic, chain: Chain, budget: Budget) -> Floats | None:
     assert problem.times is not None
-    epochs, measure = problem.process.epochs, problem.measure
+    measure, times = problem.measure, problem.times.tolist()
     if outlook := _looking_ahead(problem, chain, budget):
-        return np.array([outlook.at(time, measure, chain.depth) for time in problem.times.tolist()])
-    now = total = 0.0
-    state = np.zeros(len(chain.failed))
-    state[0] = 1
-    values = {0.0: float(chain.failed[0])}
-    starts = epochs.tolist()
-    for time in sorted({*problem.times.tolist(), *epochs[epochs < problem.horizon].tolist()} - {0.0}):
-        epoch = bisect_right(starts, now) - 1
-        advanced = chain.advance(state, epoch, float(time - now), budget)
-        if advanced is None:
-            return None
-        now, state = time, advanced[0]
-        total += advanced[1] @ (chain.failure_rates(epoch) if measure == Measure.FAILURES else chain.failed)
-        values[time] = min(state @ chain.failed, 1) if measure in (Measure.DOWN, Measure.FIRST) else total / time
-    return np.array([values[time] for time in problem.times])
+        return np.array([outlook.at(time, measure, chain.depth) for time in times])
+    passages = walk(chain, problem.process, np.eye(1, len(chain.failed))[0], 0.0, times, budget)
+    if passages is None:
+        return None
+    if measure in (Measure.DOWN, Measure.FIRST):
+        return np.array([min(passage.state @ chain.failed, 1) for passage in passages])
+    return np.asarray([passage.total(measure, chain.failed).sum() for passage in passages] / problem.times)
 
 
 def needs_chain(problem: Dynamic) -> str | None:
@@ -229,6 +135,8 @@ def needs_chain(problem: Dynamic) -> str | None:
 def try_chain(problem: Dynamic, max_states: int, budget: Budget) -> Plan | None:
     if settled := problem.settled(Exact.name):
         return settled
+    if problem.whole.components.demands:
+        return _case_by_case(problem, max_states, budget)
     counted = failed_by_count(problem, max_states, budget)
     chain = Chain.by_count(problem, counted.failed) if counted else Chain.explore(problem, max_states, budget)
     if chain is None:
@@ -237,6 +145,22 @@ def try_chain(problem: Dynamic, max_states: int, budget: Budget) -> Plan | None:
     if value is None or (counted and counted.left_out > LEFT_OUT * np.min(value)):
         return None
     return Plan.known(Exact.name, value, algorithm="Markov chain", states=len(chain.failed))
+
+
+def _case_by_case(problem: Dynamic, max_states: int, budget: Budget) -> Plan | None:
+    """Bare probabilities never change, so each of their states has a chain of its own."""
+    if 2.0 ** min(len(problem.whole.components.demands), MAX_DEMANDS + 1) > min(
+        budget.left / CHAIN_CASE_WORK, 2**MAX_DEMANDS
+    ):
+        return None
+    value, states = np.zeros(problem.time_count), 0
+    for chance, case in cases_of(problem.whole):
+        plan = None if budget.spend(CHAIN_CASE_WORK) else try_chain(replace(problem, whole=case), max_states, budget)
+        if plan is None:
+            return None
+        value += chance * plan.combine([]).value
+        states += plan.diagnostics.get("states", 1)
+    return Plan.known(Exact.name, value, algorithm="Markov chain", states=states)
 
 
 def plan_exact(method: Exact, problem: Dynamic, run: Run) -> Plan:

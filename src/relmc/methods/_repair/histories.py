@@ -11,7 +11,9 @@ from relmc._engine.plan import Plan, Recipe, Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._errors import OptionError
-from relmc._processes.scales import history_cost, lasting, longest_trouble, recovery_time
+from relmc._laws.derived import FromTheStart
+from relmc._processes.process import NEVER
+from relmc._processes.scales import history_cost, lasting, longest_trouble, never_renewed, recovery_time
 from relmc._types import real
 from relmc._work import CYCLE_COMPONENT_WORK, CYCLE_WORK, EVENT_WORK, FORCED_EVENTS, PILOT_HISTORY_WORK, STRUCTURE_WORK
 from relmc.methods._base import Declined, Method
@@ -186,7 +188,17 @@ def needs_steady_state(problem: Dynamic) -> str | None:
     if problem.steady and unmended.any():
         name = problem.names[int(unmended.argmax())]
         return f"it needs one steady state, and {name!r} may fail for good or never; give it probability 1 or 0"
+    ageing = never_renewed(problem.process)
+    if problem.steady and ageing.any():
+        name = problem.names[int(ageing.argmax())]
+        return f"it needs a steady state, and {name!r} ages for ever, since no repair makes it younger; give a time"
     return None
+
+
+def needs_only_own_rates(problem: Dynamic) -> str | None:
+    if problem.process.unsteered or problem.process.plans.maintained.any():
+        return f"it does not serve {problem.process.unsteered or 'tests or replacement'}"
+    return needs_flights(problem)
 
 
 def forecast(plan: Plan, run: Run) -> float:
@@ -249,7 +261,7 @@ def over_cycles(method: str, problem: Dynamic, lengths: Source, rewards: Source,
 def guarded_mean(plan: Plan, problem: Dynamic, run: Run) -> Plan:
     """A plan that samples the mean life, with room for the lives that its samples miss."""
     process, logic = problem.process, problem.logic
-    lives = problem.whole.components.lives
+    lives = [NEVER if isinstance(life, FromTheStart) else life for life in problem.whole.components.lives]
     # A component's own long life keeps a cut set from failing, and a history draws many lives.
     draws = min(plan.sources[0].cost, ENDLESS) / EVENT_WORK
     slowest, fastest = float(process.load_range()[0].min()), float(process.load_range()[1].max())

@@ -21,7 +21,7 @@ MOST = 0.999  # of the answer that can be unseen, which keeps the interval finit
 def _random_repairs(process: Process) -> dict[Life, list[int]]:
     """The components that share each law of repair with a tail of its own."""
     members: dict[Life, list[int]] = {}
-    for i in np.flatnonzero(process.general[1] & process.rates[:, 0].any(axis=0)).tolist():
+    for i in np.flatnonzero(process.general[1] & process.may_go_down()).tolist():
         if not isinstance(law := process.amounts[2 * i + 1], Fixed):
             members.setdefault(law, []).append(i)
     return members
@@ -29,7 +29,7 @@ def _random_repairs(process: Process) -> dict[Life, list[int]]:
 
 def unseen_time(process: Process, repairs: float, worth: float | Floats, run: Run) -> Callable[[int], Floats] | None:
     """For plain draws of about this many repairs each, in which a unit of time is `worth` at most so much."""
-    laws = _random_repairs(process)
+    laws = [*_random_repairs(process), *(lead for *_, lead in process.stocks if not isinstance(lead, Fixed))]
     if not laws:
         return None
     lasting = long_times(np.minimum(repairs * np.max([law.sf(grid()) for law in laws], axis=0), 1), run)

@@ -10,7 +10,7 @@ from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._laws.standard import Fixed
 from relmc._problems.courses import common_period
-from relmc._processes.scales import WARM_UP, history_cost, in_step, mixing_time
+from relmc._processes.scales import WARM_UP, history_cost, in_step, mixing_time, periods_of
 from relmc._types import Floats
 from relmc._work import EVENT_WORK
 from relmc.methods._repair.long_repairs import unseen_time
@@ -52,11 +52,16 @@ def plan_long_run(method: str, problem: Dynamic, kernel: Recipe, run: Run) -> Pl
         doubt = "the plant takes longer to forget that it started new than can be simulated"
     if not np.isfinite([law.mean for law in process.amounts]).all():
         doubt = "a life or a repair has an infinite mean, so no warm-up is long enough"
-    warm_up = float(process.epochs[-2] + span)
+    warm_up = float(max(process.epochs[-2], process.plans.start) + span)
+    delay = span if steppers else 0.0
+    if periods := periods_of(process):
+        delay = common_period(periods)
+        if history_cost(process, delay) > affordable:
+            delay, doubt = span, "its schedules take longer to come round together than can be simulated"
     measure = Measure.DOWN_TIME if problem.measure == Measure.DOWN else problem.measure
     ends = warm_up + np.array([1.0, 2.0]) * span
-    recipe = Recipe(kernels.Mission, kernel, measure, ends, start=warm_up, delay=span if steppers else 0)
-    cost, spell = history_cost(process, warm_up + 2 * span), min(slowest, 2 * span)
+    recipe = Recipe(kernels.Mission, kernel, measure, ends, start=warm_up, delay=delay)
+    cost, spell = history_cost(process, warm_up + 2 * span + (delay if periods else 0)), min(slowest, 2 * span)
     if measure == Measure.FAILURES:
         unseen, worth = problem.failures_in(spell), problem.failure_pace
     else:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from relmc._engine.plan import Plan, Recipe
 from relmc._engine.run import Run
+from relmc._processes.rules import Stopping
 from relmc._types import Floats
 from relmc.methods._life.multilevel import Multilevel, multilevel_plan
 from relmc.methods._repair.histories import guarded_mean
@@ -15,6 +16,10 @@ from relmc_c.processes.process import Measure
 def needs_coherent_mean(problem: Dynamic) -> str | None:
     if problem.times is not None or problem.measure != Measure.FIRST:
         return "it estimates a mean life"
+    if not all(rule.regenerates for rule in problem.process.rules) or problem.process.unsteered:
+        return "it serves crews, spares and shared load, and no other rule"
+    if any(isinstance(rule, Stopping) for rule in problem.process.rules):
+        return "its levels go on after the system has failed, which a plant that stops then does not"
     return None if problem.logic.monotone else "it needs a coherent system"
 
 

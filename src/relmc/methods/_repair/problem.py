@@ -14,7 +14,7 @@ from relmc._logic.rewriting import reduced
 from relmc._problems.problem import Problem
 from relmc._processes.process import Process
 from relmc._processes.rules import kernels_of
-from relmc._processes.scales import failure_pace, failures_in
+from relmc._processes.scales import LAST, failure_pace, failures_in
 from relmc._types import Bools, Floats
 from relmc._work import LANES, ROUGH_BOUND_WORK
 from relmc.methods._life.laws import Vectorised, laws_recipe
@@ -72,7 +72,7 @@ class Dynamic:
 
     @cached_property
     def laws(self) -> tuple[Recipe, bool]:
-        return laws_recipe(self.process.amounts)
+        return laws_recipe([*self.process.amounts, *(lead for *_, lead in self.process.stocks)])
 
     @cached_property
     def _stepper(self) -> Recipe:
@@ -85,6 +85,7 @@ class Dynamic:
 
     def kernel(self, *, by_clocks: bool, horizon: float = math.inf) -> Recipe:
         """The process, as the samplers run it."""
+        by_clocks = by_clocks and not any(rule.sets_rates for rule in self.process.rules)
         rules = Recipe(kernels_of, self.process.rules, self.logic.size)
         return Recipe(
             kernels.Process,
@@ -123,6 +124,11 @@ class Dynamic:
     def starts_failed(self) -> bool:
         return bool(self.logic.fails(np.isin(np.arange(self.logic.size), self.process.dead)[None])[0])
 
+    @property
+    def culprits(self) -> int:
+        """How many things an outage can be owed to: the components, and then the rules' happenings."""
+        return self.process.size + self.process.first_happening()
+
     def fail_alone(self, components: "np.typing.NDArray[np.intp]") -> Bools:
         """Whether each of these fails the system with no help but that of the dead."""
         structure = self.logic.structure()
@@ -145,15 +151,18 @@ class Dynamic:
     def regenerates(self) -> bool:
         """Whether every return to the all-working state starts the same story again."""
         process = self.process
-        mended = (process.rates[0, 1] > 0) | (process.rates[0, 0] == 0)
+        mended = (process.rates[0, 1] > 0) | ~process.may_go_down()
         memoryless = process.constant_rates and not process.general[0].any()
+        if not all(rule.regenerates for rule in process.rules):
+            return False
         return bool(memoryless and mended.all() and self.first_rate and not self.starts_failed)
 
     def general_law(self, phases: int = 2) -> str | None:
         """Names a life, or also a repair, that is not exponential."""
         general = np.argwhere(self.process.general[:phases].T)
         if not len(general):
-            return None
+            is_plain = phases == 1 or self.process.is_memoryless
+            return None if is_plain else "it needs exponential lead times, and no replacement by age"
         component, phase = general[0]
         name, law = self.names[component], self.process.amounts[2 * component + phase]
         wanted = "times" if phases == 2 else "lives"
@@ -167,12 +176,14 @@ class Dynamic:
     def settled(self, method: str) -> Plan | None:
         process = self.process
         first = self.measure == Measure.FIRST
-        failed = self._without(process.rates[process.epochs[:-1] < self.horizon, 0].sum(axis=0) > 0)
-        if process.constant_rates and not process.general[0].any() and not self.first_rate:
+        in_doubt = process.plans.demand_chances > 0
+        failed = self._without(process.may_go_down(process.epochs[:-1] < self.horizon) | in_doubt)
+        is_unplanned = not (in_doubt.any() or process.plans.outage_shares.any())
+        if is_unplanned and process.constant_rates and not process.general[0].any() and not self.first_rate:
             failed = self.starts_failed
         if first and (self.starts_failed or failed is not None):
             return certain_life(method, 0.0 if self.starts_failed else math.inf, self.times, self.of)
-        if first and self.times is None and not self.of and self._without(process.rates[-1, 0] > 0) is False:
+        if first and self.times is None and not self.of and self._without(process.may_go_down(LAST)) is False:
             return may_live_for_ever(method)
         if failed is None:
             return None

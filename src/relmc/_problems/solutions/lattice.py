@@ -5,10 +5,12 @@ M * (1 - G). Each law's mass is shared between its two nearest points so as to k
 resolve the cycle, however brief the repair, and the error falls as its square, which Richardson's rule takes out.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from relmc._laws.lives import Life, chances_by, knots_of
 from relmc._types import Floats, distinct
@@ -23,7 +25,7 @@ PADDING = 4  # of the transforms, so that little wraps around ...
 DAMPING = 1e-4  # ... and that little is damped by this for each length of the lattice
 
 
-class _Cells(NamedTuple):
+class Cells(NamedTuple):
     """Over each step: the means of the chances to be over and not, and of the latter times the step's part gone."""
 
     over: Floats
@@ -31,7 +33,7 @@ class _Cells(NamedTuple):
     moment: Floats
 
     @staticmethod
-    def of(law: Life, step: float, count: int) -> "_Cells":
+    def of(law: Life, step: float, count: int) -> "Cells":
         marks = np.concatenate([np.append(knots_of(law), law.ppf(LEVELS)) / step, GRADED])
         edges = distinct(np.append(np.arange(count + 1.0), marks[marks < count]))
         starts, widths = edges[:-1], np.diff(edges)
@@ -39,12 +41,12 @@ class _Cells(NamedTuple):
         points = starts[:, None] + widths[:, None] * GAUSS_NODES
         over, lasting = (chances.reshape(points.shape) for chances in chances_by(law, step * points.ravel()))
         parts = over, lasting, lasting * (points - owners[:, None])
-        return _Cells(*(np.bincount(owners, widths * (part @ GAUSS_WEIGHTS), count).astype(float) for part in parts))
+        return Cells(*(np.bincount(owners, widths * (part @ GAUSS_WEIGHTS), count).astype(float) for part in parts))
 
-    def doubled(self) -> "_Cells":
+    def doubled(self) -> "Cells":
         """For steps twice as long."""
         moment = (self.moment[::2] + self.moment[1::2] + self.lasting[1::2]) / 4
-        return _Cells((self.over[::2] + self.over[1::2]) / 2, (self.lasting[::2] + self.lasting[1::2]) / 2, moment)
+        return Cells((self.over[::2] + self.over[1::2]) / 2, (self.lasting[::2] + self.lasting[1::2]) / 2, moment)
 
     @property
     def masses(self) -> Floats:
@@ -56,19 +58,28 @@ class _Cells(NamedTuple):
         return np.asarray(self.lasting - self.moment + np.append(0, self.moment[:-1]))
 
 
-def _solved(life: _Cells, repair: _Cells, step: float, first_lives: Floats) -> Floats:
-    """`first_lives` is the chance that the first life outlasts each point."""
-    count = len(first_lives)
-    length = PADDING * (count - 1)
-    damping = DAMPING ** (np.arange(count) / count)
-    series = np.array([life.masses, repair.masses, life.stays, repair.stays])[:, :count]
-    failing, mending, working, waiting = np.fft.rfft(series * damping, length)
-    failures = failing / (1 - failing * mending)
-    solution = np.fft.irfft([failures * waiting, failures * mending * working, failures / step], length)
-    solution = solution[:, :count] / damping
-    solution[UP] += first_lives
-    solution[INTENSITY, 0] *= 2  # the first point stands for half a step
-    return np.asarray(solution)
+Scheme = Callable[[Sequence[Cells], float, int], Floats]  # from laws' cells, the step and the points to the rows
+
+
+def transformed(series: Sequence[Floats], count: int) -> NDArray[np.complex128]:
+    """Of their first so many terms, such that products are convolutions."""
+    damped = np.array([terms[:count] for terms in series]) * DAMPING ** (np.arange(count) / count)
+    return np.fft.rfft(damped, PADDING * (count - 1))
+
+
+def rows_from(transforms: Sequence[NDArray[np.complex128]], count: int) -> Floats:
+    rows = np.fft.irfft(transforms, PADDING * (count - 1))[:, :count] / DAMPING ** (np.arange(count) / count)
+    rows[INTENSITY, 0] *= 2  # the first point stands for half a step
+    return np.asarray(rows)
+
+
+def renewed(laws: Sequence[Cells], step: float, count: int) -> Floats:
+    """For a life, a repair and, if it differs, the first life. The row UP leaves out the first life itself."""
+    life, repair, *first = laws
+    series = [life.masses, repair.masses, life.stays, repair.stays, *(law.masses for law in first)]
+    failing, mending, working, waiting, *first_failing = transformed(series, count)
+    failures = (first_failing[0] if first else failing) / (1 - failing * mending)
+    return rows_from([failures * waiting, failures * mending * working, failures / step], count)
 
 
 @dataclass(frozen=True)
@@ -80,17 +91,24 @@ class Lattice:
     coarse: Floats
 
     @staticmethod
-    def of(life: Life, repair: Life, horizon: float, steps: int) -> "Lattice":
+    def of(scheme: Scheme, laws: Sequence[Life], horizon: float, steps: int) -> "Lattice":
         """`steps` is a multiple of 4."""
         step = horizon / steps
-        lives, repairs = (_Cells.of(law, step, steps + 4) for law in (life, repair))
-        first_lives = chances_by(life, np.linspace(0, horizon, steps + 1))[1]
-        solutions = [_solved(lives, repairs, step, first_lives)]
+        cells = [Cells.of(law, step, steps + 4) for law in laws]
+        solutions = [scheme(cells, step, steps + 1)]
         for stride in (2, 4):
-            lives, repairs = lives.doubled(), repairs.doubled()
-            solutions.append(_solved(lives, repairs, stride * step, first_lives[::stride]))
+            cells = [each.doubled() for each in cells]
+            solutions.append(scheme(cells, stride * step, steps // stride + 1))
         finest, middle, coarsest = solutions
         return Lattice(horizon, (4 * finest[:, ::2] - middle) / 3, (4 * middle[:, ::2] - coarsest) / 3)
+
+    def plus(self, row: int, function: Callable[[Floats], Floats]) -> "Lattice":
+        """With a function of time added to one row."""
+        fine, coarse = self.fine.copy(), self.coarse.copy()
+        values = function(np.linspace(0, self.horizon, fine.shape[1]))
+        fine[row] += values
+        coarse[row] += values[::2]
+        return Lattice(self.horizon, fine, coarse)
 
     @property
     def steps(self) -> int:

@@ -1,20 +1,17 @@
 """The course of a component that is repaired to new, for any laws of life and repair."""
 
-import copy
 import math
-from collections.abc import Callable
 
 import numpy as np
 
-from relmc._laws.standard import as_rates
-from relmc._model.behaviours import Behaviour, Repairable
-from relmc._problems.courses import Course, course_of
-from relmc._problems.lattice import DOWN, UP, Lattice
+from relmc._laws.derived import remaining
+from relmc._model.upkeep import Maintained
+from relmc._problems.courses import Course
+from relmc._problems.solutions.base import NOISE, SAFETY, Approximate, Check, Solution, power_of_four
+from relmc._problems.solutions.lattice import DOWN, UP, Lattice, renewed
 from relmc._processes.hazards import has_hazard
 from relmc._types import Floats
 from relmc._work import LATTICE_READING_WORK
-
-Check = Callable[[], None]  # called before each lattice, and may raise
 
 FIRST_STEPS = 512
 MOST_STEPS = 1 << 18
@@ -22,8 +19,6 @@ SPARE_STEPS = 1 << 15  # shared among all the laws, for digits that were not ask
 AIM = 2e-9  # the relative error that those are spent on, for an answer that is exact as printed
 ENOUGH = 2e-5  # and the one that any number of steps is spent on
 RESOLUTION = 8  # steps within the spread of a cycle; with fewer, all lattices could smooth the same waves away
-SAFETY = 5  # the error over the gap between two lattices, where it falls as slowly as the step to the power 0.3
-NOISE = 1e-11  # of the transforms, beside the largest value
 FAINT = 1e-3  # of the largest value: smaller ones are judged as if they were this large
 QUARTILES = (0.25, 0.75)
 SETTLING_CYCLES = 16  # a shorter horizon is solved without first asking whether an earlier one had settled
@@ -31,22 +26,30 @@ EARLY_SHARE = 1 / 300  # of a mission or a few cycles: what comes before has no 
 PANEL_STEPS = 8  # of the coarse lattice, that one panel of a quadrature may span
 
 
-def is_renewal(behaviour: Behaviour) -> bool:
-    """Whether it has no closed form, and each cycle is like the last: rates that follow the calendar are not."""
-    if not isinstance(behaviour, Repairable) or course_of(behaviour, "", 1.0) is not None:
-        return False
-    return all((rates := as_rates(law)) is None or len(rates.rates) == 1 for law in (behaviour.life, behaviour.repair))
-
-
-class Renewal:
+class Renewal(Solution):
     """Lattices up to the powers of 4, each made when it is first needed. `laws` is how many such there are."""
 
-    def __init__(self, behaviour: Repairable, laws: int) -> None:
+    first_steps = FIRST_STEPS
+    most_steps = MOST_STEPS
+
+    def __init__(self, behaviour: Maintained, laws: int) -> None:
+        assert behaviour.repair is not None
         self.life, self.repair = behaviour.life, behaviour.repair
+        self.first_life = remaining(self.life, behaviour.age)
         self.cycle = self.life.mean + self.repair.mean
         self._spread = math.hypot(*(float(np.ptp(law.ppf(QUARTILES))) for law in (self.life, self.repair)))
         self._spare_steps = SPARE_STEPS // laws
         self._lattices: dict[float, Lattice] = {}
+
+    def _lattice_of(self, horizon: float, steps: int) -> Lattice:
+        laws = [self.life, self.repair, *([] if self.first_life is self.life else [self.first_life])]
+        return Lattice.of(renewed, laws, horizon, steps).plus(UP, self.first_life.sf)
+
+    def _steady_rows(self) -> Floats | None:
+        return np.asarray(np.array([[self.repair.mean], [self.life.mean], [1.0]]) / self.cycle)
+
+    def course(self, horizon: float, check: Check) -> Course | None:
+        return Renewing(self, horizon, check) if horizon < math.inf else None
 
     def lattice(self, horizon: float, check: Check) -> Lattice:
         if horizon not in self._lattices:
@@ -54,38 +57,37 @@ class Renewal:
         return self._lattices[horizon]
 
     def _solved(self, horizon: float, check: Check) -> Lattice:
-        steps = FIRST_STEPS
-        while steps < MOST_STEPS and RESOLUTION * horizon > steps * self._spread:
+        steps = self.first_steps
+        while steps < self.most_steps and RESOLUTION * horizon > steps * self._spread:
             steps *= 2
         while True:
             check()
-            lattice = Lattice.of(self.life, self.repair, horizon, steps)
+            lattice = self._lattice_of(horizon, steps)
             late = lattice.coarse[DOWN, lattice.steps // 4 :]
             gaps = abs(lattice.fine[DOWN, ::2][lattice.steps // 4 :] - late)
             error = float(np.nan_to_num(gaps / (abs(late) + FAINT * late.max())).max())
-            if steps >= MOST_STEPS or error <= (AIM if steps < self._spare_steps else ENOUGH):
+            if steps >= self.most_steps or error <= (AIM if steps < self._spare_steps else ENOUGH):
                 break
-            steps = min(4 * steps, MOST_STEPS)
+            steps = min(4 * steps, self.most_steps)
         if RESOLUTION * horizon > steps * self._spread:
             return Lattice(horizon, lattice.fine, np.full_like(lattice.coarse, math.inf))
         return lattice
 
     def _settled(self, horizon: float, check: Check) -> Lattice | None:
         """The steady state, if an earlier lattice had reached it or none can be had that goes so far."""
-        if not horizon > SETTLING_CYCLES * self.cycle:
+        if not horizon > SETTLING_CYCLES * self.cycle or (limit := self._steady_rows()) is None:
             return None
         earlier = self.lattice(horizon / 4, check)
-        limit = np.array([[self.repair.mean], [self.life.mean], [1.0]]) / self.cycle
         # A mission reads a lattice from a sixteenth of its horizon on.
         late = np.concatenate([rows[:, rows.shape[1] // 4 :] for rows in (earlier.fine, earlier.coarse)], axis=1)
         distance = abs(late - limit).max(axis=1, keepdims=True)
-        if (distance <= ENOUGH * limit).all() or RESOLUTION * horizon > MOST_STEPS * self._spread:
+        if (distance <= ENOUGH * limit).all() or RESOLUTION * horizon > self.most_steps * self._spread:
             return Lattice(horizon, np.tile(limit, 9), np.tile(limit + distance, 5))
         return None
 
     def state(self, time: float, check: Check) -> tuple[float, float, float]:
         """The chances of being down and up, and their error."""
-        if not self.life.cdf(time):
+        if not self.first_life.cdf(time):
             return 0.0, 1.0, 0.0
         if not time:
             return 1.0, 0.0, 0.0
@@ -106,14 +108,7 @@ class Renewal:
         return (chance, 1 - chance, error) if row == DOWN else (1 - chance, chance, error)
 
 
-def power_of_four(time: float) -> float:
-    """The first that is no earlier."""
-    mantissa, exponent = math.frexp(time)
-    exponent -= 1 if mantissa == 0.5 else 0
-    return math.ldexp(1, exponent + exponent % 2)
-
-
-class Renewing(Course):
+class Renewing(Approximate):
     """A renewal over a mission, from lattices that are each 16 times as long as the last."""
 
     cost = LATTICE_READING_WORK
@@ -121,18 +116,11 @@ class Renewing(Course):
     def __init__(self, renewal: Renewal, horizon: float, check: Check) -> None:
         self.has_intensity = has_hazard(renewal.life)
         # A chance that rises steeply is lost in the noise of a lattice that goes much further.
-        is_steep = renewal.life.cdf(horizon) < FAINT * renewal.life.cdf(power_of_four(horizon))
+        is_steep = renewal.first_life.cdf(horizon) < FAINT * renewal.first_life.cdf(power_of_four(horizon))
         self._lattices = [renewal.lattice(horizon if is_steep else power_of_four(horizon), check)]
         while self._lattices[0].horizon > EARLY_SHARE * min(horizon, SETTLING_CYCLES * renewal.cycle):
             self._lattices.insert(0, renewal.lattice(self._lattices[0].horizon / 16, check))
-        self.largest = float(self._lattices[-1].fine[DOWN].max()) if renewal.life.cdf(horizon) else 0.0
-        self.is_coarse = False
-
-    def coarser(self) -> "Renewing":
-        """The same from longer steps; how far an answer moves with that shows its error."""
-        other = copy.copy(self)
-        other.is_coarse = True
-        return other
+        self.largest = float(self._lattices[-1].fine[DOWN].max()) if renewal.first_life.cdf(horizon) else 0.0
 
     def _rows(self, times: Floats) -> Floats:
         found = np.empty((3, len(times)))
@@ -154,11 +142,8 @@ class Renewing(Course):
         working = np.where(down < 0.5, 1 - down, np.minimum(up, 1))
         return np.where(working > 0, intensity / working, 0)
 
-    def breaks(self, horizon: float) -> Floats:
+    def breaks(self, horizon: float) -> Floats | None:
         grids = [
             np.linspace(0, lattice.horizon, max(lattice.steps // PANEL_STEPS, 1) + 1) for lattice in self._lattices
         ]
         return np.concatenate(grids)
-
-    def limit(self) -> None:
-        return None

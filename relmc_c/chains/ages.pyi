@@ -1,0 +1,3 @@
+from relmc_c._arrays import Floats
+
+def failures_by_step(passing: Floats, starting: Floats, delays: Floats, kept: float) -> Floats: ...

@@ -1,0 +1,122 @@
+"""The rule of proof tests: a failure stays hidden, and its repair waits, until a test ends."""
+cimport cython
+from libc.math cimport INFINITY
+
+from relmc_c.draws.rng cimport Rng
+from relmc_c.processes.agenda cimport (
+    ENDING, TESTING, Agenda, agenda_words, earliest, empty_agenda, next_round, plan, ranked,
+)
+from relmc_c.processes.process cimport (
+    FORGETS, HOLDS_REPAIRS, INTERVENES, RETURNED, Process, Rule, age_after, has_memory, is_down, life_left, now, put,
+)
+from relmc_c.runtime cimport costs
+
+cdef enum Status:
+    CLEAR = 0
+    HIDDEN = 1
+    OUT = 2  # working, and under test
+    BEING_FOUND = 3
+
+
+@cython.final
+cdef class ProofTests(Rule):
+    """Groups are given as for spares; `schedules` has each one's first time, interval and duration.
+
+    Happening 2g starts a test of group g, and 2g + 1 ends it. A test that takes no time is only an end, and is planned
+    only while it has something to find.
+    """
+    cdef const int[::1] starts, members, owners
+    cdef const double[:, ::1] schedules
+    cdef double ticks
+    cdef Agenda agenda
+    cdef double* testing  # by group
+    cdef double* status
+    cdef double* ages     # of the lives that a test has interrupted ...
+    cdef double* lives    # ... and what is left of them
+
+    def __init__(self, starts, members, owners, schedules, double ticks):
+        self.starts = starts
+        self.members = members
+        self.owners = owners
+        self.schedules = schedules
+        self.ticks = ticks
+        takes_time = schedules[:, 2].any()
+        self.duties = HOLDS_REPAIRS | INTERVENES | (0 if takes_time else FORGETS)
+        self.happenings = 2 * len(schedules)
+        self.words = agenda_words(len(schedules)) + len(schedules) + (3 if takes_time else 1) * len(owners)
+
+    cdef void install(self, Process process, double* memory) noexcept nogil:
+        cdef int group, groups = self.schedules.shape[0]
+        self.agenda = empty_agenda(memory, groups)
+        self.testing = memory + agenda_words(groups)
+        self.status = self.testing + groups
+        self.ages = self.status + process.size
+        self.lives = self.ages + process.size
+        for group in range(groups):
+            if self.schedules[group, 2]:
+                self.plan_next(process, group)
+
+    cdef void plan_next(self, Process process, int group) noexcept nogil:
+        cdef double time = next_round(self.schedules[group, 0], self.schedules[group, 1], now(process), TESTING,
+                                      self.ticks)
+        plan(process, self, self.agenda, group, time)
+
+    cdef bint holds(self, Process process, Rng* rng, int component) noexcept nogil:
+        cdef int group = self.owners[component]
+        if group < 0:
+            return False
+        put(process, self.status + component, <int>HIDDEN)
+        if self.agenda.times[self.agenda.leaves + group] == INFINITY:
+            self.plan_next(process, group)
+        return True
+
+    cdef void drop(self, Process process, Rng* rng, int component) noexcept nogil:
+        put(process, self.status + component, <int>CLEAR)
+
+    cdef void ring(self, Process process, Rng* rng) noexcept nogil:
+        cdef int group = earliest(self.agenda)
+        cdef double duration = self.schedules[group, 2]
+        cdef bint ends = self.testing[group] or not duration
+        if not duration:
+            plan(process, self, self.agenda, group, INFINITY)
+        elif ends:
+            self.plan_next(process, group)
+        else:
+            plan(process, self, self.agenda, group, ranked(now(process) + duration, ENDING, self.ticks))
+        put(process, self.testing + group, not ends)
+        self.happen(process, rng, 2 * group + ends)
+
+    cdef void happen(self, Process process, Rng* rng, int happening) noexcept nogil:
+        cdef int j, group = happening // 2
+        process.structure.meter.work += costs.NEXT_MEMBER * (self.starts[group + 1] - self.starts[group])
+        for j in range(self.starts[group], self.starts[group + 1]):
+            if happening % 2:
+                self.end(process, rng, self.members[j], BEING_FOUND if self.schedules[group, 2] else HIDDEN)
+            else:
+                self.start(process, rng, self.members[j])
+
+    cdef inline void start(self, Process process, Rng* rng, int i) noexcept nogil:
+        if self.status[i] == <int>HIDDEN:
+            put(process, self.status + i, <int>BEING_FOUND)
+        elif not is_down(process, i):
+            if has_memory(process, i):
+                put(process, self.ages + i, age_after(process, i, 0))
+                put(process, self.lives + i, life_left(process, i))
+            put(process, self.status + i, <int>OUT)
+            process.withdraw(rng, i)
+
+    cdef inline void end(self, Process process, Rng* rng, int i, Status found) noexcept nogil:
+        if self.status[i] == <int>found:
+            put(process, self.status + i, <int>CLEAR)
+            process.release(self, rng, i)
+        elif self.status[i] == <int>OUT:
+            put(process, self.status + i, <int>CLEAR)
+            process.bring_up(rng, i, RETURNED)
+            if has_memory(process, i):
+                process.set_clock(i, self.ages[i], self.lives[i])
+
+    cdef int describe(self, int* key) noexcept nogil:
+        cdef int j
+        for j in range(self.members.shape[0]):
+            key[j] = <int>self.status[self.members[j]]
+        return self.members.shape[0]

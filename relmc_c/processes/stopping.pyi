@@ -1,0 +1,4 @@
+from relmc_c.processes.process import Rule
+
+class Stopping(Rule):
+    def __init__(self) -> None: ...
