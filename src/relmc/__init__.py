@@ -40,6 +40,7 @@ from relmc._results.importance import ComponentImportance, Importance, Quantity
 from relmc._results.polynomial import Polynomial
 from relmc._systems.base import System
 from relmc._systems.blocks import consecutive, k_out_of_n, parallel, series
+from relmc._systems.copies import copies
 from relmc._systems.custom import Custom
 from relmc._systems.fault_tree import FaultTree
 from relmc._systems.network import Network
@@ -98,6 +99,7 @@ __all__ = [
     "__version__",
     "compare",
     "consecutive",
+    "copies",
     "exceedance_probability",
     "failure_frequency",
     "failure_probability",

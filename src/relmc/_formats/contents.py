@@ -31,6 +31,7 @@ class Contents:
     tops: dict[str, str] = field(default_factory=dict)  # a fault tree's top events or sequences, and their gates
     places: Mapping[str, Place] = field(default_factory=dict)
     undefined: Container[str] = ()  # events that are used but not declared
+    copies: dict[str, list[str]] = field(default_factory=dict)  # of each name that has a count
     time_unit: str | None = None  # the symbol, if the file states its unit; tables settle theirs on the Reading
 
     def names(self) -> set[str]:
@@ -39,6 +40,10 @@ class Contents:
         if isinstance(system, FaultTree):
             return {*self.behaviours, *basic_events(system)}
         return {*system.components, *with_named(system, getattr(system, "terminals", ())).components}
+
+    def members(self, name: str) -> list[str]:
+        """The components that a name stands for."""
+        return self.copies.get(name, [name])
 
     def note_lookalikes(self, place: Place) -> None:
         """Where a name needs no definition, a slip of the pen makes a new node or component."""

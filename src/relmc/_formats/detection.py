@@ -134,4 +134,4 @@ def _read_data(text: str, file: str, is_json: bool, network: NetworkOptions, rea
         syntax = "JSON" if is_json else "TOML"
         raise foreign.not_read(file, foreign.foreign_text(text) or f"{syntax} with no 'format', 'system' or 'nodes'")
     reading.problems.locate = locate
-    return read_model_file(data, network, reading.problems)
+    return read_model_file(data, file, network, reading)

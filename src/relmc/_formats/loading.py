@@ -12,10 +12,11 @@ from relmc._errors import ModelError, OptionError, some, suggestion
 from relmc._formats.contents import Contents, NetworkOptions
 from relmc._formats.detection import read_contents
 from relmc._formats.limits import Limits, too_deep
-from relmc._formats.plausibility import MOSTLY_DOWN, down_share
+from relmc._formats.narrowing import dependence_under
+from relmc._formats.plausibility import is_mostly_down
 from relmc._formats.problems import Place, Problems
 from relmc._formats.source import Reading
-from relmc._model.behaviours import Behaviour, Repairable
+from relmc._model.behaviours import Behaviour
 from relmc._model.model import Model, attach_notes
 from relmc._systems.base import with_named
 from relmc._systems.fault_tree import FaultTree, gate_names, with_top
@@ -261,13 +262,14 @@ def _run_last_checks(contents: Contents, reading: Reading) -> None:
     nodes = contents.system.nodes if isinstance(contents.system, Network) else ()
     behaviours: dict[str, Behaviour | None] = dict.fromkeys(nodes)
     behaviours |= {name: contents.behaviours.get(name, contents.default) for name in contents.names()}
+    behaviours |= {name: behaviours.get(made[0]) for name, made in contents.copies.items()}
     for check in reading.last_checks:
         check(behaviours)
 
 
 def _note_absurdities(contents: Contents, file: str, reading: Reading) -> None:
     for name, behaviour in [*contents.behaviours.items(), ("default", contents.default)]:
-        if isinstance(behaviour, Repairable) and (down_share(behaviour) or 0) > MOSTLY_DOWN:
+        if behaviour is not None and is_mostly_down(behaviour):
             reading.notes.about(name, Place(file), "down most of the time, by these numbers")
 
 
@@ -318,10 +320,11 @@ def _model(contents: Contents, name: str, gate: str | None, file: str, reading: 
             known = (other for other in chain(behaviours, contents.places) if other not in contents.undefined)
             cause = f"this event is not defined{problems.suggestion(component, known)}"
         problems.add(ModelError(cause, element=component), contents.places.get(component))
-    if contents.dependence and gate and set(system.components) != contents.names():
-        raise ModelError("the crews, groups or copula are those of the whole tree, not of this gate", element=name)
+    dependence = contents.dependence
+    if dependence and gate and (under := set(system.components)) != contents.names():
+        dependence = dependence_under(name, under, dependence)
     if problems:
         return {}
-    model = Model(system, own, name=name, time_unit=reading.time_unit, **contents.dependence)
+    model = Model(system, own, name=name, time_unit=reading.time_unit, **dependence)
     attach_notes(model, reading.notes.lines)
     return {name: model}

@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Collection
+from itertools import islice
 from typing import Any
 
 from relmc._errors import EXCERPT, ModelError, suggestion
@@ -102,10 +103,14 @@ def choice(value: Any, what: str, known: Collection[str]) -> str:
 
 
 def line_of(name: str, text: str) -> int | None:
-    """The line of a name that is written just once. The parsers keep no lines."""
-    found = re.compile(rf"(?<![\w.-]){re.escape(name)}(?![\w-])")
-    first = found.search(text)
-    return None if first is None or found.search(text, first.end()) else text.count("\n", 0, first.start()) + 1
+    """The line of a name that is written just once as a key, or else just once. The parsers keep no lines."""
+    word = re.escape(name)
+    as_key = rf"""(?<![\w-]){word}["']? *[=:]|\.["']?{word}["']?\]"""
+    for pattern in (as_key, rf"(?<![\w.-]){word}(?![\w-])"):
+        found = list(islice(re.finditer(pattern, text), 2))
+        if len(found) == 1:
+            return text.count("\n", 0, found[0].start()) + 1
+    return None
 
 
 def json_text(value: Any, margin: str = "") -> str:
