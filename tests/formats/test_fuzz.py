@@ -37,12 +37,23 @@ TEXTS = {
     "table-units.csv": "Rates in FIT\ntag,λ,unit,MDT,distribution,beta,eta,gamma,mu,sigma,qty,length (km),value\n"
     ",,,days,,,y,,h,,,,\ndryer-a,2 x 10^-3,f/km/yr,1.5,,,,,,,1,3,\ndryer-b,,,8 h,weibull,2,9,0.5,,,1,,\n"
     "controller,,,,lognormal,,,1,9,1.5,,,\n",
+    "trip.csv": (EXAMPLES / "trip.csv").read_text(encoding="utf-8"),
+    "table-upkeep.csv": "name,shape,scale,TI,PTC,replace every,restoration,age,stock group,stock,lead time,qty\n"
+    "dryer-a,2,9000,720,0.9,8000,0.5,30,S,1,500,1\ncontroller,2,9000,720,1,0,1,0,S,1,500,2\n",
     "table.csv": "name;q;failure rate;mttf;repair rate;shape;scale\ndryer-a;;0,5;2;1;;\ndryer-b;;;;;1,5;1.000\n",
 }
 DOCUMENTS = [json.loads(text) for name, text in sorted(TEXTS.items()) if name.endswith(".json")] + [
     {"format": "relmc/1", "system": system, "default": {"life": {"dist": "scipy.fisk", "c": 2}}, **more}
     for system, more in [
         ({"type": "threshold", "weights": {"a": 1, "b": 2}, "threshold": 2}, {"name": "n"}),
+        (
+            {"type": "blocks", "blocks": {"b": {"series": ["a", {"type": "cut-sets", "sets": [["a"]]}]}}},
+            {
+                "components": {"a": {"count": 2, "mttf": 9, "test": {"interval": 1}, "replace": {"every": 5}}},
+                "common_cause": [{"components": ["a"], "factors": [0.1], "model": "MGL"}],
+                "stock": [{"components": ["a"], "count": 1, "lead_time": {"dist": "fixed", "value": 1}}],
+            },
+        ),
         ({"type": "multi-valued", "experiments": [{"value": 1, "components": ["a"]}]}, {}),
         ({"type": "fault-tree", "gates": {"g": {"not": "a"}, "h": {"xor": ["a", "i"]}}, "house": {"i": True}}, {}),
         (

@@ -245,6 +245,7 @@ def _overridden(files: list[str], given: Mapping[str, Any], reading: Reading) ->
         from relmc._formats.tables.components import apply_table
 
         apply_table(_file(given["components"]), contents, reading)
+    _apply_settings(contents, reading)
     _run_last_checks(contents, reading)
     if not reading.notes.lines:  # a table speaks for its own rows
         _note_absurdities(contents, files[0], reading)
@@ -254,6 +255,20 @@ def _overridden(files: list[str], given: Mapping[str, Any], reading: Reading) ->
         if role not in reading.columns_found:
             raise OptionError(f"no table has the column {header!r} that was named for {role!r}")
     return contents
+
+
+def _apply_settings(contents: Contents, reading: Reading) -> None:
+    if not reading.settings or reading.problems:  # a stand-in for a bad row would only give more of them
+        return
+    from relmc._formats.tables.groups import apply_groups
+    from relmc._formats.tables.settings import settings_by_component
+    from relmc._formats.tables.upkeep import apply_upkeep
+
+    settings = settings_by_component(contents, reading)
+    for name, own in settings.items():
+        apply_upkeep(name, own, contents, reading)
+    if not reading.problems:
+        apply_groups(settings, contents, reading)
 
 
 def _run_last_checks(contents: Contents, reading: Reading) -> None:

@@ -6,6 +6,7 @@ import re
 import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
@@ -40,6 +41,19 @@ class TimedColumn(NamedTuple):
     sets_unit: bool  # that of the model, which stated none
 
 
+class Setting(NamedTuple):
+    """One cell on a component's upkeep or groups: a number in the model's unit of time, or the label of a group."""
+
+    name: str
+    role: str
+    value: Decimal | str
+    header: str
+    place: Place
+    file_number: int  # in the order of reading, since a table of components may be a sheet of the model's own file
+    is_bare: bool  # a time with no unit
+    is_beside_probability: bool
+
+
 @dataclass
 class Reading:
     """What is common to the files of one model: how to read them, how much was read, and what was wrong."""
@@ -55,6 +69,7 @@ class Reading:
     notes: Notes = field(default_factory=Notes)
     tables_read: set[str] = field(default_factory=set)  # files, or sheets as "file#sheet"
     timed_columns: list[TimedColumn] = field(default_factory=list)
+    settings: list[Setting] = field(default_factory=list)  # applied once all is read
     # Run once all is read, with the behaviour of each component and node; None for one that has none.
     last_checks: list[Callable[[Mapping[str, Behaviour | None]], None]] = field(default_factory=list)
     size: int = 0

@@ -156,9 +156,9 @@ def test_an_edge_list_is_judged_with_the_table_that_completes_it(folder):
     parts.write_text("name,MTTR\nline,12\n")
     with pytest.raises(ModelError, match="'MTTR' has none, which is ambiguous"):
         relmc.load(edges, terminals="all", components=parts)
-    edges.write_text("name,from,to,test interval\nline,a,b,8760\n")
+    edges.write_text("name,from,to,inspection\nline,a,b,8760\n")
     parts.write_text("name,MTTF,MTTR\nline,9000,12\n")
-    with pytest.raises(ModelError, match=r"edges.csv, line 2, 'line': the column 'test interval'"):
+    with pytest.raises(ModelError, match=r"edges.csv, line 2, 'line': the column 'inspection'"):
         relmc.load(edges, terminals="all", components=parts)
 
 

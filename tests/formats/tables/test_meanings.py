@@ -106,8 +106,17 @@ def test_a_location_shifts_the_life(table, failed_by_900, load, folder):
 @pytest.mark.parametrize(
     ("header", "cell"),
     [
-        ("proof test interval (h)", "8760"),
-        ("T1", "4380"),
+        ("Partial stroke test interval (h)", "730"),
+        ("Diagnostic test interval (h)", "1"),
+        ("T2", "87600"),
+        ("Inspection interval (h)", "4380"),
+        ("Test time (h)", "2"),
+        ("Coverage", "90%"),
+        ("Test coverage", "90%"),
+        ("Beta factor", "0.1"),
+        ("CCF", "5%"),
+        ("Spares", "2"),
+        ("Lead time (h)", "500"),
         ("Inspection", "yearly"),
         ("Vendor test frequency (per year)", "4"),
         ("DC (%)", "90"),
@@ -117,7 +126,7 @@ def test_a_location_shifts_the_life(table, failed_by_900, load, folder):
         ("Qty", "3"),
         ("No. of units", "2"),
         ("Voting", "2oo3"),
-        ("Overhaul every (months)", "18"),
+        ("PM interval (months)", "18"),
         ("Logistic delay (h)", "40"),
         ("MDT (h)", "40"),
         ("πE", "4"),
@@ -162,8 +171,8 @@ def test_a_column_that_would_change_the_answer_is_refused_by_name(header, cell, 
 
 
 def test_a_column_that_cannot_be_held_goes_before_a_missing_unit(load):
-    with pytest.raises(ModelError, match=r"'test interval' is about tests.*and 1 more"):
-        load("name,lambda,MTTR (h),test interval|fan,1e-5,8,720", unit=None)
+    with pytest.raises(ModelError, match=r"'inspection' is about tests.*and 1 more"):
+        load("name,lambda,MTTR (h),inspection|fan,1e-5,8,720", unit=None)
 
 
 @pytest.mark.parametrize(
@@ -220,7 +229,7 @@ def test_columns_that_cannot_matter(load):
         ("name,distribution,mu,sigma|fan,normal,900,100", "not one that is 'normal'"),
         ("name,distribution,mu,sigma|fan,lognormal,900,100", "too large for the mean of a logarithm"),
         ("name,distribution,MTTR|fan,lognormal,8", "not one that is 'lognormal'"),
-        ("name,beta,eta,age|fan,2,900,400", "'age' is an age"),
+        ("name,beta,eta,hours run|fan,2,900,400", "'hours run' is an age"),
         ("name,MTTF min,MTTF max,MTTR|fan,100,200,3", "'MTTF min' seems to say how components fail"),
         ("name,operating time to failure,MTTR|fan,100,3", "seems to say how components fail"),
         ("name,FOR,MTTF,MTTR|fan,0.1,1200,50", "may follow its probability"),
@@ -245,7 +254,7 @@ def test_columns_that_cannot_matter(load):
         ("name,failure rate,unit|fan,1e-4,per trip", "by uses and not by time"),
         ("name,law,shape,scale|fan,Lognormal,2,900", "not one that is 'lognormal'"),
         ("name,life model,MTTF|fan,Weibull,900", "not one that is 'weibull'"),
-        ("name,beta,eta,age to date (y)|fan,2,900,4", "is an age"),
+        ("name,beta,eta,age to date (y)|fan,2,900,4", "'eta' has none"),
         ("All rates in FIT|name,failure rate|fan,200", "line 1: this line says 'in FIT'"),
     ],
 )

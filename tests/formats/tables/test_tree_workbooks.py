@@ -46,12 +46,12 @@ RATES = [["name", "failure rate (1/y)"], ["a", 0.5], ["b", 0.5]]
     ("sheets", "message"),
     [
         ({"Repairs": [["name", "MTTR"], ["a", 12]]}, "#Repairs, line 1: .*'MTTR' has none, which is ambiguous"),
-        ({"Tests": [["tag", "proof test interval (y)"], ["a", 1]]}, "#Tests, line 2, 'a'.* is about tests"),
+        ({"Tests": [["tag", "inspection (y)"], ["a", 1]]}, "#Tests, line 2, 'a'.* is about tests"),
         ({"Groups": [["group", "members", "beta"], ["G", "a, b", 0.1]]}, "#Groups, line 2, 'a'.*common causes"),
         ({"Times": [["name", "mission time (h)"], ["b", 24]]}, "#Times, line 2, 'b'.* is a mission time"),
         (
             {"Tree": [[*TREE[0], "CCF group"], TREE[1], ["a", "basic", "", "G"], ["b", "basic", "", "G"]]},
-            "#Tree, line 3, 'a'.*common causes",
+            "#Tree, line 3, 'a'.*no row gives its beta factor",
         ),
     ],
 )

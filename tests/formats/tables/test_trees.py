@@ -179,7 +179,7 @@ A, B = "a,basic,,0.1", "b,basic,,0.2"
         ([INPUTS, "top,AND,a+b; c,", A, B, "c,,,0.3"], "line 2, 'top': its input 'a.b' is a formula"),
         ([f"{INPUTS},beta", "top,AND,a; b,,0.1", A, B], "line 2, 'top': the column 'beta' is about common causes"),
         ([f"{INPUTS},conditional probability", "top,OR,a; b,,0.1", A, B], "line 2, 'top'.*is a condition"),
-        (["name,type,inputs,MTTF,T1", "top,OR,a,,8760", "a,,,900,"], "line 2, 'top': the column 'T1' is about tests"),
+        (["name,type,inputs,MTTF,T1", "top,OR,a,,8760", "a,,,900,"], "line 2, 'top': is a gate, and 'T1' belongs"),
         ([f"{INPUTS},state", "top,AND,a; b,,", f"{A},TRUE", B], "line 3: the column 'state' would change"),
         ([f"{INPUTS},same as", "top,AND,a; b,,", A, f"{B},a"], "line 4: the column 'same as' would change"),
         ([f"{INPUTS},status", "top,AND,a; b,,", A, f"{B},Deleted"], "line 4: the column 'status' would change"),

@@ -18,10 +18,12 @@ from relmc._formats.tables.roles import (
     DOWN_TIMES,
     FAILURE,
     FAILURES,
+    GROUPS,
     IGNORE,
     KINDS,
     NAME_RANKS,
     REPAIRS,
+    SETTINGS,
     SPELLINGS,
     TWO_READINGS,
     in_words,
@@ -146,7 +148,7 @@ def assign_roles(columns: list[Column], roles: Collection[str], wishes: Wishes, 
 
     `roles` are those wanted besides the ones of behaviours and the claims.
     """
-    wanted = {*roles, *KINDS, "distribution", *wishes.claims}
+    wanted = {*roles, *KINDS, *GROUPS, "distribution", *wishes.claims}
     keys = {key for column in columns for key in column.keys}
     for column in columns:
         if column.keys & wishes.ignored:
@@ -169,7 +171,8 @@ def assign_roles(columns: list[Column], roles: Collection[str], wishes: Wishes, 
     for column in columns:
         if not (column.role or column.aside):
             _refuse_two_readings(column, settled, place)
-    _one_for_each_role([column for column in columns if column.role and column.role not in wishes.claims], place)
+    later = {None, *SETTINGS, *wishes.claims}
+    one_for_each_role([column for column in columns if column.role not in later], place)
     if reading.values_matter:
         _check_everyday_words(columns, place)
     return settled >= FAILURES
@@ -228,16 +231,24 @@ def _by_company(columns: list[Column]) -> None:
         "length": per_length,
         "value": not roles & (FAILURES - {"value", "sigma"}),
     }
-    # With no scale beside it, beta is a common-cause factor.
-    beta_is_shape = "scale" in roles or {"mttf", "distribution"} <= roles
-    for column in columns:
-        lone_beta = column.heading.spelling == "beta" and not column.heading.marks and not beta_is_shape
-        if not column.named and (lone_beta or not has_meaning.get(column.role or "", True)):
+    for column in (column for column in columns if not column.named):
+        if column.heading.spelling == "beta" and not column.heading.marks:
+            column.role = _role_of_beta(column, columns)
+        elif not has_meaning.get(column.role or "", True):
             column.role = None
     _yield_to_probability([column for column in columns if column.role])
     repairs = [column for column in columns if column.role in REPAIRS]
     if len(repairs) > 1:
         _set_aside_totals(repairs)
+
+
+def _role_of_beta(beta: Column, columns: list[Column]) -> str | None:
+    """With no scale beside it, or with another shape, beta is a common-cause factor."""
+    roles = {column.role for column in columns if column is not beta}
+    may_be_shape = "scale" in roles or {"mttf", "distribution"} <= roles
+    if "common_cause" in roles and "beta_factor" not in roles and ("shape" in roles or not may_be_shape):
+        return "beta_factor"
+    return "shape" if may_be_shape else None
 
 
 def _set_aside_totals(repairs: list[Column]) -> None:
@@ -305,7 +316,7 @@ def _refuse_two_readings(column: Column, settled: set[str], place: Place) -> Non
         )
 
 
-def _one_for_each_role(columns: list[Column], place: Place) -> None:
+def one_for_each_role(columns: list[Column], place: Place) -> None:
     found: dict[str, Column] = {}
     for column in columns:
         role = column.role or ""

@@ -1,35 +1,43 @@
 """A table that sets or overrides the behaviours of components by name."""
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from relmc._errors import SEVERAL, some
 from relmc._formats.contents import Contents
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
-from relmc._formats.tables.finding import Layout, find_table
+from relmc._formats.tables.counts import apply_counts, counts_in
+from relmc._formats.tables.finding import Layout, find_table, fitting_sheets
 from relmc._formats.tables.other_sheets import watch_sheets
-from relmc._formats.tables.roles import VALUES
+from relmc._formats.tables.roles import GROUPS, PERIODS, UPKEEP, VALUES
 from relmc._formats.tables.sheets import Row, Sheet, read_sheets
 from relmc._formats.tables.table import Table
 from relmc._units import plural
 
 REPORTED_SINGLY = 10  # rows that match nothing; the rest share one warning
 LISTED = 20  # names in that warning
-NO_FIT, OF_VALUES, OF_EDGES, OF_COMPONENTS = range(4)  # how well a header fits, worst first
+RECORDS = re.compile(r"(?i)\b(log|history)\b")  # sheets of single occurrences, and not of means
+NO_FIT, OF_DETAILS, OF_PLANS, OF_VALUES, OF_EDGES, OF_COMPONENTS = range(6)  # how well a header fits, worst first
 
 
 def _fits(roles: set[str]) -> int:
-    """A sheet of edges, or of mere "values", serves only in a workbook that has no other."""
-    if "name" not in roles or not roles & VALUES:
+    """A sheet of edges, of mere "values", or with no lives at all, serves only in a workbook that has no other."""
+    if "name" not in roles:
         return NO_FIT
+    if not roles & VALUES:
+        if roles & {*PERIODS, *GROUPS}:
+            return OF_PLANS
+        return OF_DETAILS if roles & {*UPKEEP, "count"} else NO_FIT
     if roles & VALUES == {"value"}:
         return OF_VALUES
     return OF_EDGES if "from" in roles else OF_COMPONENTS
 
 
-COMPONENTS = Layout(["name"], _fits, "a column 'name' and one such as 'probability', 'failure rate' or 'MTTF'")
+COMPONENTS = Layout(["name", "count"], _fits, "a column 'name' and one such as 'probability', 'failure rate' or 'MTTF'")
 
 
 def _plain(name: str) -> str:
@@ -41,11 +49,32 @@ def apply_table(file: str, contents: Contents, reading: Reading) -> None:
 
 
 def apply_sheets(sheets: Sequence[Sheet], contents: Contents, reading: Reading) -> None:
-    """Set the behaviours of `contents` from the table of components in these sheets."""
+    """Set the behaviours of `contents` from the table of components in these sheets, and those of tests and groups."""
     had_unit = reading.time_unit is not None
-    table = find_table(sheets, COMPONENTS, reading)
-    watch_sheets(sheets, [table], reading)
-    known = contents.names()
+    had_bare_upkeep = any(setting.is_bare for setting in reading.settings)
+    tables = [find_table(sheets, COMPONENTS, reading)]
+    tables += [find_table([sheet], COMPONENTS, reading) for sheet in _plans(sheets, contents, reading)]
+    watch_sheets(sheets, tables, reading)
+    if not had_unit:
+        _note_assumed_unit(tables[0], contents, had_bare_upkeep, reading)
+    for table in tables:
+        _apply(table, contents, reading)
+
+
+def _plans(sheets: Sequence[Sheet], contents: Contents, reading: Reading) -> list[Sheet]:
+    """The other sheets of a workbook that give its components tests, replacements or groups, and no lives."""
+    unread = [sheet for sheet in sheets if sheet.title and sheet.file not in reading.tables_read]
+    fitting = fitting_sheets(unread, replace(COMPONENTS, fits=lambda roles: _fits(roles) == OF_PLANS), reading)
+    known = contents.names() | contents.copies.keys() if fitting else set()
+    return [
+        sheet
+        for sheet in fitting
+        if not RECORDS.search(sheet.title or "") and any(str(cell) in known for row in sheet.rows for cell in row.cells)
+    ]
+
+
+def _apply(table: Table, contents: Contents, reading: Reading) -> None:
+    known = contents.names() | contents.copies.keys()
     plain = {_plain(name): name for name in sorted(known)}
     rows: list[tuple[str, Row]] = []
     strays: dict[str, Row] = {}
@@ -55,9 +84,14 @@ def apply_sheets(sheets: Sequence[Sheet], contents: Contents, reading: Reading) 
             strays[written] = row
         else:
             rows.append((name, row))
-    before = {name: contents.behaviours.get(name, contents.default) for name, _ in rows}
-    found = table.behaviours(rows, before)
-    if not found:
+    apply_counts(counts_in(((table, name, row) for name, row in rows), reading), table.file, contents, reading)
+    each = [(member, row) for name, row in rows for member in contents.members(name)]
+    before = {name: contents.behaviours.get(name, contents.default) for name, _ in each}
+    earlier = len(reading.settings)
+    found = table.behaviours(each, before)
+    changed = {*found, *(setting.name for setting in reading.settings[earlier:])}
+    given = {name for name, row in rows if contents.members(name)[0] in changed or table.has_settings(row)}
+    if not given:
         cause = f"no row gives values to a component; the model has {some(sorted(known), SEVERAL)}"
         if strays:
             cause += f", and the table {some(strays, SEVERAL)}"
@@ -67,9 +101,7 @@ def apply_sheets(sheets: Sequence[Sheet], contents: Contents, reading: Reading) 
         table.place(row).note(f"{name!r} matches no component, and its row is not used{offer}")
     if rest := list(strays)[REPORTED_SINGLY:]:
         Place(table.file).note(f"{len(rest):,} more rows match no component: {some(rest, LISTED)}")
-    _note_rows(table, rows, set(found), reading)
-    if not had_unit:
-        _note_assumed_unit(table, contents, reading)
+    _note_rows(table, rows, given, reading)
     contents.behaviours |= found
 
 
@@ -86,12 +118,12 @@ def _note_rows(table: Table, rows: list[tuple[str, Row]], given: set[str], readi
             reading.notes.about(name, table.place(row), cause, doubtful=True)
 
 
-def _note_assumed_unit(table: Table, contents: Contents, reading: Reading) -> None:
+def _note_assumed_unit(table: Table, contents: Contents, has_times: bool, reading: Reading) -> None:
     """Hours are the usual unit, so only another is doubtful."""
     own = [*contents.behaviours.values(), contents.default]
-    if reading.time_unit and any(not isinstance(behaviour, float | None) for behaviour in own):
+    if reading.time_unit and (has_times or any(not isinstance(behaviour, float | None) for behaviour in own)):
         cause = (
             f"the model states no unit of time, so its own rates and times, and any time asked about, are taken to be "
             f"in {plural(reading.time_unit)}; if they are not, give their unit with --time-unit"
         )
-        reading.notes.add(Place(table.file), cause, doubtful=reading.time_unit != "h")
+        reading.notes.add(Place(table.file), cause, doubtful=has_times or reading.time_unit != "h")

@@ -1,6 +1,7 @@
 """The words by which a column with no role is known to change the answer, or known not to.
 
-To give such a column a meaning, move its words to roles.py and read its value in laws.py.
+To give such a column a meaning, add its words to roles.py and read its value in laws.py or settings.py. They stay here
+for the sheets that are not read, and for columns whose cells or company leave them in doubt.
 """
 
 import re
@@ -9,7 +10,8 @@ from typing import NamedTuple
 
 from relmc._formats.tables.roles import COUNTED_FAILURES
 from relmc._laws.standard import Exponential
-from relmc._model.behaviours import Behaviour, Repairable
+from relmc._model.behaviours import Behaviour, Repairable, repair_of
+from relmc._model.upkeep import Maintained
 
 
 def _any(behaviour: Behaviour) -> bool:
@@ -22,11 +24,22 @@ def _timed(behaviour: Behaviour) -> bool:
 
 
 def _ageing(behaviour: Behaviour) -> bool:
-    return not isinstance(behaviour.life if isinstance(behaviour, Repairable) else behaviour, float | Exponential)
+    if isinstance(behaviour, Maintained) and behaviour.replace and behaviour.replace.age:
+        return True
+    life = behaviour.life if isinstance(behaviour, Repairable | Maintained) else behaviour
+    return not isinstance(life, float | Exponential)
+
+
+def is_tested(behaviour: Behaviour | None) -> bool:
+    return isinstance(behaviour, Maintained) and behaviour.test is not None
+
+
+def _untested(behaviour: Behaviour) -> bool:
+    return _timed(behaviour) and not is_tested(behaviour)
 
 
 def _repaired(behaviour: Behaviour) -> bool:
-    return isinstance(behaviour, Repairable)
+    return repair_of(behaviour) is not None or is_tested(behaviour)
 
 
 class Effect(NamedTuple):
@@ -40,6 +53,7 @@ class Effect(NamedTuple):
     by_numbers: bool = True
     is_guess: bool = False
     is_grave: bool = False  # refused even on a sheet that is not read
+    is_late: bool = False  # judged once all is read, since upkeep bears on it
 
 
 PERIODS = (
@@ -52,35 +66,37 @@ PARTS = (
 CANNOT = "which a table cannot hold"
 COMMON_CAUSE = Effect(
     r"common (cause|mode)|shared risk|\b(ccf|cccg|srlg|beta ?d?)\b",
-    f"is about common causes, {CANNOT}; Open-PSA's groups do. A Weibull's beta needs a scale beside it",
+    "is about common causes, and is not read; a table holds them as a 'CCF group' and a 'beta factor' in the rows of "
+    "the members. A Weibull's beta needs a scale beside it",
     _any,
     texts=r"^(?!(no|n|false)$)",
     is_grave=True,
 )
-STAYS_HIDDEN = f"says that failures stay hidden, {CANNOT}; Open-PSA's periodic-test holds such a component"
+STAYS_HIDDEN = "says that failures stay hidden, but no test finds them; add a column 'proof test interval'"
+IS_HIDDEN = r"^(is )?(hidden|dormant|latent|unrevealed|covert)( failure)?$"
+IS_REVEALED = r"^(is |self )?(revealed|evident|detected|announced|monitored)( failure)?$"
 NOT_REPAIRED = "says that the component is not repaired, but it has a repair; a repair rate of 0 removes that"
 EFFECTS = [
     Effect(
         r"coverage|\b(dc|dcavg|ptc|cpt|sff)\b|safe fail|diagnostic",
-        f"is a coverage, {CANNOT}; it says which failures are found, and the answer depends on that",
+        "is a coverage, and is not read; that of diagnostics is not that of a proof test. Give the rate of the "
+        "undetected failures alone, and the share of those that a test finds as a number under 'proof test coverage'",
         neutral=None,
         is_grave=True,
     ),
     Effect(
-        r"\b(proof|ti|t ?1|tp|pti|tau|surveillance|stagger\w*|test(s|ed|ing)?|inspect\w*|check (interval|period))\b",
-        f"is about tests, {CANNOT}; a failure that stays hidden until its test is down far longer than its repair "
-        "takes. Open-PSA's periodic-test holds such a component",
+        r"\b(proof|ti|t ?[12]|tp|pti|pv?st|tau|surveillance|stagger\w*|test(s|ed|ing)?|inspect\w*"
+        r"|check (interval|period)|failure finding)\b",
+        "is about tests, and is not read; a table holds one test for each component, as numbers in its row under "
+        "'proof test interval', 'first test' and 'test duration'. If failures stay hidden for this time, say "
+        "--column test_interval=HEADER",
         texts=PERIODS,
+        is_late=True,
         is_grave=True,
     ),
     COMMON_CAUSE,
-    Effect(r"^(is )?(hidden|dormant|latent|unrevealed|covert)( failure)?$", STAYS_HIDDEN, texts=r"^(?!(no?|false)$)"),
-    Effect(
-        r"^(is |self )?(revealed|evident|detected|announced|monitored)( failure)?$",
-        STAYS_HIDDEN,
-        neutral=1,
-        texts=r"^(no?|false)$",
-    ),
+    Effect(IS_HIDDEN, STAYS_HIDDEN, _untested, texts=r"^(?!(no?|false)$)", is_late=True),
+    Effect(IS_REVEALED, STAYS_HIDDEN, _untested, neutral=1, texts=r"^(no?|false)$", is_late=True),
     Effect(r"\bcondition(al|ing)? prob", f"is a condition, {CANNOT}; make it an event, and an input of the gate", _any),
     Effect(
         r"^(mission|exposure) time",
@@ -93,7 +109,8 @@ EFFECTS = [
     ),
     Effect(
         r"redundan|voting|architecture|configuration|\b(moon|koon|hft|spares?|stock|stand ?by|dormancy|crews?)\b",
-        f"is about redundancy or resources, {CANNOT}; they belong in the model's system, spares and crews",
+        "is about redundancy or resources, and is not read; they belong in the model's system and crews, or under a "
+        "'standby group', or a 'stock group' with its 'spares in stock' and 'lead time'",
         _any,
         texts=r"(?!1 ?(oo|/|of|out of) ?1$)\d ?(oo|/|of|out.of) ?\d|[n\d] ?\+ ?[1-9]|[2-9] ?[x\xd7] ?\d|stand.?by|cold"
         r"|warm|parallel|^redundant|^yes$|dual|duplex|tripl|\btmr\b|mirror",
@@ -101,26 +118,30 @@ EFFECTS = [
     Effect(
         rf"\b(qty|quantity|multiplicity|copies|pcs|pieces)\b|^(n|units|circuits)$|(^|\b{PARTS} )count\b|how many"
         rf"|\b(number|num|no|nr|count) (off|required|installed|used|(of )?(\w+ )?{PARTS})\b|\bin (series|parallel)",
-        f"is a number of like parts, {CANNOT}; make each a component, or give the values of them all together. "
-        "The size of a sample can be set aside",
+        "is a number of like parts, and is not read; make each a component, or outside a network give whole numbers "
+        "and say --column count=HEADER. The size of a sample can be set aside",
         _any,
         neutral=1,
         texts=r"^(two|three|four|five|six|seven|eight|nine|ten|pair|dual|twin)\b",
     ),
     Effect(
         r"\bage\b|in service|elapsed|accumulated|(hours|time) run|\b(run|running|operating|service|on) (hours|time)",
-        f"is an age, {CANNOT}; components start new, and one that wears does not fail as a new one would",
+        "is an age, and is not read; if it is the component's age at time 0, say --column age=HEADER",
         _ageing,
+        is_late=True,
     ),
     Effect(
-        r"replace\w* (age|interval|period|every)|overhaul|preventive|planned|scheduled|maintenance|\bpm\b"
-        r"|service interval|restoration factor",
-        f"is about maintenance, {CANNOT}; it changes how old components get and how long they are down",
+        r"replace\w* (at )?(age|interval|period|every|duration)|overhaul|preventive|planned|scheduled|maintenance"
+        r"|\bpm\b|service interval|restoration factor",
+        "is about maintenance, and is not read; if that makes the component new, give numbers and say --column "
+        "replace_every=HEADER or replace_age=HEADER, and if it finds hidden failures, test_interval=HEADER",
         texts=PERIODS,
+        is_late=True,
     ),
     Effect(
         r"delay|logistic|\bmldt\b|(lead|waiting|response|detection) time",
-        f"is a delay, {CANNOT}; give the whole of the down time as the MTTR",
+        "is a delay, and is not read; give the whole of the down time as the MTTR, or for parts that are ordered add "
+        "a 'stock group' and its 'spares in stock'",
     ),
     Effect(
         r"\bpi ?[a-z]{0,2}\b|multiplier|duty|derating|mode (ratio|fraction|share|distribution|%)"
@@ -141,6 +162,7 @@ EFFECTS = [
         _repaired,
         neutral=1,
         texts=r"^(no?|false)$",
+        is_late=True,
     ),
 ]
 KINDS_OF_ROW = r"\b(model|type|mode|detection|kind)$"
@@ -150,13 +172,22 @@ BY_CELLS = [
     Effect(
         KINDS_OF_ROW,
         STAYS_HIDDEN,
+        _untested,
         texts=r"^(dormant|hidden|latent|(periodically )?tested|periodic.test|unrevealed|covert|du$|stand.?by$"
         r"|(dangerous.)?undetected)\b",
         by_numbers=False,
+        is_late=True,
     ),
     Effect(KINDS_OF_ROW, NOT_REPAIRED, _repaired, texts=r"^(non?|not|un).?repair(able|ed)$", by_numbers=False),
     COMMON_CAUSE._replace(headers=r"\bgroup$", texts=r"\bccf|common.cause", by_numbers=False),
 ]
+# Headers, and the cells under them, that say that a failure shows at once.
+REVEALED = {
+    IS_HIDDEN: r"no?|false|0",
+    IS_REVEALED: r"y(es)?|true|1",
+    KINDS_OF_ROW: r"(revealed|evident|overt|monitored|dd|sd|((dangerous|safe).)?detected"
+    r"|self.?(reveal|announc)\w+)\b.*",
+}
 MIXED_KINDS = "says that the values are of two kinds; give rates and probabilities a column each, or add one of units"
 RATE_AS_CHANCE = Effect(KINDS_OF_ROW, MIXED_KINDS, _any, texts=RATE_WORD, by_numbers=False)
 CHANCE_AS_RATE = Effect(KINDS_OF_ROW, MIXED_KINDS, texts=r"^(prob(ability)?|(on|per) demand)$", by_numbers=False)

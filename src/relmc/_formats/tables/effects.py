@@ -24,6 +24,7 @@ from relmc._formats.tables.effect_words import (
     OF_TIME,
     RATE_AS_CHANCE,
     RATE_WORD,
+    REVEALED,
     SAFE_RATES,
     SUMMARY,
     SURELY_FAILURE,
@@ -49,6 +50,12 @@ def acts(effect: Effect, cell: Cell, behaviour: Behaviour) -> bool:
     if figure and rough_value(figure["number"]) != effect.neutral:
         return True
     return effect.texts is not None and bool(re.search(effect.texts, text))
+
+
+def revealing_cells(column: Column) -> str | None:
+    """The pattern of the cells by which this column says that a failure shows at once, if it is such a one."""
+    words = spaced(column.header)
+    return next((cells for header, cells in REVEALED.items() if re.search(header, words)), None)
 
 
 def refusal(effect: Effect, column: Column, read: Collection[Column]) -> str:

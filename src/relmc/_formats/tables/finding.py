@@ -18,13 +18,14 @@ from relmc._formats.tables.columns import Wishes
 from relmc._formats.tables.headers import LONGEST, role_of, squeezed
 from relmc._formats.tables.numbers import is_blank, is_number
 from relmc._formats.tables.prose import check_prose
-from relmc._formats.tables.roles import KINDS, VALUES
+from relmc._formats.tables.roles import KINDS, PERIODS, VALUES
 from relmc._formats.tables.sheets import Sheet
 from relmc._formats.tables.table import Table
 from relmc._units import parse_unit
 
 HEADER_WITHIN = 50  # rows that are not empty: more than any block of titles has
 MAX_COLUMNS = 16_384  # as many as a workbook can have
+WITH_UNITS = VALUES | PERIODS
 NUMBER_IN_UNIT = re.compile(r"(?i)(1|10[-^]\S+|1e\S+) ?(/|per|h)")  # as in "1/h" and "1e6 h"
 
 
@@ -32,8 +33,8 @@ NUMBER_IN_UNIT = re.compile(r"(?i)(1|10[-^]\S+|1e\S+) ?(/|per|h)")  # as in "1/h
 class Layout:
     """The kind of table that a reader looks for.
 
-    `roles` are those that it wants of "from", "to" and "name"; the columns of behaviours are always read. `claims`
-    are roles of its own, each with a regular expression for the whole of a `squeezed` header, such as
+    `roles` are those that it wants of "from", "to", "name" and "count"; the columns of behaviours are always read.
+    `claims` are roles of its own, each with a regular expression for the whole of a `squeezed` header, such as
     `{"inputs": r"inputs?\\d*"}`. A claim goes before any other role, may hold several columns, and can be named with
     `--column`. `fits` scores the roles in a row as a header, 0 for not at all. `wanted` says the same in words.
     """
@@ -149,13 +150,17 @@ def is_comment(row: Row, header: Row, sheet: Sheet) -> bool:
 
 def _under_one_header(rows: Iterator[Row], header: Row, units: Row | None, wishes: Wishes, file: str) -> Iterator[Row]:
     """Tables that are pasted one below another may differ in their columns or their units."""
-    valued = [index for index, title in enumerate(header.cells) if wishes.roles_in([title]) & VALUES]
+    valued = [index for index, title in enumerate(header.cells) if wishes.roles_in([title]) & WITH_UNITS]
     for row in rows:
         if units and row.cells == units.cells:
             continue
         for cell in (row.at(index) for index in valued):
             is_word = isinstance(cell, str) and cell[:1].isalpha() and not isinstance(cell, Formula)
-            if is_word and (role_of(str(cell)) in VALUES or _is_unit(str(cell))) and not any(map(is_number, row.cells)):
+            if (
+                is_word
+                and (role_of(str(cell)) in WITH_UNITS or _is_unit(str(cell)))
+                and not any(map(is_number, row.cells))
+            ):
                 raise Place(file, row.line).error(
                     f"{str(cell)[:EXCERPT]!r} starts a second header, which differs from that at line {header.line}; "
                     "bring the rows under one header, with a column of units if need be"
@@ -169,7 +174,7 @@ def _holds_only_units(row: Row, header: Row, wishes: Wishes) -> bool:
         (cell, header.at(index)) for index, cell in enumerate(row.cells) if squeezed(cell) not in ("unit", "units")
     ]
     filled = [(cell, title) for cell, title in filled if not is_blank(cell)]
-    return any(wishes.roles_in([title]) & VALUES for _, title in filled) and all(
+    return any(wishes.roles_in([title]) & WITH_UNITS for _, title in filled) and all(
         _is_unit(str(cell)) and not _names_rows(title, wishes) for cell, title in filled
     )
 
@@ -184,7 +189,7 @@ def _holds_units(row: Row, header: Row, wishes: Wishes) -> bool:
             return False
         roles = wishes.roles_in([title])
         has_name |= _names_rows(title, wishes) and squeezed(cell) not in ("", "unit", "units")
-        has_unit |= bool(roles & (VALUES - {"value"})) and not is_number(cell) and _is_unit(str(cell))
+        has_unit |= bool(roles & (WITH_UNITS - {"value"})) and not is_number(cell) and _is_unit(str(cell))
     return has_unit or not has_name
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal
 from functools import lru_cache
 
@@ -13,6 +14,7 @@ from relmc._laws.lives import Life
 from relmc._laws.scipy_lives import as_life
 from relmc._laws.standard import Exponential, Gamma, Lognormal, Weibull
 from relmc._model.behaviours import Behaviour, Repairable, as_behaviour
+from relmc._model.upkeep import Maintained
 from relmc._types import real
 
 Values = Mapping[str, Decimal]
@@ -32,21 +34,24 @@ def law_named(key: str) -> str:
 
 
 def behaviour_of(values: Values, law: str, before: Behaviour | None) -> Behaviour:
-    """A life alone keeps the repair from `before`, and a repair alone the life."""
+    """A life alone keeps the repair from `before`, a repair alone the life, and either the upkeep."""
     if any(role in values for role in CHANCES):
         return _probability(values, law)
     life = _life(values, law)
     repair: Life | None = _exponential(values, "repair_rate", "mttr")
-    if isinstance(before, Repairable):
+    if isinstance(before, Repairable | Maintained):
         life, repair = life or before.life, repair or before.repair
     if life is None and not isinstance(before, Life):
         raise ModelError("has a repair and no life; add its failure rate, MTTF, or shape and scale")
-    behaviour = as_behaviour(Repairable(life or before, repair) if repair else life or before)
+    if isinstance(before, Maintained):
+        behaviour = as_behaviour(replace(before, life=life or before.life, repair=repair))
+    else:
+        behaviour = as_behaviour(Repairable(life or before, repair) if repair else life or before)
     if "mission_time" not in values:
         return behaviour
     if not isinstance(behaviour, Life):
         raise ModelError(
-            "has a mission time and a repair, which do not go together; "
+            "has a mission time and a repair or upkeep, which do not go together; "
             "for a component that is repaired, ask about that time with --time and set the column aside"
         )
     return float(behaviour.cdf(float(values["mission_time"])))

@@ -13,8 +13,8 @@ from relmc._formats.source import Reading, TimedColumn, book_and_sheet
 from relmc._formats.tables.cells import Cell, Row
 from relmc._formats.tables.columns import Column
 from relmc._formats.tables.headers import spaced, squeezed
-from relmc._formats.tables.numbers import decimal_mark, is_blank, number, split_unit
-from relmc._formats.tables.roles import KINDS, in_words
+from relmc._formats.tables.numbers import decimal_mark, is_blank, number, rough_value, split_unit
+from relmc._formats.tables.roles import KINDS, SETTINGS, in_words
 from relmc._units import Unit, mentions_unit, parse_unit, per_length_in, plural
 
 LARGEST_ANNUAL_FRACTION = Decimal("0.1")  # a bare annual failure rate from here up is as likely a percentage
@@ -78,6 +78,9 @@ class Measures:
         for column in self._columns:
             if is_blank(cell := row.at(column.index)):
                 continue
+            if _is_no_time(column, cell):
+                found[column.role or ""] = Measure(Decimal(0), column)
+                continue
             digits, suffix = split_unit(cell)
             meaning = self._meaning(column, row, suffix)
             role = meaning.role
@@ -110,7 +113,7 @@ class Measures:
     def _meanings_in(self, column: Column) -> list[Meaning]:
         found: dict[Meaning, None] = {}
         for row in column.rows:
-            if not is_blank(cell := row.at(column.index)):
+            if not is_blank(cell := row.at(column.index)) and not _is_no_time(column, cell):
                 try:
                     found[self._meaning(column, row, split_unit(cell)[1])] = None
                 except ModelError:
@@ -172,7 +175,10 @@ class Measures:
             )
 
     def _settle(self, place: Place) -> None:
-        """One plain unit throughout becomes the model's. Anything else is converted to hours."""
+        """One plain unit throughout becomes the model's. Anything else is converted to hours.
+
+        So are the times of upkeep on their own: tests are given in months where rates are by the hour.
+        """
         if self._reading.time_unit or not self._clocked:
             return
         clocks = {unit.clock for _, unit in self._clocked}
@@ -181,7 +187,8 @@ class Measures:
             for column, unit in self._clocked
             if unit.percent or "annual" in column.heading.marks or (unit.factor != 1 and not unit.per_length)
         ]
-        self._reading.time_unit = "h" if scaled or len(clocks) > 1 else clocks.pop()
+        only_upkeep = all(column.role in SETTINGS for column, _ in self._clocked)
+        self._reading.time_unit = "h" if scaled or only_upkeep or len(clocks) > 1 else clocks.pop()
         if self._reading.time_unit == "h":
             converted = dict.fromkeys(column.header for column, unit in self._clocked if unit.scale("h") != 1)
             if converted:
@@ -194,6 +201,11 @@ def _advice_on_unit(column: Column) -> str:
     role = column.role or ""
     examples = EXAMPLES.get(KINDS[role], "h")
     return f"write it in the header, or say {column.naming(role, 'UNIT')} with a unit such as {examples}"
+
+
+def _is_no_time(column: Column, cell: Cell) -> bool:
+    """Programs fill their columns of upkeep with zeros, which need no unit."""
+    return column.role in SETTINGS and KINDS[column.role] == "time" and rough_value(cell) == 0
 
 
 def _lacks_clock(unit: Unit) -> bool:
@@ -232,6 +244,7 @@ def _own_unit(column: Column, place: Place) -> Unit:
         return Unit(factor=unit.factor, percent=unit.percent) if unit.kind == "rate" else percent or Unit()
     if KINDS[role] == "time" and unit.kind == "rate" and OVER_ITS_UNIT.search(column.header):
         is_total = role == "mttr" and unit.clock not in ("s", "min", "h") and heading.spelling != "mttr"
+        is_total |= role in SETTINGS and heading.role != role  # such as "tests/year"
         return unit if is_total or unit.factor != 1 else replace(unit, kind="time")  # such as "downtime/year"
     if role == "failure_rate":
         _refuse_per_event(column.header, unit, column, place)

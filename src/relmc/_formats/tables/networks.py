@@ -58,6 +58,8 @@ def network_contents(
         fails = "both" if table.has_behaviours else "nodes"
     else:
         fails = "edges"
+    if fails == "edges":
+        reading.settings.clear()  # so far they are those of the nodes
     names = [str(table.cell(row, "name")) for row in table.rows]
     edges = [(*pair, name) if name else pair for pair, name in zip(ends, names, strict=True)]
     terminals = options["terminals"]

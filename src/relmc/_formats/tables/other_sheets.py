@@ -12,7 +12,7 @@ from relmc._formats.tables.effects import acts, effect_of, refusal
 from relmc._formats.tables.finding import HEADER_WITHIN, MAX_COLUMNS
 from relmc._formats.tables.numbers import is_number
 from relmc._formats.tables.prose import check_cover
-from relmc._formats.tables.roles import IGNORE, VALUES
+from relmc._formats.tables.roles import GROUPS, IGNORE, VALUES
 from relmc._formats.tables.sheets import Sheet
 from relmc._formats.tables.table import Table
 from relmc._model.behaviours import Behaviour
@@ -63,13 +63,21 @@ def _check(sheet: Sheet, behaviours: Behaviours, reading: Reading) -> None:
             return
     for column in columns:
         effect = None if column.keys & wishes.ignored or column.role == "name" else effect_of(column, [], False)
+        if (
+            column.role in GROUPS
+            and column.texts
+            and not ((effect and effect.is_grave) or column.keys & wishes.ignored)
+        ):
+            Place(sheet.file, header.line).note(f"this sheet is not read, though it has the column {column.header!r}")
+            continue
         if effect is None or effect.is_guess:
             continue
         for name, row in mentions:
             if (behaviour := behaviours[name]) is not None and acts(effect, row.at(column.index), behaviour):
                 place = Place(sheet.file, row.line)
                 if effect.is_grave:
-                    reading.problems.add(place.error(refusal(effect, column, []), name))
+                    cause = f"this sheet is not read, but {refusal(effect, column, [])}"
+                    reading.problems.add(place.error(cause, name))
                 else:  # as often a list of costs or of stores
                     place.note(f"this sheet is not read, though it has the column {column.header!r} for {name!r}")
                 break

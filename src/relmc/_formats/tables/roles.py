@@ -28,6 +28,33 @@ SPELLINGS = {
     "mission_time": "missiontime exposuretime timeatrisk",
     "length": "length linelength cablelength routelength distance",
     "value": "value mean meanvalue pointestimate pointvalue",
+    "test_interval": "testinterval prooftestinterval prooftestperiod testperiod ti t1 pti testevery testedevery "
+    "prooftestevery timebetweentests testinginterval prooftestinginterval functiontestinterval functionaltestinterval "
+    "surveillanceinterval surveillancetestinterval failurefindinginterval",
+    "first_test": "firsttest firstprooftest firsttestat firsttesttime timetofirsttest timeoffirsttest testfirst "
+    "offset testoffset prooftestoffset",
+    "test_duration": "testduration prooftestduration durationoftest",
+    "test_coverage": "prooftestcoverage testcoverage ptc cpt prooftesteffectiveness prooftestcoveragefactor",
+    "replace_age": "replacementage replaceage replaceatage ageatreplacement agereplacementinterval "
+    "preventivereplacementage overhaulage",
+    "replace_every": "replaceevery replacedevery replacementinterval replacementperiod blockreplacementinterval "
+    "preventivereplacementinterval overhaulinterval overhaulevery overhaulperiod",
+    "replace_duration": "replacementduration replaceduration preventivereplacementduration overhaulduration",
+    "restoration": "restoration restorationfactor",
+    "age": "age presentage currentage initialage agetodate",
+    "common_cause": "commoncause commoncausegroup commoncausefailuregroup commoncausegroupno commoncausegroupid "
+    "commoncausecomponentgroup ccf ccfgroup ccfid ccfgroupid ccfgroupno ccfgroupname cccg",
+    "beta_factor": "betafactor ccfbeta betaccf ccfbetafactor ccffactor commoncausefactor commoncausebeta",
+    "stock_group": "stockgroup stockpool sparepool sparespool sparepartgroup sparepartsgroup sparepartspool",
+    "stock_count": "stockcount stock stocklevel instock sparesinstock partsinstock sparesheld sparesonhand spares "
+    "spareparts",
+    "lead_time": "leadtime deliverytime resupplytime orderleadtime",
+    "standby_group": "standbygroup dutystandbygroup",
+    "running": "running numberrunning norunning",
+    "dormancy": "dormancy dormancyfactor",
+    "start_failure": "startfailure failuretostart failstostart failtostart fts startfailureprobability "
+    "probabilityoffailuretostart",
+    "count": "count quantity qty copies numberoff nooff numberofunits noofunits numberinstalled",
 }
 ROLES = {spelling: role for role, spellings in SPELLINGS.items() for spelling in spellings.split()}
 # In an edge list these would make all the edges of one kind fail together, so only other tables go by them.
@@ -52,6 +79,8 @@ LETTERS = {
     "location": {"gamma"},
     "mu": {"mu"},
     "sigma": {"sigma"},
+    "test_interval": {"tau"},
+    "beta_factor": {"beta"},
 }
 TWO_READINGS = {
     "p": ("probability", "reliability"),
@@ -63,6 +92,8 @@ COUNTS = "f fr failures faults outages trips breakdowns interruptions outagerate
 BY_UNIT: dict[tuple[str, Kind], str] = {
     ("r", "time"): "mttr",
     ("repair", "time"): "mttr",
+    ("testfrequency", "time"): "test_interval",
+    ("prooftestfrequency", "time"): "test_interval",
     ("u", "probability"): "probability",
     ("downtime", "probability"): "probability",
     **{(spelling, "rate"): "failure_rate" for spelling in COUNTS.split()},
@@ -86,6 +117,10 @@ KINDS: dict[str, Kind] = {
     **dict.fromkeys(["mttf", "mttr", "scale", "location", "mu", "mission_time"], "time"),
     **dict.fromkeys(["shape", "sigma", "value"], "number"),
     "length": "length",
+    **dict.fromkeys(["test_interval", "first_test", "test_duration", "age", "lead_time"], "time"),
+    **dict.fromkeys(["replace_age", "replace_every", "replace_duration"], "time"),
+    **dict.fromkeys(["test_coverage", "restoration", "beta_factor", "dormancy", "start_failure"], "probability"),
+    **dict.fromkeys(["stock_count", "running", "count"], "number"),
 }
 # The ways to say how a component fails. Naming a column of one sets aside those of the others.
 FAILURE = [{"probability"}, {"reliability"}, {"failure_rate"}, {"mttf"}, {"shape", "scale", "mu", "sigma"}, {"value"}]
@@ -93,6 +128,27 @@ FAILURES = {role for roles in FAILURE for role in roles}
 REPAIRS = {"repair_rate", "mttr"}
 # Those that make a table one of behaviours; the rest only qualify them.
 VALUES = (FAILURES | REPAIRS) - {"sigma"}
+PERIODS = {"test_interval", "replace_age", "replace_every"}
+UPKEEP = {*PERIODS, "first_test", "test_duration", "test_coverage", "replace_duration", "restoration", "age"}
+# The label of each kind of group, and what its members share.
+GROUPS = {
+    "common_cause": ["beta_factor"],
+    "stock_group": ["stock_count", "lead_time"],
+    "standby_group": ["running", "dormancy", "start_failure"],
+}
+# What a row may say of a component besides its life and its repair.
+SETTINGS = {*UPKEEP, *GROUPS, *(role for roles in GROUPS.values() for role in roles), "count"}
+NEUTRAL = {"test_coverage": 1, "restoration": 1, "running": 1, "count": 1}  # of the others, 0 changes nothing
+WORDS = {
+    "mttf": "MTTF",
+    "mttr": "MTTR",
+    "test_coverage": "proof-test coverage",
+    "replace_age": "replacement age",
+    "replace_every": "replacement interval",
+    "replace_duration": "replacement duration",
+    "common_cause": "common-cause group",
+    "running": "number running",
+}
 # These often stand beside a probability that was worked out from them, or they from it.
 DOWN_TIMES = {"downtime", "mdt", "outageduration", "outagetime", "restorationtime", "recoverytime", "u"}
 COUNTED_FAILURES = (
@@ -101,4 +157,4 @@ COUNTED_FAILURES = (
 
 
 def in_words(role: str) -> str:
-    return role.upper() if role in ("mttf", "mttr") else role.replace("_", " ")
+    return WORDS.get(role) or role.replace("_", " ")

@@ -2,12 +2,10 @@
 
 import sys
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from functools import cached_property
 from itertools import islice
 
 from relmc._errors import EXCERPT, ModelError, some
 from relmc._formats.contents import STAND_IN
-from relmc._formats.plausibility import doubt_about_behaviour
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
 from relmc._formats.tables.cells import Cell, Formula, Row
@@ -18,14 +16,18 @@ from relmc._formats.tables.headers import squeezed
 from relmc._formats.tables.laws import behaviour_of, law_named
 from relmc._formats.tables.measures import Measure, Measures
 from relmc._formats.tables.numbers import NOT_STORED, is_number
-from relmc._formats.tables.roles import DOWN_TIMES, FAILURES, KINDS, REPAIRS, VALUES, in_words
+from relmc._formats.tables.remarks import Remarks
+from relmc._formats.tables.roles import KINDS, SETTINGS, VALUES, in_words
+from relmc._formats.tables.setting_columns import settle_settings
+from relmc._formats.tables.settings import RowSettings
 from relmc._formats.tables.sheets import Sheet
 from relmc._formats.tables.unit_columns import attach_units
 from relmc._model.behaviours import Behaviour, Repairable
+from relmc._model.upkeep import Maintained, ProofTest
 
 TIMED = Repairable(1, 1)  # stands for the behaviours in rows that cannot be read
+TESTED = Maintained(1, 1, test=ProofTest(1))
 LISTED = 20  # columns, in a note
-LIKELY_RELIABILITY = 0.9  # a probability of failure from here up, short of certainty, is hard to believe
 
 
 class Table:
@@ -54,6 +56,7 @@ class Table:
         self._all = [Column(index, str(header.at(index)), str(units.at(index)), self.rows) for index in range(width)]
         try:
             failure_chosen = assign_roles(self._all, roles, wishes, place, reading)
+            settle_settings(self._all, roles, place, reading)
             attach_units(self._all, place)
             self._read = [column for column in self._all if column.role]
             self._measures = Measures(self._read, sheet.delimiter, place, reading)
@@ -62,15 +65,19 @@ class Table:
             raise
         self.columns = {column.role: column for column in reversed(self._read) if column.role}
         self.has_behaviours = bool(self.columns.keys() & VALUES)
+        self._settings = RowSettings(self._all, self._measures.bare, reading)
+        self._has_values = self.has_behaviours or bool(self.columns.keys() & SETTINGS - {"count"})
         self.without_unit = self._measures.bare
         self.meanings = self._measures.meanings
         self._effects = self._judge_unused(failure_chosen, place) if reading.values_matter else {}
         self._waiting: list[tuple[str, Row]] = []  # rows whose behaviours come from elsewhere
+        self._judged: list[tuple[str, Row]] = []  # the others, whose upkeep is still to come
+        self._remarks = Remarks(self._all, self.columns, reading)
         if self._effects:
             reading.last_checks.append(self._check_waiting)
         reading.tables_read.add(self.file)
         self._check_cells()
-        if header.line is not None or self.has_behaviours:
+        if header.line is not None or self._has_values:
             reading.notes.add(place, self._account())
 
     def place(self, row: Row) -> Place:
@@ -83,6 +90,13 @@ class Table:
     def cells(self, row: Row, role: str) -> list[Cell]:
         """In every column of a claimed role."""
         return [row.at(column.index) for column in self._read if column.role == role]
+
+    def measures(self, row: Row) -> dict[str, Measure]:
+        return self._measures.of(row)
+
+    def has_settings(self, row: Row) -> bool:
+        """Whether the row says anything of upkeep, groups or counts."""
+        return bool(self._settings.filled(row))
 
     def behaviours(
         self, rows: Iterable[tuple[str, Row]], before: Mapping[str, Behaviour | None] | None = None
@@ -105,18 +119,21 @@ class Table:
     def behaviour(self, row: Row, name: str, before: Behaviour | None = None) -> Behaviour | None:
         """None for a row with no values. A life alone keeps the repair from `before`, and a repair alone the life."""
         try:
-            measures = self._measures.of(row)
+            everything = self._measures.of(row)
+            measures = {role: measure for role, measure in everything.items() if role not in SETTINGS}
             behaviour = self._behaviour(measures, row, before) if measures.keys() & (VALUES | {"sigma"}) else None
+            self._settings.keep(name, row, self.place(row), everything, before, behaviour)
         except ModelError as error:
-            self._refuse_effects(TIMED, row, name)
+            self._refuse_effects(TIMED, row, name, late=False if self.has_settings(row) else None)
             self._reading.problems.add(error, self.place(row), name)
             return STAND_IN
         if (outcome := before if behaviour is None else behaviour) is not None:
-            self._refuse_effects(outcome, row, name)
+            self._refuse_effects(outcome, row, name, late=False)
+            self._judged.append((name, row))
         elif self._effects:
             self._waiting.append((name, row))
         if behaviour is not None and self._reading.values_matter:
-            self._remark_on(behaviour, measures, before, row, name)
+            self._remarks.on(behaviour, everything, before, self.place(row), name)
         return behaviour
 
     def check_gates(self, rows: Sequence[tuple[str, Row]]) -> None:
@@ -136,6 +153,16 @@ class Table:
         unused = [column for column, effect in self._effects.items() if effect.is_guess]
         unused += [column for column in self._read if column.role == "mission_time"]
         self._reading.last_checks.append(check)
+        self.check_gate_settings(rows)
+
+    def check_gate_settings(self, rows: Sequence[tuple[str, Row]]) -> None:
+        def check(behaviours: Mapping[str, Behaviour | None]) -> None:
+            has_lives = any(not isinstance(behaviour, float | None) for behaviour in behaviours.values())
+            for name, row in rows:
+                with self._reading.problems.catching(self.place(row), name):
+                    self._settings.refuse_for_gate(row, has_lives)
+
+        self._reading.last_checks.append(check)
 
     def unused_titles(self) -> dict[int, str]:
         return {column.index: column.header for column in self._all if not column.role}
@@ -144,10 +171,17 @@ class Table:
         for name, row in self._waiting:
             if (behaviour := behaviours.get(name)) is not None:
                 self._refuse_effects(behaviour, row, name)
+        for name, row in self._judged:
+            if (behaviour := behaviours.get(name)) is not None:
+                self._refuse_effects(behaviour, row, name, late=True)
 
-    def _refuse_effects(self, behaviour: Behaviour, row: Row, name: str, *, guesses: bool = True) -> None:
-        """Each column once, at the first row in which it matters."""
+    def _refuse_effects(
+        self, behaviour: Behaviour, row: Row, name: str, *, guesses: bool = True, late: bool | None = None
+    ) -> None:
+        """Each column once, at the first row in which it matters. `late` takes only those that are, or are not."""
         for column, effect in list(self._effects.items()):
+            if late not in (None, effect.is_late):
+                continue
             if (guesses or not effect.is_guess) and acts(effect, row.at(column.index), behaviour):
                 self._reading.problems.add(self.place(row).error(refusal(effect, column, self._read), name))
                 del self._effects[column]
@@ -155,10 +189,11 @@ class Table:
     def _add_unused_to(self, fault: ModelError, place: Place) -> None:
         """A column that cannot be held goes before a fault in the header, since mending that would be of no use."""
         read = [column for column in self._all if column.role]
+        typical = TESTED if any(column.role == "test_interval" for column in read) else TIMED
         unknown = []
         for column in self._all:
             effect = None if column.role or column.aside else effect_of(column, self._all, False)
-            if effect is None or not any(acts(effect, text, TIMED) for text in column.texts):
+            if effect is None or not any(acts(effect, text, typical) for text in column.texts):
                 continue
             if effect.is_guess:
                 unknown.append(column.header)
@@ -168,7 +203,8 @@ class Table:
             fault.cause += f". Besides, {some(unknown)} cannot be understood"
 
     def _numbers(self, row: Row) -> list[Cell]:
-        return [row.at(column.index) for column in self._read if column.role in (*KINDS, "unit", "distribution")]
+        roles = {*KINDS, "unit", "distribution"} - SETTINGS
+        return [row.at(column.index) for column in self._read if column.role in roles]
 
     def _behaviour(self, measures: Mapping[str, Measure], row: Row, before: Behaviour | None) -> Behaviour:
         marks = {mark for measure in measures.values() for mark in measure.column.heading.marks}
@@ -183,52 +219,15 @@ class Table:
         except ModelError as error:
             raise ModelError(f"{error.cause} (from {some(m.column.header for m in measures.values())})") from None
 
-    def _remark_on(
-        self, behaviour: Behaviour, measures: Mapping[str, Measure], before: Behaviour | None, row: Row, name: str
-    ) -> None:
-        notes = self._reading.notes
-        if isinstance(behaviour, float):
-            if LIKELY_RELIABILITY <= behaviour < 1:
-                cause = f"a probability of failure of {LIKELY_RELIABILITY:g} or more; check that it is no reliability"
-                notes.about(name, self.place(row), cause, doubtful=True)
-            return
-        place = self.place(row)
-        for part, roles in (("life", FAILURES), ("repair", REPAIRS)):
-            if measures.keys() & roles:
-                continue
-            empty = next((column.header for role, column in self.columns.items() if role in roles), None)
-            if part == "life" or isinstance(before, Repairable):
-                why = f"nothing is given under {empty!r}" if empty else f"no column gives a {part}"
-                notes.about(name, place, f"{why}, so the model's own {part} is kept", doubtful=bool(empty))
-            elif empty:
-                notes.about(name, place, f"nothing is given under {empty!r}, so there is no repair")
-        if not isinstance(behaviour, Repairable) and (down := self._down_time_set_aside) and down.texts:
-            cause = f"{down.header!r} is set aside and no column gives a repair, so there is none"
-            notes.about(name, place, cause, doubtful=True)
-        rate = measures.get("failure_rate")
-        if rate and "undetected" in rate.column.heading.marks and isinstance(behaviour, Repairable):
-            cause = f"{rate.column.header!r} counts undetected failures, but their repair is taken to start at once"
-            notes.about(name, place, f"{cause}, with no wait for a test", doubtful=True)
-        if doubt := doubt_about_behaviour(behaviour, self._reading.time_unit):
-            notes.about(name, place, doubt.cause, doubtful=doubt.is_absurd)
-
-    @cached_property
-    def _down_time_set_aside(self) -> Column | None:
-        """One that shows the components to be repaired, and that the user has not set aside by name."""
-        ignored = Wishes(self._reading.columns, {}).ignored
-        rivals = (column for column in self._all if column.aside and not column.keys & ignored)
-        shown = (column for column in rivals if column.heading.spelling in {*DOWN_TIMES, "unavailability"})
-        return None if self.columns.keys() & REPAIRS else next(shown, None)
-
     def _judge_unused(self, failure_chosen: bool, place: Place) -> dict[Column, Effect]:
         effects = {}
         for column in self._all:
             if column.role or column.aside or not column.texts:
                 continue
             effect = effect_of(column, self._all, failure_chosen)
-            if effect and (self.has_behaviours or not effect.is_guess):
+            if effect and (self._has_values or not effect.is_guess):
                 effects[column] = effect
-            elif column.has_numbers and not column.aside and (effect or self.has_behaviours):
+            elif column.has_numbers and not column.aside and (effect or self._has_values):
                 place.note(doubt_about(column))
         return effects
 

@@ -8,7 +8,8 @@ from relmc._errors import EXCERPT, ModelError, some
 from relmc._formats.contents import Contents
 from relmc._formats.source import Reading
 from relmc._formats.tables.cells import Row
-from relmc._formats.tables.components import COMPONENTS
+from relmc._formats.tables.components import COMPONENTS, OF_PLANS, RECORDS
+from relmc._formats.tables.counts import copies_for, counts_in
 from relmc._formats.tables.headers import squeezed
 from relmc._formats.tables.numbers import is_blank, is_number
 from relmc._formats.tables.other_sheets import watch_sheets
@@ -17,6 +18,7 @@ from relmc._formats.tables.sheets import Sheet
 from relmc._formats.tables.table import Table
 from relmc._formats.tables.trees_assembly import Assembly, Entry
 from relmc._formats.tables.trees_columns import EVENT, Survey, is_tree_header, surveys, table_with, tree_table
+from relmc._formats.tables.trees_counts import Counted
 from relmc._formats.tables.trees_inputs import loosely, possible_names
 from relmc._formats.tables.trees_kinds import NOTHING, STATES, Kind, read_count, read_kind, read_threshold
 from relmc._model.behaviours import Behaviour, Repairable
@@ -24,7 +26,6 @@ from relmc._systems.fault_tree import basic_events, gate_names, top_gates
 
 IDENTIFYING = re.compile(r"(basic)?event.*|name|tag|label|code")
 DESCRIBING = re.compile(r"(component|equipment|item).*|description")  # like events may well share these
-RECORDS = re.compile(r"(?i)\b(log|history)\b")  # sheets of single occurrences, and not of means
 SERIAL = re.compile(r"[A-Za-z]{0,2}[-_ ]?[0-9.]+")
 
 
@@ -40,26 +41,46 @@ def read_tree(file: str, trees: list[Survey], others: Sequence[Sheet], reading: 
     entries = [entry for table in tables for entry in _entries(table, reading)]
     data = list(_data_tables(others, entries, reading))
     valued = {_name(table, row) for table in [*tables, *data] for row in table.rows if _values(table, row)}
-    assembly = Assembly(entries, valued, reading.problems)
+    counted = _counted(file, tables, data, entries, reading)
+    assembly = Assembly(entries, valued, counted, reading.problems)
     for table, survey in zip(tables, trees, strict=True):
         _check_spills(table, survey, {entry.name for entry in entries} | valued, reading)
     tree = assembly.tree(file)
     gates = gate_names(tree)
     events = basic_events(tree)
-    behaviours = _behaviours([*tables, *data], events, reading)
+    copies = {name: made for name, made in counted.copies.names.items() if made[0] in events}
+    events = events.difference(*copies.values()) | copies.keys()
+    given = _behaviours([*tables, *data], events, reading)
+    behaviours = {member: behaviour for name, behaviour in given.items() for member in copies.get(name, [name])}
     for table, survey in zip(tables, trees, strict=True):
         _note_namesakes(table, survey, events, reading)
         table.check_gates([(name, row) for row in table.rows if (name := _name(table, row)) in gates])
+    for table in data:
+        table.check_gate_settings([(name, row) for row in table.rows if (name := _name(table, row)) in gates])
     watch_sheets(others, [*tables, *data], reading)
     for table in [*tables, *data]:
-        for row in (row for row in table.rows if _values(table, row)):
+        for row in (row for row in table.rows if _values(table, row) or table.has_settings(row)):
             if (name := _name(table, row)) in gates:
                 cause = "a gate follows from its inputs, so the values in its row are not used"
                 reading.notes.about(name, table.place(row), cause, doubtful=True)
             elif name not in assembly.places:
                 reading.notes.about(name, table.place(row), "not in the tree, and so not used", doubtful=True)
     tops = {name: name for name in top_gates(tree)}
-    return Contents(tree, behaviours, tops=tops, places=assembly.places, undefined=assembly.undefined.keys() - valued)
+    places = assembly.places | {copy: assembly.places[name] for name, made in copies.items() for copy in made}
+    undefined = assembly.undefined.keys() - valued
+    return Contents(tree, behaviours, tops=tops, places=places, undefined=undefined, copies=copies)
+
+
+def _counted(file: str, tables: list[Table], data: list[Table], entries: list[Entry], reading: Reading) -> Counted:
+    counting = [table for table in [*tables, *data] if "count" in table.columns]
+    mentioned = _mentioned(entries) if counting else set()
+    rows = ((table, _name(table, row), row) for table in counting for row in table.rows)
+    counts = counts_in(((table, name, row) for table, name, row in rows if loosely(name) in mentioned), reading)
+    return Counted(counts, copies_for(counts, file, reading), {table.file for table in tables})
+
+
+def _mentioned(entries: list[Entry]) -> set[str]:
+    return possible_names(cell for entry in entries for cell in [entry.name, *entry.inputs])
 
 
 def _name(table: Table, row: Row) -> str:
@@ -87,7 +108,12 @@ def _entries(table: Table, reading: Reading) -> list[Entry]:
                 inputs = []
             if name:
                 entries.append(Entry(name, kind, inputs, parents, table.place(row)))
-            elif kind != NOTHING or _values(table, row) or ((inputs or parents) and not entries):
+            elif (
+                kind != NOTHING
+                or _values(table, row)
+                or table.has_settings(row)
+                or ((inputs or parents) and not entries)
+            ):
                 raise ModelError("this row has no name")
             elif entries:  # it carries on the row above
                 entries[-1].inputs += inputs
@@ -159,8 +185,8 @@ def _note_namesakes(table: Table, survey: Survey, events: set[str], reading: Rea
 def _data_tables(sheets: Sequence[Sheet], entries: list[Entry], reading: Reading) -> Iterator[Table]:
     """The tables of components that name something in the tree."""
     sheets = [sheet for sheet in sheets if not RECORDS.search(sheet.title or "")]
-    found = surveys(sheets, COMPONENTS.fits, reading)
-    mentioned = possible_names(cell for entry in entries for cell in [entry.name, *entry.inputs]) if found else set()
+    found = surveys(sheets, lambda roles: COMPONENTS.fits(roles) >= OF_PLANS, reading)
+    mentioned = _mentioned(entries) if found else set()
     for survey in found:
         column = survey.names_column(survey.having("name"), mentioned)
         if any(loosely(str(row.at(column))) in mentioned for row in survey.below()):

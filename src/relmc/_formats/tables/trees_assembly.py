@@ -8,6 +8,7 @@ from typing import Any
 
 from relmc._errors import FEW, SEVERAL, ModelError, some
 from relmc._formats.problems import Place, Problems
+from relmc._formats.tables.trees_counts import Counted
 from relmc._formats.tables.trees_gates import formula_of
 from relmc._formats.tables.trees_inputs import Names
 from relmc._formats.tables.trees_kinds import NOTHING, Kind
@@ -39,10 +40,11 @@ class Node:
 
 
 class Assembly:
-    def __init__(self, entries: list[Entry], valued: Collection[str], problems: Problems) -> None:
+    def __init__(self, entries: list[Entry], valued: Collection[str], counted: Counted, problems: Problems) -> None:
         """`valued` are the names that the file gives behaviours to."""
         self._problems = problems
         self._valued = valued
+        self._counted = counted
         cells = [cell for entry in entries for cell in entry.inputs]
         one_cell_each = len(cells) == len({entry.name for entry in entries if entry.inputs})
         self._names = Names({*valued, *(entry.name for entry in entries)}, cells if one_cell_each else [])
@@ -115,6 +117,7 @@ class Assembly:
                 elif node.kind.name == "transfer" and name not in self._valued:
                     raise ModelError("transfers to a gate that has no row; add its rows, or make it undeveloped")
         self._problems.raise_any()
+        self._counted.check(gates.keys() | house.keys(), self.places)
         if not gates:
             raise Place(file).error("no row is a gate with inputs")
         self._check_unused([name for name in self._nodes if name not in used and name not in gates])
@@ -172,7 +175,7 @@ class Assembly:
             items.append({"not": negated} if negated else written)
             if (negated or written) not in self._nodes:
                 self.undefined.setdefault(negated or written, node.place)
-        formula, notes = formula_of(node.kind, items)
+        formula, notes = formula_of(node.kind, self._counted.inputs(name, node.kind, items))
         if (
             len(inputs) == 1
             and inputs[0] in self.undefined

@@ -179,7 +179,7 @@ def table_with(survey: Survey, chosen: dict[str, list[int]], reading: Reading) -
     claims |= {role: "|".join(squeezed(survey.header.at(i)) for i in at) for role, at in chosen.items() if at}
     roles = [] if EVENT in chosen else ["name"]
     needed = {role for role, at in chosen.items() if at}.union(roles)
-    layout = Layout(roles, lambda found: found >= needed, "the columns of a fault tree", claims)
+    layout = Layout([*roles, "count"], lambda found: found >= needed, "the columns of a fault tree", claims)
     return find_table([survey.sheet], layout, reading)
 
 

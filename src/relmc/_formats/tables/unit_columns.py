@@ -6,7 +6,7 @@ from itertools import takewhile
 from relmc._formats.problems import Place
 from relmc._formats.tables.columns import Column
 from relmc._formats.tables.headers import read_heading, spaced, spread_of, squeezed
-from relmc._formats.tables.roles import KINDS
+from relmc._formats.tables.roles import KINDS, SETTINGS, in_words
 from relmc._units import parse_unit
 
 PLANT_UNIT = re.compile(r"[ADS]|[A-Z]-?\d+|(?i:(?!per)[a-z]{3,}[ #\d-]+[ads]|\d{1,2}[ -]?[ads])")  # "Unit A" is no year
@@ -61,7 +61,15 @@ def _served_by_name(about: str, columns: list[Column]) -> list[Column]:
         kinds = ("time", "rate") if about == "time" else ("rate",)
         return [column for column in valued if KINDS[column.role or ""] in kinds and _is_bare(column)]
     role = read_heading(about).role or {"failure": "failure_rate", "repair": "mttr"}.get(about)
-    return [column for column in valued if column.role == role or squeezed(about) in column.keys]
+    served = [column for column in valued if column.role == role or squeezed(about) in column.keys]
+    return served or [column for column in valued if _is_upkeep_time(column, about)]
+
+
+def _is_upkeep_time(column: Column, about: str) -> bool:
+    """As "interval unit" is about a test interval. A "duration" on its own is that of a repair."""
+    role = column.role or ""
+    words = {*spaced(column.header).split(), *in_words(role).split()}
+    return role in SETTINGS and KINDS[role] == "time" and about != "duration" and words >= set(about.split())
 
 
 def _served_by_place(units: Column, columns: list[Column], place: Place) -> list[Column]:
