@@ -134,6 +134,9 @@ def test_a_row_serves_the_copies_of_a_model_file(tmp_path):
     model.write_text(f'format = "relmc/1"\n{system}\ncomponents.d = {{ count = 3, mttf = 9e4 }}')
     parts.write_text("name,qty,TI (h),first test (h)\nd,3,900,\nd-2,,,300")
     assert [each.test.first for each in relmc.load(model, components=parts).components.values()] == [900, 300, 900]
+    parts.write_text("name,MTTF\nd,long")
+    with pytest.raises(ModelError, match=r"line 2, 'd': under 'MTTF', 'long' is not a number$"):
+        relmc.load(model, components=parts)
     parts.write_text("name,qty,MTTF\nd,4,900")
     with pytest.raises(ModelError, match="has 4 under 'qty', but the model has 3"):
         relmc.load(model, components=parts)

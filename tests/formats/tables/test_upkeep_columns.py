@@ -108,6 +108,7 @@ def test_a_probability_has_its_tests_in_it(table, load):
         ("name,TI (h),First test|fan,720,2024-03-01", "under 'First test'.* is not a number"),
         ("name,TI (h),DC|fan,720,90%", "'DC' is a coverage.*diagnostics"),
         ("name,TI (h),Test duration (d)|fan,24,2", "shorter than its interval.*'Test duration .d.'"),
+        ("name,lambda,TI (h)|fan,2.5e-6,8.760", "may be 8.76 or 8760"),
         ("name,TI (h)|fan,-5", "must be at least 0"),
         ("name,MTTF,PTC|fan,900,90%", "proof-test coverage needs a test interval"),
         ("name,MTTF,Replacement duration|fan,900,4", "needs a replacement age or interval"),

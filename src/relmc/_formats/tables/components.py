@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from relmc._errors import SEVERAL, some
@@ -85,12 +85,12 @@ def _apply(table: Table, contents: Contents, reading: Reading) -> None:
         else:
             rows.append((name, row))
     apply_counts(counts_in(((table, name, row) for name, row in rows), reading), table.file, contents, reading)
-    each = [(member, row) for name, row in rows for member in contents.members(name)]
-    before = {name: contents.behaviours.get(name, contents.default) for name, _ in each}
+    each = list(_one_by_one_where_needed(rows, contents))
+    before = {name: contents.behaviours.get(contents.members(name)[0], contents.default) for name, _ in each}
     earlier = len(reading.settings)
     found = table.behaviours(each, before)
     changed = {*found, *(setting.name for setting in reading.settings[earlier:])}
-    given = {name for name, row in rows if contents.members(name)[0] in changed or table.has_settings(row)}
+    given = {name for name, row in rows if changed & {name, contents.members(name)[0]} or table.has_settings(row)}
     if not given:
         cause = f"no row gives values to a component; the model has {some(sorted(known), SEVERAL)}"
         if strays:
@@ -102,7 +102,15 @@ def _apply(table: Table, contents: Contents, reading: Reading) -> None:
     if rest := list(strays)[REPORTED_SINGLY:]:
         Place(table.file).note(f"{len(rest):,} more rows match no component: {some(rest, LISTED)}")
     _note_rows(table, rows, given, reading)
-    contents.behaviours |= found
+    contents.behaviours |= {member: behaviour for name, behaviour in found.items() for member in contents.members(name)}
+
+
+def _one_by_one_where_needed(rows: list[tuple[str, Row]], contents: Contents) -> Iterator[tuple[str, Row]]:
+    """A row for all the copies of a name is read once, unless one of them has a row of its own too."""
+    named = {name for name, _ in rows}
+    for name, row in rows:
+        members = contents.members(name)
+        yield from [(name, row)] if named.isdisjoint(members) else ((member, row) for member in members)
 
 
 def _note_rows(table: Table, rows: list[tuple[str, Row]], given: set[str], reading: Reading) -> None:

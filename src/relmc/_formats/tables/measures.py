@@ -13,8 +13,8 @@ from relmc._formats.source import Reading, TimedColumn, book_and_sheet
 from relmc._formats.tables.cells import Cell, Row
 from relmc._formats.tables.columns import Column
 from relmc._formats.tables.headers import spaced, squeezed
-from relmc._formats.tables.numbers import decimal_mark, is_blank, number, rough_value, split_unit
-from relmc._formats.tables.roles import KINDS, SETTINGS, in_words
+from relmc._formats.tables.numbers import TWO_READINGS, decimal_mark, is_blank, number, rough_value, split_unit
+from relmc._formats.tables.roles import KINDS, PERIODS, SETTINGS, in_words
 from relmc._units import Unit, mentions_unit, parse_unit, per_length_in, plural
 
 LARGEST_ANNUAL_FRACTION = Decimal("0.1")  # a bare annual failure rate from here up is as likely a percentage
@@ -138,6 +138,8 @@ class Measures:
             value = number(digits, self._mark, fraction=fraction and (unit.percent or unit.factor == 1))
         except ModelError as error:
             raise ModelError(f"under {column.header!r}, {error.cause}") from None
+        if role in PERIODS and unit.clock in (None, "h") and not self._reading.decimal:
+            _refuse_thousands(digits, value, column)
         implied = unit.clock and not (unit.percent or column.stated or column.heading.unit or column.units)
         if implied and "annual" in column.heading.marks and value >= LARGEST_ANNUAL_FRACTION:
             raise ModelError(
@@ -201,6 +203,15 @@ def _advice_on_unit(column: Column) -> str:
     role = column.role or ""
     examples = EXAMPLES.get(KINDS[role], "h")
     return f"write it in the header, or say {column.naming(role, 'UNIT')} with a unit such as {examples}"
+
+
+def _refuse_thousands(digits: Cell, value: Decimal, column: Column) -> None:
+    """A year is often typed as 8.760 hours, even among rates that have a decimal point."""
+    if isinstance(digits, str) and TWO_READINGS.fullmatch(digits) and value.as_tuple().exponent:
+        raise ModelError(
+            f"{digits!r} under {column.header!r} may be {value.normalize():f} or {value * 1000:.0f}; write it with no "
+            "separator of thousands, or name the decimal mark (--decimal , or --decimal .)"
+        )
 
 
 def _is_no_time(column: Column, cell: Cell) -> bool:

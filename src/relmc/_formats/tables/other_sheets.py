@@ -63,11 +63,8 @@ def _check(sheet: Sheet, behaviours: Behaviours, reading: Reading) -> None:
             return
     for column in columns:
         effect = None if column.keys & wishes.ignored or column.role == "name" else effect_of(column, [], False)
-        if (
-            column.role in GROUPS
-            and column.texts
-            and not ((effect and effect.is_grave) or column.keys & wishes.ignored)
-        ):
+        is_label = column.role in GROUPS and column.texts and not column.keys & wishes.ignored
+        if is_label and not (effect and effect.is_grave):
             Place(sheet.file, header.line).note(f"this sheet is not read, though it has the column {column.header!r}")
             continue
         if effect is None or effect.is_guess:

@@ -59,12 +59,12 @@ class RowSettings:
         behaviour: Behaviour | None,
     ) -> None:
         """`behaviour` is what the rest of the row has made of `before`."""
+        if not (self._columns or isinstance(before, Maintained)):
+            return
         notes = self._reading.notes
         if behaviour is not None and not isinstance(behaviour, float):
             for remark, doubtful in self._left_empty(measures, before):
                 notes.about(name, place, remark, doubtful=doubtful)
-        if not self._columns:
-            return
         _refuse_contradictions(measures, behaviour)
         if "test_interval" in measures and measures["test_interval"].value and not isinstance(behaviour, float):
             self._refuse_revealed(row)
