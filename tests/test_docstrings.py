@@ -16,7 +16,7 @@ PUBLIC = {
 }
 # Users receive these and never make one, so their attributes are described and not their parameters.
 RESULTS = {"Comparison", "ComponentImportance", "Curve", "CutSet", "CutSetList", "Estimate", "Importance"}
-RESULTS |= {"Polynomial", "Quantity", "Trial"}
+RESULTS |= {"ComponentCounts", "ComponentShares", "Maintenance", "PlantImportance", "Polynomial", "Quantity", "Trial"}
 
 
 def members_of(thing):

@@ -23,8 +23,13 @@ def alone(behaviour, **options):
         (Maintained(Fixed(3), Fixed(1), test=ProofTest(2, duration=0.5)), 4, 5, (2, 0, 1)),
         # Each repair is given up; the replacement at the horizon has not begun.
         (Maintained(Fixed(3), Fixed(4), replace=Replacement(every=5, duration=1)), 4, 2, (2, 1, 0)),
-        # Hidden from 1 and from 6; the replacements at 4 and 9 come before the tests then.
-        (Maintained(Fixed(1), test=ProofTest(5, first=4), replace=Replacement(age=4, duration=1)), 8, 2, (2, 2, 0)),
+        # Hidden from 1 and from 6; the replacements at 4 and 9 take the place of the tests then.
+        (
+            Maintained(Fixed(1), test=ProofTest(5, first=4, duration=0.5), replace=Replacement(age=4, duration=1)),
+            8,
+            2,
+            (2, 2, 0),
+        ),
         # Overdue, and so replaced at once.
         (Maintained(Fixed(9), replace=Replacement(age=4, duration=0.5), age=5), 1.5, 3, (0, 3, 0)),
     ],

@@ -41,16 +41,16 @@ cdef class Counter(Rule):
 
 @cython.final
 cdef class Counts(Kernel):
-    """Scores each of the counts up to a time, for a process that has the counter among its rules."""
+    """Scores each of the counts up to a time, for a process whose last rule is a counter."""
     cdef Process process
     cdef Counter counter
     cdef double horizon
 
-    def __init__(self, Process process, Counter counter, double horizon):
-        self.attach(process.structure, COUNTS * counter.counts.shape[1])
+    def __init__(self, Process process, double horizon):
+        self.counter = process.rules[len(process.rules) - 1]
+        self.attach(process.structure, COUNTS * self.counter.counts.shape[1])
         process.bind(self.budget)
         self.process = process
-        self.counter = counter
         self.horizon = horizon
 
     cdef void run(self, Rng* rng, int64_t draws) noexcept nogil:

@@ -4,10 +4,12 @@ from libc.math cimport INFINITY
 
 from relmc_c.draws.hazards cimport Hazards
 from relmc_c.draws.rng cimport Rng
-from relmc_c.processes.agenda cimport ENDING, REPLACING, Agenda, agenda_words, earliest, empty_agenda, plan, ranked
+from relmc_c.processes.agenda cimport (
+    ENDING, REPLACING, Agenda, Rank, agenda_words, earliest, empty_agenda, plan, ranked,
+)
 from relmc_c.processes.process cimport (
     BEGINS, FOLLOWS_SPEEDS, HOLDS_REPAIRS, INTERVENES, MENDED, REPAIRED, REPLACED, WATCHES, WITHDRAWN, Process, Rule,
-    Turn, cause_of, is_down, now, remember,
+    Turn, cause_of, has_memory, is_down, life_left, now, remember,
 )
 from relmc_c.runtime cimport costs
 
@@ -71,9 +73,12 @@ cdef class Ageing(Rule):
     cdef inline void draw_rest(self, Process process, Rng* rng, int j) noexcept nogil:
         """The process has drawn a life from new."""
         cdef double age = self.records[j].age - self.records[j].unseen
+        cdef int i = self.members[j]
         if age > 0 and self.laws[j] >= 0:
             process.structure.meter.work += 2 * costs.HAZARD
-            process.set_clock(self.members[j], age, self.hazards.draw_rest(self.laws[j], age, rng))
+            process.set_clock(i, age, self.hazards.draw_rest(self.laws[j], age, rng))
+        elif age > 0 and has_memory(process, i):
+            process.set_clock(i, age, life_left(process, i) - age)  # a life with no hazard is a fixed one
 
     cdef Record* up_to_date(self, Process process, int j, bint was_failed) noexcept nogil:
         """The record, ready to be changed."""
@@ -90,6 +95,7 @@ cdef class Ageing(Rule):
         cdef Record* record = self.records + j
         cdef int i = self.members[j]
         cdef double left = self.policies[j, <int>LIMIT] - record.age
+        cdef Rank rank = REPLACING if self.policies[j, <int>DURATION] else ENDING
         if is_down(process, i):
             record.speed = cause_of(process, i) != WITHDRAWN and not (record.attended or record.replacing)
         else:
@@ -97,9 +103,9 @@ cdef class Ageing(Rule):
         if left == INFINITY or record.replacing:
             return
         if left <= 0 and not is_down(process, i):
-            plan(process, self, self.agenda, j, ranked(now(process), REPLACING, self.ticks))
+            plan(process, self, self.agenda, j, ranked(now(process), rank, self.ticks))
         elif record.speed:
-            plan(process, self, self.agenda, j, ranked(now(process) + left / record.speed, REPLACING, self.ticks))
+            plan(process, self, self.agenda, j, ranked(now(process) + left / record.speed, rank, self.ticks))
         else:
             plan(process, self, self.agenda, j, INFINITY)
 

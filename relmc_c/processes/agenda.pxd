@@ -4,11 +4,12 @@ from libc.math cimport INFINITY, fabs, floor, rint
 
 from relmc_c.processes.process cimport Process, Rule, now, put
 
-# What is planned for one instant comes just after it, and in this order.
+# What is planned for one instant comes just after it, and in this order, so that no outage lasts for no time.
 cdef enum Rank:
-    ENDING = 1
-    REPLACING = 2
-    TESTING = 3
+    ENDING = 1   # also a replacement that takes no time
+    FINDING = 2  # a test that takes none
+    REPLACING = 3
+    TESTING = 4
 
 ctypedef struct Agenda:
     int leaves

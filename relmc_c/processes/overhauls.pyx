@@ -3,7 +3,7 @@ cimport cython
 
 from relmc_c.draws.rng cimport Rng
 from relmc_c.processes.agenda cimport (
-    ENDING, REPLACING, Agenda, agenda_words, earliest, empty_agenda, next_round, plan, ranked,
+    ENDING, REPLACING, Agenda, Rank, agenda_words, earliest, empty_agenda, next_round, plan, ranked,
 )
 from relmc_c.processes.process cimport INTERVENES, REPLACED, Process, Rule, is_down, now, put
 
@@ -34,8 +34,9 @@ cdef class Overhauls(Rule):
             self.plan_next(process, group)
 
     cdef void plan_next(self, Process process, int group) noexcept nogil:
-        cdef double time = next_round(self.schedules[group, 0], self.schedules[group, 1], now(process), REPLACING,
-                                      self.ticks)
+        cdef Rank rank = REPLACING if self.schedules[group, 2] else ENDING
+        cdef double first = self.schedules[group, 0]
+        cdef double time = next_round(first, self.schedules[group, 1], now(process), rank, self.ticks)
         plan(process, self, self.agenda, group, time)
 
     cdef void ring(self, Process process, Rng* rng) noexcept nogil:

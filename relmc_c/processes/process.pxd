@@ -98,6 +98,8 @@ cdef class Rule:
     cdef void install(self, Process process, double* memory) noexcept nogil
     cdef void begin(self, Process process, Rng* rng) noexcept nogil
     cdef void changed(self, Process process, Rng* rng, int component, Turn turn) noexcept nogil
+    # Several failures that came at once, while `is_striking` was true, are all in.
+    cdef void settle(self, Process process, Rng* rng) noexcept nogil
     cdef void sped(self, Process process, int component) noexcept nogil
     # True to keep a failed component waiting, until the rule calls `release`.
     cdef bint holds(self, Process process, Rng* rng, int component) noexcept nogil
@@ -122,6 +124,7 @@ cdef class Process:
     cdef int size, happenings, leaves
     cdef bint by_clocks, has_clocks, has_general, has_causes, forgets, started
     cdef Coins coins
+    cdef bint striking
     cdef bint marking  # failures are marked, for `lingering`
     cdef double ticks
     cdef const double[::1] hazards
@@ -168,6 +171,7 @@ cdef class Process:
     cdef void set_speed(self, Rule rule, int i, double speed) noexcept nogil
     cdef void release(self, Rule rule, Rng* rng, int i) noexcept nogil
     cdef void take_down(self, Rng* rng, int i, Turn turn) noexcept nogil
+    cdef void strike(self, Rule rule, Rng* rng, int happening, const int* members, int count) noexcept nogil
     cdef void withdraw(self, Rng* rng, int i) noexcept nogil
     cdef void bring_up(self, Rng* rng, int i, Turn turn) noexcept nogil
     cdef bint toss(self, Rng* rng, int i, double chance) noexcept nogil
@@ -230,9 +234,8 @@ cdef inline double rate_of(Process process, int happening) noexcept nogil:
     return process.tree.sums[process.leaves + process.size + happening]
 
 
-cdef inline void blame(Process process, Rule rule, int happening) noexcept nogil:
-    """The outage that has just begun is owed to this happening, and to no one component."""
-    process.head.culprit = process.size + rule.first + happening
+cdef inline bint is_striking(Process process) noexcept nogil:
+    return process.striking
 
 
 cdef inline int culprit(Process process) noexcept nogil:

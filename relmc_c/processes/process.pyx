@@ -52,6 +52,9 @@ cdef class Rule:
     cdef void changed(self, Process process, Rng* rng, int component, Turn turn) noexcept nogil:
         pass
 
+    cdef void settle(self, Process process, Rng* rng) noexcept nogil:
+        pass
+
     cdef void sped(self, Process process, int component) noexcept nogil:
         pass
 
@@ -170,6 +173,8 @@ cdef class Process:
                     rule.speeds[i] = 1
         self.structure.reset()
         for i in range(self.dead.shape[0]):
+            if not self.structure.failed:
+                self.head.culprit = self.dead[i]
             self.structure.flip(self.dead[i])
         for i in range(size):
             self.set_pace(i)
@@ -358,6 +363,20 @@ cdef class Process:
         """A component that is up."""
         self.structure.meter.work += costs.EVENT
         self.toggle(rng, i, turn)
+
+    cdef void strike(self, Rule rule, Rng* rng, int happening, const int* members, int count) noexcept nogil:
+        """Fail those of these that are up, all at once. An outage that this begins is owed to the happening."""
+        cdef bint had_failed = self.structure.failed
+        cdef int j
+        self.striking = True
+        for j in range(count):
+            if not self.structure.down[members[j]]:
+                self.take_down(rng, members[j], STRUCK)
+        self.striking = False
+        if self.structure.failed and not had_failed:
+            self.head.culprit = self.size + rule.first + happening
+        for j in range(self.watchers.count):
+            (<Rule>self.watchers.rules[j]).settle(self, rng)
 
     cdef void withdraw(self, Rng* rng, int i) noexcept nogil:
         """Whatever its state, the component is down until the rule brings it up."""

@@ -4,7 +4,7 @@ from libc.math cimport INFINITY
 
 from relmc_c.draws.rng cimport Rng
 from relmc_c.processes.agenda cimport (
-    ENDING, TESTING, Agenda, agenda_words, earliest, empty_agenda, next_round, plan, ranked,
+    ENDING, FINDING, TESTING, Agenda, Rank, agenda_words, earliest, empty_agenda, next_round, plan, ranked,
 )
 from relmc_c.processes.process cimport (
     FORGETS, HOLDS_REPAIRS, INTERVENES, RETURNED, Process, Rule, age_after, has_memory, is_down, life_left, now, put,
@@ -57,8 +57,9 @@ cdef class ProofTests(Rule):
                 self.plan_next(process, group)
 
     cdef void plan_next(self, Process process, int group) noexcept nogil:
-        cdef double time = next_round(self.schedules[group, 0], self.schedules[group, 1], now(process), TESTING,
-                                      self.ticks)
+        cdef Rank rank = TESTING if self.schedules[group, 2] else FINDING
+        cdef double first = self.schedules[group, 0]
+        cdef double time = next_round(first, self.schedules[group, 1], now(process), rank, self.ticks)
         plan(process, self, self.agenda, group, time)
 
     cdef bint holds(self, Process process, Rng* rng, int component) noexcept nogil:

@@ -2,9 +2,7 @@
 cimport cython
 
 from relmc_c.draws.rng cimport Rng
-from relmc_c.processes.process cimport (
-    FORGETS, INTERVENES, STRUCK, WATCHES, Process, Rule, Turn, blame, is_down, put,
-)
+from relmc_c.processes.process cimport FORGETS, INTERVENES, WATCHES, Process, Rule, Turn, put
 from relmc_c.runtime cimport costs
 
 
@@ -42,10 +40,5 @@ cdef class Shocks(Rule):
                 process.set_rate(self, shock, running * self.rates[shock])
 
     cdef void happen(self, Process process, Rng* rng, int happening) noexcept nogil:
-        cdef bint had_failed = process.structure.failed
-        cdef int j
-        for j in range(self.starts[happening], self.starts[happening + 1]):
-            if not is_down(process, self.members[j]):
-                process.take_down(rng, self.members[j], STRUCK)
-        if process.structure.failed and not had_failed:
-            blame(process, self, happening)
+        cdef int start = self.starts[happening]
+        process.strike(self, rng, happening, &self.members[start], self.starts[happening + 1] - start)

@@ -2,7 +2,12 @@
 cimport cython
 
 from relmc_c.draws.rng cimport Rng
-from relmc_c.processes.process cimport FORGETS, INTERVENES, SETS_SPEEDS, STRUCK, WATCHES, Process, Rule, Turn, is_down
+from relmc_c.processes.process cimport (
+    FORGETS, INTERVENES, SETS_SPEEDS, STRUCK, WATCHES, Process, Rule, Turn, is_down, is_striking,
+)
+from relmc_c.runtime.budget cimport scratch
+
+import numpy as np
 
 
 @cython.final
@@ -15,6 +20,8 @@ cdef class Spares(Rule):
     cdef const int[::1] starts, members, seconds, owners, running
     cdef const double[::1] dormancy, start_failures
     cdef bint may_not_start
+    cdef int[::1] called  # the places of those that are to start once all of a shock's failures are in
+    cdef int calls
 
     def __init__(self, starts, members, seconds, owners, *, running, dormancy, start_failures):
         self.starts = starts
@@ -25,6 +32,7 @@ cdef class Spares(Rule):
         self.dormancy = dormancy
         self.start_failures = start_failures
         self.may_not_start = start_failures.any()
+        self.called = scratch(len(members), np.intc)
         self.duties = WATCHES | SETS_SPEEDS | FORGETS | (INTERVENES if self.may_not_start else 0)
 
     cdef void install(self, Process process, double* memory) noexcept nogil:
@@ -64,7 +72,20 @@ cdef class Spares(Rule):
                 was_running = other == failed or not is_down(process, other)
             working += self.works(process, j)
             if working == self.running[group]:
-                if was_running and self.start_failures[j]:
-                    if process.toss(rng, self.members[j], self.start_failures[j]):
-                        process.take_down(rng, self.members[j], STRUCK)
+                if was_running and is_striking(process):
+                    self.called[self.calls] = j
+                    self.calls += 1
+                elif was_running:
+                    self.start(process, rng, j)
                 return
+
+    cdef inline void start(self, Process process, Rng* rng, int j) noexcept nogil:
+        if self.start_failures[j] and process.toss(rng, self.members[j], self.start_failures[j]):
+            process.take_down(rng, self.members[j], STRUCK)
+
+    cdef void settle(self, Process process, Rng* rng) noexcept nogil:
+        cdef int call
+        for call in range(self.calls):
+            if self.works(process, self.called[call]):
+                self.start(process, rng, self.called[call])
+        self.calls = 0

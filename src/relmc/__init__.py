@@ -29,14 +29,17 @@ from relmc._questions.compare import compare
 from relmc._questions.cut_sets import minimal_cut_sets
 from relmc._questions.importance import importance
 from relmc._questions.lifetime import mean_lifetime, unreliability
+from relmc._questions.maintenance import maintenance
 from relmc._questions.polynomial import reliability_polynomial
 from relmc._questions.probability import exceedance_probability, failure_probability
 from relmc._questions.quantile import lifetime_quantile
+from relmc._questions.spells import mean_down_time, mean_up_time
 from relmc._results.base import present_with as _present_with
 from relmc._results.comparison import Comparison, Trial
 from relmc._results.cut_sets import CutSet, CutSetList
 from relmc._results.estimate import Curve, Estimate
 from relmc._results.importance import ComponentImportance, Importance, Quantity
+from relmc._results.plant import ComponentCounts, ComponentShares, Maintenance, PlantImportance
 from relmc._results.polynomial import Polynomial
 from relmc._systems.base import System
 from relmc._systems.blocks import consecutive, k_out_of_n, parallel, series
@@ -52,7 +55,9 @@ __all__ = [
     "AccuracyWarning",
     "CommonCause",
     "Comparison",
+    "ComponentCounts",
     "ComponentImportance",
+    "ComponentShares",
     "Curve",
     "Custom",
     "CutSet",
@@ -71,6 +76,7 @@ __all__ = [
     "LoadSharing",
     "Lognormal",
     "Maintained",
+    "Maintenance",
     "MethodError",
     "MissingExtraError",
     "Model",
@@ -81,6 +87,7 @@ __all__ = [
     "OptionError",
     "PathSets",
     "PiecewiseRate",
+    "PlantImportance",
     "Polynomial",
     "ProofTest",
     "Quantity",
@@ -109,7 +116,10 @@ __all__ = [
     "lifetime_quantile",
     "load",
     "load_all",
+    "maintenance",
+    "mean_down_time",
     "mean_lifetime",
+    "mean_up_time",
     "methods",
     "minimal_cut_sets",
     "parallel",

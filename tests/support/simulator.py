@@ -18,7 +18,8 @@ from truth import SIGMAS
 
 import relmc
 
-ENDS, FAILURES, REPLACEMENTS, TESTS = range(4)  # the order at one instant
+# The order at one instant. A test or a replacement that takes no time can only mend, and so comes early.
+ENDS, FAILURES, BRIEF_REPLACEMENTS, BRIEF_TESTS, REPLACEMENTS, TESTS = range(6)
 TICKS = 1e10  # times are rounded to these, so that rounding does not decide what comes first
 NEARLY = 1e-9  # an age this close to its limit has reached it
 
@@ -300,9 +301,21 @@ class Plant:
             self.set_ages(part, part.present_age, part.present_age)
             self.plan(part)
             if part.test:
-                self.schedule(part.test.first, TESTS, part.index, self.start_test, (part, 0))
+                self.schedule(
+                    part.test.first,
+                    TESTS if part.test.duration else BRIEF_TESTS,
+                    part.index,
+                    self.start_test,
+                    (part, 0),
+                )
             if part.replace and part.replace.every:
-                self.schedule(part.replace.every, REPLACEMENTS, part.index, self.replace_by_calendar, (part, 1))
+                self.schedule(
+                    part.replace.every,
+                    REPLACEMENTS if part.replace.duration else BRIEF_REPLACEMENTS,
+                    part.index,
+                    self.replace_by_calendar,
+                    (part, 1),
+                )
         for shock in self.shocks:
             self.plan_shock(shock)
 
@@ -346,7 +359,14 @@ class Plant:
         if part.age_limit:
             left = part.age_limit - part.count
             time = self.now if left < NEARLY else self.now + left / speed if speed else math.inf
-            self.schedule(time, REPLACEMENTS, part.index, self.start_replacement, part, part.turn)
+            self.schedule(
+                time,
+                REPLACEMENTS if part.replace.duration else BRIEF_REPLACEMENTS,
+                part.index,
+                self.start_replacement,
+                part,
+                part.turn,
+            )
 
     def enter(self, part, state, lasting=None, then=None):
         self.catch_up(part)
@@ -465,7 +485,13 @@ class Plant:
     def start_test(self, due):
         part, number = due
         test = part.test
-        self.schedule(test.first + (number + 1) * test.interval, TESTS, part.index, self.start_test, (part, number + 1))
+        self.schedule(
+            test.first + (number + 1) * test.interval,
+            TESTS if part.test.duration else BRIEF_TESTS,
+            part.index,
+            self.start_test,
+            (part, number + 1),
+        )
         if part.state == UP and test.duration:
             self.enter(part, IN_TEST, test.duration, self.pass_test)
         elif part.state == HIDDEN and test.duration:
@@ -479,7 +505,13 @@ class Plant:
     def replace_by_calendar(self, due):
         part, number = due
         following = (number + 1) * part.replace.every
-        self.schedule(following, REPLACEMENTS, part.index, self.replace_by_calendar, (part, number + 1))
+        self.schedule(
+            following,
+            REPLACEMENTS if part.replace.duration else BRIEF_REPLACEMENTS,
+            part.index,
+            self.replace_by_calendar,
+            (part, number + 1),
+        )
         self.start_replacement(part)
 
     def start_replacement(self, part):

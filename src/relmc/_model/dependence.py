@@ -123,7 +123,7 @@ class Stock:
     >>> shelf = relmc.Stock(["a", "b"], 1, relmc.Exponential(1 / 500))
     >>> pair = relmc.Model(relmc.parallel("a", "b"), relmc.Repairable(1e-4, 0.1), stock=[shelf])
     >>> print(f"{relmc.unavailability(pair, math.inf).value:.1e}")
-    8.5e-05
+    8.1e-05
     """
 
     components: tuple[str, ...]

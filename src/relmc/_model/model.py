@@ -233,7 +233,7 @@ class Model:
         >>> import relmc
         >>> pair = relmc.Model(relmc.parallel("a", "b"), relmc.Weibull(2, 1000))
         >>> print(relmc.unreliability(pair.with_ages({"a": 800, "b": 300}), 100))
-        0.0105693 (exact)
+        0.0105692 (exact)
         """
         if not hasattr(ages, "items"):
             raise ModelError(f"the ages must be a mapping by name, not {type(ages).__name__}")

@@ -1,13 +1,20 @@
 """The planner's doors: one for each kind of answer."""
 
+import numpy as np
+
+from relmc._engine.plan import POSITIVE
 from relmc._engine.run import Run
 from relmc._planner import quantiles, routes
 from relmc._planner.by_moments import at_each_moment
-from relmc._planner.carrying_out import accepted
-from relmc._planner.caveats import following_failures, never_falling
+from relmc._planner.carrying_out import accepted, carry_out
+from relmc._planner.caveats import at_great_ages, following_failures, never_falling
 from relmc._problems.problem import Problem
 from relmc._results.estimate import Estimate
-from relmc.methods import Method
+from relmc._types import Ints
+from relmc.methods import Crude, Method
+from relmc.methods._repair.counts import plan_counts
+from relmc.methods._repair.problem import Dynamic
+from relmc_c.histories.ledgers import Count
 from relmc_c.processes.process import Measure
 
 
@@ -19,17 +26,25 @@ def probabilities(problem: Problem, method: Method, run: Run) -> list[Estimate]:
 def curve(problem: Problem, method: Method, run: Run) -> list[Estimate]:
     """Any measure, at each of the times."""
     if problem.measure in (Measure.DOWN, Measure.DOWN_TIME):
-        return routes.solve(problem, method, run)
+        return at_great_ages(problem, routes.solve(problem, method, run))
     problem.components.require_lives()
-    estimates = routes.solve(problem, method, run)
+    estimates = at_great_ages(problem, routes.solve(problem, method, run))
     return following_failures(problem, never_falling(estimates) if problem.measure == Measure.FIRST else estimates)
 
 
 def mean_life(problem: Problem, method: Method, run: Run) -> Estimate:
     problem.components.require_lives()
-    return following_failures(problem, [routes.mean_life(problem, method, run)])[0]
+    return following_failures(problem, at_great_ages(problem, [routes.mean_life(problem, method, run)]))[0]
 
 
 def quantile(problem: Problem, level: float, method: Method, run: Run) -> Estimate:
     problem.components.require_lives()
     return following_failures(problem, [quantiles.solve(problem, level, method, run)])[0]
+
+
+def counts(problem: Problem, rows: Ints, leads: Ints, run: Run) -> list[Estimate]:
+    """Of failures, replacements and parts up to the one time, by the `rows` that the components are counted in."""
+    problem.components.require_lives()
+    dynamic = Dynamic(problem, problem.measure, np.array(problem.times))
+    width = Count.COUNTS * (int(rows.max()) + 1)
+    return accepted(carry_out(lambda: plan_counts(dynamic, rows, leads), Crude(), run, width=width, limits=POSITIVE))

@@ -9,14 +9,18 @@ import numpy as np
 from relmc._diagrams.compile import MAX_ENUMERATED
 from relmc._engine.plan import assuming
 from relmc._laws.lives import mean_error_of
+from relmc._laws.standard import Weibull, as_rates
 from relmc._logic.function import Function
 from relmc._model.behaviours import Repairable, TimeDependent
+from relmc._model.upkeep import Maintained
 from relmc._problems.courses import follows_the_calendar, is_opaque
 from relmc._problems.problem import Problem
 from relmc._results.estimate import Estimate
 from relmc.methods._static.assumptions import MONOTONE
 
 MEAN_ERROR = 1e-6  # of a life or a repair; a larger one would show in the digits printed
+LIVES_KEPT = 1  # mean lives over the restoration, about which the age of a component that is often repaired settles
+LEAST_SURVIVAL = 1e-15  # up to which hazards are tabled
 WIDTH_RANGE = 1e100  # beside the largest value, within which half-widths count as they are, so that weights are finite
 
 
@@ -65,3 +69,20 @@ def never_falling(estimates: list[Estimate]) -> list[Estimate]:
         low, high = estimates[j].interval
         estimates[j] = replace(estimates[j], value=value, interval=(min(low, value), max(high, value)))
     return estimates
+
+
+def at_great_ages(problem: Problem, estimates: Sequence[Estimate]) -> list[Estimate]:
+    """Histories draw what is left of an old life from a table of its hazard, which ends far out in its tail."""
+    ageing = [each for each in problem.components.distinct if isinstance(each, Maintained) and each.restoration < 1]
+    found = list(estimates)
+    for behaviour in ageing:
+        life, plan = behaviour.life, behaviour.replace
+        for j, estimate in enumerate(found):
+            time = problem.times[j] if problem.times else estimate.value
+            reach = [time, LIVES_KEPT * life.mean / behaviour.restoration if behaviour.restoration else math.inf]
+            oldest = behaviour.age + min(*reach, (plan.age or plan.every or math.inf) if plan else math.inf)
+            is_tabled = estimate.samples and not isinstance(life, Weibull) and not as_rates(life)
+            if is_tabled and life.sf(oldest) < LEAST_SURVIVAL:
+                doubt = "imperfect repairs may carry a component to ages at which the hazard of its law is not known"
+                found[j] = replace(estimate, converged=False, diagnostics={**estimate.diagnostics, "doubt": doubt})
+    return found

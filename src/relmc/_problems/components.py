@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relmc._errors import ModelError
-from relmc._laws.derived import FromTheStart
+from relmc._laws.derived import FromTheStart, Remaining
 from relmc._laws.lives import Life
 from relmc._laws.standard import Exponential, Fixed
 from relmc._model.behaviours import Behaviour, Repairable, TimeDependent, repair_of
@@ -96,9 +96,12 @@ class Components:
 
     @cached_property
     def process(self) -> Process:
-        lives = [NEVER if isinstance(life, FromTheStart) else life for life in self.lives]
+        # A rule starts a life at its age, so that its hazard can be had from the table of the whole.
+        aged = [Maintained(own.whole, age=own.age) if isinstance(own, Remaining) else own for own in self.behaviours]
+        lives = [life.whole if isinstance(life, Remaining) else life for life in self.lives]
+        lives = [NEVER if isinstance(life, FromTheStart) else life for life in lives]
         repairs = [repair_of(behaviour) for behaviour in self.behaviours]
-        return Process(lives, repairs, (*self.rules, *own_rules(self.names, self.behaviours)))
+        return Process(lives, repairs, (*self.rules, *own_rules(self.names, aged)))
 
     @cached_property
     def renewals(self) -> dict[int, Solution]:
@@ -146,7 +149,10 @@ class Components:
     def in_the_end(self) -> "Components":
         """With those that are sure to fail some day, and are never mended, failed from the start."""
         process = self.process
-        doomed = lasting(process) & (process.rates[-1, 0] > 0) & (running_shares(process) > 0)
+        doomed = (process.rates[-1, 0] > 0) & (running_shares(process) > 0)
+        for members, _ in process.shocks:
+            doomed[members] = True
+        doomed &= lasting(process)
         if not doomed.any():
             return self
         # One that never leaves its crew keeps the others from it, which a failure from the start would not.

@@ -11,7 +11,7 @@ from relmc._processes.rules import Rule, indexed
 from relmc._types import Floats, Ints
 from relmc_c.processes import process
 
-ENDING, REPLACING, TESTING = range(3)  # the order of what is planned for one instant
+ENDING, FINDING, REPLACING, TESTING = range(4)  # the order of what is planned for one instant
 PRESENT, KEPT, LIMIT, DURATION, TESTED = range(5)  # the columns of a policy; relmc_c/processes/ageing.pyx has them too
 
 
@@ -55,12 +55,12 @@ class Scheduled(_Alone):
 
     def occasions(self) -> list[Occasion]:
         """Something that takes no time is only an end."""
-        rank = TESTING if isinstance(self, ProofTests) else REPLACING
+        starting, at_once = (TESTING, FINDING) if isinstance(self, ProofTests) else (REPLACING, ENDING)
         found = []
         for group, (_, (first, period, duration)) in enumerate(self.groups):
             if duration:
-                found.append(Occasion(2 * group, first, period, rank))
-            found.append(Occasion(2 * group + 1, first + duration, period, ENDING if duration else rank))
+                found.append(Occasion(2 * group, first, period, starting))
+            found.append(Occasion(2 * group + 1, first + duration, period, ENDING if duration else at_once))
         return found
 
 

@@ -121,3 +121,10 @@ def warn_if_unconverged(estimates: Sequence[Estimate]) -> None:
         f"{first.method} gives [{first.interval[0]:.4g}, {first.interval[1]:.4g}]{others}, but {problem}",
         AccuracyWarning,
     )
+
+
+def missions(time: Any) -> list[float]:
+    times = as_times(time, forever=True)
+    if 0 in times:
+        raise OptionError("a mean over a mission needs a time above 0")
+    return times

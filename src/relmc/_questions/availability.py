@@ -5,7 +5,6 @@ from typing import Any, overload
 
 from relmc._engine.options import Progress, settle
 from relmc._engine.run import running
-from relmc._errors import OptionError
 from relmc._model.model import Model
 from relmc._planner import answers
 from relmc._problems.compiling import problem_of
@@ -13,6 +12,7 @@ from relmc._questions.asking import (
     as_method,
     as_times,
     check_model,
+    missions,
     shaped,
     suggesting_keywords,
 )
@@ -119,7 +119,7 @@ def unavailability(
     """
     check_model(model)
     chosen = as_method(method)
-    times = _missions(time) if average else as_times(time, forever=True)
+    times = missions(time) if average else as_times(time, forever=True)
     settings = settle(rel_error, abs_error, confidence, samples, max_time, rng, threads, executor, progress)
     with running(settings) as run:
         found = answers.curve(problem_of(model, Measure.DOWN_TIME if average else Measure.DOWN, times), chosen, run)
@@ -216,15 +216,8 @@ def failure_frequency(
     """
     check_model(model)
     chosen = as_method(method)
-    times = _missions(time)
+    times = missions(time)
     settings = settle(rel_error, abs_error, confidence, samples, max_time, rng, threads, executor, progress)
     with running(settings) as run:
         found = answers.curve(problem_of(model, Measure.FAILURES, times), chosen, run)
     return shaped(time, times, with_units(found, model.time_unit, "rate"), "failure frequency")
-
-
-def _missions(time: float | Times) -> list[float]:
-    times = as_times(time, forever=True)
-    if 0 in times:
-        raise OptionError("a mean over a mission needs a time above 0")
-    return times

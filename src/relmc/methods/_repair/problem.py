@@ -1,6 +1,7 @@
 """Questions about a plant whose components are repaired, or age according to its state."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,7 +14,7 @@ from relmc._logic.circuit import AT_LEAST, Circuit
 from relmc._logic.rewriting import reduced
 from relmc._problems.problem import Problem
 from relmc._processes.process import Process
-from relmc._processes.rules import kernels_of
+from relmc._processes.rules import Rule, kernels_of
 from relmc._processes.scales import LAST, failure_pace, failures_in
 from relmc._types import Bools, Floats
 from relmc._work import LANES, ROUGH_BOUND_WORK
@@ -83,10 +84,10 @@ class Dynamic:
         order = least_weight(logic, np.ones(logic.size, np.intc), Budget(ROUGH_BOUND_WORK))  # it only spares flips
         return Recipe(Deferred, plain, order) if order > 1 else plain
 
-    def kernel(self, *, by_clocks: bool, horizon: float = math.inf) -> Recipe:
-        """The process, as the samplers run it."""
+    def kernel(self, *, by_clocks: bool, horizon: float = math.inf, watchers: Sequence[Rule] = ()) -> Recipe:
+        """The process, as the samplers run it. `watchers` come after its own rules."""
         by_clocks = by_clocks and not any(rule.sets_rates for rule in self.process.rules)
-        rules = Recipe(kernels_of, self.process.rules, self.logic.size)
+        rules = Recipe(kernels_of, (*self.process.rules, *watchers), self.logic.size)
         return Recipe(
             kernels.Process,
             self._stepper,
