@@ -1,7 +1,7 @@
 """Rare failures with any laws and rules: plain histories, and what the branches that they send out are worth.
 
-`branches.pyx` forces a cut set down, and a step of it costs what one of a plain history does. Sets that go down together
-share the failure. Those that nothing can force, such as planned outages that overlap, are scored by the plain history.
+`branches.pyx` forces a cut set down, at a plain history's cost a step. Sets that go down together share the failure.
+Those that nothing can force, such as planned outages that overlap, are scored by the plain history.
 """
 cimport cython
 from libc.math cimport INFINITY, exp

@@ -90,7 +90,7 @@ cdef class Rule:
     cdef Py_ssize_t words  # of the process's state. All that a rule changes lies there, and it calls `remember` first.
     cdef int number        # among the process's rules
     cdef int gate          # among those that hold repairs
-    cdef int happenings    # events of its own, which come at rates that it sets, or which the chain is told the times of
+    cdef int happenings    # events of its own: at rates that it sets, or at times that the chain is told of
     cdef int first         # of those, among all the rules'
     cdef double* speeds
 
