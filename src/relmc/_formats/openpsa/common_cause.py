@@ -11,12 +11,7 @@ from relmc._formats.openpsa.expressions import Expressions
 from relmc._formats.openpsa.names import Definition, Namespace
 from relmc._formats.xml_tree import Element
 from relmc._model.behaviours import Behaviour
-
-MODELS = ["beta-factor", "MGL", "alpha-factor", "phi-factor"]
-SUM_TOLERANCE = 1e-3  # factors are published to three or four decimals
-LONGEST_LABEL = 8  # members that are listed in the name of the event that fails them all
-MANY_SUBSETS = 2**60  # far beyond any limit on the number of events
-LARGEST_CHOICE = 64  # choosing more gives more than that anyway, and takes long to work out
+from relmc._model.common_cause import LONGEST_LABEL, MODELS, SUM_TOLERANCE, level_shares, lowest_level, subsets
 
 
 @dataclass
@@ -60,39 +55,34 @@ class Group:
 
     def _shares(self, expressions: Expressions) -> dict[int, float]:
         model = self.element.get("model")
-        size = len(self.members)
         if model not in MODELS:
             raise self.element.error(f"unknown common-cause model {model!r}{suggestion(model, MODELS)}")
-        factors = self._factors(expressions, 2 if model in ("beta-factor", "MGL") else 1)
+        factors = self._factors(expressions, lowest_level(model))
         if model == "beta-factor":
-            if len(factors) > 1:
-                raise self.element.error("the beta-factor model takes one factor")
-            ((level, beta),) = factors.items()
-            if level != size and self._states_levels():
-                self.element.note(
-                    f"the beta factor of {self.element.get('name')!r} has the level {level}, but is taken to fail all "
-                    f"{size} members at once; for failures of {level} of them, use the MGL or the alpha-factor model"
-                )
-            return {1: 1 - beta, size: beta}
-        if model == "MGL":
-            if max(factors) > len(factors) + 1:
-                raise self.element.error("the MGL model needs a factor for each level from 2 up to the last given")
-            shares = {}
-            reached = 1.0
-            for k in range(1, max(factors) + 1):
-                shares[k] = _divided(reached * (1 - factors.get(k + 1, 0)), size, k)
-                reached *= factors.get(k + 1, 0)
-            return shares
+            self._check_beta(factors)
+        elif model != "MGL":
+            self._check_fractions(factors)
+        elif max(factors) > len(factors) + 1:
+            raise self.element.error("the MGL model needs a factor for each level from 2 up to the last given")
+        return level_shares(model, len(self.members), factors)
+
+    def _check_beta(self, factors: dict[int, float]) -> None:
+        if len(factors) > 1:
+            raise self.element.error("the beta-factor model takes one factor")
+        (level,) = factors
+        if level != (size := len(self.members)) and self._states_levels():
+            self.element.note(
+                f"the beta factor of {self.element.get('name')!r} has the level {level}, but is taken to fail all "
+                f"{size} members at once; for failures of {level} of them, use the MGL or the alpha-factor model"
+            )
+
+    def _check_fractions(self, factors: dict[int, float]) -> None:
         if missing := [k for k in range(1, max(factors)) if k not in factors]:
             self.element.note(f"{self.element.get('name')!r} has no factor at level {missing[0]}, which is taken as 0")
         if abs((total := math.fsum(factors.values())) - 1) > SUM_TOLERANCE:
             if not total:
                 raise self.element.error("the factors are all 0")
             self.element.note(f"the factors of {self.element.get('name')!r} add up to {total:g}, not 1")
-        if model == "phi-factor":
-            return factors
-        mean_size = math.fsum(k * alpha for k, alpha in factors.items())
-        return {k: _divided(k * alpha / mean_size, size, k) for k, alpha in factors.items()}
 
     def _states_levels(self) -> bool:
         part = self._part("factor", "factors")
@@ -118,7 +108,7 @@ class Group:
         return factors
 
     def count(self, levels: dict[int, Behaviour]) -> int:
-        return sum(_subsets(len(self.members), k) for k in levels)
+        return sum(subsets(len(self.members), k) for k in levels)
 
     def events(self, level: int) -> list[tuple[str, tuple[str, ...]]]:
         """Each event's label, and the members that it fails."""
@@ -126,16 +116,6 @@ class Group:
         if level == len(members) > LONGEST_LABEL:
             return [("all", tuple(members))]
         return [(" ".join(failed), failed) for failed in combinations(members, level)]
-
-
-def _divided(share: float, size: int, k: int) -> float:
-    """A member's share at level k, spread over the sets of k that hold it."""
-    return share / _subsets(size - 1, k - 1)
-
-
-def _subsets(size: int, k: int) -> int:
-    """The binomial coefficient, cut off far beyond any limit on the number of events."""
-    return min(math.comb(size, min(k, size - k, LARGEST_CHOICE)), MANY_SUBSETS)
 
 
 def _scaled(total: Expression, share: float) -> Expression:
