@@ -45,3 +45,32 @@ def test_blocks_are_written_as_a_tree_and_the_rest_is_refused(tmp_path):
     ]:
         with pytest.raises(ModelError, match=message):
             relmc.save(model, path)
+
+
+@pytest.mark.filterwarnings("ignore:Open-PSA does not allow")
+@pytest.mark.parametrize("reader", [value, pytest.param(scram, marks=needs_scram)])
+@pytest.mark.parametrize(
+    ("kind", "factors"),
+    [("beta-factor", 0.2), ("MGL", [0.2, 0.3]), ("alpha-factor", [0.8, 0.2]), ("phi-factor", [0.7, 0.2, 0.1])],
+)
+def test_common_causes_of_probabilities_are_written_as_groups(reader, kind, factors, tmp_path):
+    members, path = ["a", "b", "pump 3"], tmp_path / "model.xml"
+    group = relmc.CommonCause(members, factors, model=kind)
+    model = relmc.Model(relmc.series("d", relmc.k_out_of_n(2, *members)), 0.1, common_cause=[group])
+    relmc.save(model, path)
+    expected = relmc.failure_probability(model).value
+    assert reader(path) == (pytest.approx(expected, rel=1e-12) if reader is value else expected)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "named"),
+    [
+        ({"common_cause": [relmc.CommonCause(["a", "b"], 0.1)]}, "common-cause group on lives"),
+        ({"stock": [relmc.Stock(["a", "b"], 1, relmc.Fixed(5))]}, "stock"),
+        ({"spares": [relmc.Spares(["a", "b"], start_failure=0.1)]}, "start failure"),
+        ({"stop_when_down": True}, "stop_when_down"),
+    ],
+)
+def test_other_dependence_is_refused_by_name(keywords, named, tmp_path):
+    with pytest.raises(ModelError, match=f"cannot hold .*{named}"):
+        relmc.save(relmc.Model(relmc.parallel("a", "b"), relmc.Repairable(1, 9), **keywords), tmp_path / "model.xml")

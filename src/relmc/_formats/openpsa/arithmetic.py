@@ -12,6 +12,7 @@ import numpy as np
 from relmc._errors import ModelError
 from relmc._formats.openpsa import laws
 from relmc._formats.openpsa.breaks import breaks_of
+from relmc._formats.openpsa.proof_tests import tested_behaviour
 from relmc._laws.standard import Exponential, Weibull
 from relmc._model.behaviours import Behaviour, Formula, Repairable, TimeDependent, as_behaviour
 from relmc._types import Floats, real
@@ -155,7 +156,7 @@ def call(tag: str, arguments: Sequence[Expression]) -> Expression:
 
 
 def behaviour_of(expression: Expression) -> Behaviour:
-    """A probability; a life, with or without repair, where the expression is the law of one; or a function of time."""
+    """A probability; a life, with any repair or test, where the expression is the law of one; or a function of time."""
     if not (isinstance(expression, Call) and expression.timed):
         value = value_of(expression)
         return real(1.0 if 1 < value < 1 + ROUNDING else value, "a probability", high=1)
@@ -174,4 +175,6 @@ def behaviour_of(expression: Expression) -> Behaviour:
                 from scipy.stats import weibull_min
 
                 return as_behaviour(weibull_min(shape, loc=shift, scale=scale))
+            case "periodic-test", _ if tested := tested_behaviour(laws.PeriodicTest.of(constants)):
+                return tested
     return TimeDependent(expression)

@@ -1,18 +1,21 @@
 """Writes a fault tree as Open-PSA, within the narrow reading of the format that every tool accepts."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from relmc._errors import FEW, ModelError, ModelWarning, some, warn
 from relmc._formats.contents import FreshNames
 from relmc._formats.model_file.behaviours import scipy_parameters
 from relmc._formats.openpsa.arithmetic import TIME, Call, Expression
+from relmc._formats.openpsa.proof_tests import periodic_test_arguments
 from relmc._laws.scipy_lives import SciPyLife
 from relmc._laws.standard import Exponential, Weibull
 from relmc._logic.circuit import Circuit
 from relmc._model.behaviours import Behaviour, Repairable, TimeDependent
+from relmc._model.common_cause import CommonCause, lowest_level
 from relmc._model.model import Model, dependence_of
+from relmc._model.upkeep import Maintained
 from relmc._systems.base import logic_of, places_of
 from relmc._systems.blocks import Blocks
 from relmc._systems.fault_tree import KINDS, FaultTree, wiring_of
@@ -23,11 +26,15 @@ Reference = tuple[str, str]  # a tag and a name
 
 
 def openpsa_text(model: Model) -> str:
-    if dependence := dependence_of(model):
-        raise ModelError(f"Open-PSA cannot hold {dependence}; save as .json or .toml")
-    writer = _Writer(_as_tree(model))
+    _refuse_dependence(model)
+    writer = _Writer(_as_tree(model), model.system.components)
+    behaviours = dict(model.components)
+    for group in model.common_cause:
+        writer.add_group(group, _shared_probability(group, behaviours))
+        for name in group.components:  # the group defines them
+            del behaviours[name]
     data = SubElement(writer.root, "model-data")
-    for name, behaviour in model.components.items():
+    for name, behaviour in behaviours.items():
         _add_expression(writer.define(data, "basic-event", name), _law(behaviour, name))
     for name, value in writer.house.items():
         SubElement(writer.define(data, "house-event", name), "constant", value=str(value).lower())
@@ -35,6 +42,27 @@ def openpsa_text(model: Model) -> str:
         warn(f"Open-PSA does not allow the names {some(writer.renamed, FEW)}; they are kept as labels", ModelWarning)
     indent(writer.root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(writer.root, "unicode")}\n'
+
+
+def _refuse_dependence(model: Model) -> None:
+    dependence = dependence_of(model)
+    if any(group.start_failure for group in model.spares):
+        dependence = "spares, or their start failure"
+    if model.stop_when_down:
+        dependence = "stop_when_down"
+    if dependence:
+        raise ModelError(f"Open-PSA cannot hold {dependence}; save as .json or .toml")
+
+
+def _shared_probability(group: CommonCause, behaviours: Mapping[str, Behaviour]) -> float:
+    first = group.components[0]
+    if not isinstance(probability := behaviours[first], float):
+        cause = (
+            "Open-PSA cannot hold a common-cause group on lives, since its own groups share out a probability and not "
+            "a rate; save as .json or .toml"
+        )
+        raise ModelError(cause, element=first)
+    return probability
 
 
 def _as_tree(model: Model) -> FaultTree:
@@ -59,12 +87,12 @@ def _as_tree(model: Model) -> FaultTree:
 
 
 class _Writer:
-    def __init__(self, tree: FaultTree) -> None:
+    def __init__(self, tree: FaultTree, components: Iterable[str]) -> None:
         self.root = Element("opsa-mef")
         self.house: dict[str, bool] = {}
         self.renamed: dict[str, str] = {}
         self._wiring = wiring = wiring_of(tree)
-        self._fresh = FreshNames({*wiring.gates, *wiring.house, *tree.components})
+        self._fresh = FreshNames({*wiring.gates, *wiring.house, *components})
         self._container = SubElement(self.root, "define-fault-tree", name="FaultTree")
         self._constants = {value: self._fresh(name) for value, name in ((True, "always"), (False, "never"))}
         named = list(wiring.gates)
@@ -82,8 +110,20 @@ class _Writer:
     def define(self, parent: Element, kind: str, name: str) -> Element:
         element = SubElement(parent, f"define-{kind}", name=self._identifier(name))
         if name in self.renamed:
-            SubElement(element, "label").text = name if name.isprintable() and name.strip() else ascii(name)
+            SubElement(element, "label").text = _legible(name)
         return element
+
+    def add_group(self, group: CommonCause, probability: float) -> None:
+        element = SubElement(self.root, "define-CCF-group", name=self._fresh("CommonCause"), model=group.model)
+        SubElement(element, "label").text = ", ".join(map(_legible, group.components))
+        members = SubElement(element, "members")
+        for name in group.components:
+            SubElement(members, "basic-event", name=self._identifier(name))
+        _add_expression(SubElement(element, "distribution"), probability)
+        factors = SubElement(element, "factors")
+        lowest = len(group.components) if group.model == "beta-factor" else lowest_level(group.model)
+        for level, factor in enumerate(group.factors, lowest):
+            _add_expression(SubElement(factors, "factor", level=str(level)), factor)
 
     def _reference(self, item: str | bool | int) -> Reference:
         if isinstance(item, bool):
@@ -117,6 +157,10 @@ class _Writer:
         return "gate", name
 
 
+def _legible(name: str) -> str:
+    return name if name.isprintable() and name.strip() else ascii(name)
+
+
 def _law(behaviour: Behaviour, name: str) -> Expression:
     match behaviour:
         case float():
@@ -129,6 +173,8 @@ def _law(behaviour: Behaviour, name: str) -> Expression:
             return Call("Weibull", (scale, shape, 0.0, TIME))
         case Repairable(Exponential(failure), Exponential(repair)):
             return Call("GLM", (0.0, failure, repair, TIME))
+        case Maintained():
+            return Call("periodic-test", (*periodic_test_arguments(behaviour, name), TIME))
         case SciPyLife() if (found := scipy_parameters(behaviour)) and found[0] == "weibull_min":
             given = found[1]
             return Call("Weibull", (given.get("scale", 1.0), given["c"], given.get("loc", 0.0), TIME))
