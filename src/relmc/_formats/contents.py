@@ -21,6 +21,18 @@ class NetworkOptions(TypedDict, total=False):
     fails: Any
 
 
+@dataclass(frozen=True, eq=False)
+class ExpandedGroup:
+    """A common-cause group whose members became gates, over one event for each set of them that can fail together."""
+
+    name: str
+    members: list[str]
+    whole: Behaviour  # of a member, from all causes
+    shares: dict[int, float]  # of that, for one given set of so many members
+    levels: dict[int, Behaviour]  # of the event for such a set
+    events: dict[str, int] = field(default_factory=dict)  # how many members each fails
+
+
 @dataclass
 class Contents:
     system: System
@@ -33,6 +45,7 @@ class Contents:
     undefined: Container[str] = ()  # events that are used but not declared
     copies: dict[str, list[str]] = field(default_factory=dict)  # of each name that has a count
     time_unit: str | None = None  # the symbol, if the file states its unit; tables settle theirs on the Reading
+    expanded: list[ExpandedGroup] = field(default_factory=list)  # those whose events are functions of time
 
     def names(self) -> set[str]:
         """Every name that can be given a behaviour, under any top event."""

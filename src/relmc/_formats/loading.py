@@ -17,7 +17,7 @@ from relmc._formats.plausibility import is_mostly_down
 from relmc._formats.problems import Place, Problems
 from relmc._formats.source import Reading
 from relmc._model.behaviours import Behaviour
-from relmc._model.model import Model, attach_notes
+from relmc._model.model import Model, attach_form_over_time, attach_notes
 from relmc._systems.base import with_named
 from relmc._systems.fault_tree import FaultTree, gate_names, with_top
 from relmc._systems.network import Network
@@ -215,10 +215,24 @@ def read_models(
             for name, gate in chosen.items():
                 with problems.catching():
                     models |= _model(contents, name, gate, files[0], reading)
+            if contents.expanded:
+                _attach_forms_over_time(models.values(), contents)
     except RecursionError:
         raise too_deep(files[0]) from None
     problems.raise_any()
     return models
+
+
+def _attach_forms_over_time(models: Iterable[Model], contents: Contents) -> None:
+    from relmc._formats.openpsa.shocks import Shocks
+
+    shocks = Shocks(contents)
+    for model in models:
+        try:
+            if form := shocks.form_of(model):
+                attach_form_over_time(model, form)
+        except ModelError as error:
+            attach_notes(model, [*model.notes, f"failures cannot be followed in time: {error.cause}"])
 
 
 def _file(path: object) -> str:

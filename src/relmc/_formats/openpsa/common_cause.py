@@ -1,16 +1,17 @@
 """Common-cause groups. Each member becomes a gate over one event for each set of members that can fail together."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import combinations
 
 from relmc._errors import suggestion
+from relmc._formats.contents import ExpandedGroup
 from relmc._formats.openpsa.arithmetic import Expression, behaviour_of, call, is_timed, value_of
 from relmc._formats.openpsa.document import integer
 from relmc._formats.openpsa.expressions import Expressions
 from relmc._formats.openpsa.names import Definition, Namespace
 from relmc._formats.xml_tree import Element
-from relmc._model.behaviours import Behaviour
 from relmc._model.common_cause import LONGEST_LABEL, MODELS, SUM_TOLERANCE, level_shares, lowest_level, subsets
 
 
@@ -41,17 +42,18 @@ class Group:
     def _part(self, *tags: str) -> Element:
         return next(child for child in self.element.children if child.tag in tags)
 
-    def behaviours(self, expressions: Expressions) -> dict[int, Behaviour]:
-        """The behaviour of the event that fails one given set of k members, for each k at which it can happen."""
+    def expanded(self, expressions: Expressions) -> ExpandedGroup:
+        """With the levels at which members can fail. Its events are still to be named."""
         total = expressions.read(self._part("distribution").only_child("expression"), self.scope)
-        behaviour_of(total)
+        whole = behaviour_of(total)
         for member in self.members:
             own = member.element.children
             if own and expressions.read(own[0], member.scope) != total:
                 cause = f"may have its own probability or that of the group at {self.element.where}; give only one"
                 raise member.element.error(cause, member.name)
-        shares = self._shares(expressions)
-        return {k: behaviour_of(_scaled(total, share)) for k, share in shares.items() if share > 0}
+        shares = {k: share for k, share in self._shares(expressions).items() if share > 0}
+        levels = {k: behaviour_of(_scaled(total, share)) for k, share in shares.items()}
+        return ExpandedGroup(self.element.get("name"), [member.name for member in self.members], whole, shares, levels)
 
     def _shares(self, expressions: Expressions) -> dict[int, float]:
         model = self.element.get("model")
@@ -107,7 +109,7 @@ class Group:
             raise part.error("a common-cause group needs at least one factor")
         return factors
 
-    def count(self, levels: dict[int, Behaviour]) -> int:
+    def count(self, levels: Iterable[int]) -> int:
         return sum(subsets(len(self.members), k) for k in levels)
 
     def events(self, level: int) -> list[tuple[str, tuple[str, ...]]]:

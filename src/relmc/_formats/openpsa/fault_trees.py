@@ -4,14 +4,14 @@ from collections import ChainMap
 from typing import Any
 
 from relmc._errors import ModelError
-from relmc._formats.contents import STAND_IN, FreshNames
+from relmc._formats.contents import STAND_IN, ExpandedGroup, FreshNames
 from relmc._formats.openpsa.arithmetic import behaviour_of
 from relmc._formats.openpsa.common_cause import Group
 from relmc._formats.openpsa.document import truth
 from relmc._formats.openpsa.expressions import Expressions
 from relmc._formats.openpsa.formulas import Formulas
 from relmc._formats.openpsa.names import Definition, Definitions
-from relmc._model.behaviours import Behaviour
+from relmc._model.behaviours import Behaviour, TimeDependent
 
 
 class FaultTrees:
@@ -21,6 +21,7 @@ class FaultTrees:
         self.gates: dict[str, Any] = {}
         self.house: dict[str, bool] = {}
         self.behaviours: dict[str, Behaviour] = {}
+        self.timed_groups: list[ExpandedGroup] = []
         self.formulas = Formulas(definitions)
         self.expressions = Expressions(definitions)
         self.fresh = FreshNames(ChainMap[str, Any](definitions.events.by_name, self.formulas.undeclared))
@@ -60,8 +61,9 @@ class FaultTrees:
                 for member in group.members:
                     if member.name in self.gates:
                         raise element.error("is a member of two common-cause groups", member.name)
-                levels = group.behaviours(self.expressions)
-                planned.append((group, element.get("name"), levels))
+                expanded = group.expanded(self.expressions)
+                levels = expanded.levels
+                planned.append((group, expanded))
             except ModelError as error:
                 self.expressions.report(error, element, element.attributes.get("name", ""))
             for member in group.members:
@@ -70,11 +72,14 @@ class FaultTrees:
             total += (count := group.count(levels))
             limits.check("common_cause_events", count, element.where, "events in one common-cause group")
             limits.check("components", total, element.where, "components")
-        for group, name, levels in planned:
+        for group, expanded in planned:
             causes: dict[str, list[str]] = {member.name: [] for member in group.members}
-            for level, behaviour in levels.items():
+            for level, behaviour in expanded.levels.items():
                 for label, members in group.events(level):
-                    self.behaviours[event := self.fresh(f"{name}[{label}]")] = behaviour
+                    self.behaviours[event := self.fresh(f"{expanded.name}[{label}]")] = behaviour
+                    expanded.events[event] = level
                     for failed in members:
                         causes[failed].append(event)
             self.gates |= {failed: {"or": events} for failed, events in causes.items() if events}
+            if any(isinstance(behaviour, TimeDependent) for behaviour in expanded.levels.values()):
+                self.timed_groups.append(expanded)

@@ -30,6 +30,12 @@ def read_openpsa(roots: list[Element], reading: Reading) -> Contents:
     except ModelError as error:
         raise places.get(error.element or "", Place(roots[0].file)).error(error.cause, error.element) from None
     tops = sequences or {name: name for name in top_gates(tree) if name in gates}
-    undefined = set(model.formulas.undeclared)
-    time_unit = model.expressions.time_unit
-    return Contents(tree, model.behaviours, tops=tops, places=places, undefined=undefined, time_unit=time_unit)
+    return Contents(
+        tree,
+        model.behaviours,
+        tops=tops,
+        places=places,
+        undefined=set(model.formulas.undeclared),
+        expanded=model.timed_groups,
+        time_unit=model.expressions.time_unit,
+    )
