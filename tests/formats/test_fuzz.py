@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 from support.paths import DATA, EXAMPLES
 
 import relmc
-from relmc._problems.compiling import components_of
+from relmc._problems.compiling import problem_of
 
 RUNS = int(os.environ.get("RELMC_FUZZ", "60"))
 fuzz = settings(
@@ -111,7 +111,7 @@ def survives(path, content):
         return
     for model in models.values():
         with contextlib.suppress(relmc.RelmcError):
-            components_of(model).states(1000.0)
+            problem_of(model).components.states(1000.0)
             model.system.fails([])
         try:
             relmc.save(model, saved := path.with_name("again.xml" if path.suffix == ".xml" else "again.json"))

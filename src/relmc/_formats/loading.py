@@ -228,11 +228,7 @@ def _attach_forms_over_time(models: Iterable[Model], contents: Contents) -> None
 
     shocks = Shocks(contents)
     for model in models:
-        try:
-            if form := shocks.form_of(model):
-                attach_form_over_time(model, form)
-        except ModelError as error:
-            attach_notes(model, [*model.notes, f"failures cannot be followed in time: {error.cause}"])
+        attach_form_over_time(model, shocks.form_of)
 
 
 def _file(path: object) -> str:

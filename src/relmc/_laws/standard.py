@@ -13,11 +13,21 @@ from relmc._laws.lives import Life
 from relmc._types import Floats, real
 
 SMALLEST_SHAPE = 0.006  # of a Weibull life: below it, the gamma function in its mean overflows
+FEW_TIMES = 1000  # at which Python's own functions are quick enough
 LARGEST_EXPONENT = 709  # beyond it, exp overflows
 
 
 def _from_hazard(hazard: Floats) -> tuple[Floats, Floats]:
     return -np.expm1(-hazard), np.exp(-hazard)
+
+
+def _erfc(z: Floats) -> Floats:
+    # Importing SciPy for a few values would triple the command's start-up time.
+    if np.size(z) <= FEW_TIMES:
+        return np.asarray(np.frompyfunc(math.erfc, 1, 1)(z), float)
+    from scipy.special import erfc
+
+    return np.asarray(erfc(z), float)
 
 
 @dataclass(frozen=True)
@@ -134,10 +144,8 @@ class Lognormal(Life):
         self._check("sigma", strict=True)
 
     def _split(self, time: Floats) -> tuple[Floats, Floats]:
-        # Importing SciPy for this would triple the command's start-up time.
-        erfc = np.frompyfunc(math.erfc, 1, 1)
         z = (np.log(time) - self.mu) / (self.sigma * math.sqrt(2))
-        return np.asarray(erfc(-z), float) / 2, np.asarray(erfc(z), float) / 2
+        return _erfc(-z) / 2, _erfc(z) / 2
 
     def _quantile(self, level: Floats) -> Floats:
         from scipy.special import ndtri

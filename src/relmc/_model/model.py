@@ -103,7 +103,7 @@ class Model:
         if not isinstance(stop_when_down, bool | np.bool_):
             raise ModelError(f"stop_when_down must be true or false, not {type(stop_when_down).__name__}")
         self._stop_when_down = bool(stop_when_down)
-        self._over_time: Model | None = None
+        self._over_time: Callable[[Model], Model | None] | None = None
         self._check_dependence()
 
     def _check_dependence(self) -> None:
@@ -337,12 +337,12 @@ def is_short_of_crews(model: Model) -> bool:
 
 def form_over_time(model: Model) -> Model | None:
     """For a file whose common causes are functions of time: the same with shocks, to follow failures in."""
-    return model._over_time
+    return model._over_time(model) if model._over_time else None
 
 
-def attach_form_over_time(model: Model, form: Model) -> None:
-    """For the reader of a file, before anyone else sees the model."""
-    model._over_time = form
+def attach_form_over_time(model: Model, make: Callable[[Model], Model | None]) -> None:
+    """For the reader of a file. `make` is called when the form is needed, and may raise why there can be none."""
+    model._over_time = make
 
 
 def attach_notes(model: Model, notes: Iterable[str]) -> None:

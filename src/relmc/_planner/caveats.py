@@ -13,7 +13,7 @@ from relmc._laws.standard import Weibull, as_rates
 from relmc._logic.function import Function
 from relmc._model.behaviours import Repairable, TimeDependent
 from relmc._model.upkeep import Maintained
-from relmc._problems.courses import follows_the_calendar, is_opaque
+from relmc._problems.courses.given import follows_the_calendar, is_opaque
 from relmc._problems.problem import Problem
 from relmc._results.estimate import Estimate
 from relmc.methods._static.assumptions import MONOTONE

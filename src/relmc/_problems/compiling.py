@@ -1,11 +1,12 @@
 """From a model, with its names, to a problem, with its numbers. Nothing after this sees the model."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from relmc._errors import ModelWarning, warn
+from relmc._errors import ModelError, ModelWarning, warn
 from relmc._logic.base import Logic
 from relmc._logic.causes import with_causes
 from relmc._model.common_cause import CommonCause
@@ -20,6 +21,7 @@ from relmc._model.model import (
 )
 from relmc._model.upkeep import Maintained
 from relmc._problems.components import Components
+from relmc._problems.courses.choosing import is_periodic
 from relmc._problems.elements import Elements, are_mended_together, constant_rate
 from relmc._problems.problem import Problem, Traits
 from relmc._processes.rules import Crews, Rule, SharedLoad, Shocks, Standby, Stocks, Stopping
@@ -47,7 +49,8 @@ def problem_of(
 
     With `prefers_shocks`, a common cause fails its members even where it could be an input of its own.
     """
-    if measure in (Measure.FIRST, Measure.FAILURES):
+    times = tuple(times)
+    if measure in (Measure.FIRST, Measure.FAILURES) or (math.inf in times and _never_settles(model)):
         model = following_failures(model)
     logic = logic or logic_of(model.system)
     behaviours = behaviours_of(model)
@@ -76,6 +79,18 @@ def following_failures(model: Model) -> Model:
         return model
     warn(AS_SHOCKS, ModelWarning)
     return form
+
+
+def _never_settles(model: Model) -> bool:
+    """Whether only the form with shocks has a long run, because the members of a file's groups are tested."""
+    try:
+        form = form_over_time(model)
+    except ModelError:
+        return False
+    if form is None:
+        return False
+    own = model.components
+    return any(is_periodic(each) and own.get(name) != each for name, each in form.components.items())
 
 
 def _elements_of(model: Model, perfect: str | None, prefers_shocks: bool) -> Elements:

@@ -15,7 +15,7 @@ from relmc._laws.lives import Life
 from relmc._laws.standard import Exponential, Fixed
 from relmc._model.behaviours import Behaviour, Repairable, TimeDependent, repair_of
 from relmc._model.upkeep import Maintained
-from relmc._problems.courses import state_at
+from relmc._problems.courses.choosing import state_at
 from relmc._problems.own_rules import own_rules
 from relmc._problems.solutions.base import Solution
 from relmc._problems.solutions.choosing import needs_solving, solution_of

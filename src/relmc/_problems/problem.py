@@ -9,7 +9,7 @@ from relmc._logic.base import Logic
 from relmc._model.behaviours import Repairable
 from relmc._model.upkeep import Maintained
 from relmc._problems.components import Components
-from relmc._problems.courses import is_periodic
+from relmc._problems.courses.choosing import is_periodic
 from relmc_c.processes.process import Measure
 
 

@@ -49,8 +49,8 @@ def test_it_becomes_the_behaviour_that_means_the_same(arguments, behaviour, load
     "arguments",
     [
         (1e-3, 120, 100),
-        pytest.param((1e-3, 0.02, 120, 100), marks=pytest.mark.xfail(reason="solved by quadrature", strict=True)),
-        pytest.param((1e-3, 1e-3, 120, 500), marks=pytest.mark.xfail(reason="too many rows to table", strict=True)),
+        (1e-3, 0.02, 120, 100),
+        (1e-3, 1e-3, 120, 500),
     ],
 )
 def test_answers_stay_exact(arguments, load):

@@ -118,8 +118,7 @@ def test_a_group_with_no_rate_is_refused(write):
 
 
 def assert_refused(model, reason):
-    assert reason in model.notes[-1]
-    with pytest.raises(ModelError, match="function of time"):
+    with pytest.raises(ModelError, match=reason):
         relmc.unreliability(model, 500)
 
 

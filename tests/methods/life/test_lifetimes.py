@@ -168,8 +168,8 @@ def test_dependent_lives(method):
 def test_bad_questions_about_time():
     mixed = relmc.Model(PAIR, [relmc.Exponential(1), 0.1])
     assert relmc.failure_probability(mixed, 1).value == pytest.approx(-0.1 * math.expm1(-1))
-    with pytest.raises(relmc.ModelError, match="'b': has a probability where"):
-        relmc.mean_lifetime(mixed)
+    with pytest.raises(relmc.ModelError, match="'b': has a probability that is a function of time"):
+        relmc.mean_lifetime(mixed.with_components({"b": relmc.TimeDependent(lambda time: 0.1)}))
     with pytest.raises(relmc.ModelError, match="'a': its probability depends on time"):
         relmc.failure_probability(mixed)
     with pytest.raises(relmc.OptionError, match="time must be"):

@@ -8,7 +8,8 @@ from typing import Protocol, TypeAlias
 import numpy as np
 
 from relmc._formats.openpsa.laws import PeriodicTest
-from relmc._problems.courses import MAX_BREAKS, SETTLING, recurring
+from relmc._problems.courses.base import SETTLING
+from relmc._problems.courses.periods import MAX_BREAKS, recurring
 from relmc._types import Floats, distinct
 
 COMPARISONS = {"eq", "df", "lt", "gt", "leq", "geq"}

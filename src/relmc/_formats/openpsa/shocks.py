@@ -31,8 +31,7 @@ class Shocks:
         self._obstacles: dict[str, str] = {}  # the events that can do neither, and why
         self._shared: set[str] = set()  # all those that no override has touched
         self._narrowings: dict[frozenset[str], tuple[Behaviour, CommonCause | None]] = {}  # which top events share
-        for group in contents.expanded:
-            self._sort(group)
+        self._is_sorted = False
 
     def _sort(self, group: ExpandedGroup) -> None:
         behaviours = self._contents.behaviours
@@ -60,6 +59,10 @@ class Shocks:
         """None if no such group bears on the model. A ModelError says why there can be no such form."""
         system = model.system
         assert isinstance(system, FaultTree)
+        if not self._is_sorted:
+            for group in self._contents.expanded:
+                self._sort(group)
+            self._is_sorted = True
         shared = [name for name in system.components if name in self._shared]
         if not shared:
             return None

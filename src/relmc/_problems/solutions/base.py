@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from relmc._problems.courses import Course
+from relmc._problems.courses.base import Course
 
 Check = Callable[[], None]  # called between long steps, and may raise
 
@@ -49,7 +49,7 @@ class Solution(ABC):
         if not isinstance(course, Approximate):
             return down, up, 0.0
         gap = float(np.nan_to_num(abs(course.coarser().state(time)[0] - down), nan=1))
-        return down, up, min(SAFETY * gap + (NOISE * course.largest if min(down, up) else 0), 1)
+        return down, up, float(np.fmin(SAFETY * gap + (NOISE * course.largest if min(down, up) else 0), 1))
 
 
 def power_of_four(time: float) -> float:

@@ -1,10 +1,11 @@
 """Which solution serves a behaviour."""
 
 from relmc._laws.derived import remaining
-from relmc._laws.standard import as_rates
+from relmc._laws.standard import Fixed, as_rates
 from relmc._model.behaviours import Behaviour, Repairable, as_behaviour, as_maintained
 from relmc._model.upkeep import Maintained
-from relmc._problems.courses import Course, course_of
+from relmc._problems.courses.base import Course
+from relmc._problems.courses.choosing import course_of
 from relmc._problems.solutions.base import Check, Solution
 from relmc._problems.solutions.overhauling import Overhauling
 from relmc._problems.solutions.renewal import Renewal
@@ -30,7 +31,9 @@ def solution_of(behaviour: Behaviour, laws: int) -> Solution | None:
     if own.replace and not (by_age and (own.repair or own.test)):
         return Overhauling(own, lambda part, horizon, check: _course_of(part, horizon, laws, check))
     if own.test:
-        return None if by_age else Testing(own)
+        # A quadrature over the repair cannot follow the jump of a fixed life.
+        is_blurred = isinstance(own.life, Fixed) and not isinstance(own.repair, Fixed | None)
+        return None if by_age or is_blurred else Testing(own)
     if by_age:
         return Replacing(own, laws)
     return Restoring(own, laws) if own.restoration < 1 else Renewal(own, laws)

@@ -8,7 +8,8 @@ from fractions import Fraction
 import numpy as np
 
 from relmc._model.upkeep import Maintained
-from relmc._problems.courses import MAX_BREAKS, Course, within_period
+from relmc._problems.courses.base import Course
+from relmc._problems.courses.periods import MAX_BREAKS, within_period
 from relmc._problems.solutions.base import Approximate, Check, Solution
 from relmc._ticks import as_written
 from relmc._types import Bools, Floats
@@ -78,7 +79,7 @@ class _Overhauled(Approximate):
 
     def _pieces(self, times: Floats) -> list[tuple[Course, Bools, Floats]]:
         """Each course, which of the times fall to it, and those times on its own clock."""
-        numbers, phases = within_period(times - self.plan.first, self.plan.period)
+        numbers, phases = within_period(times, self.plan.first, self.plan.period)
         is_early = (numbers < 0) & (self.first is not None)
         pieces = [(self.first, is_early, times[is_early])] if self.first else []
         for number, course in enumerate(self.rounds):

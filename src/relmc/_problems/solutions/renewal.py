@@ -6,7 +6,7 @@ import numpy as np
 
 from relmc._laws.derived import remaining
 from relmc._model.upkeep import Maintained
-from relmc._problems.courses import Course
+from relmc._problems.courses.base import Course
 from relmc._problems.solutions.base import NOISE, SAFETY, Approximate, Check, Solution, power_of_four
 from relmc._problems.solutions.lattice import DOWN, UP, Lattice, renewed
 from relmc._processes.hazards import has_hazard
@@ -31,6 +31,7 @@ class Renewal(Solution):
 
     first_steps = FIRST_STEPS
     most_steps = MOST_STEPS
+    enough = ENOUGH
 
     def __init__(self, behaviour: Maintained, laws: int) -> None:
         assert behaviour.repair is not None
@@ -66,7 +67,7 @@ class Renewal(Solution):
             late = lattice.coarse[DOWN, lattice.steps // 4 :]
             gaps = abs(lattice.fine[DOWN, ::2][lattice.steps // 4 :] - late)
             error = float(np.nan_to_num(gaps / (abs(late) + FAINT * late.max())).max())
-            if steps >= self.most_steps or error <= (AIM if steps < self._spare_steps else ENOUGH):
+            if steps >= self.most_steps or error <= (AIM if steps < self._spare_steps else self.enough):
                 break
             steps = min(4 * steps, self.most_steps)
         if RESOLUTION * horizon > steps * self._spread:
@@ -92,7 +93,7 @@ class Renewal(Solution):
         if not time:
             return 1.0, 0.0, 0.0
         found = self._read(self.lattice(power_of_four(time), check), time)
-        if not found[2] <= SAFETY * ENOUGH * min(found[:2]):
+        if not found[2] <= SAFETY * self.enough * min(found[:2]):
             # A chance that rises steeply is lost in the noise of a lattice that goes much further.
             return min(found, self._read(self.lattice(time, check), time), key=lambda state: state[2])
         return found

@@ -12,7 +12,9 @@ import numpy as np
 from relmc._laws.lives import Life, chances_by, knots_of
 from relmc._laws.standard import Fixed
 from relmc._model.upkeep import Maintained
-from relmc._problems.courses import MAX_BREAKS, Course, replacement_cycle, within_period
+from relmc._problems.courses.base import Course
+from relmc._problems.courses.choosing import replacement_cycle
+from relmc._problems.courses.periods import MAX_BREAKS, within_period
 from relmc._problems.solutions.base import Check, Solution
 from relmc._problems.solutions.lattice import DOWN, UP, Cells, Lattice, rows_from, transformed
 from relmc._problems.solutions.renewal import Renewal, Renewing
@@ -45,6 +47,7 @@ class _Before(Life):
 
 class Replacing(Renewal):
     most_steps = 1 << 16  # the rows have corners, so more steps gain little
+    enough = 5e-4  # at the worst corner; an average is far better
 
     def __init__(self, behaviour: Maintained, laws: int) -> None:
         super().__init__(behaviour, laws)
@@ -54,6 +57,7 @@ class Replacing(Renewal):
         self.lasts, self.first_lasts = float(self.life.sf(self.limit)), float(self.first_life.sf(self.first_limit))
         self._up, self._down = replacement_cycle(behaviour)
         self.cycle = self._up + self._down
+        self._spare_steps = 0
         self._spread = min(self._spread, self.limit / 4)
 
     def _steady_rows(self) -> Floats:
@@ -80,7 +84,7 @@ class Replacing(Renewal):
 
     def fixed_outages(self, times: Floats) -> Floats:
         """The chance of being replaced without ever having failed."""
-        rounds, phases = within_period(times - self.first_limit, self.limit + self.duration)
+        rounds, phases = within_period(times, self.first_limit, self.limit + self.duration)
         is_out = (rounds >= 0) & (phases <= self.duration)
         return np.where(is_out, self.first_lasts * self.lasts ** np.maximum(rounds, 0), 0)
 

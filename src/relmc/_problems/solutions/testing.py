@@ -13,18 +13,20 @@ from relmc._laws.derived import remaining
 from relmc._laws.lives import Life, chances_by, knots_of
 from relmc._laws.standard import Exponential, Fixed, as_rates
 from relmc._model.upkeep import Maintained
-from relmc._problems.courses import MAX_BREAKS, Course, within_period
+from relmc._problems.courses.base import Course
+from relmc._problems.courses.periods import MAX_BREAKS, within_period
 from relmc._problems.solutions.base import Approximate, Check, Solution
 from relmc._quadrature import POINTS, Panels, panel_points, series_of
 from relmc._types import Bools, Floats, distinct
 from relmc._work import LATTICE_READING_WORK
 
 REPAIR_LEVELS = np.concatenate([[1e-4, 1e-2, 0.15, 0.5, 0.85], 1 - 10.0 ** -np.array([1.5, 2.5, 4, 6, 8, 10, 13])])
+PHASE_LEVELS = np.array([1e-6, 0.02, 0.5, 0.98, 1 - 1e-5, 1 - 1e-11])  # of a repair, at which phases get a new panel
 LIFE_LEVELS = np.array([1e-3, 0.05, 0.5, 0.95, 1 - 1e-4, 1 - 1e-9])  # for a life that ends within a few intervals
 GRADED = 6.0 ** -np.arange(1.0, 9)  # shares of an interval: panels for a life that is not smooth at age 0
-NODES, COARSE_NODES = 7, 4  # of Gauss's rule, in each piece of a repair's range
+NODES, COARSE_NODES = 6, 4  # of Gauss's rule, in each piece of a repair's range
 OVER = 1e-14  # the chance of a cycle that lasts longer than is tabled
-MAX_CELLS = 6e6  # values of the life's law, in one table
+MAX_CELLS = 4e6  # values of the life's law, in one table
 MAX_ROWS = 2500  # of a table; their convolution takes the square
 SETTLING_ROWS = 40  # for each interval that a repair can span, after which a constant rate has forgotten the start
 SETTLED = 1e-11
@@ -48,6 +50,11 @@ class Testing(Solution):
         self.lags = int(min(self.repair_edges[-1] / self.interval, MAX_ROWS)) + 2
         self._courses: dict[float, Course | None] = {}
 
+    def state(self, time: float, check: Check) -> tuple[float, float, float]:
+        if time <= self.first:
+            return float(self.first_life.cdf(time)), float(self.first_life.sf(time)), 0.0
+        return super().state(time, check)
+
     def course(self, horizon: float, check: Check) -> Course | None:
         if horizon not in self._courses:
             self._courses[horizon] = self._solved(horizon, check)
@@ -67,8 +74,7 @@ class Testing(Solution):
             return None
         tables = []
         for count in (NODES, COARSE_NODES):
-            check()
-            cycle = _Cycle.of(self, phases, lengths, count)
+            cycle = _Cycle.of(self, phases, lengths, count, check)
             table = cycle.in_the_long_run()[:, None] if horizon == math.inf else self._table(cycle, phases, wanted)
             if table is None:
                 return None
@@ -76,7 +82,8 @@ class Testing(Solution):
         return _Tested(self, edges, *tables, is_steady=horizon == math.inf)
 
     def _phase_edges(self) -> Floats:
-        marks = [self.repair_edges if self.rate != 0 else np.empty(0)]
+        ends = np.append(self.repair.ppf(PHASE_LEVELS), 0)
+        marks = [ends[ends < 2 * self.interval], np.array(knots_of(self.repair))]
         starts = np.array([self.repair.value if isinstance(self.repair, Fixed) else 0.0])
         if self.rate is None:
             marks.append(starts + self.running * GRADED)
@@ -101,7 +108,7 @@ class Testing(Solution):
         tested = self.first + self.running * np.arange(rows)  # the first life's age at each test
         table = _lived(self.first_life, tested[:, None], tested[:, None] + np.minimum(phases, self.running))
         table[ATTENDED] *= phases > self.running
-        found = _between(self.first_life, np.append(0, tested[:-1]), tested)
+        found = _lived(self.first_life, np.append(0, tested[:-1]), tested)[0]
         layers, ends = cycle.extended(rows)
         for test in range(1, rows):
             found[test] += found[:test] @ ends[test - 1 :: -1][:test]
@@ -109,15 +116,12 @@ class Testing(Solution):
         return np.asarray(table + np.where(lags >= 0, found[lags], 0) @ layers)
 
 
-def _between(life: Life, early: Floats, late: Floats) -> Floats:
-    """The chance that a life ends between two ages."""
-    (failed, working), (failed_later, working_later) = chances_by(life, early), chances_by(life, late)
-    return np.asarray(np.maximum(np.where(failed < 0.5, failed_later - failed, working - working_later), 0))
-
-
 def _lived(life: Life, seen: Floats, now: Floats) -> Floats:
     """For a life last seen working at one age: the chances that it has failed by another, and that it has not."""
-    return np.array([_between(life, seen, now), chances_by(life, now)[1]])
+    (failed, working), (failed_later, working_later) = chances_by(life, seen), chances_by(life, now)
+    return np.array(
+        [np.maximum(np.where(failed < 0.5, failed_later - failed, working - working_later), 0), working_later]
+    )
 
 
 @dataclass(frozen=True)
@@ -132,18 +136,21 @@ class _Cycle:
     fading: float
 
     @staticmethod
-    def of(testing: Testing, phases: Floats, rows: int, nodes: int) -> "_Cycle":
+    def of(testing: Testing, phases: Floats, rows: int, nodes: int, check: Check) -> "_Cycle":
         interval, running = testing.interval, testing.running
         layers = np.empty((2, rows, len(phases) + 1))
         starts = running + interval * np.arange(testing.lags)
         edges = distinct(np.append(testing.repair_edges, starts[starts < testing.repair_edges[-1]]))
         for row in range(rows):
+            check()
             times = row * interval + np.append(phases, running)[:, None]
-            backs, chances = _returns(testing.repair, edges, times if row < testing.lags else times[:1], nodes)
+            if row <= testing.lags:
+                is_over = row * interval > testing.repair_edges[-1]
+                backs, chances = _returns(testing.repair, edges, times[:1] if is_over else times, nodes)
             # It attends the tests that start once it is back; the first of those ends interval `attended`.
             attended = np.ceil(backs / interval - running / interval)
             past = np.maximum(row - attended, 0)
-            seen = np.where(row > attended, row * interval - backs - past * testing.duration, 0)
+            seen = np.where(row > attended, np.maximum(row * interval - backs - past * testing.duration, 0), 0)
             paused = np.where(row >= attended, np.maximum(times - row * interval - running, 0), 0)
             hidden, working = _lived(
                 testing.life, seen, np.maximum(times - backs - past * testing.duration - paused, 0)
@@ -173,9 +180,13 @@ def _returns(repair: Life, edges: Floats, times: Floats, nodes: int) -> tuple[Fl
     if isinstance(repair, Fixed):
         return np.full(times.shape, repair.value), (times > repair.value).astype(float)
     places, weights = np.polynomial.legendre.leggauss(nodes)
-    levels = repair.cdf(np.minimum(edges, times))
+    whole = repair.cdf(edges)
+    levels = np.minimum(whole, repair.cdf(times))
     widths = np.diff(levels)[:, :, None]
-    backs = repair.ppf(levels[:, :-1, None] + widths * (1 + places) / 2)
+    backs = np.tile(repair.ppf(whole[:-1, None] + np.diff(whole)[:, None] * (1 + places) / 2), (len(times), 1, 1))
+    # Only the piece that a time falls in has nodes of its own.
+    rows, pieces = np.nonzero((levels[:, 1:] < whole[1:]) & (widths[:, :, 0] > 0))
+    backs[rows, pieces] = repair.ppf(levels[rows, pieces, None] + widths[rows, pieces] * (1 + places) / 2)
     return np.minimum(backs.reshape(len(times), -1), times), (widths * weights / 2).reshape(len(times), -1)
 
 
@@ -198,7 +209,7 @@ class _Tested(Approximate):
         """The chance to be down or, with `slope`, the rate of failing."""
         # Fewer digits are kept in place of the last, so that the series' own error shows too.
         table = self.coarse[..., :-2] if self.is_coarse else self.fine
-        rounds, phases = within_period(times - self._start, self.testing.interval)
+        rounds, phases = within_period(times, self._start, self.testing.interval)
         panels = np.clip(np.searchsorted(self.edges, phases) - 1, 0, len(self.edges) - 2)
         rows = np.clip(rounds, 0, table.shape[1] - 1).astype(np.intp)
         widths = np.diff(self.edges)[panels]
@@ -211,7 +222,7 @@ class _Tested(Approximate):
         return np.asarray(np.maximum(np.polynomial.chebyshev.chebval(inside, series, tensor=False), 0))
 
     def _is_early(self, times: Floats) -> Bools:
-        return np.asarray((within_period(times - self._start, self.testing.interval)[0] < 0) & (not self.is_steady))
+        return np.asarray((within_period(times, self._start, self.testing.interval)[0] < 0) & (not self.is_steady))
 
     def states(self, times: Floats) -> tuple[Floats, Floats]:
         down, early = np.minimum(self._read(times), 1), self._is_early(times)
@@ -225,7 +236,7 @@ class _Tested(Approximate):
         if testing.rate is not None:
             return np.full(len(times), testing.rate)
         intensity, early = self._read(times, slope=True), self._is_early(times)
-        if early.any():
+        if early.any() and testing.first:
             edges = self._early_edges()
             intensity[early] = Panels.of(testing.first_life.cdf, edges[:-1], np.diff(edges)).slopes()(times[early])
         working = self.states(times)[1]

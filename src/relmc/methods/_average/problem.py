@@ -8,7 +8,12 @@ import numpy as np
 
 from relmc._errors import ModelError
 from relmc._logic.base import Logic
-from relmc._problems.courses import Ageing, Course, Given, Renewed, Schedule, Steady, common_period, course_of
+from relmc._problems.courses.base import Course, Steady
+from relmc._problems.courses.choosing import course_of
+from relmc._problems.courses.given import Given
+from relmc._problems.courses.periods import common_period
+from relmc._problems.courses.plain import Ageing, Schedule
+from relmc._problems.courses.tested import Mended, Renewed
 from relmc._problems.problem import Problem
 from relmc._problems.solutions.base import Approximate
 from relmc._types import Floats, Ints, distinct
@@ -110,7 +115,7 @@ class Average:
 
     @property
     def is_scheduled(self) -> bool:
-        return any(isinstance(course, Schedule | Renewed) for course in self.courses)
+        return any(isinstance(course, Schedule | Renewed | Mended) for course in self.courses)
 
 
 def _has_rates(course: Course) -> bool:

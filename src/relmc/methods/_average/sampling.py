@@ -8,7 +8,7 @@ import numpy as np
 from relmc._diagrams.moments import CELLS_AT_ONCE, FAILING, Solved
 from relmc._engine.plan import LANES, MIN_DRAWS, Plan, Recipe, Source
 from relmc._engine.run import Run
-from relmc._problems.courses import Course
+from relmc._problems.courses.base import Course
 from relmc._problems.solutions.base import SAFETY
 from relmc._quadrature import POINTS, Panels, panel_points
 from relmc._statistics import normal_quantile

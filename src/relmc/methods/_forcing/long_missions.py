@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relmc._engine.reading import Reading
-from relmc._problems.courses import common_period
+from relmc._problems.courses.periods import common_period
 from relmc._processes.scales import (
     blocking_time,
     dying_times,

@@ -9,7 +9,7 @@ from relmc._engine.plan import MIN_REPLICATES, Plan, Recipe, Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._laws.standard import Fixed
-from relmc._problems.courses import common_period
+from relmc._problems.courses.periods import common_period
 from relmc._processes.scales import WARM_UP, history_cost, in_step, mixing_time, periods_of
 from relmc._types import Floats
 from relmc._work import EVENT_WORK

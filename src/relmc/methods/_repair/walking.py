@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from relmc._errors import MethodError
-from relmc._problems.courses import common_period
+from relmc._problems.courses.periods import common_period
 from relmc._processes.process import Process
 from relmc._types import Floats, Ints
 from relmc._work import CHAIN_SPAN_WORK
@@ -52,7 +52,8 @@ def walk(
     edges = [start, *(time for time, _, _ in stops)]
     spans = [rounded(late - early) if chain.jumps else late - early for early, late in pairwise(edges)]
     repeats, epochs = Counter(spans), process.epochs.tolist()
-    entering = chain.failed[chain.targets] > chain.failed[chain.sources]
+    rises = chain.failed[chain.targets] - chain.failed[chain.sources]
+    entering = rises > 0
     time_spent, failures = np.zeros((2, *state.shape))
     in_epoch = np.zeros(state.shape)  # the time spent since the failures were last brought up to date
     found = []
@@ -64,7 +65,7 @@ def walk(
                 return None
             state, in_epoch = advanced[0], in_epoch + advanced[1]
         if rank == LOOKING:
-            flows = in_epoch[..., chain.sources[entering]] * chain.rates[epoch, entering]
+            flows = in_epoch[..., chain.sources[entering]] * (chain.rates[epoch] * rises)[entering]
             failures = failures + _gathered(flows, chain.targets[entering], len(chain.failed))
             time_spent, in_epoch = time_spent + in_epoch, np.zeros(state.shape)
             if happening == LOOKING:

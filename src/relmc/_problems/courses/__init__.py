@@ -1,0 +1,1 @@
+"""How the state of one independent component runs over time, where that has a closed form."""
