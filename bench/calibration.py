@@ -10,13 +10,21 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import tame
-from awkward import ageing, lives, missions, plants, static
+from awkward import ageing, lives, missions, plants, static, upkeep
 from scipy.stats import binom
 from timing import announce, table
 
 import relmc
 
-FAMILIES = {"tame": tame, "static": static, "lives": lives, "missions": missions, "plants": plants, "ageing": ageing}
+FAMILIES = {
+    "tame": tame,
+    "static": static,
+    "lives": lives,
+    "missions": missions,
+    "plants": plants,
+    "ageing": ageing,
+    "upkeep": upkeep,
+}
 ROWS = {f"{family}: {label}": draw for family, module in FAMILIES.items() for label, draw in module.ROWS.items()}
 CONFIDENCE = 0.95
 REL_ERROR = 0.05

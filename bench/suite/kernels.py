@@ -60,6 +60,10 @@ JOBS = {
         method="forced-cuts",
         samples=1e5,
     ),
+    "forced-cuts, upkeep": lambda: partial(
+        relmc.unavailability, models.maintained(), 87_600, average=True, method="forced-cuts", samples=1e5
+    ),
+    "crude, upkeep": lambda: partial(relmc.failure_frequency, models.maintained(), 87_600, method="crude", samples=1e4),
 }
 
 

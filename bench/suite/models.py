@@ -61,6 +61,23 @@ def wearing(size=30, scale=20_000, **dependence):
     return relmc.Model(relmc.consecutive(3, range(size)), part, **dependence)
 
 
+def maintained():
+    """Tested sensors with a common cause, and pumps that are replaced by age, may not start and share a stock."""
+    sensors, pumps = relmc.copies("sensor", 3), relmc.copies("pump", 3)
+    sensor = relmc.Maintained(2e-6, relmc.Fixed(8), test=relmc.ProofTest(8760, coverage=0.95))
+    pump = relmc.Maintained(
+        relmc.Weibull(2.5, 30_000), relmc.Lognormal(3, 0.5), replace=relmc.Replacement(age=12_000), restoration=0.8
+    )
+    return relmc.Model(
+        relmc.series(relmc.k_out_of_n(2, sensors), relmc.parallel(pumps)),
+        dict.fromkeys(sensors, sensor) | dict.fromkeys(pumps, pump),
+        crews=1,
+        spares=[relmc.Spares(pumps, start_failure=0.01)],
+        common_cause=[relmc.CommonCause(sensors, 0.05)],
+        stock=[relmc.Stock(pumps, 1, relmc.Fixed(2000))],
+    )
+
+
 def loaded(size):
     """Unlike components that share load, so that the chain has all 2^size states."""
     parts = [relmc.Repairable(rate, 0.5) for rate in np.linspace(1e-3, 1e-2, size)]
