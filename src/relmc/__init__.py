@@ -34,13 +34,16 @@ from relmc._questions.polynomial import reliability_polynomial
 from relmc._questions.probability import exceedance_probability, failure_probability
 from relmc._questions.quantile import lifetime_quantile
 from relmc._questions.spells import mean_down_time, mean_up_time
+from relmc._questions.sweep import sweep
 from relmc._results.base import present_with as _present_with
 from relmc._results.comparison import Comparison, Trial
 from relmc._results.cut_sets import CutSet, CutSetList
 from relmc._results.estimate import Curve, Estimate
-from relmc._results.importance import ComponentImportance, Importance, Quantity
+from relmc._results.importance import ComponentImportance, Importance
 from relmc._results.plant import ComponentCounts, ComponentShares, Maintenance, PlantImportance
 from relmc._results.polynomial import Polynomial
+from relmc._results.quantity import Quantity
+from relmc._results.sweep import Sweep
 from relmc._systems.base import System
 from relmc._systems.blocks import consecutive, k_out_of_n, parallel, series
 from relmc._systems.copies import copies
@@ -97,6 +100,7 @@ __all__ = [
     "Replacement",
     "Spares",
     "Stock",
+    "Sweep",
     "System",
     "Threshold",
     "TimeDependent",
@@ -126,6 +130,7 @@ __all__ = [
     "reliability_polynomial",
     "save",
     "series",
+    "sweep",
     "unavailability",
     "unreliability",
 ]

@@ -114,7 +114,6 @@ def test_tables_and_conversion():
         ("probability bridge.json --output absent/out.csv", "folder does not exist"),
         ("probability cooling.xml --terminals all", "only to a network"),
         ("importance fire.xml --plot out.png", "--top"),
-        ("lifetime bridge.json", "needs a life distribution"),
         ("convert fire.xml --output out.json", "--top"),
     ],
 )

@@ -32,6 +32,7 @@ def main() -> None:
       relmc probability cooling.xml --time 720
       relmc probability links.csv --terminals north,south
       relmc unavailability plant.toml --time 24,720,inf --plot plant.png
+      relmc sweep trip.csv --parameter test.interval --values 6mo,1y,2y
 
     Exit status: 0 answered, 2 bad input, 3 answered without reaching the accuracy asked for, 130 interrupted.
     """

@@ -8,6 +8,7 @@ import click
 
 from relmc._cli import flags
 from relmc._cli.behaviours import behaviour_record, behaviours_report
+from relmc._cli.groups import groups_record, groups_report
 from relmc._cli.messages import BAD_INPUT, notes, say
 from relmc._cli.output import check_target
 from relmc._display.layout import Grid, Report
@@ -16,12 +17,18 @@ from relmc._formats.problems import MAX_PROBLEMS
 from relmc._formats.saving import save
 from relmc._model.behaviours import Repairable, TimeDependent
 from relmc._model.model import Model, dependence_of
+from relmc._model.upkeep import Maintained
 from relmc._systems.base import logic_of
 from relmc._systems.fault_tree import FaultTree, count_gates
 from relmc._systems.network import Network
 from relmc._systems.weighted import MultiValued
 
-KINDS = {float: "fixed probability", Repairable: "repairable", TimeDependent: "function of time"}
+KINDS = {
+    float: "fixed probability",
+    Repairable: "repairable",
+    Maintained: "maintained",
+    TimeDependent: "function of time",
+}
 
 
 @click.command()
@@ -55,11 +62,13 @@ def check(as_json: bool, rows: int, **given: Any) -> None:
     if as_json:
         understood = {name: behaviour_record(behaviour) for name, behaviour in behaviours.items()}
         more = {"time_unit": first.time_unit, "behaviours": understood, "notes": first.notes, "warnings": doubts}
+        more |= groups_record(list(models.values()))
         click.echo(json.dumps({"problems": [], "models": facts, **more}, indent=2))
         return
     report = behaviours_report(behaviours, first.time_unit, rows or len(behaviours))
+    groups = groups_report(list(models.values()), rows or None)
     title = "No errors found, but see the notes." if doubts else "No problems found."
-    click.echo(Report(title, [_grid(facts), *report.grids], report.notes).text())
+    click.echo(Report(title, [_grid(facts), *report.grids, *groups.grids], groups.notes + report.notes).text())
 
 
 def _facts(name: str, model: Model) -> dict[str, Any]:
@@ -77,7 +86,8 @@ def _facts(name: str, model: Model) -> dict[str, Any]:
             say("note", f"{name} {'has always failed' if constant else 'can never fail'}, whatever its components do")
     kinds = Counter(KINDS.get(type(behaviour), "life") for behaviour in model.components.values())
     depends_on_time = bool(kinds.keys() - {KINDS[float]})
-    return facts | {"behaviours": dict(kinds), "depends_on_time": depends_on_time, "dependence": dependence_of(model)}
+    dependence = dependence_of(model) or ("common causes" if model.common_cause else None)
+    return facts | {"behaviours": dict(kinds), "depends_on_time": depends_on_time, "dependence": dependence}
 
 
 def _grid(facts: list[dict[str, Any]]) -> Grid:

@@ -11,7 +11,7 @@ import click
 import numpy as np
 
 from relmc._cli.messages import notes, say
-from relmc._display.reports import ROWS
+from relmc._display.words import ROWS
 from relmc._errors import OptionError, suggestion
 from relmc._formats.loading import read_models
 from relmc._model.behaviours import Behaviour
@@ -64,6 +64,13 @@ class Times(Numbers):
             self.fail(f"in {first}:{last}:{count}, give both ends a unit, or neither")
         first_amount = start.to(stop.clock) if stop.clock else start.amount
         return [Duration(amount, stop.clock) for amount in _evenly(first_amount, stop.amount, float(count))]
+
+
+class Values(Times):
+    """Those of a parameter, which may be a time."""
+
+    name = "values"
+    wanted = "a value such as 2, 1e-6 or 6mo"
 
 
 class Time(click.ParamType):  # type: ignore[type-arg]

@@ -14,8 +14,10 @@ from typing import Any
 import click
 
 from relmc._cli.flags import Flags
+from relmc._display.estimates import Labelled, estimates_report, labelled
 from relmc._display.layout import Report
-from relmc._display.reports import Labelled, estimates_report, label_text, labelled, polynomial_points, report_of
+from relmc._display.reports import polynomial_points, report_of
+from relmc._display.words import label_text, when
 from relmc._errors import OptionError, require
 from relmc._formats.output import check_writable, write_whole
 from relmc._formats.source import book_and_sheet
@@ -91,7 +93,7 @@ class Output:
         if self._quantity and time == math.inf:
             self._quantity = f"Steady-state {self._quantity.lower()}"
         elif self._quantity:
-            self._quantity += f" {word} time {label_text(time)} {time_unit or ''}".rstrip()
+            self._quantity += f" {when(time, time_unit, word)}"
 
     def salvage(self, answers: Sequence[Answer]) -> None:
         """Print what an unfinished run has, and leave the files as they were."""
@@ -151,6 +153,9 @@ class Output:
             else:
                 report.title = f"{answer.label}: {report.title}"
                 report.notes = [note.replace(" are shown.", " are shown; --rows 0 shows all.") for note in report.notes]
+            report.notes = [
+                note.replace("states no time_unit", "states no unit (--time-unit)") for note in report.notes
+            ]
         return reports
 
     def _drawn(self, answers: Sequence[Answer]) -> bytes:

@@ -7,10 +7,11 @@ from typing import Any
 import click
 
 import relmc
-from relmc._cli import flags
+from relmc._cli import ages, flags
+from relmc._cli.messages import say
 from relmc._cli.running import run
 from relmc._errors import OptionError
-from relmc._questions.compare import QUESTIONS
+from relmc._questions.by_name import QUESTIONS
 from relmc._questions.cut_sets import MAX_COUNT
 from relmc._units import Duration
 
@@ -19,6 +20,17 @@ NO_PROBABILITY = relmc.Exponential(1)  # stands in where a file gives only a sys
 one_time = click.option(
     "--time", type=flags.Time(), help="The mission time, such as 720 or 10y, if probabilities depend on it."
 )
+sil = click.option(
+    "--sil/--no-sil", default=None, help="Show the SIL band of a PFDavg or a PFH.  [default: with proof tests]"
+)
+named_question = click.option(
+    "--question",
+    type=click.Choice([name.replace("_", "-") for name in QUESTIONS]),
+    metavar="NAME",
+    callback=lambda context, parameter, name: name and name.replace("-", "_"),
+    help=f"One of {', '.join(QUESTIONS).replace('_', '-')}; by default, the usual one for the model.",
+)
+one_level = click.option("--level", type=float, help="That of a quantile, or the return of a multi-valued system.")
 
 
 def times(help: str = TIMES, required: bool = False) -> flags.Decorator:
@@ -28,6 +40,7 @@ def times(help: str = TIMES, required: bool = False) -> flags.Decorator:
 @click.command()
 @times()
 @flags.numbers("--level", help="For a multi-valued system: the return to exceed.")
+@ages.option
 @flags.reading
 @flags.method
 @flags.sampling
@@ -49,6 +62,7 @@ def probability(level: list[float], **given: Any) -> None:
 
 @click.command()
 @times(required=True)
+@ages.option
 @flags.reading
 @flags.method
 @flags.sampling
@@ -67,22 +81,36 @@ def unreliability(**given: Any) -> None:
 @times(f"{TIMES}  [default: inf, the steady state]")
 @click.option("--average", is_flag=True, help="The mean from 0 to the time.")
 @click.option("--frequency", is_flag=True, help="System failures per unit of time, from 0 to the time.")
+@click.option("--mean-up-time", is_flag=True, help="The mean time that the system works between two failures.")
+@click.option("--mean-down-time", is_flag=True, help="The mean length of an outage.")
+@sil
+@ages.option
 @flags.reading
 @flags.method
 @flags.sampling
 @flags.output
-def unavailability(average: bool, frequency: bool, **given: Any) -> None:
-    """The probability of being down, or how often it fails.
+def unavailability(average: bool, frequency: bool, mean_up_time: bool, mean_down_time: bool, **given: Any) -> None:
+    """The probability of being down, how often it fails, or for how long.
+
+    With proof tests, the average is the PFDavg and the frequency the PFH.
 
     \b
     Examples:
       relmc unavailability plant.toml
       relmc unavailability plant.toml --time 8760 --average
+      relmc unavailability trip.csv --frequency
     """
     if average and frequency:
         raise OptionError("choose one of --average and --frequency")
+    if [average or frequency, mean_up_time, mean_down_time].count(True) > 1:
+        raise OptionError("choose one of --average, --frequency, --mean-up-time and --mean-down-time")
     given["time"] = given["time"] or [Duration(math.inf)]
-    if frequency:
+    if mean_up_time or mean_down_time:
+        if given["sil"] or len(given["time"]) > 1:
+            raise OptionError("a mean up or down time goes with one --time, and has no SIL band")
+        question = relmc.mean_up_time if mean_up_time else relmc.mean_down_time
+        run(given, question, "Mean up time" if mean_up_time else "Mean down time", cumulative=True)
+    elif frequency:
         run(given, relmc.failure_frequency, "Failure frequency", cumulative=True)
     else:
         name = "Average unavailability" if average else "Unavailability"
@@ -91,6 +119,7 @@ def unavailability(average: bool, frequency: bool, **given: Any) -> None:
 
 @click.command()
 @flags.numbers("--quantile", help="Instead of the mean, the time by which this share has failed: 0.1 is B10.")
+@ages.option
 @flags.reading
 @flags.method
 @flags.sampling
@@ -104,13 +133,17 @@ def lifetime(quantile: list[float], **given: Any) -> None:
       relmc lifetime pumps.toml --quantile 0.01,0.1
     """
 
-    def ask(model: relmc.Model, quantile: float, **options: Any) -> relmc.Estimate:
+    def ask(model: relmc.Model, quantile: float | None = None, **options: Any) -> relmc.Estimate:
+        if all(isinstance(behaviour, float) for behaviour in model.components.values()):
+            say("note", "the model has only probabilities and no lives, so it is failed from the start or never fails")
+        if quantile is None:
+            return relmc.mean_lifetime(model, **options)
         return relmc.lifetime_quantile(model, quantile, **options)
 
     if quantile:
         run(given, ask, "Lifetime", [{"quantile": level} for level in quantile])
     else:
-        run(given, relmc.mean_lifetime, "Mean lifetime")
+        run(given, ask, "Mean lifetime")
 
 
 @click.command()
@@ -129,24 +162,98 @@ def polynomial(**given: Any) -> None:
     """
     if given["q"] is not None:
         given["at"].append(given["q"])
-    run(given, partial(relmc.reliability_polynomial, at=given["at"]), "", fallback=NO_PROBABILITY)
+
+    def ask(model: relmc.Model, **options: Any) -> relmc.Polynomial:
+        if model.common_cause:
+            say("note", "the polynomial is that of independent components, without the common causes")
+        return relmc.reliability_polynomial(model, at=given["at"], **options)
+
+    run(given, ask, "", fallback=NO_PROBABILITY)
 
 
 @click.command()
-@one_time
+@click.option("--time", type=flags.Time(), help="The moment, or the end of the mission.  [default: the long run]")
+@click.option(
+    "--mission/--moment",
+    default=None,
+    help="Share out the outages up to the time, or rank at that moment.  [default: the moment, if that has an answer]",
+)
 @flags.rows
+@ages.option
 @flags.reading
 @flags.method
 @flags.sampling
 @flags.output
-def importance(**given: Any) -> None:
-    """Which components matter. Gives criticality, Fussell-Vesely, Birnbaum, RAW and RRW.
+def importance(mission: bool | None, **given: Any) -> None:
+    """Which components matter.
+
+    At one moment it gives criticality, Fussell-Vesely, Birnbaum, RAW and RRW. Over a mission it gives each one's share
+    of the downtime and of the failures, and what making it perfect would gain.
+
+    \b
+    Examples:
+      relmc importance plant.toml --time 1y --mission
+      relmc importance cooling.xml --time 720 --plot importance.png
+    """
+    run(given, partial(relmc.importance, mission=mission), "")
+
+
+@click.command()
+@click.option("--time", type=flags.Time(), required=True, help="The end of the mission, such as 8760 or 10y.")
+@flags.rows
+@ages.option
+@flags.reading
+@flags.sampling
+@flags.output
+def maintenance(**given: Any) -> None:
+    """Each component's expected failures, replacements and parts.
+
+    For the downtime and the length of an outage, see `relmc unavailability`.
 
     \b
     Example:
-      relmc importance cooling.xml --time 720 --plot importance.png
+      relmc maintenance plant.toml --time 10y
     """
-    run(given, relmc.importance, "")
+    run(given, relmc.maintenance, "")
+
+
+@click.command()
+@click.option(
+    "--parameter",
+    required=True,
+    metavar="[NAME.]KEY",
+    help="A key of the model file, such as crews, mttr, test.interval, replace.age, stock.count or common_cause.beta. "
+    "After a component's name, or that of counted copies, it is set only for them or their group.",
+)
+@flags.numbers(
+    "--values", kind=flags.Values, required=True, help="A list such as 1,2,3 or 6mo,1y, or START:STOP:COUNT."
+)
+@named_question
+@click.option("--time", type=flags.Time(), help="The time asked about.  [default: the long run, where there is one]")
+@one_level
+@sil
+@ages.option
+@flags.reading
+@flags.method
+@flags.sampling
+@flags.output
+def sweep(parameter: str, values: list[Duration], question: str | None, level: float | None, **given: Any) -> None:
+    """One question over the values of one parameter. --max-time is for all of them.
+
+    \b
+    Examples:
+      relmc sweep trip.csv --parameter valve.test.interval --values 3mo:24mo:8 --plot trip.png
+      relmc sweep plant.toml --parameter crews --values 1,2,3 --question mean-down-time
+    """
+    from relmc._model.parameters import parameter_of  # only now, which keeps start-up short
+
+    def ask(model: relmc.Model, **options: Any) -> relmc.Sweep:
+        if parameter_of(model, parameter).dimension != "time" and any(value.clock for value in values):
+            raise OptionError(f"{parameter!r} is not a time, so its values take no unit")
+        numbers = [value.to(model.time_unit) for value in values]
+        return relmc.sweep(model, parameter, numbers, question=question, level=level, **options)
+
+    run(given, ask, "")
 
 
 @click.command("cut-sets")
@@ -158,6 +265,7 @@ def importance(**given: Any) -> None:
 )
 @click.option("--max-time", type=float, metavar="SECONDS", help="The time allowed for each top event.")
 @flags.rows
+@ages.option
 @flags.reading
 @flags.output
 def cut_sets(max_order: int | None, cutoff: float | None, max_count: Any, **given: Any) -> None:
@@ -173,14 +281,10 @@ def cut_sets(max_order: int | None, cutoff: float | None, max_count: Any, **give
 
 @click.command()
 @one_time
-@click.option(
-    "--question",
-    type=click.Choice([name.replace("_", "-") for name in QUESTIONS]),
-    metavar="NAME",
-    help="Such as unreliability or mean-lifetime; by default, the usual one for the model.",
-)
-@click.option("--level", type=float, help="For a multi-valued system: the return to exceed.")
+@named_question
+@one_level
 @click.option("--method", "methods", multiple=True, metavar="A,B", help="Only these methods.")
+@ages.option
 @flags.reading
 @flags.sampling
 @flags.output
@@ -192,8 +296,18 @@ def compare(question: str | None, level: float | None, methods: list[str], **giv
       relmc compare bridge.json --q 0.01 --plot methods.png
     """
     names = [name.strip() for listed in methods for name in listed.split(",")] or None
-    asked = question and question.replace("-", "_")
-    run(given, partial(relmc.compare, question=asked, level=level, methods=names), "")
+    run(given, partial(relmc.compare, question=question, level=level, methods=names), "")
 
 
-COMMANDS = probability, unreliability, unavailability, lifetime, polynomial, importance, cut_sets, compare
+COMMANDS = (
+    probability,
+    unreliability,
+    unavailability,
+    lifetime,
+    polynomial,
+    importance,
+    maintenance,
+    sweep,
+    cut_sets,
+    compare,
+)

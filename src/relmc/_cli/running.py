@@ -12,6 +12,7 @@ from typing import Any
 
 import click
 
+from relmc._cli.ages import aged
 from relmc._cli.flags import Flags, method_of, models_of
 from relmc._cli.messages import INTERRUPTED, NOT_CONVERGED, notes, say
 from relmc._cli.output import Answer, Output
@@ -19,7 +20,8 @@ from relmc._engine.options import settle
 from relmc._errors import OptionError, RelmcError, require
 from relmc._model.behaviours import Behaviour
 from relmc._results.base import Result
-from relmc._results.estimate import Estimate
+from relmc._results.estimate import Curve, Estimate, showing_band
+from relmc._results.sweep import Sweep
 
 SAMPLING = ("rel_error", "abs_error", "confidence", "samples", "max_time", "threads")
 RESPONSIVE_SECONDS = 0.25  # after a longer silence, Ctrl-C does not wait for the next report of progress
@@ -84,6 +86,13 @@ def _options(flags: Flags) -> dict[str, Any]:
     return options | ({"method": method_of(flags)} if "method" in flags else {})
 
 
+def _with_bands(result: Result, shown: bool | None) -> Result:
+    """None leaves it to the model: one with proof tests shows its SIL bands."""
+    if shown is not None and isinstance(result, Curve | Sweep):
+        return replace(result, estimates=tuple(showing_band(estimate, shown) for estimate in result))
+    return showing_band(result, shown) if shown is not None and isinstance(result, Estimate) else result
+
+
 def run(
     flags: Flags,
     question: Callable[..., Result],
@@ -99,6 +108,8 @@ def run(
     output = Output(flags, quantity)
     options = _options(flags)
     models = models_of(flags, fallback)
+    if flags.get("ages"):
+        models = aged(models, flags["ages"])
     jobs = [Answer(name, case) for name in models for case in cases]
     output.expect(len(jobs))
     time_unit = next(iter(models.values())).time_unit
@@ -114,7 +125,8 @@ def run(
             hooks = {"progress": watcher, "executor": executor} if "seed" in flags else {}
             try:
                 with notes(job.name if len(models) > 1 else None), watcher.watching():
-                    answers.append(replace(job, result=question(models[job.name], **job.case, **options, **hooks)))
+                    result = question(models[job.name], **job.case, **options, **hooks)
+                    answers.append(replace(job, result=_with_bands(result, flags.get("sil"))))
             except KeyboardInterrupt:
                 watcher.interrupted = True
                 if watcher.latest:

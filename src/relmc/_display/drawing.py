@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from relmc._display.digits import percent
 from relmc._display.layout import printable
+from relmc._results.estimate import Estimate
 
 AS_TEXT = {"parse_math": False, "usetex": False}  # a name with dollar signs is not mathematics
 LONGEST_NAME = 44  # characters; a longer label would crowd out the axes
 LOG_SPAN = 100  # values that span more than this factor get a logarithmic axis
 LONGEST_TITLE = 80  # characters that fit across a figure
+LONGEST_LABEL = 100  # and along an axis, in its smaller type
 MOST_MARKERS = 30  # on a line; more would run together
 
 
@@ -22,11 +25,17 @@ def short(name: str, length: int = LONGEST_NAME) -> str:
 
 def dress(ax: Any, title: str = "", x: str = "", y: str = "", grid: str = "both") -> None:
     ax.set_title(short(title, LONGEST_TITLE), loc="left", **AS_TEXT)
-    ax.set_xlabel(x)
+    ax.set_xlabel(short(x, LONGEST_LABEL), **AS_TEXT)
     ax.set_ylabel(y)
     ax.grid(axis=grid, alpha=0.3)
     ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)
+
+
+def interval_words(estimates: Sequence[Estimate]) -> str:
+    sampled = [estimate for estimate in estimates if not estimate.exact]
+    doubt = "" if all(estimate.converged for estimate in sampled) else ", not converged"
+    return f"{percent(sampled[0].confidence)} intervals{doubt}" if sampled else "exact"
 
 
 def scale_for(values: Iterable[float]) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from html import escape
 
 LEFT = {"name", "component", "system", "method", "cut set", "status", "behaviours", "dependence", "life", "repair"}
+LEFT |= {"test", "replacement", "group", "members", "rule", "SIL band"}
 
 
 @dataclass
@@ -15,7 +16,8 @@ class Grid:
     def filled(self) -> "Grid":
         """Without the columns that are empty throughout."""
         kept = [j for j in range(len(self.headers)) if any(row[j] for row in self.rows)]
-        return Grid([self.headers[j] for j in kept], [[printable(row[j]) for j in kept] for row in self.rows])
+        headers, *rows = ([printable(row[j]) for j in kept] for row in [self.headers, *self.rows])
+        return Grid(headers, rows)
 
     def text(self) -> str:
         grid = self.filled()

@@ -7,15 +7,31 @@ from typing import Any
 import numpy as np
 
 from relmc._display.digits import percent, plain_number
-from relmc._display.drawing import band, dress, finite, legend, panels, remark, rows, scale_for, whiskers
-from relmc._display.reports import ROUGH_DIGITS, ROWS, multilevel_rows, sentence, titled
+from relmc._display.drawing import (
+    band,
+    dress,
+    finite,
+    interval_words,
+    legend,
+    panels,
+    remark,
+    rows,
+    scale_for,
+    whiskers,
+)
+from relmc._display.estimates import multilevel_rows, sentence
+from relmc._display.plant_plots import draw_counts, draw_shares
+from relmc._display.sweep_plot import draw_sweep
+from relmc._display.words import ROUGH_DIGITS, ROWS, titled
 from relmc._errors import require
 from relmc._results.base import Result
 from relmc._results.comparison import Comparison
 from relmc._results.cut_sets import CutSetList, orders_of
 from relmc._results.estimate import Curve, Estimate
 from relmc._results.importance import Importance
+from relmc._results.plant import Maintenance, PlantImportance
 from relmc._results.polynomial import Polynomial
+from relmc._results.sweep import Sweep
 
 SIZE = (9, 5.5)  # inches
 MAX_CURVES = 10  # as many as there are colours
@@ -50,13 +66,13 @@ def plot(result: Result, ax: Any = None) -> Any:
             return _comparison(ax, result)
         case Polynomial():
             return _polynomial(ax, result)
+        case PlantImportance():
+            draw_shares(ax, result)
+        case Maintenance():
+            draw_counts(ax, result)
+        case Sweep():
+            draw_sweep(ax, result)
     return ax
-
-
-def _interval_words(estimates: Sequence[Estimate]) -> str:
-    sampled = [estimate for estimate in estimates if not estimate.exact]
-    doubt = "" if all(estimate.converged for estimate in sampled) else ", not converged"
-    return f"{percent(sampled[0].confidence)} intervals{doubt}" if sampled else "exact"
 
 
 def _largest(values: Mapping[str, float], count: int) -> tuple[list[str], str]:
@@ -90,7 +106,7 @@ def curves(ax: Any, named: Mapping[str, Curve]) -> None:
     if handles:
         placing = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if len(shown) > LEGEND_INSIDE else {}
         legend(ax, handles, labels, **placing)
-    words = _interval_words([estimate for curve in shown for estimate in curve])
+    words = interval_words([estimate for curve in shown for estimate in curve])
     quantity = shown[0].quantity
     axes = titled("time", shown[0].time_unit), titled(quantity, shown[0].unit)
     dress(ax, f"{quantity.capitalize()}{selection} ({words})", *axes)
@@ -150,7 +166,7 @@ def _importance(ax: Any, importance: Importance) -> None:
     ax.barh(rows(ax, [row.name for row in shown]), values, height=0.7)
     whiskers(ax, [row.criticality.interval for row in shown], "black")
     selection = f", the first {len(shown)} of {len(importance):,}" if len(shown) < len(importance) else ""
-    title = f"Importance{selection} ({_interval_words([importance.estimate])})"
+    title = f"Importance{selection} ({interval_words([importance.estimate])})"
     dress(
         ax, title, "criticality: the share of the failure probability that a perfect component would remove", grid="x"
     )
@@ -215,7 +231,7 @@ def _polynomial(ax: Any, polynomial: Polynomial) -> Any:
     grid = np.linspace(0, 1, CURVE_POINTS)
     curve = polynomial.reliability(grid)
     band(left, grid, [point.value for point in curve], [point.interval for point in curve])
-    dress(left, f"Reliability ({_interval_words(curve)})", "reliability of a component", "reliability of the system")
+    dress(left, f"Reliability ({interval_words(curve)})", "reliability of a component", "reliability of the system")
     grid = np.geomspace(TAIL_START, 1, TAIL_POINTS)
     curve = polynomial.failure_probability(grid)
     values = [point.value for point in curve]

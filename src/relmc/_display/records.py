@@ -6,13 +6,17 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from relmc._display.reports import labelled, polynomial_points
+from relmc._display.estimates import labelled
+from relmc._display.reports import polynomial_points
 from relmc._results.base import Result
 from relmc._results.comparison import Comparison
 from relmc._results.cut_sets import CutSetList
-from relmc._results.estimate import Curve, Estimate
-from relmc._results.importance import Importance, Quantity
+from relmc._results.estimate import Curve, Estimate, figures_of
+from relmc._results.importance import Importance
+from relmc._results.plant import Maintenance, PlantImportance
 from relmc._results.polynomial import Polynomial
+from relmc._results.quantity import Quantity
+from relmc._results.sweep import Sweep
 
 FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
 
@@ -20,7 +24,7 @@ FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
 def records_of(result: Result, at: Sequence[float] = ()) -> Iterator[dict[str, Any]]:
     match result:
         case Estimate() | Curve():
-            yield from ({**labels, **_fields(estimate)} for labels, estimate in labelled(result))
+            yield from ({**labels, **_with_figures(estimate)} for labels, estimate in labelled(result))
         case Polynomial():
             yield from ({**labels, **_fields(estimate)} for labels, estimate in polynomial_points(result, at))
         case Comparison():
@@ -31,13 +35,41 @@ def records_of(result: Result, at: Sequence[float] = ()) -> Iterator[dict[str, A
                 members = {f"component_{number}": name for number, name in enumerate(cut, 1)}
                 yield {"probability": cut.probability, "order": len(cut), **members}
         case Importance():
-            for row in result:
-                record: dict[str, Any] = {"component": row.name, "probability": row.probability}
-                for key, measure in vars(row).items():
-                    if isinstance(measure, Quantity):
-                        low, high = measure.interval
-                        record |= {key: measure.value, f"{key}_low": low, f"{key}_high": high}
-                yield record
+            yield from map(_component, result)
+        case PlantImportance() | Maintenance():
+            run = result.estimate if isinstance(result, Maintenance) else result.unavailability
+            shared = {
+                "time": result.time,
+                "confidence": run.confidence,
+                "converged": result.converged,
+                "seed": run.seed,
+            }
+            unit = {"time_unit": run.time_unit} if run.time_unit else {}
+            yield from (_component(row) | shared | unit for row in result)
+        case Sweep():
+            given = {key: getattr(result, key) for key in ("parameter_unit", "question", "time", "level")}
+            shared = {key: value for key, value in given.items() if value is not None}
+            for value, estimate in zip(result.parameter_values, result, strict=True):
+                yield {"parameter": result.parameter, "parameter_value": value} | shared | _with_figures(estimate)
+
+
+def _flat(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """A quantity takes three columns."""
+    record: dict[str, Any] = {}
+    for key, field in fields.items():
+        if isinstance(field, Quantity):
+            record |= {key: field.value, f"{key}_low": field.interval[0], f"{key}_high": field.interval[1]}
+        else:
+            record[key] = field
+    return record
+
+
+def _component(row: object) -> dict[str, Any]:
+    return _flat({"component" if key == "name" else key: field for key, field in vars(row).items()})
+
+
+def _with_figures(estimate: Estimate) -> dict[str, Any]:
+    return _fields(estimate) | _flat(figures_of(estimate))
 
 
 def _fields(estimate: Estimate) -> dict[str, Any]:

@@ -1,11 +1,12 @@
 """How much of the time a system is down, and how often it goes down."""
 
 import math
-from typing import Any, overload
+from typing import Any, Literal, overload
 
 from relmc._engine.options import Progress, settle
 from relmc._engine.run import running
-from relmc._model.model import Model
+from relmc._model.model import Model, behaviours_of
+from relmc._model.upkeep import Maintained
 from relmc._planner import answers
 from relmc._problems.compiling import problem_of
 from relmc._questions.asking import (
@@ -16,7 +17,8 @@ from relmc._questions.asking import (
     shaped,
     suggesting_keywords,
 )
-from relmc._results.estimate import Curve, Estimate, with_units
+from relmc._results.estimate import Curve, Estimate, about_outages, with_units
+from relmc._results.outages import Outages
 from relmc._types import Times
 from relmc.methods import Method
 from relmc_c.processes.process import Measure
@@ -105,7 +107,8 @@ def unavailability(
     Returns
     -------
     Estimate or Curve
-        An estimate for one time, and a curve for a sequence of them.
+        An estimate for one time, and a curve for a sequence of them. Each also has its `availability` and `nines`,
+        and for an average or the long run its `downtime_per_year` and, as a PFDavg, its `sil`.
 
     Examples
     --------
@@ -123,6 +126,11 @@ def unavailability(
     settings = settle(rel_error, abs_error, confidence, samples, max_time, rng, threads, executor, progress)
     with running(settings) as run:
         found = answers.curve(problem_of(model, Measure.DOWN_TIME if average else Measure.DOWN, times), chosen, run)
+    share, moment = _outages(model, "share"), _outages(model, "moment")
+    found = [
+        about_outages(estimate, share if average or end == math.inf else moment)
+        for end, estimate in zip(sorted(set(times)), found, strict=True)
+    ]
     quantity = "average unavailability" if average else "unavailability"
     return shaped(time, times, with_units(found, model.time_unit), quantity)
 
@@ -205,7 +213,12 @@ def failure_frequency(
     Returns
     -------
     Estimate or Curve
-        An estimate for one time, and a curve for a sequence of them.
+        An estimate for one time, and a curve for a sequence of them. If the model states its unit of time, each
+        also has its value `per_hour` and, as a PFH, its `sil`.
+
+    Notes
+    -----
+    A planned outage, for a test or a replacement that takes time, counts as a failure if it brings the system down.
 
     Examples
     --------
@@ -220,4 +233,16 @@ def failure_frequency(
     settings = settle(rel_error, abs_error, confidence, samples, max_time, rng, threads, executor, progress)
     with running(settings) as run:
         found = answers.curve(problem_of(model, Measure.FAILURES, times), chosen, run)
-    return shaped(time, times, with_units(found, model.time_unit, "rate"), "failure frequency")
+    rate = _outages(model, "rate")
+    found = [about_outages(estimate, rate) for estimate in with_units(found, model.time_unit, "rate")]
+    return shaped(time, times, found, "failure frequency")
+
+
+def _outages(model: Model, kind: Literal["moment", "share", "rate"]) -> Outages:
+    """Proof tests mark a safety function, whose SIL band is worth showing."""
+    kept = [behaviour for behaviour in behaviours_of(model) if isinstance(behaviour, Maintained)]
+    return Outages(
+        kind,
+        shows_band=any(behaviour.test for behaviour in kept),
+        some_are_planned=any(plan and plan.duration for own in kept for plan in (own.test, own.replace)),
+    )

@@ -1,41 +1,27 @@
 """All the methods that apply to a question, side by side."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 from relmc._engine.options import Progress, settle
-from relmc._errors import LimitError, MethodError, OptionError, suggestion
+from relmc._errors import LimitError, MethodError
 from relmc._model.model import Model
 from relmc._problems.compiling import problem_of
 from relmc._questions.asking import (
     as_method,
     check_model,
     method_types,
-    one_time,
     quietly,
     suggesting_keywords,
 )
-from relmc._questions.availability import failure_frequency, unavailability
-from relmc._questions.lifetime import mean_lifetime, unreliability
-from relmc._questions.probability import exceedance_probability, failure_probability
+from relmc._questions.by_name import QUESTIONS, has_planned_upkeep, subject_of
 from relmc._results.comparison import Comparison, Trial
 from relmc._results.estimate import Estimate
 from relmc._statistics import normal_quantile
 from relmc.methods import Auto, Method, Simulation
 
 SECONDS_EACH = 2.0
-QUESTIONS: dict[str, Callable[..., Any]] = {
-    question.__name__: question
-    for question in (
-        failure_probability,
-        unreliability,
-        unavailability,
-        failure_frequency,
-        mean_lifetime,
-        exceedance_probability,
-    )
-}
 
 
 def _usual_question(model: Model, time: float | None, level: float | None) -> str:
@@ -43,10 +29,14 @@ def _usual_question(model: Model, time: float | None, level: float | None) -> st
         return "exceedance_probability"
     problem = problem_of(model)
     traits = problem.traits
-    if traits.timeless or not traits.has_lives or (problem.components.demands and traits.independent):
+    if has_planned_upkeep(model):
+        return "average_unavailability"
+    if traits.timeless or not traits.has_lives:
         return "failure_probability"
     if time is None:
         return "mean_lifetime"
+    if problem.components.demands and traits.independent:
+        return "failure_probability"
     return "unavailability" if traits.repaired else "unreliability"
 
 
@@ -86,10 +76,11 @@ def compare(
     time : float, optional
         For the questions that take one.
     question : str, optional
-        The name of a question's function. By default it is the failure probability for fixed probabilities, the mean
-        life for lives and no time, and otherwise the unavailability with repair or the unreliability without.
+        The name of a function that gives an Estimate, or "average_unavailability". By default it is that with proof
+        tests or replacement, the failure probability for fixed probabilities, the mean life for lives and no time, and
+        otherwise the unavailability with repair or the unreliability without.
     level : float, optional
-        For a multi-valued system.
+        For a quantile or a multi-valued system.
     methods : iterable of str or relmc.methods.Method, optional
         Run only these.
     rel_error, abs_error : float, optional
@@ -124,12 +115,7 @@ def compare(
     """
     check_model(model)
     question = question or _usual_question(model, time, level)
-    if question not in QUESTIONS:
-        raise OptionError(f"unknown question {question!r}{suggestion(str(question), QUESTIONS)}")
-    if time is None and question in ("unreliability", "unavailability"):
-        raise OptionError(f"{question} needs a time")
-    if (time is not None and question == "mean_lifetime") or (level is None) == (question == "exceedance_probability"):
-        raise OptionError("mean_lifetime takes no time, and exceedance_probability alone takes a level")
+    subject = subject_of(question, time, level)
     settings = settle(rel_error, abs_error, confidence, samples, max_time, rng, threads, executor, progress)
     given: dict[str, Any] = {
         "rel_error": rel_error,
@@ -142,16 +128,12 @@ def compare(
         "executor": executor,
         "progress": progress,
     }
-    if time is not None:
-        given["time"] = one_time(time)
-    if level is not None:
-        given["level"] = level
     everything = [kind() for kind in method_types().values() if kind not in (Auto, Simulation)]
     trials, skipped = [], {}
     for method in everything if methods is None else map(as_method, methods):
         try:
             with quietly():
-                estimate = QUESTIONS[question](model, method=method, **given)
+                estimate = QUESTIONS[question].ask(model, method=method, **subject, **given)
         except (MethodError, LimitError) as error:
             skipped[method.name] = str(error).split(". These do:")[0]
             continue

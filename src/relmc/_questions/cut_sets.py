@@ -1,10 +1,12 @@
 """Minimal cut sets, likeliest first."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from relmc._engine.options import settle
 from relmc._engine.run import running
-from relmc._errors import ModelError, OptionError
+from relmc._errors import MethodError, ModelError, OptionError
 from relmc._model.model import Model
 from relmc._planner import cut_sets
 from relmc._problems.compiling import problem_of
@@ -20,6 +22,7 @@ from relmc.methods._static.listing import MAX_LISTED
 from relmc_c.processes.process import Measure
 
 MAX_COUNT = 1_000_000
+EVEN = 0.5
 
 
 def minimal_cut_sets(
@@ -36,7 +39,8 @@ def minimal_cut_sets(
     Parameters
     ----------
     model : Model or System
-        Components that are certain to work or to have failed are taken as such, and appear in no set.
+        Components that are certain to work or to have failed are taken as such, and appear in no set. A common
+        cause appears as an event of its own.
     max_order : int, optional
         The most components in a set.
     cutoff : float, optional
@@ -72,8 +76,7 @@ def minimal_cut_sets(
     max_order = None if max_order is None else whole(max_order, "max_order", error=OptionError)
     max_count = whole(max_count, "max_count", high=MAX_LISTED - 1, error=OptionError)
     cutoff = 0.0 if cutoff is None else real(cutoff, "the cutoff", high=1, error=OptionError)
-    # With all components alike, the likeliest sets are the smallest.
-    problem = problem or problem_of(Model(model if isinstance(model, System) else model.system, 0.5))
+    problem = problem or _with_all_alike(model)
     with running(settle(max_time=max_time)) as run:
         found = cut_sets.solve(problem, run, max_order=max_order, cutoff=cutoff, max_count=max_count)
     orders = np.diff(found.sets.starts)
@@ -86,4 +89,18 @@ def minimal_cut_sets(
 def _with_probabilities(model: Model, time: float | None) -> Problem | None:
     check_model(model)
     problem = problem_of(model, Measure.DOWN, at_most_one_time(time))
+    if problem.times and not problem.traits.independent:
+        raise MethodError(
+            f"the probability of a cut set needs independent components, and the model has {problem.traits.dependence};"
+            " without a time the sets are listed alone, and importance shows what the outages are owed to"
+        )
     return problem if problem.times or problem.traits.timeless else None
+
+
+def _with_all_alike(model: Model | System) -> Problem:
+    """Then the likeliest sets are the smallest."""
+    if isinstance(model, System):
+        return problem_of(Model(model, EVEN))
+    problem = problem_of(Model(model.system, EVEN, common_cause=model.common_cause))
+    events = problem.components
+    return problem.about(problem.logic, replace(events, behaviours=tuple(q and EVEN for q in events.behaviours)))

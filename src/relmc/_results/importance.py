@@ -7,36 +7,7 @@ from typing import Any, overload
 from relmc._errors import suggestion
 from relmc._results.base import Result, plain
 from relmc._results.estimate import Estimate
-
-
-@dataclass(frozen=True)
-class Quantity:
-    """One measure of a component's importance.
-
-    Attributes
-    ----------
-    value : float
-        NaN where it is not defined or could not be had. `float(quantity)` gives it too.
-    interval : tuple of float
-        Its low and its high end.
-
-    Examples
-    --------
-    >>> import relmc
-    >>> model = relmc.Model(relmc.series("valve", relmc.parallel("a", "b")), {"valve": 0.01}, default=0.05)
-    >>> round(float(relmc.importance(model)["valve"].birnbaum), 4)
-    0.9975
-    """
-
-    value: float
-    interval: tuple[float, float]
-
-    def __float__(self) -> float:
-        return self.value
-
-    def to_dict(self) -> dict[str, Any]:
-        """Plain data that any JSON parser accepts: infinity is written "inf", and NaN as None."""
-        return {"value": plain(self.value), "interval": plain(self.interval)}
+from relmc._results.quantity import Quantity as Quantity
 
 
 @dataclass(frozen=True)
