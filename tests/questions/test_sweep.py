@@ -145,3 +145,9 @@ def test_cancelling_leaves_the_rest_unknown():
 def test_a_long_row_of_quick_answers_can_be_cancelled():
     swept = relmc.sweep(PAIR, "mttr", range(1, 2000), progress=lambda estimate: True)
     assert swept[-1].diagnostics == {"cancelled": True}
+
+
+def test_too_little_time_for_all_values_still_answers_the_first():
+    with pytest.warns(relmc.AccuracyWarning):
+        swept = relmc.sweep(PAIR, "mttr", range(1, 2000), max_time=0.5, **SLOW)
+    assert swept[0].samples > 0

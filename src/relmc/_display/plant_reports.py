@@ -28,7 +28,8 @@ def counts_title(maintenance: Maintenance) -> str:
 
 
 def _cell(quantity: Quantity) -> str:
-    return "" if math.isnan(quantity.value) else quantity_text(quantity, with_interval=True)
+    """Empty for a figure that was not worked out, and "unknown" for one that time did not allow."""
+    return "" if math.isnan(quantity.interval[0]) else quantity_text(quantity, with_interval=True)
 
 
 def _grid(result: PlantImportance | Maintenance, columns: dict[str, str], count: int) -> Grid:

@@ -20,6 +20,7 @@ from relmc.methods import Method
 from relmc_c.runtime.budget import now
 
 AN_INSTANT = 1e-9  # seconds, for a question that is asked as the time runs out
+RETRY_GROWTH = 4  # of the time for one value, so that the tries that gave nothing waste little
 
 
 @suggesting_keywords
@@ -190,17 +191,25 @@ def _ask_each(question: Question, models: Sequence[Model], keywords: Mapping[str
             run.cancelled = True
         return run.cancelled
 
+    def is_over() -> bool:
+        return run.cancelled or now() > run.deadline
+
     found: list[Estimate] = []
-    for model in models:
-        # A quick question reports nothing itself, and a long row of them must still be heard from.
-        if found and now() > reported + REPORT_SECONDS:
-            report(found[-1])
-        if found and (run.cancelled or now() > run.deadline):
-            break
-        seconds = max(share_of_time(1, len(models) - len(found)) * (run.deadline - now()), AN_INSTANT)
+    least = AN_INSTANT
+    while len(found) < len(models) and not (found and is_over()):
+        left = run.deadline - now()
+        seconds = max(share_of_time(1, len(models) - len(found)) * left, min(least, left), AN_INSTANT)
         with quietly():
-            estimate = question.ask(model, **keywords, max_time=seconds, progress=report if run.listener else False)
+            estimate = question.ask(
+                models[len(found)], **keywords, max_time=seconds, progress=report if run.listener else False
+            )
+        if math.isnan(estimate.value) and estimate.seconds >= seconds and not is_over():
+            least = RETRY_GROWTH * seconds  # with even shares, no value might get past its set-up
+            continue
         found.append(replace(estimate, seconds=now() - run.started))
+        # A quick question reports nothing itself, and a long row of them must still be heard from.
+        if len(found) < len(models) and not run.cancelled and now() > reported + REPORT_SECONDS:
+            report(estimate)
     nothing = run.nothing(keywords["method"].name, (0.0, question.most))
     unasked = replace(nothing, unit=found[0].unit, time_unit=found[0].time_unit)
     return found + [unasked] * (len(models) - len(found))
