@@ -1,8 +1,10 @@
 from relmc_c._arrays import Floats, Ints
+from relmc_c.draws.hazards import Hazards
 
 class Backlogs:
     def __init__(
         self,
+        hazards: Hazards,
         *,
         owners: Ints,
         starts: Ints,
@@ -11,4 +13,7 @@ class Backlogs:
         count_starts: Ints,
         count_sums: Floats,
         tilts: Floats,
+        laws: Ints,
+        urgencies: Floats,
+        means: Floats,
     ) -> None: ...

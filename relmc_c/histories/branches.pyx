@@ -72,7 +72,10 @@ cdef class Branch:
             self.members[self.wanted] = member
             self.wanted += 1
         self.helped = self.helpers.begin(&self.members[0], self.size)
-        return chance * self.backlogs.begin(rng, &self.members[0], self.wanted)
+        chance *= self.backlogs.begin(rng, &self.members[0], self.wanted)
+        if not (self.helped or self.strikes.can_reach(&self.members[0], self.wanted)):
+            chance /= self.backlogs.plan(rng, &self.members[0], self.wanted)
+        return chance
 
     cdef double force(self, Rng* rng, double origin, double horizon, double weight) noexcept nogil:
         """Returns the weight once all the members wanted are down, or 0."""
@@ -142,7 +145,9 @@ cdef class Branch:
         """Force one more event. Returns the weight after it, or 0."""
         cdef int count = self.list_candidates(rng, &weight)
         self.window.forced_count = self.failed
-        if self.steps:
+        if self.steps and self.backlogs.is_planned and self.backlogs.count:
+            self.window.run_until(rng, count, self.backlogs.planned_time(origin))
+        elif self.steps:
             self.window.run(rng, count, self.wanted - self.failed - 1 + self.backlogs.left)
         else:
             self.window.offer_origin(count, origin)
@@ -157,6 +162,10 @@ cdef class Branch:
         if self.helped and not self.helpers.admit(self.process, chosen.event, &self.members[0], self.failed):
             return 0
         self.steps += 1
+        if chosen.role == BACKLOG:
+            weight *= self.backlogs.give_time(self.process, rng, chosen.event, -1)
+        elif chosen.role == OWN:
+            weight *= self.backlogs.give_time(self.process, rng, chosen.event, self.wanted - self.failed - 0.5)
         if chosen.role == OWN or chosen.role == STRIKE:
             weight *= self.fail_members(rng, chosen)
         else:

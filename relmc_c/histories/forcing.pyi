@@ -9,6 +9,7 @@ class Forcing(Kernel):
         branch: Branch,
         *,
         start: float,
+        blur: float,
         times: Floats,
         cells: Floats,
         cumulative: Floats,
@@ -18,6 +19,8 @@ class Forcing(Kernel):
         has_unforced: bool,
         culprits: int,
         roots: int,
+        refresh: float,
+        usual_hazards: Floats,
     ) -> None: ...
     def explore(
         self, key: Words, stream: int, histories: int, work: float, budget: Budget

@@ -14,7 +14,8 @@ from relmc_c.histories.branches cimport Branch
 from relmc_c.histories.targets cimport Targets, is_unforced
 from relmc_c.histories.windows cimport FORGOTTEN, mean_stay
 from relmc_c.processes.process cimport (
-    DOWN, DOWN_TIME, FAILURES, FIRST, Mark, Measure, Process, culprit, deadline, keep, now, outages, save, total_hazard,
+    DOWN, DOWN_TIME, FAILURES, FIRST, Mark, Measure, Process, age_after, culprit, deadline, is_down, keep, now, outages,
+    save, total_hazard,
 )
 from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport Budget, exhausted, scratch
@@ -24,6 +25,9 @@ from relmc_c.structures.structure cimport Timed, sort_by_time
 import numpy as np
 
 from relmc_c.structures.structure import TIMED
+
+cdef double LEAST_HAZARD = 0.05  # beside the usual one: a new component is soon older ...
+cdef double MOST_HAZARD = 100    # ... and one far past its time is soon replaced
 
 
 @cython.final
@@ -35,7 +39,11 @@ cdef class Forcing(Kernel):
     has one more output, the score times the time of the failure. If `open_ended`, a branch has no horizon, and counts
     whole for the time that its cell aims at. The `aged` lives begin at the ages of the steady state. With
     `repeats_only`, a history's first failure is left out of FAILURES. `has_unforced` says that some set needs nothing
-    forced. With so many `culprits`, their scores follow the others.
+    forced. With so many `culprits`, their scores follow the others. With a `blur`, DOWN_TIME is scored apart for each
+    time, over so long before it.
+
+    If `refresh` is finite, the targets are told that often of each hazard at its present age, beside its usual one in
+    `usual_hazards`; a component with 0 there is left out of that.
     """
     cdef Process process
     cdef Branch branch
@@ -44,7 +52,9 @@ cdef class Forcing(Kernel):
     cdef const double[::1] cumulative, times
     cdef const double[:, ::1] cells
     cdef Measure measure
-    cdef double start
+    cdef double start, blur, refresh
+    cdef const double[::1] usual_hazards
+    cdef double[::1] hazards
     cdef int roots, culprits
     cdef bint open_ended, any_aged, repeats_only, has_unforced
 
@@ -56,8 +66,8 @@ cdef class Forcing(Kernel):
     cdef list log
     cdef char padding_after[64]
 
-    def __init__(self, Branch branch, *, double start, times, cells, cumulative, bint open_ended, aged,
-                 bint repeats_only, bint has_unforced, int culprits, int roots):
+    def __init__(self, Branch branch, *, double start, double blur, times, cells, cumulative, bint open_ended, aged,
+                 bint repeats_only, bint has_unforced, int culprits, int roots, double refresh, usual_hazards):
         self.branch = branch
         self.process = branch.process
         self.targets = branch.targets
@@ -65,6 +75,10 @@ cdef class Forcing(Kernel):
         self.attach(self.process.structure, len(times) + (self.measure == FIRST) + 2 * culprits)
         self.process.bind(self.budget)
         self.start = start
+        self.blur = blur
+        self.refresh = refresh
+        self.usual_hazards = usual_hazards
+        self.hazards = np.ones(self.process.size)
         self.times = times
         self.cells = cells
         self.cumulative = cumulative
@@ -108,6 +122,10 @@ cdef class Forcing(Kernel):
         elif self.measure == DOWN:
             if end > self.horizon:
                 self.credit(self.aim, weight * exp(-rate * (self.horizon - begin)))
+        elif self.blur:
+            low, high = max(self.horizon - self.blur, begin), min(self.horizon, end)
+            if low < high:
+                self.credit(self.aim, weight * exp(-rate * (low - begin)) * mean_stay(rate, high - low))
         else:
             for j in range(first_at_least(&self.times[0], 0, self.times.shape[0], low), self.times.shape[0]):
                 if low >= end or rate * (low - begin) > FORGOTTEN:
@@ -195,6 +213,17 @@ cdef class Forcing(Kernel):
                 self.process.set_clock(i, part * life, (1 - part) * life)
                 self.meter.work += 3 * costs.HAZARD
 
+    cdef void aim_by_ages(self, double time) noexcept nogil:
+        cdef double age, hazard
+        cdef int i
+        for i in range(self.process.size):
+            if self.usual_hazards[i]:
+                age = 0 if is_down(self.process, i) else age_after(self.process, i, time - now(self.process))
+                hazard = self.branch.window.hazards.rate(self.branch.window.laws[i, 0], age)
+                self.hazards[i] = LEAST_HAZARD + min(hazard / self.usual_hazards[i], MOST_HAZARD)
+        self.targets.follow_ages(&self.hazards[0])
+        self.meter.work += costs.HAZARD * self.process.size + costs.NEARNESS_ITEM * self.targets.family.count
+
     cdef void score_unforced(self, double weight, bint was_down, double end) noexcept nogil:
         """For the plain history, which has just entered a state that lasts until `end`."""
         cdef double begin = now(self.process), low = max(begin, self.start)
@@ -226,6 +255,7 @@ cdef class Forcing(Kernel):
         cdef int j = 0
         cdef bint was_down = False
         cdef double time, last = self.times[self.times.shape[0] - 1]
+        cdef double stale = 0 if self.refresh < INFINITY else INFINITY
         self.totals[:] = 0
         cdef double weight = self.targets.start_history(self.process, rng, &self.branch.members[0])
         if self.any_aged:
@@ -238,11 +268,14 @@ cdef class Forcing(Kernel):
             was_down = self.structure.failed
             if self.measure == FIRST and was_down:
                 break
-            before = self.meter.work
             while j < self.roots and self.origins[j].time <= time and not exhausted(self.meter, 0):
+                if self.origins[j].time >= stale:
+                    self.aim_by_ages(self.origins[j].time)
+                    stale = self.origins[j].time + self.refresh
+                before = self.meter.work
                 self.send_out(rng, self.origins[j].time, self.origins[j].component)
+                branching += self.meter.work - before
                 j += 1
-            branching += self.meter.work - before
             if j == self.roots and (time > last or not self.has_unforced):
                 break
             self.process.step(rng, time)
@@ -258,7 +291,7 @@ cdef class Forcing(Kernel):
             if exhausted(self.meter, 0):
                 return
             for j in range(own):
-                if self.measure != DOWN and 0 < j < self.times.shape[0]:
+                if self.measure != DOWN and not self.blur and 0 < j < self.times.shape[0]:
                     self.totals[j] += self.totals[j - 1]
                 score(self.tallies + j, self.totals[j])
             score_blame(self.tallies + own, &self.owed[0], self.culprits)

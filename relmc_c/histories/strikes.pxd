@@ -13,6 +13,7 @@ cdef class Strikes:
     cdef bint any
     cdef char padding_after[64]
 
+    cdef bint can_reach(self, const int* members, int count) noexcept nogil
     cdef int draw(self, Rng* rng, const int* members, int count, double* chance, double* worth) noexcept nogil
     cdef const double* lean(self, const int* members, int count) noexcept nogil
     cdef void relax(self, const int* members, int count) noexcept nogil

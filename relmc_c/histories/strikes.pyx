@@ -31,6 +31,13 @@ cdef class Strikes:
         self.scores = scratch(len(events) + 1, np.float64)
         self.touched = scratch(len(events) + 1, np.intc)
 
+    cdef bint can_reach(self, const int* members, int count) noexcept nogil:
+        cdef int j
+        for j in range(count if self.any else 0):
+            if self.starts[members[j] + 1] > self.starts[members[j]]:
+                return True
+        return False
+
     cdef int draw(self, Rng* rng, const int* members, int count, double* chance, double* worth) noexcept nogil:
         """An event that can strike some of these and is none of their own failures; `chance` is 0 if there is none.
 

@@ -32,6 +32,7 @@ cdef class Targets:
 
     cdef int draw(self, Rng* rng, int* members, double* chance) noexcept nogil
     cdef double start_history(self, Process process, Rng* rng, int* members) noexcept nogil
+    cdef void follow_ages(self, const double* hazards) noexcept nogil
     cdef double unforced_share(self, Process process) noexcept nogil
     cdef int grade(self, Process process) noexcept nogil
     cdef double share(self, Process process, const int* members, int count, int grade) noexcept nogil

@@ -116,6 +116,13 @@ cdef class Targets:
         process.structure.meter.work += costs.NEARNESS_ITEM * rows * (self.family.count + self.demands.shape[0])
         return 1 / self.weights[rows]
 
+    cdef void follow_ages(self, const double* hazards) noexcept nogil:
+        """From now on, the last row's factors are also times these. Not for a plant with demands."""
+        cdef int i, row = self.factors.shape[0] - 1
+        for i in range(self.factors.shape[1]):
+            self.given[row, i] = self.factors[row, i] * hazards[i]
+        self.family.add_products(&self.given[row, 0], &self.whole_sums[row, 0])
+
     cdef void rank_down(self, Process process) noexcept nogil:
         """List the components that are down, the highest in the family first."""
         cdef int j

@@ -59,6 +59,7 @@ cdef class Window:
     cdef char padding_after[64]
 
     cdef void offer_origin(self, int count, double origin) noexcept nogil
+    cdef void run_until(self, Rng* rng, int count, double moment) noexcept nogil
     cdef void run(self, Rng* rng, int count, int later) noexcept nogil
     cdef bint holds_members(self) noexcept nogil
 

@@ -56,7 +56,7 @@ cdef class Window:
         candidate.live = self.helpers.live
 
     cdef void offer_origin(self, int count, double origin) noexcept nogil:
-        """The one moment of a branch's first event."""
+        """One given moment, such as that of a branch's first event."""
         cdef int j
         for j in range(count):
             self.candidates[j].total = self.hazard_after(self.candidates[j].event, origin - now(self.process))
@@ -87,8 +87,8 @@ cdef class Window:
         return self.holds_members() and self.backlogs.linger(self.process)
 
     cdef double latest(self) noexcept nogil:
-        """When the window ends for certain: at the horizon, or with a member's repair that is due."""
-        cdef double end = self.horizon
+        """When the window ends for certain: at the horizon, or with a repair or a delivery that is due."""
+        cdef double end = min(self.horizon, self.backlogs.until(self.process))
         cdef int j
         for j in range(self.forced_count if keeps_time(self.process) else 0):
             end = min(end, due_time(self.process, self.forced[j]))
@@ -167,6 +167,18 @@ cdef class Window:
             candidate.total += weight
             if luck * candidate.total < weight:
                 self.keep_moment(candidate, now(self.process) + wait, hurry)
+
+    cdef void run_until(self, Rng* rng, int count, double moment) noexcept nogil:
+        """Offer a moment that was planned, while nothing but a backlog has been forced."""
+        cdef double time
+        while moment <= self.horizon and not exhausted(self.process.structure.meter, costs.WEIGHTED_STEP):
+            time = self.process.next_time(rng)
+            if time >= moment:
+                self.offer_origin(count, moment)
+                return
+            self.process.step(rng, time)
+            if not self.is_still_open() or (self.measure == FIRST and self.process.structure.failed):
+                return
 
     cdef void run(self, Rng* rng, int count, int later) noexcept nogil:
         """Run on until something that must stay down is mended.

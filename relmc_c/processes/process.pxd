@@ -110,6 +110,8 @@ cdef class Rule:
     cdef void happen(self, Process process, Rng* rng, int happening) noexcept nogil
     # How many earlier FAILED turns still weigh on this component's next repair; or only those that were `marked`.
     cdef int lingering(self, int component, bint marked) noexcept nogil
+    # When the first of the marked ones will no longer, if that is already fixed.
+    cdef double lingering_until(self, int component) noexcept nogil
     # What tells states with the same components down apart, as at most two numbers a component. Returns how many.
     cdef int describe(self, int* key) noexcept nogil
 
@@ -124,6 +126,7 @@ cdef class Process:
     cdef int size, happenings, leaves
     cdef bint by_clocks, has_clocks, has_general, has_causes, forgets, started
     cdef Coins coins
+    cdef double given_time  # if above 0, it stands for the next time that a rule draws
     cdef bint striking
     cdef bint marking  # failures are marked, for `lingering`
     cdef double ticks
@@ -161,6 +164,7 @@ cdef class Process:
     cdef void set_clock(self, int i, double age, double residual) noexcept nogil
     cdef int list_down(self, int* components) noexcept nogil
     cdef int lingering(self, int i, bint marked) noexcept nogil
+    cdef double lingering_until(self, int i) noexcept nogil
     cdef void restore(self, Mark mark) noexcept nogil
 
     # For the chain.
@@ -244,7 +248,9 @@ cdef inline int culprit(Process process) noexcept nogil:
 
 cdef inline double draw_time(Process process, Rng* rng, int law) noexcept nogil:
     """From one of the laws that follow the components' own."""
-    return process.laws.draw(2 * process.size + law, rng)
+    cdef double given = process.given_time
+    process.given_time = 0
+    return given if given > 0 else process.laws.draw(2 * process.size + law, rng)
 
 
 cdef inline Turn cause_of(Process process, int i) noexcept nogil:

@@ -73,6 +73,9 @@ cdef class Rule:
     cdef int lingering(self, int component, bint marked) noexcept nogil:
         return 0
 
+    cdef double lingering_until(self, int component) noexcept nogil:
+        return INFINITY
+
     cdef int describe(self, int* key) noexcept nogil:
         return 0
 
@@ -428,6 +431,13 @@ cdef class Process:
         for j in range(self.gates.count):
             count += (<Rule>self.gates.rules[j]).lingering(i, marked)
         return count
+
+    cdef double lingering_until(self, int i) noexcept nogil:
+        cdef double end = INFINITY
+        cdef int j
+        for j in range(self.gates.count):
+            end = min(end, (<Rule>self.gates.rules[j]).lingering_until(i))
+        return end
 
     cdef void set_alarm(self, Rule rule, double time) noexcept nogil:
         """Each rule has one, and keeps any later times itself. It rings before other events of the same instant."""

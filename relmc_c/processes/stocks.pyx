@@ -179,6 +179,14 @@ cdef class Stocks(Rule):
         cdef const Shelf* shelf = self.shelves + self.owners[component]
         return <int>(shelf.open[<int>MARKED] + (0 if marked else shelf.open[<int>OWN]))
 
+    cdef double lingering_until(self, int component) noexcept nogil:
+        cdef double end = INFINITY
+        cdef int j, group = self.owners[component]
+        for j in range(self.shelves[group].orders if group >= 0 else 0):
+            if self.orders[self.order_starts[group] + j].kind == MARKED:
+                end = min(end, self.orders[self.order_starts[group] + j].due)
+        return end
+
     cdef int describe(self, int* key) noexcept nogil:
         """For each group: the parts on its shelf less the members that wait, and then those."""
         cdef int group, j, length = 0

@@ -60,6 +60,7 @@ class Source:
     weighted: bool = False  # one huge score would cast doubt on the variance
     harmless: float = 0.0  # but not if it moves the mean by less than this share
     watched: slice | None = None  # the outputs for which that holds, if others only serve as checks
+    alike: bool = False  # the outputs are had in the same way, so a heavy draw in one speaks for all
     signed: bool = False  # scores may be negative, and all may be zero
     blind_spot: Callable[[int], float | Floats] | None = None  # what this many samples may have missed altogether
     unseen_share: Callable[[int], float] | None = None  # the same, as a multiple of the mean
@@ -113,12 +114,20 @@ class Tally:
         self.work += int(work.sum())
 
     @property
+    def _pooled_deviation(self) -> Floats:
+        seen = self.mean != 0
+        spreads = self.deviation[seen] / self.mean[seen]
+        return np.asarray(abs(self.mean) * math.sqrt(np.mean(spreads**2) if seen.any() else 0))
+
+    @property
     def trusted(self) -> bool:
         if not (self.source.weighted and self.blocks):
             return True
         mean, deviation, _, largest = self.moments[self.source.watched or slice(None)].T
         harmless = max(HARMLESS_SHIFT, self.source.harmless)
         spread = deviation * math.sqrt(HEAVIEST_SHARE * self.draws)
+        if self.source.alike:
+            spread = self._pooled_deviation * math.sqrt(HEAVIEST_SHARE * self.draws * len(mean))
         return bool(np.all(largest - abs(mean) <= np.maximum(spread, harmless * self.draws * abs(mean))))
 
     def reading(self, confidence: float) -> Reading:
@@ -127,6 +136,8 @@ class Tally:
         if draws < 2:
             nothing = unknown(source.width, -math.inf if source.signed else 0, math.inf)
             return Reading(mean, nothing.error, nothing.below + abs(mean), nothing.above)
+        if source.alike:
+            deviation = np.maximum(deviation, self._pooled_deviation)
         error = deviation / math.sqrt(draws - 1)
         quantile = student_quantile(confidence, draws - 1)
         fall, rise = np.maximum(-skew, 0) / draws, np.maximum(skew, 0) / draws

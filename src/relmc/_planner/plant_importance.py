@@ -83,7 +83,7 @@ def _by_sampling(problem: Dynamic, method: Method, run: Run) -> Plan:
         if isinstance(forced, Plan) and (work == math.inf or forecast(forced, run) < work):
             plan, warm_up = forced, tail
     if warm_up:
-        plan.doubt = warm_up.doubt
+        plan.doubt = plan.doubt or warm_up.doubt
         plan.assume(f"the plant has forgotten how it started after a warm-up of {warm_up.start:.3g}")
     return plan
 
@@ -95,6 +95,7 @@ def _forced(problem: Dynamic, stretch: Stretch, run: Run) -> Plan | str:
     if (source := sampler.source(stretch)) is None:
         return "one history takes too long"
     plan = plan_shares(source, problem.culprits, ForcedCuts.name).assume(STEERED)
+    plan.doubt = sampler.doubt
     return plan.assume("the cut sets that were not found carry little") if sampler.cuts.rest else plan
 
 

@@ -21,8 +21,9 @@ from relmc._questions.asking import (
     warn_if_unconverged,
 )
 from relmc._questions.plant_importance import shared_out
-from relmc._results.importance import ComponentImportance, Importance, Quantity
+from relmc._results.importance import ComponentImportance, Importance
 from relmc._results.plant import PlantImportance
+from relmc._results.quantity import Quantity
 from relmc._types import Floats
 from relmc.methods import Method
 from relmc.methods._static.measures import Measures

@@ -12,8 +12,8 @@ from relmc._planner import answers
 from relmc._problems.compiling import problem_of
 from relmc._questions.asking import check_model, suggesting_keywords, warn_if_unconverged
 from relmc._results.estimate import with_units
-from relmc._results.importance import Quantity
 from relmc._results.plant import ComponentCounts, Maintenance
+from relmc._results.quantity import Quantity
 from relmc._types import real
 from relmc_c.processes.process import Measure
 

@@ -14,8 +14,8 @@ from relmc._problems.problem import Problem
 from relmc._processes.rules import Shocks
 from relmc._questions.asking import warn_if_unconverged
 from relmc._results.estimate import Estimate, with_units
-from relmc._results.importance import Quantity
 from relmc._results.plant import ComponentShares, PlantImportance
+from relmc._results.quantity import Quantity
 from relmc.methods import Method
 from relmc_c.processes.process import Measure
 

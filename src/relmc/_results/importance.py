@@ -7,7 +7,7 @@ from typing import Any, overload
 from relmc._errors import suggestion
 from relmc._results.base import Result, plain
 from relmc._results.estimate import Estimate
-from relmc._results.quantity import Quantity as Quantity
+from relmc._results.quantity import Quantity
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,7 @@ PILOT_DRAWS = 32
 STEERED = "every way to fail that matters was steered to, or is likely enough to have shown in the weights"
 CASCADING = "shared load feeds on itself, and the failures that come of that are steered to only in part"
 UNLISTED = "not all cut sets were found, and those whose members fail together may carry more than they seem to"
+SMOOTH = "within a few dozen repairs, the chance of being down bends no faster than the laws of life allow"
 LISTED = "the cut sets that were not found carry at most a few times their share at one moment"
 
 
@@ -95,7 +96,12 @@ def try_forcing(problem: Dynamic, run: Run) -> Plan | str:
 
 def _plan(problem: Dynamic, tail: Tail | None, sampler: Sampler) -> Plan | None:
     early = _early_times(problem, tail)
-    stretches = stretches_to(problem.measure, early) + ([tail.stretch(problem)] if tail else [])
+    stretches, biases = [], [0.0]
+    for stretch in stretches_to(problem.measure, early):
+        sampled, bias = sampler.as_sampled(stretch)
+        stretches.append(sampled)
+        biases.append(bias)
+    stretches += [tail.stretch(problem)] if tail else []
     sources: list[Source] = []
     for stretch in stretches:
         source = sampler.source(stretch)
@@ -104,8 +110,11 @@ def _plan(problem: Dynamic, tail: Tail | None, sampler: Sampler) -> Plan | None:
         sources.append(source)
     if tail:
         sources[-1] = replace(sources[-1], watched=slice(1, 2))
-    answer = _Answer(problem, stretches, early, tail, sampler.error, sampler.cuts)
+    answer = _Answer(problem, stretches, early, tail, sampler.error + max(biases), sampler.cuts)
     plan = Plan(ForcedCuts.name, sources, answer, {"cut_sets": sampler.family.count}, limits=problem.limits)
+    plan.doubt = plan.doubt or sampler.doubt
+    if max(biases):
+        plan.assume(SMOOTH)
     if sampler.cuts.rest:
         plan.sources = [*sources, sampler.cuts.rest]
         plan.assume(LISTED)
@@ -205,7 +214,7 @@ class _Answer:
         found = [Reading.known(np.empty(0))]
         before = Reading.known(0)
         for stretch, part in zip(self.stretches[: -1 if self.tail else None], parts, strict=False):
-            own = part[: len(stretch.times)]
+            own = part[: len(stretch.times)] * (1 / (stretch.blur or 1))
             if self.problem.measure != Measure.DOWN:
                 own = own + before
                 before = own[-1]

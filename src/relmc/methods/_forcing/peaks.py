@@ -3,13 +3,23 @@
 A branch meets its components at the ages that a plain history gives them, so it seldom finds several in such parts.
 """
 
+import math
+
 import numpy as np
 
+from relmc._diagrams.family import CutFamily
 from relmc._processes.hazards import HazardTables
 from relmc._processes.process import Process
 from relmc._types import Floats
+from relmc.methods._forcing.odds import Odds
+from relmc_c.histories.targets import marginals
 
 POINTS = 256  # equally likely ages at failure, at which a life is judged
+RENEWED = 0.4  # of a mean life
+REFRESHES = 12  # in a life
+UNEVEN = 1.5  # a life whose hazard varies less gains no more than the looking costs
+MOST_NODES = 40  # of a family for each component, beyond which adding it up costs more than the hazards
+SELDOM_MEMBER = 0.5  # the chance to be in the set drawn; if all are in most sets, there is nothing to choose
 LEVELS = (np.arange(POINTS) + 0.5) / POINTS
 
 
@@ -18,6 +28,22 @@ def unevenness(process: Process, tables: HazardTables, horizon: float) -> Floats
     ages, hazards = _at_failure(process, tables)
     reached = ages <= horizon * process.load_range()[1].max()
     return _by_component(tables, np.where(reached, hazards, 1).mean(axis=1))
+
+
+def by_ages(odds: Odds, tables: HazardTables, family: CutFamily, horizon: float) -> tuple[float, Floats]:
+    """How often branches should be told the present hazards, if that pays; and the usual ones, of those that count."""
+    process = odds.process
+    lives = process.own_times(0, process.rates[-1, 0])
+    # Ages differ only once components have been renewed, and say little of a failure long after a branch has begun.
+    counts = (
+        (tables.rows[:, 0] >= 0) & (horizon > RENEWED * lives) & (odds.stays < lives / REFRESHES) & (odds.own_rates > 0)
+    )
+    counts &= unevenness(process, tables, horizon) > UNEVEN
+    chances = odds.chances()
+    is_fair = len(process.demands) == 0 and family.count < MOST_NODES * process.size
+    if not (counts.any() and is_fair and marginals(family.kernel(), chances)[counts].min() < SELDOM_MEMBER):
+        return math.inf, np.zeros(process.size)
+    return float(np.median(lives[counts])) / REFRESHES, np.where(counts, odds.own_rates, 0)
 
 
 def peaks(process: Process, tables: HazardTables) -> Floats:

@@ -10,18 +10,19 @@ from relmc._engine.plan import Recipe, Source
 from relmc._engine.run import Run
 from relmc._processes.hazards import TABLE_ERROR, HazardTables
 from relmc._types import Bools, Floats
-from relmc.methods._forcing.causes import backlogs_of, strikes_of
+from relmc.methods._forcing.blurring import blurred
+from relmc.methods._forcing.causes import backlogs_of, has_wild_backlog, strikes_of
 from relmc.methods._forcing.helping import Helping
 from relmc.methods._forcing.odds import Cuts, Odds, likely_cuts
-from relmc.methods._forcing.peaks import peaks, unevenness
-from relmc.methods._forcing.stretches import Stretch
+from relmc.methods._forcing.peaks import by_ages, peaks, unevenness
+from relmc.methods._forcing.stretches import MAX_OUTAGES, Stretch
 from relmc.methods._forcing.tuning import LEARNT, Tuning, cell_chances
 from relmc.methods._repair.long_repairs import unseen_share
 from relmc.methods._repair.problem import Dynamic
 from relmc_c.histories.branches import Branch
 from relmc_c.histories.forcing import Forcing
 from relmc_c.histories.helpers import Helpers
-from relmc_c.histories.targets import Targets
+from relmc_c.histories.targets import Targets, marginals
 from relmc_c.histories.windows import Window
 from relmc_c.processes.process import Measure
 
@@ -41,6 +42,8 @@ STEEP_START = 0.75  # a life whose log H starts with a smaller slope has a hazar
 HARMLESS = 0.03  # of the error allowed: weights are skewed by nature, and a draw that moves the mean less is no sign
 HEAVIER = 3  # than the branch that a random failure is owed to, that an unseen repeat may be
 PLANNED_RANGE = (0.1, 0.9)  # of the branches that leave a member to its planned outages, if it has any
+BY_AGES = 0.7  # of the cut sets are drawn by their members' present hazards, where those matter
+WILD = "the shelf is emptied by orders that take far longer than most, and those are steered to only in part"
 TINY = 1e-300
 UNSEEN_SAMPLES = 4  # the count that a sample could have missed, at 95%
 
@@ -72,6 +75,7 @@ class Sampler:
         self.forcible = forcible_in(problem, tables)
         self.early_slope = tables.least_early_slope()
         self.error = TABLE_ERROR * self.family.least(np.ones(self.family.size)) if tables.table.bulges.any() else 0.0
+        self.doubt: str | None = None
         self._tuning: Tuning | None = None
 
     @staticmethod
@@ -89,6 +93,14 @@ class Sampler:
             return "a cut set has only fixed lives, which cannot be forced"
         return Sampler(problem, tables, found, run)
 
+    def as_sampled(self, stretch: Stretch) -> tuple[Stretch, float]:
+        """The stretch in the form that is best sampled, and the relative bias of that form."""
+        if stretch.measure != Measure.DOWN:
+            return stretch, 0.0
+        odds = Odds.of(self.problem.process, stretch.horizon)
+        usual_order = float(marginals(self.family.kernel(), odds.chances()).sum())
+        return blurred(stretch, odds, math.ceil(usual_order), self.run.settings.rel_error)
+
     def source(self, stretch: Stretch) -> Source | None:
         """None if one history takes too long."""
         odds = Odds.of(self.problem.process, stretch.horizon)
@@ -96,6 +108,8 @@ class Sampler:
         cells, first_chances = stretch.cells(odds)
         make = self._maker(stretch, odds, helping, cells)
         helped = helping.everyone().any()
+        if has_wild_backlog(odds, stretch.horizon, self.family, bool(helped)):
+            self.doubt = WILD
         tuning, rounds = self._tuning, 1
         if tuning is None or not np.array_equal(tuning.helper_chances > 0, helping.everyone()):
             tuning, rounds = Tuning.first(helping.everyone()), HELPED_ROUNDS if helped else ROUNDS
@@ -110,7 +124,7 @@ class Sampler:
                 return None
             if number and log and np.isfinite([score for score, _, _ in log]).all():
                 tuning = tuning.after(log, self.family, odds, self.forcible)
-                chances = cell_chances(first_chances, log, cells[:, 2])
+                chances = cell_chances(first_chances, log, cells)
             scores = roots * np.array([score for score, _, _ in log])
             history_work, root_work = (budget.work - branching) / begun, max(branching / begun / roots, 1)
             roots = int(min(max(BRANCH_SHARE * history_work / root_work, FIRST_HISTORIES), MAX_ROOTS))
@@ -127,9 +141,10 @@ class Sampler:
             granule=math.ceil(FOREIGN_BLOCK_WORK / cost) if self.problem.laws[1] else 1,
             min_draws=MIN_DRAWS,
             weighted=True,
+            alike=len(stretch.times) > 1 and (stretch.measure == Measure.DOWN or stretch.blur > 0),
             harmless=HARMLESS * self.run.settings.rel_error,
             watched=slice(len(stretch.times)),
-            unseen_share=self._unseen(odds, helping, stretch.horizon),
+            unseen_share=self._unseen(odds, helping, stretch),
         )
         if not (stretch.repeats_only and scores.any()):
             return source
@@ -152,9 +167,13 @@ class Sampler:
         strikes, backlogs = strikes_of(odds), backlogs_of(odds, stretch.horizon)
         aged = stretch.steady & (self.tables.rows[:, 0] >= 0) & ~process.plans.maintained
         has_unforced = bool(self.family.total(np.sign(planned * odds.chances())))
+        refresh, usual_hazards = by_ages(odds, self.tables, self.family, stretch.horizon)
 
         def make(tuning: Tuning, chances: Floats, roots: int) -> Recipe:
-            factors = tuning.weightings(odds, self.forcible)
+            factors, mixture = tuning.weightings(odds, self.forcible), tuning.mixture
+            if refresh < math.inf:
+                factors = np.vstack([factors, factors[-1]])
+                mixture = np.append((1 - BY_AGES) * mixture, BY_AGES)
             usable = [0 < self.family.total(row) < math.inf for row in factors]
             helpers = Recipe(
                 Helpers,
@@ -182,7 +201,7 @@ class Sampler:
                 Targets,
                 Recipe(self.family.kernel),
                 factors[usable],
-                _cumulative(tuning.mixture[usable]),
+                _cumulative(mixture[usable]),
                 grades=grades,
                 forcible=self.forcible.view(np.uint8),
                 demands=process.demands,
@@ -192,6 +211,7 @@ class Sampler:
                 Forcing,
                 Recipe(Branch, window, targets, strikes, planned=planned, repair_shares=repair_shares),
                 start=stretch.start,
+                blur=stretch.blur,
                 times=stretch.times,
                 cells=cells,
                 cumulative=_cumulative(chances),
@@ -201,6 +221,8 @@ class Sampler:
                 has_unforced=has_unforced,
                 culprits=stretch.culprits,
                 roots=roots,
+                refresh=refresh if usable[-1] else math.inf,
+                usual_hazards=usual_hazards,
             )
 
         return make
@@ -211,22 +233,25 @@ class Sampler:
         shares = np.clip(outages / np.maximum(outages + odds.failed_chances(), TINY), *PLANNED_RANGE)
         return np.where(self.forcible, np.where(outages > 0, shares, 0), 1)
 
-    def _unseen(self, odds: Odds, helping: Helping, horizon: float) -> _Unseen:
+    def _unseen(self, odds: Odds, helping: Helping, stretch: Stretch) -> _Unseen:
         renewed = self.early_slope < STEEP_START and self.problem.whole.traits.repaired
         long_repairs = None
         if helping.unforced_tails:
             long_repairs = unseen_share(self.problem, odds.chances(), odds.rates, self.family.total, self.run)
         # A pilot that missed those ages leaves their cut sets only the share of the branches that is not learnt.
-        seldom = (self._over_cuts(unevenness(self.problem.process, self.tables, horizon), odds) - 1) / (1 - LEARNT)
-        seldom += self._over_cuts(self._unmet(odds), odds) - 1
+        seldom = (self._over_cuts(unevenness(self.problem.process, self.tables, stretch.horizon), odds) - 1) / (
+            1 - LEARNT
+        )
+        seldom += self._over_cuts(self._unmet(odds, float(stretch.times[-1])), odds) - 1
         return _Unseen(seldom, self.early_slope if renewed else None, long_repairs)
 
-    def _unmet(self, odds: Odds) -> Floats:
-        """How much more a cut set is worth for each branch that meets a member's replacement by age, if it has any."""
+    def _unmet(self, odds: Odds, horizon: float) -> Floats:
+        """How much more a cut set is worth for each branch that meets a member's planned outage by chance alone."""
         plans = self.problem.process.plans
-        drifts = np.isfinite(plans.age_limits) & (plans.replacing_durations > 0)
-        shares = np.where(drifts, plans.replacing_durations / plans.replacing_intervals, 0)
-        meetings = np.where(drifts, (plans.replacing_durations + odds.stay_range[0]) / plans.replacing_intervals, 1)
+        shortest = np.minimum(plans.test_intervals, plans.overhaul_intervals)
+        is_by_chance = np.isfinite(plans.age_limits) | (shortest * MAX_OUTAGES < horizon)
+        shares = np.where(is_by_chance, plans.outage_shares, 0)
+        meetings = np.where(shares > 0, shares + plans.outage_rates * odds.stay_range[0], 1)
         return np.asarray(1 + shares / np.maximum(odds.chances(), TINY) * (1 / np.minimum(meetings, 1) - 1))
 
     def start_up(self) -> float:

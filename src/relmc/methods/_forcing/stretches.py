@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relmc._types import Bools, Floats, distinct
+from relmc._types import Floats, distinct
 from relmc.methods._forcing.odds import Odds
 from relmc_c.processes.process import Measure
 
@@ -16,9 +16,9 @@ NEAREST = 1 / 8  # of the shortest stay: the first cell before a time; each earl
 FINEST = 1e-13  # of a time, below which cells have no digits
 EARLIER = 0.1  # the least share of the branches that start before a stretch
 EVEN = 0.02  # of the branches start in all cells alike
-REACH = 3  # stays before a planned outage, from which a failure may last into it
+DURING = 3  # the share of an outage itself, beside that of the time before it in which a distance grows e-fold
 BRIEF = 0.2  # of its period: a longer outage is met often enough by chance
-MAX_OUTAGES = 5000  # of one schedule, that get cells of their own
+MAX_OUTAGES = 3000  # of one schedule, that get cells of their own
 MAX_EPOCHS = 200  # that get cells of their own
 
 
@@ -32,6 +32,7 @@ class Stretch:
     steady: bool = False
     repeats_only: bool = False  # of FAILURES, all but a history's first
     culprits: int = 0  # if any, the total is also scored by each of so many
+    blur: float = 0.0  # if not 0, DOWN_TIME is over so long before each time, and not from the start
 
     @property
     def horizon(self) -> float:
@@ -43,12 +44,12 @@ class Stretch:
             edges = np.append(self.start, self.times)
             cells = np.column_stack([edges[:-1], edges[1:], np.arange(len(self.times))])
             if odds.process.plans.outage_shares.any():
-                edges, is_near = _around_outages(odds, edges)
+                edges, nearness = _around_outages(odds, edges)
                 aims = np.searchsorted(self.times, edges[1:])
-                return np.column_stack([edges[:-1], edges[1:], aims]), _favouring(np.diff(edges), is_near)
+                return np.column_stack([edges[:-1], edges[1:], aims]), _favouring(np.diff(edges), nearness)
             return cells, np.diff(edges) / (edges[-1] - edges[0])
-        if self.measure == Measure.DOWN:
-            aimed = [_cells(odds, time, time, aim) for aim, time in enumerate(self.times.tolist())]
+        if self.measure == Measure.DOWN or self.blur:
+            aimed = [_cells(odds, time - self.blur, time, aim) for aim, time in enumerate(self.times.tolist())]
         else:
             aimed = [_cells(odds, self.start, self.horizon, len(self.times) - 1)]
         cells, chances = (np.concatenate(arrays) for arrays in zip(*aimed, strict=True))
@@ -75,7 +76,7 @@ def _cells(odds: Odds, start: float, end: float, aim: int) -> tuple[Floats, Floa
     epochs = process.epochs[process.epochs < end]
     parts = [np.linspace(start, end, INSIDE + 1), before, end * TOWARD_ZERO, epochs[: MAX_EPOCHS + 1]]
     edges = distinct(np.concatenate(parts))
-    edges, is_near = _around_outages(odds, edges[edges >= 0])
+    edges, nearness = _around_outages(odds, edges[edges >= 0])
     middles, widths = (edges[:-1] + edges[1:]) / 2, np.diff(edges)
     early = middles < start
     reach = shortest if start == end else longest
@@ -88,23 +89,32 @@ def _cells(odds: Odds, start: float, end: float, aim: int) -> tuple[Floats, Floa
         if totals.any():
             chances *= 1 + totals / np.average(totals, weights=chances)
     cells = np.column_stack([edges[:-1], edges[1:], np.full(len(widths), aim)])
-    return cells, (1 - EVEN) * _favouring(chances, is_near) + EVEN / len(chances)
+    return cells, (1 - EVEN) * _favouring(chances, nearness) + EVEN / len(chances)
 
 
-def _around_outages(odds: Odds, edges: Floats) -> tuple[Floats, Bools]:
-    """With more edges, and the cells from which a brief failure would reach into an outage planned by the calendar."""
-    lead = REACH * odds.stay_range[0]
-    spans = [np.empty((0, 2))]
+def _around_outages(odds: Odds, edges: Floats) -> tuple[Floats, Floats]:
+    """With more edges before the outages that the calendar plans, and a weight for each cell by its nearness to one.
+
+    A failure must last into such an outage, so each doubling of the time before it gets the same share.
+    """
+    finest = NEAREST * odds.stay_range[0]
+    marks, plans = [edges], []
     for first, period, duration in odds.process.plans.schedules:
         rounds = max(math.floor((edges[0] - first) / period), 0), math.floor((edges[-1] - first) / period) + 2
-        if duration and lead + duration < period * BRIEF and rounds[1] - rounds[0] < MAX_OUTAGES:
-            spans.append(first + period * np.arange(*rounds)[:, None] + [-lead, duration])
-    starts, ends = np.sort(np.concatenate(spans), axis=0).T
-    edges = distinct(np.clip(np.concatenate([edges, starts, ends]), edges[0], edges[-1]))
-    middles = (edges[:-1] + edges[1:]) / 2
-    return edges, np.searchsorted(starts, middles) > np.searchsorted(ends, middles)
+        if duration and finest + duration < period * BRIEF and rounds[1] - rounds[0] < MAX_OUTAGES:
+            least = max(finest, duration / 4)
+            leads = least * 2.0 ** np.arange(math.ceil(math.log2(period / 2 / least)))
+            marks.append(np.add.outer(first + period * np.arange(*rounds), [*-leads, 0, duration]).ravel())
+            plans.append((first, period, duration, least))
+    edges = distinct(np.clip(np.concatenate(marks), edges[0], edges[-1]))
+    middles, nearness = (edges[:-1] + edges[1:]) / 2, np.zeros(len(edges) - 1)
+    for first, period, duration, least in plans:
+        is_during = (middles > first) & ((middles - first) % period < duration)
+        ahead = np.where(middles < first, first - middles, (first - middles) % period)
+        nearness += np.where(is_during, DURING / duration, 1 / (ahead + least))
+    return edges, nearness
 
 
-def _favouring(chances: Floats, is_near: Bools) -> Floats:
-    near = np.where(is_near, chances, 0)
+def _favouring(chances: Floats, nearness: Floats) -> Floats:
+    near = chances * nearness
     return np.asarray((chances / chances.sum() + near / near.sum()) / 2 if near.any() else chances / chances.sum())

@@ -25,6 +25,7 @@ EM_STEPS = 5
 FIRST_HELP = 0.3  # the chance of forcing a helper next, before any pilot ...
 HELP_RANGE = (0.04, 0.85)  # ... and after
 HELP_SHAPE = (4, 8)  # the numbers of members and of helpers so far, that it may depend on
+MANY_CELLS = 120  # for one time
 SELDOM_MET = 0.02  # of the pilot's score: a choice that less has passed keeps near its first guess
 
 
@@ -99,12 +100,23 @@ class Tuning:
         return boosts if 0 < family.total(rough * boosts) < np.inf else self.boosts
 
 
-def cell_chances(first: Floats, log: Log, aims: Floats) -> Floats:
-    """Each time aimed at keeps its share of the branches."""
+def cell_chances(first: Floats, log: Log, cells: Floats) -> Floats:
+    """Each time aimed at keeps its share of the branches. Cells that lie as far before their times learn together.
+
+    So do those that were guessed to be alike, where a pilot could not tell so many apart.
+    """
     scores = np.bincount([cell for _, cell, _ in log], [score for score, _, _ in log], len(first))
-    numbers = aims.astype(int)
-    totals, shares = np.bincount(numbers, scores)[numbers], np.bincount(numbers, first)[numbers]
-    return np.where(totals > 0, LEARNT * shares * scores / totals + (1 - LEARNT) * first, first)
+    aims = cells[:, 2].astype(int)
+    totals, shares = np.bincount(aims, scores)[aims], np.bincount(aims, first)[aims]
+    ends = np.zeros(aims.max() + 1)
+    np.maximum.at(ends, aims, cells[:, 1])
+    before = (ends[aims, None] - cells[:, :2]).astype(np.float32)
+    if len(first) > MANY_CELLS * (aims.max() + 1):
+        before = np.column_stack([np.round(np.log(first), 2), np.round(np.log(cells[:, 1] - cells[:, 0]), 2)])
+    kinds = np.unique(before, axis=0, return_inverse=True)[1].ravel()
+    learnt = (np.bincount(kinds, np.where(totals > 0, scores / totals, 0)) / np.bincount(kinds))[kinds]
+    totals = np.bincount(aims, learnt)[aims]
+    return np.where(totals > 0, LEARNT * shares * learnt / totals + (1 - LEARNT) * first, first)
 
 
 def _mixture(log_chances: Floats, scores: Floats) -> Floats:
