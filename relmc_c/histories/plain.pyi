@@ -15,6 +15,7 @@ class Mission(Kernel):
         free_flight: bool = False,
         start: float = 0,
         delay: float = 0,
+        worths: Floats | None = None,
     ) -> None: ...
 
 class Forced(Kernel):

@@ -53,15 +53,17 @@ cdef class Mission(Histories):
     """Scores a measure at each of `times`. Totals over time are counted from `start`.
 
     Each history puts all of these off by a random time of up to `delay`, so that they keep step with no schedule.
+    With `worths`, a state counts as down by its entry for the number of components down.
     """
-    cdef const double[::1] times
+    cdef const double[::1] times, worths
     cdef double[::1] flights
     cdef Measure measure
     cdef bint free_flight
     cdef double start, delay
 
     def __init__(self, Process process, Measure measure, times, *, bint free_flight=False, double start=0,
-                 double delay=0):
+                 double delay=0, worths=None):
+        self.worths = np.empty(0) if worths is None else worths
         self.follow(process, len(times))
         self.measure = measure
         self.times = times
@@ -71,7 +73,7 @@ cdef class Mission(Histories):
         self.flights = scratch(len(times), np.float64)
 
     cdef void history(self, Rng* rng) noexcept nogil:
-        cdef double time, since, total = 0
+        cdef double time, since, worth, total = 0
         cdef double delay = self.delay * uniform(rng) if self.delay else 0
         cdef double start = self.start + delay
         cdef int j, passed = 0
@@ -84,21 +86,22 @@ cdef class Mission(Histories):
                 for j in range(passed, self.width if self.free_flight else 0):
                     self.flights[j] += stays_until(self.process, self.times[j])
             down = self.structure.failed
+            worth = self.worths[down_count(self.process)] if self.worths.shape[0] else down
             while self.times[passed] + delay < time:
                 if self.free_flight:
                     score(self.tallies + passed, self.flights[passed])
                     self.flights[passed] = 0
                 elif self.measure == DOWN:
-                    score(self.tallies + passed, down)
-                elif self.measure == DOWN_TIME and down:
-                    score(self.tallies + passed, total + self.times[passed] + delay - since)
+                    score(self.tallies + passed, worth)
+                elif self.measure == DOWN_TIME and worth:
+                    score(self.tallies + passed, total + worth * (self.times[passed] + delay - since))
                 else:
                     score(self.tallies + passed, total)
                 passed += 1
                 if passed == self.width:
                     return
-            if self.measure == DOWN_TIME and down:
-                total += max(time - since, 0)
+            if self.measure == DOWN_TIME and worth:
+                total += worth * max(time - since, 0)
             self.process.step(rng, time)
             if exhausted(self.meter, 0):
                 self.flights[:] = 0

@@ -9,13 +9,16 @@ import numpy as np
 from relmc._engine.plan import Plan
 from relmc._engine.run import Run
 from relmc._errors import MethodError
+from relmc._processes.scales import history_cost
 from relmc._work import QUICK_WORK
 from relmc.methods._average.frequency import frequencies_by_quadrature
 from relmc.methods._base import Auto, Declined, Simulation
+from relmc.methods._forcing.long_missions import Tail
 from relmc.methods._forcing.method import needs_cut_sets, try_forcing
 from relmc.methods._forcing.repeats import plan_less_repeats
 from relmc.methods._repair.biasing import needs_exponential_lives, plan_biasing
 from relmc.methods._repair.chain import needs_chain, try_chain
+from relmc.methods._repair.counting import worths_by_count
 from relmc.methods._repair.histories import Analog, Crude, forecast, needs_steady_state, plain_plan
 from relmc.methods._repair.problem import Dynamic
 from relmc_c.processes.process import Measure
@@ -29,6 +32,7 @@ SLOW_WORK = 8 * QUICK_WORK  # beyond this, failure biasing is tried too: it does
 FORCING_PILOT_WORK = 2e7
 FORCING_PILOT_DRAWS = 12
 FEW_FAILURES = 1  # in the mean; with more, the repeats are most of them
+ALIKE = "the components are all alike, so a state counts by how many are down"
 RARE = "failures are too rare for plain histories"
 
 
@@ -47,8 +51,11 @@ def plan_auto(method: Auto | Simulation, problem: Dynamic, run: Run) -> Plan | D
     if not plain.sources:
         return plain
     best = _Choice(plain.because("a pilot saw enough plain failures"), forecast(plain, run))
-    is_short_life = problem.measure == Measure.FIRST and problem.times is None and plain.sources[0].cost < SHORT_LIFE
-    if best.work <= (SLOW_WORK if is_short_life else PLAIN_WORK):
+    if best.work > PLAIN_WORK and (worths := worths_by_count(problem, run.budget(QUICK_WORK))) is not None:
+        by_count = plain_plan(plain.method, problem, run, by_clocks=not memoryless, worths=worths)
+        if (work := forecast(by_count, run)) < best.work:
+            best = _Choice(by_count.because(ALIKE), work)
+    if best.work <= PLAIN_WORK or (best.work < math.inf and _is_short_life(problem, plain)):
         return best.plan
     forced = needs_cut_sets(problem) or try_forcing(problem, run)
     if isinstance(forced, Plan):
@@ -67,6 +74,15 @@ def plan_auto(method: Auto | Simulation, problem: Dynamic, run: Run) -> Plan | D
     if work < best.work or (best.plan is plain and best.work == math.inf and "long_cycles" not in biased.diagnostics):
         return biased.because(RARE)
     return best.plan
+
+
+def _is_short_life(problem: Dynamic, plain: Plan) -> bool:
+    """Whether a whole plain life takes less than the warm-up that anything better would need."""
+    if problem.measure != Measure.FIRST or problem.times is not None:
+        return False
+    tail = Tail.of(problem, aged=False)
+    warm_up = history_cost(problem.process, tail.start) if tail else 0
+    return plain.sources[0].cost < max(warm_up, SHORT_LIFE)
 
 
 def _by_counting_failures(problem: Dynamic, run: Run) -> Plan | None:

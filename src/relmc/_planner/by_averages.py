@@ -20,7 +20,7 @@ from relmc.methods._static.exact import too_large
 from relmc_c.processes.process import Measure
 
 DIAGRAM_WORK = 10 * EXACT_WORK  # one diagram serves a whole mission, so it is worth more than at one moment
-BRIEF_DIAGRAM_WORK = 4 * EXACT_WORK  # where forcing cut sets could answer too
+BRIEF_DIAGRAM_WORK = 2 * EXACT_WORK  # where forcing cut sets could answer too
 QUADRATURE_WORK = 4 * DIAGRAM_WORK  # once the diagram is paid for
 
 
@@ -64,7 +64,8 @@ def _together(problem: Problem, method: Method, run: Run) -> dict[float, Plan]:
     if len(times) < 2 or not wanted or leaves_renewals(problem, method):
         return {}
     try:
-        solved = Solved.of(problem.logic, lambda: run.budget(BRIEF_DIAGRAM_WORK), EXACT_NODES)
+        nodes = method.max_nodes if isinstance(method, Exact) else EXACT_NODES
+        solved = Solved.of(problem.logic, lambda: run.budget(BRIEF_DIAGRAM_WORK), nodes)
         found = averages_to(problem, times, solved, QUADRATURE_WORK, run) if solved else {}
     except OutOfTime:
         return {}

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relmc._diagrams.compile import diagram_of
+from relmc._laws.standard import Fixed
 from relmc._types import Floats
 from relmc._work import EXACT_WORK
 from relmc.methods._repair.problem import Dynamic
@@ -38,11 +39,28 @@ def failed_by_count(problem: Dynamic, max_states: int, budget: Budget) -> Counte
     last, left_out = _counts_that_matter(problem)
     if last >= max_states or left_out >= 1:
         return None
+    shares = _signature(problem, last, budget)
+    return None if shares is None else Counted(shares, left_out)
+
+
+def worths_by_count(problem: Dynamic, budget: Budget) -> Floats | None:
+    """For histories of like components with any laws: the chance that the system is down, for each number down."""
+    process, size = problem.process, problem.logic.size
+    if problem.measure not in (Measure.DOWN, Measure.DOWN_TIME) or problem.votes or not problem.logic.monotone:
+        return None
+    is_alike = process.is_symmetric and all(len(set(process.amounts[phase::2])) == 1 for phase in (0, 1))
+    # Fixed times tie, and ties go by the components' numbers.
+    if not is_alike or process.may_starve or isinstance(process.amounts[0], Fixed):
+        return None
+    return _signature(problem, size, budget) if math.comb(size, size // 2) < MAX_ORDER_STATES else None
+
+
+def _signature(problem: Dynamic, last: int, budget: Budget) -> Floats | None:
     own = budget.part(EXACT_WORK)
     diagram = diagram_of(problem.logic, own, ordered=True, max_nodes=MAX_CELLS // last)
     shares = shares_of(diagram, last, own)
     budget.spend(own.work)
-    return None if shares is None else Counted(shares, left_out)
+    return shares
 
 
 def _counts_that_matter(problem: Dynamic) -> tuple[int, float]:

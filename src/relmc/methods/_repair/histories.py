@@ -12,9 +12,10 @@ from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._errors import OptionError
 from relmc._laws.derived import FromTheStart
+from relmc._logic.circuit import constant
 from relmc._processes.process import NEVER
 from relmc._processes.scales import history_cost, lasting, longest_trouble, never_renewed, recovery_time
-from relmc._types import real
+from relmc._types import Floats, real
 from relmc._work import CYCLE_COMPONENT_WORK, CYCLE_WORK, EVENT_WORK, FORCED_EVENTS, PILOT_HISTORY_WORK, STRUCTURE_WORK
 from relmc.methods._base import Declined, Method
 from relmc.methods._life import unseen
@@ -277,11 +278,15 @@ def guarded_mean(plan: Plan, problem: Dynamic, run: Run) -> Plan:
     return guarded(plan, problem.of, run, np.maximum(alive, around_the_mean(plain, run)[0]), failed)
 
 
-def plain_plan(name: str, problem: Dynamic, run: Run, *, by_clocks: bool, free_flight: bool = False) -> Plan:
+def plain_plan(
+    name: str, problem: Dynamic, run: Run, *, by_clocks: bool, free_flight: bool = False, worths: Floats | None = None
+) -> Plan:
+    """With `worths`, the system is down by those chances for each number of components down, and is not looked at."""
     if settled := problem.settled(name):
         return settled
     times, free_flight = problem.times, free_flight and problem.measure == Measure.DOWN
-    kernel = problem.kernel(by_clocks=by_clocks, horizon=problem.horizon)
+    whole = problem.whole if worths is None else replace(problem.whole, logic=constant(problem.logic.size, False))
+    kernel = replace(problem, whole=whole).kernel(by_clocks=by_clocks, horizon=problem.horizon)
     cost, granule = history_cost(problem.process, problem.horizon), problem.granule
     if problem.measure == Measure.FIRST:
         source = life_source(Recipe(kernels.FirstFailure, kernel, times, problem.of), cost, times, problem.of, granule)
@@ -296,9 +301,11 @@ def plain_plan(name: str, problem: Dynamic, run: Run, *, by_clocks: bool, free_f
             return guarded_mean(life_plan(name, source, times, problem.of), problem, run)
         return life_plan(name, source, times, problem.of)
     if times is None:
-        found = short_cycles(problem, run)
-        return over_cycles(name, problem, found[0], found[0], 1) if found else plan_long_run(name, problem, kernel, run)
-    recipe = Recipe(kernels.Mission, kernel, problem.measure, times, free_flight=free_flight)
+        found = short_cycles(problem, run) if worths is None else None
+        if found:
+            return over_cycles(name, problem, found[0], found[0], 1)
+        return plan_long_run(name, problem, kernel, run, worths)
+    recipe = Recipe(kernels.Mission, kernel, problem.measure, times, free_flight=free_flight, worths=worths)
     if problem.measure == Measure.DOWN:
         return Plan(name, [Source(recipe, cost, width=len(times), granule=granule)])
     ceiling = times

@@ -34,7 +34,7 @@ def _schedule(problem: Dynamic, steppers: Sequence[int]) -> float | None:
     return common_period(periods) if alone or problem.whole.traits.independent else None
 
 
-def plan_long_run(method: str, problem: Dynamic, kernel: Recipe, run: Run) -> Plan:
+def plan_long_run(method: str, problem: Dynamic, kernel: Recipe, run: Run, worths: Floats | None) -> Plan:
     """Each history is averaged over two spans as long as its warm-up, which come straight after that."""
     process = problem.process
     slowest = mixing_time(process)
@@ -60,7 +60,7 @@ def plan_long_run(method: str, problem: Dynamic, kernel: Recipe, run: Run) -> Pl
             delay, doubt = span, "its schedules take longer to come round together than can be simulated"
     measure = Measure.DOWN_TIME if problem.measure == Measure.DOWN else problem.measure
     ends = warm_up + np.array([1.0, 2.0]) * span
-    recipe = Recipe(kernels.Mission, kernel, measure, ends, start=warm_up, delay=delay)
+    recipe = Recipe(kernels.Mission, kernel, measure, ends, start=warm_up, delay=delay, worths=worths)
     cost, spell = history_cost(process, warm_up + 2 * span + (delay if periods else 0)), min(slowest, 2 * span)
     if measure == Measure.FAILURES:
         unseen, worth = problem.failures_in(spell), problem.failure_pace

@@ -41,9 +41,13 @@ class Static:
             )
         states = problem.components.states(time, check)
         if states is None:
+            if time == math.inf and problem.traits.periodic:
+                raise MethodError(
+                    "a component keeps to a schedule, and never settles; unavailability gives its average"
+                )
             raise MethodError(
-                "a component has a time that is not exponential beside a rate that follows the calendar, or no steady "
-                "state; unavailability simulates it"
+                "a component's state at this time can only be simulated: it has no steady state, a time that is not "
+                "exponential beside a rate that follows the calendar, or a mix of upkeep; unavailability simulates it"
             )
         q, p, errors = states
         if isinstance(problem.logic, WeightedSum) and problem.logic.of_returns:
