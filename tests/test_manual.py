@@ -1,5 +1,6 @@
 """Runs every example in the README, the docs and the examples folder."""
 
+import math
 import re
 import runpy
 import shlex
@@ -69,3 +70,9 @@ def test_the_flow_network(monkeypatch):
     # Any three of the four links at either end fail it; larger cut sets add a few parts in a thousand.
     assert estimate.value == pytest.approx(8 * 5e-4**3, rel=0.02)
     assert estimate.converged
+
+
+def test_the_simplified_equations_drift_as_channels_fail_more_often(monkeypatch):
+    excess = run_example("iec61508.py", monkeypatch)["excess"]
+    assert all(abs(excess[0.001, vote]) < 0.002 for vote in ("1oo1", "1oo2", "2oo3"))
+    assert excess[1, "1oo1"] == pytest.approx(0.5 / math.exp(-1) - 1, rel=0.01)

@@ -32,7 +32,8 @@ cdef class Backlogs:
     chances in `member_sums`; and a span of `count_sums` with those of forcing none, one and more failures.
 
     `laws[g]` is the row in `hazards` of how long a failure lingers, or -1. `urgencies[g]` is the share of a member's
-    own time down that this makes up, roughly. If `means[g]` is not 0, it is that of the law, and a backlog may be planned.
+    own time down that this makes up, roughly. If `means[g]` is not 0, it is that of the law, or the fixed time, and a backlog
+    may be planned.
     """
 
     def __init__(self, Hazards hazards, *, owners, starts, members, member_sums, count_starts, count_sums, tilts, laws,
@@ -90,7 +91,9 @@ cdef class Backlogs:
                 return 1
         self.is_planned = True
         for j in range(self.left):
-            self.lengths[j] = self.hazards.draw_covering(self.laws[group], rng)
+            self.lengths[j] = self.means[group]
+            if self.laws[group] >= 0:
+                self.lengths[j] = self.hazards.draw_covering(self.laws[group], rng)
             self.ages[j] = Timed(uniform(rng) * self.lengths[j], j)
             weight *= self.means[group] / (j + 1)
         sort_by_time(&self.ages[0], self.left)

@@ -24,7 +24,7 @@ cdef class Branch:
     cdef int[::1] members
     cdef int size, failed, wanted
     cdef int steps, crowd  # the events forced so far, and those of them that stay down
-    cdef int grade         # of the system, before the last
+    cdef bint was_down     # the system, before the last
     cdef bint helped
     cdef uint8_t[::1] were_down
     cdef int[::1] sequence  # of the members and helpers forced, with helper i as -1 - i

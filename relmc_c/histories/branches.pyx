@@ -60,7 +60,6 @@ cdef class Branch:
         self.size = self.targets.draw(rng, &self.members[0], &chance)
         self.process.structure.meter.work += costs.TARGET_MEMBER * self.size
         self.failed = self.wanted = self.steps = self.crowd = self.length = 0
-        self.grade = -1
         for j in range(self.size):
             member = self.members[j]
             planned = self.planned[member]
@@ -188,8 +187,7 @@ cdef class Branch:
         """Let an event happen that is the last failure of one member or more. Returns its factor on the weight."""
         cdef int j, first = self.failed, left = self.wanted - self.failed
         cdef double factor = 1
-        if left == 1 or self.strikes.any:
-            self.grade = self.targets.grade(self.process)
+        self.was_down = self.process.structure.failed
         self.backlogs.look(self.process)
         for j in range(first, self.wanted):
             self.were_down[j] = is_down(self.process, self.members[j])

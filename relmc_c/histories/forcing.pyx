@@ -60,7 +60,6 @@ cdef class Forcing(Kernel):
 
     cdef int aim
     cdef double horizon, scored
-    cdef double unforced  # the plain history's weight, times its share of the present outage
     cdef Timed[::1] origins
     cdef double[::1] totals, owed
     cdef list log
@@ -134,46 +133,39 @@ cdef class Forcing(Kernel):
                 self.credit(j, weight * exp(-rate * (low - begin)) * mean_stay(rate, high - low))
                 low = high
 
-    cdef double share_of_branch(self, int grade) noexcept nogil:
-        cdef double share = self.targets.share(self.process, &self.branch.members[0], self.branch.size, grade)
-        cdef int j
-        for j in range(self.branch.wanted, self.branch.size if share else 0):
-            if not is_unforced(self.targets, self.process, self.branch.members[j]):
+    cdef double share_of_branch(self) noexcept nogil:
+        """Of the present state, in which the system is down."""
+        cdef int j, member
+        for j in range(self.branch.wanted, self.branch.size):
+            member = self.branch.members[j]
+            if not (is_down(self.process, member) and is_unforced(self.targets, self.process, member)):
                 return 0
-        return share
+        return self.targets.share(self.process, &self.branch.members[0], self.branch.size)
 
-    cdef void follow(self, Rng* rng, double weight, int before) noexcept nogil:
-        """Score a branch whose members have all been forced.
+    cdef void follow(self, Rng* rng, double weight) noexcept nogil:
+        """Score a branch for as long as the members that it has forced stay down.
 
-        Time spent down at some grade is owed to the failure that last brought the system up to that grade. A brief
-        outage so never has to wait for the rare failure that would make it a long one.
+        Each moment down is owed to the sets that are down then, whatever began the outage. A brief outage so never has
+        to wait for the rare failure that would make it a long one.
         """
         cdef bint timed = self.measure == DOWN or self.measure == DOWN_TIME
-        cdef bint may_fail = True, may_wait = self.branch.wanted < self.branch.size
-        cdef double share = 0, time
-        cdef int grade, floor = -1, ceiling = -1
+        cdef bint was_down = self.branch.was_down
+        cdef double time
         while not exhausted(self.meter, costs.WEIGHTED_STEP):
-            grade = self.targets.grade(self.process)
-            if may_fail and grade > before:
-                share = self.share_of_branch(grade)
-                floor, ceiling = before, grade
-                if not timed:
-                    self.score_entry(weight * share)
-            ceiling = min(ceiling, grade)
-            if ceiling <= floor or not timed:
-                share = 0
-            if share and grade == ceiling:
-                self.score_stay(weight * share)
-            # Only a member that was not forced can still bring the set down.
-            may_fail = may_fail and may_wait and not (self.measure == FIRST and grade >= 0)
-            if not (share or may_fail):
+            if self.structure.failed and timed:
+                self.score_stay(weight * self.share_of_branch())
+            elif self.structure.failed and not was_down:
+                self.score_entry(weight * self.share_of_branch())
+            was_down = self.structure.failed
+            # Only a member that was not forced can bring the set down again.
+            if not timed and (self.branch.wanted == self.branch.size or (self.measure == FIRST and was_down)):
                 return
             time = self.process.next_time(rng)
             if time > self.horizon or time == INFINITY:
                 return
             self.process.step(rng, time)
-            may_fail = may_fail and self.branch.window.holds_members()
-            before = grade
+            if not self.branch.window.holds_members():
+                return
 
     cdef void send_out(self, Rng* rng, double origin, int cell) noexcept nogil:
         self.aim = <int>self.cells[cell, 2]
@@ -184,7 +176,7 @@ cdef class Forcing(Kernel):
         self.scored = 0
         weight = self.branch.force(rng, origin, self.horizon, weight)
         if weight:
-            self.follow(rng, weight, self.branch.grade)
+            self.follow(rng, weight)
         self.process.restore(mark)
         keep(self.process)
         if self.scored and self.log is not None:
@@ -230,21 +222,20 @@ cdef class Forcing(Kernel):
         cdef int j, last = self.times.shape[0] - 1
         if not self.structure.failed:
             return
-        if not was_down:
-            self.unforced = weight * self.targets.unforced_share(self.process)
-        if not self.unforced:
+        weight *= self.targets.unforced_share(self.process)
+        if not weight:
             return
         if self.measure == FIRST or self.measure == FAILURES:
             # A system that starts down has failed by any time, but has had no failure to count.
             if not was_down and begin <= self.times[last] and (
                     begin > self.start or (self.measure == FIRST and not self.start)):
-                self.score_in_its_time(self.unforced)
+                self.score_in_its_time(weight)
             return
         for j in range(first_at_least(&self.times[0], 0, last + 1, begin), last + 1):
             if self.measure == DOWN and self.times[j] < end:
-                self.credit(j, self.unforced)
+                self.credit(j, weight)
             elif self.measure == DOWN_TIME and low < min(self.times[j], end):
-                self.credit(j, self.unforced * (min(self.times[j], end) - low))
+                self.credit(j, weight * (min(self.times[j], end) - low))
                 low = min(self.times[j], end)
             if self.times[j] >= end:
                 break

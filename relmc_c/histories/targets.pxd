@@ -14,7 +14,6 @@ cdef class Targets:
     cdef const Branch* nodes
     cdef const double[:, ::1] factors
     cdef const double[::1] mixture
-    cdef const int[::1] grades
     cdef const double[::1] demand_chances
     cdef const int[::1] demands
     cdef const uint8_t[::1] forcible
@@ -24,7 +23,7 @@ cdef class Targets:
     cdef bint only_unforced
     cdef int[::1] jumps, heights, down
     cdef Timed[::1] ranked
-    cdef int top_grade, count, least_grade
+    cdef int count
     cdef double[::1] known
     cdef int64_t[::1] known_in
     cdef int64_t evaluation
@@ -34,13 +33,12 @@ cdef class Targets:
     cdef double start_history(self, Process process, Rng* rng, int* members) noexcept nogil
     cdef void follow_ages(self, const double* hazards) noexcept nogil
     cdef double unforced_share(self, Process process) noexcept nogil
-    cdef int grade(self, Process process) noexcept nogil
-    cdef double share(self, Process process, const int* members, int count, int grade) noexcept nogil
+    cdef double share(self, Process process, const int* members, int count) noexcept nogil
 
     cdef int prepare(self) except -1
     cdef inline int walk(self, Rng* rng, const double* sums, int* members) noexcept nogil
     cdef void rank_down(self, Process process) noexcept nogil
-    cdef double total_down(self, Process process, int least_grade) noexcept nogil
+    cdef double total_down(self, Process process) noexcept nogil
     cdef double add_down(self, Process process, int node, int first) noexcept nogil
 
 

@@ -8,7 +8,6 @@ class Targets:
         factors: Floats,
         mixture: Floats,
         *,
-        grades: Ints,
         forcible: Bytes,
         demands: Ints,
         demand_chances: Floats,

@@ -5,7 +5,7 @@ A family of n parts in series has chains of n nodes. Jump pointers (Myers, 1983)
 cimport cython
 
 from relmc_c.draws.rng cimport uniform
-from relmc_c.processes.process cimport is_down
+from relmc_c.processes.process cimport all_down_count, is_down
 from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport scratch
 from relmc_c.runtime.search cimport first_at_least
@@ -20,29 +20,27 @@ from relmc_c.structures.structure import TIMED
 cdef class Targets:
     """Each row of `factors` weighs a set by the product of its members'; `mixture` has the rows' cumulative chances.
 
-    The first row also shares out failures. A set's grade is the least of its members' `grades`. The `demands` are down
-    from the start with their `demand_chances`, and never change.
+    The first row also shares out failures. The `demands` are down from the start with their `demand_chances`, and never
+    change.
     """
 
-    def __init__(self, Family family, factors, mixture, *, grades, forcible, demands, demand_chances):
+    def __init__(self, Family family, factors, mixture, *, forcible, demands, demand_chances):
         self.family = family
         self.nodes = family.nodes
         self.factors = factors
         self.mixture = mixture
-        self.grades = grades
-        self.top_grade = grades.max()
         self.forcible = forcible
         self.demands = demands
         self.demand_chances = demand_chances
         self.given = np.array(factors)
         self.weights = np.array(mixture)
-        self.leanings = np.zeros(len(grades))
+        self.leanings = np.zeros(len(forcible))
         self.whole_sums = np.empty((len(factors), family.count))
         self.sums = np.empty((len(factors), family.count)) if len(demands) else self.whole_sums
         self.jumps = np.zeros(family.count, np.intc)
-        self.heights = np.zeros(len(grades), np.intc)
-        self.down = scratch(len(grades), np.intc)
-        self.ranked = scratch(len(grades), TIMED)
+        self.heights = np.zeros(len(forcible), np.intc)
+        self.down = scratch(len(forcible), np.intc)
+        self.ranked = scratch(len(forcible), TIMED)
         self.known = scratch(family.count, np.float64)
         self.known_in = scratch(family.count, np.int64)
         self.prepare()
@@ -131,10 +129,9 @@ cdef class Targets:
             self.ranked[j] = Timed(-self.heights[self.down[j]], self.down[j])
         sort_by_time(&self.ranked[0], self.count)
 
-    cdef double total_down(self, Process process, int least_grade) noexcept nogil:
-        """The weight of the sets that are down and have at least this grade."""
+    cdef double total_down(self, Process process) noexcept nogil:
+        """The weight of the sets that are down."""
         self.evaluation += 1
-        self.least_grade = least_grade
         return self.add_down(process, self.family.root, 0)
 
     cdef double add_down(self, Process process, int node, int first) noexcept nogil:
@@ -146,7 +143,7 @@ cdef class Targets:
         cdef int j, i, at = node
         for j in range(first, self.count):
             i = self.ranked[j].component
-            if self.grades[i] < self.least_grade or (self.only_unforced and not is_unforced(self, process, i)):
+            if self.only_unforced and not is_unforced(self, process, i):
                 continue
             while at > self.heights[i] and at > 1:
                 at = self.jumps[at] if self.jumps[at] > self.heights[i] else self.nodes[at].low
@@ -159,38 +156,24 @@ cdef class Targets:
         self.known_in[node] = self.evaluation
         return total
 
-    cdef int grade(self, Process process) noexcept nogil:
-        """The highest of the sets that are down; -1 while the system works."""
-        cdef int grade
-        if not process.structure.failed:
-            return -1
-        if self.top_grade:
-            self.rank_down(process)
-        for grade in range(self.top_grade, 0, -1):
-            if self.total_down(process, grade):
-                return grade
-        return 0
-
-    cdef double share(self, Process process, const int* members, int count, int grade) noexcept nogil:
-        """Of a failure that has just reached this grade."""
+    cdef double share(self, Process process, const int* members, int count) noexcept nogil:
+        """Of the present state, for a set that is down."""
         cdef double own = 1
         cdef int j
+        if all_down_count(process) == count:
+            return 1
         for j in range(count):
-            if not is_down(process, members[j]) or self.grades[members[j]] < grade:
-                return 0
             own *= self.factors[0, members[j]]
         self.rank_down(process)
-        if self.count == count:
-            return 1
-        return own / self.total_down(process, grade) if own else 0
+        return own / self.total_down(process) if own else 0
 
     cdef double unforced_share(self, Process process) noexcept nogil:
-        """Of a failure that has just begun: what is owed to the sets that no branch could have brought down."""
+        """Of the present state: what is owed to the sets that no branch could have brought down."""
         self.rank_down(process)
         self.only_unforced = True
-        cdef double own = self.total_down(process, 0)
+        cdef double own = self.total_down(process)
         self.only_unforced = False
-        return own / self.total_down(process, 0) if own else 0
+        return own / self.total_down(process) if own else 0
 
 
 def marginals(Family family, const double[::1] factors):

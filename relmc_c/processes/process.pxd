@@ -274,6 +274,10 @@ cdef inline int64_t down_count(Process process) noexcept nogil:
     return process.head.down
 
 
+cdef inline int64_t all_down_count(Process process) noexcept nogil:
+    return process.head.down + process.dead.shape[0]
+
+
 cdef inline int64_t outages(Process process) noexcept nogil:
     return process.head.outages
 

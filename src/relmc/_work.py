@@ -95,6 +95,7 @@ LEVEL_COMPONENT_WORK = 60  # a multilevel sample, for each component ...
 LEVEL_ROW_WORK = 50  # ... and each row of cut sets
 
 # Prices: the renewal equation
+MENDED_WORK = 400  # one moment of a tested component that takes time to repair
 LATTICE_WORK = 3e6  # one law's lattice, of the usual length
 LATTICE_READING_WORK = 150  # one moment among many from it
 

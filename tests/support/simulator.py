@@ -186,6 +186,7 @@ class Part:
         self.age_limit = upkeep.replace.age if upkeep.replace else None
         self.kept, self.present_age = 1 - upkeep.restoration, upkeep.age
         self.store, self.rank, self.start_failure = None, math.inf, 0.0
+        self.failure_number = 0
 
         self.state = UP
         self.speed = 1.0
@@ -421,6 +422,7 @@ class Plant:
     def fail(self, part):
         self.tally["failures", part.name] += 1
         if part.test:
+            part.failure_number = len(self.parts) + next(self.serial)
             self.enter(part, HIDDEN)
         elif part.repair:
             self.claim_part(part)
@@ -495,9 +497,11 @@ class Plant:
         if part.state == UP and test.duration:
             self.enter(part, IN_TEST, test.duration, self.pass_test)
         elif part.state == HIDDEN and test.duration:
-            self.enter(part, HIDDEN_IN_TEST, test.duration, self.claim_part)
+            self.enter(part, HIDDEN_IN_TEST)
+            self.schedule(self.now + test.duration, ENDS, part.failure_number, self.claim_part, part, part.turn)
         elif part.state == HIDDEN:
-            self.claim_part(part)
+            # Those found together take their turns in the order of their failures, whose numbers follow any index.
+            self.schedule(self.now, BRIEF_TESTS, part.failure_number, self.claim_part, part, part.turn)
 
     def pass_test(self, part):
         self.enter(part, UP)

@@ -29,8 +29,9 @@ class ProofTest:
 
     Notes
     -----
-    The repair starts when the test ends. A test does not renew a working component, and one that is waiting for
-    repair, under repair or being replaced skips it. One that is due at the very time asked about has not yet begun.
+    The repair starts when the test ends; failures found together wait for parts and crews in the order in which they
+    came. A test does not renew a working component, and one that is waiting for repair, under repair or being replaced
+    skips it. One that is due at the very time asked about has not yet begun.
 
     Examples
     --------

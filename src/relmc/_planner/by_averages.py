@@ -22,6 +22,7 @@ from relmc_c.processes.process import Measure
 DIAGRAM_WORK = 10 * EXACT_WORK  # one diagram serves a whole mission, so it is worth more than at one moment
 BRIEF_DIAGRAM_WORK = 2 * EXACT_WORK  # where forcing cut sets could answer too
 QUADRATURE_WORK = 4 * DIAGRAM_WORK  # once the diagram is paid for
+BRIEF_QUADRATURE_WORK = 2 * DIAGRAM_WORK  # a fit seldom needs a quarter of what it is allowed
 
 
 def claims(problem: Problem, method: Method) -> list[float]:
@@ -45,7 +46,11 @@ def solve(problem: Problem, method: Method, run: Run) -> Answer:
         if time < math.inf and leaves_renewals(problem, method):
             return Declined.TOO_LARGE
         average = Average.of(problem, time, run.check)
-        return Declined.TOO_LARGE if average is None else _plan(average, problem.traits.has_lives, method, run)
+        return (
+            Declined.TOO_LARGE
+            if average is None
+            else _plan(average, problem.traits.has_lives, time < math.inf, method, run)
+        )
 
     def ask(time: float) -> Answer:
         limits = POSITIVE if problem.measure == Measure.FAILURES else PROBABILITY
@@ -73,15 +78,16 @@ def _together(problem: Problem, method: Method, run: Run) -> dict[float, Plan]:
     return {time: plan for time, plan in plans.items() if not is_too_rough(plan, run.settings)}
 
 
-def _plan(problem: Average, has_lives: bool, method: Method, run: Run) -> Plan | Declined:
+def _plan(problem: Average, has_lives: bool, is_mission: bool, method: Method, run: Run) -> Plan | Declined:
     """Components with lives can be left to the histories; any others cannot."""
     if isinstance(method, Auto | Exact) and (problem.logic.monotone or not problem.failures):
         if isinstance(method, Exact):
             diagram_work = quadrature_work = math.inf
             nodes = method.max_nodes
         else:
-            diagram_work = BRIEF_DIAGRAM_WORK if has_lives and problem.logic.monotone else DIAGRAM_WORK
-            quadrature_work = QUADRATURE_WORK
+            may_force = has_lives and problem.logic.monotone
+            diagram_work = BRIEF_DIAGRAM_WORK if may_force else DIAGRAM_WORK
+            quadrature_work = BRIEF_QUADRATURE_WORK if may_force and is_mission else QUADRATURE_WORK
             nodes = EXACT_NODES
         solved = Solved.of(problem.logic, lambda: run.budget(diagram_work), nodes)
         run.check()

@@ -24,6 +24,7 @@ from relmc_c.processes.process import Measure
 FOR_ANY_FUNCTION = Exact.name, Direct.name, Dagger.name  # the methods that do not need a system to be monotone
 WORK_PER_TIME = 1e8  # about what a static method takes for each time of a curve
 RENEWAL_WORK = 1e9  # on one lattice for each law
+SCHEDULED_RENEWAL_WORK = 1e10
 
 
 def is_moment(problem: Problem, time: float) -> bool:
@@ -42,7 +43,9 @@ def leaves_renewals(problem: Problem, method: Method) -> bool:
     """
     if not (problem.components.renewals and problem.traits.has_lives):
         return False
-    too_many = isinstance(method, Auto) and problem.components.renewal_work > RENEWAL_WORK
+    # Histories are slow to show one moment of a plant on a schedule.
+    most = SCHEDULED_RENEWAL_WORK if problem.traits.periodic and problem.measure == Measure.DOWN else RENEWAL_WORK
+    too_many = isinstance(method, Auto) and problem.components.renewal_work > most
     return too_many or isinstance(method, Simulation | Direct)
 
 

@@ -101,7 +101,7 @@ class Components:
         lives = [life.whole if isinstance(life, Remaining) else life for life in self.lives]
         lives = [NEVER if isinstance(life, FromTheStart) else life for life in lives]
         repairs = [repair_of(behaviour) for behaviour in self.behaviours]
-        return Process(lives, repairs, (*self.rules, *own_rules(self.names, aged)))
+        return Process(lives, repairs, (*self.rules, *own_rules(self.names, aged, self.rules)))
 
     @cached_property
     def renewals(self) -> dict[int, Solution]:

@@ -11,12 +11,14 @@ from relmc._laws.standard import as_rates
 from relmc._model.behaviours import Behaviour
 from relmc._model.upkeep import Maintained
 from relmc._processes.hazards import HazardTables
-from relmc._processes.rules import Rule
+from relmc._processes.rules import Crews, Rule, Stocks
 from relmc._processes.upkeep import Ageing, Demands, Overhauls, ProofTests, Schedule
 from relmc._ticks import ticks_per_unit
+from relmc._types import Ints
 
 
-def own_rules(names: Sequence[str], behaviours: Sequence[Behaviour]) -> list[Rule]:
+def own_rules(names: Sequence[str], behaviours: Sequence[Behaviour], shared: Sequence[Rule]) -> list[Rule]:
+    """`shared` are the rules that tie the components together."""
     tests: dict[Schedule, list[int]] = {}
     overhauls: dict[Schedule, list[int]] = {}
     ageing: dict[int, Maintained] = {}
@@ -36,14 +38,19 @@ def own_rules(names: Sequence[str], behaviours: Sequence[Behaviour]) -> list[Rul
     policies = [_policy(behaviour) for behaviour in ageing.values()]
     ticks = ticks_per_unit(time for times in [*tests, *overhauls, *policies] for time in times if time < math.inf)
     rules: list[Rule] = []
-    for kind, groups in ((ProofTests, tests), (Overhauls, overhauls)):
-        if groups:
-            rules.append(kind([(np.array(members, np.intc), schedule) for schedule, members in groups.items()], ticks))
+    if tests:
+        rules.append(ProofTests(_groups(tests), ticks, any(isinstance(rule, Crews | Stocks) for rule in shared)))
+    if overhauls:
+        rules.append(Overhauls(_groups(overhauls), ticks))
     if ageing:
         rules.append(Ageing(np.array(list(ageing), np.intc), np.array(policies), _tables(names, ageing), ticks))
     if chances:
         rules.append(Demands(np.array(list(chances), np.intc), np.array(list(chances.values()))))
     return rules
+
+
+def _groups(members: dict[Schedule, list[int]]) -> list[tuple[Ints, Schedule]]:
+    return [(np.array(own, np.intc), schedule) for schedule, own in members.items()]
 
 
 def _policy(behaviour: Maintained) -> tuple[float, ...]:

@@ -136,10 +136,14 @@ def recovery_time(process: Process) -> float:
 
 def longest_trouble(process: Process) -> float:
     """How long one rare failure can leave the plant worse off: for good, if it may not be mended."""
-    if lasting(process).any() or not process.constant_rates or len(process.demands) or process.plans.kept_ages.any():
+    if lasting(process).any() or not process.constant_rates or len(process.demands):
         return math.inf
     tails = [float(law.ppf(LONGEST_REPAIR)) for law in {*process.amounts[1::2]} if not isinstance(law, Exponential)]
-    return max([recovery_time(process), *tails, *(_reach(lead) for *_, lead in process.stocks)])
+    plans = process.plans
+    waits = [float(lead.ppf(LONGEST_REPAIR)) for *_, lead in process.stocks]
+    return max(
+        [recovery_time(process), *tails, *waits, *plans.replacing_durations, *plans.test_intervals[plans.tested]]
+    )
 
 
 def running_shares(process: Process) -> Floats:

@@ -66,13 +66,16 @@ class Scheduled(_Alone):
 
 @dataclass(frozen=True)
 class ProofTests(Scheduled):
+    """`is_queued` says that what they find may have to wait its turn, for a part or a crew."""
+
     stage = 0
+    is_queued: bool = False
 
     def kernel(self, size: int) -> process.Rule:
         from relmc_c.processes import proof_tests
 
         arrays = indexed([members for members, _ in self.groups], size)
-        return proof_tests.ProofTests(*arrays, self.schedules, self.ticks)
+        return proof_tests.ProofTests(*arrays, self.schedules, self.ticks, self.is_queued)
 
 
 @dataclass(frozen=True)

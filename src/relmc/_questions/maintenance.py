@@ -1,5 +1,6 @@
 """How much work and how many parts each component needs."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,10 @@ import numpy as np
 from relmc._engine.options import Progress, settle
 from relmc._engine.run import running
 from relmc._errors import MethodError, OptionError
+from relmc._laws.lives import Life
+from relmc._model.behaviours import Behaviour
 from relmc._model.model import Model
+from relmc._model.upkeep import Maintained
 from relmc._planner import answers
 from relmc._problems.compiling import problem_of
 from relmc._questions.asking import check_model, suggesting_keywords, warn_if_unconverged
@@ -91,6 +95,18 @@ def maintenance(
         estimates = answers.counts(problem, rows.astype(np.intc), leads.astype(np.intc), run)
     warn_if_unconverged(estimates)
     counts = [Quantity(estimate.value, estimate.interval) for estimate in estimates]
-    components = tuple(ComponentCounts(names[i], *counts[row :: len(counted)]) for row, i in enumerate(counted))
+    components = tuple(
+        _with_what_is_certain(ComponentCounts(names[i], *counts[row :: len(counted)]), problem.components.behaviours[i])
+        for row, i in enumerate(counted)
+    )
     largest = with_units([max(estimates, key=float)], model.time_unit)[0]
     return Maintenance(components, mission, all(estimate.converged for estimate in estimates), largest)
+
+
+def _with_what_is_certain(counts: ComponentCounts, behaviour: Behaviour) -> ComponentCounts:
+    none = Quantity(0.0, (0.0, 0.0))
+    if isinstance(behaviour, float):
+        return ComponentCounts(counts.name, Quantity(behaviour, (behaviour, behaviour)), none, none)
+    if isinstance(behaviour, Life):
+        return replace(counts, replacements=none, parts=none)
+    return counts if isinstance(behaviour, Maintained) and behaviour.replace else replace(counts, replacements=none)

@@ -122,7 +122,7 @@ class ComponentCounts:
     name : str
         The component's.
     failures : Quantity
-        Hidden ones, shocks and failures to start included.
+        Hidden ones, shocks and failures to start included. For a bare probability, that probability.
     replacements : Quantity
         The planned ones that are completed.
     parts : Quantity

@@ -9,6 +9,7 @@ from relmc._model.upkeep import ProofTest
 from relmc._problems.courses.base import SETTLING, Course
 from relmc._problems.courses.periods import recurring, within_period
 from relmc._types import Floats
+from relmc._work import MENDED_WORK
 
 WORKING, HIDDEN, IN_REPAIR = range(3)
 
@@ -46,6 +47,8 @@ class Renewed(Course):
 
 class Mended(Course):
     """Fails at a constant rate, is found by tests, and is repaired at a constant rate: a chain of three states."""
+
+    cost = MENDED_WORK
 
     def __init__(self, rate: float, repair: float, test: ProofTest, *, is_steady: bool) -> None:
         self.rate = rate

@@ -23,6 +23,7 @@ FAINT = 1e-3  # of the largest value: smaller ones are judged as if they were th
 QUARTILES = (0.25, 0.75)
 SETTLING_CYCLES = 16  # a shorter horizon is solved without first asking whether an earlier one had settled
 EARLY_SHARE = 1 / 300  # of a mission or a few cycles: what comes before has no lattice of its own
+FEW_PANELS = 128
 PANEL_STEPS = 8  # of the coarse lattice, that one panel of a quadrature may span
 
 
@@ -38,7 +39,7 @@ class Renewal(Solution):
         self.life, self.repair = behaviour.life, behaviour.repair
         self.first_life = remaining(self.life, behaviour.age)
         self.cycle = self.life.mean + self.repair.mean
-        self._spread = math.hypot(*(float(np.ptp(law.ppf(QUARTILES))) for law in (self.life, self.repair)))
+        self.spread = math.hypot(*(float(np.ptp(law.ppf(QUARTILES))) for law in (self.life, self.repair)))
         self._spare_steps = SPARE_STEPS // laws
         self._lattices: dict[float, Lattice] = {}
 
@@ -59,7 +60,7 @@ class Renewal(Solution):
 
     def _solved(self, horizon: float, check: Check) -> Lattice:
         steps = self.first_steps
-        while steps < self.most_steps and RESOLUTION * horizon > steps * self._spread:
+        while steps < self.most_steps and RESOLUTION * horizon > steps * self.spread:
             steps *= 2
         while True:
             check()
@@ -70,7 +71,7 @@ class Renewal(Solution):
             if steps >= self.most_steps or error <= (AIM if steps < self._spare_steps else self.enough):
                 break
             steps = min(4 * steps, self.most_steps)
-        if RESOLUTION * horizon > steps * self._spread:
+        if RESOLUTION * horizon > steps * self.spread:
             return Lattice(horizon, lattice.fine, np.full_like(lattice.coarse, math.inf))
         return lattice
 
@@ -82,7 +83,7 @@ class Renewal(Solution):
         # A mission reads a lattice from a sixteenth of its horizon on.
         late = np.concatenate([rows[:, rows.shape[1] // 4 :] for rows in (earlier.fine, earlier.coarse)], axis=1)
         distance = abs(late - limit).max(axis=1, keepdims=True)
-        if (distance <= ENOUGH * limit).all() or RESOLUTION * horizon > self.most_steps * self._spread:
+        if (distance <= ENOUGH * limit).all() or RESOLUTION * horizon > self.most_steps * self.spread:
             return Lattice(horizon, np.tile(limit, 9), np.tile(limit + distance, 5))
         return None
 
@@ -116,6 +117,7 @@ class Renewing(Approximate):
 
     def __init__(self, renewal: Renewal, horizon: float, check: Check) -> None:
         self.has_intensity = has_hazard(renewal.life)
+        self.spread = renewal.spread
         # A chance that rises steeply is lost in the noise of a lattice that goes much further.
         is_steep = renewal.first_life.cdf(horizon) < FAINT * renewal.first_life.cdf(power_of_four(horizon))
         self._lattices = [renewal.lattice(horizon if is_steep else power_of_four(horizon), check)]
@@ -144,7 +146,9 @@ class Renewing(Approximate):
         return np.where(working > 0, intensity / working, 0)
 
     def breaks(self, horizon: float) -> Floats | None:
-        grids = [
-            np.linspace(0, lattice.horizon, max(lattice.steps // PANEL_STEPS, 1) + 1) for lattice in self._lattices
-        ]
+        grids = []
+        for lattice in self._lattices:
+            # Steps that were spent on a brief repair show no waves that a panel could miss.
+            enough = max(FEW_PANELS, 2 * lattice.horizon / self.spread if self.spread else math.inf)
+            grids.append(np.linspace(0, lattice.horizon, int(max(min(lattice.steps // PANEL_STEPS, enough), 1)) + 1))
         return np.concatenate(grids)

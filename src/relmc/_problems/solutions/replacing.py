@@ -58,7 +58,7 @@ class Replacing(Renewal):
         self._up, self._down = replacement_cycle(behaviour)
         self.cycle = self._up + self._down
         self._spare_steps = 0
-        self._spread = min(self._spread, self.limit / 4)
+        self.spread = min(self.spread, self.limit / 4)
 
     def _steady_rows(self) -> Floats:
         return np.asarray(np.array([[self._down], [self._up], [float(self.life.cdf(self.limit))]]) / self.cycle)

@@ -115,7 +115,11 @@ class Average:
 
     @property
     def is_scheduled(self) -> bool:
-        return any(isinstance(course, Schedule | Renewed | Mended) for course in self.courses)
+        """Whether random times serve better than histories, which know no long run for tests that never meet."""
+        tests = [course.test for course in self.courses if isinstance(course, Renewed | Mended)]
+        # A random time seldom falls in a brief test, though that may be when most failures come.
+        is_smooth = bool(tests) and not any(test.duration for test in tests)
+        return is_smooth or any(isinstance(course, Schedule) for course in self.courses)
 
 
 def _has_rates(course: Course) -> bool:

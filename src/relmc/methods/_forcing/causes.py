@@ -8,7 +8,7 @@ import numpy as np
 from relmc._diagrams.family import CutFamily
 from relmc._engine.plan import Recipe
 from relmc._laws.lives import Life
-from relmc._laws.standard import as_rates
+from relmc._laws.standard import Fixed, as_rates
 from relmc._processes.enablers import LEAST_CHANCE
 from relmc._processes.hazards import HazardTables
 from relmc._processes.rules import Shocks
@@ -86,13 +86,14 @@ class Shelf:
     def all_of(odds: Odds, horizon: float) -> list["Shelf"]:
         process = odds.process
         usual_stays = np.clip(process.mean_times(1, process.rates[-1, 1]), 1 / HUGE, min(horizon, HUGE))
+        jobs = np.clip(process.own_times(1, process.rates[-1, 1]), 1 / HUGE, usual_stays)
         found = []
         for members, count, lead in process.stocks:
             rates, wait = odds.own_rates[members], min(lead.mean, horizon, HUGE)
-            short = shortage(float(rates.sum()) * wait, count)
-            longer = min(1 + wait / float(usual_stays[members].min()), HUGE ** (1 / DEPTH))
-            worth = short * longer ** min(len(members), DEPTH)
             lingering = float(rates @ (wait + np.where(process.plans.tested, usual_stays, 0)[members]))
+            short = shortage(lingering, count)
+            longer = min(1 + wait / float(jobs[members].min()), HUGE ** (1 / DEPTH))
+            worth = short * longer ** min(len(members), DEPTH)
             is_forced = short <= OFTEN_SHORT and worth >= NO_MATTER and lingering < count
             tilt = min(1 - lingering / count, MOST_TILT) if is_forced else 0.0
             is_drawn = not (as_rates(lead) or process.plans.tested[members].any())
@@ -116,6 +117,7 @@ def backlogs_of(odds: Odds, horizon: float) -> Recipe:
     assert tables is not None
     laws = tables.rows[:, 0].copy()
     means = np.array([shelf.lead.mean if shelf.lead else 0.0 for shelf in shelves])
+    can_plan = (laws >= 0) | np.array([isinstance(shelf.lead, Fixed) for shelf in shelves], bool)
     rates = [odds.own_rates[shelf.members] for shelf in shelves]
     counts = [shelf.counts for shelf in shelves]
     return Recipe(
@@ -130,7 +132,7 @@ def backlogs_of(odds: Odds, horizon: float) -> Recipe:
         tilts=np.array([shelf.tilt for shelf in shelves], float),
         laws=laws,
         urgencies=np.array([shelf.short for shelf in shelves], float),
-        means=np.where((laws >= 0) & (horizon > PLANNED_LEADS * means), means, 0),
+        means=np.where(can_plan & (horizon > PLANNED_LEADS * means), means, 0),
     )
 
 

@@ -15,14 +15,13 @@ from relmc._logic.base import Logic
 from relmc._processes.enablers import LEAST_CHANCE, MOST_CHANCE, typical_load
 from relmc._processes.process import Process
 from relmc._processes.scales import HUGE
-from relmc._types import Floats, Ints
+from relmc._types import Floats
 from relmc._work import CUT_SEARCH_WORK, DIAGRAM_GATE_WORK
 from relmc.methods._static.problem import Static
 from relmc.methods._static.search import CutSearch
 from relmc.methods._static.splitting import splitting_source
 
 SHORTEST_STAY = 1e-150  # stands for a repair that takes no time, so that it has a rate
-GRADE_RATIO = 16  # between the stays of one grade and the next
 QUEUEING = 2  # how much likelier the rules may make each further failure, for the search
 MISJUDGED = 2  # how much more of the answer than their rough share the cut sets not found may carry
 SMALL_REST = 0.6  # of the error allowed, that those may take
@@ -94,12 +93,6 @@ class Odds:
     def stay_range(self) -> tuple[float, float]:
         stays = self.stays[self.rates > 0]
         return (float(stays.min()), float(stays.max())) if len(stays) else (1.0, 1.0)
-
-    def grades(self) -> Ints:
-        """From 0 up, for ever longer stays."""
-        shortest, longest = self.stay_range
-        steps = np.floor(np.log(np.clip(self.stays, shortest, longest) / shortest) / math.log(GRADE_RATIO))
-        return np.unique(steps, return_inverse=True)[1].astype(np.intc)
 
 
 def shortage(on_order: float, count: int) -> float:

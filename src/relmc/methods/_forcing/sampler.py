@@ -8,6 +8,7 @@ import numpy as np
 
 from relmc._engine.plan import Recipe, Source
 from relmc._engine.run import Run
+from relmc._processes.enablers import STEEP
 from relmc._processes.hazards import TABLE_ERROR, HazardTables
 from relmc._types import Bools, Floats
 from relmc.methods._forcing.blurring import blurred
@@ -159,9 +160,6 @@ class Sampler:
         longest = min(stretch.horizon, MAX_WINDOW_EVENTS / odds.rates.sum())
         hazards = Recipe(self.tables.kernel, self.tables.tops(), self.tables.tilts(longest))
         planned = self._planned(odds)
-        is_timed = stretch.measure in (Measure.DOWN, Measure.DOWN_TIME)
-        is_all_forced = not planned[(odds.chances() > 0) & ~np.isin(np.arange(process.size), process.dead)].any()
-        grades = odds.grades() if is_timed and is_all_forced else np.zeros(process.size, np.intc)
         stays = np.minimum(odds.stays, odds.stay_range[1])
         repair_shares = np.fmin(process.own_times(1, process.rates[-1, 1]) / stays, 1)
         strikes, backlogs = strikes_of(odds), backlogs_of(odds, stretch.horizon)
@@ -202,7 +200,6 @@ class Sampler:
                 Recipe(self.family.kernel),
                 factors[usable],
                 _cumulative(mixture[usable]),
-                grades=grades,
                 forcible=self.forcible.view(np.uint8),
                 demands=process.demands,
                 demand_chances=process.plans.demand_chances[process.demands],
@@ -243,6 +240,8 @@ class Sampler:
             1 - LEARNT
         )
         seldom += self._over_cuts(self._unmet(odds, float(stretch.times[-1])), odds) - 1
+        if self.problem.process.spare_groups or self.problem.process.load_groups:
+            seldom += STEEP  # a failure that speeds a member up by less than this is left to chance
         return _Unseen(seldom, self.early_slope if renewed else None, long_repairs)
 
     def _unmet(self, odds: Odds, horizon: float) -> Floats:

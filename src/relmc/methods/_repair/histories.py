@@ -309,6 +309,8 @@ def plain_plan(
     if problem.measure == Measure.DOWN:
         return Plan(name, [Source(recipe, cost, width=len(times), granule=granule)])
     ceiling = times
+    if problem.process.plans.maintained.any():
+        ceiling = np.minimum(times, UNSEEN_CYCLE * longest_trouble(problem.process))
     if problem.measure == Measure.FAILURES:
         trouble = longest_trouble(problem.process)
         ceiling = np.array([problem.failures_in(min(time, trouble)) for time in times.tolist()])
