@@ -46,9 +46,12 @@ def branches():
         model = models.wearing(size, crews=max(size // 100, 2))
         job = functools.partial(relmc.unreliability, model, 8760, threads=1, rng=1)
         few, many = (best_time(functools.partial(job, method="forced-cuts", samples=n), 1) for n in (1e5, 5e5))
-        return [size, 1e9 * (many[0] - few[0]) / (many[1].samples - few[1].samples), best_time(job, 1)[0]]
+        # All that fails or is mended while a branch lasts is one of its steps, besides the three failures it forces.
+        steps = 3 + 2 * size / model.components["0"].life.mean * model.components["0"].repair.mean
+        branch = 1e9 * (many[0] - few[0]) / (many[1].samples - few[1].samples)
+        return [size, branch, branch / steps, best_time(job, 1)[0]]
 
-    table(["components", "ns a branch", "s to 1%"], map(row, [100, 1000, 10_000]))
+    table(["components", "ns a branch", "ns a step", "s to 1%"], map(row, [100, 1000, 10_000]))
 
 
 def curves():

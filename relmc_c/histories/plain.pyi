@@ -18,6 +18,9 @@ class Mission(Kernel):
         worths: Floats | None = None,
     ) -> None: ...
 
+class Restarts(Kernel):
+    def __init__(self, process: Process, time: float, starts: int, worths: Floats) -> None: ...
+
 class Forced(Kernel):
     def __init__(self, process: Process, measure: Measure, time: float, cutoff: float) -> None: ...
 

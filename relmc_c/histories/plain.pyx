@@ -109,6 +109,39 @@ cdef class Mission(Histories):
 
 
 @cython.final
+cdef class Restarts(Histories):
+    """DOWN at a time, for a plant that starts afresh whenever all works: the mean over so many `starts` of one history.
+
+    `worths` are as for a mission.
+    """
+    cdef const double[::1] worths
+    cdef double[::1] looks
+    cdef double time
+
+    def __init__(self, Process process, double time, int starts, worths):
+        self.follow(process, 1)
+        self.time = time
+        self.worths = worths
+        self.looks = scratch(starts, np.float64)
+
+    cdef void history(self, Rng* rng) noexcept nogil:
+        cdef int begun = 0, passed = 0, starts = self.looks.shape[0]
+        cdef double time, total = 0
+        while not exhausted(self.meter, 0):
+            if begun < starts and not down_count(self.process):
+                self.looks[begun] = now(self.process) + self.time
+                begun += 1
+            time = self.process.next_time(rng)
+            while passed < begun and self.looks[passed] < time:
+                total += self.worths[down_count(self.process)]
+                passed += 1
+            if passed == starts:
+                score(self.tallies, total / starts)
+                return
+            self.process.step(rng, time)
+
+
+@cython.final
 cdef class Forced(Histories):
     """Weighted statistical estimation: every transition is made to come before `time` (eqs. 17 and 18).
 

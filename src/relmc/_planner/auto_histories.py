@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relmc._engine.options import DEFAULT_REL_ERROR
 from relmc._engine.plan import Plan
 from relmc._engine.run import Run
 from relmc._errors import MethodError
 from relmc._processes.scales import history_cost
+from relmc._statistics import normal_quantile
 from relmc._work import QUICK_WORK
 from relmc.methods._average.frequency import frequencies_by_quadrature
 from relmc.methods._base import Auto, Declined, Simulation
@@ -31,6 +33,7 @@ OPTIMISM = 2  # a short pilot of weighted draws misses their heaviest, and so fo
 SLOW_WORK = 8 * QUICK_WORK  # beyond this, failure biasing is tried too: it does better where very many must fail
 FORCING_PILOT_WORK = 2e7
 FORCING_PILOT_DRAWS = 12
+TELLING = 4  # standard errors in a pilot's mean
 FEW_FAILURES = 1  # in the mean; with more, the repeats are most of them
 ALIKE = "the components are all alike, so a state counts by how many are down"
 RARE = "failures are too rare for plain histories"
@@ -53,7 +56,7 @@ def plan_auto(method: Auto | Simulation, problem: Dynamic, run: Run) -> Plan | D
     best = _Choice(plain.because("a pilot saw enough plain failures"), forecast(plain, run))
     if best.work > PLAIN_WORK and (worths := worths_by_count(problem, run.budget(QUICK_WORK))) is not None:
         by_count = plain_plan(plain.method, problem, run, by_clocks=not memoryless, worths=worths)
-        if (work := forecast(by_count, run)) < best.work:
+        if (work := _forecast_of_chances(by_count, run)) < best.work:
             best = _Choice(by_count.because(ALIKE), work)
     if best.work <= PLAIN_WORK or (best.work < math.inf and _is_short_life(problem, plain)):
         return best.plan
@@ -109,6 +112,19 @@ class _Choice(NamedTuple):
     def or_else(self, other: "_Choice") -> "_Choice":
         """Where neither pilot could tell, the later method is the better bet."""
         return other if other.work <= self.work else self
+
+
+def _forecast_of_chances(plan: Plan, run: Run) -> float:
+    """For scores that are chances. The room for an unseen 1 fills a pilot's interval, but shrinks faster than noise."""
+    if len(plan.sources) != 1 or not isinstance(ceiling := plan.sources[0].ceiling, float) or plan.sources[0].width > 1:
+        return forecast(plan, run)
+    source, settings = plan.sources[0], run.settings
+    pilot = run.pilot(source, FORCING_PILOT_WORK)
+    mean, deviation = float(pilot.mean[0]), float(pilot.deviation[0])
+    if not deviation < mean * math.sqrt(pilot.draws) / TELLING:
+        return math.inf
+    allowed = max(settings.abs_error, (settings.rel_error or DEFAULT_REL_ERROR) * mean)
+    return pilot.cost * normal_quantile(settings.confidence) ** 2 * ((deviation / allowed) ** 2 + ceiling / allowed)
 
 
 def _forcing_forecast(plan: Plan, run: Run) -> float:

@@ -82,3 +82,35 @@ def test_planned_outages_that_overlap_need_no_forcing():
     model = Model(PAIR, Maintained(1e-6, 0.1, test=ProofTest(730, duration=1)), crews=1)
     truth = relmc.unavailability(model, 8000, average=True, method="exact").value
     assert holds(relmc.unavailability(model, 8000, average=True, rng=1, **FORCED), truth)
+
+
+def test_a_failure_that_lasts_into_a_brief_outage():
+    overhauled = Maintained(1e-6, relmc.Fixed(1), replace=Replacement(every=8760, duration=0.01))
+    model = Model(
+        relmc.parallel("a", "b", "c"),
+        [overhauled, Repairable(1e-6, relmc.Fixed(0.5)), Repairable(1e-5, relmc.Fixed(2))],
+    )
+    both = 1e-6 * 0.5 * 1e-5 * 2
+    truth = 9 * both * (1 + 0.01 * 2.5) + 87_600 * 1e-6 * both * 3.5
+    assert holds(relmc.unreliability(model, 87_600, rng=3, **FORCED), truth)
+
+
+@pytest.mark.parametrize("lead", [relmc.Lognormal(math.log(2000) - 0.125, 0.5), relmc.Fixed(2000)])
+def test_a_deep_backlog_depends_on_the_mean_lead_time_alone(lead):
+    """With repairs this brief the orders are a queue with a server for each."""
+
+    def plant(lead_time):
+        return Model(
+            relmc.k_out_of_n(2, "a", "b", "c"), Repairable(1e-4, 1e3), stock=[Stock(["a", "b", "c"], 8, lead_time)]
+        )
+
+    truth = relmc.unavailability(plant(relmc.Exponential(1 / 2000)), math.inf, method="exact").value
+    estimate = relmc.unavailability(plant(lead), math.inf, rng=1, method="forced-cuts", rel_error=0.1)
+    assert estimate.converged and holds(estimate, truth)
+
+
+def test_hidden_failures_that_empty_the_shelf_at_one_test():
+    names = relmc.copies("unit", 6)
+    unit = Maintained(1e-6, relmc.Fixed(1), test=ProofTest(730))
+    model = Model(relmc.k_out_of_n(4, names), unit, stock=[Stock(names, 2, relmc.Fixed(700))])
+    assert holds(relmc.unavailability(model, 732, rng=1, method="forced-cuts", rel_error=0.1), 1.435e-15, 0.01)

@@ -177,3 +177,13 @@ def test_a_line_of_ten_thousand():
     estimate = relmc.unavailability(model, 50, rng=1, **FORCED)
     assert estimate.diagnostics["cut_sets"] == 9999
     assert holds(estimate, 9999 * (1e-5 * -math.expm1(-5)) ** 2, slack=1e-3)
+
+
+def test_a_moment_from_the_span_around_it():
+    """Nothing depends here, so the renewal equation gives the truth, early and late."""
+    model = relmc.Model(relmc.consecutive(2, range(8)), relmc.Repairable(relmc.Weibull(4, 20_000), relmc.Fixed(2)))
+    times = [9000, 18_000, 19_000, 27_000]
+    curve = relmc.unavailability(model, times, rng=1, **FORCED)
+    assert any("bends" in assumption for assumption in curve[0].diagnostics["assumptions"])
+    for sampled, solved in zip(curve, relmc.unavailability(model, times), strict=True):
+        assert holds(sampled, solved.value)

@@ -56,3 +56,12 @@ def test_a_long_line_under_one_crew():
     truth = sum(law[m] * (math.comb(n, m) - working[m]) / math.comb(n, m) for m in range(n + 1)) / law.sum()
     model = relmc.Model(relmc.consecutive(4, range(n)), relmc.Repairable(4e-4, 0.1), crews=1)
     assert relmc.unavailability(model, math.inf).value == pytest.approx(truth, rel=1e-8, abs=0)
+
+
+@pytest.mark.parametrize("question", ["down", "average", "steady"])
+def test_histories_of_like_components_count_by_their_number_down(question):
+    model = relmc.Model(relmc.consecutive(3, range(20)), relmc.Repairable(1e-3, 0.04), crews=1)
+    ask = QUESTIONS[question][0]
+    sampled = ask(model, 500, method="simulation", rel_error=0.02, rng=1)
+    assert holds(sampled, ask(model, 500, method="exact").value)
+    assert question != "down" or "all alike" in sampled.diagnostics["reason"]

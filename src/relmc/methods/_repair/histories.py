@@ -33,6 +33,8 @@ FEWEST_CYCLES = 64  # ... which must finish so many
 ROULETTE_DEPTH = 20  # times lighter than a typical first failure, that a history plays roulette by default
 ENDLESS = 1e9  # stands for the work of a history that a pilot could not finish
 LONGEST_CYCLE = 2e5  # cycles longer than this are too few to rest a steady state on
+RESTARTED = 2  # times its mission, that a history goes on for the sake of its later starts
+MAX_STARTS = 1000
 UNSEEN_CYCLE = 4  # recovery times that a cycle not yet seen may last: it has more failures than the usual ones
 
 
@@ -306,6 +308,15 @@ def plain_plan(
             return over_cycles(name, problem, found[0], found[0], 1)
         return plan_long_run(name, problem, kernel, run, worths)
     recipe = Recipe(kernels.Mission, kernel, problem.measure, times, free_flight=free_flight, worths=worths)
+    if (
+        problem.measure == Measure.DOWN
+        and worths is not None
+        and len(times) == 1
+        and (found := short_cycles(problem, run))
+    ):
+        starts = int(min(RESTARTED * cost / found[0].cost, MAX_STARTS)) + 1
+        recipe = Recipe(kernels.Restarts, kernel, problem.horizon, starts, worths)
+        cost += starts * found[0].cost
     if problem.measure == Measure.DOWN:
         return Plan(name, [Source(recipe, cost, width=len(times), granule=granule)])
     ceiling = times
