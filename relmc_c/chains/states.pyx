@@ -5,7 +5,9 @@ from libc.stdlib cimport free
 from libc.string cimport memcmp, memcpy
 
 from relmc_c.draws.rng cimport Rng, scramble
-from relmc_c.processes.process cimport MAX_RULES, Mark, Process, culprit, event_of, is_down, rate_of, save
+from relmc_c.processes.process cimport (
+    MAX_RULES, Mark, Process, coins_of, culprit, event_of, happening_count, is_down, rate_of, save,
+)
 from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport Budget, exhausted
 from relmc_c.runtime.vector cimport Ints, as_array, push, reserve
@@ -138,8 +140,9 @@ cdef class Explorer:
         if slot[0] != NONE:
             return slot[0]
         cdef int depth = 0 if parent == NONE else self.state(parent).depth + 1
-        cdef State state = State(parent, event, <int>self.process.coins.script, depth, failed, culprit(self.process),
-                                 <int>self.keys.count, length)
+        cdef int script = <int>coins_of(self.process).script
+        cdef State state = State(parent, event, script, depth, failed, culprit(self.process), <int>self.keys.count,
+                                 length)
         if state.key_start != self.keys.count or not append(&self.keys, &self.key[0], length * sizeof(int)):
             return NONE
         if not append(&self.states, &state, sizeof(State)):
@@ -162,9 +165,9 @@ cdef class Explorer:
         return True
 
     cdef inline void play(self, int event, int script) noexcept nogil:
-        self.process.coins.script = script
-        self.process.coins.tosses = 0
-        self.process.coins.likelihood = 1
+        coins_of(self.process).script = script
+        coins_of(self.process).tosses = 0
+        coins_of(self.process).likelihood = 1
         self.process.apply(&self.rng, 0, event)
 
     cdef bint add_moves(self, Move move, int event, int max_states) noexcept nogil:
@@ -174,8 +177,8 @@ cdef class Explorer:
         cdef int last, script = 0
         while True:
             self.play(event, script)
-            last = self.process.coins.tosses - 1
-            move.speed = speed * self.process.coins.likelihood
+            last = coins_of(self.process).tosses - 1
+            move.speed = speed * coins_of(self.process).likelihood
             if move.speed:
                 move.target = self.number(move.source, event)
                 if move.target == NONE or self.count > max_states or last >= MAX_TOSSES:
@@ -201,7 +204,7 @@ cdef class Explorer:
             move = Move(self.process.speed_of(i), source, NONE, is_down(self.process, i), i)
             if move.speed and self.possible[move.phase, i] and not self.add_moves(move, i, max_states):
                 return False
-        for i in range(self.process.happenings):
+        for i in range(happening_count(self.process)):
             move = Move(rate_of(self.process, i), source, NONE, AT_A_RATE, i)
             if move.speed and not self.add_moves(move, event_of(i), max_states):
                 return False
@@ -215,7 +218,7 @@ cdef class Explorer:
         cdef int source = 0
         cdef bint within
         self.process.bind(budget)
-        self.process.coins.scripted = True
+        coins_of(self.process).scripted = True
         with nogil:
             self.process.start()
             self.process.reset(&self.rng)

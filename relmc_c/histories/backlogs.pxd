@@ -35,7 +35,7 @@ cdef class Backlogs:
     cdef void place(self, int component) noexcept nogil
     cdef bint linger(self, Process process) noexcept nogil
     cdef double until(self, Process process) noexcept nogil
-    cdef double give_time(self, Process process, Rng* rng, int component, double power) noexcept nogil
+    cdef double favour_length(self, Process process, Rng* rng, int component, double power) noexcept nogil
     cdef void look(self, Process process) noexcept nogil
     cdef double settle(self, int component) noexcept nogil
     cdef inline Backlog* backlog_of(self, int component) noexcept nogil

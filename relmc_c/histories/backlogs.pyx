@@ -8,6 +8,7 @@ cimport cython
 from libc.math cimport INFINITY, log, pow
 
 from relmc_c.draws.rng cimport below, uniform
+from relmc_c.processes.process cimport give_time
 from relmc_c.runtime.budget cimport scratch
 from relmc_c.runtime.search cimport first_at_least
 from relmc_c.structures.structure cimport sort_by_time
@@ -32,8 +33,8 @@ cdef class Backlogs:
     chances in `member_sums`; and a span of `count_sums` with those of forcing none, one and more failures.
 
     `laws[g]` is the row in `hazards` of how long a failure lingers, or -1. `urgencies[g]` is the share of a member's
-    own time down that this makes up, roughly. If `means[g]` is not 0, it is that of the law, or the fixed time, and a backlog
-    may be planned.
+    own time down that this makes up, roughly. If `means[g]` is not 0, it is the mean of that law, or the fixed time,
+    and a backlog may be planned.
     """
 
     def __init__(self, Hazards hazards, *, owners, starts, members, member_sums, count_starts, count_sums, tilts, laws,
@@ -138,7 +139,7 @@ cdef class Backlogs:
                 end = min(end, process.lingering_until(self.members[self.starts[self.open[j].group]]))
         return end
 
-    cdef double give_time(self, Process process, Rng* rng, int component, double power) noexcept nogil:
+    cdef double favour_length(self, Process process, Rng* rng, int component, double power) noexcept nogil:
         """Favour a long time for a failure that is about to be forced. Returns the weight.
 
         `power` is that of a member's time down, or negative for a failure that only adds to the backlog.
@@ -149,14 +150,14 @@ cdef class Backlogs:
         if group < 0 or self.laws[group] < 0:
             return 1
         if power < 0 and self.is_planned:
-            process.given_time = self.lengths[self.ages[self.left - 1].component]
+            give_time(process, self.lengths[self.ages[self.left - 1].component])
             return 1
         if power < 0:
             backlog = self.backlog_of(component)
             power = 1 + OLDEST * log(backlog.wanted - backlog.placed)
         else:
             power *= self.urgencies[group]
-        process.given_time = self.hazards.draw_tilted(self.laws[group], power, rng, &weight)
+        give_time(process, self.hazards.draw_tilted(self.laws[group], power, rng, &weight))
         return weight
 
     cdef void look(self, Process process) noexcept nogil:

@@ -11,7 +11,7 @@ from libc.math cimport exp, pow
 from relmc_c.draws.rng cimport uniform
 from relmc_c.histories.helpers cimport MAX_HELPERS
 from relmc_c.histories.windows cimport BACKLOG, HELPER, OWN, STRIKE, Role
-from relmc_c.processes.process cimport DOWN, DOWN_TIME, FIRST, hazard, is_down, now
+from relmc_c.processes.process cimport DOWN, DOWN_TIME, FIRST, coins_of, hazard, is_down, mark_failures, now
 from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport exhausted, scratch
 
@@ -162,15 +162,15 @@ cdef class Branch:
             return 0
         self.steps += 1
         if chosen.role == BACKLOG:
-            weight *= self.backlogs.give_time(self.process, rng, chosen.event, -1)
+            weight *= self.backlogs.favour_length(self.process, rng, chosen.event, -1)
         elif chosen.role == OWN:
-            weight *= self.backlogs.give_time(self.process, rng, chosen.event, self.wanted - self.failed - 0.5)
+            weight *= self.backlogs.favour_length(self.process, rng, chosen.event, self.wanted - self.failed - 0.5)
         if chosen.role == OWN or chosen.role == STRIKE:
             weight *= self.fail_members(rng, chosen)
         else:
-            self.process.marking = chosen.role == BACKLOG
+            mark_failures(self.process, chosen.role == BACKLOG)
             self.process.apply(rng, chosen.time, chosen.event)
-            self.process.marking = False
+            mark_failures(self.process, False)
             self.helpers.add(chosen.event, chosen.role == HELPER)
         if chosen.role == BACKLOG:
             self.backlogs.place(chosen.event)
@@ -192,12 +192,12 @@ cdef class Branch:
         for j in range(first, self.wanted):
             self.were_down[j] = is_down(self.process, self.members[j])
         if self.strikes.any:
-            self.process.coins.leanings = self.strikes.lean(&self.members[first], left)
-            self.process.coins.likelihood = 1
+            coins_of(self.process).leanings = self.strikes.lean(&self.members[first], left)
+            coins_of(self.process).likelihood = 1
             self.process.apply(rng, chosen.time, chosen.event)
-            self.process.coins.leanings = NULL
+            coins_of(self.process).leanings = NULL
             self.strikes.relax(&self.members[first], left)
-            factor = self.process.coins.likelihood * self.take_victims(rng)
+            factor = coins_of(self.process).likelihood * self.take_victims(rng)
         else:
             self.process.apply(rng, chosen.time, chosen.event)
             j = first

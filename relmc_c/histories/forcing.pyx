@@ -180,9 +180,12 @@ cdef class Forcing(Kernel):
         self.process.restore(mark)
         keep(self.process)
         if self.scored and self.log is not None:
-            with gil:
-                unforced = list(self.branch.members[self.branch.wanted:self.branch.size])
-                self.log.append((self.scored, cell, list(self.branch.sequence[:self.branch.length]) + unforced))
+            self.write_log(cell)
+
+    cdef void write_log(self, int cell) noexcept with gil:
+        """Apart, since a Python variable would make its caller take the GIL every time."""
+        unforced = list(self.branch.members[self.branch.wanted:self.branch.size])
+        self.log.append((self.scored, cell, list(self.branch.sequence[:self.branch.length]) + unforced))
 
     cdef void place_origins(self, Rng* rng) noexcept nogil:
         """One in each equal part of the cells' chances."""

@@ -6,7 +6,8 @@ from relmc_c.draws.rng cimport Rng
 from relmc_c.engine.kernel cimport Kernel, score
 from relmc_c.histories.blame cimport score_blame
 from relmc_c.processes.process cimport (
-    DOWN_TIME, FORGETS, MENDED, REPAIRED, REPLACED, STRUCK, WATCHES, Measure, Process, Rule, Turn, culprit, now,
+    DOWN_TIME, FORGETS, MENDED, REPAIRED, REPLACED, STRUCK, WATCHES, Measure, Process, Rule, Turn, culprit, last_rule,
+    now,
 )
 from relmc_c.runtime.budget cimport exhausted, scratch
 
@@ -47,7 +48,7 @@ cdef class Counts(Kernel):
     cdef double horizon
 
     def __init__(self, Process process, double horizon):
-        self.counter = process.rules[len(process.rules) - 1]
+        self.counter = last_rule(process)
         self.attach(process.structure, COUNTS * self.counter.counts.shape[1])
         process.bind(self.budget)
         self.process = process

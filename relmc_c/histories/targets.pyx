@@ -5,7 +5,7 @@ A family of n parts in series has chains of n nodes. Jump pointers (Myers, 1983)
 cimport cython
 
 from relmc_c.draws.rng cimport uniform
-from relmc_c.processes.process cimport all_down_count, is_down
+from relmc_c.processes.process cimport all_down_count, coins_of, is_down
 from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport scratch
 from relmc_c.runtime.search cimport first_at_least
@@ -99,9 +99,9 @@ cdef class Targets:
         count = self.walk(rng, &self.whole_sums[row, 0], members)
         for j in range(count):
             self.leanings[members[j]] = 1
-        process.coins.leanings = &self.leanings[0]
+        coins_of(process).leanings = &self.leanings[0]
         process.reset(rng)
-        process.coins.leanings = NULL
+        coins_of(process).leanings = NULL
         for j in range(count):
             self.leanings[members[j]] = 0
         for row in range(rows):

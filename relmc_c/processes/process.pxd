@@ -238,6 +238,27 @@ cdef inline double rate_of(Process process, int happening) noexcept nogil:
     return process.tree.sums[process.leaves + process.size + happening]
 
 
+cdef inline int happening_count(Process process) noexcept nogil:
+    return process.happenings
+
+
+cdef inline Coins* coins_of(Process process) noexcept nogil:
+    return &process.coins
+
+
+cdef inline void mark_failures(Process process, bint marking) noexcept nogil:
+    process.marking = marking
+
+
+cdef inline void give_time(Process process, double time) noexcept nogil:
+    """For the next time that a rule draws."""
+    process.given_time = time
+
+
+cdef inline Rule last_rule(Process process):
+    return process.rules[len(process.rules) - 1]
+
+
 cdef inline bint is_striking(Process process) noexcept nogil:
     return process.striking
 

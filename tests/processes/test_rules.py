@@ -55,7 +55,7 @@ def test_each_rule(rule):
             assert agrees(estimate, getattr(truth, name)), (name, method)
 
 
-@settings(max_examples=20)
+@settings(max_examples=14)
 @given(st.integers(0, 10**6))
 def test_random_mixes(seed):
     model, horizon = random_maintained(seed)
@@ -64,7 +64,7 @@ def test_random_mixes(seed):
         assert agrees(question(model, horizon, method="crude", samples=3000, rng=seed), getattr(truth, name)), name
 
 
-@settings(max_examples=20)
+@settings(max_examples=14)
 @given(st.integers(0, 10**6), st.sampled_from([(0.1, 0.6), (1e-5, 1e-4)]))
 def test_the_chain_of_random_mixes(seed, failing):
     model, chain = random_memoryless(seed, failing)

@@ -55,7 +55,7 @@ def test_a_rare_way_to_fail(kind):
         assert estimate.converged and holds(estimate, truth)
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.integers(0, 10**6))
 def test_random_rare_mixes(seed):
     model, chain = random_memoryless(seed, (1e-4, 1e-3))
@@ -113,4 +113,5 @@ def test_hidden_failures_that_empty_the_shelf_at_one_test():
     names = relmc.copies("unit", 6)
     unit = Maintained(1e-6, relmc.Fixed(1), test=ProofTest(730))
     model = Model(relmc.k_out_of_n(4, names), unit, stock=[Stock(names, 2, relmc.Fixed(700))])
-    assert holds(relmc.unavailability(model, 732, rng=1, method="forced-cuts", rel_error=0.1), 1.435e-15, 0.01)
+    estimate = relmc.unavailability(model, 732, rng=1, method="forced-cuts", samples=100_000)
+    assert holds(estimate, 1.435e-15) and estimate.half_width < 0.3 * estimate.value

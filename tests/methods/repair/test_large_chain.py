@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pytest
 from support.plants import QUESTIONS, random_plant
-from truth import Markov, tree_case
+from truth import Markov, holds, tree_case
 
 import relmc
 from relmc.methods._repair import chain

@@ -63,6 +63,10 @@ class Mended(Course):
     def _running(self, spans: Floats) -> Floats:
         """For each span without a test, the chances of going from each state to each."""
         gap = abs(self.repair - self.rate)
+        with np.errstate(over="ignore"):  # a huge rate times a span only says that it is long over
+            return self._moves(spans, gap)
+
+    def _moves(self, spans: Floats, gap: float) -> Floats:
         overlap = -np.expm1(-gap * spans) / gap if gap else spans
         back = self.repair * np.exp(-min(self.repair, self.rate) * spans) * overlap
         moves = np.zeros((*spans.shape, 3, 3))

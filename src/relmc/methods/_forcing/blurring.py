@@ -16,7 +16,7 @@ from relmc.methods._forcing.stretches import Stretch
 from relmc_c.processes.process import Measure
 
 BIAS_SHARE = 0.1  # of the error allowed, that the bend may take
-WORTHWHILE = 4  # of the shortest stays, that a span must hold ...
+WORTHWHILE = 20  # of the longest repairs, that a span must hold ...
 AMPLE = 60  # ... and beyond which it gains nothing
 SETTLED = 1 - 1e-9  # the quantile of a repair, after several of which the start of the mission no longer shows
 OCTILES = (0.125, 0.875)
@@ -29,8 +29,9 @@ def blurred(stretch: Stretch, odds: Odds, order: float, rel_error: float) -> tup
     if stretch.measure != Measure.DOWN or not rel_error or not _is_smooth(process, earliest / 2 / (order + 1)):
         return stretch, 0.0
     pace = (order + 1) * _pace(process, earliest / 2)
-    span = min(math.sqrt(24 * BIAS_SHARE * rel_error) / pace, AMPLE * odds.stay_range[0])
-    if span < WORTHWHILE * odds.stay_range[0]:
+    stay = float(odds.stays[process.repaired > 0].max(initial=0))
+    span = min(math.sqrt(24 * BIAS_SHARE * rel_error) / pace, AMPLE * stay)
+    if not span > WORTHWHILE * stay:
         return stretch, 0.0
     # A mean over a span differs from the value at its middle by the second derivative times span ** 2 / 24.
     return replace(stretch, measure=Measure.DOWN_TIME, times=stretch.times + span / 2, blur=span), (
