@@ -174,3 +174,24 @@ def test_replacement_by_age_in_the_long_run():
 def test_a_component_that_is_replaced_before_it_can_fail_never_does():
     model = alone(Maintained(relmc.Uniform(5, 10), Fixed(1), replace=Replacement(age=4)))
     assert relmc.mean_lifetime(model).value == math.inf
+
+
+@pytest.mark.filterwarnings("ignore:.*drift out of step")
+@pytest.mark.parametrize(
+    ("behaviour", "truth"),
+    [
+        (Maintained(Fixed(2.5), test=ProofTest(1)), 0.5 / 3),
+        (Maintained(relmc.Uniform(2.4, 2.6), test=ProofTest(1)), (3 - 2.4 - 0.2 * 2 / 3) / 3),
+        (Maintained(Fixed(2), Fixed(1), replace=Replacement(age=5)), 1 / 3),
+    ],
+)
+def test_like_components_that_keep_step_stay_down_together(behaviour, truth):
+    estimate = relmc.unavailability(Model(PAIR, behaviour), math.inf, average=True, rel_error=0.03, rng=1, max_time=5)
+    assert holds(estimate, truth, 0.01)
+
+
+def test_quantiles_beside_probabilities():
+    model = Model(relmc.series("a", relmc.parallel("b", "c")), [0.1, relmc.Exponential(1), 0.5])
+    assert relmc.lifetime_quantile(model, 0.05).value == 0
+    assert holds(relmc.lifetime_quantile(model, 0.4), math.log(3), 1e-6)
+    assert relmc.lifetime_quantile(model, 0.6).value == math.inf

@@ -1,6 +1,8 @@
 """Each rule of upkeep, and random mixes of them, against a plain simulator and small chains."""
 
 import math
+import pickle
+from functools import partial
 
 import pytest
 from hypothesis import given, settings
@@ -144,3 +146,19 @@ def test_minimal_repair_has_no_steady_state():
     model = Model(relmc.series("a"), Maintained(WEARING, JOB, restoration=0))
     with pytest.raises(relmc.MethodError, match="'a' ages for ever"):
         relmc.unavailability(model, math.inf)
+
+
+@pytest.mark.parametrize("method", ["crude", "forced-cuts"])
+def test_the_answer_does_not_depend_on_the_threads_and_the_model_pickles(method):
+    unit = Maintained(0.01, JOB, test=ProofTest(2, duration=0.1, coverage=0.9), replace=Replacement(age=7))
+    model = Model(
+        relmc.series(VOTE, relmc.parallel("d", "e")),
+        {"d": 0.1, "e": Maintained(WEARING, JOB, restoration=0.5)},
+        default=unit,
+        crews=1,
+        spares=[Spares(["a", "b"], start_failure=0.1)],
+        common_cause=[CommonCause(["a", "c"], 0.1)],
+        stock=[Stock(["b", "c"], 1, relmc.Gamma(2, 1))],
+    )
+    ask = partial(relmc.failure_frequency, time=10, method=method, samples=5000, rng=1)
+    assert ask(model, threads=1) == ask(pickle.loads(pickle.dumps(model)), threads=2)

@@ -4,9 +4,9 @@ A history keeps its state for good, so no one rate of failing describes the plan
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import accumulate, islice
 
 from relmc._engine.run import Run
 from relmc._planner.carrying_out import share_of_time
@@ -30,25 +30,16 @@ def mean_life(
     cases = list(islice(cases_of(problem), MAX_CASES + 1))
     rel_error, abs_error = run.settings.rel_error, run.settings.abs_error
     left_out = 0.0
-    if len(cases) > FEW_CASES:
-        # In a coherent system no case outlives the one in which all work.
-        is_best_first = problem.traits.coherent and 1.0 not in (
-            cases[0][1].components.behaviours[i] for i in problem.components.demands
-        )
-        rests = [1 - math.fsum(chance for chance, _ in cases[:count]) for count in range(1, len(cases))]
-        enough = [
-            count for count, rest in enumerate(rests, 1) if is_best_first and rest <= SHARED * rel_error * cases[0][0]
-        ]
-        if enough:
-            cases, left_out = cases[: enough[0]], max(rests[enough[0] - 1], 0)
-        elif len(cases) > MAX_CASES:
-            return Declined.TOO_LARGE
+    if len(cases) > FEW_CASES and (enough := _enough(problem, cases, rel_error)):
+        cases = cases[:enough]
+        left_out = max(1 - math.fsum(chance for chance, _ in cases), 0)
+    elif len(cases) > MAX_CASES:
+        return Declined.TOO_LARGE
     lives: list[Estimate] = []
     value = low = high = variance = 0.0
     for chance, case in cases:
-        allowed = max(
-            abs_error * OWN_SHARE, SHARED * rel_error * value / (chance * len(cases)) if value < math.inf else 0
-        )
+        shared = SHARED * rel_error * value / (chance * len(cases)) if value < math.inf else 0
+        allowed = max(OWN_SHARE * abs_error, shared)
         time = run.sharing_time(share_of_time(1, min(len(cases) - len(lives), 3)))
         with time, run.aiming_at(rel_error=OWN_SHARE * rel_error, abs_error=allowed):
             lives.append(life := solve_case(case, method, run))
@@ -61,3 +52,14 @@ def mean_life(
     found = together(lives, [1] * len(lives), value, (low, high + left_out * lives[0].interval[1]), math.sqrt(variance))
     notes = {key: note for key, note in found.diagnostics.items() if key not in ("parts", "kinds_of_part")}
     return replace(found, exact=found.exact and not left_out, diagnostics=notes | {"cases": len(lives)})
+
+
+def _enough(problem: Problem, cases: Sequence[tuple[float, Problem]], rel_error: float) -> int | None:
+    """How many cases leave little out. In a coherent system none outlives the one in which all work."""
+    first_chance, first = cases[0]
+    if not problem.traits.coherent or any(first.components.behaviours[i] for i in problem.components.demands):
+        return None
+    for count, covered in enumerate(accumulate(chance for chance, _ in cases), 1):
+        if 1 - covered <= SHARED * rel_error * first_chance:
+            return count
+    return None

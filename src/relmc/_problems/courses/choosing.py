@@ -19,9 +19,11 @@ CYCLE_TOLERANCE = 1e-12
 
 
 def is_periodic(behaviour: Behaviour) -> bool:
-    if isinstance(behaviour, Maintained) and (behaviour.test or behaviour.replace):
+    if isinstance(behaviour, Maintained):
         plan = behaviour.replace
-        return bool(behaviour.test or (plan and plan.every) or not behaviour.repair or behaviour.life == Exponential(0))
+        never_repaired = not behaviour.repair or behaviour.life == Exponential(0)
+        if behaviour.test or (plan and (plan.every or never_repaired)):
+            return True
     if isinstance(behaviour, Repairable | Maintained):
         return isinstance(behaviour.life, Fixed) and isinstance(behaviour.repair, Fixed)
     return isinstance(behaviour, TimeDependent) and behaviour.period is not None

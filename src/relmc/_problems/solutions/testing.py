@@ -75,6 +75,8 @@ class Testing(Solution):
         tables = []
         for count in (NODES, COARSE_NODES):
             cycle = _Cycle.of(self, phases, lengths, count, check)
+            if horizon == math.inf and cycle.keeps_step:
+                return None
             table = cycle.in_the_long_run()[:, None] if horizon == math.inf else self._table(cycle, phases, wanted)
             if table is None:
                 return None
@@ -159,6 +161,11 @@ class _Cycle:
             layers[ATTENDED, row] = (chances * working * (paused > 0)).sum(axis=1) + testing.repair.sf(times[:, 0])
         fading = 1.0 if testing.rate is None else -math.expm1(-testing.rate * running)
         return _Cycle(layers[:, :, :-1], layers[HIDDEN, :, -1], fading)
+
+    @property
+    def keeps_step(self) -> bool:
+        """Whether every cycle takes a multiple of several tests, so that like components never drift apart."""
+        return self.fading == 1 and math.gcd(*(1 + np.flatnonzero(self.ends > OVER)).tolist()) > 1
 
     def extended(self, rows: int) -> tuple[Floats, Floats]:
         last = np.minimum(np.arange(rows), len(self.ends) - 1)

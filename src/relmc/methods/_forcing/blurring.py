@@ -19,6 +19,7 @@ BIAS_SHARE = 0.1  # of the error allowed, that the bend may take
 WORTHWHILE = 20  # of the longest repairs, that a span must hold ...
 AMPLE = 60  # ... and beyond which it gains nothing
 SETTLED = 1 - 1e-9  # the quantile of a repair, after several of which the start of the mission no longer shows
+BUSY = 0.25  # of their time: crews that work more have queues that remember the start for longer
 OCTILES = (0.125, 0.875)
 WAVES = 4  # over the distance between those: the most that a rate of renewal changes, relatively, in a unit of time
 
@@ -34,9 +35,8 @@ def blurred(stretch: Stretch, odds: Odds, order: float, rel_error: float) -> tup
     if not span > WORTHWHILE * stay:
         return stretch, 0.0
     # A mean over a span differs from the value at its middle by the second derivative times span ** 2 / 24.
-    return replace(stretch, measure=Measure.DOWN_TIME, times=stretch.times + span / 2, blur=span), (
-        pace * span
-    ) ** 2 / 24
+    bias = (pace * span) ** 2 / 24
+    return replace(stretch, measure=Measure.DOWN_TIME, times=stretch.times + span / 2, blur=span), bias
 
 
 def _is_smooth(process: Process, settling: float) -> bool:
@@ -48,11 +48,9 @@ def _is_smooth(process: Process, settling: float) -> bool:
         return False
     mended = np.flatnonzero(process.repaired).tolist()
     repairs = {(process.amounts[2 * i + 1], process.rates[0, 1, i]) for i in mended}
-    is_loaded = (
-        float(np.sum((process.mean_times(1, process.rates[0, 1]) / process.mean_times(0, process.rates[0, 0]))[mended]))
-        > process.crews / 4
-    )
-    return not is_loaded and all(float(law.ppf(SETTLED)) / rate < settling for law, rate in repairs)
+    ups, stays = (process.mean_times(phase, process.rates[0, phase])[mended] for phase in (0, 1))
+    is_calm = np.sum(stays / ups) < BUSY * process.crews
+    return bool(is_calm) and all(float(law.ppf(SETTLED)) / rate < settling for law, rate in repairs)
 
 
 def _pace(process: Process, time: float) -> float:
