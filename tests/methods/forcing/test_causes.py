@@ -109,7 +109,9 @@ def test_a_deep_backlog_depends_on_the_mean_lead_time_alone(lead):
     assert estimate.converged and holds(estimate, truth)
 
 
+@pytest.mark.filterwarnings("ignore:.*a few samples carry too much of the weight:relmc.AccuracyWarning")
 def test_hidden_failures_that_empty_the_shelf_at_one_test():
+    """The weights have a heavy tail, so most seeds state a doubt; the interval must hold all the same."""
     names = relmc.copies("unit", 6)
     unit = Maintained(1e-6, relmc.Fixed(1), test=ProofTest(730))
     model = Model(relmc.k_out_of_n(4, names), unit, stock=[Stock(names, 2, relmc.Fixed(700))])
