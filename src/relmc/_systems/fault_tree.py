@@ -1,25 +1,18 @@
 """Fault trees."""
 
 import copy
-import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from relmc._errors import LOOP_SHOWN, ModelError, some, suggestion
-from relmc._logic.circuit import AND, AT_LEAST, FALSE, NOT, OR, TRUE, XOR, Builder, Circuit
-from relmc._systems.base import System, items_of, name_of
-from relmc._types import whole
+from relmc._logic.base import Logic
+from relmc._logic.circuit import AND, AT_LEAST, FALSE, NOT, OR, TRUE, XOR, Builder
+from relmc._systems.base import System, name_of
+from relmc._systems.dynamic_gates import DynamicGates
+from relmc._systems.formulas import DEPENDENCIES, DYNAMIC, WITHOUT_OUTPUT, Formula, flatten
+from relmc._types import real, whole
 
 KINDS = {"and": AND, "or": OR, "at-least": AT_LEAST, "not": NOT, "xor": XOR}
-DYNAMIC_GATE = re.compile(
-    r"p(riority)?(and|or)|(and|or)priority|seq(uence|uential)?(enforc(ing|er)|and)?|[cwh]sp|(cold|warm|hot)?(spare|standby)"
-    r"|[fpr]dep|functionaldependen(cy|ce)|mutex"
-)
-REWRITTEN = {"nand": "'not' of an 'and'", "nor": "'not' of an 'or'", "xnor": "'not' of an 'xor'"}
-
-# A gate as stored: its operator, k (0 unless it is at-least), and its inputs. An input is a name, a constant, or
-# the position of a nested formula in the same list.
-Formula = tuple[str, int, tuple[str | bool | int, ...]]
 
 
 class FaultTree(System):
@@ -30,20 +23,32 @@ class FaultTree(System):
     gates : mapping
         The formula of each gate. A formula is a name, `True`, `False`, or one of `{"and": [...]}`, `{"or": [...]}`,
         `{"xor": [...]}` (an odd number), `{"not": formula}` and `{"at-least": k, "of": [...]}`, nested freely. A name
-        that is no gate or house event is a basic event.
+        that is no gate or house event is a basic event. The dynamic gates are `{"pand": [...]}` and `{"por": [...]}`;
+        `{"spare": [...]}`, also written `csp`, `wsp` or `hsp`; `{"fdep": [trigger, ...]}` and
+        `{"pdep": probability, "of": [trigger, ...]}`; `{"seq": [...]}` and `{"mutex": [...]}`; and
+        `{"inspection": interval, "of": [...]}`, to which `"stages": n` gives a random interval of that mean, made of n
+        exponential stages.
     top : str, optional
         The top gate. It may be left out when just one gate is the input of no other.
     house : mapping, optional
         Maps house events to `True` or `False`.
+    dormancy : mapping, optional
+        How fast each basic event ages while no spare gate has it in use, beside 1 in use. If it is left out, it is 0
+        under a `csp` gate and otherwise 1.
+    threshold : mapping, optional
+        For a basic event that wears in stages, the stage that an inspection sees it leave, counted from 1. If it is
+        left out, only its failure is seen. A `Gamma` life of whole shape k is k stages.
 
     Raises
     ------
     ModelError
-        If a formula is not valid, the gates form a cycle, or the top is left open. Dynamic gates are refused.
+        If a formula is not valid, the gates form a cycle, or the top is left open.
 
     Notes
     -----
-    The components are the basic events under the top, in the order in which they are first met.
+    The components are the basic events under the top, in the order in which they are first met. With dynamic gates,
+    the events joined to those in any way follow, such as the triggers of dependencies. Such a tree has no `not` or
+    `xor` gate.
 
     Examples
     --------
@@ -53,10 +58,19 @@ class FaultTree(System):
     ('no-flow', ('valve', 'pump-a', 'pump-b'))
     >>> print(relmc.failure_probability(relmc.Model(tree, 0.1)))
     0.109 (exact)
+    >>> standby = relmc.FaultTree({"no-flow": {"csp": ["pump-a", "pump-b"]}})
+    >>> print(relmc.mean_lifetime(relmc.Model(standby, relmc.Exponential(0.01))))
+    200 (exact)
     """
 
     def __init__(
-        self, gates: Mapping[str, Any], top: str | None = None, *, house: Mapping[str, bool] | None = None
+        self,
+        gates: Mapping[str, Any],
+        top: str | None = None,
+        *,
+        house: Mapping[str, bool] | None = None,
+        dormancy: Mapping[str, float] | None = None,
+        threshold: Mapping[str, int] | None = None,
     ) -> None:
         if not isinstance(gates, Mapping) or not gates:
             raise ModelError("a fault tree needs a mapping with at least one gate")
@@ -69,20 +83,37 @@ class FaultTree(System):
                 raise ModelError("is defined twice, as a gate and as a house event", element=name)
             if not isinstance(value, bool):
                 raise ModelError(f"a house event must be true or false, not {value!r}", element=name)
-        self._formulas = _flatten(list(zip(self._gates, gates.values(), strict=True)))
-        self._visit(list(self._gates.values()))
+        formulas = flatten(list(zip(self._gates, gates.values(), strict=True)))
+        self._formulas, self._numbers = formulas.listed, formulas.numbers
+        events = self._visit(list(self._gates.values()))[1]
+        self._dormancy = _by_event(dormancy, "dormancy", events, real)
+        self._threshold = _by_event(threshold, "threshold", events, whole)
+        self._dynamic_gates = None
+        if not DYNAMIC.isdisjoint(operator for operator, _, _ in self._formulas):
+            self._dynamic_gates = DynamicGates(formulas, self._gates, self._house)
+            self._dynamic_gates.check()
         self._top = self._only_top() if top is None else name_of(top, "the top event")
         if self._top not in self._gates:
             raise ModelError(f"the top event is not a gate{suggestion(self._top, self._gates)}", element=self._top)
-        self._order, self._components = self._visit([self._gates[self._top]])
+        self._reach_from_top()
 
     @property
     def top(self) -> str:
         """The name of the top gate."""
         return self._top
 
+    def _reach_from_top(self) -> None:
+        top = self._gates[self._top]
+        if self._formulas[top][0] in WITHOUT_OUTPUT:
+            raise ModelError("has no output, so it cannot be the top event", element=self._top)
+        joined = self._dynamic_gates.joined_to(top) if self._dynamic_gates else []
+        self._is_dynamic = bool(joined)
+        self._order, self._components = self._visit(joined or [top])
+
     def _only_top(self) -> str:
         tops = top_gates(self)
+        if not tops:
+            raise ModelError("there is no top gate: dependencies, restrictions and inspections have no output")
         if len(tops) > 1:
             raise ModelError(f"there are several top gates; choose one of {some(tops)}")
         return tops[0]
@@ -116,7 +147,12 @@ class FaultTree(System):
         shown = loop if len(loop) <= LOOP_SHOWN else [*loop[:half], "...", *loop[1 - half :]]
         return ModelError(f"the gates form a cycle: {' -> '.join(shown)}", element=loop[0])
 
-    def _compile(self) -> Circuit:
+    def _compile(self) -> Logic:
+        if self._is_dynamic and self._dynamic_gates:
+            top = self._gates[self._top]
+            return self._dynamic_gates.numbered(
+                self._order, top, self._index, dormancy=self._dormancy, threshold=self._threshold
+            )
         builder = Builder(len(self.components))
         constants = {name: TRUE if value else FALSE for name, value in self._house.items()}
         leaves = self._index | constants
@@ -140,12 +176,20 @@ class Wiring(NamedTuple):
 
     gates: Mapping[str, int]  # the place of each one's formula; these come before the nested formulas
     formulas: Sequence[Formula]
-    order: Sequence[int]  # the places of the formulas under the top, inputs first
+    order: Sequence[int]  # the places of the formulas under the top, or joined to it in a dynamic tree; inputs first
     house: Mapping[str, bool]
+    numbers: Mapping[int, float]  # by place, the probability of a pdep or the mean interval of an inspection
+    dormancy: Mapping[str, float]  # as it was given
+    threshold: Mapping[str, int]
 
 
 def wiring_of(tree: FaultTree) -> Wiring:
-    return Wiring(tree._gates, tree._formulas, tree._order, tree._house)
+    return Wiring(tree._gates, tree._formulas, tree._order, tree._house, tree._numbers, tree._dormancy, tree._threshold)
+
+
+def is_dynamic(system: System) -> bool:
+    """Whether a dynamic gate is joined to the top."""
+    return isinstance(system, FaultTree) and system._is_dynamic
 
 
 def gate_names(tree: FaultTree) -> Collection[str]:
@@ -165,9 +209,14 @@ def basic_events(tree: FaultTree) -> set[str]:
 
 
 def top_gates(tree: FaultTree) -> list[str]:
-    """Those that are the input of no other."""
+    """Those with an output that are the input of no other. One that only triggers a dependency is no top."""
     used = {item for _, _, items in tree._formulas for item in items}
-    return [name for name in tree._gates if name not in used]
+    if tree._dynamic_gates is None:
+        return [name for name in tree._gates if name not in used]
+    read = {item for operator, _, items in tree._formulas if operator not in WITHOUT_OUTPUT for item in items}
+    highest = [n for n, place in tree._gates.items() if n not in read and tree._dynamic_gates.has_output(place)]
+    triggers = {items[0] for operator, _, items in tree._formulas if operator in DEPENDENCIES}
+    return [name for name in highest if name not in used] or [n for n in highest if n not in triggers] or highest
 
 
 def with_top(tree: FaultTree, top: str) -> FaultTree:
@@ -176,61 +225,22 @@ def with_top(tree: FaultTree, top: str) -> FaultTree:
         return tree
     other = copy.copy(tree)
     other._top = top
-    other._order, other._components = tree._visit([tree._gates[top]])
+    other._reach_from_top()
     return other
 
 
-def check_gate(name: str, formula: Any) -> None:
-    """Raise what a fault tree would for this formula, whatever its other gates."""
-    _flatten([(name, formula)])
-
-
-def dynamic_gate(kind: str) -> str | None:
-    """Why a gate of this kind is refused, if it is a dynamic one."""
-    if DYNAMIC_GATE.fullmatch(re.sub(r"[\W_]+|gate", "", kind.casefold())):
-        return f"{kind!r} is a dynamic gate, which depends on the order of failures; only static gates are supported"
-    return None
-
-
-def _flatten(pending: list[tuple[str, Any]]) -> list[Formula]:
-    """The named gates' formulas, followed by those nested in them."""
-    formulas: list[Formula] = []
-    nested: dict[int, int] = {}
-    for name, formula in pending:  # grows as nested formulas are met
+def _by_event(given: Any, what: str, events: Sequence[str], checked: Callable[[Any, str], Any]) -> dict[str, Any]:
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping):
+        raise ModelError(f"the {what} must be a mapping from the names of basic events")
+    known, found = set(events), {}
+    for key, value in given.items():
+        name = name_of(key, f"the {what}")
+        if name not in known:
+            raise ModelError(f"has a {what}, but is no basic event{suggestion(name, events)}", element=name)
         try:
-            operator, k, items = _parts(formula)
-            inputs: list[str | bool | int] = []
-            for item in items:
-                if isinstance(item, Mapping):
-                    if nested.setdefault(id(item), len(pending)) == len(pending):
-                        pending.append((name, item))
-                    inputs.append(nested[id(item)])
-                else:
-                    inputs.append(item if isinstance(item, bool) else name_of(item, "inputs"))
+            found[name] = checked(value, f"its {what}")
         except ModelError as error:
             raise ModelError(error.cause, element=name) from None
-        formulas.append((operator, k, tuple(inputs)))
-    return formulas
-
-
-def _parts(formula: Any) -> tuple[str, int, list[Any]]:
-    if not isinstance(formula, Mapping):
-        return "or", 0, [formula]
-    if set(formula) == {"at-least", "of"}:
-        items = items_of(formula["of"], "the inputs of a gate")
-        return "at-least", whole(formula["at-least"], "k of an at-least gate", high=len(items)), items
-    for key in formula:
-        if key not in KINDS and key != "of":
-            word = str(key)
-            advice = f"; write it as {REWRITTEN[word]}" if word in REWRITTEN else suggestion(word, [*KINDS, "of"])
-            raise ModelError(dynamic_gate(word) or f"unknown gate {key!r}{advice}")
-    if len(formula) != 1 or "of" in formula or "at-least" in formula:
-        raise ModelError("a gate has one of the keys 'and', 'or', 'xor' and 'not', or both 'at-least' and 'of'")
-    ((operator, operands),) = formula.items()
-    single = operator == "not" and not isinstance(operands, list)
-    items = [operands] if single else items_of(operands, "the inputs of a gate")
-    if not items:
-        raise ModelError("a gate needs at least one input")
-    if operator == "not" and len(items) > 1:
-        raise ModelError("a not gate takes one input")
-    return operator, 0, items
+    return found

@@ -8,7 +8,8 @@ from relmc._formats.model_file.syntax import array, choice, keyed, table
 from relmc._formats.problems import Problems
 from relmc._systems.base import System, distinct_names, name_of
 from relmc._systems.blocks import consecutive, k_out_of_n, parallel, series
-from relmc._systems.fault_tree import FaultTree, check_gate
+from relmc._systems.fault_tree import FaultTree
+from relmc._systems.formulas import check_gate
 from relmc._systems.network import Network
 from relmc._systems.sets import CutSets, PathSets
 from relmc._systems.weighted import MultiValued, Threshold

@@ -10,7 +10,7 @@ from relmc._errors import ModelError
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
 from relmc._formats.xml_tree import Element, parse_xml
-from relmc._systems.fault_tree import dynamic_gate
+from relmc._systems.formulas import dynamic_gate
 
 ROOTS = ("opsa-mef", "open-psa")  # the second is XFTA's
 COMMENTARY = {"label", "attributes"}

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from relmc._errors import EXCERPT, ModelError, suggestion
 from relmc._formats.tables.headers import LONGEST
-from relmc._systems.fault_tree import dynamic_gate
+from relmc._systems.formulas import dynamic_gate
 
 _SPELLINGS = {
     "and": "and, &, &&, *, ∧, all, all of, und, et",
