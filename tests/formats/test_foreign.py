@@ -8,8 +8,6 @@ import relmc
 @pytest.mark.parametrize(
     ("name", "content", "kind"),
     [
-        ("tree.dft", b'toplevel "T";\n"T" or "a" "b";\n', "Galileo"),
-        ("tree.txt", b"// pumps\ntoplevel T;\nT or a b;\n", "Galileo"),
         ("plant.JSInp", b'{"version": "1.0", "saphiresolveinput": {}}', "SAPHSOLVE"),
         ("plant.json", b'{"saphiresolveinput": {}}', "SAPHSOLVE"),
         ("other.json", b'{"type": "FeatureCollection"}', "JSON with no 'format'"),

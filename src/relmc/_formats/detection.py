@@ -17,9 +17,17 @@ KINDS = {
     ".json": "json",
     ".toml": "toml",
     ".gml": "gml",
+    ".dft": "galileo",
 }
 # For a file whose name says nothing, such as a pipe.
-OPENINGS = {"xml": r"\A\s*<", "json": r"\A\s*\{", "gml": r"(?m)^graph\s*\[", "toml": r"(?m)^format\s*="}
+OPENINGS = {
+    "xml": r"\A\s*<",
+    "json": r"\A\s*\{",
+    "gml": r"(?m)^graph\s*\[",
+    "toml": r"(?m)^format\s*=",
+    # Without quotation marks, only what follows the semicolon tells it from a row of a table.
+    "galileo": r'(?mi)(^|\*/)[ \t]*+toplevel\s++("[^"\n]++"\s*+;|[^\s;,]++\s*+;([ \t]|$|/[/*]))',
+}
 PLAIN_TEXT = {"", ".txt", ".dat", ".edges", ".edgelist"}  # endings that a table may well have
 WANTED = "the columns 'from' and 'to' of a network, or 'name', 'type' and 'inputs' or 'parent' of a fault tree"
 
@@ -51,6 +59,11 @@ def _read(files: list[str], network: NetworkOptions, reading: Reading) -> Conten
         from relmc._formats.graphs import read_gml
 
         return read_gml(text, file, network, reading)
+    if kind == "galileo":
+        from relmc._formats.galileo.reading import read_galileo
+
+        _refuse_options(network)
+        return read_galileo(text, file, reading)
     return _read_data(text, file, kind == "json", network, reading)
 
 

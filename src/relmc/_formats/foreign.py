@@ -5,7 +5,9 @@ import re
 from relmc._errors import ModelError
 from relmc._formats.problems import Place
 
-READ = "it reads model files in JSON or TOML, Open-PSA, GraphML, GML, node-link JSON, and tables in CSV or xlsx"
+READ = (
+    "it reads model files in JSON or TOML, Open-PSA, Galileo, GraphML, GML, node-link JSON, and tables in CSV or xlsx"
+)
 OPENING = 10_000  # characters that are searched for a sign
 SIGNATURES = {
     b"%PDF-": "a PDF document",
@@ -22,7 +24,6 @@ SIGNATURES = {
     b"\xd0\xcf\x11\xe0": "an Office document",
 }
 SIGNS = {
-    r"(?mi)^\s*toplevel\s+[^;\n,]+;\s*(//.*)?$": "a dynamic fault tree in the Galileo format",
     r'"saphiresolveinput"\s*:': "an input of SAPHSOLVE",
     r'(?mi)^\s*(strict\s+)?(di)?graph\b\s*("[^"\n]*"|\w*)\s*\{': "a Graphviz graph",
     r"(?mi)^\*vertices\s+\d": "a Pajek graph",
@@ -40,7 +41,6 @@ ROOTS = {
     "Workbook": "an XML spreadsheet",
 }
 ENDINGS = {
-    ".dft": "a dynamic fault tree",
     ".dot": "a Graphviz graph",
     ".fta": "a tree of another fault tree program",
     ".yaml": "YAML",

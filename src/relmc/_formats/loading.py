@@ -60,7 +60,7 @@ def load(
     encoding: str | None = None,
     limits: Mapping[str, int] | None = None,
 ) -> Model:
-    r"""Read a model file, Open-PSA (one file or several), a table of edges or of gates, or a graph file.
+    r"""Read a model file, Open-PSA (one file or several), Galileo, a table of edges or of gates, or a graph file.
 
     Parameters
     ----------

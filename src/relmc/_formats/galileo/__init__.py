@@ -1,0 +1,1 @@
+"""Fault trees in the Galileo format, with dynamic gates or without."""
