@@ -2,7 +2,12 @@
 
 import math
 
+import numpy as np
 import pytest
+from scipy import stats
+from support.dynamic_random import random_tree
+from support.dynamic_solvers import DynamicChain, simulate_tree
+from support.dynamic_trees import DynamicTree, Event
 from support.maintained import random_maintained, random_memoryless
 from support.plants import random_plant
 from support.simulator import share_of_a_set, simulate
@@ -120,3 +125,77 @@ def test_every_outage_of_a_random_plant_has_a_culprit():
         found = simulate(model, horizon, 20, seed)
         downtime = sum(mean.value for mean in found.culprit_downtime.values())
         assert downtime == pytest.approx(found.average.value * horizon)
+
+
+@pytest.mark.parametrize(
+    ("gates", "ever"),
+    [
+        ({"top": {"pand": ["a", "b"]}}, 1 / 3),
+        ({"top": {"por": ["b", "a"]}}, 2 / 3),
+        ({"top": {"or": ["a"]}, "either": {"mutex": ["a", "b"]}}, 1 / 3),
+        ({"top": {"pand": ["a", "b"]}, "order": {"seq": ["a", "b"]}}, 1),
+        # Either a fails first, or c does and takes a and then b with it.
+        ({"top": {"pand": ["a", "b"]}, "power": {"fdep": ["c", "a", "b"]}}, 5 / 7),
+        ({"top": {"pand": ["a", "b"]}, "power": {"fdep": ["c", "b", "a"]}}, 1 / 7),
+        ({"top": {"pand": ["a", "b"]}, "power": {"pdep": 0.5, "of": ["c", "a", "b"]}}, 1 / 7 + 4 / 7 * (1 + 1 / 3) / 2),
+    ],
+)
+def test_the_chance_that_a_dynamic_tree_ever_fails(gates, ever):
+    chain = DynamicChain(DynamicTree(gates, {"a": Event(1), "b": Event(2), "c": Event(4)}))
+    assert (chain.unreliability(math.inf), chain.unreliability(40)) == pytest.approx((ever, ever), rel=1e-12)
+    assert (chain.mean_life() == math.inf) == (ever < 1)
+
+
+def test_spares_are_shared_and_age_by_their_dormancy():
+    events = {"a": Event(1), "b": Event(2), "s": Event(4)}
+    warm = DynamicTree({"top": {"wsp": ["a", "s"]}}, events, dormancy={"s": 0.5})
+    assert DynamicChain(warm).mean_life() == pytest.approx(1 + 1 / 3 / 4)
+    shared = DynamicTree({"top": {"csp": ["a", "s"]}, "rival": {"csp": ["b", "s"]}}, events)
+    assert DynamicChain(shared).mean_life() == pytest.approx(1 + 1 / 3 / 4)
+
+
+def test_a_freed_spare_goes_at_once_to_a_gate_that_waits():
+    gates = {"top": {"csp": ["a", "s"]}, "rival": {"csp": ["b", "s"]}}
+    tree = DynamicTree(gates, dict.fromkeys("abs", Event(1, repair=1)))
+    (new,) = tree.starts()
+    waiting = tree.step(tree.step(new, ["b"]), ["a"])
+    assert "top" in waiting.down
+    assert tree.step(waiting, renewed=["b"]).down == {"a"}
+
+
+def test_the_dynamic_chain_keeps_rare_answers():
+    rate = 1e-9
+    cold = DynamicChain(DynamicTree({"top": {"csp": ["a", "b"]}}, {"a": Event(rate, 3), "b": Event(rate)}))
+    assert cold.unreliability(2) == pytest.approx(stats.gamma.cdf(2 * rate, 4), rel=1e-12, abs=0)
+    pair = DynamicChain(DynamicTree({"top": {"hsp": ["a", "b"]}}, dict.fromkeys("ab", Event(rate, repair=1))))
+    down = (rate / (1 + rate)) ** 2
+    assert (pair.unavailability(math.inf), pair.frequency(math.inf)) == pytest.approx(
+        (down, 2 * down), rel=1e-12, abs=0
+    )
+    assert pair.mean_life() == pytest.approx((3 * rate + 1) / (2 * rate**2), rel=1e-12)
+
+
+def test_inspections_see_wear_and_failure():
+    gates = {"top": {"or": ["a"]}, "round": {"inspection": 0.25, "of": ["a"], "stages": 1}}
+    worn = DynamicChain(DynamicTree(gates, {"a": Event(1, 2)}, threshold={"a": 1}))
+    assert worn.mean_life() == pytest.approx(5 * (1 + 1 / 5))
+    mended = DynamicChain(DynamicTree(gates, {"a": Event(1, repair=2)}))
+    assert mended.unavailability(math.inf) == pytest.approx(0.75 / 1.75)
+    fixed = DynamicTree(gates | {"round": {"inspection": 1, "of": ["a"]}}, {"a": Event(1)})
+    assert simulate_tree(fixed, 3, 1000, 0).average.agrees(math.exp(-1))
+
+
+def test_dormancy_scales_the_ageing_of_any_life():
+    # The spare has used half of a's life, 1 to 1.1, of its own 2 to 2.1.
+    events = {"a": Event(life=stats.uniform(1, 0.1)), "s": Event(life=stats.uniform(2, 0.1))}
+    tree = DynamicTree({"top": {"wsp": ["a", "s"]}}, events, dormancy={"s": 0.5})
+    assert simulate_tree(tree, 4, 300, 0).average.agrees(1 - (1.05 / 2 + 2.05) / 4)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_dynamic_simulator_agrees_with_its_chain(seed):
+    tree = random_tree(np.random.default_rng(seed), events=4, repair=seed % 2 == 1, inspections=seed >= 4)
+    chain = DynamicChain(tree)
+    assert set(tree.model().system.components) == set(tree.events)
+    for question, mean in simulate_tree(tree, 2, 600, seed)._asdict().items():
+        assert mean.agrees(getattr(chain, question)(2), slack=0.005)
