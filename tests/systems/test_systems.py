@@ -12,10 +12,17 @@ from truth import BRIDGE, random_case
 import relmc
 
 
-@pytest.mark.parametrize("gate", ["pand", "PAND", "priority-and", "por", "seq", "fdep", "wsp", "cold_spare", "spare"])
-def test_dynamic_gates_are_called_that(gate):
-    with pytest.raises(relmc.ModelError, match=f"'top': '{gate}' is a dynamic gate"):
+@pytest.mark.parametrize(("gate", "offered"), [("PAND", "pand"), ("priority-and", "pand"), ("cold_spare", "spare")])
+def test_another_name_for_a_dynamic_gate_is_answered_with_ours(gate, offered):
+    with pytest.raises(relmc.ModelError, match=f"'top': unknown gate '{gate}'.*'{offered}'"):
         relmc.FaultTree({"top": {gate: ["a", "b"]}})
+
+
+def test_a_dynamic_tree_is_no_part_of_a_block():
+    gates = {"ordered": {"pand": ["a", "b"]}, "plain": {"and": ["c", "d"]}}
+    with pytest.raises(relmc.ModelError, match="'ordered': a fault tree with dynamic gates cannot be part of a block"):
+        relmc.series("valve", relmc.FaultTree(gates, "ordered"))
+    assert relmc.series("valve", relmc.FaultTree(gates, "plain")).fails(["c", "d"])
 
 
 @settings(max_examples=60)

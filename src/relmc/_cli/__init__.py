@@ -24,8 +24,8 @@ def _print_version(context: click.Context, _: click.Parameter, asked: bool) -> N
 def main() -> None:
     """Reliability of large systems by variance-reduced Monte Carlo.
 
-    MODEL is a model file (JSON or TOML), Open-PSA XML, an edge list (CSV, TSV or xlsx) or a graph (GML, GraphML or
-    node-link JSON).
+    MODEL is a model file (JSON or TOML), Open-PSA XML, a Galileo fault tree (.dft), an edge list or a fault tree in a
+    table (CSV, TSV or xlsx), or a graph (GML, GraphML or node-link JSON).
 
     \b
     Examples:

@@ -8,6 +8,7 @@ import click
 
 from relmc._cli import flags
 from relmc._cli.behaviours import behaviour_record, behaviours_report
+from relmc._cli.dynamic_trees import count_dynamic_gates, roles_record, roles_report
 from relmc._cli.groups import groups_record, groups_report
 from relmc._cli.messages import BAD_INPUT, notes, say
 from relmc._cli.output import check_target
@@ -19,7 +20,7 @@ from relmc._model.behaviours import Repairable, TimeDependent
 from relmc._model.model import Model, dependence_of
 from relmc._model.upkeep import Maintained
 from relmc._systems.base import logic_of
-from relmc._systems.fault_tree import FaultTree, count_gates
+from relmc._systems.fault_tree import FaultTree, count_gates, is_dynamic
 from relmc._systems.network import Network
 from relmc._systems.weighted import MultiValued
 
@@ -62,13 +63,15 @@ def check(as_json: bool, rows: int, **given: Any) -> None:
     if as_json:
         understood = {name: behaviour_record(behaviour) for name, behaviour in behaviours.items()}
         more = {"time_unit": first.time_unit, "behaviours": understood, "notes": first.notes, "warnings": doubts}
-        more |= groups_record(list(models.values()))
+        more |= groups_record(list(models.values())) | roles_record(list(models.values()))
         click.echo(json.dumps({"problems": [], "models": facts, **more}, indent=2))
         return
     report = behaviours_report(behaviours, first.time_unit, rows or len(behaviours))
     groups = groups_report(list(models.values()), rows or None)
+    roles = roles_report(list(models.values()), rows or None)
     title = "No errors found, but see the notes." if doubts else "No problems found."
-    click.echo(Report(title, [_grid(facts), *report.grids, *groups.grids], groups.notes + report.notes).text())
+    grids = [_grid(facts), *report.grids, *groups.grids, *roles.grids]
+    click.echo(Report(title, grids, groups.notes + roles.notes + report.notes).text())
 
 
 def _facts(name: str, model: Model) -> dict[str, Any]:
@@ -79,7 +82,9 @@ def _facts(name: str, model: Model) -> dict[str, Any]:
     if isinstance(system, Network):
         facts |= {"nodes": len(system.nodes), "edges": len(system.edges), "terminals": len(system.terminals)}
         facts["directed"] = system.directed
-    if not isinstance(system, MultiValued):
+    if isinstance(system, FaultTree) and is_dynamic(system):
+        facts["dynamic_gates"] = count_dynamic_gates(system)
+    elif not isinstance(system, MultiValued):
         logic = logic_of(system)
         facts["coherent"] = bool(logic.monotone)
         if (constant := logic.constant) is not None:
@@ -87,6 +92,7 @@ def _facts(name: str, model: Model) -> dict[str, Any]:
     kinds = Counter(KINDS.get(type(behaviour), "life") for behaviour in model.components.values())
     depends_on_time = bool(kinds.keys() - {KINDS[float]})
     dependence = dependence_of(model) or ("common causes" if model.common_cause else None)
+    dependence = dependence or ("dynamic gates" if is_dynamic(system) else None)
     return facts | {"behaviours": dict(kinds), "depends_on_time": depends_on_time, "dependence": dependence}
 
 
@@ -98,14 +104,17 @@ def _grid(facts: list[dict[str, Any]]) -> Grid:
             return "yes" if value else "no"
         return f"{value:,}" if isinstance(value, int) else value or ""
 
-    return Grid([key.replace("_", " ") for key in facts[0]], [list(map(cell, row.values())) for row in facts])
+    keys = list(dict.fromkeys(key for row in facts for key in row))  # a file's tops may be both static and dynamic
+    return Grid([key.replace("_", " ") for key in keys], [[cell(row.get(key)) for key in keys] for row in facts])
 
 
 @click.command()
 @flags.reading
-@click.option("-o", "--output", required=True, metavar="FILE", help="Ending in .json, .toml or .xml (Open-PSA).")
+@click.option(
+    "-o", "--output", required=True, metavar="FILE", help="Ending in .json, .toml, .xml (Open-PSA) or .dft (Galileo)."
+)
 def convert(output: str, **given: Any) -> None:
-    """Write a model as a model file or as Open-PSA.
+    """Write a model as a model file, as Open-PSA or in the Galileo format.
 
     \b
     Example:

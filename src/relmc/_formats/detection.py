@@ -133,10 +133,10 @@ def _read_xml(text: str, files: list[str], network: NetworkOptions, reading: Rea
 
 def _read_data(text: str, file: str, is_json: bool, network: NetworkOptions, reading: Reading) -> Contents:
     from relmc._formats.model_file.reading import read_model_file
-    from relmc._formats.model_file.syntax import line_of, parse_json, parse_toml
+    from relmc._formats.model_file.syntax import line_of_error, parse_json, parse_toml
 
     def locate(error: ModelError) -> Place:
-        return Place(file, line_of(error.element, text) if error.element else None)
+        return Place(file, line_of_error(error, text))
 
     data: Any = parse_json(text, file) if is_json else parse_toml(text, file)
     if isinstance(data, dict) and "nodes" in data and not {"format", "system"} & data.keys():

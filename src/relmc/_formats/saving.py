@@ -11,14 +11,15 @@ PACKING = 6  # zlib's own default: higher levels take far longer for little gain
 
 
 def save(model: Model, path: str | os.PathLike[str]) -> None:
-    """Write a model as a model file or as Open-PSA.
+    """Write a model as a model file, as Open-PSA or in the Galileo format.
 
     Parameters
     ----------
     model : Model
         The model to write.
     path : path
-        Ending in .json or .toml for the model file, or in .xml for Open-PSA. It is packed if .gz follows.
+        Ending in .json or .toml for the model file, .xml for Open-PSA or .dft for Galileo. It is packed if .gz
+        follows.
 
     Returns
     -------
@@ -60,8 +61,12 @@ def _text(model: Model, file: str) -> str:
         from relmc._formats.openpsa.writing import openpsa_text
 
         return openpsa_text(model)
+    if kind == ".dft":
+        from relmc._formats.galileo.writing import galileo_text
+
+        return galileo_text(model)
     if kind not in (".json", ".toml"):
-        raise OptionError(f"{file}: the name must end in .json, .toml or .xml, to say which format to write")
+        raise OptionError(f"{file}: the name must end in .json, .toml, .xml or .dft, to say which format to write")
     from relmc._formats.model_file.syntax import json_text, toml_text
     from relmc._formats.model_file.writing import model_data
 

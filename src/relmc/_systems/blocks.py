@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from relmc._errors import ModelError
 from relmc._logic.circuit import AND, AT_LEAST, OR, Builder, Circuit
 from relmc._systems.base import System, items_of, name_of
-from relmc._systems.fault_tree import FaultTree
+from relmc._systems.fault_tree import FaultTree, is_dynamic
 from relmc._systems.sets import CutSets, PathSets
 from relmc._types import whole
 
@@ -115,6 +115,9 @@ def _parts(given: tuple[Any, ...]) -> tuple[str | System, ...]:
     for item in items:
         if isinstance(item, System) and not isinstance(item, Blocks | FaultTree | CutSets | PathSets):
             raise ModelError(f"a {type(item).__name__} cannot be part of a block; its minimal cut sets can")
+        if isinstance(item, FaultTree) and is_dynamic(item):
+            cause = "a fault tree with dynamic gates cannot be part of a block; write the block as gates of the tree"
+            raise ModelError(cause, element=item.top)
     return tuple(item if isinstance(item, System) else name_of(item, "a block") for item in items)
 
 

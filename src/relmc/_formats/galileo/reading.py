@@ -27,6 +27,9 @@ def read_galileo(text: str, file: str, reading: Reading) -> Contents:
     tree = found.tree(top, thresholds)
     if reading.values_matter:
         _note_assumptions(tree, found, reading)
+    for name in found.sequences_as_inputs():
+        message = "a seq has no output, so it is left out of the gates that list it; some tools read it as an and gate"
+        reading.notes.about(name, found.places[name], message)
     behaviours = {name: event.behaviour for name, event in found.events.items()}
     return Contents(tree, behaviours, tops={top: tree.top}, places=found.places)
 
@@ -92,6 +95,11 @@ class _Definitions:
     def _report_undefined(self, word: Word, use: str) -> None:
         advice = f"; {NO_SEMICOLON}" if is_gate_type(word) else self._problems.suggestion(word.text, self.places)
         self._problems.add(Place(self._file, word.line).error(f"{use}, but is not defined{advice}", word.text))
+
+    def sequences_as_inputs(self) -> list[str]:
+        return [
+            word.text for inputs in self._inputs.values() for word in inputs if "seq" in self._gates.get(word.text, ())
+        ]
 
     def thresholds(self) -> dict[str, int]:
         """Of the events that an inspection lists. For others, `interval` has no meaning."""

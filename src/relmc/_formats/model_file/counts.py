@@ -6,12 +6,16 @@ from typing import Any
 from relmc._errors import ModelError
 from relmc._formats.copying import Copies
 from relmc._formats.model_file.syntax import table
+from relmc._systems.formulas import DEPENDENCIES, DYNAMIC
 from relmc._types import whole
 
 # Keys whose lists hold names, or gates and blocks.
-LISTS = {"components", "priority", "of", "and", "or", "series", "parallel"}
+LISTS = {"components", "priority", "of", "and", "or", "series", "parallel", *DYNAMIC}
 GROUPS = ("spares", "load_sharing", "common_cause", "stock")
 SINGLE = {"not": "under 'not'", "xor": "under 'xor'"}
+# Gates whose first input is unlike the others, so that one copy would be singled out.
+FIRST_INPUTS = {"por": "as the first input of a 'por'", **dict.fromkeys(DEPENDENCIES, "as the trigger of a dependency")}
+BY_COMPONENT = ("weights", "dormancy", "threshold")
 IN_NETWORK = ("edges", "nodes", "terminals")
 
 
@@ -63,16 +67,16 @@ def _system(system: Any, copies: Copies) -> Any:
             found[key] = [_list(members, copies) for members in value]
         elif key == "experiments":
             found[key] = _list(value, copies)
-        elif key == "weights" and isinstance(value, dict):
-            found[key] = _weights(value, copies)
+        elif key in BY_COMPONENT and isinstance(value, dict):
+            found[key] = _for_each_copy(value, copies)
         elif key in ("gates", "blocks", "house") and isinstance(value, dict):
             found[key] = _defined(value, copies)
     return system | found
 
 
-def _weights(weights: dict[str, Any], copies: Copies) -> dict[str, Any]:
-    names = _list(list(weights), copies)
-    each = [weight for name, weight in weights.items() for _ in copies.names.get(name, [name])]
+def _for_each_copy(values: dict[str, Any], copies: Copies) -> dict[str, Any]:
+    names = _list(list(values), copies)
+    each = [value for name, value in values.items() for _ in copies.names.get(name, [name])]
     return dict(zip(names, each, strict=True))
 
 
@@ -95,6 +99,8 @@ def _part(part: Any, copies: Copies) -> Any:
         return _system(part, copies)
     found = dict(part)
     for key, value in part.items():
+        if key in FIRST_INPUTS and isinstance(inputs := part.get("of", value), list):
+            _refuse_counted([item for item in inputs[:1] if item in copies], FIRST_INPUTS[key], copies)
         if key in SINGLE:
             items = value if isinstance(value, list) else [value]
             _refuse_counted([item for item in items if item in copies], SINGLE[key], copies)

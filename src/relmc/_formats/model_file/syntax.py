@@ -15,6 +15,7 @@ from relmc._spelling import LONGEST
 BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
 # tomllib takes quadratic time and memory over the parts of a dotted key.
 LONG_DOTTED_KEY = re.compile(rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{NESTING}}}""")
+BY_EVENT = re.compile(r"""\[system\.(dormancy|threshold)\][^\[]*+|\b(dormancy|threshold)"? *+[=:]\s*+\{[^}]*+""")
 WIDTH = 110  # characters of a value that stays on one line, which leaves room for its key
 DEEPEST_MARGIN = 4  # spaces; anything nested deeper is one item, such as an edge, and stays on its line
 LONGEST_INTEGER = 400  # digits; longer ones are beyond a double anyway, and slow to convert
@@ -102,7 +103,21 @@ def choice(value: Any, what: str, known: Collection[str]) -> str:
     return value
 
 
-def line_of(name: str, text: str) -> int | None:
+def line_of_error(error: ModelError, text: str) -> int | None:
+    """A tree's dormancy and threshold have the components' names as keys again, so each part is searched alone."""
+    if error.element is None:
+        return None
+    about = re.match(r"(?:its|has a) (dormancy|threshold)\b", error.cause)
+    if about is None:
+        rest = BY_EVENT.sub(lambda part: "\n" * part[0].count("\n"), text)
+        return _line_of(error.element, text) or _line_of(error.element, rest)
+    for part in BY_EVENT.finditer(text):
+        if about[1] in part.groups() and (line := _line_of(error.element, part[0])):
+            return text.count("\n", 0, part.start()) + line
+    return _line_of(error.element, text)
+
+
+def _line_of(name: str, text: str) -> int | None:
     """The line of a name that is written just once as a key, or else just once. The parsers keep no lines."""
     word = re.escape(name)
     as_key = rf"""(?<![\w-]){word}["']? *[=:]|\.["']?{word}["']?\]"""

@@ -9,7 +9,7 @@ from relmc._formats.problems import Problems
 from relmc._systems.base import System, distinct_names, name_of
 from relmc._systems.blocks import consecutive, k_out_of_n, parallel, series
 from relmc._systems.fault_tree import FaultTree
-from relmc._systems.formulas import check_gate
+from relmc._systems.formulas import WITHOUT_OUTPUT, check_gate
 from relmc._systems.network import Network
 from relmc._systems.sets import CutSets, PathSets
 from relmc._systems.weighted import MultiValued, Threshold
@@ -22,7 +22,7 @@ TYPES = {
     "consecutive": (["k", "components"], ["circular"]),
     "cut-sets": (["sets"], []),
     "path-sets": (["sets"], []),
-    "fault-tree": (["gates"], ["top", "house"]),
+    "fault-tree": (["gates"], ["top", "house", "dormancy", "threshold"]),
     "blocks": (["blocks"], ["top"]),
     "multi-valued": (["experiments"], []),
 }
@@ -35,7 +35,7 @@ BLOCKS = {
 
 
 def read_system(value: Any, problems: Problems, *, inner: bool = False) -> System:
-    """A fault tree that leaves its top open gets its first gate, unless it is `inner` to a block."""
+    """A fault tree that leaves its top open gets its first gate with an output, unless it is `inner` to a block."""
     if "type" not in table(value, "the system"):
         keyed(value, "the system", ["type"], {key: None for keys in TYPES.values() for key in [*keys[0], *keys[1]]})
     kind = choice(value["type"], "type of system", TYPES)
@@ -70,14 +70,21 @@ def _circular(given: dict[str, Any]) -> bool:
 
 def _fault_tree(given: dict[str, Any], problems: Problems, inner: bool) -> FaultTree:
     gates = table(given["gates"], "'gates'")
-    top = given.get("top", None if inner else next(iter(gates), None))
+    with_output = (name for name, formula in gates.items() if _has_output(formula))
+    top = given.get("top", None if inner else next(with_output, None))
     try:
-        return FaultTree(gates, top, house=given.get("house"))
+        return FaultTree(
+            gates, top, house=given.get("house"), dormancy=given.get("dormancy"), threshold=given.get("threshold")
+        )
     except ModelError:
         for name, formula in gates.items():  # FaultTree stops at the first bad one
             with problems.catching():
                 check_gate(name, formula)
         raise
+
+
+def _has_output(formula: Any) -> bool:
+    return not isinstance(formula, dict) or formula.keys().isdisjoint(WITHOUT_OUTPUT)
 
 
 def _blocks(named: dict[str, Any], top: Any, problems: Problems) -> System:

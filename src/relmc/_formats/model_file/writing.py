@@ -13,7 +13,7 @@ from relmc._model.dependence import GaussianCopula, Spares, correlation_of
 from relmc._model.model import Model, copula_of, joint_lives_of
 from relmc._systems.base import System, places_of
 from relmc._systems.blocks import Blocks, arrangement_of, systems_in
-from relmc._systems.fault_tree import FaultTree, wiring_of
+from relmc._systems.fault_tree import FaultTree, Wiring, is_dynamic, wiring_of
 from relmc._systems.network import Network, failing_terminals, what_fails
 from relmc._systems.sets import CutSets, PathSets
 from relmc._systems.weighted import MultiValued, Threshold
@@ -122,18 +122,31 @@ def _fault_tree(tree: FaultTree) -> dict[str, Any]:
         return [item for item in inputs if type(item) is int]
 
     names = {place: gates[place] for place in sorted(wiring.order) if place < len(gates)}
-    for place in _to_name(wiring.order, nested):
-        names[place] = names.get(place) or fresh("gate")
+    unnamed = [place for place in _to_name(wiring.order, nested) if place not in names]
+    if unnamed and is_dynamic(tree):  # naming only some would change the order of dependencies and of spare gates
+        unnamed = [place for place in sorted(wiring.order) if place not in names]
+    names |= {place: fresh("gate") for place in unnamed}
     formulas: dict[int, Any] = {}
     for place in wiring.order:
-        operator, k, inputs = wiring.formulas[place]
+        _, _, inputs = wiring.formulas[place]
         items = [names.get(item) or formulas[item] if type(item) is int else item for item in inputs]
-        if operator == "at-least":
-            formulas[place] = {operator: k, "of": items}
-        else:
-            formulas[place] = {operator: items[0] if operator == "not" else items}
+        formulas[place] = _formula(wiring, place, items)
     data = {"type": "fault-tree", "top": tree.top, "gates": {name: formulas[place] for place, name in names.items()}}
-    return data | {"house": dict(wiring.house)} if wiring.house else data
+    beside = {
+        "house": dict(wiring.house),
+        "dormancy": {name: wiring.dormancy[name] for name in tree.components if name in wiring.dormancy},
+        "threshold": {name: wiring.threshold[name] for name in tree.components if name in wiring.threshold},
+    }
+    return data | {key: value for key, value in beside.items() if value}
+
+
+def _formula(wiring: Wiring, place: int, items: list[Any]) -> dict[str, Any]:
+    operator, k, _ = wiring.formulas[place]
+    if operator == "at-least":
+        return {operator: k, "of": items}
+    if place in wiring.numbers:
+        return {operator: wiring.numbers[place], **({"stages": k} if k else {}), "of": items}
+    return {operator: items[0] if operator == "not" else items}
 
 
 def _blocks(top: Blocks) -> dict[str, Any]:

@@ -5,29 +5,29 @@ from collections.abc import Iterable, Mapping
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from relmc._errors import FEW, ModelError, ModelWarning, some, warn
+from relmc._formats.as_tree import as_tree, owner_of
 from relmc._formats.contents import FreshNames
 from relmc._formats.model_file.behaviours import scipy_parameters
 from relmc._formats.openpsa.arithmetic import TIME, Call, Expression
 from relmc._formats.openpsa.proof_tests import periodic_test_arguments
 from relmc._laws.scipy_lives import SciPyLife
 from relmc._laws.standard import Exponential, Weibull
-from relmc._logic.circuit import Circuit
 from relmc._model.behaviours import Behaviour, Repairable, TimeDependent
 from relmc._model.common_cause import CommonCause, lowest_level
 from relmc._model.model import Model, dependence_of
 from relmc._model.upkeep import Maintained
-from relmc._systems.base import logic_of, places_of
-from relmc._systems.blocks import Blocks
-from relmc._systems.fault_tree import KINDS, FaultTree, wiring_of
-from relmc._systems.sets import CutSets, PathSets
+from relmc._systems.fault_tree import FaultTree, wiring_of
+from relmc._systems.formulas import DYNAMIC
 
 IDENTIFIER = re.compile(r"[A-Za-z_]\w*(-\w+)*", re.ASCII)
 Reference = tuple[str, str]  # a tag and a name
 
 
 def openpsa_text(model: Model) -> str:
+    if isinstance(model.system, FaultTree):
+        _refuse_dynamic_gates(model.system)
     _refuse_dependence(model)
-    writer = _Writer(_as_tree(model), model.system.components)
+    writer = _Writer(as_tree(model.system, "Open-PSA"), model.system.components)
     behaviours = dict(model.components)
     for group in model.common_cause:
         writer.add_group(group, _shared_probability(group, behaviours))
@@ -65,25 +65,12 @@ def _shared_probability(group: CommonCause, behaviours: Mapping[str, Behaviour])
     return probability
 
 
-def _as_tree(model: Model) -> FaultTree:
-    system = model.system
-    if isinstance(system, FaultTree):
-        return system
-    if not isinstance(system, Blocks | CutSets | PathSets):
-        raise ModelError(f"Open-PSA holds fault trees, blocks and sets, not a {type(system).__name__}")
-    circuit = logic_of(system)
-    assert isinstance(circuit, Circuit)
-    fresh = FreshNames(places_of(system))
-    names = list(system.components)
-    operators = list(KINDS)
-    gates: dict[str, object] = {}
-    for place, (kind, need, inputs) in enumerate(circuit.gates, 1):
-        names.append(fresh("top" if place == len(circuit.gates) else f"gate-{place}"))
-        operator = operators[kind]
-        items = [names[node] for node in inputs]
-        formula = {operator: need, "of": items} if operator == "at-least" else {operator: items}
-        gates[names[-1]] = formula if items else circuit.constant
-    return FaultTree(gates, names[-1])
+def _refuse_dynamic_gates(tree: FaultTree) -> None:
+    wiring = wiring_of(tree)
+    for place in sorted(wiring.order):
+        if (operator := wiring.formulas[place][0]) in DYNAMIC:
+            cause = f"Open-PSA cannot hold the dynamic gate {operator!r}; save as .dft, .json or .toml"
+            raise ModelError(cause, element=owner_of(place, tree))
 
 
 class _Writer:
