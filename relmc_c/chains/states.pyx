@@ -6,7 +6,7 @@ from libc.string cimport memcmp, memcpy
 
 from relmc_c.draws.rng cimport Rng, scramble
 from relmc_c.processes.process cimport (
-    MAX_RULES, Mark, Process, coins_of, culprit, event_of, happening_count, is_down, rate_of, save,
+    Mark, Process, coins_of, culprit, description_room, event_of, happening_count, is_down, rate_of, save,
 )
 from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport Budget, exhausted
@@ -32,6 +32,7 @@ ctypedef struct State:
     int depth
     int failed
     int culprit
+    int shown  # a bit for each of the last components
     int key_start
     int key_length
 
@@ -42,7 +43,7 @@ ctypedef struct Move:
     int phase
     int component
 
-STATE_FIELDS = "parent", "event", "script", "depth", "failed", "culprit", "key_start", "key_length"
+STATE_FIELDS = "parent", "event", "script", "depth", "failed", "culprit", "shown", "key_start", "key_length"
 STATE = np.dtype([(name, np.intc) for name in STATE_FIELDS])
 MOVE = np.dtype([("speed", float), *[(name, np.intc) for name in ("source", "target", "phase", "component")]])
 
@@ -70,25 +71,27 @@ cdef class Explorer:
     """`possible[phase, i]` says whether a change ever has a rate. If `absorbing`, all failed states are one.
 
     The happenings that are `timed` can come in any state. With `blames`, failed states differ by their culprits.
+    Each state notes which of the last `showing` components are down.
     """
     cdef Process process
     cdef const uint8_t[:, ::1] possible
     cdef const int[::1] timed
     cdef bint absorbing, blames
-    cdef int count, sink
+    cdef int count, sink, showing
     cdef Mark first
     cdef Ints states, keys, moves, slots, path
     cdef int[::1] key
     cdef Rng rng  # what a process without clocks draws from it changes no state's description
 
-    def __init__(self, Process process, possible, timed, *, bint absorbing, bint blames):
+    def __init__(self, Process process, possible, timed, *, bint absorbing, bint blames, int showing=0):
+        self.showing = showing
         self.timed = timed
         self.blames = blames
         self.process = process
         self.possible = possible
         self.absorbing = absorbing
         self.sink = NONE
-        self.key = np.empty(2 * (MAX_RULES + 1) * (process.size + 1), np.intc)
+        self.key = np.empty(description_room(process), np.intc)
 
     def __dealloc__(self):
         free(self.states.items)
@@ -141,8 +144,11 @@ cdef class Explorer:
             return slot[0]
         cdef int depth = 0 if parent == NONE else self.state(parent).depth + 1
         cdef int script = <int>coins_of(self.process).script
-        cdef State state = State(parent, event, script, depth, failed, culprit(self.process), <int>self.keys.count,
-                                 length)
+        cdef int j, shown = 0
+        for j in range(self.showing):
+            shown |= is_down(self.process, self.process.size - self.showing + j) << j
+        cdef State state = State(parent, event, script, depth, failed, culprit(self.process), shown,
+                                 <int>self.keys.count, length)
         if state.key_start != self.keys.count or not append(&self.keys, &self.key[0], length * sizeof(int)):
             return NONE
         if not append(&self.states, &state, sizeof(State)):
@@ -214,7 +220,10 @@ cdef class Explorer:
         return True
 
     def explore(self, int max_states, Budget budget):
-        """The states, numbered by distance from the first, and the moves; None if either limit is passed."""
+        """The states, numbered by distance from the first, and the moves; None if either limit is passed.
+
+        Also None if the first state is itself left to chance.
+        """
         cdef int source = 0
         cdef bint within
         self.process.bind(budget)
@@ -223,7 +232,7 @@ cdef class Explorer:
             self.process.start()
             self.process.reset(&self.rng)
             self.first = save(self.process)
-            within = self.number(NONE, NONE) != NONE
+            within = not coins_of(self.process).tosses and self.number(NONE, NONE) != NONE
             while within and source < self.count:
                 within = source == self.sink or self.expand(source, max_states)
                 source += 1

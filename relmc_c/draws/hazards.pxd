@@ -12,6 +12,8 @@ cdef class Hazards:
 
     cdef inline double hazard_by(self, int law, double age, double* rate) noexcept nogil
     cdef double rate(self, int law, double age) noexcept nogil
+    cdef double rise(self, int law, double age, double span) noexcept nogil
+    cdef double span(self, int law, double age, double rise, double most) noexcept nogil
     cdef double time_at(self, int law, double hazard) noexcept nogil
     cdef double draw_tilted(self, int law, double power, Rng* rng, double* weight) noexcept nogil
     cdef double draw_beyond(self, int law, double time, Rng* rng, double* weight) noexcept nogil

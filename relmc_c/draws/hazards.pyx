@@ -55,6 +55,16 @@ cdef class Hazards:
         self.hazard_by(law, age, &rate)
         return rate
 
+    cdef double rise(self, int law, double age, double span) noexcept nogil:
+        """Of H, over a span from this age."""
+        cdef double rate
+        return max(self.hazard_by(law, age + span, &rate) - self.hazard_by(law, age, &rate), 0)
+
+    cdef double span(self, int law, double age, double rise, double most) noexcept nogil:
+        """Over which H rises so much from this age."""
+        cdef double rate, hazard = self.hazard_by(law, age, &rate) + rise
+        return min(max(self.time_at(law, hazard) - age, 0), most) if hazard > 0 else 0
+
     cdef double time_at(self, int law, double hazard) noexcept nogil:
         cdef double level = log(hazard)
         cdef int j = first_at_least(&self.logs[0], self.spans[law, 0] + 1, self.spans[law, 1] - 1, level) - 1

@@ -27,6 +27,7 @@ cdef enum Duty:
     INTERVENES = 16    # it takes components down, or brings them up
     FOLLOWS_SPEEDS = 32  # `sped` is called when a rule changes how fast a component ages
     BEGINS = 64        # `begin` is called at the start of every history
+    DESCRIBES_ALL = 128  # its description alone names the state, as some components that are down no longer matter
 
 # How a component went down, or came up.
 cdef enum Turn:
@@ -112,8 +113,11 @@ cdef class Rule:
     cdef int lingering(self, int component, bint marked) noexcept nogil
     # When the first of the marked ones will no longer, if that is already fixed.
     cdef double lingering_until(self, int component) noexcept nogil
-    # What tells states with the same components down apart, as at most two numbers a component. Returns how many.
+    # What tells states with the same components down apart. Returns how many numbers: at most two for each component,
+    # or one for each of its words.
     cdef int describe(self, int* key) noexcept nogil
+    # The chances of its own variables of a guide. Only one rule has any.
+    cdef void outlook(self, double* chances) noexcept nogil
 
 
 @cython.final
@@ -124,10 +128,11 @@ cdef class Process:
     cdef list rules
     cdef RuleList every, watchers, gates, pacers, followers, beginners
     cdef int size, happenings, leaves
-    cdef bint by_clocks, has_clocks, has_general, has_causes, forgets, started
+    cdef bint by_clocks, has_clocks, has_general, has_causes, forgets, started, lists_down
     cdef Coins coins
     cdef double given_time  # if above 0, it stands for the next time that a rule draws
     cdef bint striking
+    cdef int striker  # the culprit that the latest strike stands for
     cdef bint marking  # failures are marked, for `lingering`
     cdef double ticks
     cdef const double[::1] hazards
@@ -166,6 +171,7 @@ cdef class Process:
     cdef int lingering(self, int i, bint marked) noexcept nogil
     cdef double lingering_until(self, int i) noexcept nogil
     cdef void restore(self, Mark mark) noexcept nogil
+    cdef void outlook(self, double* chances) noexcept nogil
 
     # For the chain.
     cdef double speed_of(self, int i) noexcept nogil
@@ -261,6 +267,19 @@ cdef inline Rule last_rule(Process process):
 
 cdef inline bint is_striking(Process process) noexcept nogil:
     return process.striking
+
+
+cdef inline int striker(Process process) noexcept nogil:
+    return process.striker
+
+
+cdef inline void blame(Process process, int culprit) noexcept nogil:
+    """For the outage that a rule has just begun on another's behalf."""
+    process.head.culprit = culprit
+
+
+cdef inline Py_ssize_t description_room(Process process) noexcept nogil:
+    return 2 * (MAX_RULES + 1) * (process.size + 1) + process.state.shape[0]
 
 
 cdef inline int culprit(Process process) noexcept nogil:

@@ -79,6 +79,9 @@ cdef class Rule:
     cdef int describe(self, int* key) noexcept nogil:
         return 0
 
+    cdef void outlook(self, double* chances) noexcept nogil:
+        pass
+
 
 @cython.final
 cdef class Process:
@@ -108,6 +111,7 @@ cdef class Process:
         self.clocked = (tables.general | by_clocks).astype(np.uint8)
         self.has_clocks = by_clocks or self.has_general
         self.forgets = not self.has_clocks
+        self.lists_down = True
         for rule in rules:
             rule.number, rule.gate, rule.first = self.every.count, self.gates.count, self.happenings
             self.happenings += rule.happenings
@@ -124,6 +128,8 @@ cdef class Process:
                 enlist(&self.beginners, rule)
             if rule.duties & INTERVENES:
                 self.has_causes = True
+            if rule.duties & DESCRIBES_ALL:
+                self.lists_down = False
             if not rule.duties & FORGETS:
                 self.forgets = False
         self.hazards = np.empty(0)
@@ -372,12 +378,13 @@ cdef class Process:
         cdef bint had_failed = self.structure.failed
         cdef int j
         self.striking = True
+        self.striker = self.size + rule.first + happening
         for j in range(count):
             if not self.structure.down[members[j]]:
                 self.take_down(rng, members[j], STRUCK)
         self.striking = False
         if self.structure.failed and not had_failed:
-            self.head.culprit = self.size + rule.first + happening
+            self.head.culprit = self.striker
         for j in range(self.watchers.count):
             (<Rule>self.watchers.rules[j]).settle(self, rng)
 
@@ -503,15 +510,19 @@ cdef class Process:
         self.apply(rng, time, self.next_event(rng, time))
 
     cdef int describe(self, int* key) noexcept nogil:
-        """Numbers that name the state, in a process without clocks; returns how many.
-
-        `key` needs room for `size + 1` of them, and twice as many for each rule.
-        """
-        cdef int i, length = self.list_down(key)
+        """Numbers that name the state, in a process without clocks; returns how many, within `description_room`."""
+        cdef int i, length = self.list_down(key) if self.lists_down else 0
         for i in range(self.every.count):
             key[length] = -1
             length += 1 + (<Rule>self.every.rules[i]).describe(key + length + 1)
+        if not self.lists_down:
+            self.structure.meter.work += costs.GATE_UPDATE * length
         return length
+
+    cdef void outlook(self, double* chances) noexcept nogil:
+        cdef int i
+        for i in range(self.every.count):
+            (<Rule>self.every.rules[i]).outlook(chances)
 
     cdef int list_down(self, int* components) noexcept nogil:
         """In rising order; returns how many."""

@@ -125,6 +125,9 @@ cdef enum:
     RESET_COMPONENT = 2    # ... and for each component,
     FIRST_LIFE = 10        # and for drawing its life
     UNDO = 25              # one component's change, taken back
+    GATE_UPDATE = 8        # a dynamic tree's gate, told of an input
+    GATE_INPUT = 2         # one of its dependents, looked at
+    WORDS_COPIED_AT_ONCE = 4  # of a rule's state, in one nanosecond
 
 # Histories
 cdef enum:
@@ -133,6 +136,8 @@ cdef enum:
     NEARNESS_ITEM = 2     # ... for each component and each node of the cut sets
     SLOPE_NODE = 4        # asking what each failure would change
     SLOPE_COMPONENT = 12
+    GUIDE_MOVER = 6       # a component, in one pass for a guide
+    GUIDE_NODE = 5        # a node of its diagram, up and down
     SPELL_SEARCH = 15     # finding a time in a plain history
     HAZARD = 40           # of a life at an age, or a time from its table
     CANDIDATE = 50        # a moment at which a failure might be forced
