@@ -270,11 +270,13 @@ def _overridden(files: list[str], given: Mapping[str, Any], reading: Reading) ->
 def _apply_settings(contents: Contents, reading: Reading) -> None:
     if not reading.settings or reading.problems:  # a stand-in for a bad row would only give more of them
         return
+    from relmc._formats.tables.dynamic_events import apply_to_tree
     from relmc._formats.tables.groups import apply_groups
     from relmc._formats.tables.settings import settings_by_component
     from relmc._formats.tables.upkeep import apply_upkeep
 
     settings = settings_by_component(contents, reading)
+    apply_to_tree(settings, contents, reading)
     for name, own in settings.items():
         apply_upkeep(name, own, contents, reading)
     if not reading.problems:

@@ -229,6 +229,19 @@ def with_top(tree: FaultTree, top: str) -> FaultTree:
     return other
 
 
+def with_event_settings(tree: FaultTree, dormancy: Mapping[str, float], threshold: Mapping[str, int]) -> FaultTree:
+    """The same gates, with these in place of what those basic events had."""
+    other = copy.copy(tree)
+    other._dormancy = {**tree._dormancy, **dormancy}
+    other._threshold = {**tree._threshold, **threshold}
+    return other
+
+
+def has_dynamic_gates(system: System) -> bool:
+    """Under any top."""
+    return isinstance(system, FaultTree) and system._dynamic_gates is not None
+
+
 def _by_event(given: Any, what: str, events: Sequence[str], checked: Callable[[Any, str], Any]) -> dict[str, Any]:
     if given is None:
         return {}

@@ -148,8 +148,6 @@ A, B = "a,basic,,0.1", "b,basic,,0.2"
         ([PARENT, "loss,AND,,", "a,basic,los,0.1"], "line 3, 'a': its parent 'los' has no row; did you mean 'loss'"),
         ([PARENT, "top,OR,,", "a,basic,top,0.1", B], "line 4, 'b': is under no gate"),
         ([PARENT, "top,OR,,", "a,basic,top,0.1", "b,basic,a,0.1"], "line 3, 'a': is a basic event, but has the inputs"),
-        ([INPUTS, "top,PAND,a; b,", A, B], "line 2, 'top': 'PAND' is a dynamic gate"),
-        ([INPUTS, "top,Cold spare gate,a; b,", A, B], "line 2, 'top'.*dynamic gate"),
         ([INPUTS, "top,AMD,a; b,", A, B], "line 2, 'top': unknown type 'AMD'"),
         ([INPUTS, "top,1oo2,a; b,", A, B], "line 2, 'top': 1oo2 is ambiguous.*1oo2:F.*1oo2:G"),
         ([INPUTS, "top,2oo3,a; b,", A, B], "line 2, 'top': has 2 inputs, but its type counts 3"),

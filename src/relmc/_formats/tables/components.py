@@ -16,6 +16,7 @@ from relmc._formats.tables.other_sheets import watch_sheets
 from relmc._formats.tables.roles import GROUPS, PERIODS, UPKEEP, VALUES
 from relmc._formats.tables.sheets import Row, Sheet, read_sheets
 from relmc._formats.tables.table import Table
+from relmc._systems.fault_tree import has_dynamic_gates
 from relmc._units import plural
 
 REPORTED_SINGLY = 10  # rows that match nothing; the rest share one warning
@@ -40,6 +41,16 @@ def _fits(roles: set[str]) -> int:
 COMPONENTS = Layout(["name", "count"], _fits, "a column 'name' and one such as 'probability', 'failure rate' or 'MTTF'")
 
 
+def layout_of_components(reading: Reading) -> Layout:
+    """Beside dynamic gates, a sheet may give dormancies or thresholds alone. A bare "threshold" reads as a location."""
+
+    def fits(roles: set[str]) -> int:
+        is_of_events = "name" in roles and not roles.isdisjoint(["dormancy", "threshold", "location"])
+        return max(_fits(roles), OF_PLANS if is_of_events else NO_FIT)
+
+    return replace(COMPONENTS, fits=fits) if reading.is_dynamic else COMPONENTS
+
+
 def _plain(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).split())
 
@@ -52,8 +63,10 @@ def apply_sheets(sheets: Sequence[Sheet], contents: Contents, reading: Reading) 
     """Set the behaviours of `contents` from the table of components in these sheets, and those of tests and groups."""
     had_unit = reading.time_unit is not None
     had_bare_upkeep = any(setting.is_bare for setting in reading.settings)
-    tables = [find_table(sheets, COMPONENTS, reading)]
-    tables += [find_table([sheet], COMPONENTS, reading) for sheet in _plans(sheets, contents, reading)]
+    reading.is_dynamic = has_dynamic_gates(contents.system)
+    layout = layout_of_components(reading)
+    tables = [find_table(sheets, layout, reading)]
+    tables += [find_table([sheet], layout, reading) for sheet in _plans(sheets, layout, contents, reading)]
     watch_sheets(sheets, tables, reading)
     if not had_unit:
         _note_assumed_unit(tables[0], contents, had_bare_upkeep, reading)
@@ -61,10 +74,10 @@ def apply_sheets(sheets: Sequence[Sheet], contents: Contents, reading: Reading) 
         _apply(table, contents, reading)
 
 
-def _plans(sheets: Sequence[Sheet], contents: Contents, reading: Reading) -> list[Sheet]:
+def _plans(sheets: Sequence[Sheet], layout: Layout, contents: Contents, reading: Reading) -> list[Sheet]:
     """The other sheets of a workbook that give its components tests, replacements or groups, and no lives."""
     unread = [sheet for sheet in sheets if sheet.title and sheet.file not in reading.tables_read]
-    fitting = fitting_sheets(unread, replace(COMPONENTS, fits=lambda roles: _fits(roles) == OF_PLANS), reading)
+    fitting = fitting_sheets(unread, replace(layout, fits=lambda roles: layout.fits(roles) == OF_PLANS), reading)
     known = contents.names() | contents.copies.keys() if fitting else set()
     return [
         sheet

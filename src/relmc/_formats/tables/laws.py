@@ -9,13 +9,13 @@ from functools import lru_cache
 
 from relmc._errors import ModelError
 from relmc._formats.plausibility import down_share
-from relmc._formats.tables.roles import in_words
+from relmc._formats.tables.roles import FAILURES, in_words
 from relmc._laws.lives import Life
 from relmc._laws.scipy_lives import as_life
 from relmc._laws.standard import Exponential, Gamma, Lognormal, Weibull
 from relmc._model.behaviours import Behaviour, Repairable, as_behaviour
 from relmc._model.upkeep import Maintained
-from relmc._types import real
+from relmc._types import real, whole
 
 Values = Mapping[str, Decimal]
 TOLERANCE = Decimal("0.01")  # between two columns that say the same, one of them rounded
@@ -35,6 +35,8 @@ def law_named(key: str) -> str:
 
 def behaviour_of(values: Values, law: str, before: Behaviour | None) -> Behaviour:
     """A life alone keeps the repair from `before`, a repair alone the life, and either the upkeep."""
+    if "stages" in values and values.keys() & FAILURES not in ({"failure_rate"}, {"mttf"}):
+        raise ModelError("its stages need, in the same row, either the failure rate of each or the MTTF of them all")
     if any(role in values for role in CHANCES):
         return _probability(values, law)
     life = _life(values, law)
@@ -94,7 +96,9 @@ def _exponential(values: Values, rate: str, mean: str) -> Exponential | None:
 def _life(values: Values, law: str) -> Life | None:
     constant = _exponential(values, "failure_rate", "mttf")
     life: Life | None = constant
-    if values.keys() & {"mu", "sigma"}:
+    if "stages" in values:
+        life = _staged(values, law)
+    elif values.keys() & {"mu", "sigma"}:
         life = _lognormal(values, law)
     elif values.keys() & {"shape", "scale"}:
         life = _shaped(values, law)
@@ -108,6 +112,15 @@ def _life(values: Values, law: str) -> Life | None:
     if life is None or (life is constant and (law != "exponential" or "mttf" in values)):
         raise ModelError("a location goes with a shape and a scale, mu and sigma, or the rate of an 'exponential' life")
     return _shifted(life, real(float(values["location"]), "the location"))
+
+
+def _staged(values: Values, law: str) -> Life:
+    if law not in ("", "exponential", "erlang", "gamma"):
+        raise ModelError(f"stages give an Erlang life, not one that is {law!r}")
+    stages = whole(float(values["stages"]), "the number of stages")
+    if "mttf" in values:
+        return Gamma(stages, float(values["mttf"]) / stages)
+    return Gamma(stages, 1 / real(float(values["failure_rate"]), "the failure rate of a stage", strict=True))
 
 
 def _shaped(values: Values, law: str) -> Life:

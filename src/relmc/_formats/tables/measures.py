@@ -69,7 +69,9 @@ class Measures:
         self.bare = [column for column, unit in units if _lacks_clock(unit) and column not in self._with_clock]
         if reading.values_matter:
             self._refuse_mixture(place)
-            self._settle(place)
+        else:  # an inspection is part of the system, and outlasts the behaviours
+            self._clocked = [(column, unit) for column, unit in self._clocked if column.role == "inspection_interval"]
+        self._settle(place)
         self._scales = {meaning: meaning.unit.scale(reading.time_unit) for meaning in self._meanings.values()}
 
     def of(self, row: Row) -> dict[str, Measure]:
@@ -138,7 +140,7 @@ class Measures:
             value = number(digits, self._mark, fraction=fraction and (unit.percent or unit.factor == 1))
         except ModelError as error:
             raise ModelError(f"under {column.header!r}, {error.cause}") from None
-        if role in PERIODS and unit.clock in (None, "h") and not self._reading.decimal:
+        if role in (*PERIODS, "inspection_interval") and unit.clock in (None, "h") and not self._reading.decimal:
             _refuse_thousands(digits, value, column)
         implied = unit.clock and not (unit.percent or column.stated or column.heading.unit or column.units)
         if implied and "annual" in column.heading.marks and value >= LARGEST_ANNUAL_FRACTION:
@@ -189,7 +191,7 @@ class Measures:
             for column, unit in self._clocked
             if unit.percent or "annual" in column.heading.marks or (unit.factor != 1 and not unit.per_length)
         ]
-        only_upkeep = all(column.role in SETTINGS for column, _ in self._clocked)
+        only_upkeep = all(column.role in {*SETTINGS, "inspection_interval"} for column, _ in self._clocked)
         self._reading.time_unit = "h" if scaled or only_upkeep or len(clocks) > 1 else clocks.pop()
         if self._reading.time_unit == "h":
             converted = dict.fromkeys(column.header for column, unit in self._clocked if unit.scale("h") != 1)

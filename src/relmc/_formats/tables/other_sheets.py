@@ -8,6 +8,7 @@ from relmc._formats.problems import Place
 from relmc._formats.source import Reading
 from relmc._formats.tables.cells import Row
 from relmc._formats.tables.columns import Column, Wishes
+from relmc._formats.tables.dynamic_columns import dynamic_role
 from relmc._formats.tables.effects import acts, effect_of, refusal
 from relmc._formats.tables.finding import HEADER_WITHIN, MAX_COLUMNS
 from relmc._formats.tables.numbers import is_number
@@ -63,7 +64,8 @@ def _check(sheet: Sheet, behaviours: Behaviours, reading: Reading) -> None:
             return
     for column in columns:
         effect = None if column.keys & wishes.ignored or column.role == "name" else effect_of(column, [], False)
-        is_label = column.role in GROUPS and column.texts and not column.keys & wishes.ignored
+        is_known = column.role in GROUPS or (reading.is_dynamic and dynamic_role(column))
+        is_label = is_known and column.texts and not column.keys & wishes.ignored
         if is_label and not (effect and effect.is_grave):
             Place(sheet.file, header.line).note(f"this sheet is not read, though it has the column {column.header!r}")
             continue

@@ -45,6 +45,9 @@ class Remarks:
         if not repair_of(behaviour) and (down := self._down_time_set_aside) and down.texts:
             cause = f"{down.header!r} is set aside and no column gives a repair, so there is none"
             notes.about(name, place, cause, doubtful=True)
+        if "stages" in measures and measures["stages"].value > 1:
+            of_what = "failure rate is that of each" if "failure_rate" in measures else "MTTF is that of them all"
+            notes.about(name, place, f"by {measures['stages'].column.header!r} it wears in stages, and its {of_what}")
         if "failure_rate" in measures:
             self._with_rate.append((name, place))
         if doubt := doubt_about_behaviour(behaviour, self._reading.time_unit):

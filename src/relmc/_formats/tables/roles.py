@@ -55,6 +55,10 @@ SPELLINGS = {
     "start_failure": "startfailure failuretostart failstostart failtostart fts startfailureprobability "
     "probabilityoffailuretostart",
     "count": "count quantity qty copies numberoff nooff numberofunits noofunits numberinstalled",
+    # Only beside dynamic gates do these have headers, which are in dynamic_columns.py.
+    "stages": "",
+    "threshold": "",
+    "inspection_interval": "",
 }
 ROLES = {spelling: role for role, spellings in SPELLINGS.items() for spelling in spellings.split()}
 # In an edge list these would make all the edges of one kind fail together, so only other tables go by them.
@@ -120,7 +124,8 @@ KINDS: dict[str, Kind] = {
     **dict.fromkeys(["test_interval", "first_test", "test_duration", "age", "lead_time"], "time"),
     **dict.fromkeys(["replace_age", "replace_every", "replace_duration"], "time"),
     **dict.fromkeys(["test_coverage", "restoration", "beta_factor", "dormancy", "start_failure"], "probability"),
-    **dict.fromkeys(["stock_count", "running", "count"], "number"),
+    **dict.fromkeys(["stock_count", "running", "count", "stages", "threshold"], "number"),
+    "inspection_interval": "time",
 }
 # The ways to say how a component fails. Naming a column of one sets aside those of the others.
 FAILURE = [{"probability"}, {"reliability"}, {"failure_rate"}, {"mttf"}, {"shape", "scale", "mu", "sigma"}, {"value"}]
@@ -137,7 +142,8 @@ GROUPS = {
     "standby_group": ["running", "dormancy", "start_failure"],
 }
 # What a row may say of a component besides its life and its repair.
-SETTINGS = {*UPKEEP, *GROUPS, *(role for roles in GROUPS.values() for role in roles), "count"}
+SETTINGS = {*UPKEEP, *GROUPS, *(role for roles in GROUPS.values() for role in roles), "count", "threshold"}
+OF_DYNAMIC_TREES = {"dormancy", "stages", "threshold", "inspection_interval"}
 NEUTRAL = {"test_coverage": 1, "restoration": 1, "running": 1, "count": 1}  # of the others, 0 changes nothing
 WORDS = {
     "mttf": "MTTF",

@@ -10,6 +10,7 @@ from relmc._errors import some
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
 from relmc._formats.tables.columns import Column, one_for_each_role
+from relmc._formats.tables.dynamic_columns import settle_dynamic
 from relmc._formats.tables.headers import spaced, squeezed
 from relmc._formats.tables.laws import CHANCES
 from relmc._formats.tables.numbers import is_blank, is_number, rough_value
@@ -35,6 +36,8 @@ def settle_settings(columns: Sequence[Column], wanted: Collection[str], place: P
     for column in columns:
         if column.role in SETTINGS and not column.named and not _is_in_company(column, columns, roles, wanted):
             column.role = None
+    if reading.is_dynamic:
+        settle_dynamic(columns, place)
     if not reading.values_matter:
         _set_aside_for_one_probability(columns, place)
     _yield_to_probabilities(columns, place, reading)

@@ -28,6 +28,19 @@ from relmc._model.upkeep import Maintained, ProofTest
 TIMED = Repairable(1, 1)  # stands for the behaviours in rows that cannot be read
 TESTED = Maintained(1, 1, test=ProofTest(1))
 LISTED = 20  # columns, in a note
+OF_A_BEHAVIOUR = VALUES | {"sigma", "stages"}
+
+
+def _of_life_and_repair(measures: Mapping[str, Measure]) -> dict[str, Measure]:
+    found = {role: measure for role, measure in measures.items() if role not in SETTINGS}
+    if (interval := found.pop("inspection_interval", None)) and interval.value:
+        raise ModelError(
+            f"{interval.column.header!r} belongs in the row of an inspection that lists this event; the stage that "
+            "it sees goes under 'threshold', and a test of hidden failures under 'proof test interval'"
+        )
+    if "stages" in found and found["stages"].value in (0, 1):  # as programs fill a column
+        del found["stages"]
+    return found
 
 
 class Table:
@@ -87,6 +100,9 @@ class Table:
         """In the first column of that role; "" if there is none."""
         return row.at(self.columns[role].index) if role in self.columns else ""
 
+    def having(self, role: str) -> list[Column]:
+        return [column for column in self._read if column.role == role]
+
     def cells(self, row: Row, role: str) -> list[Cell]:
         """In every column of a claimed role."""
         return [row.at(column.index) for column in self._read if column.role == role]
@@ -120,8 +136,8 @@ class Table:
         """None for a row with no values. A life alone keeps the repair from `before`, and a repair alone the life."""
         try:
             everything = self._measures.of(row)
-            measures = {role: measure for role, measure in everything.items() if role not in SETTINGS}
-            behaviour = self._behaviour(measures, row, before) if measures.keys() & (VALUES | {"sigma"}) else None
+            measures = _of_life_and_repair(everything)
+            behaviour = self._behaviour(measures, row, before) if measures.keys() & OF_A_BEHAVIOUR else None
             self._settings.keep(name, row, self.place(row), everything, before, behaviour)
         except ModelError as error:
             self._refuse_effects(TIMED, row, name, late=False if self.has_settings(row) else None)

@@ -8,39 +8,53 @@ from relmc._errors import EXCERPT, ModelError, some
 from relmc._formats.contents import Contents
 from relmc._formats.source import Reading
 from relmc._formats.tables.cells import Row
-from relmc._formats.tables.components import COMPONENTS, OF_PLANS, RECORDS
+from relmc._formats.tables.columns import Column
+from relmc._formats.tables.components import OF_PLANS, RECORDS, layout_of_components
 from relmc._formats.tables.counts import copies_for, counts_in
+from relmc._formats.tables.dynamic_events import doubt_dormancies
 from relmc._formats.tables.headers import squeezed
 from relmc._formats.tables.numbers import is_blank, is_number
 from relmc._formats.tables.other_sheets import watch_sheets
-from relmc._formats.tables.roles import VALUES
+from relmc._formats.tables.roles import IGNORE, VALUES
 from relmc._formats.tables.sheets import Sheet
 from relmc._formats.tables.table import Table
 from relmc._formats.tables.trees_assembly import Assembly, Entry
 from relmc._formats.tables.trees_columns import EVENT, Survey, is_tree_header, surveys, table_with, tree_table
 from relmc._formats.tables.trees_counts import Counted
+from relmc._formats.tables.trees_dynamic import with_numbers
 from relmc._formats.tables.trees_inputs import loosely, possible_names
 from relmc._formats.tables.trees_kinds import NOTHING, STATES, Kind, read_count, read_kind, read_threshold
 from relmc._model.behaviours import Behaviour, Repairable
 from relmc._systems.fault_tree import basic_events, gate_names, top_gates
+from relmc._systems.formulas import DEPENDENCIES, SPARE_GATES
 
 IDENTIFYING = re.compile(r"(basic)?event.*|name|tag|label|code")
 DESCRIBING = re.compile(r"(component|equipment|item).*|description")  # like events may well share these
+NUMBERED = re.compile(r"(?P<stem>\D+?)(?P<mark>[0-9]+|[a-z])")
 SERIAL = re.compile(r"[A-Za-z]{0,2}[-_ ]?[0-9.]+")
 
 
 def tree_sheets(sheets: Sequence[Sheet], reading: Reading) -> list[Survey]:
     """All that hold gates; failing that, the first whose header is a tree's."""
     found = surveys(sheets, is_tree_header, reading)
-    return [survey for survey in found if survey.types] or found[:1]
+    return [survey for survey in found if survey.types or _is_of_dependencies(survey)] or found[:1]
+
+
+def _is_of_dependencies(survey: Survey) -> bool:
+    """Such a sheet is refused if it has no types, since the tree would be another without it."""
+    titles = [squeezed(survey.header.at(index)) for index in survey.having("others")]
+    return bool(survey.having("first")) and any(title.startswith("depend") for title in titles)
 
 
 def read_tree(file: str, trees: list[Survey], others: Sequence[Sheet], reading: Reading) -> Contents:
     """`others` are the sheets that may hold behaviours."""
+    reading.is_dynamic = any(survey.is_dynamic for survey in trees)
     tables = [tree_table(survey, reading) for survey in trees]
     entries = [entry for table in tables for entry in _entries(table, reading)]
     data = list(_data_tables(others, entries, reading))
     valued = {_name(table, row) for table in [*tables, *data] for row in table.rows if _values(table, row)}
+    with_chance = {entry.name for entry in entries if entry.kind.chance is not None}
+    valued -= with_chance
     counted = _counted(file, tables, data, entries, reading)
     assembly = Assembly(entries, valued, counted, reading.problems)
     for table, survey in zip(tables, trees, strict=True):
@@ -60,7 +74,9 @@ def read_tree(file: str, trees: list[Survey], others: Sequence[Sheet], reading: 
     watch_sheets(others, [*tables, *data], reading)
     for table in [*tables, *data]:
         for row in (row for row in table.rows if _values(table, row) or table.has_settings(row)):
-            if (name := _name(table, row)) in gates:
+            if (name := _name(table, row)) in with_chance and table in tables and len(_values(table, row)) == 1:
+                continue
+            if name in gates:
                 cause = "a gate follows from its inputs, so the values in its row are not used"
                 reading.notes.about(name, table.place(row), cause, doubtful=True)
             elif name not in assembly.places:
@@ -68,7 +84,10 @@ def read_tree(file: str, trees: list[Survey], others: Sequence[Sheet], reading: 
     tops = {name: name for name in top_gates(tree)}
     places = assembly.places | {copy: assembly.places[name] for name, made in copies.items() for copy in made}
     undefined = assembly.undefined.keys() - valued
-    return Contents(tree, behaviours, tops=tops, places=places, undefined=undefined, copies=copies)
+    contents = Contents(tree, behaviours, tops=tops, places=places, undefined=undefined, copies=copies)
+    if reading.is_dynamic:
+        reading.last_checks.append(lambda final: doubt_dormancies(contents, final, reading))
+    return contents
 
 
 def _counted(file: str, tables: list[Table], data: list[Table], entries: list[Entry], reading: Reading) -> Counted:
@@ -80,7 +99,7 @@ def _counted(file: str, tables: list[Table], data: list[Table], entries: list[En
 
 
 def _mentioned(entries: list[Entry]) -> set[str]:
-    return possible_names(cell for entry in entries for cell in [entry.name, *entry.inputs])
+    return possible_names(cell for entry in entries for cell in [entry.name, *entry.first, *entry.inputs])
 
 
 def _name(table: Table, row: Row) -> str:
@@ -97,28 +116,67 @@ def _values(table: Table, row: Row) -> list[str]:
 
 def _entries(table: Table, reading: Reading) -> list[Entry]:
     entries: list[Entry] = []
+    kinds: dict[str, Kind] = {}  # by the first row of each name
+    listing = [*_by_number(table.having("inputs")), *_by_number(table.having("others"))]
     for row in table.rows:
         name = _name(table, row)
-        inputs = _texts(table, row, "inputs")
+        first = _texts(table, row, "first")
+        inputs = [str(cell) for column in listing if not is_blank(cell := row.at(column.index))]
         parents = _texts(table, row, "parent")
+        orders = _orders(table, row, inputs, parents)
         with reading.problems.catching(table.place(row), name or None):
             kind = _kind(table, row)
             if kind.name == "house" and len(inputs) == 1 and loosely(inputs[0]) in STATES and kind.state is None:
                 kind = replace(kind, state=STATES[loosely(inputs[0])])
                 inputs = []
+            if reading.is_dynamic:
+                kind = with_numbers(kind, table, row)
             if name:
-                entries.append(Entry(name, kind, inputs, parents, table.place(row)))
+                entries.append(Entry(name, kind, inputs, parents, table.place(row), first, orders))
             elif (
                 kind != NOTHING
                 or _values(table, row)
                 or table.has_settings(row)
-                or ((inputs or parents) and not entries)
+                or ((first or inputs or parents) and not entries)
             ):
                 raise ModelError("this row has no name")
             elif entries:  # it carries on the row above
                 entries[-1].inputs += inputs
                 entries[-1].parents += parents
+                entries[-1].first += first
+                entries[-1].orders |= orders
+            if entries and reading.is_dynamic:
+                _check_named_inputs(table, row, kinds.setdefault(entries[-1].name, entries[-1].kind))
     return entries
+
+
+def _by_number(columns: list[Column]) -> list[Column]:
+    """As their headers count them, since a sort by text puts "input 10" before "input 2"."""
+    found = {column: NUMBERED.fullmatch(squeezed(column.header)) for column in columns}
+    if len({parts["stem"] if parts else column for column, parts in found.items()}) > 1:
+        return columns
+    marks = {column: parts["mark"] if parts else "" for column, parts in found.items()}
+    return sorted(columns, key=lambda column: (len(marks[column]), marks[column]))
+
+
+def _orders(table: Table, row: Row, inputs: list[str], parents: list[str]) -> dict[str, str]:
+    """The order of a row is that under its parents or, in a table with none, that of its one input."""
+    ordered = parents if "parent" in table.columns else inputs
+    order = _texts(table, row, "order")
+    if order and len(inputs) > 1 and "parent" not in table.columns and is_number(order[0]):
+        return {}  # it only numbers the row
+    return dict.fromkeys(ordered, order[0]) if order else {}
+
+
+def _check_named_inputs(table: Table, row: Row, kind: Kind) -> None:
+    """A trigger in the row of an event, or a spare in that of an AND, would be lost or misread."""
+    for role in ("first", "others"):
+        if _texts(table, row, role) and kind.name not in (*DEPENDENCIES, *SPARE_GATES):
+            column = next(column for column in table.having(role) if not is_blank(row.at(column.index)))
+            raise ModelError(
+                f"{column.header!r} goes with a dependency or a spare gate, which needs a row of its own; "
+                f"if the column plays no part, say {column.naming(IGNORE)}"
+            )
 
 
 def _kind(table: Table, row: Row) -> Kind:
@@ -185,7 +243,7 @@ def _note_namesakes(table: Table, survey: Survey, events: set[str], reading: Rea
 def _data_tables(sheets: Sequence[Sheet], entries: list[Entry], reading: Reading) -> Iterator[Table]:
     """The tables of components that name something in the tree."""
     sheets = [sheet for sheet in sheets if not RECORDS.search(sheet.title or "")]
-    found = surveys(sheets, lambda roles: COMPONENTS.fits(roles) >= OF_PLANS, reading)
+    found = surveys(sheets, lambda roles: layout_of_components(reading).fits(roles) >= OF_PLANS, reading)
     mentioned = _mentioned(entries) if found else set()
     for survey in found:
         column = survey.names_column(survey.having("name"), mentioned)

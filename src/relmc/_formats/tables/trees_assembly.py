@@ -1,18 +1,23 @@
 """From the rows of a fault tree, each with its inputs or its parent, to the tree."""
 
+import re
 from collections import Counter, defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from relmc._errors import FEW, SEVERAL, ModelError, some
 from relmc._formats.problems import Place, Problems
+from relmc._formats.tables.numbers import is_number
 from relmc._formats.tables.trees_counts import Counted
+from relmc._formats.tables.trees_dynamic import note_outputless
 from relmc._formats.tables.trees_gates import formula_of
 from relmc._formats.tables.trees_inputs import Names
 from relmc._formats.tables.trees_kinds import NOTHING, Kind
-from relmc._systems.fault_tree import FaultTree
+from relmc._formats.tables.trees_order import ORDERED, Link, check_order, in_order
+from relmc._systems.fault_tree import FaultTree, has_dynamic_gates
+from relmc._systems.formulas import WITHOUT_OUTPUT
 
 NO_PARENT = {"0", "root", "top", "(top)", "(none)"}  # unless a row has that name
 
@@ -26,6 +31,8 @@ class Entry:
     inputs: list[str]
     parents: list[str]
     place: Place
+    first: list[str] = field(default_factory=list)  # its cells of triggers and primaries
+    orders: dict[str, str] = field(default_factory=dict)  # for a cell of parents, or else of inputs, that of its row
 
 
 @dataclass
@@ -36,7 +43,7 @@ class Node:
     place: Place
     inputs: list[str]
     rows: int = 1
-    children: list[tuple[str, Place]] = field(default_factory=list)  # the rows that name it as their parent
+    children: list[Link] = field(default_factory=list)  # the rows that name it as their parent
 
 
 class Assembly:
@@ -52,6 +59,9 @@ class Assembly:
         self._gate_rows = {(entry.name, entry.place.file) for entry in entries if entry.kind.is_gate}
         self._notes: dict[str, list[tuple[str, Place]]] = defaultdict(list)  # with the names that each is about
         self.undefined: dict[str, Place] = {}  # inputs with no row, and where each is first used
+        self._entries: dict[str, list[Entry]] = defaultdict(list)
+        for entry in entries:
+            self._entries[entry.name].append(entry)
         self._merge(entries)
         self._link(entries)
 
@@ -71,7 +81,8 @@ class Assembly:
                 kind = node.kind.joined(entry.kind)
                 is_repeat = not (inputs and node.inputs) or (inputs == node.inputs and not row_for_each_input)
                 carries_on = row_for_each_input and entry.place.file == node.place.file
-                is_repeat |= not carries_on and set(inputs) <= set(node.inputs) and row_for_each_input
+                is_within = set(inputs) <= set(node.inputs) and node.kind.name not in ORDERED
+                is_repeat |= not carries_on and is_within and row_for_each_input
                 if kind is None or not (is_repeat or carries_on):
                     cause = f"is defined twice, in different ways; it is also at {node.place.where}"
                     self._problems.add(entry.place.error(cause, entry.name))
@@ -87,9 +98,9 @@ class Assembly:
     def _link(self, entries: list[Entry]) -> None:
         parents_of: dict[str, set[str]] = defaultdict(set)
         for entry in entries:
-            for parent in (name for cell in entry.parents for name in self._names.split(cell)):
+            for parent, order in (pair for cell in entry.parents for pair in self._parents(entry, cell)):
                 if parent in self._nodes:
-                    self._nodes[parent].children.append((entry.name, entry.place))
+                    self._nodes[parent].children.append(Link(entry.name, order, entry.place))
                     parents_of[entry.name].add(parent)
                 elif parent.casefold() not in NO_PARENT or entry.kind.name in ("basic", "house"):
                     cause = f"its parent {parent!r} has no row{self._problems.suggestion(parent, self._nodes)}"
@@ -97,6 +108,15 @@ class Assembly:
         for name, parents in parents_of.items():
             if len(parents) > 1:
                 self._note(name, "under several parents, and taken as one and the same event under them all")
+
+    def _parents(self, entry: Entry, cell: str) -> list[tuple[str, str]]:
+        """Each with the order of this row under it. A list of orders goes with the list of parents."""
+        parents = self._names.split(cell)
+        order = entry.orders.get(cell, "")
+        orders = [part.strip() for part in re.split(r"[;|,\n]", order)]
+        if len(orders) != len(parents):
+            orders = [order] * len(parents)
+        return list(zip(parents, orders, strict=True))
 
     def _note(self, name: str, note: str) -> None:
         self._notes[note].append((name, self._nodes[name].place))
@@ -108,7 +128,7 @@ class Assembly:
         used: set[str] = set()
         for name, node in self._nodes.items():
             with self._problems.catching(node.place, name):
-                inputs = self._all_inputs(name, node)
+                inputs = self._ordered(name, node, self._all_inputs(name, node))
                 used.update(self._names.negated(written) or written for written in inputs)
                 if inputs or node.kind.is_gate:
                     gates[name] = self._formula(name, node, inputs)
@@ -124,7 +144,10 @@ class Assembly:
         self._check_undefined((used & self._nodes.keys()) - gates.keys() - house.keys())
         self._problems.raise_any()
         try:
-            tree = FaultTree(gates, next(iter(gates)), house=house)
+            with_output = (name for name in gates if self._nodes[name].kind.name not in WITHOUT_OUTPUT)
+            tree = FaultTree(gates, next(with_output, None), house=house)
+            if has_dynamic_gates(tree):
+                note_outputless(tree, self.places)
         except ModelError as error:
             raise self.places.get(error.element or "", Place(file)).error(error.cause, error.element) from None
         self._say_notes(file)
@@ -135,7 +158,8 @@ class Assembly:
             raise ModelError(f"has the input {twice[0]!r} twice; two different events need two names")
         if node.inputs:
             listed = {self._names.negated(written) or written for written in node.inputs}
-            for child, place in node.children:
+            listed.update(self._first(name, node))
+            for child, _, place in node.children:
                 if child not in listed:
                     raise place.error(
                         f"has the parent {name!r}, whose inputs at {node.place.where} leave it out", child
@@ -143,18 +167,54 @@ class Assembly:
             return node.inputs
         self._check_sheets_agree(name, node)
         # A branch that is written out under each of its parents lists each child as often as the gate has rows.
-        counts = Counter(child for child, _ in node.children)
+        counts = Counter(child for child, _, _ in node.children)
         copies = node.rows if all(count == node.rows for count in counts.values()) else 1
-        for child, place in reversed(node.children):
+        for child, _, place in reversed(node.children):
             if counts[child] > copies:
                 cause = "two different events need two names" if node.rows == 1 else "the copies of that gate differ"
                 raise place.error(f"is under {name!r} more than once; {cause}", child)
         return list(counts)
 
+    def _first(self, name: str, node: Node) -> list[str]:
+        """The trigger or the primary, if a column of those names it."""
+        cells = (cell for entry in self._entries[name] for cell in entry.first)
+        first = list(dict.fromkeys(each for cell in cells for each in self._names.split(cell)))
+        if len(first) > 1:
+            raise ModelError(f"can have one trigger or primary, not {some(first, FEW)}; put them under a gate")
+        return first
+
+    def _ordered(self, name: str, node: Node, inputs: list[str]) -> list[str]:
+        kind = node.kind.name or ""
+        if kind not in ORDERED:
+            return inputs
+        first = self._first(name, node)
+        if not node.inputs:
+            children = [child for child in node.children if child.name not in first]
+            return first + in_order(name, kind, children, has_first=bool(first))
+        if first and first[0] in inputs[1:]:
+            raise ModelError(f"has {first[0]!r} as its trigger or primary, and again among the others")
+        rows = [link for link in self._listing(name, kind) if link.name not in first]
+        # Rows that each name their gate may have been sorted, so their own order says nothing.
+        row_for_each_input = all(len(self._inputs(entry)) <= 1 for entry in self._entries[name])
+        if row_for_each_input or any(link.order for link in rows):
+            inputs = in_order(name, kind, rows, has_first=bool(first))
+        inputs = list(dict.fromkeys(first + inputs))
+        check_order(name, kind, inputs, node.children)
+        return inputs
+
+    def _listing(self, name: str, kind: str) -> Iterator[Link]:
+        """The gate's inputs, each with the order that its row gives. Beside a list, a number is that of the row."""
+        for entry in self._entries[name]:
+            for cell in entry.inputs:
+                names, order = self._names.split(cell, kind), entry.orders.get(cell, "")
+                if len(names) > 1 and order and not is_number(order):
+                    raise entry.place.error(f"its order {order!r} is not read; list its inputs in their order", name)
+                yield from (Link(each, order if len(names) == 1 else "", entry.place) for each in names)
+
     def _check_sheets_agree(self, name: str, node: Node) -> None:
         """Two trees on two sheets may well both call their top "TOP"."""
         by_sheet: dict[str, set[str]] = defaultdict(set)
-        for child, place in node.children:
+        for child, _, place in node.children:
             by_sheet[place.file].add(child)
         defining = [(file, children) for file, children in by_sheet.items() if (name, file) in self._gate_rows]
         for file, children in defining[1:]:
@@ -171,6 +231,8 @@ class Assembly:
         for written in inputs:
             if self._names.is_formula(written):
                 raise ModelError(f"its input {written!r} is a formula; give that a gate of its own")
+            if node.kind.name in ORDERED and written not in self._nodes and re.search(r"[<>→]|:$", written):
+                raise ModelError(f"its input {written!r} has no row; list the inputs in order, with semicolons between")
             negated = self._names.negated(written)
             items.append({"not": negated} if negated else written)
             if (negated or written) not in self._nodes:

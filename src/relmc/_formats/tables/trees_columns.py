@@ -6,18 +6,20 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
+from relmc._errors import some
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
 from relmc._formats.tables.cells import Row
 from relmc._formats.tables.columns import Wishes
 from relmc._formats.tables.finding import HEADER_WITHIN, MAX_COLUMNS, Layout, find_table, is_comment
 from relmc._formats.tables.headers import squeezed
-from relmc._formats.tables.numbers import is_blank
+from relmc._formats.tables.numbers import is_blank, is_number
 from relmc._formats.tables.sheets import Sheet
 from relmc._formats.tables.switches import OF_TREES, Switch, check_switches
 from relmc._formats.tables.table import Table
 from relmc._formats.tables.trees_inputs import loosely, possible_names
 from relmc._formats.tables.trees_kinds import Kind, is_kind, kind_in
+from relmc._systems.formulas import DYNAMIC
 
 SAMPLED_ROWS = 2000  # enough to tell what a column holds
 EVENT = "gate_or_event"  # the role of the column of names, unless the user names it
@@ -28,6 +30,11 @@ PATTERNS = {
     rf"|in(?=\d)|fedby|causedby)({_THING}s?)*{_KEY}?(list|\w*separated\w*|\d*|[a-z])",
     "parent": rf"(parents?|feeds(into)?|inputto|inputof|outputto|belongsto|goesto|under){_THING}?s?{_KEY}?\d*",
     "gate": "gate",
+    # These three are read only beside dynamic gates.
+    "first": r"(trigger(ing)?|primary)(event|input|unit|component)?s?",
+    "others": r"(dependent|dependant)(basic)?(event|input|component)?s?\d*|(spare|backup)(input|unit)?s?\d*",
+    "order": r"(input|child|failure)?(order|position|priority|rank|sequence|seq)"
+    r"(no|number|index|(in|under)(gate|parent))?|(input|child)index|pos",
     "type": rf"({_THING}|logic|or)*(type|kind|logic|operator|operation|symbol|class|category){_THING}?|op|connective"
     rf"|typeof({_THING}|or)+|(gate|logic)?function|relation(ship)?",
     "k": r"k|m|min(imum)?|atleast|threshold|[km](value|min)|[km](of|oo|outof)?n|k(for)?(vot\w*|of\w*)"
@@ -37,6 +44,7 @@ PATTERNS = {
     "state": r"(house(event)?)?(state|status|setting)|house(event)?(value)?",
     "name": rf"({_THING}|or)*({_THING}|{_KEY})|identifier|fault|reference|output",
 }
+OF_DYNAMIC_GATES = "first", "others", "order"
 SINGLE = re.compile(r"(?i)0|1 ?(oo|/|of) ?1")  # as a vote, in the row of an event
 
 
@@ -81,6 +89,11 @@ class Survey:
     def kinds(self) -> list[list[Kind]]:
         return [[kind_in(str(row.at(index))) for index in self.types] for row in self.rows]
 
+    @cached_property
+    def is_dynamic(self) -> bool:
+        cells = {str(row.at(index)) for row in self.below() for index in self.types}
+        return any(kind_in(cell).name in DYNAMIC for cell in cells)
+
     def only_where(self, index: int, belongs: Callable[[Kind], bool]) -> bool:
         """Whether the column says nothing in every row of another kind."""
         strays = (
@@ -122,28 +135,35 @@ def surveys(sheets: Sequence[Sheet], fits: Callable[[set[str]], int], reading: R
 def is_tree_header(roles: set[str]) -> bool:
     if roles >= {"from", "to"}:
         return False
+    if roles >= {"first", "others"}:
+        return True
     return bool(roles & {"inputs", "parent"} and roles & {"name", "gate"}) or roles >= {"name", "type", "gate"}
 
 
 def tree_table(survey: Survey, reading: Reading) -> Table:
-    """With the roles EVENT or "name", "type", "inputs", "parent", "k", "n" and "state"."""
+    """With the roles EVENT or "name", "type", "inputs", "parent", "k", "n", "state" and OF_DYNAMIC_GATES."""
     place = Place(survey.sheet.file, survey.header.line)
     types = survey.types or survey.having("type")[:1]
     if not types:
         raise place.error("a fault tree needs a column 'type', with AND, OR and so on; or say --column type=HEADER")
     _refuse_switches(survey, reading)
-    survey = _with_further_inputs(survey)
+    survey = _with_further_inputs(survey, "inputs")
+    if reading.is_dynamic:
+        survey = _with_further_inputs(survey, "others")
     chosen = {"type": types, "inputs": survey.having("inputs"), "parent": survey.having("parent")}
+    if reading.is_dynamic:
+        chosen |= _of_dynamic_gates(survey, place)
     names = [index for index in survey.having("name", "gate") if index not in types]
-    if not (chosen["inputs"] or chosen["parent"]):
+    if not (chosen["inputs"] or chosen["parent"] or chosen.get("others")):
         chosen["parent"] = [index for index in survey.having("gate") if index in names]
         names = [index for index in names if index not in chosen["parent"]]
-    if not names or not (chosen["inputs"] or chosen["parent"]):
+    linking = [index for role in ("inputs", "parent", "others") for index in chosen.get(role, ())]
+    if not (names and linking):
         raise place.error(
             "a fault tree needs a column 'name', and one for 'inputs' or 'parent'; or name them (--column)"
         )
     if "name" not in survey.named:
-        links = [text for index in [*chosen["inputs"], *chosen["parent"]] for text in survey.texts(index)]
+        links = [text for index in linking for text in survey.texts(index)]
         chosen[EVENT] = [survey.names_column(names, possible_names(links)) if len(names) > 1 else names[0]]
     for role in ("k", "n", "state"):
         belongs = (lambda kind: kind.name == "house") if role == "state" else (lambda kind: kind.is_gate)
@@ -151,6 +171,20 @@ def tree_table(survey: Survey, reading: Reading) -> Table:
             index for index in survey.having(role) if index not in types and survey.only_where(index, belongs)
         ]
     return table_with(survey, chosen, reading)
+
+
+def _of_dynamic_gates(survey: Survey, place: Place) -> dict[str, list[int]]:
+    """Numbers of "spares" in the rows of events are those of a stock."""
+    chosen = {role: [index for index in survey.having(role) if survey.texts(index)] for role in OF_DYNAMIC_GATES}
+    chosen["others"] = [
+        index
+        for index in chosen["others"]
+        if survey.only_where(index, lambda kind: kind.is_gate) or not all(map(is_number, survey.texts(index)))
+    ]
+    if len(chosen["order"]) > 1:
+        titles = some(str(survey.header.at(index)) for index in chosen["order"])
+        raise place.error(f"the order of inputs may be under any of {titles}; choose with --column order=HEADER")
+    return chosen
 
 
 def _refuse_switches(survey: Survey, reading: Reading) -> None:
@@ -183,13 +217,13 @@ def table_with(survey: Survey, chosen: dict[str, list[int]], reading: Reading) -
     return find_table([survey.sheet], layout, reading)
 
 
-def _with_further_inputs(survey: Survey) -> Survey:
+def _with_further_inputs(survey: Survey, role: str) -> Survey:
     """Untitled columns that follow one of inputs, as under a merged title, hold more of them."""
-    if not survey.having("inputs") or "inputs" in survey.named:
+    if not survey.having(role) or role in survey.named:
         return survey
     titles = list(survey.header.cells)
     roles = list(survey.roles)
-    index = survey.having("inputs")[-1] + 1
+    index = survey.having(role)[-1] + 1
     if survey.header.at(index) != "":
         return survey
     longer = list(survey.below())
@@ -197,7 +231,7 @@ def _with_further_inputs(survey: Survey) -> Survey:
         if not (longer := [row for row in longer if row.at(index - 1) != "" and row.at(index) != ""]):
             break
         titles[index : index + 1] = [f"input in column {index + 1}"]
-        roles[index : index + 1] = ["inputs"]
+        roles[index : index + 1] = [role]
         index += 1
     header = survey.header._replace(cells=titles)
     rows = [header if row.cells == survey.header.cells else row for row in survey.sheet.rows]

@@ -5,6 +5,7 @@ from typing import Any
 
 from relmc._errors import ModelError
 from relmc._formats.tables.trees_kinds import Kind
+from relmc._systems.formulas import DEPENDENCIES, DYNAMIC
 
 COARSEST_SHARE = Decimal("0.01")  # 0.67 may be 2/3, but 0.7 is not
 SHARE_DECIMALS = 12  # those beyond are a spreadsheet's rounding
@@ -22,6 +23,8 @@ def formula_of(kind: Kind, inputs: list[Any]) -> tuple[Any, list[str]]:
         return _vote(kind, inputs)
     if kind.share or kind.k not in (None, {"and": count, "or": 1}.get(kind.name or "")):
         raise ModelError(f"is of the type {str(kind.name).upper()}, which does not go with its k; for a vote, say so")
+    if kind.name in DYNAMIC:
+        return _dynamic(kind, inputs), []
     match kind.name:
         case "and" | "or":
             return {kind.name: inputs}, []
@@ -39,6 +42,21 @@ def formula_of(kind: Kind, inputs: list[Any]) -> tuple[Any, list[str]]:
     if kind.name is None:
         raise ModelError(f"has {count} inputs and no type of gate; write AND, OR or such as 2oo3")
     raise ModelError(f"is of the type {kind.name.upper()}, which takes one input, not {count}")
+
+
+def _dynamic(kind: Kind, inputs: list[Any]) -> dict[str, Any]:
+    if len(inputs) == 1 and kind.name != "inspection":  # the others were left out, or not told apart
+        needs = "a trigger and a dependent" if kind.name in DEPENDENCIES else "two or more inputs"
+        raise ModelError(f"is of the type {str(kind.name).upper()}, which needs {needs}, but has only {inputs[0]!r}")
+    if kind.name == "pdep":
+        if kind.chance is None:
+            raise ModelError("is a PDEP with no probability; write such as PDEP 0.3, or give it under 'probability'")
+        return {"pdep": kind.chance, "of": inputs}
+    if kind.name == "inspection":
+        if kind.interval is None:
+            raise ModelError("is an inspection with no interval; give it in a column 'interval'")
+        return {"inspection": kind.interval, "of": inputs} | ({"stages": kind.stages} if kind.stages else {})
+    return {str(kind.name): inputs}
 
 
 def _vote(kind: Kind, inputs: list[Any]) -> tuple[Any, list[str]]:

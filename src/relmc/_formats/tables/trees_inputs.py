@@ -8,6 +8,7 @@ SURE_MARKS = re.compile(r"[;|\n\t]")
 OWN_SIGNS = {"and": r"(?i)\sand\s|[&*·]", "or": r"(?i)\sor\s|\+"}
 LIST_SIGNS = [r"\+", "&", r"\*", "·", r"(?<=[^\s/])(?:/|\s+/\s+)(?=[^\s/])"]  # "a /b" is a negation
 NEGATION = re.compile(r"(?i)(?:not\b|[~!¬/])\s*\(?(.+?)\)?")
+ARROW = r"(?i)[-=]+>|→|\s(?:then|before)\s"
 CONNECTIVES = {"and", "or", "not", *"+&*·/"}
 
 
@@ -51,6 +52,8 @@ class Names:
         if self._is_known(cell):
             return [self.resolved(cell)]
         cell = cell[1:-1] if re.fullmatch(r"\[[^][]*\]|\([^()]*\)|\{[^{}]*\}", cell) else cell
+        if connective in ("pand", "seq") and re.search(ARROW, cell):
+            return [self.resolved(name) for name in _pieces(cell, ARROW)]
         pieces = _pieces(cell, SURE_MARKS.pattern if SURE_MARKS.search(cell) else ",")
         marks = [",", *filter(None, [OWN_SIGNS.get(connective or "")])]
         # Any one sign makes a list. Beside another separator, it would be a gate within the gate.

@@ -7,8 +7,9 @@ from datetime import date, timedelta
 from functools import lru_cache
 
 from relmc._errors import EXCERPT, ModelError, suggestion
-from relmc._formats.tables.headers import LONGEST
-from relmc._systems.formulas import dynamic_gate
+from relmc._formats.tables.headers import LONGEST, squeezed
+from relmc._formats.tables.numbers import rough_value
+from relmc._systems.formulas import DYNAMIC
 
 _SPELLINGS = {
     "and": "and, &, &&, *, ∧, all, all of, und, et",
@@ -27,9 +28,30 @@ _SPELLINGS = {
     "basic": "basic, be, b, base, primary, leaf, circle, component, failure, basic failure, cause, root cause, "
     "undeveloped, undev, ue, diamond, condition, conditional, conditioning, initiator, initiating, enabler, enabling, "
     "basic repeated, repeated basic, human error, fixed, probability, exponential, repairable",
+    "pand": "pand, p and, priority and, priorityand, and priority, prio and, ordered and",
+    "por": "por, p or, priority or, priorityor, or priority, prio or",
+    "spare": "spare, spares, standby, stand by",
+    "csp": "csp, cold spare, cold spares, coldspare, spare cold, cold standby, cold stand by, standby cold",
+    "wsp": "wsp, warm spare, warm spares, warmspare, spare warm, warm standby, warm stand by, standby warm",
+    "hsp": "hsp, hot spare, hot spares, hotspare, spare hot, hot standby, hot stand by, standby hot",
+    "fdep": "fdep, f dep, functional dependency, functional dependence, functionaldependency, func dep",
+    "pdep": "pdep, p dep, probabilistic dependency, probabilistic dependence, probabilisticdependency",
+    "seq": "seq, sequence, sequence enforcing, sequence enforcer, sequence enforcement, sequenceenforcing",
+    "mutex": "mutex, mutual exclusion, mutually exclusive",
+    "inspection": "inspection, insp, periodic inspection, inspection module",
 }
 SPELLINGS = {spelling: kind for kind, listed in _SPELLINGS.items() for spelling in listed.split(", ")}
 OFFERED = ["AND", "OR", "2oo3", "vote", "NOT", "XOR", "NAND", "NOR", "basic", "undeveloped", "house", "transfer"]
+OFFERED += ["PAND", "POR", "CSP", "WSP", "HSP", "FDEP", "PDEP", "SEQ", "MUTEX", "inspection"]
+# Dynamic gates that are not read, by their `squeezed` names.
+REFUSED = {
+    r"seq(uence|uential)?and|sequential|sand": "may be a PAND, which fails if its inputs do in order, or a SEQ, which "
+    "lets them fail in no other; write one of those",
+    r"rdep\d*|ratedependen(cy|ce)": "is a rate dependency, which is not supported",
+    r"\d*insp(ection)?(every)?\d.*": "is not read; write 'inspection', and give columns 'interval' and 'stages'",
+}
+# As in "PDEP 0.3", "pdep=30%" and "PDEP (p = 0,3)".
+WITH_CHANCE = re.compile(r"(?P<words>[a-z][-a-z ]*?)[ (\[:=]*(?:\bp ?= ?)?(?P<chance>[.,]?\d[-\d.,e]* ?%?)[)\]]?")
 # These say nothing that the row's inputs do not.
 FILLERS = re.compile(r"\b(gates?|events?|top|intermediate|ie|te|root(?! cause)|node|logic|logical)\b")
 STATES = {
@@ -58,6 +80,9 @@ class Kind:
     architecture: bool | None = None  # written as MooN, which in functional safety counts the channels that work
     share: str | None = None  # k/n after a spreadsheet has divided it
     mangled: str | None = None  # the date or the share that stands for k/n
+    chance: float | None = None  # of a probabilistic dependency
+    interval: float | None = None  # of an inspection
+    stages: float | None = None  # of that interval
 
     @property
     def is_gate(self) -> bool:
@@ -82,16 +107,23 @@ NOTHING = Kind()
 def read_kind(cell: str) -> Kind:
     if (kind := _kind(cell)) is not None:
         return kind
-    raise ModelError(dynamic_gate(cell[:EXCERPT]) or f"unknown type {cell[:EXCERPT]!r}{suggestion(cell, OFFERED)}")
+    if cause := _refusal(cell):
+        raise ModelError(f"{cell[:EXCERPT]!r} {cause}")
+    raise ModelError(f"unknown type {cell[:EXCERPT]!r}{suggestion(cell, OFFERED)}")
+
+
+def _refusal(cell: str) -> str | None:
+    key = squeezed(cell[:LONGEST]).removesuffix("gate")
+    return next((cause for pattern, cause in REFUSED.items() if re.fullmatch(pattern, key)), None)
 
 
 def is_kind(cell: str) -> bool:
-    return _kind(cell) is not None or dynamic_gate(cell[:EXCERPT]) is not None
+    return _kind(cell) is not None or _refusal(cell) is not None
 
 
 def kind_in(cell: str) -> Kind:
-    """For a look at a column: a cell that is no type says nothing, and a dynamic gate is a gate."""
-    return _kind(cell) or Kind("dynamic" if dynamic_gate(cell[:EXCERPT]) else None)
+    """For a look at a column: a cell that is no type says nothing, and a gate that is refused is a gate."""
+    return _kind(cell) or Kind("refused" if _refusal(cell) else None)
 
 
 def read_count(cell: str) -> Kind:
@@ -118,11 +150,17 @@ def _kind(cell: str) -> Kind | None:
     )
     if mangled := _mangled(plain, cell):
         return mangled
+    if (found := WITH_CHANCE.fullmatch(plain)) and _kind(found["words"]) == Kind("pdep"):
+        chance = rough_value(found["chance"])
+        return None if chance is None else Kind("pdep", chance=float(chance))
     words = " ".join(FILLERS.sub(" ", re.sub(r"[-\u2013_()\[\]:.]|(?<=[a-z])(?=gate|event)", " ", plain)).split())
     if not words:
         return Kind(called_gate=bool(re.search("gate|top|intermediate", plain)) or None)
     if words in SPELLINGS:
         return Kind(SPELLINGS[words], architecture=words in ("koon", "moon", "k oo n") or None)
+    for first, second in (words.partition(" ")[::2], words.rpartition(" ")[::2]):  # as in "Priority AND (PAND)"
+        if SPELLINGS.get(first) in DYNAMIC and SPELLINGS.get(first) == SPELLINGS.get(second):
+            return Kind(SPELLINGS[first])
     house, _, state = words.replace("=", " ").rpartition(" ")
     if state in STATES and (SPELLINGS.get(house.strip()) == "house" or words in ("true", "false")):
         return Kind("house", state=STATES[state])
