@@ -103,6 +103,10 @@ class Table:
     def having(self, role: str) -> list[Column]:
         return [column for column in self._read if column.role == role]
 
+    def unread(self) -> list[Column]:
+        """But for those that the user has set aside."""
+        return [column for column in self._all if not (column.role or column.aside)]
+
     def cells(self, row: Row, role: str) -> list[Cell]:
         """In every column of a claimed role."""
         return [row.at(column.index) for column in self._read if column.role == role]

@@ -8,14 +8,13 @@ from relmc._errors import EXCERPT, ModelError, some
 from relmc._formats.contents import Contents
 from relmc._formats.source import Reading
 from relmc._formats.tables.cells import Row
-from relmc._formats.tables.columns import Column
 from relmc._formats.tables.components import OF_PLANS, RECORDS, layout_of_components
 from relmc._formats.tables.counts import copies_for, counts_in
 from relmc._formats.tables.dynamic_events import doubt_dormancies
 from relmc._formats.tables.headers import squeezed
 from relmc._formats.tables.numbers import is_blank, is_number
 from relmc._formats.tables.other_sheets import watch_sheets
-from relmc._formats.tables.roles import IGNORE, VALUES
+from relmc._formats.tables.roles import VALUES
 from relmc._formats.tables.sheets import Sheet
 from relmc._formats.tables.table import Table
 from relmc._formats.tables.trees_assembly import Assembly, Entry
@@ -24,13 +23,19 @@ from relmc._formats.tables.trees_counts import Counted
 from relmc._formats.tables.trees_dynamic import with_numbers
 from relmc._formats.tables.trees_inputs import loosely, possible_names
 from relmc._formats.tables.trees_kinds import NOTHING, STATES, Kind, read_count, read_kind, read_threshold
+from relmc._formats.tables.trees_order import WITH_A_FIRST
+from relmc._formats.tables.trees_order_columns import (
+    by_number,
+    check_named_inputs,
+    check_unread,
+    orders_in,
+    skips_first,
+)
 from relmc._model.behaviours import Behaviour, Repairable
-from relmc._systems.fault_tree import basic_events, gate_names, top_gates
-from relmc._systems.formulas import DEPENDENCIES, SPARE_GATES
+from relmc._systems.fault_tree import FaultTree, basic_events, gate_names, top_gates, wiring_of
 
 IDENTIFYING = re.compile(r"(basic)?event.*|name|tag|label|code")
 DESCRIBING = re.compile(r"(component|equipment|item).*|description")  # like events may well share these
-NUMBERED = re.compile(r"(?P<stem>\D+?)(?P<mark>[0-9]+|[a-z])")
 SERIAL = re.compile(r"[A-Za-z]{0,2}[-_ ]?[0-9.]+")
 
 
@@ -60,6 +65,8 @@ def read_tree(file: str, trees: list[Survey], others: Sequence[Sheet], reading: 
     for table, survey in zip(tables, trees, strict=True):
         _check_spills(table, survey, {entry.name for entry in entries} | valued, reading)
     tree = assembly.tree(file)
+    if reading.is_dynamic:
+        _check_unread(tables, entries, tree)
     gates = gate_names(tree)
     events = basic_events(tree)
     copies = {name: made for name, made in counted.copies.names.items() if made[0] in events}
@@ -117,13 +124,15 @@ def _values(table: Table, row: Row) -> list[str]:
 def _entries(table: Table, reading: Reading) -> list[Entry]:
     entries: list[Entry] = []
     kinds: dict[str, Kind] = {}  # by the first row of each name
-    listing = [*_by_number(table.having("inputs")), *_by_number(table.having("others"))]
+    listing = table.having("inputs")
+    if reading.is_dynamic:
+        listing = [*by_number(listing), *by_number(table.having("others"))]
     for row in table.rows:
         name = _name(table, row)
         first = _texts(table, row, "first")
         inputs = [str(cell) for column in listing if not is_blank(cell := row.at(column.index))]
         parents = _texts(table, row, "parent")
-        orders = _orders(table, row, inputs, parents)
+        orders = orders_in(table, row, inputs, parents)
         with reading.problems.catching(table.place(row), name or None):
             kind = _kind(table, row)
             if kind.name == "house" and len(inputs) == 1 and loosely(inputs[0]) in STATES and kind.state is None:
@@ -132,7 +141,8 @@ def _entries(table: Table, reading: Reading) -> list[Entry]:
             if reading.is_dynamic:
                 kind = with_numbers(kind, table, row)
             if name:
-                entries.append(Entry(name, kind, inputs, parents, table.place(row), first, orders))
+                lacks_first = reading.is_dynamic and skips_first(table, row)
+                entries.append(Entry(name, kind, inputs, parents, table.place(row), first, orders, lacks_first))
             elif (
                 kind != NOTHING
                 or _values(table, row)
@@ -146,37 +156,18 @@ def _entries(table: Table, reading: Reading) -> list[Entry]:
                 entries[-1].first += first
                 entries[-1].orders |= orders
             if entries and reading.is_dynamic:
-                _check_named_inputs(table, row, kinds.setdefault(entries[-1].name, entries[-1].kind))
+                check_named_inputs(table, row, kinds.setdefault(entries[-1].name, entries[-1].kind))
     return entries
 
 
-def _by_number(columns: list[Column]) -> list[Column]:
-    """As their headers count them, since a sort by text puts "input 10" before "input 2"."""
-    found = {column: NUMBERED.fullmatch(squeezed(column.header)) for column in columns}
-    if len({parts["stem"] if parts else column for column, parts in found.items()}) > 1:
-        return columns
-    marks = {column: parts["mark"] if parts else "" for column, parts in found.items()}
-    return sorted(columns, key=lambda column: (len(marks[column]), marks[column]))
-
-
-def _orders(table: Table, row: Row, inputs: list[str], parents: list[str]) -> dict[str, str]:
-    """The order of a row is that under its parents or, in a table with none, that of its one input."""
-    ordered = parents if "parent" in table.columns else inputs
-    order = _texts(table, row, "order")
-    if order and len(inputs) > 1 and "parent" not in table.columns and is_number(order[0]):
-        return {}  # it only numbers the row
-    return dict.fromkeys(ordered, order[0]) if order else {}
-
-
-def _check_named_inputs(table: Table, row: Row, kind: Kind) -> None:
-    """A trigger in the row of an event, or a spare in that of an AND, would be lost or misread."""
-    for role in ("first", "others"):
-        if _texts(table, row, role) and kind.name not in (*DEPENDENCIES, *SPARE_GATES):
-            column = next(column for column in table.having(role) if not is_blank(row.at(column.index)))
-            raise ModelError(
-                f"{column.header!r} goes with a dependency or a spare gate, which needs a row of its own; "
-                f"if the column plays no part, say {column.naming(IGNORE)}"
-            )
+def _check_unread(tables: list[Table], entries: list[Entry], tree: FaultTree) -> None:
+    wiring = wiring_of(tree)
+    formulas = {name: wiring.formulas[place] for name, place in wiring.gates.items()}
+    first = {name: str(items[0]) for name, (operator, _, items) in formulas.items() if operator in WITH_A_FIRST}
+    mentioned = _mentioned(entries) if first else set()
+    for table in tables:
+        firsts = {row.line: (name, first[name]) for row in table.rows if (name := _name(table, row)) in first}
+        check_unread(table, firsts, mentioned)
 
 
 def _kind(table: Table, row: Row) -> Kind:

@@ -15,11 +15,12 @@ from relmc._formats.tables.trees_dynamic import note_outputless
 from relmc._formats.tables.trees_gates import formula_of
 from relmc._formats.tables.trees_inputs import Names
 from relmc._formats.tables.trees_kinds import NOTHING, Kind
-from relmc._formats.tables.trees_order import ORDERED, Link, check_order, in_order
+from relmc._formats.tables.trees_order import ORDERED, WITH_A_FIRST, Link, check_order, in_order
 from relmc._systems.fault_tree import FaultTree, has_dynamic_gates
-from relmc._systems.formulas import WITHOUT_OUTPUT
+from relmc._systems.formulas import DEPENDENCIES, WITHOUT_OUTPUT
 
 NO_PARENT = {"0", "root", "top", "(top)", "(none)"}  # unless a row has that name
+ORDER_IN_WORDS = re.compile(r"[<>→←;]|:(\s|$)|^(after|before|then)$")  # what is left of "t: a; b" or "b after a"
 
 
 @dataclass
@@ -33,6 +34,7 @@ class Entry:
     place: Place
     first: list[str] = field(default_factory=list)  # its cells of triggers and primaries
     orders: dict[str, str] = field(default_factory=dict)  # for a cell of parents, or else of inputs, that of its row
+    skips_first: bool = False  # it has dependents, spares or later inputs, and its first column of inputs is empty
 
 
 @dataclass
@@ -80,7 +82,8 @@ class Assembly:
             elif not _is_reference(entry.kind, inputs):
                 kind = node.kind.joined(entry.kind)
                 is_repeat = not (inputs and node.inputs) or (inputs == node.inputs and not row_for_each_input)
-                carries_on = row_for_each_input and entry.place.file == node.place.file
+                is_one_more = row_for_each_input or (bool(entry.first) and node.kind.name in DEPENDENCIES)
+                carries_on = is_one_more and entry.place.file == node.place.file
                 is_within = set(inputs) <= set(node.inputs) and node.kind.name not in ORDERED
                 is_repeat |= not carries_on and is_within and row_for_each_input
                 if kind is None or not (is_repeat or carries_on):
@@ -191,6 +194,8 @@ class Assembly:
         if not node.inputs:
             children = [child for child in node.children if child.name not in first]
             return first + in_order(name, kind, children, has_first=bool(first))
+        if kind in WITH_A_FIRST and not first:
+            self._check_first_is_listed(name, kind)
         if first and first[0] in inputs[1:]:
             raise ModelError(f"has {first[0]!r} as its trigger or primary, and again among the others")
         rows = [link for link in self._listing(name, kind) if link.name not in first]
@@ -201,6 +206,18 @@ class Assembly:
         inputs = list(dict.fromkeys(first + inputs))
         check_order(name, kind, inputs, node.children)
         return inputs
+
+    def _check_first_is_listed(self, name: str, kind: str) -> None:
+        """Or else a dependent would be taken as the trigger, or a spare as the primary."""
+        what = _title_of_first(kind)
+        if what in self._firsts_apart or all(entry.skips_first for entry in self._entries[name] if entry.inputs):
+            raise ModelError(f"its {what} is left out; name it in a column {what!r}")
+
+    @cached_property
+    def _firsts_apart(self) -> set[str]:
+        """Which of triggers and primaries the table keeps in a column of their own."""
+        named = (name for name, entries in self._entries.items() if any(entry.first for entry in entries))
+        return {_title_of_first(self._nodes[name].kind.name) for name in named}
 
     def _listing(self, name: str, kind: str) -> Iterator[Link]:
         """The gate's inputs, each with the order that its row gives. Beside a list, a number is that of the row."""
@@ -231,7 +248,7 @@ class Assembly:
         for written in inputs:
             if self._names.is_formula(written):
                 raise ModelError(f"its input {written!r} is a formula; give that a gate of its own")
-            if node.kind.name in ORDERED and written not in self._nodes and re.search(r"[<>→]|:$", written):
+            if node.kind.name in ORDERED and written not in self._nodes and ORDER_IN_WORDS.search(written):
                 raise ModelError(f"its input {written!r} has no row; list the inputs in order, with semicolons between")
             negated = self._names.negated(written)
             items.append({"not": negated} if negated else written)
@@ -277,6 +294,10 @@ class Assembly:
 
 def _is_reference(kind: Kind, inputs: list[str]) -> bool:
     return kind.name == "transfer" and not inputs
+
+
+def _title_of_first(kind: str | None) -> str:
+    return "trigger" if kind in DEPENDENCIES else "primary"
 
 
 def _may_be_list(name: str) -> bool:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 
 from relmc._errors import some
 from relmc._formats.problems import Place
@@ -13,7 +13,7 @@ from relmc._formats.tables.cells import Row
 from relmc._formats.tables.columns import Wishes
 from relmc._formats.tables.finding import HEADER_WITHIN, MAX_COLUMNS, Layout, find_table, is_comment
 from relmc._formats.tables.headers import squeezed
-from relmc._formats.tables.numbers import is_blank, is_number
+from relmc._formats.tables.numbers import is_blank, is_number, rough_value
 from relmc._formats.tables.sheets import Sheet
 from relmc._formats.tables.switches import OF_TREES, Switch, check_switches
 from relmc._formats.tables.table import Table
@@ -31,7 +31,7 @@ PATTERNS = {
     "parent": rf"(parents?|feeds(into)?|inputto|inputof|outputto|belongsto|goesto|under){_THING}?s?{_KEY}?\d*",
     "gate": "gate",
     # These three are read only beside dynamic gates.
-    "first": r"(trigger(ing)?|primary)(event|input|unit|component)?s?",
+    "first": rf"(trigger(ing)?|primary)(event|input|unit|component)?s?{_KEY}?|triggeredby",
     "others": r"(dependent|dependant)(basic)?(event|input|component)?s?\d*|(spare|backup)(input|unit)?s?\d*",
     "order": r"(input|child|failure)?(order|position|priority|rank|sequence|seq)"
     r"(no|number|index|(in|under)(gate|parent))?|(input|child)index|pos",
@@ -181,10 +181,21 @@ def _of_dynamic_gates(survey: Survey, place: Place) -> dict[str, list[int]]:
         for index in chosen["others"]
         if survey.only_where(index, lambda kind: kind.is_gate) or not all(map(is_number, survey.texts(index)))
     ]
+    if "order" not in survey.named:
+        chosen["order"] = [index for index in chosen["order"] if not _only_numbers_rows(survey, index)]
     if len(chosen["order"]) > 1:
         titles = some(str(survey.header.at(index)) for index in chosen["order"])
         raise place.error(f"the order of inputs may be under any of {titles}; choose with --column order=HEADER")
     return chosen
+
+
+def _only_numbers_rows(survey: Survey, index: int) -> bool:
+    """A serial number rises through all the rows, even those that put nothing under a gate."""
+    numbers = [number for row in survey.rows if (number := rough_value(row.at(index))) is not None]
+    if len(numbers) < len(survey.rows) or any(before >= after for before, after in pairwise(numbers)):
+        return False
+    linking = survey.having("parent") or survey.having("inputs", "others") or survey.having("gate")
+    return any(all(is_blank(row.at(link)) for link in linking) for row in survey.rows)
 
 
 def _refuse_switches(survey: Survey, reading: Reading) -> None:

@@ -51,7 +51,7 @@ REFUSED = {
     r"\d*insp(ection)?(every)?\d.*": "is not read; write 'inspection', and give columns 'interval' and 'stages'",
 }
 # As in "PDEP 0.3", "pdep=30%" and "PDEP (p = 0,3)".
-WITH_CHANCE = re.compile(r"(?P<words>[a-z][-a-z ]*?)[ (\[:=]*(?:\bp ?= ?)?(?P<chance>[.,]?\d[-\d.,e]* ?%?)[)\]]?")
+WITH_CHANCE = re.compile(r"(?P<words>[a-z][-a-z ]*?)[ (\[:=]*(?:\bp ?= ?)?(?P<chance>-?[.,]?\d[-\d.,e]* ?%?)[)\]]?")
 # These say nothing that the row's inputs do not.
 FILLERS = re.compile(r"\b(gates?|events?|top|intermediate|ie|te|root(?! cause)|node|logic|logical)\b")
 STATES = {

@@ -12,6 +12,7 @@ from relmc._systems.formulas import DEPENDENCIES, SPARE_GATES
 
 IN_SEQUENCE = {"pand", "seq", *SPARE_GATES}
 FIRST_APART = {"por", *DEPENDENCIES}  # the others are on an equal footing
+WITH_A_FIRST = {*DEPENDENCIES, *SPARE_GATES}  # a trigger or a primary, which a column of its own may name
 ORDERED = IN_SEQUENCE | FIRST_APART
 
 
