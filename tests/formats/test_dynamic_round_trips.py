@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import relmc
 from relmc._systems.base import logic_of
+from relmc._systems.fault_tree import is_dynamic
 
 EVENTS = ["a", "b", "c", "pump 1", "x;y", "é"]
 WITH_OUTPUT = ["and", "or", "pand", "por", "spare", "csp", "wsp", "hsp"]
@@ -74,6 +75,16 @@ def test_a_saved_tree_is_the_same_tree(tmp_path, ending, seed):
     model = random_model(seed)
     relmc.save(model, tmp_path / f"tree.{ending}")
     assert meaning(relmc.load(tmp_path / f"tree.{ending}")) == meaning(model)
+
+
+@pytest.mark.filterwarnings("ignore::relmc.ModelWarning")
+def test_the_published_trees_are_the_same_when_saved(public_models, tmp_path):
+    for path in (public_models / "galileo").glob("*.dft"):
+        model = relmc.load(path)
+        relmc.save(model, tmp_path / "tree.dft")
+        again = relmc.load(tmp_path / "tree.dft")
+        assert again.components == model.components, path.name
+        assert not is_dynamic(model.system) or meaning(again) == meaning(model), path.name
 
 
 def test_open_psa_refuses_a_dynamic_gate_by_name(tmp_path):

@@ -124,7 +124,7 @@ def test_columns_may_be_named_or_set_aside(read):
         (f"{LISTS},spares|G,CSP,,a; b", "line 2, 'G': its primary is left out"),
         (f"{LISTS},trigger|{TOP}|G,FDEP,a,c; d", "line 3, 'G': can have one trigger or primary"),
         (f"{LISTS},trigger|{TOP},c|G,FDEP,a,c", "line 2, 'top': 'trigger' goes with a dependency"),
-        (f"{LISTS},source|{TOP}|G,FDEP,a; b,c|a|b|c|H,OR,c", "line 3, 'G': 'c' stands under 'source', which is not read"),
+        (f"{LISTS},source|{TOP}|G,FDEP,a; b,c|H,OR,c", "line 3, 'G': 'c' stands under 'source'"),
         (f"{LISTS}|G,PAND,a", "line 2, 'G': .*needs two or more inputs"),
         (f"{LISTS}|{TOP}|G,FDEP,a; top", "line 3, 'G': the dependents .* must be basic events"),
         (f"{LISTS}|{TOP}|G,PDEP,c; a", "line 3, 'G': is a PDEP with no probability"),

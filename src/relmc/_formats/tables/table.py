@@ -65,6 +65,7 @@ class Table:
         wishes = Wishes(reading.columns, claims or {})
         units = Row(None, list(below))
         wishes.check(reading)
+        self._ignored = wishes.ignored
         width = max([len(header.cells), *(len(row.cells) for row in self.rows if sheet.title)])
         self._all = [Column(index, str(header.at(index)), str(units.at(index)), self.rows) for index in range(width)]
         try:
@@ -105,7 +106,7 @@ class Table:
 
     def unread(self) -> list[Column]:
         """But for those that the user has set aside."""
-        return [column for column in self._all if not (column.role or column.aside)]
+        return [column for column in self._all if not (column.role or column.keys & self._ignored)]
 
     def cells(self, row: Row, role: str) -> list[Cell]:
         """In every column of a claimed role."""

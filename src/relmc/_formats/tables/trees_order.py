@@ -60,7 +60,7 @@ def _ranks(gate: str, kind: str, links: Sequence[Link]) -> dict[str, Decimal]:
                 "number them 1, 2, ... in a column 'order', or list them in the gate's row under 'inputs'",
                 name,
             )
-        if (rank := rough_value(order)) is None or rank % 1:
+        if (rank := rough_value(order)) is None or rank != rank.to_integral_value():
             raise place.error(f"its order under {gate!r} must be a whole number, not {order[:EXCERPT]!r}", name)
         if ranks.setdefault(name, rank) != rank:
             raise place.error(f"has two different orders under {gate!r}", name)

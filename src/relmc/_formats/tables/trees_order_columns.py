@@ -14,7 +14,7 @@ from relmc._formats.tables.trees_inputs import loosely
 from relmc._formats.tables.trees_kinds import Kind
 from relmc._formats.tables.trees_order import WITH_A_FIRST
 
-# As in "input 10", "child2" and "spare B". A column with no title is called "input in column 7", which counts no inputs.
+# As in "input 10", "child2" and "spare B". Not "input in column 7", as one with no title is called.
 NUMBERED = re.compile(r"(?!.* in column )\D+?(?P<digits>[0-9]+)|\D+ (?P<letter>[a-z])")
 
 
