@@ -87,6 +87,11 @@ def test_names_may_hold_anything_within_quotation_marks(load):
     assert model.system.components == ("a; // b", "or", "x/y")
 
 
+def test_curly_quotation_marks_are_quotation_marks_outside_a_name(load):
+    model = load("toplevel “T”;", '"T" or “pump 1” "“b”";', '"pump 1" prob=0;', '"“b”" prob=0;')
+    assert model.system.components == ("pump 1", "“b”")
+
+
 def test_restoration_lowers_the_rate_with_a_note(load):
     model = load(TOP, "T lambda=8 res=0.75 repair=1e3;")
     assert model.components["T"] == relmc.Repairable(2, 1e3)
@@ -133,6 +138,7 @@ def test_it_is_known_by_its_name_or_its_content(tmp_path, name, start):
         ("X lambda=nan;", "must be a number, not 'nan'"),
         ("X lambda=1_0;", "must be a number"),
         ("X lambda=0,5;", "the decimal mark is a point"),
+        ("X lambda=1, dorm=0;", "only spaces stand between attributes"),
         ("X lambda=1e999;", "'lambda' must be a finite number"),
         ("X lambda=-1;", "'lambda' must be .* at least 0"),
         ("X lambda=1 dorm=-1;", "'dorm' must be .* at least 0"),

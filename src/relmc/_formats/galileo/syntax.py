@@ -8,12 +8,12 @@ from relmc._errors import EXCERPT, ModelError
 from relmc._formats.limits import Limits
 from relmc._formats.problems import Place
 
-# Every character starts one of these, so none is passed over.
+# Every character starts one of these, so none is passed over. Curly quotation marks come with text pasted from a paper.
 TOKEN = re.compile(
     r"""
       (?P<gap> \s++ | //[^\n]*+ | /\*.*?\*/ )
-    | "(?P<quoted> [^"\n]*+ )"
-    | (?P<unclosed> /\* | " )
+    | ["“] (?P<quoted> (?<=") [^"\n]*+ | (?<=“) [^"”\n]*+ ) ["”]
+    | (?P<unclosed> /\* | ["“] )
     | (?P<end> ; )
     | (?P<bare> = | (?: <= | [^\s";=/] | /(?![/*]) )++ )
     """,
@@ -49,7 +49,7 @@ def statements(text: str, file: str, limits: Limits) -> Iterator[list[Word]]:
         if kind == "gap":
             line += token[0].count("\n")
         elif kind == "unclosed":
-            what = "a quotation mark is not closed on its line" if token[0] == '"' else "a comment is never closed"
+            what = "a comment is never closed" if token[0] == "/*" else "a quotation mark is not closed on its line"
             raise Place(file, line).error(what)
         elif kind != "end":
             count += 1
@@ -74,6 +74,7 @@ def name_in(word: Word) -> str:
 def number_in(text: str, what: str) -> float:
     if not NUMBER.fullmatch(text):
         advice = "; the decimal mark is a point" if NUMBER.fullmatch(text.replace(",", ".")) else ""
+        advice = "; only spaces stand between attributes" if text.endswith(",") else advice
         raise ModelError(f"{what} must be a number, not {text[:EXCERPT]!r}{advice}")
     return float(text)
 
