@@ -103,6 +103,7 @@ LATTICE_READING_WORK = 150  # one moment among many from it
 HISTORY_WORK = 50  # starting a history ...
 HISTORY_COMPONENT_WORK = 12  # ... and for each component
 EVENT_WORK = 80  # one failure or repair, with its draws
+GATED_EVENT_WORK = 3 * EVENT_WORK  # with its way up through dynamic gates
 FORCED_EVENTS = 6  # that forced transitions add to a history
 CYCLE_WORK = 300  # a regenerative cycle of a few events ...
 CYCLE_COMPONENT_WORK = 4  # ... and for each component

@@ -1,6 +1,6 @@
 """A tree whose gates depend on the order of failures, with numbers for names."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -18,6 +18,7 @@ class Dependency(NamedTuple):
     trigger: int
     dependents: tuple[int, ...]
     chance: float
+    name: str = ""
 
 
 class Restriction(NamedTuple):
@@ -99,6 +100,36 @@ class Ordered(Logic):
                 found.setdefault(child, []).append(node)
         return found
 
+    @cached_property
+    def shared(self) -> set[int]:
+        """The inputs that one spare gate can take from another. Several may start on one that none has as a spare."""
+        contested = [(node, gates) for node, gates in self.claimants.items() if len(gates) > 1]
+        return {node for node, gates in contested if any(self.inputs(gate)[0] != node for gate in gates)}
+
+    @cached_property
+    def members(self) -> dict[int, tuple[int, ...]]:
+        return dict(self.modules)
+
+    @cached_property
+    def heads(self) -> dict[int, list[int]]:
+        """For each node that can be dormant, the inputs of spare gates whose modules hold it."""
+        return _inverted(self.modules)
+
+    @cached_property
+    def depending(self) -> dict[int, list[int]]:
+        """For each dependent, the numbers of its dependencies."""
+        return _inverted(enumerate(dependency.dependents for dependency in self.dependencies))
+
+    @cached_property
+    def inspecting(self) -> dict[int, list[int]]:
+        """For each event that is inspected, the numbers of those inspections."""
+        return _inverted(enumerate([node for node in each.listed if node < self.size] for each in self.inspections))
+
+    def signature(self) -> Hashable:
+        """Equal for trees that are the same."""
+        rules = self.dependencies, self.restrictions, self.inspections, self.modules
+        return self.gates, self.outputs, rules, self.dormancy, self.thresholds, self.mended
+
     def below(self, roots: Iterable[int], *, past_spares: bool = True) -> set[int]:
         """The roots, and all under them."""
         found = set(roots)
@@ -121,3 +152,11 @@ class Ordered(Logic):
             for event in sorted(node for node in reach if node < self.size and len(inputs) > 1):
                 found.setdefault(event, []).append(number)
         return found
+
+
+def _inverted(lists: Iterable[tuple[int, Iterable[int]]]) -> dict[int, list[int]]:
+    found: dict[int, list[int]] = {}
+    for key, items in lists:
+        for item in dict.fromkeys(items):
+            found.setdefault(item, []).append(key)
+    return found

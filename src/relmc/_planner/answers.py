@@ -4,6 +4,7 @@ import numpy as np
 
 from relmc._engine.plan import POSITIVE
 from relmc._engine.run import Run
+from relmc._errors import ModelError
 from relmc._planner import quantiles, routes
 from relmc._planner.by_moments import at_each_moment
 from relmc._planner.carrying_out import accepted, carry_out
@@ -19,7 +20,11 @@ from relmc_c.processes.process import Measure
 
 
 def probabilities(problem: Problem, method: Method, run: Run) -> list[Estimate]:
-    """For independent components only, at each of the times or for fixed probabilities."""
+    """For independent components or dynamic gates, at each of the times or for fixed probabilities."""
+    if problem.traits.gated:
+        if not (problem.times or problem.traits.timeless):
+            raise ModelError("the probability of a dynamic fault tree depends on time, and no time was given")
+        return curve(problem.at(problem.times or [0.0]), method, run)
     return accepted(at_each_moment(problem, method, run))
 
 

@@ -72,7 +72,7 @@ def solve(problem: Problem, method: Method, run: Run, solve_part: Solve) -> Answ
 
     if settings.versus is not None and others:
         rough = solved(ROUGH, settings.abs_error)
-        if all(_is_clear(estimate, settings.versus) for estimate in rough):
+        if all(is_clear(estimate, settings.versus) for estimate in rough):
             return rough
     return solved(settings.rel_error, settings.abs_error)
 
@@ -96,7 +96,7 @@ def _is_small(part: Problem) -> bool:
     return part.traits.memoryless and (part.logic.size <= SMALL_PART or by_count)
 
 
-def _is_clear(estimate: Estimate, level: float) -> bool:
+def is_clear(estimate: Estimate, level: float) -> bool:
     low, high = estimate.interval
     facing = high - estimate.value if estimate.value < level else estimate.value - low
     return CLEAR * facing < abs(estimate.value - level)

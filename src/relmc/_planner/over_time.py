@@ -9,8 +9,9 @@ from relmc._engine.plan import Plan
 from relmc._engine.run import Run
 from relmc._model.upkeep import Maintained
 from relmc._planner.carrying_out import Answer, accepted, carry_out, one_by_one
-from relmc._planner.solvers import HISTORIES, LIVES
+from relmc._planner.solvers import GATED, HISTORIES, LIVES
 from relmc._problems.problem import Problem
+from relmc._processes.dynamic import Gates
 from relmc._results.estimate import Estimate
 from relmc.methods._base import Declined, Method
 from relmc.methods._life.problem import Lifetime
@@ -22,7 +23,7 @@ Others = Callable[[], Iterable[str]]  # the methods of another family that apply
 def plan_of(problem: Lifetime | Dynamic, method: Method, run: Run, others: Others = tuple) -> Plan | Declined:
     if isinstance(problem, Lifetime):
         return LIVES.plan(method, problem, run, others)
-    return HISTORIES.plan(method, problem, run, others)
+    return (GATED if problem.process.gates else HISTORIES).plan(method, problem, run, others)
 
 
 def in_one_run(problem: Lifetime | Dynamic, method: Method, run: Run, others: Others = tuple) -> Answer:
@@ -50,7 +51,7 @@ def at_finite_times(
 def _too_early(problem: Problem, times: Sequence[float]) -> int:
     """How many of the times come before any cut set can have failed; no sample could show that they give 0."""
     lives = problem.components.lives
-    if not lives:
+    if not lives or any(isinstance(rule, Gates) for rule in problem.components.rules):
         return 0
     laws = {id(life): life for life in lives}
     # A plan can take a component down at any time, and an old one fails sooner than its life from new says.

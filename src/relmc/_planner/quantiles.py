@@ -13,6 +13,7 @@ from relmc._planner import by_lives, routes
 from relmc._planner.carrying_out import accepted, carry_out
 from relmc._planner.over_time import plan_of
 from relmc._problems.components import life_of
+from relmc._problems.gated.lowering import lowered
 from relmc._problems.problem import Problem
 from relmc._results.estimate import Estimate
 from relmc._statistics import normal_quantile
@@ -36,12 +37,12 @@ EARLY = 1e-3  # of a typical life: a time at which any method is quick
 
 
 def solve(problem: Problem, level: float, method: Method, run: Run) -> Estimate:
-    form = Lifetime(problem) if by_lives.suits(problem, method) else Dynamic(problem, problem.measure)
+    form = Lifetime(problem) if by_lives.suits(problem, method) else Dynamic(lowered(problem), problem.measure)
     quantile = Quantile(level, _guess(problem), late_is_dear=isinstance(form, Dynamic))
     if isinstance(method, Auto | Simulation):
         if run.settings.samples or (isinstance(form, Lifetime) and not form.is_static):
             method = Direct()
-        elif isinstance(form, Dynamic) and not _is_exact(form, quantile, method, run):
+        elif isinstance(form, Dynamic) and not _is_exact(problem, quantile, method, run):
             if _plain_lives_serve(form, quantile, run):
                 method = Direct()
             elif needs_cut_sets(form) is None and (aimed := _by_aiming(form, quantile, run)):
@@ -57,17 +58,17 @@ def solve(problem: Problem, level: float, method: Method, run: Run) -> Estimate:
     return Search(method.name, lambda time: routes.solve(problem.at([time]), method, run)[0], quantile, run).result()
 
 
-def _is_exact(problem: Dynamic, quantile: Quantile, method: Method, run: Run) -> bool:
+def _is_exact(problem: Problem, quantile: Quantile, method: Method, run: Run) -> bool:
     """Whether the unreliability will be had exactly, as a rough run at an early time shows."""
-    if not (isinstance(method, Auto) and problem.whole.traits.memoryless):
+    if not (isinstance(method, Auto) and (problem.traits.gated or problem.traits.memoryless)):
         return False
     with run.aiming_at(rel_error=0, abs_error=1):
-        return routes.solve(problem.whole.at([EARLY * quantile.guess]), method, run)[0].exact
+        return routes.solve(problem.at([EARLY * quantile.guess]), method, run)[0].exact
 
 
 def _plain_lives_serve(problem: Dynamic, quantile: Quantile, run: Run) -> bool:
     """Whether one set of plain lives is the only way, or quicker than a better method."""
-    if needs_cut_sets(problem) is not None:
+    if not problem.process.gates and needs_cut_sets(problem) is not None:
         return needs_exponential_lives(problem) is not None
     accuracy = run.settings.rel_error or DEFAULT_REL_ERROR
     lives = (normal_quantile(run.settings.confidence) / accuracy) ** 2 / quantile.room

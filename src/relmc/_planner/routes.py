@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from relmc._engine.run import Run
-from relmc._planner import by_averages, by_cases, by_histories, by_lives, by_moments, by_parts
+from relmc._planner import by_averages, by_cases, by_gates, by_histories, by_lives, by_moments, by_parts
 from relmc._planner.carrying_out import Answer, share_of_time
+from relmc._problems.gated.lowering import lowered
 from relmc._problems.problem import Problem
 from relmc._results.estimate import Estimate
 from relmc.methods._base import Declined, Method
@@ -18,6 +19,7 @@ class Route(NamedTuple):
 
 
 ROUTES = [
+    Route(by_gates.claims, lambda problem, method, run: by_gates.solve(problem, method, run, solve)),
     Route(by_averages.claims, by_averages.solve),
     Route(by_moments.claims, by_moments.solve, by_moments.times_apart),
     Route(by_lives.claims, by_lives.solve),
@@ -47,6 +49,8 @@ def solve(problem: Problem, method: Method, run: Run) -> list[Estimate]:
 
 
 def mean_life(problem: Problem, method: Method, run: Run) -> Estimate:
+    if problem.traits.gated:
+        return _mean_life_by_gates(problem, method, run)
     if by_lives.suits(problem, method):
         return by_lives.mean_life(problem, method, run)
     from_cases = by_cases.mean_life(problem, method, run, mean_life)
@@ -54,3 +58,10 @@ def mean_life(problem: Problem, method: Method, run: Run) -> Estimate:
         return from_cases
     from_parts = by_parts.mean_life(problem, method, run, solve)
     return by_histories.mean_life(problem, method, run) if isinstance(from_parts, Declined) else from_parts
+
+
+def _mean_life_by_gates(problem: Problem, method: Method, run: Run) -> Estimate:
+    found = by_gates.mean_life(problem, method, run)
+    if isinstance(found, Declined) and problem.traits.repaired:
+        found = by_cases.mean_life(lowered(problem), method, run, mean_life)
+    return by_histories.mean_life(lowered(problem), method, run) if isinstance(found, Declined) else found

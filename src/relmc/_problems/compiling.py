@@ -8,7 +8,8 @@ import numpy as np
 
 from relmc._errors import ModelError, ModelWarning, warn
 from relmc._logic.base import Logic
-from relmc._logic.causes import with_causes
+from relmc._logic.causes import Causes, with_causes
+from relmc._logic.ordered import Ordered
 from relmc._model.common_cause import CommonCause
 from relmc._model.model import (
     Model,
@@ -23,7 +24,8 @@ from relmc._model.upkeep import Maintained
 from relmc._problems.components import Components
 from relmc._problems.courses.choosing import is_periodic
 from relmc._problems.elements import Elements, are_mended_together, constant_rate
-from relmc._problems.problem import Problem, Traits
+from relmc._problems.gated.preparing import prepared
+from relmc._problems.problem import GATES, Problem, Traits
 from relmc._processes.rules import Crews, Rule, SharedLoad, Shocks, Standby, Stocks, Stopping
 from relmc._systems.base import logic_of, places_of
 from relmc._types import Ints
@@ -47,17 +49,20 @@ def problem_of(
 ) -> Problem:
     """A `logic` stands for another event than the system's failure, and the `perfect` component is never down.
 
-    With `prefers_shocks`, a common cause fails its members even where it could be an input of its own.
+    With `prefers_shocks`, a common cause or a dependency fails its members even where it could be an input of its own.
     """
     times = tuple(times)
     if measure in (Measure.FIRST, Measure.FAILURES) or (math.inf in times and _never_settles(model)):
         model = following_failures(model)
     logic = logic or logic_of(model.system)
     behaviours = behaviours_of(model)
+    is_gated = isinstance(logic, Ordered)
+    causes: Causes = ()
     if model.common_cause or perfect is not None or Maintained in map(type, behaviours):
-        elements = _elements_of(model, perfect, prefers_shocks)
-        if len(elements.names) > logic.size:
-            logic = with_causes(logic, elements.causes, len(elements.names))
+        elements = _elements_of(model, perfect, prefers_shocks or is_gated)
+        causes = elements.causes
+        if len(elements.names) > logic.size and not is_gated:
+            logic = with_causes(logic, causes, len(elements.names))
         components = Components(
             tuple(elements.names),
             tuple(elements.behaviours),
@@ -69,7 +74,12 @@ def problem_of(
         joint_lives = joint_lives_of(model)
         joint = joint_lives.sampler if joint_lives else copula_of(model)
         components = Components(model.system.components, behaviours, _rules_of(model, Elements.of((), ())), joint)
+    if isinstance(logic, Ordered):
+        causes = causes or [(event,) for event in range(logic.size)]
+        spared = None if perfect is None else places_of(model.system)[perfect]
+        logic, components = prepared(logic, components, causes, perfect=spared, is_literal=prefers_shocks)
     dependence = dependence_of(model) or ("common-cause shocks" if components.shock_names else None)
+    dependence = GATES if isinstance(logic, Ordered) else dependence
     return Problem(logic, components, Traits(logic, components, dependence), measure, of=of).at(times)
 
 

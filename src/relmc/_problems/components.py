@@ -149,6 +149,8 @@ class Components:
     def in_the_end(self) -> "Components":
         """With those that are sure to fail some day, and are never mended, failed from the start."""
         process = self.process
+        if process.gates:
+            return self  # they would fail in no order
         doomed = (process.rates[-1, 0] > 0) & (running_shares(process) > 0)
         for members, _ in process.shocks:
             doomed[members] = True

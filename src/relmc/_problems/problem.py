@@ -6,11 +6,15 @@ from functools import cached_property
 from typing import Any
 
 from relmc._logic.base import Logic
+from relmc._logic.ordered import Inspection, Ordered
 from relmc._model.behaviours import Repairable
 from relmc._model.upkeep import Maintained
 from relmc._problems.components import Components
 from relmc._problems.courses.choosing import is_periodic
+from relmc._processes.dynamic import Gates
 from relmc_c.processes.process import Measure
+
+GATES = "dynamic gates"
 
 
 class Traits:
@@ -48,12 +52,24 @@ class Traits:
     @cached_property
     def repaired(self) -> bool:
         """Some component can come back up."""
-        return not {Repairable, Maintained}.isdisjoint(map(type, self._components.behaviours))
+        is_mended = not {Repairable, Maintained}.isdisjoint(map(type, self._components.behaviours))
+        return is_mended or bool(self._inspections)
 
     @cached_property
     def periodic(self) -> bool:
         """Some component keeps to a schedule, so the system never settles."""
-        return any(map(is_periodic, self._components.distinct))
+        return any(map(is_periodic, self._components.distinct)) or not all(each.stages for each in self._inspections)
+
+    @property
+    def gated(self) -> bool:
+        """The logic is a dynamic fault tree, and no function of the components' states."""
+        return isinstance(self._logic, Ordered)
+
+    @property
+    def _inspections(self) -> tuple[Inspection, ...]:
+        if isinstance(self._logic, Ordered):
+            return self._logic.inspections
+        return next((rule.tree.inspections for rule in self._components.rules if isinstance(rule, Gates)), ())
 
     @property
     def memoryless(self) -> bool:
@@ -80,5 +96,5 @@ class Problem:
 
     def about(self, logic: Logic, components: Components) -> "Problem":
         """The same question about a part of the system, or about other components."""
-        dependence = self.traits.dependence if components.rules else None
+        dependence = self.traits.dependence if components.rules or isinstance(logic, Ordered) else None
         return replace(self, logic=logic, components=components, traits=Traits(logic, components, dependence))

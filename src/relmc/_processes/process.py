@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 
 from relmc._laws.lives import Life
 from relmc._laws.standard import Exponential, Fixed, PiecewiseRate, as_rates
+from relmc._processes.damage import damage_times
+from relmc._processes.dynamic import Gates, Inspections
 from relmc._processes.hazards import HazardTables
 from relmc._processes.rules import Crews, RateChanges, Rule, SharedLoad, Shocks, Standby, Stocks
-from relmc._processes.upkeep import Ageing, Occasion, Plans, Scheduled
+from relmc._processes.upkeep import Ageing, Occasion, Plans, Schedule, Scheduled
 from relmc._ticks import ticks_per_unit
 from relmc._types import Bools, Floats, Ints
 from relmc_c.processes.process import Mending
@@ -61,6 +63,22 @@ class Process:
         self.ticks = ticks if ticks & (ticks - 1) else 0  # sums of halves and quarters are not rounded
         rules = rules if self.constant_rates else (*rules, RateChanges(self.epochs))
         self.rules = tuple(sorted(rules, key=lambda rule: rule.stage))
+        self.gates = next((rule for rule in rules if isinstance(rule, Gates)), None)
+        self.inspections = next((rule for rule in rules if isinstance(rule, Inspections)), None)
+        if self.gates and self.gates.tree.mended:
+            self.plans.maintained |= np.isfinite(self.damage_times)
+            self.plans.schedules += [Schedule(each.first, each.period, 0.0) for each in self._fixed_inspections]
+
+    @property
+    def _fixed_inspections(self) -> list[Occasion]:
+        return self.inspections.occasions() if self.inspections else []
+
+    @cached_property
+    def damage_times(self) -> Floats:
+        """Roughly how long each stage or inspected event of a dynamic tree stays down; NaN for other components."""
+        assert self.gates is not None
+        lives, repairs = (self.own_times(phase, self.rates[-1, phase]) for phase in (0, 1))
+        return damage_times(self.gates, self.inspections.rounds if self.inspections else (), lives, repairs)
 
     @property
     def tables(self) -> Tables:
@@ -130,7 +148,7 @@ class Process:
         return [
             occasion._replace(happening=self.first_happening(type(rule)) + occasion.happening)
             for rule in self.rules
-            if isinstance(rule, Scheduled)
+            if isinstance(rule, Scheduled | Inspections)
             for occasion in rule.occasions()
         ]
 
@@ -152,6 +170,10 @@ class Process:
         for members, running, chances in self.starting_groups:
             calls = float((own + found)[members[:running]].sum())
             found[members[running:]] += np.where(chances[running:] > 0, np.maximum(calls * chances[running:], TINY), 0)
+        if self.gates:
+            # How often a gate fails is not known here, but only that it can.
+            for trigger, dependents, chance, _ in self.gates.tree.dependencies:
+                found[list(dependents)] += max(chance * own[trigger] if trigger < self.gates.tree.size else 0, TINY)
         return found
 
     def may_go_down(self, epochs: Bools | slice = slice(None)) -> Bools:
@@ -163,10 +185,12 @@ class Process:
         return [group for rule in self.rules if isinstance(rule, SharedLoad) for group in rule.groups]
 
     def load_range(self) -> Floats:
-        """The least and the greatest factor that shared load puts on each component's ageing."""
+        """The least and greatest factor that shared load, or a dormancy above 1, puts on each component's ageing."""
         extremes = np.ones((2, self.size))
         for members, factors in self.load_groups:
             extremes[:, members] = [[factors.min()], [factors.max()]]
+        if self.gates:
+            extremes[1] *= self.gates.fastest(self.size)
         return extremes
 
     def own_times(self, phase: int, rates: Floats) -> Floats:
@@ -182,7 +206,10 @@ class Process:
             hidden = np.where(plans.tested, plans.test_intervals / 2 + plans.test_durations, 0)
             # Replacement by age ends only a failure that no repair will.
             cycles = np.where(np.isinf(means), plans.replacing_intervals, plans.overhaul_intervals)
-            return np.asarray(np.minimum(means + hidden, cycles / 2))
+            stays = np.asarray(np.minimum(means + hidden, cycles / 2))
+            if self.gates and self.gates.tree.mended:
+                return np.where(np.isnan(self.damage_times), stays, self.damage_times)
+            return stays
         with np.errstate(divide="ignore"):
             return np.where(self.strike_rates > 0, 1 / (1 / means + self.strike_rates), means)
 

@@ -8,7 +8,7 @@ from relmc._laws.lives import Life
 from relmc._laws.standard import Exponential
 from relmc._processes.process import Process
 from relmc._types import Bools, Floats
-from relmc._work import EVENT_WORK, HISTORY_COMPONENT_WORK, HISTORY_WORK
+from relmc._work import EVENT_WORK, GATED_EVENT_WORK, HISTORY_COMPONENT_WORK, HISTORY_WORK
 
 WARM_UP = 30  # time scales, after which the start is forgotten
 TAIL = 1e-4  # the share of a law's mean that may lie beyond the warm-up
@@ -37,7 +37,9 @@ def history_cost(process: Process, horizon: float) -> float:
         events = np.fmin(span / lives, 1 + span / (lives + repairs) * 2)
         if process.plans.maintained.any():
             events += span * (2 * process.plans.outage_rates + 1 / process.plans.replacing_intervals)
-    return HISTORY_WORK + HISTORY_COMPONENT_WORK * process.size + EVENT_WORK * min(float(np.nansum(events)), MAX_EVENTS)
+    count = float(np.nansum(events)) + (float(span) * process.inspections.event_rate if process.inspections else 0)
+    work = GATED_EVENT_WORK if process.gates else EVENT_WORK
+    return HISTORY_WORK + HISTORY_COMPONENT_WORK * process.size + work * min(count, MAX_EVENTS)
 
 
 def failure_pace(process: Process, *, coherent: bool) -> float:
@@ -141,6 +143,7 @@ def longest_trouble(process: Process) -> float:
     tails = [float(law.ppf(LONGEST_REPAIR)) for law in {*process.amounts[1::2]} if not isinstance(law, Exponential)]
     plans = process.plans
     waits = [float(lead.ppf(LONGEST_REPAIR)) for *_, lead in process.stocks]
+    waits += [each.interval for each in process.inspections.rounds] if process.inspections else []
     return max(
         [recovery_time(process), *tails, *waits, *plans.replacing_durations, *plans.test_intervals[plans.tested]]
     )
@@ -159,6 +162,9 @@ def running_shares(process: Process) -> Floats:
             overlap = repairs[likeliest].min() / np.arange(1, needed + 1)
             in_use = float(np.prod(overlap / (lives[likeliest] / shares[likeliest].max() + overlap)))
             shares[members[place]] *= max(dormancy, in_use)
+    if process.gates:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            shares *= process.gates.running_shares(np.nan_to_num(1 / (1 + lives / repairs)))
     return shares
 
 

@@ -106,6 +106,7 @@ class Ageing(_Alone):
 
 @dataclass(frozen=True)
 class Demands(_Alone):
+    stage = -2  # gates begin with all that is down from the start
     unsteered = "bare probabilities"
     members: Ints
     chances: Floats

@@ -144,7 +144,8 @@ class DynamicGates:
             operator, k, _ = self.formulas.listed[place]
             inputs = tuple(map(node, self.inputs[place]))
             if operator in DEPENDENCIES:
-                dependencies.append(Dependency(inputs[0], inputs[1:], self.formulas.numbers.get(place, 1.0)))
+                chance = self.formulas.numbers.get(place, 1.0)
+                dependencies.append(Dependency(inputs[0], inputs[1:], chance, self.formulas.owners[place]))
             elif operator in RESTRICTIONS:
                 restrictions.append(Restriction(operator == "mutex", inputs))
             else:

@@ -65,6 +65,8 @@ class ForcedCuts(Method):
 def needs_cut_sets(problem: Dynamic) -> str | None:
     if problem.of:
         return "it gives the mean life, and not that of a function of it"
+    if problem.process.gates:
+        return "it works by cut sets, and under dynamic gates the order of failures matters too"
     if not problem.logic.monotone:
         return "it needs a coherent system"
     return needs_steady_state(problem)

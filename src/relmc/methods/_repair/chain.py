@@ -13,6 +13,7 @@ from relmc._processes.scales import lasting
 from relmc._types import Floats
 from relmc._work import CHAIN_CASE_WORK, CHAIN_ITEM_WORK, CHAIN_STEP_WORK, MATRIX_CELL_WORK
 from relmc.methods._base import Exact
+from relmc.methods._life.problem import certain_life
 from relmc.methods._repair.counting import failed_by_count
 from relmc.methods._repair.large_chain import Outlook
 from relmc.methods._repair.problem import Dynamic
@@ -33,9 +34,8 @@ def recurrent(problem: Dynamic, chain: Chain) -> Chain | None:
     moving = chain.rates[-1] > 0
     chain = replace(chain, sources=chain.sources[moving], targets=chain.targets[moving], rates=chain.rates[-1:, moving])
     process = problem.process
-    if problem.regenerates or (
-        process.stocks and process.constant_rates and not lasting(process).any() and not len(process.dead)
-    ):
+    is_stocked = process.stocks and process.constant_rates and not (len(process.dead) or process.gates)
+    if problem.regenerates or (is_stocked and not lasting(process).any()):
         return chain
     closed = closed_classes(chain.sources, chain.targets, len(chain.failed))
     if problem.measure == Measure.FIRST:
@@ -141,6 +141,8 @@ def try_chain(problem: Dynamic, max_states: int, budget: Budget) -> Plan | None:
     chain = Chain.by_count(problem, counted.failed) if counted else Chain.explore(problem, max_states, budget)
     if chain is None:
         return None
+    if problem.process.gates and problem.measure == Measure.FIRST and chain.failed[0]:
+        return certain_life(Exact.name, 0.0, problem.times, None)
     value = (_in_the_long_run if problem.times is None else _over_time)(problem, chain, budget)
     if value is None or (counted and counted.left_out > LEFT_OUT * np.min(value)):
         return None

@@ -18,6 +18,7 @@ from relmc._processes.scales import history_cost, lasting, longest_trouble, neve
 from relmc._types import Floats, real
 from relmc._work import CYCLE_COMPONENT_WORK, CYCLE_WORK, EVENT_WORK, FORCED_EVENTS, PILOT_HISTORY_WORK, STRUCTURE_WORK
 from relmc.methods._base import Declined, Method
+from relmc.methods._dynamic import endless
 from relmc.methods._life import unseen
 from relmc.methods._life.problem import around_the_mean, guarded, life_plan, life_source
 from relmc.methods._repair.long_repairs import unseen_time
@@ -199,8 +200,10 @@ def needs_steady_state(problem: Dynamic) -> str | None:
 
 
 def needs_only_own_rates(problem: Dynamic) -> str | None:
-    if problem.process.unsteered or problem.process.plans.maintained.any():
-        return f"it does not serve {problem.process.unsteered or 'tests or replacement'}"
+    process = problem.process
+    if process.unsteered or process.plans.maintained.any():
+        planned = "inspections, or repairs after stages" if process.gates else "tests or replacement"
+        return f"it does not serve {process.unsteered or planned}"
     return needs_flights(problem)
 
 
@@ -264,6 +267,8 @@ def over_cycles(method: str, problem: Dynamic, lengths: Source, rewards: Source,
 def guarded_mean(plan: Plan, problem: Dynamic, run: Run) -> Plan:
     """A plan that samples the mean life, with room for the lives that its samples miss."""
     process, logic = problem.process, problem.logic
+    if process.gates:
+        return endless.guarded_mean(plan, problem, process.gates, run)
     lives = [NEVER if isinstance(life, FromTheStart) else life for life in problem.whole.components.lives]
     # A component's own long life keeps a cut set from failing, and a history draws many lives.
     draws = min(plan.sources[0].cost, ENDLESS) / EVENT_WORK

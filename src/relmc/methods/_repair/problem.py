@@ -132,6 +132,8 @@ class Dynamic:
 
     def fail_alone(self, components: "np.typing.NDArray[np.intp]") -> Bools:
         """Whether each of these fails the system with no help but that of the dead."""
+        if self.process.gates:
+            return np.isin(components, self.process.gates.in_series)
         structure = self.logic.structure()
         found = [np.zeros(0, bool)]
         for start in range(0, len(components), LANES):
@@ -176,6 +178,8 @@ class Dynamic:
 
     def settled(self, method: str) -> Plan | None:
         process = self.process
+        if process.gates:
+            return None  # the logic reads only the mirror of the top
         first = self.measure == Measure.FIRST
         in_doubt = process.plans.demand_chances > 0
         failed = self._without(process.may_go_down(process.epochs[:-1] < self.horizon) | in_doubt)

@@ -29,7 +29,7 @@ class Chain:
     """States are numbered by distance from the first; `rates` holds each transition's rate in each epoch.
 
     `jumps` has the state that each goes to, for the happenings that come by the calendar. `culprits` are those of the
-    failed states, if they were told apart.
+    failed states, if they were told apart. `shown` has a bit for each output of a dynamic tree that has failed.
     """
 
     failed: Floats
@@ -39,6 +39,7 @@ class Chain:
     depth: int
     jumps: dict[int, Ints] = field(default_factory=dict)
     culprits: Ints | None = None
+    shown: Ints | None = None
     spans: dict[tuple[int, float], Floats] = field(default_factory=dict)  # their matrices, by epoch and span
     weights: dict[tuple[float, float], Floats] = field(default_factory=dict)  # by pace and span
 
@@ -61,7 +62,9 @@ class Chain:
         possible = (rates.max(axis=0) > 0).view(np.uint8)
         timed = [occasion.happening for occasion in problem.process.occasions()]
         process, absorbing = problem.kernel(by_clocks=False)(), problem.measure == Measure.FIRST
-        explorer = Explorer(process, possible, np.array(timed, np.intc), absorbing=absorbing, blames=blames)
+        showing = len(problem.process.gates.tree.outputs) if problem.process.gates else 0
+        at_times = np.array(timed, np.intc)
+        explorer = Explorer(process, possible, at_times, absorbing=absorbing, blames=blames, showing=showing)
         if (found := explorer.explore(max_states, budget)) is None:
             return None
         states, moves = found
@@ -80,6 +83,7 @@ class Chain:
             depth=int(states["depth"].max()) + 1,
             jumps=jumps,
             culprits=states["culprit"].copy() if blames else None,
+            shown=states["shown"].copy() if showing else None,
         )
 
     def failure_rates(self, epoch: int) -> Floats:

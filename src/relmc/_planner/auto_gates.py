@@ -1,0 +1,35 @@
+"""Chooses a method for a process with dynamic gates."""
+
+import math
+
+from relmc._engine.plan import Plan
+from relmc._engine.run import Run
+from relmc._errors import MethodError
+from relmc._planner.auto_histories import CHAIN_STATES, CHAIN_WORK, OPTIMISM, PLAIN_WORK, RARE
+from relmc.methods._base import Auto, Declined, Simulation
+from relmc.methods._dynamic.plans import needs_steering, plan_steering
+from relmc.methods._repair.chain import needs_chain, try_chain
+from relmc.methods._repair.histories import Analog, Crude, forecast, needs_steady_state, plain_plan
+from relmc.methods._repair.problem import Dynamic
+
+
+def plan_auto(method: Auto | Simulation, problem: Dynamic, run: Run) -> Plan | Declined:
+    gates = problem.process.gates
+    assert gates is not None
+    # The route by gates has tried the chain of a tree without repair.
+    exact = isinstance(method, Auto) and gates.tree.mended and not needs_chain(problem)
+    if exact and (chain := try_chain(problem, CHAIN_STATES, run.budget(CHAIN_WORK))):
+        return chain.because("the tree has few enough states to solve exactly")
+    if objection := needs_steady_state(problem):
+        raise MethodError(f"simulation does not apply: {objection}")
+    memoryless = problem.whole.traits.memoryless
+    plain = plain_plan(Analog.name if memoryless else Crude.name, problem, run, by_clocks=not memoryless)
+    work = forecast(plain, run)
+    if work <= problem.time_count * PLAIN_WORK or needs_steering(problem):
+        return plain.because("a pilot saw enough plain failures") if work < math.inf else plain
+    steered = plan_steering(method, problem, run)
+    if isinstance(steered, Declined):
+        return steered
+    if work == math.inf or OPTIMISM * forecast(steered, run) < work:
+        return steered.because(RARE)
+    return plain.because("a pilot saw enough plain failures")

@@ -1,0 +1,1 @@
+"""Problems whose logic is a dynamic fault tree."""

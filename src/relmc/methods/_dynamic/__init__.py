@@ -1,0 +1,1 @@
+"""Methods for dynamic fault trees."""

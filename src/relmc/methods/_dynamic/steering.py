@@ -1,0 +1,241 @@
+"""Rare failures through dynamic gates; relmc_c/histories/steering.pyx explains the sampler."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relmc._diagrams.compile import diagram_of
+from relmc._engine.plan import Recipe, Source
+from relmc._engine.run import Run
+from relmc._laws.standard import Fixed
+from relmc._logic.circuit import Circuit
+from relmc._logic.conditions import Necessary, outlooks_of
+from relmc._logic.diagram import Diagram
+from relmc._logic.reduction import Reduction
+from relmc._logic.rewriting import reduced
+from relmc._processes.hazards import TABLE_ERROR
+from relmc._processes.rules import Shocks
+from relmc._processes.scales import history_cost
+from relmc._types import Bools, Floats, Ints
+from relmc._work import STRUCTURE_WORK
+from relmc.methods._repair.long_repairs import unseen_share
+from relmc.methods._repair.problem import Dynamic
+from relmc_c.histories.steering import Forcing, Output, Steering
+from relmc_c.processes.gates import Prospect
+from relmc_c.processes.guide import Guide
+from relmc_c.processes.process import Measure
+
+LEARNING_WORK = 3e7  # of the pilot that learns how many children each depth should get ...
+LEARNING_HISTORIES = 30  # ... and as much as this many plain histories take,
+LONGEST_LEARNING = 10 * LEARNING_WORK  # up to this
+DRAW_WORK = 20_000  # short histories are averaged until a draw takes this much
+FEWEST_DRAWS = 64  # for a variance
+FEWEST_ROOTS = 2048  # short histories, for the weights to have shown their spread
+SMALL_DIAGRAM = 600  # nodes, each visited at every step ...
+DIAGRAM_GROWTH = 3  # ... or so many times those of the gates taken as independent
+SELDOM = 0.02  # a failure with less chance than this is always forced ...
+ALL_SELDOM = 0.3  # ... as long as all such together have less than this
+CERTAIN_TIME = 0.5  # the chance, for the guide, of a life that ends at a fixed age
+HEADS = 0.5  # that a coin is leaned to, if it is alone
+BY_SHARE = 0.85  # of a bare probability's leaning; the rest is the same for all
+LONGEST_STAY = 1e30  # beside the shortest
+
+
+class Tables(NamedTuple):
+    """What the kernel reads. Its movers are the components and then the happenings."""
+
+    forcing: NDArray[np.uint8]  # by mover
+    seldom: Ints  # the components that are always forced
+    redrawn: Ints  # those whose lives have memory
+    repair_laws: Ints  # by component, the row of its repair among the hazards, or -1
+    leanings: Floats  # by variable of the guide, the chance that its coin is tossed with
+    stays: Floats  # by mover, how long it stays down, beside the shortest
+    final: bool  # nothing is ever repaired
+    order: float  # the failures that usually fail the system
+
+
+class Steerer:
+    """For a process with gates, in which failures count over a span of time."""
+
+    def __init__(self, problem: Dynamic, span: float, run: Run) -> None:
+        self.problem, self.span, self.run = problem, span, run
+        process = self.process = problem.process
+        assert process.gates is not None
+        self.gates = process.gates
+        self.movers = problem.culprits
+        self.shocks = dict(enumerate(process.shocks, process.size + process.first_happening(Shocks)))
+
+    def _by_mover(self, by_component: Floats | Ints, rest: float) -> Floats:
+        return np.append(by_component, np.full(self.movers - len(by_component), rest)).astype(float)
+
+    @cached_property
+    def _certain(self) -> Bools:
+        return np.array([isinstance(law, Fixed) for law in self.process.amounts[::2]])
+
+    @cached_property
+    def _own_paces(self) -> Floats:
+        process = self.process
+        rates = process.rates[process.epochs[:-1] <= self.problem.horizon, 0].max(axis=0)
+        paces = self._by_mover(np.where(self._certain, 0, rates * process.load_range()[1]), 0)
+        paces[list(self.shocks)] = [rate for _, rate in self.shocks.values()]
+        return paces
+
+    @cached_property
+    def _floors(self) -> Floats:
+        """For what goes down other than by a hazard."""
+        floors = np.maximum(self.process.plans.outage_shares, CERTAIN_TIME * self._certain)
+        for members, _, chances in self.process.starting_groups:
+            floors[members] = np.maximum(floors[members], chances)
+        return self._by_mover(floors, 0)
+
+    @cached_property
+    def _stays(self) -> Floats:
+        process = self.process
+        stays = self._by_mover(process.mean_times(1, process.rates[-1, 1]), math.inf)
+        for mover, (members, _) in self.shocks.items():
+            stays[mover] = stays[members].min()
+        return np.asarray(np.maximum(stays, 1 / LONGEST_STAY**2))
+
+    @cached_property
+    def condition(self) -> Circuit:
+        """What the top's failure needs, over the guide's variables."""
+        process = self.process
+        strikes: dict[int, list[int]] = {}
+        for mover, (members, _) in self.shocks.items():
+            for member in members.tolist():
+                strikes.setdefault(member, []).append(mover)
+        from_the_start = self._by_mover(process.plans.demand_chances, 0)
+        from_the_start[process.dead] = 1
+        ageless = set(np.flatnonzero(from_the_start + self._floors).tolist())
+        return Necessary(self.gates.tree, self.movers, self.gates.parts, strikes, ageless).circuit()
+
+    @property
+    def is_impossible(self) -> bool:
+        possible = self._own_paces + self._floors + self._by_mover(self.process.plans.demand_chances, 0) > 0
+        possible[self.process.dead] = True
+        never = np.append(~possible, np.zeros(self.condition.size - self.movers, bool))
+        return reduced(self.condition, np.zeros(len(never), bool), never, collapse=False).logic.constant is False
+
+    @cached_property
+    def _diagram(self) -> Diagram:
+        circuit = self.condition
+        if circuit.constant is not None:
+            return Diagram(circuit.size, np.zeros((0, 3), np.intc), np.array([circuit.constant], np.intc))
+        rough = Reduction(circuit, circuit.size, [circuit.top], circuit.gates).diagram
+        most = max(SMALL_DIAGRAM, DIAGRAM_GROWTH * len(rough.decisions))
+        exact = diagram_of(circuit, self.run.budget(STRUCTURE_WORK))
+        return exact if exact and len(exact.decisions) <= most else rough
+
+    @cached_property
+    def _guide(self) -> Recipe:
+        hazards = self.process.hazards
+        assert hazards is not None
+        factors = np.ones(self.movers)
+        for parts in self.gates.parts:
+            factors[list(parts)] = 1 / np.arange(1, len(parts) + 1)  # they must come in turn
+        return Recipe(
+            Guide,
+            self._diagram.decisions,
+            self._diagram.root,
+            self._diagram.size,
+            Recipe(hazards.kernel, hazards.tops(), hazards.tilts(self.problem.horizon)),
+            laws=self._by_mover(hazards.rows[:, 0], -1).astype(np.intc),
+            paces=self._own_paces,
+            stays=self._stays,
+            factors=factors,
+            floors=self._floors,
+        )
+
+    @cached_property
+    def _at_the_start(self) -> tuple[Floats, Floats]:
+        """Each variable's chance, and its share in the chance of the condition."""
+        process = self.problem.kernel(by_clocks=False)()
+        _, chances, shares = self._guide().at_the_start(process, self.span, self.process.plans.demand_chances)
+        return chances, np.clip(shares, 0, 1)
+
+    def _leanings(self) -> Floats:
+        process, shares = self.process, self._at_the_start[1]
+        leanings = np.zeros(len(shares))
+        if len(demands := process.demands):
+            most = 1 - HEADS / max(float(shares[demands].sum()), 1)
+            leanings[demands] = np.minimum(BY_SHARE * shares[demands] + (1 - BY_SHARE) / (1 + len(demands)), most)
+        for members, running, _ in process.starting_groups:
+            leanings[members[running:]] = HEADS
+        coins = {n: each.node for n, each in enumerate(outlooks_of(self.gates.tree)) if each.kind == Prospect.FIRES}
+        together = Counter(coins.values())
+        for number, trigger in coins.items():
+            share = float(shares[self.movers + number])
+            leanings[self.movers + number] = HEADS * max(share, 1 / together[trigger])
+        return leanings
+
+    @cached_property
+    def _tables(self) -> Tables:
+        process, hazards = self.process, self.process.hazards
+        assert hazards is not None
+        chances, shares = (each[: self.movers] for each in self._at_the_start)
+        moves = self._own_paces > 0
+        by_chance = np.flatnonzero(moves & (chances < SELDOM))
+        by_chance = by_chance[np.argsort(chances[by_chance], kind="stable")]
+        seldom = np.sort(by_chance[np.cumsum(chances[by_chance]) < ALL_SELDOM])
+        forcing = np.where(moves, Forcing.IF_NEARER, Forcing.NEVER).astype(np.uint8)
+        forcing[seldom] = Forcing.ALWAYS
+        stays = np.minimum(self._stays, self.span)
+        return Tables(
+            forcing,
+            seldom[seldom < process.size].astype(np.intc),
+            np.flatnonzero(hazards.rows[:, 0] >= 0).astype(np.intc),
+            hazards.rows[:, 1].copy(),
+            self._leanings(),
+            np.clip(np.nan_to_num(stays / stays.min(where=moves, initial=self.span), nan=1), 1, LONGEST_STAY),
+            final=not self.gates.tree.mended,
+            order=max(float(shares.sum()), 1),
+        )
+
+    @property
+    def table_error(self) -> float:
+        """Relatively, what the tables of hazards may be off by in the answer."""
+        hazards = self.process.hazards
+        return TABLE_ERROR * self._tables.order if hazards and hazards.table.bulges.any() else 0.0
+
+    @cached_property
+    def _unseen_share(self) -> Callable[[int], float] | None:
+        chances, size = self._at_the_start[0], self.process.size
+
+        def failing(own: Floats) -> float:
+            both = np.append(own, chances[size:])
+            return float(self._diagram.probabilities(both, 1 - both)[0][0])
+
+        rates = chances[:size] / np.minimum(self._stays[:size], self.span)
+        return unseen_share(self.problem, np.maximum(chances[:size], 1 / LONGEST_STAY**8), rates, failing, self.run)
+
+    def source(self, measure: Measure, times: Sequence[float], culprits: int = 0) -> Source:
+        """Failures are forced from the first of the three `times`, and count from the second to the third."""
+        lead, start, end = times
+        kernel = self.problem.kernel(by_clocks=False)
+        sampler = partial(
+            Recipe, Steering, kernel, self._guide, self._tables, measure=measure, lead=lead, start=start, end=end
+        )
+        plain = history_cost(self.process, end)
+        budget = self.run.budget(LEARNING_WORK + min(LEARNING_HISTORIES * plain, LONGEST_LEARNING))
+        targets, histories, _ = sampler()().learn(self.run.key, self.run.stream(), budget)
+        cost = max(budget.work / histories, 1)
+        repeats = max(1, round(DRAW_WORK / cost))
+        source = Source(
+            sampler(culprits=culprits, targets=targets, repeats=repeats),
+            cost=repeats * cost,
+            floor=None,
+            ceiling=None,
+            width=Output.OUTPUTS + 2 * culprits,
+            samples_per_draw=repeats,
+            granule=self.problem.granule,
+            min_draws=max(FEWEST_DRAWS, min(FEWEST_ROOTS, round(LEARNING_WORK / cost)) // repeats),
+            weighted=True,
+            watched=slice(Output.COUNTED, Output.COUNTED + 1),
+        )
+        return replace(source, unseen_share=self._unseen_share) if self.gates.tree.mended else source
