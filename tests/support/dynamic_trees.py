@@ -135,6 +135,7 @@ class DynamicTree:
         while True:
             held = dict(using)
             for name, gate in self.gates.items():
+                freed = False
                 failed = [item in down for item in gate.inputs]
                 earlier = [item in down and item in before.down for item in gate.inputs]
                 if gate.kind == "pand":
@@ -149,10 +150,13 @@ class DynamicTree:
                     taken = set(using.values()) - {using[name]}
                     using[name] = next((item for item in gate.inputs if item not in down | taken), None)
                     fails = using[name] is None
+                    freed = held[name] not in (using[name], None, *down)
                 else:
                     fails = sum(failed) >= {"and": len(failed), "or": 1, "at-least": gate.number}[gate.kind]
                 down = down | {name} if fails else down - {name}
-            # A gate that moves back to a repaired input frees a spare, which one before it may be waiting for.
+                # A gate that moves back to a repaired input frees a spare, for the first gate that waits for it.
+                if freed:
+                    break
             if using == held:
                 break
 
@@ -240,7 +244,8 @@ class DynamicTree:
 
     def renewed_at_once(self, state, inspection):
         listed = self.inspections[inspection].inputs if inspection in state.flagged else ()
-        return [name for name in listed if name in self.events and not self.events[name].repair]
+        damaged = state.down | dict(state.worn).keys()
+        return [name for name in listed if name in self.events and name in damaged and not self.events[name].repair]
 
     def inspect(self, state, inspection):
         if inspection not in state.flagged:

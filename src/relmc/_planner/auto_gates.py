@@ -6,11 +6,20 @@ from relmc._engine.plan import Plan
 from relmc._engine.run import Run
 from relmc._errors import MethodError
 from relmc._planner.auto_histories import CHAIN_STATES, CHAIN_WORK, OPTIMISM, PLAIN_WORK, RARE
+from relmc._processes.dynamic import Gates
 from relmc.methods._base import Auto, Declined, Simulation
 from relmc.methods._dynamic.plans import needs_steering, plan_steering
 from relmc.methods._repair.chain import needs_chain, try_chain
 from relmc.methods._repair.histories import Analog, Crude, forecast, needs_steady_state, plain_plan
 from relmc.methods._repair.problem import Dynamic
+from relmc_c.processes.process import Measure
+
+
+def _is_too_large(problem: Dynamic, gates: Gates) -> bool:
+    """Unless its first failure ends it, a chain has about every state of every event that wears freely."""
+    rates = problem.process.rates[0, 0]
+    counts = [len(parts) + 1 for parts in gates.parts if rates[parts[0]] and parts[-1] not in gates.tree.restricted]
+    return problem.measure != Measure.FIRST and math.prod(counts) > CHAIN_STATES
 
 
 def plan_auto(method: Auto | Simulation, problem: Dynamic, run: Run) -> Plan | Declined:
@@ -18,7 +27,11 @@ def plan_auto(method: Auto | Simulation, problem: Dynamic, run: Run) -> Plan | D
     assert gates is not None
     # The route by gates has tried the chain of a tree without repair.
     exact = isinstance(method, Auto) and gates.tree.mended and not needs_chain(problem)
-    if exact and (chain := try_chain(problem, CHAIN_STATES, run.budget(CHAIN_WORK))):
+    if (
+        exact
+        and not _is_too_large(problem, gates)
+        and (chain := try_chain(problem, CHAIN_STATES, run.budget(CHAIN_WORK)))
+    ):
         return chain.because("the tree has few enough states to solve exactly")
     if objection := needs_steady_state(problem):
         raise MethodError(f"simulation does not apply: {objection}")

@@ -12,7 +12,6 @@ from relmc._engine.plan import POSITIVE, Plan
 from relmc._engine.reading import Reading
 from relmc._engine.run import OutOfTime, Run
 from relmc._errors import LimitError, MethodError
-from relmc._logic.circuit import OR
 from relmc._planner.auto_histories import CHAIN_STATES, CHAIN_WORK
 from relmc._planner.carrying_out import Answer, accepted, carry_out
 from relmc._planner.sampled_pieces import MAX_SAMPLED_KINDS, with_sampled_pieces
@@ -20,6 +19,7 @@ from relmc._problems.components import Components
 from relmc._problems.gated.division import Division, tree_of
 from relmc._problems.gated.lowering import lowered
 from relmc._problems.problem import Problem
+from relmc._processes.scales import lasting
 from relmc._quadrature import EXACT_ERROR, area_under, fit
 from relmc._results.estimate import Estimate
 from relmc._types import Floats
@@ -102,23 +102,24 @@ def _assembled(problem: Problem, method: Method, times: Floats, run: Run) -> Ass
     """Raises `Unsolved` where the chain of the whole, or its histories, do better."""
     if tree_of(problem).mended:
         is_unsettled = problem.measure != Measure.FIRST and times[-1] == math.inf and problem.traits.periodic
-        if is_unsettled or _one_level(problem, everywhere=True).is_whole:
+        # The chain of the whole is solved for one steady state, which what fails for good may rule out.
+        has_fates = problem.measure != Measure.FIRST and times[-1] == math.inf and _has_lasting(problem)
+        if is_unsettled or (Division(problem, lambda gate: True).is_whole and not has_fates):
             raise Unsolved
     return _solver(problem, method, float(times[-1]), run).assembled(problem, times)
 
 
-def _one_level(problem: Problem, *, everywhere: bool) -> Division:
-    """Only the top gate is open, unless all may be."""
+def _has_lasting(problem: Problem) -> bool:
+    return bool(lasting(lowered(problem).components.process).any())
+
+
+def _one_level(problem: Problem) -> Division:
+    """Only the highest gate with several inputs is open."""
     tree = tree_of(problem)
-    first = [tree.top]
-    while len(tree.inputs(first[-1])) == 1:
-        first += tree.inputs(first[-1])
-    in_series = tree.mended and problem.measure == Measure.FIRST
-    return Division(
-        problem,
-        lambda gate: (everywhere or gate in first) and (not in_series or tree.kind(gate) == OR),
-        lambda event: False,
-    )
+    highest = [tree.top]
+    while len(tree.inputs(highest[-1])) == 1:
+        highest += tree.inputs(highest[-1])
+    return Division(problem, highest.__contains__, has_free=False)
 
 
 def _known(values: Floats, assembly: Assembly, run: Run) -> list[Estimate]:
@@ -185,7 +186,7 @@ def _by_like_parts(problem: Problem, method: Method, run: Run, solve_other: Solv
         return None
     if problem.times[-1] == math.inf and problem.traits.periodic:
         return None
-    division = _one_level(problem, everywhere=False)
+    division = _one_level(problem)
     kinds = len(division.kinds[0])
     if kinds > MAX_SAMPLED_KINDS or kinds >= len(division.pieces) or any(p.outputs[1:] for p in division.pieces):
         return None

@@ -146,6 +146,11 @@ class Gates(Rule):
             found.append(min(sum(own), 1) if kind == OR else float(np.prod(own[:need] if kind == AT_LEAST else own)))
         return found
 
+    def starts_failed(self, dead: Ints) -> bool:
+        """Whether these alone fail the top in the first step."""
+        down = np.isin(np.arange(self.tree.size), dead).astype(float)
+        return self.node_chances(down)[self.tree.top] == 1
+
     def running_shares(self, chances: Floats) -> Floats:
         """Roughly how fast each component ages in the long run, if the events are down with these chances."""
         tree, down = self.tree, self.node_chances(chances)

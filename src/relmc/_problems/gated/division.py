@@ -7,10 +7,12 @@ from functools import cached_property
 from relmc._logic.circuit import AND, AT_LEAST, OR, Builder, Gate
 from relmc._logic.influence import as_static, closure, cut_out, groups_of, influences_of
 from relmc._logic.ordered import Ordered
+from relmc._model.upkeep import Maintained
 from relmc._problems.components import Components
 from relmc._problems.gated.lowering import lowered
 from relmc._problems.gated.preparing import ties_of
 from relmc._problems.problem import Problem
+from relmc_c.processes.process import Measure
 
 
 @dataclass(frozen=True)
@@ -52,11 +54,11 @@ def without_gates(problem: Problem) -> Problem:
 class Division:
     """The top is the static gates that are open, as far down from the top event as those reach.
 
-    It reads the `free` events, on which nothing bears, and the outputs of the `pieces`. An event that is not `is_free`
-    is a piece by itself.
+    It reads the `free` events, on which nothing bears, and the outputs of the `pieces`. With repair, a first failure
+    follows from those of the pieces only if they are in series, so then only OR gates are open.
     """
 
-    def __init__(self, problem: Problem, is_open: Callable[[int], bool], is_free: Callable[[int], bool]) -> None:
+    def __init__(self, problem: Problem, is_open: Callable[[int], bool], *, has_free: bool = True) -> None:
         self.problem = problem
         tree = self._tree = tree_of(problem)
         ties = ties_of(problem.components)
@@ -64,21 +66,27 @@ class Division:
         # What stops with the system must see the top.
         is_whole = any(rule.ties() is None for rule in problem.components.rules)
 
+        in_series = tree.mended and problem.measure == Measure.FIRST
+
         def opened(node: int) -> bool:
-            return tree.is_static(node) and is_open(node) and not is_whole
+            return (tree.kind(node) == OR if in_series else tree.is_static(node)) and is_open(node) and not is_whole
+
+        def is_free(node: int) -> bool:
+            if node >= tree.size or influences[node] or not has_free:
+                return False
+            return not (in_series and isinstance(problem.components.behaviours[node], Maintained))
 
         reached = closure([tree.top], lambda node: tree.inputs(node) if opened(node) else ())
         leaves = sorted(node for node in reached if not opened(node))
         bearing = closure([*leaves, *(range(tree.size) if is_whole else ())], influences.__getitem__)
         links = [(node, *influences[node]) for node in bearing]
         groups = groups_of(sorted(bearing), [*links, sorted(bearing)] if is_whole else links)
-        self.free = [own[0] for own in groups if own[0] < tree.size and not influences[own[0]] and len(own) == 1]
-        self.free = [event for event in self.free if is_free(event)]
+        self.free = [own[0] for own in groups if len(own) == 1 and is_free(own[0])]
         free = set(self.free)
         groups = [own for own in groups if own[0] not in free]
         self._piece_of = {node: number for number, own in enumerate(groups) for node in own}
         self._upper = []
-        for gate in sorted(node for node in reached if opened(node) and node not in bearing):
+        for gate in sorted(node for node in reached if opened(node) and node not in bearing and not in_series):
             below = {self._piece_of.get(child) for child in tree.inputs(gate)}
             if len(below) == 1 and (number := below.pop()) is not None:
                 self._piece_of[gate] = number
@@ -87,7 +95,7 @@ class Division:
                 self._upper.append(gate)
         outputs: list[dict[Gate, None]] = [{} for _ in groups]
         self._reads = {gate: self._read_by(gate) for gate in self._upper}
-        self._last = self._read_of([tree.top], OR, 1)
+        self._last = self._read_of(leaves if in_series else [tree.top], OR, 1)
         for _, own in [*self._reads.values(), self._last]:
             for number, output in own:
                 outputs[number][output] = None
@@ -120,7 +128,7 @@ class Division:
     @property
     def is_whole(self) -> bool:
         """Whether one piece is all there is."""
-        return self._tree.top in self._piece_of
+        return len(self.pieces) == 1 and not (self.free or self._upper)
 
     @cached_property
     def kinds(self) -> tuple[list[Problem], list[int]]:
@@ -153,7 +161,7 @@ class Division:
         for gate in self._upper:
             kind, need, _ = self._tree.gates[gate - self._tree.size]
             nodes[gate] = builder.gate(kind, inputs(*self._reads[gate]), need)
-        return inputs(*self._last)[0]
+        return builder.gate(OR, inputs(*self._last))
 
 
 def independent_inputs(problem: Problem, gate: int) -> list[Piece] | None:

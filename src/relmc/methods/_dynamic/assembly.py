@@ -13,7 +13,6 @@ from relmc._engine.run import Run
 from relmc._laws.lives import chances_by, knots_of
 from relmc._logic.circuit import AND, FALSE, OR, TRUE, Builder, Circuit
 from relmc._logic.ordered import PAND, POR
-from relmc._model.upkeep import Maintained
 from relmc._problems.components import Components, life_of
 from relmc._problems.gated.division import Division, independent_inputs, problem_for, signature_of, tree_of
 from relmc._problems.problem import Problem
@@ -44,17 +43,10 @@ class Solver:
 
     def assembled(self, problem: Problem, probe: Floats) -> "Assembly":
         """A piece that has no exact law at the times of the `probe` grows until the top reads just one output of it."""
-        tree, behaviours = tree_of(problem), problem.components.behaviours
-        # With repair, a first failure is had from those of the pieces only if they are in series.
-        in_series = tree.mended and problem.measure == Measure.FIRST
         closed: set[int] = set()
         hard: set[int] = set()  # events
         while True:
-            division = Division(
-                problem,
-                lambda gate: gate not in closed and (not in_series or tree.kind(gate) == OR),
-                lambda event: not (in_series and isinstance(behaviours[event], Maintained)),
-            )
+            division = Division(problem, lambda gate: gate not in closed)
             problems, kinds = division.kinds
             laws: dict[int, Outcomes | None] = {}
             for piece, kind in zip(division.pieces, kinds, strict=True):

@@ -53,6 +53,8 @@ def lead_to(problem: Dynamic, start: float) -> float:
 
 
 def plan_steering(method: Method, problem: Dynamic, run: Run) -> Plan | Declined:
+    if settled := problem.settled(NAME):
+        return settled
     if problem.time_count > 1:
         return Declined.ONE_TIME_AT_ONCE
     tail = tail_of(problem)

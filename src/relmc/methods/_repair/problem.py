@@ -178,9 +178,10 @@ class Dynamic:
 
     def settled(self, method: str) -> Plan | None:
         process = self.process
-        if process.gates:
-            return None  # the logic reads only the mirror of the top
         first = self.measure == Measure.FIRST
+        if process.gates:  # the logic reads only the mirror of the top
+            is_failed = first and process.gates.starts_failed(process.dead)
+            return certain_life(method, 0.0, self.times, self.of) if is_failed else None
         in_doubt = process.plans.demand_chances > 0
         failed = self._without(process.may_go_down(process.epochs[:-1] < self.horizon) | in_doubt)
         is_unplanned = not (in_doubt.any() or process.plans.outage_shares.any())
