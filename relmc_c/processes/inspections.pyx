@@ -79,6 +79,7 @@ cdef class Inspections(Rule):
         if self.passed[happening] or not self.flags[happening]:
             return
         put(process, self.flags + happening, False)
+        process.begin_together(self, happening)
         for j in range(self.starts[happening], self.starts[happening + 1]):
             member = self.members[j]
             if self.waiting[self.places[member]]:
@@ -86,6 +87,7 @@ cdef class Inspections(Rule):
                 process.release(self, rng, member)
             elif is_down(process, member) and not needs_crew(process, member):
                 process.bring_up(rng, member, MENDED)
+        process.end_together(rng)
 
     cdef int describe(self, int* key) noexcept nogil:
         cdef int j, length = 2 * self.count + self.renewed

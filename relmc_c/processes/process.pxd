@@ -99,7 +99,7 @@ cdef class Rule:
     cdef void install(self, Process process, double* memory) noexcept nogil
     cdef void begin(self, Process process, Rng* rng) noexcept nogil
     cdef void changed(self, Process process, Rng* rng, int component, Turn turn) noexcept nogil
-    # Several failures that came at once, while `is_striking` was true, are all in.
+    # Several changes that came at once, while `is_striking` was true, are all in.
     cdef void settle(self, Process process, Rng* rng) noexcept nogil
     cdef void sped(self, Process process, int component) noexcept nogil
     # True to keep a failed component waiting, until the rule calls `release`.
@@ -181,6 +181,8 @@ cdef class Process:
     cdef void set_speed(self, Rule rule, int i, double speed) noexcept nogil
     cdef void release(self, Rule rule, Rng* rng, int i) noexcept nogil
     cdef void take_down(self, Rng* rng, int i, Turn turn) noexcept nogil
+    cdef void begin_together(self, Rule rule, int happening) noexcept nogil
+    cdef void end_together(self, Rng* rng) noexcept nogil
     cdef void strike(self, Rule rule, Rng* rng, int happening, const int* members, int count) noexcept nogil
     cdef void withdraw(self, Rng* rng, int i) noexcept nogil
     cdef void bring_up(self, Rng* rng, int i, Turn turn) noexcept nogil

@@ -373,20 +373,28 @@ cdef class Process:
         self.structure.meter.work += costs.EVENT
         self.toggle(rng, i, turn)
 
+    cdef void begin_together(self, Rule rule, int happening) noexcept nogil:
+        """The changes up to `end_together` are one step, which this happening began."""
+        self.striking = True
+        self.striker = self.size + rule.first + happening
+
+    cdef void end_together(self, Rng* rng) noexcept nogil:
+        cdef int j
+        self.striking = False
+        for j in range(self.watchers.count):
+            (<Rule>self.watchers.rules[j]).settle(self, rng)
+
     cdef void strike(self, Rule rule, Rng* rng, int happening, const int* members, int count) noexcept nogil:
         """Fail those of these that are up, all at once. An outage that this begins is owed to the happening."""
         cdef bint had_failed = self.structure.failed
         cdef int j
-        self.striking = True
-        self.striker = self.size + rule.first + happening
+        self.begin_together(rule, happening)
         for j in range(count):
             if not self.structure.down[members[j]]:
                 self.take_down(rng, members[j], STRUCK)
-        self.striking = False
         if self.structure.failed and not had_failed:
             self.head.culprit = self.striker
-        for j in range(self.watchers.count):
-            (<Rule>self.watchers.rules[j]).settle(self, rng)
+        self.end_together(rng)
 
     cdef void withdraw(self, Rng* rng, int i) noexcept nogil:
         """Whatever its state, the component is down until the rule brings it up."""
