@@ -87,7 +87,7 @@ cdef class Steering(Kernel):
     cdef double lead, start, end, longest_stay, order, roots
     cdef double entered, entered_depth  # the weight that reaches failure, and that times its generation
     cdef double totals[3]
-    cdef int movers, repeats, max_depth, credited
+    cdef int movers, culprits, repeats, max_depth, credited
     cdef bint final, learning
     cdef double[::1] targets, credits, masses, shares, owed
     cdef double[:, ::1] gains, powers  # by depth and mover: the level after it, and the power of the time left in that
@@ -115,6 +115,7 @@ cdef class Steering(Kernel):
         self.lead = lead
         self.start = start
         self.end = end
+        self.culprits = culprits
         self.repeats = repeats
         self.max_depth = max(min(2 * self.movers + SPARE_DEPTH, MAX_DEPTH, MAX_CELLS // self.movers), SPARE_DEPTH)
         self.learning = targets is None
@@ -303,7 +304,7 @@ cdef class Steering(Kernel):
         self.totals[<int>COUNTED] += weight * counted
         self.totals[<int>FIRST_HALF] += weight * first_half
         self.totals[<int>EARLIER] += weight * (entered and since < self.start)
-        if self.owed.shape[0]:
+        if self.culprits:
             self.owed[culprit(self.process)] += weight * counted / self.repeats
 
     cdef void branch(self, Rng* rng, double weight, Ending ending, bint was_down, int depth) noexcept nogil:
@@ -380,8 +381,8 @@ cdef class Steering(Kernel):
                 return
             for j in range(OUTPUTS):
                 score(self.tallies + j, self.totals[j] / self.repeats)
-            if self.owed.shape[0]:
-                score_blame(self.tallies + OUTPUTS, &self.owed[0], self.owed.shape[0])
+            if self.culprits:
+                score_blame(self.tallies + OUTPUTS, &self.owed[0], self.culprits)
 
     def learn(self, const uint64_t[::1] key, uint64_t stream, Budget budget):
         """Run until the budget ends. Returns the targets, the histories begun, and the mean depth of a failure."""
