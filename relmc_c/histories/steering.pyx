@@ -160,33 +160,39 @@ cdef class Steering(Kernel):
     cdef inline double age_at(self, int i, double time) noexcept nogil:
         return age_after(self.process, i, time - now(self.process))
 
-    cdef double share_out(self, int depth, double start, double window, double sojourn) noexcept nogil:
-        """Each forced failure's chance of being a child's, in `shares`. Returns the importance that they carry.
+    cdef double weigh(self, int depth, double start, double window, double sojourn) noexcept nogil:
+        """Roughly each forced failure's chance, in `masses`. Returns the importance that they carry, or -1 if none.
 
         A failure without memory may come anywhere in the `window` up to the next fixed event. One with memory comes
         within the `sojourn` that the parent drew.
         """
-        cdef double leaving = total_hazard(self.process), per_left = 1 / (self.end - start)
-        cdef double pace, hurry, mass, masses = 0, near = 0, lasting = 0, count = 0
+        cdef double leaving = total_hazard(self.process) + 1 / window, per_left = 1 / (self.end - start)
+        cdef double pace, hurry, mass, masses = 0, lasting = 0, unhurried = 1 / leaving
         cdef int i
         for i in range(self.movers):
             pace = self.pace_of(i) if self.forced[depth, i] else 0
             hurry = self.powers[depth, i] * per_left
             mass = 0
             if pace and self.guide.laws[i] < 0:
-                mass = pace / (leaving + hurry + 1 / window)
+                mass = pace / (leaving + hurry) if hurry else pace * unhurried
             elif pace and sojourn < INFINITY:
                 self.meter.work += 2 * costs.HAZARD
                 mass = self.hazards.rise(self.guide.laws[i], self.age_at(i, start), pace * sojourn)
                 mass /= 1 + hurry * sojourn
             self.masses[i] = mass
             masses += mass
-            near += mass * self.gains[depth, i]
             lasting += mass * self.gains[depth, i] * self.stays[i]
-            count += mass > 0
         self.meter.work += costs.GUIDE_MOVER * self.movers
-        if not count:
-            return -1
+        return lasting if masses else -1
+
+    cdef void share_out(self, int depth, double lasting) noexcept nogil:
+        """Each forced failure's chance of being a child's, in `shares`."""
+        cdef double mass, masses = 0, near = 0, count = 0
+        cdef int i
+        for i in range(self.movers):
+            masses += self.masses[i]
+            near += self.masses[i] * self.gains[depth, i]
+            count += self.masses[i] > 0
         cdef double unguided = UNGUIDED if near else 0.5
         for i in range(self.movers):
             mass = self.masses[i]
@@ -194,7 +200,6 @@ cdef class Steering(Kernel):
             if mass and near:
                 mass *= self.gains[depth, i]
                 self.shares[i] += GUIDED * (mass / near + mass * self.stays[i] / lasting)
-        return lasting
 
     cdef int pick(self, double position) noexcept nogil:
         cdef int i, last = 0
@@ -236,12 +241,14 @@ cdef class Steering(Kernel):
                       Child* children) noexcept nogil:
         """For a state that lasts, on the parent's own path, from `start` until then."""
         cdef double window = min(deadline(self.process), self.end) - start, sojourn = min(until, self.end) - start
-        cdef double importance = self.share_out(depth, start, window, sojourn) if window > 0 else -1
+        cdef double importance = self.weigh(depth, start, window, sojourn) if window > 0 else -1
         if importance < 0:
             return 0
         cdef double count = self.wanted(weight * importance, depth, visit)
         cdef int j, i, made = self.whole_children(rng, count, depth)
         cdef double hurry, rate, inside, wait, part, age, rise, chance, offset = uniform(rng) if made else 0
+        if made:
+            self.share_out(depth, importance)
         for j in range(made):
             i = self.pick((j + offset) / made)
             # Near the end, leave time for the failures that must follow.

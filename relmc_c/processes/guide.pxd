@@ -1,5 +1,7 @@
 cimport cython
 
+from libc.stdint cimport uint64_t
+
 from relmc_c.draws.hazards cimport Hazards
 from relmc_c.processes.process cimport Process
 
@@ -12,7 +14,8 @@ cdef class Guide:
     cdef const double[::1] paces, stays, factors, floors
     cdef Hazards hazards
     cdef int root, movers, variables
-    cdef double[::1] values, slopes
+    cdef double[::1] values, slopes, kept
+    cdef uint64_t[::1] codes  # of the chances that each slot of `kept` has the level and the gains for
     cdef char padding_after[64]
 
     # The level, with so much time left. `gains` gets what it would be after each mover's event.

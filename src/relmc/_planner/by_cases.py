@@ -49,7 +49,8 @@ def mean_life(
         low += chance * life.interval[0]
         high += chance * life.interval[1]
         variance += (chance * life.std_error) ** 2
-    found = together(lives, [1] * len(lives), value, (low, high + left_out * lives[0].interval[1]), math.sqrt(variance))
+    high += left_out * lives[0].interval[1] if left_out else 0
+    found = together(lives, [1] * len(lives), value, (low, high), math.sqrt(variance))
     notes = {key: note for key, note in found.diagnostics.items() if key not in ("parts", "kinds_of_part")}
     return replace(found, exact=found.exact and not left_out, diagnostics=notes | {"cases": len(lives)})
 

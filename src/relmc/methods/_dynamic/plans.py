@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from relmc._engine.plan import Plan, Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
-from relmc._processes.scales import lasting, recovery_time
+from relmc._processes.scales import history_cost, lasting, recovery_time
 from relmc.methods._base import Declined, Method
 from relmc.methods._dynamic.steering import Steerer
 from relmc.methods._forcing.long_missions import WARM_UP, Tail, mean_life, unreliability_after
@@ -21,6 +22,8 @@ from relmc_c.processes.process import Measure
 
 NAME = FailureBiasing.name
 LONG_MISSION = 4  # times a warm-up and the stretch after it, from which on those stand for the rest
+STRETCHED = 6  # times the usual span ...
+CHEAP_HISTORY = 1e6  # ... where the work of such a history is less than this
 HALF_AND_WHOLE = [Output.FIRST_HALF, Output.COUNTED]
 
 
@@ -43,7 +46,10 @@ def tail_of(problem: Dynamic) -> Tail | None:
     is_first = problem.measure == Measure.FIRST
     if len(suspects) and not (is_first and (problem.fail_alone(suspects) & ~process.general[0, suspects]).all()):
         return None
-    return Tail.of(problem, aged=False)
+    tail = Tail.of(problem, aged=False)
+    # What is forced during the warm-up mostly ends before the stretch, so a longer stretch wastes less.
+    is_cheap = tail and history_cost(process, tail.start + STRETCHED * tail.span) < CHEAP_HISTORY
+    return replace(tail, span=STRETCHED * tail.span) if tail and is_cheap else tail
 
 
 def lead_to(problem: Dynamic, start: float) -> float:

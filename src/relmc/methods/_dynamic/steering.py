@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relmc._diagrams.compile import diagram_of
+from relmc._engine.options import DEFAULT_REL_ERROR
 from relmc._engine.plan import Recipe, Source
 from relmc._engine.run import Run
 from relmc._laws.standard import Fixed
@@ -34,6 +35,12 @@ from relmc_c.processes.process import Measure
 LEARNING_WORK = 3e7  # of the pilot that learns how many children each depth should get ...
 LEARNING_HISTORIES = 30  # ... and as much as this many plain histories take,
 LONGEST_LEARNING = 10 * LEARNING_WORK  # up to this
+PILOT_WORK = 2e7  # that shows how well a guide steers
+PILOT_DRAWS = 16
+SLOW_WORK = 4e9  # a guide that needs more is worth trying to beat ...
+CLEARLY = 2  # ... by this factor
+LEVEL_CHANCE = 0.05  # of every failure, for the other guide
+CHILDREN = 2.5  # of each generation, for one history: the quickest on the benchmark trees, by a little
 DRAW_WORK = 20_000  # short histories are averaged until a draw takes this much
 FEWEST_DRAWS = 64  # for a variance
 FEWEST_ROOTS = 2048  # short histories, for the weights to have shown their spread
@@ -132,8 +139,7 @@ class Steerer:
         exact = diagram_of(circuit, self.run.budget(STRUCTURE_WORK))
         return exact if exact and len(exact.decisions) <= most else rough
 
-    @cached_property
-    def _guide(self) -> Recipe:
+    def _guide(self, boosts: float | Floats = 1.0) -> Recipe:
         hazards = self.process.hazards
         assert hazards is not None
         factors = np.ones(self.movers)
@@ -148,7 +154,7 @@ class Steerer:
             laws=self._by_mover(hazards.rows[:, 0], -1).astype(np.intc),
             paces=self._own_paces,
             stays=self._stays,
-            factors=factors,
+            factors=factors * boosts,
             floors=self._floors,
         )
 
@@ -156,7 +162,7 @@ class Steerer:
     def _at_the_start(self) -> tuple[Floats, Floats]:
         """Each variable's chance, and its share in the chance of the condition."""
         process = self.problem.kernel(by_clocks=False)()
-        _, chances, shares = self._guide().at_the_start(process, self.span, self.process.plans.demand_chances)
+        _, chances, shares = self._guide()().at_the_start(process, self.span, self.process.plans.demand_chances)
         return chances, np.clip(shares, 0, 1)
 
     def _leanings(self) -> Floats:
@@ -215,11 +221,30 @@ class Steerer:
         return unseen_share(self.problem, np.maximum(chances[:size], 1 / LONGEST_STAY**8), rates, failing, self.run)
 
     def source(self, measure: Measure, times: Sequence[float], culprits: int = 0) -> Source:
-        """Failures are forced from the first of the three `times`, and count from the second to the third."""
+        """Failures are forced from the first of the three `times`, and count from the second to the third.
+
+        The likeliest way to meet the guide's condition may be one that the order rules out. If it steers badly, a guide
+        to which all failures are about as likely is tried too.
+        """
+        sharp = self._source(self._guide(), measure, times, culprits)
+        if (work := self._forecast(sharp)) < SLOW_WORK:
+            return sharp
+        chances = self._at_the_start[0][: self.movers]
+        boosts = np.where(chances > 0, np.maximum(LEVEL_CHANCE / chances, 1), 1)
+        level = self._source(self._guide(boosts), measure, times, culprits)
+        return level if CLEARLY * self._forecast(level) < work else sharp
+
+    def _forecast(self, source: Source) -> float:
+        """The work for an error of one part in a hundred."""
+        pilot = self.run.pilot(source, PILOT_WORK, min_draws=PILOT_DRAWS)
+        mean, deviation = pilot.mean[Output.COUNTED], pilot.deviation[Output.COUNTED]
+        return float(pilot.cost * (2 * deviation / mean / DEFAULT_REL_ERROR) ** 2) if mean else math.inf
+
+    def _source(self, guide: Recipe, measure: Measure, times: Sequence[float], culprits: int) -> Source:
         lead, start, end = times
         kernel = self.problem.kernel(by_clocks=False)
         sampler = partial(
-            Recipe, Steering, kernel, self._guide, self._tables, measure=measure, lead=lead, start=start, end=end
+            Recipe, Steering, kernel, guide, self._tables, measure=measure, lead=lead, start=start, end=end
         )
         plain = history_cost(self.process, end)
         budget = self.run.budget(LEARNING_WORK + min(LEARNING_HISTORIES * plain, LONGEST_LEARNING))
@@ -227,7 +252,7 @@ class Steerer:
         cost = max(budget.work / histories, 1)
         repeats = max(1, round(DRAW_WORK / cost))
         source = Source(
-            sampler(culprits=culprits, targets=targets, repeats=repeats),
+            sampler(culprits=culprits, targets=targets / CHILDREN, repeats=repeats),
             cost=repeats * cost,
             floor=None,
             ceiling=None,
