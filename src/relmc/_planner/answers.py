@@ -9,6 +9,7 @@ from relmc._planner import quantiles, routes
 from relmc._planner.by_moments import at_each_moment
 from relmc._planner.carrying_out import accepted, carry_out
 from relmc._planner.caveats import at_great_ages, following_failures, never_falling
+from relmc._problems.gated.lowering import lowered
 from relmc._problems.problem import Problem
 from relmc._results.estimate import Estimate
 from relmc._types import Ints
@@ -50,6 +51,23 @@ def quantile(problem: Problem, level: float, method: Method, run: Run) -> Estima
 def counts(problem: Problem, rows: Ints, leads: Ints, run: Run) -> list[Estimate]:
     """Of failures, replacements and parts up to the one time, by the `rows` that the components are counted in."""
     problem.components.require_lives()
+    if problem.traits.gated:
+        return _counts_of_stages(lowered(problem), rows, leads, run)
     dynamic = Dynamic(problem, problem.measure, np.array(problem.times))
     width = Count.COUNTS * (int(rows.max()) + 1)
     return accepted(carry_out(lambda: plan_counts(dynamic, rows, leads), Crude(), run, width=width, limits=POSITIVE))
+
+
+def _counts_of_stages(problem: Problem, rows: Ints, leads: Ints, run: Run) -> list[Estimate]:
+    """An event takes a part whenever its first stage is renewed, whether or not it had failed."""
+    gates, size, count = problem.components.process.gates, problem.logic.size, int(rows.max()) + 1
+    assert gates is not None
+    staged = [parts for parts in gates.parts if len(parts) > 1]
+    all_rows = np.pad(rows, (0, size - len(rows)), constant_values=count + len(staged))
+    all_rows[[parts[0] for parts in staged]] = range(count, count + len(staged))
+    found = counts(problem, all_rows, np.pad(leads, (0, size - len(leads))), run)
+    width = len(found) // Count.COUNTS
+    by_kind = [found[start : start + width] for start in range(0, len(found), width)]
+    for parts in staged:
+        by_kind[Count.PARTS_COUNT][rows[parts[-1]]] = by_kind[Count.PARTS_COUNT][all_rows[parts[0]]]
+    return [estimate for own in by_kind for estimate in own[:count]]

@@ -8,9 +8,10 @@ from relmc._errors import MethodError
 from relmc._planner.auto_histories import CHAIN_STATES, CHAIN_WORK, OPTIMISM, PLAIN_WORK, RARE
 from relmc._processes.dynamic import Gates
 from relmc.methods._base import Auto, Declined, Simulation
+from relmc.methods._dynamic.endless import plan_plain
 from relmc.methods._dynamic.plans import needs_steering, plan_steering
 from relmc.methods._repair.chain import needs_chain, try_chain
-from relmc.methods._repair.histories import Analog, Crude, forecast, needs_steady_state, plain_plan
+from relmc.methods._repair.histories import Analog, Crude, forecast, needs_steady_state
 from relmc.methods._repair.problem import Dynamic
 from relmc_c.processes.process import Measure
 
@@ -35,8 +36,7 @@ def plan_auto(method: Auto | Simulation, problem: Dynamic, run: Run) -> Plan | D
         return chain.because("the tree has few enough states to solve exactly")
     if objection := needs_steady_state(problem):
         raise MethodError(f"simulation does not apply: {objection}")
-    memoryless = problem.whole.traits.memoryless
-    plain = plain_plan(Analog.name if memoryless else Crude.name, problem, run, by_clocks=not memoryless)
+    plain = plan_plain(Analog() if problem.whole.traits.memoryless else Crude(), problem, run)
     work = forecast(plain, run)
     if work <= problem.time_count * PLAIN_WORK or needs_steering(problem):
         return plain.because("a pilot saw enough plain failures") if work < math.inf else plain

@@ -14,6 +14,7 @@ from relmc._problems.problem import Problem
 from relmc._processes.dynamic import Gates
 from relmc._results.estimate import Estimate
 from relmc.methods._base import Declined, Method
+from relmc.methods._dynamic.steering import Steerer
 from relmc.methods._life.problem import Lifetime
 from relmc.methods._repair.problem import Dynamic
 
@@ -37,7 +38,7 @@ def at_finite_times(
     def ask(*chosen: float) -> Answer:
         return in_one_run(replace(problem, times=np.array(chosen)), method, run, others)
 
-    early = _too_early(problem.whole, times)
+    early = _too_early(problem.whole, times, run)
     nothing = Plan.known(method.name, 0.0, reason="it is too early to have failed")
     found = [run.sample(nothing)[1][0] for _ in range(early)]
     if early == len(times):
@@ -48,11 +49,14 @@ def at_finite_times(
     return found + accepted(later)
 
 
-def _too_early(problem: Problem, times: Sequence[float]) -> int:
+def _too_early(problem: Problem, times: Sequence[float], run: Run) -> int:
     """How many of the times come before any cut set can have failed; no sample could show that they give 0."""
     lives = problem.components.lives
-    if not lives or any(isinstance(rule, Gates) for rule in problem.components.rules):
+    if not lives:
         return 0
+    if any(isinstance(rule, Gates) for rule in problem.components.rules):
+        steerers = (Steerer(Dynamic(problem, problem.measure, np.array([time])), time, run) for time in times)
+        return next((count for count, steerer in enumerate(steerers) if not steerer.is_impossible), len(times))
     laws = {id(life): life for life in lives}
     # A plan can take a component down at any time, and an old one fails sooner than its life from new says.
     kept_up = np.array([isinstance(behaviour, Maintained) for behaviour in problem.components.behaviours], bool)

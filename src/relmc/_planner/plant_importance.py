@@ -17,7 +17,9 @@ from relmc._problems.problem import Problem
 from relmc._processes.scales import history_cost
 from relmc._results.estimate import Estimate
 from relmc._types import Floats
-from relmc.methods import Auto, Crude, Direct, Exact, ForcedCuts, Method, Simulation
+from relmc.methods import Auto, Crude, Direct, Exact, FailureBiasing, ForcedCuts, Method, Simulation
+from relmc.methods._dynamic.plans import lead_to, tail_of
+from relmc.methods._dynamic.steering import Steerer
 from relmc.methods._forcing.long_missions import Tail
 from relmc.methods._forcing.method import STEERED, needs_cut_sets
 from relmc.methods._forcing.odds import Odds, likely_cuts
@@ -63,7 +65,33 @@ def _plan(problem: Dynamic, method: Method, run: Run) -> Plan:
     return _by_sampling(problem, method, run)
 
 
+def _through_gates(problem: Dynamic, method: Method, run: Run) -> Plan:
+    if isinstance(method, ForcedCuts):
+        raise MethodError(f"{method.name} does not apply: {needs_cut_sets(problem)}")
+    is_long = problem.steady or history_cost(problem.process, problem.horizon) > WHOLE_MISSION
+    tail = tail_of(replace(problem, times=None)) if is_long else None
+    if tail and problem.horizon * run.settings.rel_error < tail.shift + tail.period:
+        tail = None
+    if tail is None and problem.steady:
+        raise MethodError("the plant never settles, or keeps step with the clock; give a time")
+    start, end = (tail.start, tail.start + tail.span) if tail else (0.0, problem.horizon)
+    plan = plan_shares(plain_source(problem, start, end), problem.culprits)
+    may_steer = problem.process.hazards and not isinstance(method, Direct | Crude)
+    if may_steer and (work := forecast(plan, run)) > PLAIN_WORK:
+        source = Steerer(problem, end, run).source(
+            problem.measure, (lead_to(problem, start), start, end), problem.culprits
+        )
+        steered = plan_shares(source, problem.culprits, FailureBiasing.name).assume(STEERED)
+        plan = steered if work == math.inf or forecast(steered, run) < work else plan
+    if tail:
+        plan.doubt = tail.doubt
+        plan.assume(f"the plant has forgotten how it started after a warm-up of {tail.start:.3g}")
+    return plan
+
+
 def _by_sampling(problem: Dynamic, method: Method, run: Run) -> Plan:
+    if problem.process.gates:
+        return _through_gates(problem, method, run)
     is_long = problem.steady or history_cost(problem.process, problem.horizon) > WHOLE_MISSION
     tail = Tail.of(replace(problem, times=None), aged=True) if is_long else None
     if tail and problem.horizon * run.settings.rel_error < tail.shift + tail.period:
@@ -102,6 +130,13 @@ def _forced(problem: Dynamic, stretch: Stretch, run: Run) -> Plan | str:
 def rough_criticality(problem: Problem, run: Run) -> Floats:
     """The chance that a cut set which is down holds each component; 0 for all where that cannot be had."""
     process = problem.components.process
+    if process.gates:
+        is_steered = process.hazards is not None
+        return (
+            Steerer(Dynamic(problem, problem.measure), problem.times[0], run).shares
+            if is_steered
+            else np.zeros(process.size)
+        )
     odds = Odds.of(process, problem.times[0])
     try:
         cuts = likely_cuts(problem.logic, odds, run) if problem.traits.coherent else None

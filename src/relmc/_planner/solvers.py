@@ -10,6 +10,7 @@ from relmc._engine.run import Run
 from relmc._errors import MethodError
 from relmc._planner import auto_gates, auto_histories, auto_lives, auto_static
 from relmc.methods._base import Declined, Method
+from relmc.methods._dynamic import endless
 from relmc.methods._dynamic import plans as steering
 from relmc.methods._forcing import method as forcing
 from relmc.methods._life import direct as life_direct
@@ -112,11 +113,11 @@ GATED = Family[Dynamic](
         Solver(methods.Auto, auto_gates.plan_auto, auto_histories.needs_an_answer),
         Solver(methods.Simulation, auto_gates.plan_auto, histories.needs_steady_state),
         Solver(methods.Exact, chain.plan_exact, chain.needs_chain),
-        Solver(methods.Direct, histories.plan_plain, histories.needs_steady_state),
-        Solver(methods.Crude, histories.plan_plain, histories.needs_steady_state),
-        Solver(methods.Analog, histories.plan_plain, histories.needs_markov),
-        Solver(methods.FreeFlightCrude, histories.plan_plain, histories.needs_flights),
-        Solver(methods.FreeFlight, histories.plan_plain, histories.needs_flights),
+        Solver(methods.Direct, endless.plan_plain, histories.needs_steady_state),
+        Solver(methods.Crude, endless.plan_plain, histories.needs_steady_state),
+        Solver(methods.Analog, endless.plan_plain, histories.needs_markov),
+        Solver(methods.FreeFlightCrude, endless.plan_plain, histories.needs_flights),
+        Solver(methods.FreeFlight, endless.plan_plain, histories.needs_flights),
         Solver(methods.Weighted, histories.plan_weighted, histories.needs_only_own_rates),
         Solver(methods.FailureBiasing, steering.plan_steering, steering.needs_steering),
         Solver(methods.ForcedCuts, forcing.plan_forcing, forcing.needs_cut_sets),

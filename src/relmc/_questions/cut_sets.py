@@ -7,6 +7,7 @@ import numpy as np
 from relmc._engine.options import settle
 from relmc._engine.run import running
 from relmc._errors import MethodError, ModelError, OptionError
+from relmc._logic.ordered import PAND, POR, Ordered
 from relmc._model.model import Model
 from relmc._planner import cut_sets
 from relmc._problems.compiling import problem_of
@@ -16,12 +17,17 @@ from relmc._questions.asking import (
     check_model,
 )
 from relmc._results.cut_sets import CutSetList
-from relmc._systems.base import System
+from relmc._systems.base import System, logic_of
+from relmc._systems.fault_tree import is_dynamic
 from relmc._types import real, whole
 from relmc.methods._static.listing import MAX_LISTED
 from relmc_c.processes.process import Measure
 
 MAX_COUNT = 1_000_000
+NO_CUT_SETS = (
+    "a cut set is a set of failures that fails the system in any order, and under a priority gate, a shared spare, a "
+    "seq or a mutex the order matters; importance shows what the failures are owed to"
+)
 EVEN = 0.5
 
 
@@ -69,6 +75,8 @@ def minimal_cut_sets(
     >>> [(cut.components, cut.probability) for cut in relmc.minimal_cut_sets(model)]
     [(('a', 'b'), 0.25), (('valve',), 0.125)]
     """
+    if is_dynamic(model.system if isinstance(model, Model) else model):
+        _with_all_alike(model)  # which says so if it has no cut sets
     problem = None if isinstance(model, System) else _with_probabilities(model, time)
     rated = problem is not None
     if cutoff is not None and not rated:
@@ -99,8 +107,14 @@ def _with_probabilities(model: Model, time: float | None) -> Problem | None:
 
 def _with_all_alike(model: Model | System) -> Problem:
     """Then the likeliest sets are the smallest."""
-    if isinstance(model, System):
-        return problem_of(Model(model, EVEN))
-    problem = problem_of(Model(model.system, EVEN, common_cause=model.common_cause))
+    system, groups = (model, ()) if isinstance(model, System) else (model.system, model.common_cause)
+    logic = logic_of(system)
+    if isinstance(logic, Ordered):
+        if logic.restrictions or logic.shared or any(gate.kind in (PAND, POR) for gate in logic.gates):
+            raise MethodError(NO_CUT_SETS)
+        logic = replace(logic, inspections=())
+    problem = problem_of(Model(system, EVEN, common_cause=groups), logic=logic)
+    if problem.traits.gated:
+        raise MethodError(NO_CUT_SETS)
     events = problem.components
     return problem.about(problem.logic, replace(events, behaviours=tuple(q and EVEN for q in events.behaviours)))

@@ -8,6 +8,7 @@ import numpy as np
 
 from relmc._engine.options import Progress, settle
 from relmc._engine.run import running
+from relmc._errors import MethodError, OptionError
 from relmc._model.model import Model
 from relmc._planner import importance as planner
 from relmc._problems.compiling import problem_of
@@ -157,7 +158,14 @@ def importance(
     with running(settings) as run:
         problem = problem_of(model, Measure.DOWN, times)
         if mission or (mission is None and not _has_a_moment(problem)):
+            if problem.traits.gated and not (times or problem.traits.repaired):
+                raise OptionError("the importance in a dynamic fault tree without repair needs the time of a mission")
             return shared_out(model, missions(times or [math.inf])[0], chosen, run)
+        if problem.traits.gated:
+            raise MethodError(
+                "the measures of one moment compare a component failed with it working, and under dynamic gates it "
+                "also matters when it failed; mission=True gives its shares and what making it perfect would save"
+            )
         q, measures = planner.solve(problem, chosen, run)
         result = _ranked(problem.components.names, q, measures)
     warn_if_unconverged([result.estimate])
@@ -167,6 +175,8 @@ def importance(
 def _has_a_moment(problem: Problem) -> bool:
     """Or else no mission either, so that it is the question about a moment that says what is missing."""
     traits = problem.traits
+    if traits.gated:
+        return False
     if traits.timeless or traits.joint or not traits.has_lives:
         return True
     if not problem.times:

@@ -1,6 +1,7 @@
 """How much work and how many parts each component needs."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -95,12 +96,27 @@ def maintenance(
         estimates = answers.counts(problem, rows.astype(np.intc), leads.astype(np.intc), run)
     warn_if_unconverged(estimates)
     counts = [Quantity(estimate.value, estimate.interval) for estimate in estimates]
+    is_renewed = problem.traits.repaired
+    certain = partial(_under_gates, is_renewed=is_renewed) if problem.traits.gated else _with_what_is_certain
     components = tuple(
-        _with_what_is_certain(ComponentCounts(names[i], *counts[row :: len(counted)]), problem.components.behaviours[i])
+        certain(ComponentCounts(names[i], *counts[row :: len(counted)]), problem.components.behaviours[i])
         for row, i in enumerate(counted)
     )
     largest = with_units([max(estimates, key=float)], model.time_unit)[0]
     return Maintenance(components, mission, all(estimate.converged for estimate in estimates), largest)
+
+
+def _under_gates(counts: ComponentCounts, behaviour: Behaviour, *, is_renewed: bool) -> ComponentCounts:
+    """Any event may be failed by a dependency, or renewed by an inspection."""
+    none = Quantity(0.0, (0.0, 0.0))
+    counts = counts if is_renewed else replace(counts, parts=none)
+    if isinstance(behaviour, float):
+        low, high = counts.failures.interval
+        counts = replace(
+            counts, failures=Quantity(counts.failures.value + behaviour, (low + behaviour, high + behaviour))
+        )
+    is_replaced = isinstance(behaviour, Maintained) and behaviour.replace
+    return counts if is_replaced else replace(counts, replacements=none)
 
 
 def _with_what_is_certain(counts: ComponentCounts, behaviour: Behaviour) -> ComponentCounts:

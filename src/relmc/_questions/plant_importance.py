@@ -10,6 +10,7 @@ from relmc._engine.run import Run
 from relmc._model.model import Model
 from relmc._planner import answers, plant_importance
 from relmc._problems.compiling import following_failures, problem_of
+from relmc._problems.gated.lowering import lowered
 from relmc._problems.problem import Problem
 from relmc._processes.rules import Shocks
 from relmc._questions.asking import warn_if_unconverged
@@ -30,7 +31,7 @@ def shared_out(model: Model, time: float, method: Method, run: Run) -> PlantImpo
     totals, shares = [], []
     for measure in (Measure.DOWN_TIME, Measure.FAILURES):
         # As a shock, a common cause is to blame for what it does, whichever way the totals are had.
-        blamed = problem_of(model, measure, [time], prefers_shocks=True)
+        blamed = lowered(problem_of(model, measure, [time], prefers_shocks=True))
         with run.sharing_time(STEP_SHARE):
             totals += answers.curve(problem_of(model, measure, [time]), method, run)
         with run.sharing_time(STEP_SHARE):
@@ -58,10 +59,12 @@ def shared_out(model: Model, time: float, method: Method, run: Run) -> PlantImpo
 
 
 def _culprit_names(problem: Problem) -> dict[int, str]:
-    """The two parts of a component go by its one name."""
+    """The parts and stages of a component go by its one name."""
     components = problem.components
     names = {i: components.names[owner] for i, owner in enumerate(components.owners or range(len(components.names)))}
     first = len(names) + components.process.first_happening(Shocks)
+    mirrors = components.process.gates.mirrors.values() if components.process.gates else ()
+    names = {i: name for i, name in names.items() if i not in mirrors}
     return names | dict(enumerate(components.shock_names, first))
 
 

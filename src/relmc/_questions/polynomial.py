@@ -5,7 +5,8 @@ from typing import Any
 
 from relmc._engine.options import Progress, settle
 from relmc._engine.run import running
-from relmc._errors import ModelError, OptionError
+from relmc._errors import MethodError, ModelError, OptionError
+from relmc._logic.ordered import NO_FUNCTION
 from relmc._model.model import Model
 from relmc._planner import polynomials
 from relmc._questions.asking import (
@@ -15,6 +16,7 @@ from relmc._questions.asking import (
 )
 from relmc._results.polynomial import Polynomial, run_of
 from relmc._systems.base import System, logic_of
+from relmc._systems.fault_tree import is_dynamic
 from relmc._types import real
 from relmc.methods import Method
 
@@ -84,6 +86,8 @@ def reliability_polynomial(
     system = system.system if isinstance(system, Model) else system
     if not isinstance(system, System):
         raise ModelError(f"expected a system, not {type(system).__name__}")
+    if is_dynamic(system):
+        raise MethodError(f"there is no reliability polynomial: {NO_FUNCTION}; ask for the unreliability over time")
     chosen = as_method(method)
     points = [real(q, "a probability in 'at'", high=1, error=OptionError) for q in at]
     settings = settle(rel_error, abs_error, confidence, samples, max_time, rng, threads, executor, progress)

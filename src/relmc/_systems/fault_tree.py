@@ -123,7 +123,8 @@ class FaultTree(System):
         done: dict[int, None] = {}
         events: dict[str, None] = {}
         path: dict[int, Iterator[str | bool | int]] = {}
-        for root in roots:
+        roots = list(roots)
+        for root in roots:  # grows by what has no output, which is no input either and so closes no cycle
             if root not in done:
                 path[root] = iter(self._formulas[root][2])
             while path:
@@ -132,6 +133,9 @@ class FaultTree(System):
                     if child is None and item not in self._house:
                         events[str(item)] = None
                     elif child is not None and not isinstance(child, bool) and child not in done:
+                        if self._formulas[child][0] in WITHOUT_OUTPUT:
+                            roots.append(child)
+                            continue
                         if child in path:
                             raise self._cycle(list(path), child)
                         path[child] = iter(self._formulas[child][2])
@@ -187,7 +191,7 @@ def wiring_of(tree: FaultTree) -> Wiring:
     return Wiring(tree._gates, tree._formulas, tree._order, tree._house, tree._numbers, tree._dormancy, tree._threshold)
 
 
-def is_dynamic(system: System) -> bool:
+def is_dynamic(system: object) -> bool:
     """Whether a dynamic gate is joined to the top."""
     return isinstance(system, FaultTree) and system._is_dynamic
 

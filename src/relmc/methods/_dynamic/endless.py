@@ -1,4 +1,4 @@
-"""Whether a dynamic fault tree may never fail, which makes its mean life infinite however rare that is."""
+"""Plain histories of a dynamic fault tree, whose mean life is infinite if it may never fail, however rare that is."""
 
 import math
 from dataclasses import replace
@@ -16,10 +16,13 @@ from relmc._model.behaviours import Behaviour
 from relmc._processes.dynamic import Gates
 from relmc._processes.scales import history_cost, lasting
 from relmc._types import Floats
+from relmc.methods._base import Method
 from relmc.methods._life import unseen
 from relmc.methods._life.problem import around_the_mean, guarded, life_source, may_live_for_ever
+from relmc.methods._repair import histories
 from relmc.methods._repair.problem import Dynamic
 from relmc_c.histories import plain as kernels
+from relmc_c.processes.process import Measure
 
 SEARCH_WORK = 1e7  # for an order of failures that spares the system
 HURRIED = 1e4  # the rate of an event that would close a priority gate, in that search
@@ -30,7 +33,13 @@ def _is_mortal(life: Life) -> bool:
     return not isinstance(life, FromTheStart) and (rates is None or rates.rates[-1] > 0)
 
 
-def guarded_mean(plan: Plan, problem: Dynamic, gates: Gates, run: Run) -> Plan:
+def plan_plain(method: Method, problem: Dynamic, run: Run) -> Plan:
+    plan, gates = histories.plan_plain(method, problem, run), problem.process.gates
+    is_a_life = plan.sources and problem.measure == Measure.FIRST and problem.times is None
+    return _guarded_mean(plan, problem, gates, run) if gates and is_a_life else plan
+
+
+def _guarded_mean(plan: Plan, problem: Dynamic, gates: Gates, run: Run) -> Plan:
     """A plan that samples the mean life, with room for the lives that its samples miss."""
     is_mended = gates.tree.mended
     alive = _outliving(problem, gates, run)

@@ -124,8 +124,15 @@ class Steerer:
 
     @property
     def is_impossible(self) -> bool:
-        possible = self._own_paces + self._floors + self._by_mover(self.process.plans.demand_chances, 0) > 0
-        possible[self.process.dead] = True
+        """Whether the top cannot have failed by the horizon; no sample could show that."""
+        process, horizon = self.process, self.problem.horizon
+        possible = (self._own_paces + self._floors > 0) & (horizon > 0)
+        speeds, plans = process.load_range()[1], process.plans
+        starting = {member for members, *_ in process.starting_groups for member in members.tolist()}
+        for i in np.flatnonzero(process.general[0] & (plans.outage_shares == 0)).tolist():
+            if i not in starting and horizon < math.inf:
+                possible[i] = process.amounts[2 * i].cdf(plans.present_ages[i] + speeds[i] * horizon) > 0
+        possible[[*process.dead, *process.demands, *starting]] = True
         never = np.append(~possible, np.zeros(self.condition.size - self.movers, bool))
         return reduced(self.condition, np.zeros(len(never), bool), never, collapse=False).logic.constant is False
 
@@ -164,6 +171,11 @@ class Steerer:
         process = self.problem.kernel(by_clocks=False)()
         _, chances, shares = self._guide()().at_the_start(process, self.span, self.process.plans.demand_chances)
         return chances, np.clip(shares, 0, 1)
+
+    @property
+    def shares(self) -> Floats:
+        """Roughly, by component, the chance that a failure of the top needs it."""
+        return self._at_the_start[1][: self.process.size]
 
     def _leanings(self) -> Floats:
         process, shares = self.process, self._at_the_start[1]

@@ -18,7 +18,6 @@ from relmc._processes.scales import history_cost, lasting, longest_trouble, neve
 from relmc._types import Floats, real
 from relmc._work import CYCLE_COMPONENT_WORK, CYCLE_WORK, EVENT_WORK, FORCED_EVENTS, PILOT_HISTORY_WORK, STRUCTURE_WORK
 from relmc.methods._base import Declined, Method
-from relmc.methods._dynamic import endless
 from relmc.methods._life import unseen
 from relmc.methods._life.problem import around_the_mean, guarded, life_plan, life_source
 from relmc.methods._repair.long_repairs import unseen_time
@@ -267,8 +266,6 @@ def over_cycles(method: str, problem: Dynamic, lengths: Source, rewards: Source,
 def guarded_mean(plan: Plan, problem: Dynamic, run: Run) -> Plan:
     """A plan that samples the mean life, with room for the lives that its samples miss."""
     process, logic = problem.process, problem.logic
-    if process.gates:
-        return endless.guarded_mean(plan, problem, process.gates, run)
     lives = [NEVER if isinstance(life, FromTheStart) else life for life in problem.whole.components.lives]
     # A component's own long life keeps a cut set from failing, and a history draws many lives.
     draws = min(plan.sources[0].cost, ENDLESS) / EVENT_WORK
@@ -288,7 +285,10 @@ def guarded_mean(plan: Plan, problem: Dynamic, run: Run) -> Plan:
 def plain_plan(
     name: str, problem: Dynamic, run: Run, *, by_clocks: bool, free_flight: bool = False, worths: Floats | None = None
 ) -> Plan:
-    """With `worths`, the system is down by those chances for each number of components down, and is not looked at."""
+    """With `worths`, the system is down by those chances for each number of components down, and is not looked at.
+
+    A mean life under dynamic gates is left for its caller to guard.
+    """
     if settled := problem.settled(name):
         return settled
     times, free_flight = problem.times, free_flight and problem.measure == Measure.DOWN
@@ -305,7 +305,8 @@ def plain_plan(
             source = replace(
                 source, cost=pilot.cost if pilot.draws else ENDLESS, granule=source.granule if pilot.draws else 1
             )
-            return guarded_mean(life_plan(name, source, times, problem.of), problem, run)
+            plan = life_plan(name, source, times, problem.of)
+            return plan if problem.process.gates else guarded_mean(plan, problem, run)
         return life_plan(name, source, times, problem.of)
     if times is None:
         found = short_cycles(problem, run) if worths is None else None
