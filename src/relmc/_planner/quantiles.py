@@ -21,18 +21,20 @@ from relmc._types import Floats
 from relmc._work import HISTORY_WORK, QUICK_WORK
 from relmc.methods import Analog, Auto, Crude, Direct, ForcedCuts, Method, Simulation
 from relmc.methods._base import Declined
+from relmc.methods._dynamic.plans import tail_of
 from relmc.methods._forcing.method import needs_cut_sets, try_forcing
 from relmc.methods._life.problem import Lifetime
 from relmc.methods._quantile.aiming import plan_aimed
 from relmc.methods._quantile.band import plan_band
 from relmc.methods._quantile.problem import Quantile
-from relmc.methods._quantile.search import Search
+from relmc.methods._quantile.search import ROUGH, Search
 from relmc.methods._repair.biasing import needs_exponential_lives
 from relmc.methods._repair.histories import plain_plan
 from relmc.methods._repair.problem import Dynamic
 
 GUESSED_FROM = 200  # behaviours, which give a scale as well as all would
 PLAIN_LIVES_WORK = 2 * QUICK_WORK  # about what forcing cut sets takes, with its pilots
+GUESSING_SHARE = 0.1  # of the time
 EARLY = 1e-3  # of a typical life: a time at which any method is quick
 
 
@@ -47,6 +49,8 @@ def solve(problem: Problem, level: float, method: Method, run: Run) -> Estimate:
                 method = Direct()
             elif needs_cut_sets(form) is None and (aimed := _by_aiming(form, quantile, run)):
                 return aimed
+            elif form.process.gates and tail_of(form):
+                method, quantile = Simulation(), _from_the_mean(problem, quantile, run)
     if isinstance(method, Direct | Crude | Analog):
         return _from_a_curve(form, quantile, method, run)
     if run.settings.samples:
@@ -56,6 +60,13 @@ def solve(problem: Problem, level: float, method: Method, run: Run) -> Estimate:
         if aimed:
             return aimed
     return Search(method.name, lambda time: routes.solve(problem.at([time]), method, run)[0], quantile, run).result()
+
+
+def _from_the_mean(problem: Problem, quantile: Quantile, run: Run) -> Quantile:
+    """Under repair a life may be very many times its components', but it is then about exponential."""
+    with run.sharing_time(GUESSING_SHARE), run.aiming_at(rel_error=ROUGH, abs_error=0):
+        mean = routes.mean_life(problem, Simulation(), run).value
+    return Quantile(quantile.level, -mean * math.log1p(-quantile.level), False) if 0 < mean < math.inf else quantile
 
 
 def _is_exact(problem: Problem, quantile: Quantile, method: Method, run: Run) -> bool:
