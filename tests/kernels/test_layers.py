@@ -27,5 +27,5 @@ def test_a_folder_uses_only_those_before_it(folder):
 @pytest.mark.parametrize("folder", ["chains", "histories"])
 def test_samplers_know_no_rule_and_no_field_of_a_process(folder):
     text = "".join(sources(folder).values())
-    assert set(re.findall(r"relmc_c\.processes\.(\w+)", text)) <= {"process", "nearness"}
+    assert set(re.findall(r"relmc_c\.processes\.(\w+)", text)) <= {"process", "nearness", "guide"}
     assert set(re.findall(r"\bprocess\.(\w+)\b(?!\()", text)) == {"size", "structure"}

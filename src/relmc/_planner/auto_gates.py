@@ -17,17 +17,18 @@ from relmc_c.processes.process import Measure
 
 
 def _is_too_large(problem: Dynamic, gates: Gates) -> bool:
-    """Unless its first failure ends it, a chain has about every state of every event that wears freely."""
+    """With repair, and unless its first failure ends it, a chain has about every state of every free event."""
     rates = problem.process.rates[0, 0]
     counts = [len(parts) + 1 for parts in gates.parts if rates[parts[0]] and parts[-1] not in gates.tree.restricted]
-    return problem.measure != Measure.FIRST and math.prod(counts) > CHAIN_STATES
+    return gates.tree.mended and problem.measure != Measure.FIRST and math.prod(counts) > CHAIN_STATES
 
 
 def plan_auto(method: Auto | Simulation, problem: Dynamic, run: Run) -> Plan | Declined:
     gates = problem.process.gates
     assert gates is not None
-    # The route by gates has tried the chain of a tree without repair.
-    exact = isinstance(method, Auto) and gates.tree.mended and not needs_chain(problem)
+    # Without repair, the route by gates has tried all that a chain could do but count the failures.
+    is_untried = gates.tree.mended or problem.measure == Measure.FAILURES
+    exact = isinstance(method, Auto) and is_untried and not needs_chain(problem)
     if (
         exact
         and not _is_too_large(problem, gates)

@@ -25,14 +25,16 @@ from relmc._results.estimate import Estimate
 from relmc._types import Floats
 from relmc.methods._base import QUADRATURE, Auto, Declined, Exact, Method, Simulation, integrated
 from relmc.methods._dynamic.assembly import Assembly, Solver, knots_in
+from relmc.methods._dynamic.endless import may_never_fail
 from relmc.methods._dynamic.outcomes import Unsolved
 from relmc.methods._life.problem import may_live_for_ever
+from relmc.methods._repair.problem import Dynamic
 from relmc_c.processes.process import Measure
 
 Solve = Callable[[Problem, Method, Run], list[Estimate]]
 
 FOR_EVER = 1e100  # by when all that can fail has, for a sampler
-FEW_DIGITS = 1e-6  # of a chance, that a difference from it must be for its own digits to be right
+FEW_DIGITS = 1e-3  # of a chance, that a difference from it must be for its own digits to be right
 TOWARD_ZERO = 8.0 ** -np.arange(12)  # shares of a mission, at which its average is first looked at
 ALGORITHM = "independent modules by Markov chain, quadrature and decision diagram"
 
@@ -76,7 +78,7 @@ def _for_sampling(problem: Problem) -> Problem:
 
 def _check_exact(problem: Problem, method: Method) -> None:
     """Without repair, the pieces were the only exact way."""
-    if not isinstance(method, Exact) or tree_of(problem).mended or problem.of:
+    if not isinstance(method, Exact) or tree_of(problem).mended or problem.of or problem.measure == Measure.FAILURES:
         return
     if not lowered(problem).traits.memoryless:
         raise MethodError(
@@ -202,7 +204,10 @@ def mean_life(problem: Problem, method: Method, run: Run) -> Estimate | Declined
             assembly = _assembled(problem, method, np.array([math.inf]), run)
             if assembly.unsolved:
                 return Declined.TOO_LARGE
-            if assembly.at(np.array([math.inf]))[1, 0] > 0:
+            # The chance of a safe order may be too small for a double, unless all lives are exponential.
+            whole = Dynamic(lowered(problem), problem.measure)
+            is_endless = assembly.at(np.array([math.inf]))[1, 0] > 0
+            if is_endless or (not whole.whole.traits.memoryless and may_never_fail(whole, run)):
                 return may_live_for_ever(Exact.name)
             area = area_under(lambda times: assembly.at(times)[1], knots_in(problem))
         except Unsolved:

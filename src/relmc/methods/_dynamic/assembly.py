@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,7 +18,7 @@ from relmc._problems.gated.division import Division, independent_inputs, problem
 from relmc._problems.problem import Problem
 from relmc._types import Floats
 from relmc.methods._dynamic.outcomes import Chains, Outcomes, Unsolved
-from relmc.methods._dynamic.races import Race, priority_and, priority_or
+from relmc.methods._dynamic.races import BEYOND, Race, priority_and, priority_or
 from relmc_c.processes.process import Measure
 
 FEW_EVENTS = 8  # whose chain is quicker than a race
@@ -28,7 +28,7 @@ CELLS_AT_ONCE = 10_000_000  # rows times moments
 EITHER = [1, 0]  # the patterns of a piece with one output
 
 
-@dataclass
+@dataclass(frozen=True)
 class Solver:
     """What the pieces of one question share: its limits, and the chains found so far or found too large."""
 
@@ -38,7 +38,6 @@ class Solver:
     max_nodes: int
     work: float  # for each chain, and for each diagram
     chains: dict[Hashable, Chains | None]
-    races: list[Race] = field(default_factory=list)
     nesting: int = 0
 
     def assembled(self, problem: Problem, probe: Floats) -> "Assembly":
@@ -63,13 +62,11 @@ class Solver:
     def _outcomes(self, problem: Problem, probe: Floats) -> Outcomes | None:
         ways = self._by_chain, self._by_race
         for way in ways if problem.logic.size <= FEW_EVENTS else ways[::-1]:
-            earlier = len(self.races)
             with suppress(Unsolved):
                 found = way(problem)
                 found.chances(probe)
-                if not any(race.is_rough for race in self.races[earlier:][-1:]):
+                if not (isinstance(found.chances, Race) and found.chances.is_rough):
                     return found
-            del self.races[earlier:]
         self.run.check()
         return None
 
@@ -96,16 +93,12 @@ class Solver:
         pieces = independent_inputs(problem, gate) if is_race and self.nesting < MAX_NESTING else None
         if pieces is None or len(pieces) > MAX_NESTING:
             raise Unsolved
-        self.nesting += 1
-        try:
-            inputs = [self.assembled(problem_for(problem, piece), np.zeros(1)) for piece in pieces]
-        finally:
-            self.nesting -= 1
+        below = replace(self, horizon=self.horizon * math.exp(2 * BEYOND), nesting=self.nesting + 1)
+        inputs = [below.assembled(problem_for(problem, piece), np.zeros(1)) for piece in pieces]
         if any(each.unsolved for each in inputs):
             raise Unsolved
         racing = priority_and if tree.kind(gate) == PAND else priority_or
-        self.races += racing([each.at for each in inputs], knots_in(problem), self.horizon)
-        return Outcomes(EITHER, self.races[-1])
+        return Outcomes(EITHER, racing([each.at for each in inputs], knots_in(problem), self.horizon))
 
 
 def knots_in(problem: Problem) -> list[float]:

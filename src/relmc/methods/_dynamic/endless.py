@@ -39,6 +39,15 @@ def plan_plain(method: Method, problem: Dynamic, run: Run) -> Plan:
     return _guarded_mean(plan, problem, gates, run) if gates and is_a_life else plan
 
 
+def may_never_fail(problem: Dynamic, run: Run) -> bool:
+    """Whether that can be shown for a tree without repair."""
+    gates = problem.process.gates
+    assert gates is not None
+    return (
+        not gates.tree.mended and _outliving(problem, gates, run) is None and _finds_a_safe_order(problem, gates, run)
+    )
+
+
 def _guarded_mean(plan: Plan, problem: Dynamic, gates: Gates, run: Run) -> Plan:
     """A plan that samples the mean life, with room for the lives that its samples miss."""
     is_mended = gates.tree.mended
@@ -46,7 +55,7 @@ def _guarded_mean(plan: Plan, problem: Dynamic, gates: Gates, run: Run) -> Plan:
     if alive is not None and not (is_mended or problem.of):
         return guarded(plan, None, run, alive, None)
     if alive is None and not problem.of:
-        if not is_mended and _finds_a_safe_order(problem, gates, run):
+        if may_never_fail(problem, run):
             return may_live_for_ever(plan.method)
         # A repair opens again any way to fail that an order has closed.
         if not is_mended or lasting(problem.process).any() or len(problem.process.demands):

@@ -70,6 +70,9 @@ class FailureBiasing(Method):
     may have any distribution. The mean life and the steady state need constant rates and every component repaired, and
     the mean of a function of the life is not served.
 
+    Under dynamic gates it serves any lives. It then steers by a static condition that the top's failure needs, and the
+    long run is an average after a warm-up.
+
     Examples
     --------
     >>> import relmc
