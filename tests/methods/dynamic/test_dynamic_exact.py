@@ -128,6 +128,11 @@ def test_priority_gates_over_any_laws(time):
     assert_exact(relmc.unreliability(Model(FaultTree({"top": {"por": list("cab")}}), LIVES), time), first, 7)
 
 
+def test_a_race_of_lives_with_a_least_and_a_greatest_time():
+    model = Model(FaultTree({"top": {"pand": ["a", "b"]}}), {"a": relmc.Uniform(0, 2), "b": relmc.Uniform(1, 3)})
+    assert_exact(relmc.unreliability(model, 1.7), (1.7**2 - 1) / 8)
+
+
 def test_a_priority_gate_over_large_static_modules():
     sides = [{"at-least": 5, "of": [f"{side}{i}" for i in range(60)]} for side in "lr"]
     model = Model(FaultTree({"top": {"pand": sides}}), Exponential(1e-5))

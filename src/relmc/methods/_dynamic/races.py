@@ -20,7 +20,7 @@ EXACT_ERROR = 5e-9  # of the integral, relatively
 FLOOR = 1e-250  # a smaller error is left alone, since its terms are about to underflow
 NARROWEST = 1e-7  # panel
 MAX_PANELS = 6000
-BETWEEN = 1e-12  # of a chance, that may lie between two panels without being a jump
+BETWEEN = 1e-11  # of the chance at the end of a panel, that may lie just before it without being a jump
 ROUNDING = 2e-16  # of a chance, below which its rise over a panel is lost
 BEYOND = 0.01  # the panels reach so far past the horizon, so that a jump right at it is seen
 
@@ -61,7 +61,7 @@ class _Panels:
     def has_a_jump(self) -> bool:
         """A time that is certain, which no derivative shows."""
         before, after = self.ends[:-1, :, 1], self.ends[1:, :, 0]
-        allowed = EXACT_ERROR * after.min(axis=1) + BETWEEN * after[:, 0] + FLOOR
+        allowed = EXACT_ERROR * after.min(axis=1) + BETWEEN * self.ends[1:, 0, 1] + FLOOR
         return bool((abs(after - before).min(axis=1) > allowed).any())
 
 
