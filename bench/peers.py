@@ -1,4 +1,4 @@
-"""relmc beside NumPy, SCRAM, Graphillion and RePyability. A peer that is not installed is skipped."""
+"""relmc beside NumPy, SCRAM, Graphillion and RePyability; Storm is in storm.py. A missing peer is skipped."""
 
 import argparse
 import functools
