@@ -50,6 +50,9 @@ JOBS = {
     **{name: partial(plant, name, 100, 3e5) for name in ("crude", "analog", "free-flight-crude", "free-flight")},
     "weighted": lambda: plant("weighted", 15, 3e5),
     "failure-biasing": lambda: plant("failure-biasing", 1000, 5e3, failure_rate=1e-5, crews=1),
+    "failure-biasing, dynamic tree": lambda: partial(
+        relmc.unreliability, models.pooled(8, relmc.Weibull(2, 20_000)), 1000, method="failure-biasing", samples=3e3
+    ),
     "forced-cuts": lambda: partial(
         relmc.unreliability, models.wearing(crews=1), 8760, method="forced-cuts", samples=1e5
     ),
@@ -97,6 +100,7 @@ class Exact:
         "cut sets": lambda: relmc.minimal_cut_sets(models.grown(60).system),
         "chain": lambda: relmc.unavailability(models.consecutive(6, crews=1), 1000, method="exact"),
         "large chain": lambda: relmc.unavailability(models.loaded(15), 1000, method="exact"),
+        "dynamic tree": lambda: relmc.mean_lifetime(models.pooled(12, relmc.Exponential(1e-4)), method="exact"),
         "renewal": lambda: relmc.unavailability(models.wearing(), 87_600, average=True),
     }
     params: ClassVar = [list(jobs)]

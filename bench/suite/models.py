@@ -78,6 +78,13 @@ def maintained():
     )
 
 
+def pooled(size, life):
+    """A dynamic tree. Units share two warm spares; it fails with three unserved, or if the switch sticks first."""
+    gates = {f"post-{number}": {"spare": [f"unit-{number}", "spare-a", "spare-b"]} for number in range(size)}
+    gates["top"] = {"or": [{"at-least": 3, "of": list(gates)}, {"pand": ["switch", "post-0"]}]}
+    return relmc.Model(relmc.FaultTree(gates, "top", dormancy={"spare-a": 0.1, "spare-b": 0.3}), life)
+
+
 def loaded(size):
     """Unlike components that share load, so that the chain has all 2^size states."""
     parts = [relmc.Repairable(rate, 0.5) for rate in np.linspace(1e-3, 1e-2, size)]
