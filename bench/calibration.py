@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import tame
-from awkward import ageing, lives, missions, plants, static, upkeep
+from awkward import ageing, dynamic, lives, missions, plants, static, upkeep
 from scipy.stats import binom
 from timing import announce, table
 
@@ -24,6 +24,7 @@ FAMILIES = {
     "plants": plants,
     "ageing": ageing,
     "upkeep": upkeep,
+    "dynamic": dynamic,
 }
 ROWS = {f"{family}: {label}": draw for family, module in FAMILIES.items() for label, draw in module.ROWS.items()}
 CONFIDENCE = 0.95
