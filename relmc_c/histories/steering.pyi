@@ -19,6 +19,7 @@ class Forcing(IntEnum):
     NEVER = 0
     IF_NEARER = 1
     ALWAYS = 2
+    IN_PASSING = 3
 
 class Steering(Kernel):
     def __init__(

@@ -41,8 +41,10 @@ cpdef enum Forcing:
     NEVER = 0
     IF_NEARER = 1
     ALWAYS = 2      # so seldom does it come by chance
+    IN_PASSING = 3  # if nearer, and also within a branch too brief for it to come by chance, since its order may matter
 
 cdef double RISE = 1.2              # from a state's level to its ceiling
+cdef double BRIEF = 0.02            # the chance of a failure within a branch, below which it is forced in passing
 cdef double GUIDED = 0.45           # of the children go by the guide alone, and as many by it and their stay ...
 cdef double UNGUIDED = 0.05         # ... and the rest by their true chances and in equal parts
 cdef double DEEP_TARGET = 0.3       # of all that reaches failure: the least target at depths past the usual one
@@ -83,7 +85,7 @@ cdef class Steering(Kernel):
     cdef Measure measure
     cdef const uint8_t[::1] forcing
     cdef const int[::1] seldom, redrawn, repair_laws
-    cdef const double[::1] leanings, stays
+    cdef const double[::1] leanings, stays, rates
     cdef double lead, start, end, longest_stay, order, roots
     cdef double entered, entered_depth  # the weight that reaches failure, and that times its generation
     cdef double totals[3]
@@ -91,7 +93,7 @@ cdef class Steering(Kernel):
     cdef bint final, learning
     cdef double[::1] targets, credits, masses, shares, owed
     cdef double[:, ::1] gains, powers  # by depth and mover: the level after it, and the power of the time left in that
-    cdef uint8_t[:, ::1] forced
+    cdef uint8_t[:, ::1] forced  # each is NEVER, ALWAYS or IN_PASSING, as things stand
     cdef char padding_after[64]
 
     def __init__(self, Process process, Guide guide, tables, *, Measure measure, double lead, double start, double end,
@@ -108,6 +110,7 @@ cdef class Steering(Kernel):
         self.repair_laws = tables.repair_laws
         self.leanings = tables.leanings
         self.stays = tables.stays
+        self.rates = tables.rates
         self.final = tables.final
         self.order = tables.order
         self.longest_stay = np.max(guide.stays, where=np.asarray(guide.paces) > 0, initial=0)
@@ -129,19 +132,37 @@ cdef class Steering(Kernel):
         self.powers = scratch(cells, np.float64).reshape(-1, self.movers)
         self.forced = scratch(cells, np.uint8).reshape(-1, self.movers)
 
-    cdef double look(self, int depth, double left) noexcept nogil:
-        """Ask the guide, and choose the forced failures. Returns the level."""
+    cdef double look(self, int depth, double left, double floor) noexcept nogil:
+        """Ask the guide, and choose the forced failures of a branch that ends at the `floor`. Returns the level."""
         cdef double* gains = &self.gains[depth, 0]
         cdef double* powers = &self.powers[depth, 0]
         cdef double level = self.guide.evaluate(self.process, left, gains)
         cdef bint is_pressed = level > 0 and left < min(2 * self.longest_stay, INFINITY)
+        cdef double briefest = self.briefest_stay() if depth else INFINITY
         cdef int i
         if is_pressed:
             self.guide.evaluate(self.process, left / 2, powers)
         for i in range(self.movers):
             powers[i] = octaves(gains[i], powers[i]) if is_pressed else 0
-            self.forced[depth, i] = self.forcing[i] == ALWAYS or (self.forcing[i] and gains[i] > RISE * level)
+            if self.forcing[i] == ALWAYS or (self.forcing[i] and gains[i] > max(RISE * level, floor)):
+                self.forced[depth, i] = ALWAYS
+            elif self.forcing[i] == IN_PASSING and self.rates[i] * briefest < BRIEF:
+                self.forced[depth, i] = IN_PASSING
+            else:
+                self.forced[depth, i] = NEVER
         return level
+
+    cdef inline double briefest_stay(self) noexcept nogil:
+        cdef double stay = INFINITY
+        cdef int j
+        for j in range(0 if self.final else self.seldom.shape[0]):
+            if is_down(self.process, self.seldom[j]):
+                stay = min(stay, self.guide.stays[self.seldom[j]])
+        return stay
+
+    cdef inline double lasting_gain(self, int depth, int i) noexcept nogil:
+        """What is forced in passing counts only while the branch lasts."""
+        return self.gains[depth, i] * (self.stays[i] if self.forced[depth, i] == ALWAYS else 1)
 
     cdef inline int seldom_down(self) noexcept nogil:
         cdef int j, count = 0
@@ -181,7 +202,7 @@ cdef class Steering(Kernel):
                 mass /= 1 + hurry * sojourn
             self.masses[i] = mass
             masses += mass
-            lasting += mass * self.gains[depth, i] * self.stays[i]
+            lasting += mass * self.lasting_gain(depth, i)
         self.meter.work += costs.GUIDE_MOVER * self.movers
         return lasting if masses else -1
 
@@ -198,8 +219,7 @@ cdef class Steering(Kernel):
             mass = self.masses[i]
             self.shares[i] = unguided * (mass / masses + 1 / count) if mass else 0
             if mass and near:
-                mass *= self.gains[depth, i]
-                self.shares[i] += GUIDED * (mass / near + mass * self.stays[i] / lasting)
+                self.shares[i] += GUIDED * mass * (self.gains[depth, i] / near + self.lasting_gain(depth, i) / lasting)
 
     cdef int pick(self, double position) noexcept nogil:
         cdef int i, last = 0
@@ -321,14 +341,14 @@ cdef class Steering(Kernel):
         cdef double level = 0, time, start
         cdef int j, made, event, mover, visit = 0
         cdef int64_t downs
-        cdef bint down, steers, scoring = True, is_fresh = False
+        cdef bint down, steers, takes_over, is_taken_over, scoring = True, is_fresh = False
         while not exhausted(self.meter, costs.WEIGHTED_STEP):
             down = self.structure.failed
             time = INFINITY if down and self.final else self.process.next_time(rng)
             start = max(now(self.process), self.lead)
             steers = time > self.lead and not (down and self.final)
             if steers and not (is_fresh and self.end - start > 2 * self.longest_stay):
-                level = self.look(depth, self.end - start)
+                level = self.look(depth, self.end - start, -1 if self.final else ending.floor)
                 is_fresh = True
             # A child and its parent make the same tests after a forced failure, so no state is scored by both.
             if self.is_back(level, ending):
@@ -344,21 +364,25 @@ cdef class Steering(Kernel):
             event = self.process.next_event(rng, time) if time <= self.end and time < INFINITY else -1
             mover = event if event >= -MAX_RULES else self.process.size + event_of(event)
             made = 0
+            is_taken_over = False
             if steers and scoring and depth < self.max_depth:
                 visit += 1
                 self.roots += STEP_SHARE * (depth == 0)
                 made = self.conceive(rng, weight, start, time, depth, visit, children)
                 scoring = not (mover >= 0 and self.forced[depth, mover] and self.pace_of(mover) > 0)
+                is_taken_over = not scoring and (self.final or self.forced[depth, mover] == IN_PASSING)
                 if made or not scoring:
                     ceiling = Ending(max(RISE * level, ending.floor), max(self.seldom_down(), ending.seldom))
             if made:
                 mark = save(self.process)
             for j in range(made):
-                self.branch(rng, self.bear(rng, children + j, depth), ceiling, down, depth + 1)
+                # A failure that brings the system no nearer would end its branch at once, so it takes over this one.
+                takes_over = self.forced[depth, children[j].mover] == IN_PASSING
+                self.branch(rng, self.bear(rng, children + j, depth), ending if takes_over else ceiling, down, depth + 1)
                 self.process.restore(mark)
             if not depth:
                 keep(self.process)
-            if time > self.end or time == INFINITY or (self.final and not scoring):
+            if time > self.end or time == INFINITY or is_taken_over:
                 return
             downs = down_count(self.process)
             self.process.apply(rng, time, event)

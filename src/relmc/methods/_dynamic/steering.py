@@ -18,6 +18,8 @@ from relmc._laws.standard import Fixed
 from relmc._logic.circuit import Circuit
 from relmc._logic.conditions import Necessary, outlooks_of
 from relmc._logic.diagram import Diagram
+from relmc._logic.influence import closure, influences_of
+from relmc._logic.ordered import PAND, POR
 from relmc._logic.reduction import Reduction
 from relmc._logic.rewriting import reduced
 from relmc._processes.hazards import TABLE_ERROR
@@ -48,6 +50,7 @@ SMALL_DIAGRAM = 600  # nodes, each visited at every step ...
 DIAGRAM_GROWTH = 3  # ... or so many times those of the gates taken as independent
 SELDOM = 0.02  # a failure with less chance than this is always forced ...
 ALL_SELDOM = 0.3  # ... as long as all such together have less than this
+FEW_ORDERED = 16  # likely failures whose order matters, that are all forced in a tree without repair
 CERTAIN_TIME = 0.5  # the chance, for the guide, of a life that ends at a fixed age
 HEADS = 0.5  # that a coin is leaned to, if it is alone
 BY_SHARE = 0.85  # of a bare probability's leaning; the rest is the same for all
@@ -58,11 +61,12 @@ class Tables(NamedTuple):
     """What the kernel reads. Its movers are the components and then the happenings."""
 
     forcing: NDArray[np.uint8]  # by mover
-    seldom: Ints  # the components that are always forced
+    seldom: Ints  # the components that keep a branch going while they are down
     redrawn: Ints  # those whose lives have memory
     repair_laws: Ints  # by component, the row of its repair among the hazards, or -1
     leanings: Floats  # by variable of the guide, the chance that its coin is tossed with
     stays: Floats  # by mover, how long it stays down, beside the shortest
+    rates: Floats  # by mover, roughly how often it fails
     final: bool  # nothing is ever repaired
     order: float  # the failures that usually fail the system
 
@@ -192,6 +196,15 @@ class Steerer:
             leanings[self.movers + number] = HEADS * max(share, 1 / together[trigger])
         return leanings
 
+    def _in_some_order(self) -> list[int]:
+        """The movers that bear on a priority gate, a restriction or a shared spare."""
+        tree = self.gates.tree
+        watching = [node for node in range(tree.size, tree.nodes) if tree.kind(node) in (PAND, POR)]
+        watching += [*tree.restricted, *(gate for spare in tree.shared for gate in tree.claimants[spare])]
+        events = {node for node in closure(watching, influences_of(tree).__getitem__) if node < tree.size}
+        shocks = [mover for mover, (members, _) in self.shocks.items() if not events.isdisjoint(members.tolist())]
+        return [*(part for event in events for part in self.gates.parts[event]), *shocks]
+
     @cached_property
     def _tables(self) -> Tables:
         process, hazards = self.process, self.process.hazards
@@ -202,15 +215,27 @@ class Steerer:
         by_chance = by_chance[np.argsort(chances[by_chance], kind="stable")]
         seldom = np.sort(by_chance[np.cumsum(chances[by_chance]) < ALL_SELDOM])
         forcing = np.where(moves, Forcing.IF_NEARER, Forcing.NEVER).astype(np.uint8)
+        rates = self._own_paces / self._by_mover(np.array([law.mean for law in process.amounts[::2]]), 1)
+        rates = np.nan_to_num(rates)
+        # The guide cannot see how briefly the order leaves a way open, even for a failure that comes often.
+        ordered = np.setdiff1d(np.array(self._in_some_order(), int), seldom)
+        ordered = ordered[moves[ordered]]
+        if self.gates.tree.mended:
+            forcing[ordered] = Forcing.IN_PASSING
+        else:
+            is_outrun = (rates[ordered] < SELDOM * rates[ordered].max(initial=0)) | (len(ordered) <= FEW_ORDERED)
+            forcing[ordered[is_outrun]] = Forcing.ALWAYS
         forcing[seldom] = Forcing.ALWAYS
+        only_struck = [event for event in self.gates.tree.depending if not moves[event]]
         stays = np.minimum(self._stays, self.span)
         return Tables(
             forcing,
-            seldom[seldom < process.size].astype(np.intc),
+            np.append(seldom[seldom < process.size], only_struck).astype(np.intc),
             np.flatnonzero(hazards.rows[:, 0] >= 0).astype(np.intc),
             hazards.rows[:, 1].copy(),
             self._leanings(),
             np.clip(np.nan_to_num(stays / stays.min(where=moves, initial=self.span), nan=1), 1, LONGEST_STAY),
+            rates,
             final=not self.gates.tree.mended,
             order=max(float(shares.sum()), 1),
         )
