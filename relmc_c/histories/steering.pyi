@@ -20,6 +20,7 @@ class Forcing(IntEnum):
     IF_NEARER = 1
     ALWAYS = 2
     IN_PASSING = 3
+    IF_OPEN = 4
 
 class Steering(Kernel):
     def __init__(

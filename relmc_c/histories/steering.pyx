@@ -42,9 +42,11 @@ cpdef enum Forcing:
     IF_NEARER = 1
     ALWAYS = 2      # so seldom does it come by chance
     IN_PASSING = 3  # if nearer, and also within a branch too brief for it to come by chance, since its order may matter
+    IF_OPEN = 4     # unless a trial shows that it would close the way; for a process without repair
 
 cdef double RISE = 1.2              # from a state's level to its ceiling
 cdef double BRIEF = 0.02            # the chance of a failure within a branch, below which it is forced in passing
+cdef double CLOSING = 0.5           # of the level, or less, is left by a failure that closes the way
 cdef double GUIDED = 0.45           # of the children go by the guide alone, and as many by it and their stay ...
 cdef double UNGUIDED = 0.05         # ... and the rest by their true chances and in equal parts
 cdef double DEEP_TARGET = 0.3       # of all that reaches failure: the least target at depths past the usual one
@@ -132,7 +134,7 @@ cdef class Steering(Kernel):
         self.powers = scratch(cells, np.float64).reshape(-1, self.movers)
         self.forced = scratch(cells, np.uint8).reshape(-1, self.movers)
 
-    cdef double look(self, int depth, double left, double floor) noexcept nogil:
+    cdef double look(self, Rng* rng, int depth, double left, double floor) noexcept nogil:
         """Ask the guide, and choose the forced failures of a branch that ends at the `floor`. Returns the level."""
         cdef double* gains = &self.gains[depth, 0]
         cdef double* powers = &self.powers[depth, 0]
@@ -146,11 +148,25 @@ cdef class Steering(Kernel):
             powers[i] = octaves(gains[i], powers[i]) if is_pressed else 0
             if self.forcing[i] == ALWAYS or (self.forcing[i] and gains[i] > max(RISE * level, floor)):
                 self.forced[depth, i] = ALWAYS
+            elif self.forcing[i] == IF_OPEN and depth < self.max_depth and self.pace_of(i):
+                gains[i] = self.level_after(rng, i, depth, left)
+                self.forced[depth, i] = ALWAYS if gains[i] > CLOSING * level else NEVER
             elif self.forcing[i] == IN_PASSING and self.rates[i] * briefest < BRIEF:
                 self.forced[depth, i] = IN_PASSING
             else:
                 self.forced[depth, i] = NEVER
         return level
+
+    cdef double level_after(self, Rng* rng, int mover, int depth, double left) noexcept nogil:
+        """The guide's gains take no account of the priority gates that a failure closes."""
+        cdef Mark mark = save(self.process)
+        self.process.apply(rng, now(self.process), self.event_for(mover))
+        cdef double level = self.guide.evaluate(self.process, left, &self.gains[depth + 1, 0])
+        self.process.restore(mark)
+        return level
+
+    cdef inline int event_for(self, int mover) noexcept nogil:
+        return mover if mover < self.process.size else event_of(mover - self.process.size)
 
     cdef inline double briefest_stay(self) noexcept nogil:
         cdef double stay = INFINITY
@@ -296,7 +312,7 @@ cdef class Steering(Kernel):
         cdef double age, power, weight = child.weight
         cdef int j, i = child.mover
         self.lean()
-        self.process.apply(rng, child.time, i if i < self.process.size else event_of(i - self.process.size))
+        self.process.apply(rng, child.time, self.event_for(i))
         weight *= self.upright()
         if i < self.process.size and self.repair_laws[i] >= 0 and is_down(self.process, i):
             # A long repair is often the likely way to fail.
@@ -338,7 +354,7 @@ cdef class Steering(Kernel):
         cdef Child children[MAX_CHILDREN]
         cdef Mark mark
         cdef Ending ceiling = ending
-        cdef double level = 0, time, start
+        cdef double level = 0, time, start, share
         cdef int j, made, event, mover, visit = 0
         cdef int64_t downs
         cdef bint down, steers, takes_over, is_taken_over, scoring = True, is_fresh = False
@@ -348,7 +364,7 @@ cdef class Steering(Kernel):
             start = max(now(self.process), self.lead)
             steers = time > self.lead and not (down and self.final)
             if steers and not (is_fresh and self.end - start > 2 * self.longest_stay):
-                level = self.look(depth, self.end - start, -1 if self.final else ending.floor)
+                level = self.look(rng, depth, self.end - start, -1 if self.final else ending.floor)
                 is_fresh = True
             # A child and its parent make the same tests after a forced failure, so no state is scored by both.
             if self.is_back(level, ending):
@@ -378,7 +394,8 @@ cdef class Steering(Kernel):
             for j in range(made):
                 # A failure that brings the system no nearer would end its branch at once, so it takes over this one.
                 takes_over = self.forced[depth, children[j].mover] == IN_PASSING
-                self.branch(rng, self.bear(rng, children + j, depth), ending if takes_over else ceiling, down, depth + 1)
+                share = self.bear(rng, children + j, depth)
+                self.branch(rng, share, ending if takes_over else ceiling, down, depth + 1)
                 self.process.restore(mark)
             if not depth:
                 keep(self.process)

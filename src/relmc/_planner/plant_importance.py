@@ -18,7 +18,8 @@ from relmc._processes.scales import history_cost
 from relmc._results.estimate import Estimate
 from relmc._types import Floats
 from relmc.methods import Auto, Crude, Direct, Exact, FailureBiasing, ForcedCuts, Method, Simulation
-from relmc.methods._dynamic.plans import lead_to, tail_of
+from relmc.methods._dynamic.closing import undrawn_survival
+from relmc.methods._dynamic.plans import OUTLIVING, lead_to, tail_of
 from relmc.methods._dynamic.steering import Steerer
 from relmc.methods._forcing.long_missions import Tail
 from relmc.methods._forcing.method import STEERED, needs_cut_sets
@@ -82,9 +83,11 @@ def _through_gates(problem: Dynamic, method: Method, run: Run) -> Plan:
             problem.measure, (lead_to(problem, start), start, end), problem.culprits
         )
         steered = plan_shares(source, problem.culprits, FailureBiasing.name).assume(STEERED)
+        if problem.process.gates and undrawn_survival(problem, problem.process.gates, end):
+            steered.doubt = OUTLIVING
         plan = steered if work == math.inf or forecast(steered, run) < work else plan
     if tail:
-        plan.doubt = tail.doubt
+        plan.doubt = plan.doubt or tail.doubt
         plan.assume(f"the plant has forgotten how it started after a warm-up of {tail.start:.3g}")
     return plan
 

@@ -31,12 +31,14 @@ def with_sampled_pieces(assembly: Assembly, solve: Callable[[Problem], list[Esti
     pieces = {kind: without_gates(problems[kind]) for kind in assembly.unsolved}
     counts = [kinds.count(kind) for kind in pieces]
     found: dict[int, list[Estimate]] = {}
+    known = {0: assembly.inputs(times)}
+    known |= {lean: assembly.inputs(times, lean) if assembly.has_errors else known[0] for lean in (-1, 1)}
 
     def column(read: Callable[[Estimate], float]) -> dict[int, Floats]:
         return {kind: np.clip([read(estimate) for estimate in own], 0, 1) for kind, own in found.items()}
 
     def top(chances: Mapping[int, Floats], lean: int = 0) -> Floats:
-        return np.asarray(assembly.above(assembly.inputs(times, chances, lean))[0])
+        return assembly.given(known[lean], chances)
 
     errors = dict.fromkeys(pieces, ROUGH)
     for turn in range(MAX_ROUNDS):

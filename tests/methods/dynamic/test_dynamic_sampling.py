@@ -10,7 +10,7 @@ from scipy import integrate, stats
 from support.dynamic_random import random_tree
 from support.dynamic_solvers import DynamicChain, simulate_tree
 from support.dynamic_trees import DynamicTree, Event
-from truth import holds
+from truth import contains, holds
 
 import relmc
 from relmc import Exponential, FaultTree, Model
@@ -65,6 +65,34 @@ def test_a_rare_coin_and_a_rare_demand():
     gates = {"top": {"pand": ["stuck", "a", "b"]}, "spreads": {"pdep": 1e-7, "of": ["a", "b"]}}
     model = Model(FaultTree(gates), {"stuck": 1e-8, "a": Exponential(1e-3), "b": Exponential(0)})
     assert holds(relmc.unreliability(model, 1, **STEERED), 1e-15 * -math.expm1(-1e-3))
+
+
+def test_a_way_that_is_open_only_briefly_is_not_masked_by_an_easy_one():
+    gates = {"top": {"or": [{"pand": [{"csp": list("abcd")}, "e"]}, "z"]}}
+    model = Model(FaultTree(gates), {"e": Exponential(1e-2), "z": Exponential(1e-15)}, default=Exponential(1e-4))
+    assert holds(relmc.unreliability(model, 1e6, **STEERED), (1 / 101) ** 4 + 1e-9)
+
+
+def test_a_frequent_failure_that_must_come_within_a_repair():
+    gates = {"top": {"pand": [{"and": ["b", "c"]}, "a"]}, "spreads": {"fdep": ["a", "c", "b"]}}
+    events = {"a": Event(8e-6, 2, 4.57), "b": Event(8.4e-6, 1, 2.79), "c": Event(1.1e-5, 2, 2.82)}
+    tree = DynamicTree(gates, events)
+    assert holds(relmc.failure_frequency(tree.model(), math.inf, **STEERED), DynamicChain(tree).frequency(math.inf))
+
+
+def test_room_is_left_for_an_unlikely_survival():
+    lives = {"a": relmc.Uniform(20, 21), "b": Exponential(1), "z": Exponential(1e-12)}
+    model = Model(FaultTree({"top": {"or": [{"por": ["a", "b"]}, "z"]}}), lives)
+    with pytest.warns(relmc.AccuracyWarning):
+        estimate = relmc.unreliability(model, 100, **STEERED)
+    assert contains(estimate, math.exp(-20) - math.exp(-21) + 1e-10)
+
+
+def test_room_is_left_for_a_life_that_a_rare_long_repair_keeps_going():
+    parts = {"a": relmc.Repairable(1e-2, relmc.Fixed(1)), "b": relmc.Repairable(1e-8, relmc.Fixed(1e8))}
+    with pytest.warns(relmc.AccuracyWarning):
+        estimate = relmc.mean_lifetime(Model(FaultTree({"top": {"por": ["a", "b"]}}), parts), max_time=1, rng=1)
+    assert contains(estimate, 200)
 
 
 def wearing_pair(time):

@@ -1,7 +1,7 @@
 """The law of a dynamic fault tree from those of its pieces: chains and races below, and a decision diagram above."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -20,6 +20,7 @@ from relmc._types import Floats
 from relmc.methods._dynamic.outcomes import Chains, Outcomes, Unsolved
 from relmc.methods._dynamic.races import BEYOND, Race, priority_and, priority_or
 from relmc_c.processes.process import Measure
+from relmc_c.runtime.budget import Budget
 
 FEW_EVENTS = 8  # whose chain is quicker than a race
 MAX_NESTING = 40  # of races, each of which is a few calls on the stack
@@ -123,6 +124,7 @@ class Assembly:
         rows = [places[problem.components.behaviours[event]] for event in division.free]
         patterns = [law.patterns if law else EITHER for law in laws]
         firsts = np.cumsum([len(places), *(len(own) - 1 for own in patterns)]).tolist()
+        self._firsts = firsts
         kinds = division.kinds[1]
         builder = Builder(len(rows) + sum(len(patterns[kind]) - 1 for kind in kinds))
         outputs = []
@@ -159,17 +161,24 @@ class Assembly:
             found.append(np.clip([states.q + shift, states.p - shift], 0, 1))
         return np.stack(found, axis=2)
 
-    def inputs(self, times: Floats, sampled: Mapping[int, Floats] | None = None, lean: int = 0) -> Floats:
+    def inputs(self, times: Floats, lean: int = 0) -> Floats:
         """By row, the chances of being set and of not. `lean` moves those of the free events by their errors."""
         layers = [self._free_chances(times, lean)]
-        for kind, law in enumerate(self.laws):
-            chances = law.chances(times) if law else np.array([(sampled or {})[kind], 1 - (sampled or {})[kind]])
+        for law in self.laws:
+            chances = law.chances(times) if law else np.zeros((2, len(times)))
             left = np.cumsum(chances[::-1], axis=0)[::-1]
             is_reached = left[:-1] > 0
             layers.append(np.where(is_reached, np.array([chances[:-1], left[1:]]) / left[:-1], [[[0.0]], [[1.0]]]))
         return np.concatenate(layers, axis=1)
 
-    def above(self, inputs: Floats) -> Floats:
+    def given(self, inputs: Floats, sampled: Mapping[int, Floats]) -> Floats:
+        """The top's chance with these of the unsolved kinds, even if sampling them took all the time there was."""
+        inputs = inputs.copy()
+        for kind, chances in sampled.items():
+            inputs[:, self._firsts[kind]] = chances, 1 - chances
+        return np.asarray(self.above(inputs, Budget)[0])
+
+    def above(self, inputs: Floats, budget: Callable[[], Budget] | None = None) -> Floats:
         """The top's chances of being failed and of working. Raises `Unsolved`."""
         if self._top < 0:
             return np.outer([self._top == TRUE, self._top == FALSE], np.ones(inputs.shape[2])).astype(float)
@@ -182,7 +191,7 @@ class Assembly:
         def taken(chosen: Floats) -> Floats:
             return np.ascontiguousarray(inputs[:, :, chosen.astype(int)])
 
-        return np.minimum(self._solved.over(moments, taken, self.rows, self._solver.run.budget), 1)
+        return np.minimum(self._solved.over(moments, taken, self.rows, budget or self._solver.run.budget), 1)
 
     def at(self, times: Floats) -> Floats:
         at_once = max(1, CELLS_AT_ONCE // (int(self.rows.max(initial=0)) + 1))

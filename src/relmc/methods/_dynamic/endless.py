@@ -17,6 +17,7 @@ from relmc._processes.dynamic import Gates
 from relmc._processes.scales import history_cost, lasting
 from relmc._types import Floats
 from relmc.methods._base import Method
+from relmc.methods._dynamic.closing import blocked
 from relmc.methods._life import unseen
 from relmc.methods._life.problem import around_the_mean, guarded, life_source, may_live_for_ever
 from relmc.methods._repair import histories
@@ -62,6 +63,8 @@ def _guarded_mean(plan: Plan, problem: Dynamic, gates: Gates, run: Run) -> Plan:
             plan.doubt = "some order of failures, too rare to have been drawn, may leave the system working for ever"
     plain = life_source(Recipe(kernels.FirstFailure, problem.kernel(by_clocks=True), None, None), math.inf, None, None)
     usual, failed = around_the_mean(plain, run)
+    if is_mended:
+        usual = np.maximum(usual, blocked(problem, gates, float(unseen.grid()[np.argmax(usual < 1 / math.e)])))
     plan.assume("no history too rare to be drawn leaves the system far longer to live than the others")
     return guarded(plan, problem.of, run, usual if alive is None else np.maximum(alive, usual), failed)
 

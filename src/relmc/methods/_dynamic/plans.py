@@ -10,7 +10,9 @@ from relmc._engine.plan import Plan, Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._processes.scales import history_cost, lasting, recovery_time
+from relmc._types import Floats
 from relmc.methods._base import Declined, Method
+from relmc.methods._dynamic.closing import undrawn_survival
 from relmc.methods._dynamic.steering import Steerer
 from relmc.methods._forcing.long_missions import WARM_UP, Tail, mean_life, unreliability_after
 from relmc.methods._life.problem import certain_life
@@ -24,6 +26,7 @@ NAME = FailureBiasing.name
 LONG_MISSION = 4  # times a warm-up and the stretch after it, from which on those stand for the rest
 STRETCHED = 6  # times the usual span ...
 CHEAP_HISTORY = 1e6  # ... where the work of such a history is less than this
+OUTLIVING = "a way to fail needs an event to outlive one that all but always lasts longer, which is not steered to"
 HALF_AND_WHOLE = [Output.FIRST_HALF, Output.COUNTED]
 
 
@@ -73,8 +76,17 @@ def plan_steering(method: Method, problem: Dynamic, run: Run) -> Plan | Declined
             return certain_life(NAME, math.inf, problem.times, None)
         return Plan.known(NAME, 0.0, reason="the system cannot fail")
     plan = _with_tail(problem, steerer, tail) if tail else _over_the_mission(problem, steerer)
-    if error := steerer.table_error:
-        plan.bias = lambda parts: (error * plan.combine(parts).value,) * 2
+    error, undrawn = steerer.table_error, undrawn_survival(problem, steerer.gates, steerer.span)
+    if undrawn and steerer.gates.tree.mended:
+        plan.doubt, undrawn = plan.doubt or OUTLIVING, 0.0  # it may come about in any number of cycles
+    elif problem.measure == Measure.FAILURES:
+        undrawn /= problem.horizon
+
+    def room(parts: Sequence[Reading]) -> tuple[Floats, Floats]:
+        tabled = error * plan.combine(parts).value
+        return tabled, tabled + undrawn
+
+    plan.bias = room if error or undrawn else None
     return plan.assume(STEERED)
 
 

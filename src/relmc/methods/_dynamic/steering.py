@@ -41,6 +41,8 @@ PILOT_WORK = 2e7  # that shows how well a guide steers
 PILOT_DRAWS = 16
 SLOW_WORK = 4e9  # a guide that needs more is worth trying to beat ...
 CLEARLY = 2  # ... by this factor
+MISLED = 1000  # times what a pilot saw, that the guide expected
+WARY = 0.25  # of the work for the default accuracy, that is then done whatever is asked for
 LEVEL_CHANCE = 0.05  # of every failure, for the other guide
 CHILDREN = 2.5  # of each generation, for one history: the quickest on the benchmark trees, by a little
 DRAW_WORK = 20_000  # short histories are averaged until a draw takes this much
@@ -50,7 +52,7 @@ SMALL_DIAGRAM = 600  # nodes, each visited at every step ...
 DIAGRAM_GROWTH = 3  # ... or so many times those of the gates taken as independent
 SELDOM = 0.02  # a failure with less chance than this is always forced ...
 ALL_SELDOM = 0.3  # ... as long as all such together have less than this
-FEW_ORDERED = 16  # likely failures whose order matters, that are all forced in a tree without repair
+FEW_ORDERED = 16  # likely failures whose order matters, that are each tried at every step
 CERTAIN_TIME = 0.5  # the chance, for the guide, of a life that ends at a fixed age
 HEADS = 0.5  # that a coin is leaned to, if it is alone
 BY_SHARE = 0.85  # of a bare probability's leaning; the rest is the same for all
@@ -69,6 +71,12 @@ class Tables(NamedTuple):
     rates: Floats  # by mover, roughly how often it fails
     final: bool  # nothing is ever repaired
     order: float  # the failures that usually fail the system
+
+
+class _Trial(NamedTuple):
+    source: Source
+    mean: float
+    work: float  # for the default accuracy
 
 
 class Steerer:
@@ -223,8 +231,9 @@ class Steerer:
         if self.gates.tree.mended:
             forcing[ordered] = Forcing.IN_PASSING
         else:
-            is_outrun = (rates[ordered] < SELDOM * rates[ordered].max(initial=0)) | (len(ordered) <= FEW_ORDERED)
-            forcing[ordered[is_outrun]] = Forcing.ALWAYS
+            forcing[ordered[rates[ordered] < SELDOM * rates[ordered].max(initial=0)]] = Forcing.ALWAYS
+            if len(ordered) <= FEW_ORDERED:
+                forcing[ordered] = Forcing.IF_OPEN
         forcing[seldom] = Forcing.ALWAYS
         only_struck = [event for event in self.gates.tree.depending if not moves[event]]
         stays = np.minimum(self._stays, self.span)
@@ -263,19 +272,25 @@ class Steerer:
         The likeliest way to meet the guide's condition may be one that the order rules out. If it steers badly, a guide
         to which all failures are about as likely is tried too.
         """
-        sharp = self._source(self._guide(), measure, times, culprits)
-        if (work := self._forecast(sharp)) < SLOW_WORK:
-            return sharp
-        chances = self._at_the_start[0][: self.movers]
-        boosts = np.where(chances > 0, np.maximum(LEVEL_CHANCE / chances, 1), 1)
-        level = self._source(self._guide(boosts), measure, times, culprits)
-        return level if CLEARLY * self._forecast(level) < work else sharp
+        best = self._tried(self._source(self._guide(), measure, times, culprits))
+        if best.work < SLOW_WORK:
+            return best.source
+        chances = self._at_the_start[0]
+        boosts = np.where(chances > 0, np.maximum(LEVEL_CHANCE / chances, 1), 1)[: self.movers]
+        level = self._tried(self._source(self._guide(boosts), measure, times, culprits))
+        best = level if CLEARLY * level.work < best.work else best
+        guessed = self._diagram.probabilities(chances, 1 - chances)[0][0]
+        seen = best.mean / (times[2] - times[1] if measure == Measure.DOWN_TIME else 1)
+        if MISLED * seen > guessed or best.work == math.inf:
+            return best.source
+        # Where the guide is so far out, another way to fail may take as long to show as a close answer does.
+        return replace(best.source, min_draws=max(best.source.min_draws, int(WARY * best.work / best.source.cost)))
 
-    def _forecast(self, source: Source) -> float:
-        """The work for an error of one part in a hundred."""
+    def _tried(self, source: Source) -> _Trial:
         pilot = self.run.pilot(source, PILOT_WORK, min_draws=PILOT_DRAWS)
-        mean, deviation = pilot.mean[Output.COUNTED], pilot.deviation[Output.COUNTED]
-        return float(pilot.cost * (2 * deviation / mean / DEFAULT_REL_ERROR) ** 2) if mean else math.inf
+        mean, deviation = float(pilot.mean[Output.COUNTED]), float(pilot.deviation[Output.COUNTED])
+        work = pilot.cost * (2 * deviation / mean / DEFAULT_REL_ERROR) ** 2 if mean else math.inf
+        return _Trial(source, mean, work)
 
     def _source(self, guide: Recipe, measure: Measure, times: Sequence[float], culprits: int) -> Source:
         lead, start, end = times
