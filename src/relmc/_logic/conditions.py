@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from relmc._logic.circuit import AND, FALSE, OR, TRUE, Builder, Circuit
@@ -37,7 +38,7 @@ class Necessary:
     """Over `movers` variables, and then the tree's outlooks.
 
     An event fails by all of its `parts`, or by one of its `strikes`. The `ageless` can be down without having been
-    active.
+    active. Beyond the tree's nodes, each shared spare has one more: that some gate has claimed it.
     """
 
     tree: Ordered
@@ -72,10 +73,12 @@ class Necessary:
 
     def _reads(self, node: int) -> list[int]:
         tree = self.tree
+        if node >= tree.nodes:
+            spare = node - tree.nodes
+            return [earlier for rival in tree.claimants[spare] for earlier in self._before(rival, spare)]
         found = [*tree.inputs(node), *(tree.dependencies[number].trigger for number in tree.depending.get(node, ()))]
-        for spare in tree.shared.intersection(tree.inputs(node)) if tree.kind(node) == SPARE else ():
-            found += [earlier for rival in tree.claimants[spare] for earlier in self._before(rival, spare)]
-        return found
+        shared = tree.shared.intersection(tree.inputs(node)) if tree.kind(node) == SPARE else ()
+        return [*found, *(tree.nodes + spare for spare in sorted(shared))]
 
     def _before(self, gate: int, spare: int) -> tuple[int, ...]:
         inputs = self.tree.inputs(gate)
@@ -85,35 +88,48 @@ class Necessary:
         tree, gate = self.tree, self._builder.gate
         if node < tree.size:
             return self._event(node, known)
+        if node >= tree.nodes:
+            return self._claimed(node - tree.nodes, known)
         kind, need, inputs = tree.gates[node - tree.size]
         if kind == SPARE:
-            return gate(AND, [gate(OR, [known(spare), *self._taken(spare, node, known)]) for spare in inputs])
+            return gate(AND, [gate(OR, [known(spare), self._taken(spare, node, known)]) for spare in inputs])
         if kind in (PAND, POR):
             needed = inputs if kind == PAND else inputs[:1]
             return gate(AND, [*map(known, needed), self._variables[Prospect.MAY_FAIL, node, 0]])
         return gate(kind, [known(child) for child in inputs], need)
 
-    def _gets(self, gate: int, spare: int) -> int:
-        """It is the one that has a shared spare in the end."""
-        rivals = self.tree.claimants[spare]
-        chances = [self._variables[Prospect.GETS, rival, len(self._before(rival, spare))] for rival in rivals]
-        turn = rivals.index(gate)
-        return self._builder.gate(AND, [*map(self._builder.negation, chances[:turn]), chances[turn]])
+    @cached_property
+    def _gets(self) -> dict[tuple[int, int], int]:
+        """By gate and shared spare: that it is the one which has the spare in the end."""
+        builder, found = self._builder, {}
+        for spare in sorted(self.tree.shared):
+            still_free = TRUE
+            for rival in self.tree.claimants[spare]:
+                chance = self._variables[Prospect.GETS, rival, len(self._before(rival, spare))]
+                found[rival, spare] = builder.gate(AND, [still_free, chance])
+                still_free = builder.gate(AND, [still_free, builder.negation(chance)])
+        return found
 
     def _wants(self, gate: int, spare: int, known: Known) -> int:
         lost = [
-            self._builder.gate(OR, [known(earlier), self._builder.negation(self._gets(gate, earlier))])
+            self._builder.gate(OR, [known(earlier), self._builder.negation(self._gets[gate, earlier])])
             if earlier in self.tree.shared
             else known(earlier)
             for earlier in self._before(gate, spare)
         ]
         return self._builder.gate(AND, lost)
 
-    def _taken(self, spare: int, gate: int, known: Known) -> list[int]:
-        rivals = [rival for rival in self.tree.claimants[spare] if rival != gate] if spare in self.tree.shared else []
-        return [
-            self._builder.gate(AND, [self._gets(rival, spare), self._wants(rival, spare, known)]) for rival in rivals
-        ]
+    def _claimed(self, spare: int, known: Known) -> int:
+        gate, rivals = self._builder.gate, self.tree.claimants[spare]
+        return gate(OR, [gate(AND, [self._gets[rival, spare], self._wants(rival, spare, known)]) for rival in rivals])
+
+    def _taken(self, spare: int, gate: int, known: Known) -> int:
+        """By another gate."""
+        if spare not in self.tree.shared:
+            return FALSE
+        return self._builder.gate(
+            AND, [known(self.tree.nodes + spare), self._builder.negation(self._gets[gate, spare])]
+        )
 
     def _event(self, event: int, known: Known) -> int:
         tree, gate = self.tree, self._builder.gate

@@ -15,6 +15,8 @@ from relmc.methods._repair.histories import Analog, Crude, forecast, needs_stead
 from relmc.methods._repair.problem import Dynamic
 from relmc_c.processes.process import Measure
 
+HOPELESS_WORK = 1e11  # of plain histories, beside which even an answer in doubt is the better one
+
 
 def _is_too_large(problem: Dynamic, gates: Gates) -> bool:
     """With repair, and unless its first failure ends it, a chain has about every state of every free event."""
@@ -44,6 +46,6 @@ def plan_auto(method: Auto | Simulation, problem: Dynamic, run: Run) -> Plan | D
     steered = plan_steering(method, problem, run)
     if isinstance(steered, Declined):
         return steered
-    if work == math.inf or OPTIMISM * forecast(steered, run) < work:
+    if work == math.inf or (work > HOPELESS_WORK if steered.doubt else OPTIMISM * forecast(steered, run) < work):
         return steered.because(RARE)
     return plain.because("a pilot saw enough plain failures")

@@ -34,6 +34,8 @@ from relmc_c.processes.process import Measure
 Solve = Callable[[Problem, Method, Run], list[Estimate]]
 
 FOR_EVER = 1e100  # by when all that can fail has, for a sampler
+AN_INSTANT = 1e-300  # within which lives that are drawn may be equal
+FEW_TIES = 1e-6  # the chance of a life outside those two times, that is passed over
 FEW_DIGITS = 1e-3  # of a chance, that a difference from it must be for its own digits to be right
 TOWARD_ZERO = 8.0 ** -np.arange(12)  # shares of a mission, at which its average is first looked at
 ALGORITHM = "independent modules by Markov chain, quadrature and decision diagram"
@@ -69,11 +71,21 @@ def solve(problem: Problem, method: Method, run: Run, solve_other: Solve) -> Ans
     if found is not None:
         return found
     _check_exact(problem, method)
-    return solve_other(_for_sampling(lowered(problem)), method, run)
+    return _sampled(lowered(problem), method, run, solve_other)
 
 
-def _for_sampling(problem: Problem) -> Problem:
-    return problem.at([FOR_EVER]) if problem.measure == Measure.FIRST and math.inf in problem.times else problem
+def _sampled(problem: Problem, method: Method, run: Run, solve_other: Solve) -> list[Estimate]:
+    """For a problem without gates in its logic."""
+    is_endless = problem.measure == Measure.FIRST and math.inf in problem.times
+    found = solve_other(problem.at([FOR_EVER]) if is_endless else problem, method, run)
+    for life in {id(life): life for life in problem.components.lives}.values():
+        tied = life.cdf(AN_INSTANT) - life.cdf(0) + (life.sf(FOR_EVER) - life.sf(math.inf) if is_endless else 0)
+        if tied > FEW_TIES:
+            doubt = {"doubt": "some lives are too small or too large for a computer to put in order"}
+            return [
+                replace(e, converged=False, diagnostics={**e.diagnostics, **doubt}) if e.samples else e for e in found
+            ]
+    return found
 
 
 def _check_exact(problem: Problem, method: Method) -> None:
@@ -141,7 +153,7 @@ def _exactly(problem: Problem, method: Method, run: Run, solve_other: Solve) -> 
         is_worthwhile = len(assembly.unsolved) <= MAX_SAMPLED_KINDS and not assembly.division.is_whole
         if not is_worthwhile or isinstance(method, Exact) or run.settings.samples or not assembly.has_diagram:
             return None
-        return with_sampled_pieces(assembly, lambda piece: solve_other(_for_sampling(piece), method, run), run)
+        return with_sampled_pieces(assembly, lambda piece: _sampled(piece, method, run, solve_other), run)
     inputs = assembly.inputs(times)
     if not (assembly.has_diagram or assembly.has_errors or isinstance(method, Exact)):
         return [_statically(assembly, chances, method, run, solve_other) for chances in inputs[0].T]
@@ -193,7 +205,7 @@ def _by_like_parts(problem: Problem, method: Method, run: Run, solve_other: Solv
     if kinds > MAX_SAMPLED_KINDS or kinds >= len(division.pieces) or any(p.outputs[1:] for p in division.pieces):
         return None
     assembly = Assembly(division, [None] * kinds, _solver(problem, method, problem.times[-1], run))
-    return with_sampled_pieces(assembly, lambda piece: solve_other(_for_sampling(piece), method, run), run)
+    return with_sampled_pieces(assembly, lambda piece: _sampled(piece, method, run, solve_other), run)
 
 
 def mean_life(problem: Problem, method: Method, run: Run) -> Estimate | Declined:

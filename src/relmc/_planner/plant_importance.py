@@ -79,12 +79,10 @@ def _through_gates(problem: Dynamic, method: Method, run: Run) -> Plan:
     plan = plan_shares(plain_source(problem, start, end), problem.culprits)
     may_steer = problem.process.hazards and not isinstance(method, Direct | Crude)
     if may_steer and (work := forecast(plan, run)) > PLAIN_WORK:
-        source = Steerer(problem, end, run).source(
-            problem.measure, (lead_to(problem, start), start, end), problem.culprits
-        )
+        steerer = Steerer(problem, end, run)
+        source = steerer.source(problem.measure, (lead_to(problem, start), start, end), problem.culprits)
         steered = plan_shares(source, problem.culprits, FailureBiasing.name).assume(STEERED)
-        if problem.process.gates and undrawn_survival(problem, problem.process.gates, end):
-            steered.doubt = OUTLIVING
+        steered.doubt = OUTLIVING if undrawn_survival(problem, steerer.gates, end) else steerer.doubt
         plan = steered if work == math.inf or forecast(steered, run) < work else plan
     if tail:
         plan.doubt = plan.doubt or tail.doubt

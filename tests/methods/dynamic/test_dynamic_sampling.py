@@ -74,10 +74,12 @@ def test_a_way_that_is_open_only_briefly_is_not_masked_by_an_easy_one():
 
 
 def test_a_frequent_failure_that_must_come_within_a_repair():
-    gates = {"top": {"pand": [{"and": ["b", "c"]}, "a"]}, "spreads": {"fdep": ["a", "c", "b"]}}
+    gates = {"top": {"pand": ["both", "a"]}, "both": {"and": ["b", "c"]}, "spreads": {"fdep": ["a", "c", "b"]}}
     events = {"a": Event(8e-6, 2, 4.57), "b": Event(8.4e-6, 1, 2.79), "c": Event(1.1e-5, 2, 2.82)}
     tree = DynamicTree(gates, events)
-    assert holds(relmc.failure_frequency(tree.model(), math.inf, **STEERED), DynamicChain(tree).frequency(math.inf))
+    with pytest.warns(relmc.AccuracyWarning, match="rules out"):
+        estimate = relmc.failure_frequency(tree.model(), math.inf, **STEERED | {"rel_error": 0.03})
+    assert holds(estimate, DynamicChain(tree).frequency(math.inf))
 
 
 def test_room_is_left_for_an_unlikely_survival():
@@ -93,6 +95,18 @@ def test_room_is_left_for_a_life_that_a_rare_long_repair_keeps_going():
     with pytest.warns(relmc.AccuracyWarning):
         estimate = relmc.mean_lifetime(Model(FaultTree({"top": {"por": ["a", "b"]}}), parts), max_time=1, rng=1)
     assert contains(estimate, 200)
+
+
+def test_hundreds_of_gates_that_share_spares():
+    gates = {f"line{i}": {"csp": [f"a{i}", "s", "t"]} for i in range(300)}
+    model = Model(FaultTree({"top": {"or": list(gates)}} | gates), Exponential(1e-7))
+    estimate = relmc.unreliability(model, 1, method="simulation", rel_error=0.1, rng=1)
+    assert holds(estimate, stats.gamma.cdf(3e-5, 3))
+
+
+def test_lives_too_short_for_a_double_have_no_order():
+    with pytest.warns(relmc.AccuracyWarning, match="too small or too large"):
+        relmc.unreliability(Model(FaultTree({"top": {"pand": ["a", "b"]}}), relmc.Gamma(0.001, 1)), 100, rng=1)
 
 
 def wearing_pair(time):

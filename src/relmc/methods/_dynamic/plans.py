@@ -76,6 +76,7 @@ def plan_steering(method: Method, problem: Dynamic, run: Run) -> Plan | Declined
             return certain_life(NAME, math.inf, problem.times, None)
         return Plan.known(NAME, 0.0, reason="the system cannot fail")
     plan = _with_tail(problem, steerer, tail) if tail else _over_the_mission(problem, steerer)
+    plan.doubt = plan.doubt or steerer.doubt
     error, undrawn = steerer.table_error, undrawn_survival(problem, steerer.gates, steerer.span)
     if undrawn and steerer.gates.tree.mended:
         plan.doubt, undrawn = plan.doubt or OUTLIVING, 0.0  # it may come about in any number of cycles

@@ -57,6 +57,7 @@ CERTAIN_TIME = 0.5  # the chance, for the guide, of a life that ends at a fixed 
 HEADS = 0.5  # that a coin is leaned to, if it is alone
 BY_SHARE = 0.85  # of a bare probability's leaning; the rest is the same for all
 LONGEST_STAY = 1e30  # beside the shortest
+RULED_OUT = "the order of failures rules out the likeliest ways to fail, and the others are hard to steer to"
 
 
 class Tables(NamedTuple):
@@ -88,6 +89,7 @@ class Steerer:
         assert process.gates is not None
         self.gates = process.gates
         self.movers = problem.culprits
+        self.doubt: str | None = None  # about the sources made so far
         self.shocks = dict(enumerate(process.shocks, process.size + process.first_happening(Shocks)))
 
     def _by_mover(self, by_component: Floats | Ints, rest: float) -> Floats:
@@ -273,18 +275,21 @@ class Steerer:
         to which all failures are about as likely is tried too.
         """
         best = self._tried(self._source(self._guide(), measure, times, culprits))
-        if best.work < SLOW_WORK:
-            return best.source
         chances = self._at_the_start[0]
-        boosts = np.where(chances > 0, np.maximum(LEVEL_CHANCE / chances, 1), 1)[: self.movers]
-        level = self._tried(self._source(self._guide(boosts), measure, times, culprits))
-        best = level if CLEARLY * level.work < best.work else best
+        if best.work > SLOW_WORK:
+            boosts = np.where(chances > 0, np.maximum(LEVEL_CHANCE / chances, 1), 1)[: self.movers]
+            level = self._tried(self._source(self._guide(boosts), measure, times, culprits))
+            best = level if CLEARLY * level.work < best.work else best
         guessed = self._diagram.probabilities(chances, 1 - chances)[0][0]
         seen = best.mean / (times[2] - times[1] if measure == Measure.DOWN_TIME else 1)
-        if MISLED * seen > guessed or best.work == math.inf:
+        if MISLED * seen > guessed or not self._in_some_order():
             return best.source
-        # Where the guide is so far out, another way to fail may take as long to show as a close answer does.
-        return replace(best.source, min_draws=max(best.source.min_draws, int(WARY * best.work / best.source.cost)))
+        # Where the guide is so far out, another way to fail may take as long to show as a close answer does. With
+        # repair it may take far longer, since such a way can lead through repairs in a certain order.
+        if self.gates.tree.mended:
+            self.doubt = RULED_OUT
+        least = WARY * best.work / best.source.cost if best.work < math.inf and not self.doubt else 0
+        return replace(best.source, min_draws=max(best.source.min_draws, int(least)))
 
     def _tried(self, source: Source) -> _Trial:
         pilot = self.run.pilot(source, PILOT_WORK, min_draws=PILOT_DRAWS)
