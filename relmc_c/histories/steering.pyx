@@ -53,6 +53,8 @@ cdef double DEEP_TARGET = 0.3       # of all that reaches failure: the least tar
 cdef double FEWEST_CHILDREN = 0.25  # in the mean, at a branch's first state, however unimportant it looks
 cdef double ONE_CHILD = 0.7         # a mean number of children from which on it is rounded, and not drawn
 cdef double STEP_SHARE = 0.05       # of a child, for each step of a plain history: it costs about twenty of those
+cdef double NEGLIGIBLE = 1e-130     # the chance of a failure, or less, whose product with a gain could underflow
+cdef double LIGHTEST = 1e-280       # weight that is scored; the inverse of a far lighter one is no number
 cdef double OCTAVE = 2.0 ** 52      # in the bits of a double
 
 ctypedef struct Child:
@@ -216,7 +218,7 @@ cdef class Steering(Kernel):
                 self.meter.work += 2 * costs.HAZARD
                 mass = self.hazards.rise(self.guide.laws[i], self.age_at(i, start), pace * sojourn)
                 mass /= 1 + hurry * sojourn
-            self.masses[i] = mass
+            self.masses[i] = mass = mass if mass > NEGLIGIBLE else 0
             masses += mass
             lasting += mass * self.lasting_gain(depth, i)
         self.meter.work += costs.GUIDE_MOVER * self.movers
@@ -235,7 +237,8 @@ cdef class Steering(Kernel):
             mass = self.masses[i]
             self.shares[i] = unguided * (mass / masses + 1 / count) if mass else 0
             if mass and near:
-                self.shares[i] += GUIDED * mass * (self.gains[depth, i] / near + self.lasting_gain(depth, i) / lasting)
+                self.shares[i] += GUIDED * (mass * self.gains[depth, i] / near)
+                self.shares[i] += GUIDED * (mass * self.lasting_gain(depth, i) / lasting)
 
     cdef int pick(self, double position) noexcept nogil:
         cdef int i, last = 0
@@ -339,6 +342,8 @@ cdef class Steering(Kernel):
         """The system is down from now until then."""
         cdef double since = now(self.process), middle = self.start + (self.end - self.start) / 2
         cdef double counted = entered and since >= self.start, first_half = counted and since < middle
+        if weight < LIGHTEST:
+            return
         if self.measure == DOWN:
             counted = until > self.end
         elif self.measure == DOWN_TIME:

@@ -5,7 +5,7 @@ import math
 from relmc._engine.plan import Plan
 from relmc._engine.run import Run
 from relmc._errors import MethodError
-from relmc._planner.auto_histories import CHAIN_STATES, CHAIN_WORK, OPTIMISM, PLAIN_WORK, RARE
+from relmc._planner.auto_histories import CHAIN_STATES, CHAIN_WORK, OPTIMISM, PLAIN_WORK, RARE, SHORT_LIFE
 from relmc._processes.dynamic import Gates
 from relmc.methods._base import Auto, Declined, Simulation
 from relmc.methods._dynamic.endless import plan_plain
@@ -46,6 +46,9 @@ def plan_auto(method: Auto | Simulation, problem: Dynamic, run: Run) -> Plan | D
     steered = plan_steering(method, problem, run)
     if isinstance(steered, Declined):
         return steered
+    # Lives that can be drawn whole say more than a tail in doubt, even if their interval must stay wide.
+    if steered.doubt and problem.times is None and not problem.steady and plain.sources[0].cost < SHORT_LIFE:
+        return plain
     if work == math.inf or (work > HOPELESS_WORK if steered.doubt else OPTIMISM * forecast(steered, run) < work):
         return steered.because(RARE)
     return plain.because("a pilot saw enough plain failures")

@@ -109,6 +109,14 @@ def test_lives_too_short_for_a_double_have_no_order():
         relmc.unreliability(Model(FaultTree({"top": {"pand": ["a", "b"]}}), relmc.Gamma(0.001, 1)), 100, rng=1)
 
 
+def test_a_life_with_next_to_no_early_hazard():
+    wearing = relmc.Repairable(relmc.Lognormal(math.log(1000), 0.05), relmc.Fixed(1))
+    model = Model(
+        FaultTree({"top": {"pand": ["a", "b"]}}), {"a": relmc.Repairable(1e-8, relmc.Fixed(10)), "b": wearing}
+    )
+    assert holds(relmc.unreliability(model, 1500, method="failure-biasing", samples=100_000, rng=1), 1e-7)
+
+
 def wearing_pair(time):
     life = stats.weibull_min(2.5, scale=1000)
     return integrate.quad(lambda t: life.pdf(t) * life.cdf(time - t), 0, time, epsabs=0)[0]
