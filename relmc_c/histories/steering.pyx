@@ -421,14 +421,14 @@ cdef class Steering(Kernel):
 
     cdef void run(self, Rng* rng, int64_t draws) noexcept nogil:
         cdef int64_t _draw
-        cdef int j
+        cdef int j, _repeat
         self.process.start()
         self.owed[:] = 0
         for _draw in range(draws):
             self.credited = 0
             for j in range(OUTPUTS):
                 self.totals[j] = 0
-            for j in range(self.repeats):
+            for _repeat in range(self.repeats):
                 self.root(rng)
             if exhausted(self.meter, self.width):
                 return

@@ -138,6 +138,7 @@ cdef class GateTree:
         """It takes its leftmost input that works and that no other gate has in use."""
         cdef const int* inputs = &self.inputs[self.starts[gate]]
         cdef int count = self.starts[gate + 1] - self.starts[gate], used = <int>self.nodes[gate].mark, place = 0, j
+        cdef int last
         cdef Node* node
         while place < count:
             node = self.nodes + inputs[place]
@@ -153,7 +154,8 @@ cdef class GateTree:
         if used < count:
             node = self.nodes + inputs[used]
             self.write(process, &node.users, node.users - 1)
-            for j in range(self.reader_starts[inputs[used]], 0 if node.failed else self.reader_starts[inputs[used] + 1]):
+            last = 0 if node.failed else self.reader_starts[inputs[used] + 1]
+            for j in range(self.reader_starts[inputs[used]], last):
                 if self.kinds[self.readers[j]] == SPARE:
                     self.enqueue(self.readers[j])
         return place == count

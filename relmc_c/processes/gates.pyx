@@ -53,7 +53,7 @@ cdef class Gates(Rule):
     cdef const int[:, ::1] prospects
     cdef const uint8_t[::1] dormant, is_mutex, needs_trial
     cdef const double[::1] dormancy, chances, prospect_chances
-    cdef bint mended, repaired, busy
+    cdef bint mended, busy
     cdef int origin  # what began the present step
     cdef Node* nodes
     cdef double* begun
@@ -88,7 +88,6 @@ cdef class Gates(Rule):
         self.dormancy = tables.dormancy
         self.chances = tables.chances
         self.mended = tables.mended
-        self.repaired = tables.repaired
         self.trial = scratch(tree.count * sizeof(Node) // sizeof(double), np.float64)
         self.path = scratch(tree.count, np.intc)
         self.visits = scratch(tree.count, np.int64)
@@ -334,7 +333,7 @@ cdef class Gates(Rule):
 
     cdef void outlook(self, double* chances) noexcept nogil:
         cdef int j, node, other
-        cdef double closed = UNBLOCKED if self.repaired else 0
+        cdef double closed = UNBLOCKED if self.mended else 0
         for j in range(self.prospects.shape[0]):
             node, other = self.prospects[j, 1], self.prospects[j, 2]
             chances[j] = self.prospect_chances[j]

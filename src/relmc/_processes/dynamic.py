@@ -45,7 +45,6 @@ class GateTables(NamedTuple):
     dormancy: Floats
     chances: Floats  # by dependency
     mended: bool
-    repaired: bool
     forgets_the_rest: bool  # a state is told by what still bears on the mirrors
 
 
@@ -97,7 +96,6 @@ class Gates(Rule):
             dormancy=np.array(tree.dormancy, float),
             chances=np.array([dependency.chance for dependency in tree.dependencies], float),
             mended=tree.mended,
-            repaired=tree.mended,
             forgets_the_rest=forgets,
         )
 
