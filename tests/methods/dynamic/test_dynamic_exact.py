@@ -178,6 +178,21 @@ def test_a_dependency_may_stand_under_its_own_trigger():
     assert_exact(relmc.unreliability(Model(FaultTree(gates), Exponential(1)), 1), -math.expm1(-1))
 
 
+@pytest.mark.parametrize("part", [Exponential(1), relmc.Weibull(2, 1), relmc.Repairable(1, 1)])
+@pytest.mark.parametrize("method", ["auto", "simulation"])
+def test_house_events(part, method):
+    def unreliability(formula):
+        tree = FaultTree({"top": formula}, house={"on": True, "off": False})
+        return relmc.unreliability(Model(tree, part), 1, method=method, rel_error=0.03, rng=1)
+
+    alone = -math.expm1(-1)
+    assert holds(unreliability({"pand": ["on", "a"]}), alone)
+    assert holds(unreliability({"por": ["a", "off"]}), alone)
+    assert holds(unreliability({"csp": ["on", "a"]}), alone)
+    assert holds(unreliability({"or": ["off", "a", {"pand": ["b", "off"]}]}), alone)
+    assert unreliability({"or": ["on", {"pand": ["a", "b"]}]}).value == 1
+
+
 def test_a_fixed_interval_is_a_proof_test():
     gates = {"top": {"and": ["a", "b"]}, "round": {"inspection": 10, "of": ["a", "b"]}}
     inspected = Model(FaultTree(gates), Exponential(0.01))
