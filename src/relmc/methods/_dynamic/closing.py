@@ -10,12 +10,8 @@ from relmc._logic.ordered import PAND, POR, Ordered
 from relmc._processes.dynamic import Gates
 from relmc._types import Floats
 from relmc.methods._life import unseen
+from relmc.methods._repair.outlasting import MATERIAL, MAX_PAIRS, SELDOM_ALIVE, late_share
 from relmc.methods._repair.problem import Dynamic
-
-SURVIVALS = 10.0 ** -np.arange(0, 15.5, 0.5)  # of a closing event, at which time is cut
-SELDOM_ALIVE = 1e-4  # histories in which it lives longer than this may go undrawn
-MATERIAL = 0.02  # the share of a race that must lie so late, for that to be allowed for
-MAX_PAIRS = 2000  # of laws
 
 
 def rivalries(tree: Ordered) -> list[tuple[set[int], set[int]]]:
@@ -49,10 +45,8 @@ def undrawn_survival(problem: Dynamic, gates: Gates, horizon: float) -> float:
     found = 0.0
     for needed, closer in list(pairs)[:MAX_PAIRS]:
         if closer.sf(horizon) < SELDOM_ALIVE:
-            edges = np.minimum(np.append(closer.ppf(1 - SURVIVALS), horizon), horizon)
-            masses = np.diff(needed.cdf(edges)) * closer.sf(edges[:-1])
-            late = float(masses[SURVIVALS <= SELDOM_ALIVE].sum())
-            found = max(found, late if late > MATERIAL * (masses.sum() + needed.cdf(edges[0])) else 0)
+            late, whole = late_share(needed, closer, horizon)
+            found = max(found, late if late > MATERIAL * whole else 0)
     return found
 
 

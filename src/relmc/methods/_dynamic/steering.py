@@ -27,6 +27,7 @@ from relmc._processes.rules import Shocks
 from relmc._processes.scales import history_cost
 from relmc._types import Bools, Floats, Ints
 from relmc._work import STRUCTURE_WORK
+from relmc.methods._dynamic.unsteered import unsteered
 from relmc.methods._repair.long_repairs import unseen_share
 from relmc.methods._repair.problem import Dynamic
 from relmc_c.histories.steering import Forcing, Output, Steering
@@ -48,6 +49,8 @@ CHILDREN = 2.5  # of each generation, for one history: the quickest on the bench
 DRAW_WORK = 20_000  # short histories are averaged until a draw takes this much
 FEWEST_DRAWS = 64  # for a variance
 FEWEST_ROOTS = 2048  # short histories, for the weights to have shown their spread
+LATE_ROOTS = 30  # for each of the briefest stays that fits in the time over which failures are forced ...
+SMALL_SHARE = 1e-3  # ... among the failures with at least this share in the guide
 SMALL_DIAGRAM = 600  # nodes, each visited at every step ...
 DIAGRAM_GROWTH = 3  # ... or so many times those of the gates taken as independent
 SELDOM = 0.02  # a failure with less chance than this is always forced ...
@@ -275,6 +278,7 @@ class Steerer:
         to which all failures are about as likely is tried too.
         """
         best = self._tried(self._source(self._guide(), measure, times, culprits))
+        self.doubt = self.doubt or unsteered(self.process, self.problem.horizon)
         chances = self._at_the_start[0]
         if best.work > SLOW_WORK:
             boosts = np.where(chances > 0, np.maximum(LEVEL_CHANCE / chances, 1), 1)[: self.movers]
@@ -287,7 +291,7 @@ class Steerer:
         # Where the guide is so far out, another way to fail may take as long to show as a close answer does. With
         # repair it may take far longer, since such a way can lead through repairs in a certain order.
         if self.gates.tree.mended:
-            self.doubt = RULED_OUT
+            self.doubt = self.doubt or RULED_OUT
         least = WARY * best.work / best.source.cost if best.work < math.inf and not self.doubt else 0
         return replace(best.source, min_draws=max(best.source.min_draws, int(least)))
 
@@ -308,6 +312,11 @@ class Steerer:
         targets, histories, _ = sampler()().learn(self.run.key, self.run.stream(), budget)
         cost = max(budget.work / histories, 1)
         repeats = max(1, round(DRAW_WORK / cost))
+        fewest = min(FEWEST_ROOTS, round(LEARNING_WORK / cost))
+        if measure == Measure.DOWN:
+            # A failure that is soon repaired counts only if it is forced just before the end.
+            matters = (self._at_the_start[1][: self.movers] > SMALL_SHARE) & (self._own_paces > 0)
+            fewest = max(fewest, round(LATE_ROOTS * (end - lead) / self._stays.min(where=matters, initial=math.inf)))
         source = Source(
             sampler(culprits=culprits, targets=targets / CHILDREN, repeats=repeats),
             cost=repeats * cost,
@@ -316,7 +325,7 @@ class Steerer:
             width=Output.OUTPUTS + 2 * culprits,
             samples_per_draw=repeats,
             granule=self.problem.granule,
-            min_draws=max(FEWEST_DRAWS, min(FEWEST_ROOTS, round(LEARNING_WORK / cost)) // repeats),
+            min_draws=max(FEWEST_DRAWS, fewest // repeats),
             weighted=True,
             watched=slice(Output.COUNTED, Output.COUNTED + 1),
         )

@@ -19,6 +19,7 @@ from relmc.methods._forcing.odds import Cuts
 from relmc.methods._forcing.sampler import LONGEST_HISTORY, Sampler
 from relmc.methods._forcing.stretches import Stretch, stretches_to
 from relmc.methods._repair.histories import needs_steady_state
+from relmc.methods._repair.outlasting import OUTLASTED, is_outlasted
 from relmc.methods._repair.problem import Dynamic
 from relmc_c.processes.process import Measure
 
@@ -126,6 +127,8 @@ def _plan(problem: Dynamic, tail: Tail | None, sampler: Sampler) -> Plan | None:
         plan.assume(f"the plant has forgotten how it started after a warm-up of {tail.start:.3g}")
     if sampler.cuts.rest and (problem.process.shocks or problem.process.starting_groups):
         plan.doubt = plan.doubt or UNLISTED
+    if is_outlasted(problem.process, problem.horizon):
+        plan.doubt = plan.doubt or OUTLASTED
     if cascades(problem.process):
         plan.doubt = plan.doubt or CASCADING
     return plan.assume(STEERED)

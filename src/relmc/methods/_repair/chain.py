@@ -171,6 +171,6 @@ def plan_exact(method: Exact, problem: Dynamic, run: Run) -> Plan:
     if plan is None:
         raise LimitError(
             f"the plant has more than max_states={method.max_states} states, or thousands of them and rates too far "
-            "apart; raise that, or use method='auto'"
+            "apart, or tosses a coin at a planned time; raise that, or use method='auto'"
         )
     return plan

@@ -68,6 +68,8 @@ class Chain:
         if (found := explorer.explore(max_states, budget)) is None:
             return None
         states, moves = found
+        if (moves["speed"][moves["phase"] == Phase.AT_A_TIME] < 1).any():
+            return None  # a jump has one target, so it cannot toss a coin
         jumps = {happening: np.arange(len(states), dtype=np.intc) for happening in timed}
         for happening, targets in jumps.items():
             own = moves[(moves["phase"] == Phase.AT_A_TIME) & (moves["component"] == happening)]
