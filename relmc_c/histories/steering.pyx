@@ -47,6 +47,7 @@ cpdef enum Forcing:
 cdef double RISE = 1.2              # from a state's level to its ceiling
 cdef double BRIEF = 0.02            # the chance of a failure within a branch, below which it is forced in passing
 cdef double CLOSING = 0.5           # of the level, or less, is left by a failure that closes the way
+cdef double LATE = 2                # stays before the end, within which most failures come that last until it
 cdef double GUIDED = 0.45           # of the children go by the guide alone, and as many by it and their stay ...
 cdef double UNGUIDED = 0.05         # ... and the rest by their true chances and in equal parts
 cdef double DEEP_TARGET = 0.3       # of all that reaches failure: the least target at depths past the usual one
@@ -276,6 +277,21 @@ cdef class Steering(Kernel):
         self.credits[depth] -= 1
         return 1
 
+    cdef inline bint counts_only_late(self, int i, double start, double window) noexcept nogil:
+        """A failure that is soon repaired shows at the end only if it comes just before."""
+        return self.measure == DOWN and window >= self.end - start and window > 2 * LATE * self.guide.stays[i]
+
+    cdef double draw_late(self, Rng* rng, double reach, double window, double* wait) noexcept nogil:
+        """As often within reach of the window's end as by its own law. Returns the weight, for a pace of 1."""
+        cdef double leaving = total_hazard(self.process)
+        cdef double inside = -expm1(-leaving * window), late_inside = -expm1(-window / reach)
+        if uniform(rng) < 0.5:
+            wait[0] = min(truncated_exponential(rng, leaving, inside), window)
+        else:
+            wait[0] = max(window - truncated_exponential(rng, 1 / reach, late_inside), 0)
+        cdef double lasting = exp(-leaving * wait[0])
+        return 2 * lasting / (leaving * lasting / inside + exp((wait[0] - window) / reach) / (reach * late_inside))
+
     cdef int conceive(self, Rng* rng, double weight, double start, double until, int depth, int visit,
                       Child* children) noexcept nogil:
         """For a state that lasts, on the parent's own path, from `start` until then."""
@@ -292,7 +308,9 @@ cdef class Steering(Kernel):
             i = self.pick((j + offset) / made)
             # Near the end, leave time for the failures that must follow.
             hurry = self.powers[depth, i] / (self.end - start)
-            if self.guide.laws[i] < 0:
+            if self.guide.laws[i] < 0 and self.counts_only_late(i, start, window):
+                chance = self.pace_of(i) * self.draw_late(rng, LATE * self.guide.stays[i], window, &wait)
+            elif self.guide.laws[i] < 0:
                 rate = total_hazard(self.process) + hurry
                 inside = -expm1(-rate * window)
                 wait = min(truncated_exponential(rng, rate, inside), window)

@@ -44,6 +44,17 @@ def test_a_shelf_that_others_empty():
         relmc.unreliability(model, 8760, **QUICK)
 
 
+def test_a_minor_brief_outage_at_one_moment_between_inspections():
+    gates = {
+        "top": {"or": [{"csp": ["a", "b"]}, {"csp": ["c", "d"]}]},
+        "round": {"inspection": 168, "of": ["a", "b"]},
+    }
+    lives = {"a": relmc.Gamma(2, 7e5), "b": relmc.Gamma(2, 1.7e6)}
+    model = Model(FaultTree(gates, threshold={"a": 1, "b": 2}), lives, default=Repairable(4e-9, 1))
+    with pytest.warns(relmc.AccuracyWarning, match="brief outages"):
+        relmc.unavailability(model, 1000.5, method="failure-biasing", **QUICK)
+
+
 def test_a_brief_outage_at_one_moment_beside_one_that_lasts():
     tree = FaultTree({"top": {"or": [{"csp": ["a", "b"]}, {"csp": ["c", "d"]}]}})
     model = Model(tree, dict.fromkeys("ab", Exponential(1e-7)), default=Repairable(1e-3, 1))

@@ -51,6 +51,7 @@ FEWEST_DRAWS = 64  # for a variance
 FEWEST_ROOTS = 2048  # short histories, for the weights to have shown their spread
 LATE_ROOTS = 30  # for each of the briefest stays that fits in the time over which failures are forced ...
 SMALL_SHARE = 1e-3  # ... among the failures with at least this share in the guide
+MANY_STAYS = 300  # beyond which, beside upkeep or stages, the answer is in doubt instead
 SMALL_DIAGRAM = 600  # nodes, each visited at every step ...
 DIAGRAM_GROWTH = 3  # ... or so many times those of the gates taken as independent
 SELDOM = 0.02  # a failure with less chance than this is always forced ...
@@ -60,6 +61,7 @@ CERTAIN_TIME = 0.5  # the chance, for the guide, of a life that ends at a fixed 
 HEADS = 0.5  # that a coin is leaned to, if it is alone
 BY_SHARE = 0.85  # of a bare probability's leaning; the rest is the same for all
 LONGEST_STAY = 1e30  # beside the shortest
+TOO_BRIEF = "brief outages beside lasting wear are seldom met at one moment; an average over time meets them"
 RULED_OUT = "the order of failures rules out the likeliest ways to fail, and the others are hard to steer to"
 
 
@@ -316,7 +318,13 @@ class Steerer:
         if measure == Measure.DOWN:
             # A failure that is soon repaired counts only if it is forced just before the end.
             matters = (self._at_the_start[1][: self.movers] > SMALL_SHARE) & (self._own_paces > 0)
-            fewest = max(fewest, round(LATE_ROOTS * (end - lead) / self._stays.min(where=matters, initial=math.inf)))
+            stays = (end - lead) / self._stays.min(where=matters, initial=math.inf)
+            # Lasting wear draws the children away from such failures, by more than further draws would make up for.
+            briefest = self._stays.min(where=self._own_paces > 0, initial=math.inf)
+            if self.process.plans.maintained.any() and end - lead > MANY_STAYS * briefest:
+                self.doubt = self.doubt or TOO_BRIEF
+            else:
+                fewest = max(fewest, round(LATE_ROOTS * stays))
         source = Source(
             sampler(culprits=culprits, targets=targets / CHILDREN, repeats=repeats),
             cost=repeats * cost,
