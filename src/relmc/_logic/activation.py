@@ -5,8 +5,8 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from relmc._logic.circuit import AND, Gate
-from relmc._logic.influence import groups_of
 from relmc._logic.ordered import SPARE, Ordered
+from relmc._logic.reach import groups_of
 
 
 def with_modules(tree: Ordered, *, mended: bool, ageless: Collection[int] = ()) -> Ordered:

@@ -1,10 +1,11 @@
 """What bears on what in a dynamic fault tree, and the part of one that some nodes need."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from relmc._logic.circuit import Builder, Circuit, Gate
 from relmc._logic.ordered import PAND, POR, Dependency, Inspection, Ordered, Restriction
+from relmc._logic.reach import closure
 
 
 def influences_of(tree: Ordered, ties: Iterable[Sequence[int]] = ()) -> list[list[int]]:
@@ -34,35 +35,6 @@ def influences_of(tree: Ordered, ties: Iterable[Sequence[int]] = ()) -> list[lis
     for tied in ties:
         tie(tied)
     return found
-
-
-def closure(roots: Iterable[int], following: Callable[[int], Iterable[int]]) -> set[int]:
-    found = set(roots)
-    waiting = list(found)
-    while waiting:
-        for node in following(waiting.pop()):
-            if node not in found:
-                found.add(node)
-                waiting.append(node)
-    return found
-
-
-def groups_of(nodes: Iterable[int], links: Iterable[Sequence[int]]) -> list[list[int]]:
-    """The nodes, in groups that no link runs between."""
-    leaders = {node: node for node in nodes}
-
-    def leader(node: int) -> int:
-        while leaders[node] != node:
-            leaders[node] = node = leaders[leaders[node]]
-        return node
-
-    for linked in links:
-        for other in linked[1:]:
-            leaders[leader(other)] = leader(linked[0])
-    groups: dict[int, list[int]] = {}
-    for node in list(leaders):
-        groups.setdefault(leader(node), []).append(node)
-    return list(groups.values())
 
 
 def cut_out(tree: Ordered, events: Sequence[int], gates: Iterable[int], outputs: Sequence[Gate]) -> Ordered:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from relmc._errors import ModelError
 from relmc._logic.base import Logic
 from relmc._logic.circuit import XOR, Gate
+from relmc._logic.reach import closure
 from relmc_c.structures.structure import Structure
 
 PAND, POR, SPARE = range(XOR + 1, XOR + 4)  # relmc_c/processes/gates.pyx has them too
@@ -132,15 +133,7 @@ class Ordered(Logic):
 
     def below(self, roots: Iterable[int], *, past_spares: bool = True) -> set[int]:
         """The roots, and all under them."""
-        found = set(roots)
-        waiting = list(found)
-        while waiting:
-            node = waiting.pop()
-            for child in self.inputs(node) if past_spares or self.kind(node) != SPARE else ():
-                if child not in found:
-                    found.add(child)
-                    waiting.append(child)
-        return found
+        return closure(roots, lambda node: self.inputs(node) if past_spares or self.kind(node) != SPARE else ())
 
     @cached_property
     def restricted(self) -> dict[int, list[int]]:

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from relmc._logic.circuit import AND, FALSE, OR, TRUE, Builder, Gate
 from relmc._logic.fixed_point import Known, least_fixed_point
-from relmc._logic.influence import closure, influences_of, renumbered
+from relmc._logic.influence import influences_of, renumbered
 from relmc._logic.ordered import Dependency, Ordered
+from relmc._logic.reach import closure
 
 
 def unordered(tree: Ordered, ties: Iterable[Sequence[int]] = ()) -> tuple[Ordered, list[Dependency]]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -66,15 +67,21 @@ def _plan(problem: Dynamic, method: Method, run: Run) -> Plan:
     return _by_sampling(problem, method, run)
 
 
-def _through_gates(problem: Dynamic, method: Method, run: Run) -> Plan:
-    if isinstance(method, ForcedCuts):
-        raise MethodError(f"{method.name} does not apply: {needs_cut_sets(problem)}")
+def _tail_for(problem: Dynamic, find: Callable[[Dynamic], Tail | None], run: Run) -> Tail | None:
+    """The long run, if it may stand for the mission."""
     is_long = problem.steady or history_cost(problem.process, problem.horizon) > WHOLE_MISSION
-    tail = tail_of(replace(problem, times=None)) if is_long else None
+    tail = find(replace(problem, times=None)) if is_long else None
     if tail and problem.horizon * run.settings.rel_error < tail.shift + tail.period:
         tail = None
     if tail is None and problem.steady:
         raise MethodError("the plant never settles, or keeps step with the clock; give a time")
+    return tail
+
+
+def _through_gates(problem: Dynamic, method: Method, run: Run) -> Plan:
+    if isinstance(method, ForcedCuts):
+        raise MethodError(f"{method.name} does not apply: {needs_cut_sets(problem)}")
+    tail = _tail_for(problem, tail_of, run)
     start, end = (tail.start, tail.start + tail.span) if tail else (0.0, problem.horizon)
     plan = plan_shares(plain_source(problem, start, end), problem.culprits)
     may_steer = problem.process.hazards and not isinstance(method, Direct | Crude)
@@ -93,12 +100,7 @@ def _through_gates(problem: Dynamic, method: Method, run: Run) -> Plan:
 def _by_sampling(problem: Dynamic, method: Method, run: Run) -> Plan:
     if problem.process.gates:
         return _through_gates(problem, method, run)
-    is_long = problem.steady or history_cost(problem.process, problem.horizon) > WHOLE_MISSION
-    tail = Tail.of(replace(problem, times=None), aged=True) if is_long else None
-    if tail and problem.horizon * run.settings.rel_error < tail.shift + tail.period:
-        tail = None
-    if tail is None and problem.steady:
-        raise MethodError("the plant never settles, or keeps step with the clock; give a time")
+    tail = _tail_for(problem, partial(Tail.of, aged=True), run)
     stretch = tail.stretch(problem) if tail else Stretch(problem.measure, 0.0, np.array([problem.horizon]))
     # Plain histories start new, and need the longer warm-up.
     new = tail and Tail.of(replace(problem, times=None), aged=False)

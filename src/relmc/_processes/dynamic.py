@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from relmc._logic.circuit import AND, AT_LEAST, OR
 from relmc._logic.conditions import outlooks_of
-from relmc._logic.influence import closure, influences_of
+from relmc._logic.influence import influences_of
 from relmc._logic.ordered import POR, Ordered
+from relmc._logic.reach import closure
 from relmc._processes.rules import Rule, indexed
 from relmc._processes.upkeep import FINDING, Occasion
 from relmc._ticks import ticks_per_unit

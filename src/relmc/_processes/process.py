@@ -67,11 +67,8 @@ class Process:
         self.inspections = next((rule for rule in rules if isinstance(rule, Inspections)), None)
         if self.gates and self.gates.tree.mended:
             self.plans.maintained |= np.isfinite(self.damage_times)
-            self.plans.schedules += [Schedule(each.first, each.period, 0.0) for each in self._fixed_inspections]
-
-    @property
-    def _fixed_inspections(self) -> list[Occasion]:
-        return self.inspections.occasions() if self.inspections else []
+        if self.inspections:
+            self.plans.schedules += [Schedule(each.first, each.period, 0.0) for each in self.inspections.occasions()]
 
     @cached_property
     def damage_times(self) -> Floats:

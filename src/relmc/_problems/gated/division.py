@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from relmc._logic.circuit import AND, AT_LEAST, OR, Builder, Gate
-from relmc._logic.influence import as_static, closure, cut_out, groups_of, influences_of
+from relmc._logic.influence import as_static, cut_out, influences_of
 from relmc._logic.ordered import Ordered
+from relmc._logic.reach import closure, groups_of
 from relmc._model.upkeep import Maintained
 from relmc._problems.components import Components
 from relmc._problems.gated.lowering import lowered

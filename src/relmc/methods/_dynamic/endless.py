@@ -56,7 +56,7 @@ def _guarded_mean(plan: Plan, problem: Dynamic, gates: Gates, run: Run) -> Plan:
     if alive is not None and not (is_mended or problem.of):
         return guarded(plan, None, run, alive, None)
     if alive is None and not problem.of:
-        if may_never_fail(problem, run):
+        if not is_mended and _finds_a_safe_order(problem, gates, run):
             return may_live_for_ever(plan.method)
         # A repair opens again any way to fail that an order has closed.
         if not is_mended or lasting(problem.process).any() or len(problem.process.demands):

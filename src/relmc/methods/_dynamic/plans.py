@@ -93,8 +93,6 @@ def plan_steering(method: Method, problem: Dynamic, run: Run) -> Plan | Declined
 
 def _over_the_mission(problem: Dynamic, steerer: Steerer) -> Plan:
     time, measure = problem.horizon, problem.measure
-    if measure == Measure.DOWN and not steerer.gates.tree.mended:
-        measure = Measure.FIRST
     lead = lead_to(problem, time) if measure == Measure.DOWN else 0.0
     scale = 1 / time if measure in (Measure.DOWN_TIME, Measure.FAILURES) else 1
     source = steerer.source(measure, (lead, 0.0, time))

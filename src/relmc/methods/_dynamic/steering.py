@@ -18,8 +18,9 @@ from relmc._laws.standard import Fixed
 from relmc._logic.circuit import Circuit
 from relmc._logic.conditions import Necessary, outlooks_of
 from relmc._logic.diagram import Diagram
-from relmc._logic.influence import closure, influences_of
+from relmc._logic.influence import influences_of
 from relmc._logic.ordered import PAND, POR
+from relmc._logic.reach import closure
 from relmc._logic.reduction import Reduction
 from relmc._logic.rewriting import reduced
 from relmc._processes.hazards import TABLE_ERROR
@@ -211,6 +212,7 @@ class Steerer:
             leanings[self.movers + number] = HEADS * max(share, 1 / together[trigger])
         return leanings
 
+    @cached_property
     def _in_some_order(self) -> list[int]:
         """The movers that bear on a priority gate, a restriction or a shared spare."""
         tree = self.gates.tree
@@ -233,7 +235,7 @@ class Steerer:
         rates = self._own_paces / self._by_mover(np.array([law.mean for law in process.amounts[::2]]), 1)
         rates = np.nan_to_num(rates)
         # The guide cannot see how briefly the order leaves a way open, even for a failure that comes often.
-        ordered = np.setdiff1d(np.array(self._in_some_order(), int), seldom)
+        ordered = np.setdiff1d(np.array(self._in_some_order, int), seldom)
         ordered = ordered[moves[ordered]]
         if self.gates.tree.mended:
             forcing[ordered] = Forcing.IN_PASSING
@@ -288,7 +290,7 @@ class Steerer:
             best = level if CLEARLY * level.work < best.work else best
         guessed = self._diagram.probabilities(chances, 1 - chances)[0][0]
         seen = best.mean / (times[2] - times[1] if measure == Measure.DOWN_TIME else 1)
-        if MISLED * seen > guessed or not self._in_some_order():
+        if MISLED * seen > guessed or not self._in_some_order:
             return best.source
         # Where the guide is so far out, another way to fail may take as long to show as a close answer does. With
         # repair it may take far longer, since such a way can lead through repairs in a certain order.
