@@ -17,7 +17,7 @@ PUBLIC = {
 # Users receive these and never make one, so their attributes are described and not their parameters.
 RESULTS = {"Comparison", "ComponentImportance", "Curve", "CutSet", "CutSetList", "Estimate", "Importance"}
 RESULTS |= {"ComponentCounts", "ComponentShares", "Maintenance", "PlantImportance", "Polynomial", "Quantity", "Trial"}
-RESULTS |= {"Sweep"}
+RESULTS |= {"Sweep", "Bin", "Driver", "GroupImportance", "SequenceFrequency", "StudyFrequency", "Uncertainty"}
 
 
 def members_of(thing):

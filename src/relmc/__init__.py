@@ -21,7 +21,9 @@ from relmc._laws.standard import Exponential, Fixed, Gamma, Lognormal, Piecewise
 from relmc._model.behaviours import Repairable, TimeDependent
 from relmc._model.common_cause import CommonCause
 from relmc._model.dependence import GaussianCopula, JointLives, LoadSharing, Spares, Stock
+from relmc._model.event_trees import EventSequence, EventTree
 from relmc._model.model import Model
+from relmc._model.study import Study
 from relmc._model.upkeep import Maintained, ProofTest, Replacement
 from relmc._naming import publish as _publish
 from relmc._questions.availability import failure_frequency, unavailability
@@ -39,11 +41,13 @@ from relmc._results.base import present_with as _present_with
 from relmc._results.comparison import Comparison, Trial
 from relmc._results.cut_sets import CutSet, CutSetList
 from relmc._results.estimate import Curve, Estimate
-from relmc._results.importance import ComponentImportance, Importance
+from relmc._results.frequencies import SequenceFrequency, StudyFrequency
+from relmc._results.importance import ComponentImportance, GroupImportance, Importance
 from relmc._results.plant import ComponentCounts, ComponentShares, Maintenance, PlantImportance
 from relmc._results.polynomial import Polynomial
 from relmc._results.quantity import Quantity
 from relmc._results.sweep import Sweep
+from relmc._results.uncertainty import Bin, Driver, Uncertainty
 from relmc._systems.base import System
 from relmc._systems.blocks import consecutive, k_out_of_n, parallel, series
 from relmc._systems.copies import copies
@@ -52,10 +56,12 @@ from relmc._systems.fault_tree import FaultTree
 from relmc._systems.network import Network
 from relmc._systems.sets import CutSets, PathSets
 from relmc._systems.weighted import MultiValued, Threshold
+from relmc._uncertain.public import Uncertain
 from relmc._version import __version__
 
 __all__ = [
     "AccuracyWarning",
+    "Bin",
     "CommonCause",
     "Comparison",
     "ComponentCounts",
@@ -66,12 +72,16 @@ __all__ = [
     "CutSet",
     "CutSetList",
     "CutSets",
+    "Driver",
     "Estimate",
+    "EventSequence",
+    "EventTree",
     "Exponential",
     "FaultTree",
     "Fixed",
     "Gamma",
     "GaussianCopula",
+    "GroupImportance",
     "Importance",
     "JointLives",
     "Life",
@@ -98,13 +108,18 @@ __all__ = [
     "RelmcWarning",
     "Repairable",
     "Replacement",
+    "SequenceFrequency",
     "Spares",
     "Stock",
+    "Study",
+    "StudyFrequency",
     "Sweep",
     "System",
     "Threshold",
     "TimeDependent",
     "Trial",
+    "Uncertain",
+    "Uncertainty",
     "Uniform",
     "Weibull",
     "__version__",

@@ -1,11 +1,10 @@
 """A system as a fault tree, for the formats that hold nothing else."""
 
 from relmc._errors import ModelError
-from relmc._formats.contents import FreshNames
 from relmc._logic.circuit import Circuit
-from relmc._systems.base import System, logic_of, places_of
+from relmc._systems.base import FreshNames, System, logic_of, places_of
 from relmc._systems.blocks import Blocks
-from relmc._systems.fault_tree import KINDS, FaultTree, wiring_of
+from relmc._systems.fault_tree import FaultTree, gates_from, wiring_of
 from relmc._systems.sets import CutSets, PathSets
 
 
@@ -17,16 +16,8 @@ def as_tree(system: System, format_name: str) -> FaultTree:
     circuit = logic_of(system)
     assert isinstance(circuit, Circuit)
     fresh = FreshNames(places_of(system))
-    names = list(system.components)
-    operators = list(KINDS)
-    gates: dict[str, object] = {}
-    for place, (kind, need, inputs) in enumerate(circuit.gates, 1):
-        names.append(fresh("top" if place == len(circuit.gates) else f"gate-{place}"))
-        operator = operators[kind]
-        items = [names[node] for node in inputs]
-        formula = {operator: need, "of": items} if operator == "at-least" else {operator: items}
-        gates[names[-1]] = formula if items else circuit.constant
-    return FaultTree(gates, names[-1])
+    top = fresh("top")
+    return FaultTree(gates_from(circuit, system.components, top, fresh), top)
 
 
 def owner_of(place: int, tree: FaultTree) -> str:

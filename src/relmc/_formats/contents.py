@@ -8,6 +8,7 @@ from typing import Any, TypedDict
 
 from relmc._formats.problems import Place
 from relmc._model.behaviours import Behaviour
+from relmc._model.outcomes import Outcome
 from relmc._systems.base import System, with_named
 from relmc._systems.fault_tree import FaultTree, basic_events
 from relmc._systems.network import Network
@@ -46,6 +47,9 @@ class Contents:
     copies: dict[str, list[str]] = field(default_factory=dict)  # of each name that has a count
     time_unit: str | None = None  # the symbol, if the file states its unit; tables settle theirs on the Reading
     expanded: list[ExpandedGroup] = field(default_factory=list)  # those whose events are functions of time
+    outcomes: dict[str, Outcome] = field(default_factory=dict)  # of those `tops` that are sequences of event trees
+    frequency_unit: str | None = None  # the symbol of the unit of time that their frequencies count in, if stated
+    labels: dict[str, str] = field(default_factory=dict)
 
     def names(self) -> set[str]:
         """Every name that can be given a behaviour, under any top event."""
@@ -72,20 +76,3 @@ class Contents:
             if (other := seen.setdefault(key.casefold() if len(key) > 1 else key, name)) != name:
                 place.note(f"{other!r} and {name!r} look alike, but are taken as two different names")
                 return
-
-
-class FreshNames:
-    """Makes up names that are not in use."""
-
-    def __init__(self, taken: Container[str]) -> None:
-        self._taken = taken
-        self._made = set[str]()
-        self._counts: dict[str, int] = {}
-
-    def __call__(self, stem: str) -> str:
-        name = stem
-        while name in self._taken or name in self._made:
-            self._counts[stem] = self._counts.get(stem, 1) + 1
-            name = f"{stem}-{self._counts[stem]}"
-        self._made.add(name)
-        return name

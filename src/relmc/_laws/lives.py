@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmc._types import Floats, real
+from relmc._types import Floats
+from relmc._uncertain.public import quantity
 
 
 class Life(ABC):
@@ -108,7 +109,7 @@ class Life(ABC):
 
     def _check(self, field: str, **limits: Any) -> None:
         what = f"the {field} of {type(self).__name__}"
-        object.__setattr__(self, field, real(getattr(self, field), what, **limits))
+        object.__setattr__(self, field, quantity(getattr(self, field), what, **limits))
 
 
 def chances_by(life: Life, times: Floats) -> tuple[Floats, Floats]:

@@ -10,7 +10,8 @@ import numpy as np
 
 from relmc._errors import ModelError
 from relmc._laws.lives import Life
-from relmc._types import Floats, real
+from relmc._types import Floats
+from relmc._uncertain.public import quantity
 
 SMALLEST_SHAPE = 0.006  # of a Weibull life: below it, the gamma function in its mean overflows
 FEW_TIMES = 1000  # at which Python's own functions are quick enough
@@ -318,7 +319,7 @@ class PiecewiseRate(Life):
             values = getattr(self, field)
             if not isinstance(values, list | tuple | np.ndarray):
                 raise ModelError(f"the {field} of PiecewiseRate must be a list of numbers")
-            checked = tuple(real(value, f"each of the {field} of PiecewiseRate") for value in values)
+            checked = tuple(quantity(value, f"each of the {field} of PiecewiseRate") for value in values)
             object.__setattr__(self, field, checked)
         if len(self.times) != len(self.rates) or not self.times:
             raise ModelError("PiecewiseRate needs one rate for each time, and at least one")

@@ -13,6 +13,8 @@ from relmc._laws.scipy_lives import as_life
 from relmc._laws.standard import Exponential, Fixed
 from relmc._model.upkeep import Maintained, as_law
 from relmc._types import Floats, real
+from relmc._uncertain.draws import Draws
+from relmc._uncertain.public import Uncertain, quantity
 
 
 @dataclass(frozen=True, init=False)
@@ -114,6 +116,10 @@ class Formula(ABC):
         """Its values at many times."""
 
     @abstractmethod
+    def drawn(self, time: float, draws: Draws) -> Any:
+        """Its value at one time for each set of parameters, or one number if none of its own is uncertain."""
+
+    @abstractmethod
     def breaks(self, horizon: float) -> Floats | None:
         """Times between which it is smooth, if they can be listed."""
 
@@ -130,8 +136,8 @@ def as_behaviour(value: object) -> Behaviour:
         return value.life if value.repair == Exponential(0) else value
     if isinstance(value, TimeDependent):
         return value
-    if isinstance(value, Real):
-        return real(value, "a probability", high=1)
+    if isinstance(value, Real | Uncertain):
+        return quantity(value, "a probability", high=1)
     life = as_life(value)
     if life is None:
         raise ModelError(

@@ -10,7 +10,7 @@ import numpy as np
 
 from relmc._errors import ModelError, suggestion
 from relmc._systems.base import distinct_names
-from relmc._types import real
+from relmc._uncertain.public import Uncertain, quantity
 
 MODELS = ["beta-factor", "MGL", "alpha-factor", "phi-factor"]
 SUM_TOLERANCE = 1e-3  # factors are published to three or four decimals
@@ -60,11 +60,13 @@ class CommonCause:
             raise ModelError("a common-cause group needs two or more members")
         if model not in MODELS:
             raise ModelError(f"unknown common-cause model {model!r}{suggestion(str(model), MODELS)}")
-        given = [factors] if isinstance(factors, Real) else factors
+        given = [factors] if isinstance(factors, Real | Uncertain) else factors
         if not isinstance(given, list | tuple | np.ndarray) or not len(given):
             raise ModelError("the factors of a common-cause group must be a number or a list of numbers")
         object.__setattr__(self, "components", names)
-        object.__setattr__(self, "factors", tuple(real(factor, "a common-cause factor", high=1) for factor in given))
+        object.__setattr__(
+            self, "factors", tuple(quantity(factor, "a common-cause factor", high=1) for factor in given)
+        )
         object.__setattr__(self, "model", model)
         self._check_factors()
 
@@ -104,7 +106,7 @@ def level_shares(model: str, size: int, factors: Mapping[int, float]) -> dict[in
         return shares
     if model == "phi-factor":
         return dict(factors)
-    mean_size = math.fsum(k * alpha for k, alpha in factors.items())
+    mean_size = sum(k * alpha for k, alpha in factors.items())  # not fsum, which would lose an uncertain factor
     return {k: k * alpha / mean_size / subsets(size - 1, k - 1) for k, alpha in factors.items()}
 
 

@@ -12,7 +12,8 @@ from relmc._laws.lives import Life
 from relmc._laws.scipy_lives import as_life
 from relmc._laws.standard import Exponential, PiecewiseRate
 from relmc._systems.base import distinct_names
-from relmc._types import Floats, real, whole
+from relmc._types import Floats, whole
+from relmc._uncertain.public import quantity
 
 ROUNDING = 1e-9  # by which an eigenvalue of a singular matrix may fall below 0
 MAX_STOCK = 100_000  # each part that can be on order takes memory in every history
@@ -57,8 +58,8 @@ class Spares:
         names = distinct_names(components, "a group of spares")
         object.__setattr__(self, "components", names)
         object.__setattr__(self, "running", whole(running, "the number running", high=len(names)))
-        object.__setattr__(self, "dormancy", real(dormancy, "the dormancy", high=1))
-        object.__setattr__(self, "start_failure", real(start_failure, "the chance of failing to start", high=1))
+        object.__setattr__(self, "dormancy", quantity(dormancy, "the dormancy", high=1))
+        object.__setattr__(self, "start_failure", quantity(start_failure, "the chance of failing to start", high=1))
 
 
 @dataclass(frozen=True, init=False)
@@ -95,7 +96,7 @@ class LoadSharing:
         if not isinstance(factors, list | tuple | np.ndarray) or len(factors) != count:
             raise ModelError(f"a load-sharing group of {count} needs {count} factors, for 0 to {count - 1} down")
         object.__setattr__(self, "components", names)
-        object.__setattr__(self, "factors", tuple(real(factor, "a load factor", strict=True) for factor in factors))
+        object.__setattr__(self, "factors", tuple(quantity(factor, "a load factor", strict=True) for factor in factors))
 
 
 @dataclass(frozen=True, init=False)

@@ -1,5 +1,6 @@
 """A system together with how its components behave."""
 
+import copy
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import replace
 from types import MappingProxyType
@@ -14,10 +15,15 @@ from relmc._model.behaviours import Behaviour, Repairable, as_behaviour, as_main
 from relmc._model.common_cause import CommonCause
 from relmc._model.dependence import JointLives, LoadSharing, Spares, Stock
 from relmc._model.groups import check_groups
+from relmc._model.outcomes import Outcome
 from relmc._model.upkeep import Maintained
 from relmc._systems.base import System, distinct_names, with_named
 from relmc._types import whole
+from relmc._uncertain.public import Uncertain, quantity
+from relmc._uncertain.varied import Varied, substituted, varied_in
 from relmc._units import as_time_unit
+
+NUMBERED = "_behaviours", "_spares", "_load_sharing", "_common_cause", "_stock", "_frequency"  # may be uncertain
 
 
 class Model:
@@ -54,6 +60,18 @@ class Model:
     time_unit : str, optional
         The unit of every time and rate in the model, and of the times asked about: "s", "min", "h", "d", "wk", "mo"
         or "y", or a word such as "hours". It changes no number; results are labelled with it.
+    labels : mapping, optional
+        What each component is, in words. Results show them beside the names.
+    initiating_frequency : float or Uncertain, optional
+        Makes the model one sequence of an event tree: the system is then a condition, asked about each time that an
+        initiating event of this frequency happens. `failure_frequency` is the product, and nothing else changes.
+    frequency_unit : str, optional
+        The unit of time that this frequency counts in, such as "y". By default it is the `time_unit`.
+
+    Notes
+    -----
+    Any number of a behaviour or a group that need not be whole may be `Uncertain`. The model's attributes show it at
+    its mean, and its copies by `with_components` and `with_ages` keep it uncertain.
 
     Examples
     --------
@@ -79,6 +97,9 @@ class Model:
         copula: Callable[["np.random.Generator", int], ArrayLike] | None = None,
         name: str | None = None,
         time_unit: str | None = None,
+        labels: Mapping[Any, str] | None = None,
+        initiating_frequency: float | Uncertain | None = None,
+        frequency_unit: str | None = None,
     ) -> None:
         if not isinstance(system, System):
             raise ModelError(f"expected a system, such as a FaultTree or a Network, not {type(system).__name__}")
@@ -104,7 +125,26 @@ class Model:
             raise ModelError(f"stop_when_down must be true or false, not {type(stop_when_down).__name__}")
         self._stop_when_down = bool(stop_when_down)
         self._over_time: Callable[[Model], Model | None] | None = None
+        self._labels = _labels(labels)
+        self._frequency = None
+        if initiating_frequency is not None:
+            self._frequency = quantity(initiating_frequency, "an initiating frequency")
+        self._frequency_unit = None if frequency_unit is None else as_time_unit(frequency_unit)
+        self._outcome: Outcome | None = None
         self._check_dependence()
+        self._template: Model | None = None
+        if next(varied_in(self._numbered_parts()), None) is not None:
+            self._template = copy.copy(self)
+            self._substitute(float)
+
+    def _numbered_parts(self) -> list[Any]:
+        return [*self._behaviours, *(getattr(self, part) for part in NUMBERED[1:])]
+
+    def _substitute(self, value_of: Callable[[Varied], float]) -> None:
+        done: dict[int, Any] = {}
+        parts = [getattr(self, part) for part in NUMBERED]  # held, since `done` knows them by their addresses
+        for name, part in zip(NUMBERED, parts, strict=True):
+            setattr(self, name, substituted(part, value_of, done))
 
     def _check_dependence(self) -> None:
         if self._priority and self._crews is None:
@@ -179,6 +219,21 @@ class Model:
         return self._time_unit
 
     @property
+    def labels(self) -> Mapping[str, str]:
+        """What components are, in words, for those that have a label."""
+        return MappingProxyType(self._labels)
+
+    @property
+    def initiating_frequency(self) -> float | None:
+        """That of the initiating event, for one sequence of an event tree; None for any other model."""
+        return self._frequency
+
+    @property
+    def frequency_unit(self) -> str | None:
+        """The symbol of the unit of time that the initiating frequency counts in; None if it is not known."""
+        return self._frequency_unit or self._time_unit
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """How `load` read each table: which columns it used as what, in which units, and which it did not use.
 
@@ -213,7 +268,10 @@ class Model:
         0.1 (exact)
         """
         changed = {str(key): value for key, value in components.items()}
-        return Model(self._system, {**self.components, **changed}, **keywords_of(self))
+        template = template_of(self)
+        model = Model(self._system, {**template.components, **changed}, **keywords_of(template))
+        model._outcome = self._outcome
+        return model
 
     def with_ages(self, ages: Mapping[Any, float]) -> "Model":
         """A copy in which some components have these ages at time 0, when they are known to work.
@@ -237,7 +295,7 @@ class Model:
         """
         if not hasattr(ages, "items"):
             raise ModelError(f"the ages must be a mapping by name, not {type(ages).__name__}")
-        known, aged = self.components, {}
+        known, aged = template_of(self).components, {}
         for key, age in ages.items():
             name = str(key)
             if name not in self._system.components:
@@ -252,6 +310,14 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model of {self._system!r}>"
+
+
+def _labels(labels: Any) -> dict[str, str]:
+    if labels is None:
+        return {}
+    if not (isinstance(labels, Mapping) and all(isinstance(label, str) for label in labels.values())):
+        raise ModelError("the labels must be a mapping from names to text")
+    return {str(name): label for name, label in labels.items()}
 
 
 def _groups(groups: Any, kind: type) -> tuple[Any, ...]:
@@ -313,7 +379,39 @@ def keywords_of(model: Model) -> dict[str, Any]:
         "copula": model._copula,
         "name": model.name,
         "time_unit": model.time_unit,
+        "labels": model._labels,
+        "initiating_frequency": model.initiating_frequency,
+        "frequency_unit": model._frequency_unit,
     }
+
+
+def template_of(model: Model) -> Model:
+    """The same, with its uncertain numbers in place of their means. It is for copying and saving, not for solving."""
+    return model._template or model
+
+
+def varied_numbers(model: Model) -> list[Varied]:
+    return list(varied_in(model._template._numbered_parts())) if model._template else []
+
+
+def model_with(model: Model, value_of: Callable[[Varied], float]) -> Model:
+    """The model for one set of values of its uncertain numbers."""
+    if model._template is None:
+        return model
+    other = copy.copy(model._template)
+    other._substitute(value_of)
+    other._over_time = None
+    return other
+
+
+def outcome_of(model: Model) -> Outcome | None:
+    """Where it stands in its study, if it is a sequence of one."""
+    return model._outcome
+
+
+def attach_outcome(model: Model, outcome: Outcome) -> None:
+    """For a study or the reader of a file, before anyone else sees the model."""
+    model._outcome = outcome
 
 
 def dependence_of(model: Model) -> str | None:

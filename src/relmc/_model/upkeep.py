@@ -8,7 +8,7 @@ from relmc._errors import ModelError
 from relmc._laws.lives import Life
 from relmc._laws.scipy_lives import as_life
 from relmc._laws.standard import Exponential, Fixed, PiecewiseRate
-from relmc._types import real
+from relmc._uncertain.public import Uncertain, quantity
 
 
 @dataclass(frozen=True, init=False)
@@ -50,11 +50,11 @@ class ProofTest:
     def __init__(
         self, interval: float, *, first: float | None = None, duration: float = 0.0, coverage: float = 1.0
     ) -> None:
-        interval = real(interval, "the interval between tests", strict=True)
+        interval = quantity(interval, "the interval between tests", strict=True)
         object.__setattr__(self, "interval", interval)
-        object.__setattr__(self, "first", interval if first is None else real(first, "the time of the first test"))
-        object.__setattr__(self, "duration", real(duration, "the duration of a test"))
-        object.__setattr__(self, "coverage", real(coverage, "the coverage of a test", high=1))
+        object.__setattr__(self, "first", interval if first is None else quantity(first, "the time of the first test"))
+        object.__setattr__(self, "duration", quantity(duration, "the duration of a test"))
+        object.__setattr__(self, "coverage", quantity(coverage, "the coverage of a test", high=1))
         if self.duration >= interval:
             raise ModelError(f"a test that takes {self.duration:g} must be shorter than its interval, {interval:g}")
 
@@ -95,11 +95,11 @@ class Replacement:
     def __post_init__(self) -> None:
         if (self.age is None) == (self.every is None):
             raise ModelError("a replacement needs either 'age' or 'every', and not both")
-        object.__setattr__(self, "duration", real(self.duration, "the duration of a replacement"))
+        object.__setattr__(self, "duration", quantity(self.duration, "the duration of a replacement"))
         if self.age is not None:
-            object.__setattr__(self, "age", real(self.age, "the age at replacement", strict=True))
+            object.__setattr__(self, "age", quantity(self.age, "the age at replacement", strict=True))
             return
-        every = real(self.every, "the time between replacements", strict=True)
+        every = quantity(self.every, "the time between replacements", strict=True)
         object.__setattr__(self, "every", every)
         if self.duration >= every:
             raise ModelError(
@@ -170,8 +170,8 @@ class Maintained:
         object.__setattr__(self, "repair", None if mending == Exponential(0) else mending)
         object.__setattr__(self, "test", test)
         object.__setattr__(self, "replace", replace)
-        object.__setattr__(self, "restoration", real(restoration, "the restoration", high=1))
-        object.__setattr__(self, "age", real(age, "the present age"))
+        object.__setattr__(self, "restoration", quantity(restoration, "the restoration", high=1))
+        object.__setattr__(self, "age", quantity(age, "the present age"))
         self._refuse_what_has_no_meaning()
 
     def _refuse_what_has_no_meaning(self) -> None:
@@ -192,8 +192,8 @@ class Maintained:
 
 def as_law(value: object, role: str, owner: str) -> Life:
     """A life or a repair, given as a distribution or as a rate."""
-    if isinstance(value, Real):
-        return Exponential(real(value, "the failure rate" if role == "life" else f"the {role} rate"))
+    if isinstance(value, Real | Uncertain):
+        return Exponential(quantity(value, "the failure rate" if role == "life" else f"the {role} rate"))
     law = as_life(value)
     if law is None:
         raise ModelError(f"the {role} of {owner} must be a distribution or a rate")

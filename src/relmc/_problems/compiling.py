@@ -55,32 +55,43 @@ def problem_of(
     if measure in (Measure.FIRST, Measure.FAILURES) or (math.inf in times and _never_settles(model)):
         model = following_failures(model)
     logic = logic or logic_of(model.system)
-    behaviours = behaviours_of(model)
     is_gated = isinstance(logic, Ordered)
-    causes: Causes = ()
-    if model.common_cause or perfect is not None or Maintained in map(type, behaviours):
-        elements = _elements_of(model, perfect, prefers_shocks or is_gated)
-        causes = elements.causes
-        if len(elements.names) > logic.size and not is_gated:
-            logic = with_causes(logic, causes, len(elements.names))
-        components = Components(
-            tuple(elements.names),
-            tuple(elements.behaviours),
-            _rules_of(model, elements, perfect),
-            owners=tuple(elements.owners),
-            shock_names=tuple(name for name, *_ in elements.shocks),
-        )
-    else:
-        joint_lives = joint_lives_of(model)
-        joint = joint_lives.sampler if joint_lives else copula_of(model)
-        components = Components(model.system.components, behaviours, _rules_of(model, Elements.of((), ())), joint)
+    components, causes, dependence = inputs_of(model, perfect, prefers_shocks or is_gated)
+    if len(components.names) > logic.size and causes and not is_gated:
+        logic = with_causes(logic, causes, len(components.names))
     if isinstance(logic, Ordered):
         causes = causes or [(event,) for event in range(logic.size)]
         spared = None if perfect is None else places_of(model.system)[perfect]
         logic, components = prepared(logic, components, causes, perfect=spared, is_literal=prefers_shocks)
-    dependence = dependence_of(model) or ("common-cause shocks" if components.shock_names else None)
+        dependence = _dependence(model, components)
     dependence = GATES if isinstance(logic, Ordered) else dependence
     return Problem(logic, components, Traits(logic, components, dependence), measure, of=of).at(times)
+
+
+def inputs_of(
+    model: Model, perfect: str | None = None, prefers_shocks: bool = False
+) -> tuple[Components, Causes, str | None]:
+    """The inputs of a problem; those that put each component down, unless they are just the components; and what
+    makes them depend on each other."""
+    behaviours = behaviours_of(model)
+    if not (model.common_cause or perfect is not None or Maintained in map(type, behaviours)):
+        joint_lives = joint_lives_of(model)
+        joint = joint_lives.sampler if joint_lives else copula_of(model)
+        components = Components(model.system.components, behaviours, _rules_of(model, Elements.of((), ())), joint)
+        return components, (), _dependence(model, components)
+    elements = _elements_of(model, perfect, prefers_shocks)
+    components = Components(
+        tuple(elements.names),
+        tuple(elements.behaviours),
+        _rules_of(model, elements, perfect),
+        owners=tuple(elements.owners),
+        shock_names=tuple(name for name, *_ in elements.shocks),
+    )
+    return components, elements.causes, _dependence(model, components)
+
+
+def _dependence(model: Model, components: Components) -> str | None:
+    return dependence_of(model) or ("common-cause shocks" if components.shock_names else None)
 
 
 def following_failures(model: Model) -> Model:

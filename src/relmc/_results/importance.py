@@ -1,7 +1,7 @@
 """The importance of each component."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, overload
 
 from relmc._errors import suggestion
@@ -32,6 +32,11 @@ class ComponentImportance:
         The risk achievement worth, Q1 / Q.
     rrw : Quantity
         The risk reduction worth, Q / Q0.
+    fussell_vesely_cut_sets : Quantity or None
+        If `cut_sets` was asked for: the sum of the probabilities of the minimal cut sets that hold it, over that of
+        them all, as tools that work from cut sets report it.
+    label : str or None
+        What it is, in words.
 
     Examples
     --------
@@ -50,6 +55,48 @@ class ComponentImportance:
     diagnostic: Quantity
     raw: Quantity
     rrw: Quantity
+    fussell_vesely_cut_sets: Quantity | None = None
+    label: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data that any JSON parser accepts: infinity is written "inf", and NaN as None."""
+        return {name: plain(value) for name, value in vars(self).items() if value is not None}
+
+
+@dataclass(frozen=True)
+class GroupImportance:
+    """The part of some components in an answer Q, which is Q1 if all of them have failed and Q0 if all work.
+
+    Attributes
+    ----------
+    name : str
+        The group's.
+    components : tuple of str
+        Its members, with the common causes that fail only members.
+    birnbaum : Quantity
+        Q1 - Q0.
+    fussell_vesely : Quantity
+        (Q - Q0) / Q, which is no sum of the members' own.
+    raw : Quantity
+        The risk achievement worth, Q1 / Q.
+    rrw : Quantity
+        The risk reduction worth, Q / Q0.
+
+    Examples
+    --------
+    >>> import relmc
+    >>> model = relmc.Model(relmc.series("valve", relmc.parallel("pump-a", "pump-b")), {"valve": 0.01}, default=0.05)
+    >>> pumps = relmc.importance(model, groups={"pumps": ["pump-*"]}).groups["pumps"]
+    >>> round(pumps.fussell_vesely.value, 2), round(pumps.raw.value)
+    (0.2, 80)
+    """
+
+    name: str
+    components: tuple[str, ...]
+    birnbaum: Quantity
+    fussell_vesely: Quantity
+    raw: Quantity
+    rrw: Quantity
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data that any JSON parser accepts: infinity is written "inf", and NaN as None."""
@@ -63,9 +110,14 @@ class Importance(Result, Sequence[ComponentImportance]):
     Attributes
     ----------
     estimate : Estimate
-        The system's failure probability.
+        The system's failure probability or, for a study, its total frequency, which then stands for Q throughout.
     components : tuple of ComponentImportance
         One for each component of the system.
+    groups : mapping of str to GroupImportance
+        Those that were asked for, by falling Fussell-Vesely.
+    cut_set_cutoff : float or None
+        If `cut_sets` was asked for: 0 if the measure by cut sets is over them all, and otherwise the probability, or in
+        a study the frequency, down to which they were found.
     converged : bool
         Whether the probability and every criticality reached the accuracy asked for.
 
@@ -82,6 +134,8 @@ class Importance(Result, Sequence[ComponentImportance]):
 
     estimate: Estimate
     components: tuple[ComponentImportance, ...]
+    groups: Mapping[str, GroupImportance] = field(default_factory=dict, hash=False)
+    cut_set_cutoff: float | None = None
 
     @overload
     def __getitem__(self, index: int | str) -> ComponentImportance: ...
@@ -89,7 +143,7 @@ class Importance(Result, Sequence[ComponentImportance]):
     def __getitem__(self, index: slice) -> "Importance": ...
     def __getitem__(self, index: int | str | slice) -> "ComponentImportance | Importance":
         if isinstance(index, slice):
-            return Importance(self.estimate, self.components[index])
+            return replace(self, components=self.components[index])
         if not isinstance(index, str):
             return self.components[index]
         for component in self.components:
@@ -109,4 +163,7 @@ class Importance(Result, Sequence[ComponentImportance]):
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data that any JSON parser accepts: infinity is written "inf", and NaN as None."""
-        return {"estimate": plain(self.estimate), "components": plain(self.components)}
+        found = {"estimate": plain(self.estimate), "components": plain(self.components)}
+        if self.groups:
+            found["groups"] = plain(list(self.groups.values()))
+        return found if self.cut_set_cutoff is None else found | {"cut_set_cutoff": self.cut_set_cutoff}

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Collection, Container, Hashable, Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -91,6 +91,23 @@ class System(ABC):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} with {len(self.components):,} components>"
+
+
+class FreshNames:
+    """Makes up names that are not in use."""
+
+    def __init__(self, taken: Container[str]) -> None:
+        self._taken = taken
+        self._made = set[str]()
+        self._counts: dict[str, int] = {}
+
+    def __call__(self, stem: str) -> str:
+        name = stem
+        while name in self._taken or name in self._made:
+            self._counts[stem] = self._counts.get(stem, 1) + 1
+            name = f"{stem}-{self._counts[stem]}"
+        self._made.add(name)
+        return name
 
 
 def name_of(value: object, what: str) -> str:

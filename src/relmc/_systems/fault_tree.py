@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from relmc._errors import LOOP_SHOWN, ModelError, some, suggestion
 from relmc._logic.base import Logic
-from relmc._logic.circuit import AND, AT_LEAST, FALSE, NOT, OR, TRUE, XOR, Builder
+from relmc._logic.circuit import AND, AT_LEAST, FALSE, NOT, OR, TRUE, XOR, Builder, Circuit
 from relmc._systems.base import System, name_of
 from relmc._systems.dynamic_gates import DynamicGates
 from relmc._systems.formulas import DEPENDENCIES, DYNAMIC, WITHOUT_OUTPUT, Formula, flatten
@@ -92,6 +92,7 @@ class FaultTree(System):
         if not DYNAMIC.isdisjoint(operator for operator, _, _ in self._formulas):
             self._dynamic_gates = DynamicGates(formulas, self._gates, self._house)
             self._dynamic_gates.check()
+        self._further_tops: tuple[str, ...] = ()
         self._top = self._only_top() if top is None else name_of(top, "the top event")
         if self._top not in self._gates:
             raise ModelError(f"the top event is not a gate{suggestion(self._top, self._gates)}", element=self._top)
@@ -108,7 +109,7 @@ class FaultTree(System):
             raise ModelError("has no output, so it cannot be the top event", element=self._top)
         joined = self._dynamic_gates.joined_to(top) if self._dynamic_gates else []
         self._is_dynamic = bool(joined)
-        self._order, self._components = self._visit(joined or [top])
+        self._order, self._components = self._visit(joined or [top, *map(self._gates.__getitem__, self._further_tops)])
 
     def _only_top(self) -> str:
         tops = top_gates(self)
@@ -158,8 +159,11 @@ class FaultTree(System):
                 self._order, top, self._index, dormancy=self._dormancy, threshold=self._threshold
             )
         builder = Builder(len(self.components))
-        constants = {name: TRUE if value else FALSE for name, value in self._house.items()}
-        leaves = self._index | constants
+        return builder.circuit(self._build(builder, self._index, self._order)[self._gates[self._top]])
+
+    def _build(self, builder: Builder, events: Mapping[str, int], order: Sequence[int]) -> dict[int, int]:
+        """The node of each of these formulas, given the node or the constant of each basic event."""
+        leaves = {**events, **{name: TRUE if value else FALSE for name, value in self._house.items()}}
         nodes: dict[int, int] = {}
 
         def node(item: str | bool | int) -> int:
@@ -169,10 +173,10 @@ class FaultTree(System):
                 return TRUE if item else FALSE
             return nodes[item]
 
-        for place in self._order:
+        for place in order:
             operator, k, inputs = self._formulas[place]
             nodes[place] = builder.gate(KINDS[operator], [node(item) for item in inputs], k)
-        return builder.circuit(nodes[self._order[-1]])
+        return nodes
 
 
 class Wiring(NamedTuple):
@@ -225,12 +229,40 @@ def top_gates(tree: FaultTree) -> list[str]:
 
 def with_top(tree: FaultTree, top: str) -> FaultTree:
     """The same gates under another top, at a cost in proportion to those below it."""
-    if top == tree.top:
-        return tree
+    return tree if top == tree.top and not tree._further_tops else with_tops(tree, [top])
+
+
+def with_tops(tree: FaultTree, tops: Sequence[str]) -> FaultTree:
+    """The same gates under the first of these tops, with the components of them all."""
     other = copy.copy(tree)
-    other._top = top
+    other._top = tops[0]
+    other._further_tops = tuple(tops[1:])
     other._reach_from_top()
     return other
+
+
+def build_gates(tree: FaultTree, tops: Sequence[str], builder: Builder, events: Mapping[str, int]) -> list[int]:
+    """The nodes of some static gates, in a circuit in which each basic event is the node or the constant given."""
+    places = [tree._gates[top] for top in tops]
+    is_whole = tuple(tops) == (tree._top, *tree._further_tops)
+    nodes = tree._build(builder, events, tree._order if is_whole else tree._visit(places)[0])
+    return [nodes[place] for place in places]
+
+
+def gates_from(
+    circuit: Circuit, components: Sequence[str], top: str, fresh: Callable[[str], str], stem: str = "gate"
+) -> dict[str, Any]:
+    """A circuit as the formulas of a fault tree."""
+    names = list(components)
+    operators = list(KINDS)
+    gates: dict[str, Any] = {}
+    for place, (kind, need, inputs) in enumerate(circuit.gates, 1):
+        names.append(top if place == len(circuit.gates) else fresh(f"{stem}-{place}"))
+        operator = operators[kind]
+        items = [names[node] for node in inputs]
+        formula = {operator: need, "of": items} if operator == "at-least" else {operator: items}
+        gates[names[-1]] = formula if items else circuit.constant
+    return gates
 
 
 def with_event_settings(tree: FaultTree, dormancy: Mapping[str, float], threshold: Mapping[str, int]) -> FaultTree:

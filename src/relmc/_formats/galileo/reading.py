@@ -3,14 +3,14 @@
 from typing import Any
 
 from relmc._errors import ModelError
-from relmc._formats.contents import Contents, FreshNames
+from relmc._formats.contents import Contents
 from relmc._formats.galileo.events import Event, read_event
 from relmc._formats.galileo.gates import is_gate, is_gate_type, read_gate
 from relmc._formats.galileo.syntax import NO_SEMICOLON, Word, name_in, statements
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
 from relmc._logic.ordered import Ordered
-from relmc._systems.base import logic_of
+from relmc._systems.base import FreshNames, logic_of
 from relmc._systems.fault_tree import FaultTree, is_dynamic
 from relmc._systems.formulas import DYNAMIC, check_gate
 

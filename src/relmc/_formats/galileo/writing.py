@@ -5,14 +5,13 @@ from collections.abc import Iterator, Mapping
 
 from relmc._errors import ModelError
 from relmc._formats.as_tree import as_tree, owner_of
-from relmc._formats.contents import FreshNames
 from relmc._laws.lives import Life
 from relmc._laws.standard import Exponential, Gamma
 from relmc._logic.ordered import Ordered
 from relmc._model.behaviours import Behaviour, Repairable
 from relmc._model.model import Model, joint_lives_of, keywords_of
 from relmc._model.upkeep import Maintained
-from relmc._systems.base import logic_of
+from relmc._systems.base import FreshNames, logic_of
 from relmc._systems.fault_tree import FaultTree, is_dynamic, wiring_of
 from relmc._units import plural
 

@@ -5,13 +5,12 @@ from collections.abc import Callable, Hashable, Iterable
 from typing import Any, TypeVar
 
 from relmc._errors import ModelError
-from relmc._formats.contents import FreshNames
 from relmc._formats.model_file.behaviours import behaviour_data, law_data
 from relmc._formats.model_file.reading import FORMAT
 from relmc._model.behaviours import Behaviour
 from relmc._model.dependence import GaussianCopula, Spares, correlation_of
 from relmc._model.model import Model, copula_of, joint_lives_of
-from relmc._systems.base import System, places_of
+from relmc._systems.base import FreshNames, System, places_of
 from relmc._systems.blocks import Blocks, arrangement_of, systems_in
 from relmc._systems.fault_tree import FaultTree, Wiring, is_dynamic, wiring_of
 from relmc._systems.network import Network, failing_terminals, what_fails

@@ -16,6 +16,7 @@ from relmc._formats.openpsa.proof_tests import tested_behaviour
 from relmc._laws.standard import Exponential, Weibull
 from relmc._model.behaviours import Behaviour, Formula, Repairable, TimeDependent, as_behaviour
 from relmc._types import Floats, real
+from relmc._uncertain.draws import Draws
 
 MAX_TERMS = 10_000  # parameters that use each other twice can double the work at each step
 MAX_DEPTH = 100  # calls are evaluated on Python's own stack
@@ -113,6 +114,12 @@ class Call(Formula):
             undecided = undecided[~holds]
         values[undecided] = values_of(self.arguments[-1], times[undecided])
         return values
+
+    def drawn(self, time: float, draws: Draws) -> Any:
+        if self.tag == "system-mission-time":
+            return time
+        columns = [each.drawn(time, draws) if isinstance(each, Call) else draws.of(each) for each in self.arguments]
+        return np.vectorize(lambda *values: Call(self.tag, values)(time), [float])(*columns)
 
     def breaks(self, horizon: float) -> Floats | None:
         return breaks_of(self, horizon)

@@ -4,7 +4,7 @@ from collections import ChainMap
 from typing import Any
 
 from relmc._errors import ModelError
-from relmc._formats.contents import STAND_IN, ExpandedGroup, FreshNames
+from relmc._formats.contents import STAND_IN, ExpandedGroup
 from relmc._formats.openpsa.arithmetic import behaviour_of
 from relmc._formats.openpsa.common_cause import Group
 from relmc._formats.openpsa.document import truth
@@ -12,6 +12,7 @@ from relmc._formats.openpsa.expressions import Expressions
 from relmc._formats.openpsa.formulas import Formulas
 from relmc._formats.openpsa.names import Definition, Definitions
 from relmc._model.behaviours import Behaviour, TimeDependent
+from relmc._systems.base import FreshNames
 
 
 class FaultTrees:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from relmc._formats.contents import FreshNames
+from relmc._systems.base import FreshNames
 
 
 class Flavours:

@@ -13,11 +13,12 @@ from functools import cached_property
 from typing import Any
 
 from relmc._errors import ModelError
-from relmc._formats.contents import Contents, ExpandedGroup, FreshNames
+from relmc._formats.contents import Contents, ExpandedGroup
 from relmc._laws.derived import hazard_share
 from relmc._model.behaviours import Behaviour, TimeDependent, as_behaviour, as_maintained, repair_of
 from relmc._model.common_cause import CommonCause, subsets
 from relmc._model.model import Model, behaviours_of, keywords_of
+from relmc._systems.base import FreshNames
 from relmc._systems.fault_tree import FaultTree, wiring_of, with_top
 
 

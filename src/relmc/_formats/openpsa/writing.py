@@ -6,7 +6,6 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from relmc._errors import FEW, ModelError, ModelWarning, some, warn
 from relmc._formats.as_tree import as_tree, owner_of
-from relmc._formats.contents import FreshNames
 from relmc._formats.model_file.behaviours import scipy_parameters
 from relmc._formats.openpsa.arithmetic import TIME, Call, Expression
 from relmc._formats.openpsa.proof_tests import periodic_test_arguments
@@ -16,6 +15,7 @@ from relmc._model.behaviours import Behaviour, Repairable, TimeDependent
 from relmc._model.common_cause import CommonCause, lowest_level
 from relmc._model.model import Model, dependence_of
 from relmc._model.upkeep import Maintained
+from relmc._systems.base import FreshNames
 from relmc._systems.fault_tree import FaultTree, wiring_of
 from relmc._systems.formulas import DYNAMIC
 

@@ -1,0 +1,86 @@
+"""A study as the planner sees it: for each event tree, its sequences as functions of independent inputs."""
+
+import math
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from relmc._errors import MethodError, ModelError
+from relmc._logic.bundle import Bundle, bundle_of
+from relmc._logic.circuit import FALSE, OR, TRUE, Builder
+from relmc._model.behaviours import Repairable
+from relmc._model.outcomes import Outcome
+from relmc._model.study import Section, Study, sections_of
+from relmc._problems.compiling import inputs_of
+from relmc._problems.components import Components, States
+from relmc._systems.fault_tree import FaultTree, build_gates
+
+
+@dataclass(frozen=True, eq=False)
+class Branching:
+    """The sequences that follow one initiating event. Root j of the `bundle` is that of outcome j.
+
+    Its inputs are the `components`, which have these `states`. One that is certain is a flag, and no gate reads it.
+    """
+
+    section: Section
+    outcomes: tuple[Outcome, ...]
+    bundle: Bundle
+    components: Components
+    states: States
+
+    @property
+    def event_tree(self) -> str:
+        return self.outcomes[0].event_tree
+
+    @property
+    def frequency(self) -> float:
+        """Of the initiating event, at its mean."""
+        return float(self.outcomes[0].frequency)
+
+    @property
+    def counted(self) -> list[int]:
+        """The places of the sequences that are part of the total."""
+        return [place for place, outcome in enumerate(self.outcomes) if not outcome.is_success]
+
+
+def branchings_of(
+    study: Study,
+    time: float | None,
+    check: Callable[[], None] = lambda: None,
+    unsettled: Callable[[Section], Collection[int]] = lambda section: (),
+) -> Iterator[Branching]:
+    """One at a time, since each takes a while. `unsettled` gives the inputs to keep even if they are certain."""
+    for section in sections_of(study):
+        components, causes, dependence = inputs_of(section.model)
+        if dependence:
+            raise MethodError(f"the sequences of a study need independent components, and it has {dependence}")
+        states = states_of(components, time, check)
+        inputs = np.where(states.p == 0, TRUE, np.where(states.q == 0, FALSE, np.arange(len(states.q)))).tolist()
+        for kept in unsettled(section):
+            inputs[kept] = kept
+        tree = section.model.system
+        assert isinstance(tree, FaultTree)
+        by_initiator: dict[tuple[str, float], list[Outcome]] = {}
+        for outcome in section.outcomes:
+            by_initiator.setdefault((outcome.event_tree, outcome.frequency), []).append(outcome)
+        for outcomes in by_initiator.values():
+            check()
+            builder = Builder(len(inputs))
+            leaves = [builder.gate(OR, [inputs[cause] for cause in own]) for own in causes] if causes else inputs
+            events = dict(zip(tree.components, leaves, strict=False))
+            roots = build_gates(tree, [outcome.gate for outcome in outcomes], builder, events)
+            yield Branching(section, tuple(outcomes), bundle_of(builder, roots), components, states)
+
+
+def states_of(components: Components, time: float | None, check: Callable[[], None]) -> States:
+    """At the mission time. Without one, components that are repaired are in their long run."""
+    if time in (None, math.inf):
+        for name, behaviour in zip(components.names, components.behaviours, strict=True):
+            if not isinstance(behaviour, float | Repairable):
+                raise ModelError("its probability depends on the mission time, and none was given", element=name)
+    states = components.states(math.inf if time is None else time, check)
+    if states is None:
+        raise MethodError("a component's state at this time can only be simulated, which a study does not do")
+    return states

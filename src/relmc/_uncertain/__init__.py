@@ -1,0 +1,1 @@
+"""Numbers that are known only by their distributions."""
