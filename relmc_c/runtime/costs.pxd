@@ -57,6 +57,10 @@ cdef enum:
     SKIP_NODE = 3
     FLOW_SEARCH = 30
     FLOW_ARC = 3
+    COVER_CLASS = 60     # a class of cuts, besides its searches
+    PLACED_VERTEX = 100  # in an order for the frontier sweep ...
+    PLACED_ARC = 15      # ... and for each of its arcs
+    CARRIED_STATE = 25   # of a sweep that keeps no diagram
 
 # Reading them
 cdef enum:

@@ -8,9 +8,12 @@ import numpy as np
 from relmc._diagrams.circuits import build, input_order
 from relmc._diagrams.compile import diagram_of
 from relmc._diagrams.family import MAX_FAMILY_NODES, CutFamily, SetList
+from relmc._diagrams.narrow import narrow_diagram
+from relmc._diagrams.sweep import graph_diagram
 from relmc._logic.base import Logic
 from relmc._logic.circuit import AND, NOT, OR, Circuit
-from relmc._logic.graph import PERFECT, Graph
+from relmc._logic.diagram import Diagram
+from relmc._logic.graph import Graph
 from relmc._logic.rewriting import as_circuit
 from relmc._types import Ints
 from relmc._work import GROWN_SET_WORK, LANES, TRIED_INPUT_WORK
@@ -20,6 +23,7 @@ from relmc_c.runtime.budget import Budget
 
 MAX_ALLOWANCE = NO_LIMIT // 2  # of weight, so that the sum of two does not overflow
 MAX_TRIAL_CELLS = 2e8  # working sets times inputs, which bounds the memory of a search by trial
+FORETOLD_NODES = 10 * MAX_FAMILY_NODES  # the forecast of a sweep can be several times too high
 TRIED_AT_ONCE = 4096  # sets between two looks at the budget
 
 
@@ -31,7 +35,23 @@ def all_cuts(logic: Logic, budget: Budget) -> CutFamily | None:
 def _all_cuts(logic: Logic, budget: Budget) -> CutFamily | None:
     if isinstance(logic, Circuit) and (sets := _written_out(logic)) is not None:
         return CutFamily.minimal_of(sets, input_order(logic), True, budget)
-    diagram = diagram_of(logic, budget, ordered=True, max_nodes=MAX_FAMILY_NODES)
+    return _cuts_of(diagram_of(logic, budget, ordered=True, max_nodes=MAX_FAMILY_NODES), budget)
+
+
+def swept_cuts(graph: Graph, budget: Budget) -> CutFamily | None:
+    """All the cut sets of a narrow graph. One that is too wide is refused at little cost."""
+    return _cuts_of(graph_diagram(graph, budget, MAX_FAMILY_NODES, foretold=FORETOLD_NODES), budget)
+
+
+def narrow_cuts(circuit: Circuit, budget: Budget) -> CutFamily | None:
+    """All the cut sets of a long, narrow circuit."""
+    sets = _written_out(circuit)
+    if sets is None:
+        return _cuts_of(narrow_diagram(circuit, budget), budget)
+    return CutFamily.minimal_of(sets, input_order(circuit), True, budget)
+
+
+def _cuts_of(diagram: Diagram | None, budget: Budget) -> CutFamily | None:
     if diagram is None:
         return None
     assert diagram.order is not None
@@ -78,14 +98,9 @@ def uses_flows(logic: Logic) -> bool:
 
 
 def flow_problem(graph: Graph, weights: Ints) -> tuple[CutSearch, int, Ints]:
-    """A vertex that can fail is split into an entry and an exit, joined by an arc."""
-    failing = np.flatnonzero(graph.vertex_parts != PERFECT)
-    exits = np.arange(graph.vertices, dtype=np.intc)
-    exits[failing] = graph.vertices + np.arange(len(failing))
-    tails, heads, parts = graph.arcs.T
-    columns = (exits[tails], failing), (heads, exits[failing]), (parts, graph.vertex_parts[failing])
-    tails, heads, parts = (np.concatenate(pair).astype(np.intc) for pair in columns)
-    return CutSearch(graph.vertices + len(failing), tails, heads, parts, weights), 0, exits[graph.terminals]
+    split = graph.with_vertices_split()
+    tails, heads, parts = split.arcs.T.copy()
+    return CutSearch(split.vertices, tails, heads, parts, weights), 0, split.terminals
 
 
 def _by_trial(logic: Logic, weights: Ints, allowance: int, budget: Budget) -> CutFamily | None:

@@ -1,104 +1,84 @@
-"""Plans the frontier sweep of an undirected graph: the order of its vertices, and the moves that follow."""
+"""The frontier sweep of a graph: the choice of an order, and the diagram or probability that follows.
+
+No input may stand for several parts, and a directed graph with a cycle has no order.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from relmc._logic.diagram import Diagram
 from relmc._logic.graph import PERFECT, Graph
-from relmc._work import SWEEP_CANDIDATE_WORK, SWEEP_EDGE_WORK, SWEEP_VERTEX_WORK
-from relmc_c.diagrams.frontier import SLOTS, Step, sweep
+from relmc._types import Floats, Ints, distinct
+from relmc._work import SWEEP_EDGE_WORK
+from relmc_c.diagrams import frontier
+from relmc_c.diagrams.moves import Ordering, moves_of, one_way_moves_of
 from relmc_c.runtime.budget import Budget
 
-FRONTIER_GROWTH = 3.5  # of the number of states, for each vertex on the frontier
 FIRST_VERTICES = 24  # vertices, spread over the graph, from which an order is tried
-WORK_PER_STATE = 20  # of the best sweep so far, that the search for a better order may take ...
+WORK_PER_STATE = 2  # of the best sweep so far, that the search for a better order may take ...
 ORDERING_SHARE = 1 / 4  # ... and no more than this of the budget
+LEAST_STATE_WORK = 3  # for each state that an order foretells; most take ten times more, so no feasible one is refused
+MAX_STATES = 2_000_000  # at one level of a sweep that keeps no diagram, which bounds its memory
 
 
-def _greedy_order(neighbours: list[set[int]], start: int, bound: float, budget: Budget) -> tuple[float, list[int]]:
-    """Always add the vertex that leaves the smallest frontier. The cost is infinite once it passes the bound."""
-    waiting: dict[int, int] = {}  # frontier vertex -> neighbours still outside
-    touching = {start: 0}  # vertex outside -> neighbours already placed
-    placed: dict[int, None] = {}
-    cost = 0.0
+class _Route(NamedTuple):
+    """Component `decided[j]` is decided over moves[starts[j]:starts[j + 1]]."""
 
-    def growth(v: int) -> tuple[int, int]:
-        freed = sum(count == 1 and u in neighbours[v] for u, count in waiting.items())
-        joining = 1 if touching[v] < len(neighbours[v]) else 0
-        return joining - freed, -touching[v]
-
-    while touching:
-        cost += FRONTIER_GROWTH ** len(waiting)
-        if len(waiting) >= SLOTS or cost >= bound:
-            return math.inf, []
-        if budget.spend(SWEEP_VERTEX_WORK + SWEEP_CANDIDATE_WORK * len(touching)):
-            return math.inf, []
-        v = min(touching, key=growth)
-        waiting[v] = len(neighbours[v]) - touching.pop(v)
-        placed[v] = None
-        for u in neighbours[v]:
-            if u in placed:
-                waiting[u] -= 1
-            else:
-                touching[u] = touching.get(u, 0) + 1
-        waiting = {u: count for u, count in waiting.items() if count}
-    return cost, list(placed)
+    moves: Ints
+    starts: Ints
+    decided: Ints
 
 
-def _vertex_order(graph: Graph, neighbours: list[set[int]], budget: Budget) -> list[int]:
+def _vertex_order(graph: Graph, budget: Budget, bound: float) -> Ints | None:
+    tails, heads, _ = graph.edges.T.astype(np.int64)
+    given = tails * graph.vertices + heads
+    pairs = distinct(np.append(given, heads * graph.vertices + tails))
+    forward = np.zeros(len(pairs), bool)
+    if graph.directed:
+        forward[np.searchsorted(pairs, given)] = True
+    tails, heads = np.divmod(pairs, graph.vertices)
+    ordering = Ordering(graph.vertices, tails.astype(np.intc), heads.astype(np.intc), forward)
     far_first = range(graph.vertices - 1, 0, -max(1, graph.vertices // FIRST_VERTICES))
-    best: tuple[float, list[int]] = math.inf, []
-    for tried, start in enumerate([0, *far_first]):
+    best = None
+    before = budget.work
+    for start in [0] if graph.directed else [0, *far_first]:
         # Stop once looking for a better order would cost more than it could save.
-        if tried * graph.vertices * SWEEP_VERTEX_WORK > min(WORK_PER_STATE * best[0], ORDERING_SHARE * budget.left):
+        if budget.work - before > min(WORK_PER_STATE * bound, ORDERING_SHARE * budget.left):
             break
-        best = min(best, _greedy_order(neighbours, start, best[0], budget))
-    return best[1]
+        bound, best = ordering.greedy(start, bound, budget) or (bound, best)
+    return best
 
 
-def graph_diagram(graph: Graph, budget: Budget, max_nodes: int) -> Diagram | None:
-    if budget.spend(SWEEP_EDGE_WORK * len(graph.edges)):
+def _route(graph: Graph, budget: Budget, bound: float) -> _Route | None:
+    """None if no order keeps the frontier small enough, and its rough number of states under the bound."""
+    if graph.shares_inputs or budget.spend(SWEEP_EDGE_WORK * len(graph.edges)):
         return None
-    links: list[list[tuple[int, int]]] = [[] for _ in range(graph.vertices)]
-    for tail, head, part in graph.arcs.tolist():
-        links[tail].append((head, part))
-    order = _vertex_order(graph, [{head for head, _ in ends} for ends in links], budget)
-    if not order:
+    order = _vertex_order(graph, budget, bound)
+    if order is None:
         return None
-    moves: list[tuple[int, int, int, bool, bool]] = []
-    starts = []
-    decided = []
-    absent = set(graph.terminals.tolist())
-    left = [len(ends) for ends in links]
-    slots: dict[int, int] = {}
+    tails, heads, parts = graph.arcs.T
+    make = one_way_moves_of if graph.directed else moves_of
+    moves, decided = make(order, tails, heads, parts, graph.vertex_parts, graph.terminals)
+    starts = np.flatnonzero(decided != PERFECT)
+    return _Route(moves, np.append(starts, len(moves)).astype(np.intc), decided[starts])
 
-    def move(step: int, slot: int, other: int = 0, part: int = PERFECT) -> None:
-        if part != PERFECT:
-            starts.append(len(moves))
-            decided.append(part)
-        moves.append((step, slot, other, part != PERFECT, not absent))
 
-    for v in order:
-        slots[v] = min(set(range(SLOTS)) - set(slots.values()))
-        step = Step.ENTER_TERMINAL if v in absent else Step.ENTER
-        absent.discard(v)
-        move(step, slots[v], part=int(graph.vertex_parts[v]))
-        for u, part in sorted((link for link in links[v] if link[0] in slots), key=lambda link: left[link[0]]):
-            move(Step.JOIN, slots[v], slots[u], part)
-            for end in (u, v):
-                left[end] -= 1
-                if not left[end]:
-                    move(Step.LEAVE, slots.pop(end))
-    swept = sweep(
-        moves=np.array(moves, np.intc),
-        starts=np.array([*starts, len(moves)], np.intc),
-        components=np.array(decided, np.intc),
-        size=graph.size,
-        budget=budget,
-        max_nodes=max_nodes,
-    )
-    if swept is None:
+def graph_diagram(graph: Graph, budget: Budget, max_nodes: int, *, foretold: float = math.inf) -> Diagram | None:
+    """It is not tried if the rough number of its nodes that can be `foretold` is larger than that."""
+    route = _route(graph, budget, foretold)
+    swept = route and frontier.sweep(route.moves, route.starts, route.decided, graph.size, budget, max_nodes)
+    if route is None or swept is None:
         return None
-    inputs = np.array([*decided, *sorted(set(range(graph.size)) - set(decided))], np.intc)
+    unused = np.flatnonzero(np.bincount(route.decided, minlength=graph.size) == 0)
+    inputs = np.append(route.decided, unused).astype(np.intc)
     return Diagram(graph.size, swept[0], np.array([swept[1]], np.intc), inputs)
+
+
+def swept_probability(graph: Graph, q: Floats, p: Floats, budget: Budget) -> float | None:
+    """The probability of failure without a diagram, so that memory does not grow with the length of the graph."""
+    route = _route(graph, budget, budget.left / LEAST_STATE_WORK)
+    if route is None:
+        return None
+    return frontier.probability(route.moves, route.starts, q[route.decided], p[route.decided], budget, MAX_STATES)

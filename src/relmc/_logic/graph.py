@@ -65,6 +65,17 @@ class Graph(Logic):
         vertex_parts = (np.searchsorted(used, self.vertex_parts) - 1).astype(np.intc)
         return Graph(len(used) - 1, edges, vertex_parts, self.terminals, self.directed), used[1:].tolist()
 
+    def with_vertices_split(self) -> "Graph":
+        """A directed graph in which only arcs fail: a failing vertex is an entry and an exit, joined by an arc."""
+        failing = np.flatnonzero(self.vertex_parts != PERFECT)
+        exits = np.arange(self.vertices, dtype=np.intc)
+        exits[failing] = self.vertices + np.arange(len(failing))
+        tails, heads, parts = self.arcs.T
+        columns = (exits[tails], failing), (heads, exits[failing]), (parts, self.vertex_parts[failing])
+        arcs = np.column_stack([np.concatenate(pair) for pair in columns]).astype(np.intc)
+        vertex_parts = np.full(self.vertices + len(failing), PERFECT, np.intc)
+        return Graph(self.size, arcs, vertex_parts, exits[self.terminals], directed=True)
+
     def as_circuit(self, budget: Budget) -> Circuit | None:
         return self.compiled("circuit", budget, lambda: self._eliminate(budget))
 

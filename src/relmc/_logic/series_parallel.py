@@ -5,7 +5,7 @@ import numpy as np
 from relmc._logic.circuit import AND, OR, Circuit, Gate, constant
 from relmc._logic.graph import PERFECT, Graph, connect
 from relmc._logic.reduction import Reduction
-from relmc._types import Bools
+from relmc._types import Bools, distinct
 
 
 class _Shrinking:
@@ -98,6 +98,19 @@ class _Shrinking:
                     self.remove(v)
 
 
+def _may_shrink(graph: Graph) -> bool:
+    """A quick test, which spares a large graph with nothing in series or in parallel the slow pass."""
+    tails, heads, parts = graph.arcs.T
+    pairs = tails.astype(np.int64) * graph.vertices + heads
+    if (parts == PERFECT).any() or len(distinct(pairs)) < len(pairs):
+        return True
+    both_ways = distinct(np.append(pairs, heads.astype(np.int64) * graph.vertices + tails)) if graph.directed else pairs
+    neighbours = np.bincount(both_ways // graph.vertices, minlength=graph.vertices)
+    passing = (neighbours > 2) & (np.bincount(tails, minlength=graph.vertices) > 0)
+    passing[graph.terminals] = neighbours[graph.terminals] > 1
+    return bool(not passing.all() or (graph.vertex_parts[graph.terminals] != PERFECT).any())
+
+
 def _collapsed(graph: Graph) -> Reduction:
     state = _Shrinking(graph)
     while state.waiting and len(state.terminals) > 1:
@@ -132,7 +145,7 @@ def reduce_graph(graph: Graph, failed: Bools, working: Bools, collapse: bool) ->
         return Reduction(constant(0, True), graph.size, [])
     if not folded.fails(np.ones((1, graph.size), bool))[0]:
         return Reduction(constant(0, False), graph.size, [])
-    if collapse and not folded.shares_inputs:
+    if collapse and not folded.shares_inputs and _may_shrink(folded):
         return _collapsed(folded)
     compact, outputs = folded.compacted()
     return Reduction(compact, graph.size, outputs)

@@ -6,7 +6,7 @@ import numpy as np
 
 from relmc._engine.plan import Plan
 from relmc._engine.run import OutOfTime, Run
-from relmc._planner import by_lives
+from relmc._planner import auto_long, by_lives
 from relmc._planner.carrying_out import Answer, carry_out, one_by_one
 from relmc._planner.caveats import in_the_limit
 from relmc._planner.solvers import STATIC
@@ -89,7 +89,7 @@ def at_each_moment(problem: Problem, method: Method, run: Run, *, may_decline: b
 
 def _plan(problem: Static, method: Method, run: Run) -> Plan | Declined:
     """With a note wherever the answer needs the system to be monotone."""
-    plan = STATIC.plan(method, problem, run)
+    plan = auto_long.plan(method, problem, run) or STATIC.plan(method, problem, run)
     if isinstance(plan, Declined):
         return plan
     # A monotone function is found to be constant by trying only its two ends.

@@ -1,0 +1,13 @@
+from relmc_c._arrays import Bools, Ints
+from relmc_c.runtime.budget import Budget
+
+class Ordering:
+    def __init__(self, vertices: int, tails: Ints, heads: Ints, forward: Bools) -> None: ...
+    def greedy(self, start: int, bound: float, budget: Budget) -> tuple[float, Ints] | None: ...
+
+def moves_of(
+    order: Ints, tails: Ints, heads: Ints, parts: Ints, vertex_parts: Ints, terminals: Ints
+) -> tuple[Ints, Ints]: ...
+def one_way_moves_of(
+    order: Ints, tails: Ints, heads: Ints, parts: Ints, vertex_parts: Ints, terminals: Ints
+) -> tuple[Ints, Ints]: ...
