@@ -5,7 +5,7 @@ smallest at the top. An operation that runs out of budget, nodes or stack leaves
 """
 cimport cython
 from libc.stdint cimport int64_t, uint64_t, uint8_t
-from libc.stdlib cimport calloc, free, realloc
+from libc.stdlib cimport calloc, free, qsort, realloc
 
 from relmc_c.runtime cimport costs
 from relmc_c.runtime.budget cimport Budget, exhausted
@@ -45,6 +45,11 @@ ctypedef struct Memo:
 
 cdef inline uint64_t mix(int a, int b, int c) noexcept nogil:
     return (a * 0x9e3779b97f4a7c15ULL + b * 0xc2b2ae3d27d4eb4fULL + c * 0x165667b19e3779f9ULL) >> 32
+
+
+cdef int ascending(const void* first, const void* second) noexcept nogil:
+    cdef int64_t a = (<const int64_t*>first)[0], b = (<const int64_t*>second)[0]
+    return (a > b) - (a < b)
 
 
 @cython.final
@@ -246,29 +251,58 @@ cdef class Forest:
     def variable(self, int level):
         return self.decision(level, 1, 0)
 
+    cdef int joined(self, int kind, int need, int* inputs, int count, int* votes, int allowance) noexcept nogil:
+        """A gate over these functions. `votes` has room for one more than it needs."""
+        cdef int result = 1 if kind == AND or kind == NOT else 0
+        cdef int j, k
+        for k in range(need + 1 if kind == AT_LEAST else 0):
+            votes[k] = k == 0
+        for j in range(count):
+            if kind == AT_LEAST:
+                for k in range(min(need, j + 1), max(0, need - count + j), -1):
+                    result = self.apply(AND, inputs[j], votes[k - 1], allowance)
+                    votes[k] = self.apply(OR, result, votes[k], allowance)
+                result = votes[need]
+            else:
+                result = self.apply(XOR if kind == NOT else kind, result, inputs[j], allowance)
+            if self.spent:
+                break
+        return result
+
     def gate(self, int kind, int need, list children, int allowance=UNLIMITED):
         """The function of a gate over the functions of its inputs."""
         # The deepest first: each further input then goes on top of what is there, and little is rebuilt.
         children = [child for _, child in sorted([(-self.nodes[<int>child].level, child) for child in children])]
         cdef int[::1] inputs = np.array(children + [0], np.intc)
         cdef int[::1] votes = np.zeros(need + 1 if kind == AT_LEAST else 1, np.intc)
-        cdef int count = len(children)
-        cdef int result = 1 if kind == AND or kind == NOT else 0
-        cdef int j, k
+        cdef int result, count = len(children)
         with nogil:
-            votes[0] = 1
-            for j in range(count):
-                if kind == AT_LEAST:
-                    for k in range(min(need, j + 1), max(0, need - count + j), -1):
-                        result = self.apply(AND, inputs[j], votes[k - 1], allowance)
-                        votes[k] = self.apply(OR, result, votes[k], allowance)
-                    result = votes[need]
-                else:
-                    result = self.apply(XOR if kind == NOT else kind, result, inputs[j], allowance)
-                if self.spent:
-                    break
+            result = self.joined(kind, need, &inputs[0], count, &votes[0], allowance)
         self.budget.check()
         return result
+
+    def circuit(self, const int[::1] levels, const int[::1] kinds, const int[::1] needs, const int[::1] starts,
+                const int[::1] inputs):
+        """The function of every node of a circuit whose inputs have these levels, without the GIL throughout."""
+        cdef int size = levels.shape[0], widest = np.diff(starts).max(initial=0)
+        cdef int[::1] made = np.zeros(size + kinds.shape[0], np.intc)
+        cdef int[::1] children = np.zeros(widest + 1, np.intc), votes = np.zeros(widest + 2, np.intc)
+        cdef int64_t[::1] keys = np.zeros(widest + 1, np.int64)
+        cdef int j, at, count, child
+        with nogil:
+            for j in range(size):
+                made[j] = self.decision(levels[j], 1, 0)
+            for j in range(kinds.shape[0]):
+                count = starts[j + 1] - starts[j]
+                for at in range(count):
+                    child = made[inputs[starts[j] + at]]
+                    keys[at] = <int64_t>(BOTTOM - self.nodes[child].level) << 32 | child
+                qsort(&keys[0], count, sizeof(int64_t), ascending)
+                for at in range(count):
+                    children[at] = <int>(keys[at] & BOTTOM)
+                made[size + j] = self.joined(kinds[j], needs[j], &children[0], count, &votes[0], UNLIMITED)
+        self.budget.check()
+        return np.asarray(made)
 
     def adopt(self, const int[:, ::1] decisions, const int[::1] level, int root):
         """Reduce a diagram made elsewhere into this store; `level` places each of its inputs."""

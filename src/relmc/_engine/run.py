@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -39,6 +39,7 @@ class Run:
         self.deadline = self.started + settings.max_time
         self.cancelled = False
         self.stopgap: Standing | None = None  # a pilot to fall back on if there is no time for more
+        self.summary: Callable[[], Estimate] | None = None  # what to report, for a question of many steps
         self._current: tuple[Plan, Sequence[Tally]] | None = None
         self._streams = 0
 
@@ -102,11 +103,19 @@ class Run:
         if self.listener is None or now() < self._reported + REPORT_SECONDS:
             return
         self._reported = now()
-        standing = self.standing(*self._current) if self._current else self.stopgap
-        estimate = self.estimates(standing, False)[standing.worst] if standing else self.nothing("auto")
-        if self.listener(estimate) is True:
+        if self.listener(self.summary() if self.summary else self._so_far()) is True:
             self.cancelled = True
             raise OutOfTime
+
+    def _so_far(self) -> Estimate:
+        standing = self.standing(*self._current) if self._current else self.stopgap
+        return self.estimates(standing, False)[standing.worst] if standing else self.nothing("auto")
+
+    def is_told_to_stop(self) -> bool:
+        """Report the progress, if that is due."""
+        with suppress(OutOfTime):
+            self._report()
+        return self.cancelled
 
     def standing(self, plan: Plan, tallies: Sequence[Tally]) -> Standing:
         return Standing.of(plan, tallies, self.settings)

@@ -148,7 +148,7 @@ class Remote:
                     if budget.spend(0):
                         return
                     time.sleep(POLL_SECONDS)
-                moments, work = _result(pending.popleft()[0])
+                moments, work = result_of(pending.popleft()[0])
                 tally.add(moments, work)
                 if len(work) < count:
                     return
@@ -166,11 +166,10 @@ def _dask_threads(client: Any, placement: dict[str, Any]) -> int:
     return max(sum(threads[address] for address in chosen or threads), 1)
 
 
-def _result(future: Any) -> tuple[Floats, Any]:
+def result_of(future: Any) -> Any:
     try:
-        result: tuple[Floats, Any] = future.result()
+        return future.result()
     except Exception as error:
         if "pickle" in str(error).lower():
             raise OptionError(f"this executor needs a model that pickles: {error}") from error
         raise
-    return result

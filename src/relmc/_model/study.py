@@ -98,7 +98,7 @@ class Study:
     >>> study.end_states
     ('damage', 'loss')
     >>> print(relmc.failure_probability(study["sunk"]))
-    0.0002 (exact)
+    2e-04 (exact)
     """
 
     def __init__(
