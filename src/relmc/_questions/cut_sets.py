@@ -91,7 +91,10 @@ def minimal_cut_sets(
     ranking = np.lexsort((orders, -found.probabilities) if rated else (orders,))[:max_count]
     sets = found.sets.taken(ranking)
     probabilities = found.probabilities[ranking] if rated else None
-    return CutSetList(found.names, (sets.starts, sets.members), probabilities, found.total, found.coherent)
+    labels = model.labels if isinstance(model, Model) else None
+    return CutSetList(
+        found.names, (sets.starts, sets.members), probabilities, found.total, found.coherent, labels=labels
+    )
 
 
 def _with_probabilities(model: Model, time: float | None) -> Problem | None:

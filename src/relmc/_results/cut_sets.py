@@ -1,12 +1,13 @@
 """Lists of minimal cut sets."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, overload
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 
 from relmc._results.base import Result, plain
+from relmc._results.quantity import Quantity
 from relmc._types import Floats, Ints
 
 
@@ -20,6 +21,12 @@ class CutSet:
         In the system's order.
     probability : float or None
         That all of them have failed; None where they have no probabilities.
+    event_tree : str or None
+        In a study, the event tree whose initiating event they follow.
+    sequence : str or None
+        In a study, the sequence that their failure alone leads to.
+    frequency : float or None
+        In a study, the initiating frequency times their probability.
 
     Examples
     --------
@@ -31,12 +38,23 @@ class CutSet:
 
     components: tuple[str, ...]
     probability: float | None
+    event_tree: str | None = None
+    sequence: str | None = None
+    frequency: float | None = None
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.components)
 
     def __len__(self) -> int:
         return len(self.components)
+
+
+class Origins(NamedTuple):
+    """Set j of a study has `frequencies[j]`, and belongs to the event tree and the sequence `names[places[j]]`."""
+
+    names: tuple[tuple[str, str], ...]
+    places: Ints
+    frequencies: Floats
 
 
 class CutSetList(Result, Sequence[CutSet]):
@@ -50,6 +68,19 @@ class CutSetList(Result, Sequence[CutSet]):
         How many there are, if that is known.
     coherent : bool
         If false, they are the minimal sets whose failure alone fails the system, and a further failure may mend it.
+    complete_down_to : float or None
+        No set that is missing, within `max_order` if that was given, is likelier than this. In a study it is a
+        frequency. It is 0 if none is missing, and None without probabilities.
+    complete_to_order : int or None
+        Every set of up to so many components is listed. None if the list is complete, or if no such order is known.
+    explained : Quantity or None
+        The probability that the system fails and a listed set has failed, over that of its failing. In a study both
+        are weighted by the initiating frequencies. It is exact where that is cheap, and otherwise has a 95% interval.
+        None without probabilities.
+    labels : mapping of str to str
+        What the components are, in words, for those that have a label.
+    unit : str or None
+        In a study, the symbol of the unit of time that the frequencies count in, if it is known.
 
     Examples
     --------
@@ -66,6 +97,13 @@ class CutSetList(Result, Sequence[CutSet]):
         probabilities: Floats | None,
         total: int | None,
         coherent: bool,
+        *,
+        complete_down_to: float | None = None,
+        complete_to_order: int | None = None,
+        explained: Quantity | None = None,
+        labels: Mapping[str, str] | None = None,
+        origins: Origins | None = None,
+        unit: str | None = None,
     ) -> None:
         self._names = names
         self._starts, self._members = sets
@@ -73,6 +111,12 @@ class CutSetList(Result, Sequence[CutSet]):
         self.total = total
         self.coherent = coherent
         self.complete = total == len(self)
+        self.complete_down_to = complete_down_to
+        self.complete_to_order = complete_to_order
+        self.explained = explained
+        self.labels: Mapping[str, str] = dict(labels or {})
+        self.unit = unit
+        self._origins = origins
 
     def __len__(self) -> int:
         return len(self._starts) - 1
@@ -87,12 +131,28 @@ class CutSetList(Result, Sequence[CutSet]):
             return [self[j] for j in place]
         members = sorted(self._members[self._starts[place] : self._starts[place + 1]].tolist())
         probability = None if self._probabilities is None else float(self._probabilities[place])
-        return CutSet(tuple(self._names[member] for member in members), probability)
+        components = tuple(self._names[member] for member in members)
+        if self._origins is None:
+            return CutSet(components, probability)
+        event_tree, sequence = self._origins.names[self._origins.places[place]]
+        return CutSet(components, probability, event_tree, sequence, float(self._origins.frequencies[place]))
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data that any JSON parser accepts: infinity is written "inf", and NaN as None."""
-        sets = [plain(vars(cut)) for cut in self]
-        return {"complete": self.complete, "total": self.total, "coherent": self.coherent, "cut_sets": sets}
+        fields = ["components", "probability"]
+        if self._origins is not None:
+            fields += ["event_tree", "sequence", "frequency"]
+        return {
+            "complete": self.complete,
+            "total": self.total,
+            "coherent": self.coherent,
+            "complete_down_to": self.complete_down_to,
+            "complete_to_order": self.complete_to_order,
+            "explained": plain(self.explained),
+            "unit": self.unit,
+            "labels": dict(self.labels),
+            "cut_sets": [{field: plain(getattr(cut, field)) for field in fields} for cut in self],
+        }
 
 
 def orders_of(sets: CutSetList) -> Ints:
