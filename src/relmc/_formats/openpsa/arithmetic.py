@@ -3,25 +3,25 @@
 import math
 import operator
 from collections.abc import Callable, Container, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from relmc._errors import ModelError
+from relmc._errors import ModelError, some
 from relmc._formats.openpsa import laws
 from relmc._formats.openpsa.breaks import breaks_of
-from relmc._formats.openpsa.proof_tests import tested_behaviour
-from relmc._laws.standard import Exponential, Weibull
-from relmc._model.behaviours import Behaviour, Formula, Repairable, TimeDependent, as_behaviour
-from relmc._types import Floats, real
+from relmc._formats.openpsa.vectorised import Vectorised, in_ranges, where_defined
+from relmc._model.behaviours import Formula
+from relmc._types import Floats
+from relmc._uncertain.deviates import LAWS, MAX_SCORE, Deviate
 from relmc._uncertain.draws import Draws
+from relmc._uncertain.varied import Varied, derived, deviates_of, varied_in
 
 MAX_TERMS = 10_000  # parameters that use each other twice can double the work at each step
 MAX_DEPTH = 100  # calls are evaluated on Python's own stack
 MOST_ARGUMENTS = 11  # of any law; a message shows no more of a long sum
-ROUNDING = 1e-12  # by which a sum of probabilities may pass 1
 ANY = range(1, 1 << 62)
 _UNARY = ["acos", "asin", "atan", "cos", "cosh", "exp", "log", "log10", "sin", "sinh", "tan", "tanh", "sqrt"]
 _COMPARISONS = {"eq": "eq", "df": "ne", "lt": "lt", "gt": "gt", "leq": "le", "geq": "ge"}
@@ -70,6 +70,8 @@ class Call(Formula):
     timed: bool = True
     terms: int = 1
     depth: int = 1
+    # A deviate whose law changes with time has one normal score for all times. At 0 it stands at its mean.
+    score: float = field(default=0.0, repr=False)
 
     def __call__(self, time: float) -> float:
         if self.tag == "system-mission-time":
@@ -79,7 +81,10 @@ class Call(Formula):
             return value_of(next((value for test, value in cases if value_of(test, time)), self.arguments[-1]), time)
         values = [value_of(argument, time) for argument in self.arguments]
         try:
-            if not math.isnan(result := float(OPERATIONS[self.tag][0](*values))):
+            result = float(OPERATIONS[self.tag][0](*values))
+            if score := float(self.score):
+                result = self._at_scores(np.array([score]), values).item()
+            if not math.isnan(result):
                 return result
             cause = "it is undefined"
         except (ArithmeticError, ValueError) as error:
@@ -94,6 +99,8 @@ class Call(Formula):
         if self.tag == "switch":
             return self._switched(times)
         columns = [values_of(argument, times) for argument in self.arguments]
+        if float(self.score):
+            return np.array([self(time) for time in times.tolist()])
         constants = [argument for argument in self.arguments[:-1] if isinstance(argument, float)]
         try:
             if self.tag == "periodic-test" and len(constants) == len(columns) - 1:
@@ -116,10 +123,38 @@ class Call(Formula):
         return values
 
     def drawn(self, time: float, draws: Draws) -> Any:
-        if self.tag == "system-mission-time":
-            return time
-        columns = [each.drawn(time, draws) if isinstance(each, Call) else draws.of(each) for each in self.arguments]
-        return np.vectorize(lambda *values: Call(self.tag, values)(time), [float])(*columns)
+        if not self.uncertain:
+            return self(time)
+        values = self.drawn_or_nan(time, draws)
+        if np.isnan(values).any():
+            names = some(draws.names[parameter] for parameter in deviates_of(varied_in([self])))
+            raise ModelError(
+                f"<{self.tag}> has no value at the time {time:g} for one draw of {names}; "
+                "choose a distribution that has only possible values"
+            )
+        return values
+
+    def drawn_or_nan(self, time: float, draws: Draws) -> Any:
+        if not self.uncertain:
+            try:
+                return self(time)
+            except ModelError:  # it may be in a branch that is never taken
+                return math.nan
+        columns = [
+            each.drawn_or_nan(time, draws) if isinstance(each, Call) else draws.of(each) for each in self.arguments
+        ]
+        if self.tag in DEVIATES:
+            return self._at_scores(draws.of(self.score), columns)
+        return Vectorised(self.tag)(*columns)
+
+    def _at_scores(self, scores: Floats, columns: Sequence[Any]) -> Any:
+        with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+            values = LAWS[_law_of(self.tag, len(columns))](np.clip(scores, -MAX_SCORE, MAX_SCORE), *columns)
+        return where_defined(self.tag, columns, values)
+
+    @property
+    def uncertain(self) -> bool:
+        return isinstance(self.score, Varied) or any(map(is_uncertain, self.arguments))
 
     def breaks(self, horizon: float) -> Floats | None:
         return breaks_of(self, horizon)
@@ -130,7 +165,8 @@ TIME = Call("system-mission-time")
 
 
 def value_of(expression: Expression, time: float = 0.0) -> float:
-    return expression(time) if isinstance(expression, Call) else expression
+    """At the means of its parameters."""
+    return expression(time) if isinstance(expression, Call) else float(expression)
 
 
 def values_of(expression: Expression, times: Floats) -> Floats:
@@ -141,47 +177,69 @@ def is_timed(expression: Expression) -> bool:
     return isinstance(expression, Call) and expression.timed
 
 
+def is_uncertain(expression: Expression) -> bool:
+    return expression.uncertain if isinstance(expression, Call) else isinstance(expression, Varied)
+
+
+def at_means(expression: Expression) -> Expression:
+    """With every parameter at its mean, and folded again."""
+    if not isinstance(expression, Call):
+        return float(expression)
+    if not expression.arguments:
+        return expression
+    made = call(expression.tag, [at_means(argument) for argument in expression.arguments])
+    return replace(made, score=float(expression.score)) if isinstance(made, Call) else made
+
+
 def call(tag: str, arguments: Sequence[Expression]) -> Expression:
-    while tag == "switch" and len(arguments) > 1 and isinstance(arguments[0], float) and any(map(is_timed, arguments)):
+    while tag == "switch" and len(arguments) > 1 and type(arguments[0]) is float:
         arguments = arguments[1:2] if arguments[0] else arguments[2:]
     if tag == "switch" and len(arguments) == 1:
         return arguments[0]
+    made = _unfolded(tag, arguments)
+    if not made.timed:
+        try:
+            value = made(0.0)
+        except ModelError:
+            # It may be in a branch that is never taken; if not, the error comes when its value is asked for.
+            if made.depth > MAX_DEPTH or made.terms > MAX_TERMS:
+                raise
+        else:
+            return _folded(made, value) if made.uncertain else value
+    return _checked(made)
+
+
+def deviate(tag: str, arguments: Sequence[Expression], name: str) -> Expression:
+    """A new uncertain parameter."""
+    made = _checked(_unfolded(tag, arguments))
+    if made.timed or not isinstance(mean := at_means(made), float):
+        return replace(made, score=Varied(0.0, Deviate(name, "normal", (0.0, 1.0))))
+    numbers = tuple(argument for argument in made.arguments if isinstance(argument, float))
+    return Varied(mean, Deviate(name, _law_of(tag, len(numbers)), numbers))
+
+
+def _law_of(tag: str, count: int) -> str:
+    return "exp-normal" if (tag, count) == ("lognormal-deviate", 2) else tag.removesuffix("-deviate")
+
+
+def _unfolded(tag: str, arguments: Sequence[Expression]) -> Call:
+    if Varied in map(type, arguments):
+        arguments = in_ranges(tag, arguments)
     inner = [argument for argument in arguments if isinstance(argument, Call)]
     terms = len(arguments) + sum(part.terms for part in inner)
     depth = 1 + max((part.depth for part in inner), default=0)
-    made = Call(tag, tuple(arguments), any(part.timed for part in inner), terms, depth)
-    if not made.timed:
-        try:
-            return made(0.0)
-        except ModelError:
-            # It may be in a branch that is never taken; if not, the error comes when its value is asked for.
-            if depth > MAX_DEPTH or terms > MAX_TERMS:
-                raise
-    if depth > MAX_DEPTH or terms > MAX_TERMS:
+    return Call(tag, tuple(arguments), any(part.timed for part in inner), terms, depth)
+
+
+def _checked(made: Call) -> Call:
+    if made.depth > MAX_DEPTH or made.terms > MAX_TERMS:
         raise ModelError(f"a function of time may have {MAX_TERMS:,} terms, nested {MAX_DEPTH} deep; this has more")
     return made
 
 
-def behaviour_of(expression: Expression) -> Behaviour:
-    """A probability; a life, with any repair or test, where the expression is the law of one; or a function of time."""
-    if not (isinstance(expression, Call) and expression.timed):
-        value = value_of(expression)
-        return real(1.0 if 1 < value < 1 + ROUNDING else value, "a probability", high=1)
-    constants = [argument for argument in expression.arguments if isinstance(argument, float)]
-    if expression.arguments[len(constants) :] == (TIME,) and expression.tag in OPERATIONS:
-        if expression.tag in ("exponential", "GLM", "Weibull", "periodic-test"):
-            expression(0.0)  # checks the constants
-        match expression.tag, constants:
-            case "exponential", [rate]:
-                return Exponential(rate)
-            case "GLM", [0, failure, repair]:
-                return as_behaviour(Repairable(failure, repair))
-            case "Weibull", [scale, shape, 0]:
-                return Weibull(shape, scale)
-            case "Weibull", [scale, shape, shift]:
-                from scipy.stats import weibull_min
-
-                return as_behaviour(weibull_min(shape, loc=shift, scale=scale))
-            case "periodic-test", _ if tested := tested_behaviour(laws.PeriodicTest.of(constants)):
-                return tested
-    return TimeDependent(expression)
+def _folded(constant: Call, value: float) -> float:
+    """A part that is still a call has no value at the means, but a draw may take its branch and give it one."""
+    if constant.tag in DEVIATES or not constant.uncertain:
+        return value
+    numbers = [_folded(each, math.nan) if isinstance(each, Call) else each for each in constant.arguments]
+    return derived(Vectorised(constant.tag), *numbers, value=value)

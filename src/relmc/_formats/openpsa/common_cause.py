@@ -7,12 +7,14 @@ from itertools import combinations
 
 from relmc._errors import suggestion
 from relmc._formats.contents import ExpandedGroup
-from relmc._formats.openpsa.arithmetic import Expression, behaviour_of, call, is_timed, value_of
+from relmc._formats.openpsa.arithmetic import Expression, at_means, call, is_timed, is_uncertain, value_of
+from relmc._formats.openpsa.behaviours import behaviour_of
 from relmc._formats.openpsa.document import integer
 from relmc._formats.openpsa.expressions import Expressions
 from relmc._formats.openpsa.names import Definition, Namespace
 from relmc._formats.xml_tree import Element
 from relmc._model.common_cause import LONGEST_LABEL, MODELS, SUM_TOLERANCE, level_shares, lowest_level, subsets
+from relmc._uncertain.public import quantity
 
 
 @dataclass
@@ -44,16 +46,21 @@ class Group:
 
     def expanded(self, expressions: Expressions) -> ExpandedGroup:
         """With the levels at which members can fail. Its events are still to be named."""
-        total = expressions.read(self._part("distribution").only_child("expression"), self.scope)
+        name = self.element.get("name")
+        total = expressions.read(self._part("distribution").only_child("expression"), self.scope, name)
         whole = behaviour_of(total)
         for member in self.members:
-            own = member.element.children
-            if own and expressions.read(own[0], member.scope) != total:
+            if not member.element.children:
+                continue
+            own = expressions.read(member.element.children[0], member.scope, member.name)
+            if at_means(own) != at_means(total):
                 cause = f"may have its own probability or that of the group at {self.element.where}; give only one"
                 raise member.element.error(cause, member.name)
+            if is_uncertain(own) and own != total:
+                member.element.note(f"{member.name!r} takes the distribution of {name!r}, and not its own deviates")
         shares = {k: share for k, share in self._shares(expressions).items() if share > 0}
         levels = {k: behaviour_of(_scaled(total, share)) for k, share in shares.items()}
-        return ExpandedGroup(self.element.get("name"), [member.name for member in self.members], whole, shares, levels)
+        return ExpandedGroup(name, [member.name for member in self.members], whole, shares, levels)
 
     def _shares(self, expressions: Expressions) -> dict[int, float]:
         model = self.element.get("model")
@@ -101,10 +108,13 @@ class Group:
             level = integer(factor, "level", lowest, size) if "level" in factor.attributes else level + 1
             if level in factors or level > size:
                 raise factor.error(f"one factor too many, at level {level} of a group of {size}")
-            value = expressions.read(factor.only_child("expression"), self.scope)
+            holder = f"{self.element.get('name')}[factor {level}]"
+            value = expressions.read(factor.only_child("expression"), self.scope, holder)
             if is_timed(value) or not 0 <= value_of(value) <= 1:
                 raise factor.error("a factor must be a constant between 0 and 1")
-            factors[level] = value_of(value)
+            if value_of(value) in (0, 1):  # which decides what events there are
+                value = expressions.fixed(value, factor, "a common-cause factor of 0 or 1")
+            factors[level] = quantity(value, "a common-cause factor", high=1)
         if not factors:
             raise part.error("a common-cause group needs at least one factor")
         return factors
@@ -121,4 +131,4 @@ class Group:
 
 
 def _scaled(total: Expression, share: float) -> Expression:
-    return total if share == 1 else call("mul", [share, total])
+    return total if float(share) == 1 else call("mul", [share, total])

@@ -5,13 +5,17 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 from relmc._errors import ModelError, some
-from relmc._formats.openpsa.arithmetic import ROUNDING, Expression, behaviour_of, call, is_timed, value_of
+from relmc._formats.openpsa.arithmetic import Expression, call, is_timed, value_of
+from relmc._formats.openpsa.behaviours import behaviour_of
 from relmc._formats.openpsa.document import truth, unexpected
 from relmc._formats.openpsa.expressions import Position
 from relmc._formats.openpsa.fault_trees import FaultTrees
 from relmc._formats.openpsa.flavours import Flavours
 from relmc._formats.openpsa.names import add_named
+from relmc._formats.openpsa.vectorised import ROUNDING
 from relmc._formats.xml_tree import Element
+from relmc._uncertain.public import quantity
+from relmc._uncertain.varied import Varied
 
 PARTS = ["define-functional-event", "define-sequence", "define-branch", "initial-state"]
 ENDS = ["fork", "sequence", "branch"]
@@ -235,10 +239,21 @@ class EventTrees:
     def _chosen(self, choice: Element, walk: Walk) -> list[Element]:
         if len(choice.children) not in (2, 3):
             raise choice.error("<if> takes a condition, and one or two instructions")
-        condition = self._model.expressions.read(choice.children[0], "", walk.position)
+        condition = self._model.expressions.read(choice.children[0], "", walk.tree.get("name"), walk.position)
         if is_timed(condition):
             raise choice.error("the condition of an <if> cannot depend on the mission time")
-        return choice.children[1:2] if value_of(condition) else choice.children[2:]
+        holds = self._model.expressions.fixed(condition, choice, "the condition of an <if>")
+        return choice.children[1:2] if holds else choice.children[2:]
+
+    def _factor(self, instruction: Element, walk: Walk) -> Factor:
+        expressions = self._model.expressions
+        holder = next(reversed(walk.position.states), walk.tree.get("name"))  # the latest functional event
+        value = expressions.read(instruction.only_child("expression"), "", holder, walk.position)
+        if not is_timed(value) and value_of(value) < 0:
+            raise instruction.error("the collected expression is negative")
+        if isinstance(value, Varied):
+            value = quantity(value, "a collected expression")
+        return Factor(expressions.combined("mul", [walk.factor.value, value], instruction) if walk.factor else value)
 
     def _changed(self, instruction: Element, walk: Walk) -> Walk:
         match instruction.tag:
@@ -248,10 +263,7 @@ class EventTrees:
                 formula = self._flavours.apply(self._collected[instruction], walk.house)
                 return replace(walk, formula=formula if walk.formula is True else {"and": [walk.formula, formula]})
             case "collect-expression":
-                value = self._model.expressions.read(instruction.only_child("expression"), "", walk.position)
-                if not is_timed(value) and value_of(value) < 0:
-                    raise instruction.error("the collected expression is negative")
-                return replace(walk, factor=Factor(call("mul", [walk.factor.value, value]) if walk.factor else value))
+                return replace(walk, factor=self._factor(instruction, walk))
             case "set-house-event":
                 if instruction.attributes.get("direction", "forward") != "forward":
                     raise instruction.error("<set-house-event> is supported only in the direction 'forward'")

@@ -2,21 +2,24 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import NamedTuple
 
 from relmc._errors import ModelError, loop_text
-from relmc._formats.openpsa.arithmetic import DEVIATES, OPERATIONS, TIME, Expression, call
+from relmc._formats.openpsa.arithmetic import DEVIATES, OPERATIONS, TIME, Expression, call, deviate, value_of
 from relmc._formats.openpsa.document import REFUSED, truth
 from relmc._formats.openpsa.names import Definition, Definitions
 from relmc._formats.xml_tree import Element
+from relmc._systems.base import FreshNames
+from relmc._uncertain.varied import MAX_DEPTH, Varied
 
 NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 UNITS = ["bool", "int", "float", "demands", "hours", "hours-1", "years", "years-1", "fit"]
 LEAVES = ["float", "int", "bool", "parameter", "system-mission-time", "test-initiating-event", "test-functional-event"]
 LEAVES += ["mission-time"]
+DEEPEST = MAX_DEPTH * 2 // 3  # of an uncertain expression; the rest is for the shares and limits that are put on it
 
 
 class Reported(ModelError):
@@ -27,7 +30,7 @@ class Position(NamedTuple):
     """Where a walk through an event tree stands."""
 
     initiating_event: str | None
-    states: Mapping[str, str]
+    states: dict[str, str]
     inherited: frozenset[str] = frozenset()  # the functional events whose states were set before a link
 
 
@@ -36,14 +39,17 @@ class Expressions:
         self._parameters = definitions.parameters
         self._problems = definitions.reading.problems
         self._values: dict[Definition, Expression] = {}
-        self._deviates: dict[Element, None] = {}
+        self._deviates: dict[tuple[Element, tuple[Expression, ...]], Expression] = {}
+        self._deviate_name = FreshNames([])
+        self._made: dict[Varied, Varied] = {}
+        self._fixed: dict[str, Element] = {}  # the first place at which an uncertainty is lost, for each cause
         self._unlike_scram: dict[str, tuple[Element, str]] = {}  # the first place of each tag, and the difference
         self._units: dict[str, Element] = {}
         for parameter in self._in_order():
             element = parameter.element
             try:
                 self._record_unit(element)
-                self._values[parameter] = self.read(element.only_child("expression"), parameter.scope)
+                self._values[parameter] = self.read(element.only_child("expression"), parameter.scope, parameter.name)
             except ModelError as error:
                 self.report(error, element, parameter.name)
 
@@ -71,7 +77,8 @@ class Expressions:
                     if used := self._parameters.find(element, parameter.scope):
                         yield used
 
-    def read(self, element: Element, scope: str, position: Position | None = None) -> Expression:
+    def read(self, element: Element, scope: str, holder: str, position: Position | None = None) -> Expression:
+        """A deviate is named for its `holder`."""
         tag = element.tag
         if tag in LEAVES:
             return self._leaf(element, scope, position)
@@ -80,16 +87,34 @@ class Expressions:
         if tag not in OPERATIONS and tag not in ("ite", "switch"):
             offer = self._problems.suggestion(tag, [*LEAVES, *OPERATIONS, "ite", "switch"])
             raise element.error(f"<{tag}> is not an expression{offer}")
-        if tag in DEVIATES:
-            self._deviates[element] = None
-        arguments = [self.read(child, scope, position) for child in _arguments(element)]
+        arguments = [self.read(child, scope, holder, position) for child in _arguments(element)]
         if tag == "exponential" and len(arguments) == 4:  # the specification's other name for it
             tag = "GLM"
         if tag != "switch" and len(arguments) not in ([3] if tag == "ite" else OPERATIONS[tag][1]):
             raise element.error(f"<{tag}> does not take {len(arguments)} arguments")
         if tag == "histogram":
             self._unlike_scram.setdefault(tag, (element, _histogram_readings(arguments)))
-        return call("switch" if tag == "ite" else tag, arguments)
+        if tag not in DEVIATES:
+            return self.combined("switch" if tag == "ite" else tag, arguments, element)
+        if (key := (element, tuple(arguments))) not in self._deviates:  # each path of an event tree reads it again
+            self._deviates[key] = self._shallow(deviate(tag, arguments, self._deviate_name(holder)), element)
+        return self._deviates[key]
+
+    def combined(self, tag: str, arguments: list[Expression], place: Element) -> Expression:
+        return self._shallow(call(tag, arguments), place)
+
+    def _shallow(self, expression: Expression, place: Element) -> Expression:
+        if not isinstance(expression, Varied):
+            return expression
+        if expression.depth > DEEPEST:
+            return self.fixed(expression, place, f"an expression of deviates that is nested over {DEEPEST} deep")
+        return self._made.setdefault(expression, expression)  # equal ones are one object, and so compare at once
+
+    def fixed(self, constant: Expression, place: Element, what: str) -> float:
+        """Its value, for a place that cannot hold an uncertain one. If it is one, a note says so."""
+        if isinstance(constant, Varied):
+            self._fixed.setdefault(what, place)
+        return value_of(constant)
 
     def _leaf(self, element: Element, scope: str, position: Position | None) -> Expression:
         match element.tag:
@@ -147,10 +172,12 @@ class Expressions:
 
     def note_assumptions(self) -> None:
         if self._deviates:
-            first = next(iter(self._deviates))
-            more = len(self._deviates) - 1
+            first, *later = dict.fromkeys(key[0] for key in self._deviates)
+            more = len(later)
             others = f", and so do {more:,} more random deviates" if more else ""
-            first.note(f"<{first.tag}> stands at its mean{others}; the uncertainty is not propagated")
+            first.note(f"<{first.tag}> stands at its mean{others}; only `uncertainty` draws values")
+        for what, element in self._fixed.items():
+            element.note(f"{what} is taken at the means of its parameters, even by `uncertainty`")
         for element, difference in self._unlike_scram.values():
             element.note(difference)
         for unit in ("years", "fit"):
@@ -163,7 +190,7 @@ def _histogram_readings(arguments: list[Expression]) -> str:
         "a <bin> is read as the specification has it, as an upper bound and the value that holds up to there; "
         "SCRAM takes its second number for a weight, and the bounds for the values"
     )
-    numbers = [argument for argument in arguments if isinstance(argument, float)]
+    numbers = [float(argument) for argument in arguments if isinstance(argument, float)]
     weights = numbers[2::2]
     if len(numbers) < len(arguments) or sum(weights) <= 0:
         return readings

@@ -5,7 +5,7 @@ from typing import Any
 
 from relmc._errors import ModelError
 from relmc._formats.contents import STAND_IN, ExpandedGroup
-from relmc._formats.openpsa.arithmetic import behaviour_of
+from relmc._formats.openpsa.behaviours import behaviour_of
 from relmc._formats.openpsa.common_cause import Group
 from relmc._formats.openpsa.document import truth
 from relmc._formats.openpsa.expressions import Expressions
@@ -49,7 +49,9 @@ class FaultTrees:
             self.house[name] = bool(element.children) and truth(element.only_child("constant"))
         elif element.children:
             self.behaviours[name] = STAND_IN
-            self.behaviours[name] = behaviour_of(self.expressions.read(element.only_child("expression"), event.scope))
+            self.behaviours[name] = behaviour_of(
+                self.expressions.read(element.only_child("expression"), event.scope, name)
+            )
 
     def _apply(self, groups: list[Group]) -> None:
         planned = []

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -62,22 +63,26 @@ class PeriodicTest:
     def of(arguments: Sequence[float]) -> "PeriodicTest":
         """From any of the three forms, without the time."""
         _not_negative(*arguments)
-        if len(arguments) == 10:
-            test = PeriodicTest(*arguments)
-        else:
-            test = PeriodicTest(arguments[0], 0, arguments[1] if len(arguments) == 4 else math.inf, *arguments[-2:])
+        test = PeriodicTest.unchecked(arguments)
         fits = test.duration <= test.period and test.period > 0
         _require(fits, "the interval between tests must be above 0, and as long as a test")
         _require(max(test.shock, test.coverage, test.restart) <= 1, "gamma, sigma and omega are probabilities")
         return test
 
+    @staticmethod
+    def unchecked(arguments: Sequence[Any]) -> "PeriodicTest":
+        """The arguments may all be arrays, with a value for each of the times that `down` is asked about."""
+        if len(arguments) == 10:
+            return PeriodicTest(*arguments)
+        return PeriodicTest(arguments[0], 0, arguments[1] if len(arguments) == 4 else math.inf, *arguments[-2:])
+
     def _running(self, spans: Floats | float) -> Floats:
         """For each span between tests, the chances of going from each state to each."""
         spans = np.asarray(spans, float)
         gap = abs(self.repair - self.rate)
-        overlap = -np.expm1(-gap * spans) / gap if gap else spans
-        back = (1 - self.restart) * self.repair * np.exp(-min(self.repair, self.rate) * spans) * overlap
-        moves = np.zeros((*spans.shape, 3, 3))
+        overlap = np.where(gap, -np.expm1(-gap * spans) / np.where(gap, gap, 1), spans)
+        back = (1 - self.restart) * self.repair * np.exp(-np.minimum(self.repair, self.rate) * spans) * overlap
+        moves = np.zeros((*np.shape(back), 3, 3))
         moves[..., WORKING, WORKING] = np.exp(-self.rate * spans)
         moves[..., WORKING, FAILED] = -np.expm1(-self.rate * spans)
         moves[..., FAILED, FAILED] = 1
@@ -92,42 +97,52 @@ class PeriodicTest:
     def _whole_test(self) -> Floats:
         """A component that is in repair when a test is due skips it."""
         moves = self._running(self.duration)
-        moves[FAILED] = 0, 1 - self.coverage, self.coverage
-        moves[WORKING] = self._broken_by_test(self.duration) * moves[FAILED]
-        moves[WORKING, WORKING] = (1 - self.shock) * math.exp(-self.test_rate * self.duration)
+        moves[..., FAILED, FAILED] = 1 - self.coverage
+        moves[..., FAILED, IN_REPAIR] = self.coverage
+        moves[..., WORKING, :] = self._broken_by_test(self.duration)[..., None] * moves[..., FAILED, :]
+        moves[..., WORKING, WORKING] = (1 - self.shock) * np.exp(-self.test_rate * self.duration)
         return moves
 
     def _before_tests(self, periods: Floats) -> Floats:
         """The state just before the test that comes so many periods after the first."""
-        states = np.tile(self._running(self.first)[WORKING], (len(periods), 1))
+        states = np.broadcast_to(self._running(self.first)[..., WORKING, :], (len(periods), 3))
         power = self._whole_test() @ self._running(self.period - self.duration)
         while periods.any():
             periods, odd = np.divmod(periods, 2)
-            states[odd > 0] = states[odd > 0] @ power
+            states = np.where(odd[:, None], _moved(states, power), states)
             power = power @ power
         return states
 
     def over(self, times: Floats) -> Floats:
         _require(bool((times >= 0).all()), "rates and times cannot be negative")
         _require(bool((times < math.inf).all()), "a tested component has no steady state")
-        down = -np.expm1(-self.rate * times)
+        return self.down(times)
+
+    def down(self, times: Floats) -> Floats:
         tested = times > self.first
-        periods, into = np.divmod(times[tested] - self.first, self.period)
+        periods, into = np.divmod(np.where(tested, times - self.first, self.period), self.period)
         periods, into = np.where(into > 0, periods, periods - 1), np.where(into > 0, into, self.period)
-        if self.repair == math.inf:
-            down[tested] = -np.expm1(-self.rate * into)
-            return down
-        counts, which = np.unique(periods, return_inverse=True)
-        states = self._before_tests(counts)[which]
+        if np.all(self.repair == math.inf):
+            return -np.expm1(-self.rate * np.where(tested, into, times))
+        if np.ndim(self.rate):
+            states = self._before_tests(periods)
+        else:
+            counts, which = np.unique(periods, return_inverse=True)
+            states = self._before_tests(counts)[which]
         down_from = self._running(np.maximum(into - self.duration, 0))[:, :, FAILED:].sum(axis=2)
-        after = (states @ self._whole_test() * down_from).sum(axis=1)
+        after = (_moved(states, self._whole_test()) * down_from).sum(axis=1)
         during = (
-            states[:, WORKING] * (self._broken_by_test(into) if self.available else 1)
+            states[:, WORKING] * np.where(self.available, self._broken_by_test(into), 1)
             + states[:, FAILED]
             + states[:, IN_REPAIR] * self._running(into)[:, IN_REPAIR, FAILED:].sum(axis=1)
         )
-        down[tested] = np.minimum(np.where(into > self.duration, after, during), 1)
-        return down
+        since_first = np.minimum(np.where(into > self.duration, after, during), 1)
+        return np.where(tested, since_first, -np.expm1(-self.rate * times))
+
+
+def _moved(states: Floats, moves: Floats) -> Floats:
+    """By one matrix for all the rows of states, or by one for each."""
+    return np.asarray(states @ moves if moves.ndim == 2 else np.einsum("ni,nij->nj", states, moves))
 
 
 def periodic_test(*arguments: float) -> float:

@@ -1,7 +1,6 @@
 """Between the format's periodic-test and Maintained, where the two mean the same."""
 
 import math
-from dataclasses import astuple
 
 from relmc._errors import ModelError
 from relmc._formats.openpsa.laws import PeriodicTest
@@ -17,7 +16,7 @@ def tested_behaviour(law: PeriodicTest) -> Exponential | Maintained | None:
         return None
     if not (law.repair and law.coverage):  # nothing is ever mended
         return None if law.duration else Exponential(law.rate)
-    if law.coverage < 1 or law.restart:
+    if law.coverage != 1 or law.restart:  # an uncertain number is never 1, and never 0
         return None
     if law.duration and (law.available or law.test_rate or law.duration == law.period):
         return None
@@ -49,4 +48,4 @@ def periodic_test_arguments(behaviour: Maintained, name: str) -> tuple[float, ..
     if not test.duration:
         return life.rate, repair.rate, test.interval, test.first
     law = PeriodicTest(life.rate, 0, repair.rate, test.interval, test.first, duration=test.duration, available=0)
-    return tuple(map(float, astuple(law)))
+    return tuple(value if isinstance(value, float) else float(value) for value in vars(law).values())

@@ -12,14 +12,19 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from relmc._errors import ModelError
+from relmc._errors import ModelError, ModelWarning, warn
 from relmc._formats.contents import Contents, ExpandedGroup
-from relmc._laws.derived import hazard_share
+from relmc._formats.openpsa.behaviours import Undecided
+from relmc._formats.openpsa.vectorised import Vectorised
+from relmc._laws.derived import HazardShare, hazard_share
+from relmc._laws.lives import Life
+from relmc._laws.standard import Exponential, Weibull
 from relmc._model.behaviours import Behaviour, TimeDependent, as_behaviour, as_maintained, repair_of
 from relmc._model.common_cause import CommonCause, subsets
-from relmc._model.model import Model, behaviours_of, keywords_of
+from relmc._model.model import Model, behaviours_of, keywords_of, template_of
 from relmc._systems.base import FreshNames
 from relmc._systems.fault_tree import FaultTree, wiring_of, with_top
+from relmc._uncertain.varied import derived, substituted, varied_in
 
 
 class Shocks:
@@ -32,12 +37,20 @@ class Shocks:
         self._obstacles: dict[str, str] = {}  # the events that can do neither, and why
         self._shared: set[str] = set()  # all those that no override has touched
         self._narrowings: dict[frozenset[str], tuple[Behaviour, CommonCause | None]] = {}  # which top events share
+        self._fixed: dict[str, str] = {}  # the events whose groups lose their uncertainty here
         self._is_sorted = False
 
     def _sort(self, group: ExpandedGroup) -> None:
         behaviours = self._contents.behaviours
         as_read = {event: k for event, k in group.events.items() if behaviours.get(event) is group.levels[k]}
         self._shared.update(as_read)
+        if isinstance(group.whole, Undecided):
+            group = replace(
+                group,
+                whole=substituted(group.whole, float, {}),
+                shares={k: float(share) for k, share in group.shares.items()},
+            )
+            self._fixed |= dict.fromkeys(as_read, group.name)
         if isinstance(group.whole, TimeDependent):
             cause = (
                 f"the common-cause group {group.name!r} has no rate to share out as shocks: its distribution is no "
@@ -58,6 +71,7 @@ class Shocks:
 
     def form_of(self, model: Model) -> Model | None:
         """None if no such group bears on the model. A ModelError says why there can be no such form."""
+        model = template_of(model)
         system = model.system
         assert isinstance(system, FaultTree)
         if not self._is_sorted:
@@ -69,6 +83,8 @@ class Shocks:
             return None
         if cause := next((self._obstacles[event] for event in shared if event in self._obstacles), None):
             raise ModelError(cause)
+        for name in dict.fromkeys(self._fixed[event] for event in shared if event in self._fixed):
+            warn(f"as shocks, the common-cause group {name!r} is taken at the means of its parameters", ModelWarning)
         behaviours = dict(zip(system.components, behaviours_of(model), strict=True))
         behaviours |= {event: self._events[event] for event in shared if event in self._events}
         causes = list(model.common_cause)
@@ -114,7 +130,7 @@ def _narrowed(group: ExpandedGroup, members: list[str]) -> tuple[Behaviour, Comm
     Phi factors can state any shares. They must add up to 1, so the members' rate takes up their sum.
     """
     shares = _shares_among(group.shares, len(members), len(group.members) - len(members))
-    total = math.fsum(shares)
+    total = _total(shares)
     behaviour = _at_share(group.whole, total)
     if not any(shares[1:]):
         return behaviour, None
@@ -124,12 +140,30 @@ def _narrowed(group: ExpandedGroup, members: list[str]) -> tuple[Behaviour, Comm
 def _shares_among(shares: Mapping[int, float], inside: int, outside: int) -> list[float]:
     """For 1, 2... of the members inside: the share that strikes just one given set of them, and any of the others."""
     return [
-        math.fsum(share * subsets(outside, level - k) for level, share in shares.items() if 0 <= level - k <= outside)
+        _total([share * subsets(outside, level - k) for level, share in shares.items() if 0 <= level - k <= outside])
         for k in range(1, inside + 1)
     ]
+
+
+def _total(shares: list[float]) -> float:
+    return derived(Vectorised("add"), *shares, value=math.fsum(shares))
 
 
 def _at_share(whole: Behaviour, share: float) -> Behaviour:
     assert not isinstance(whole, float | TimeDependent)
     general = as_maintained(whole)
-    return as_behaviour(replace(general, life=hazard_share(general.life, share)))
+    return as_behaviour(replace(general, life=_life_at_share(general.life, share)))
+
+
+def _life_at_share(life: Life, share: float) -> Life:
+    """As `hazard_share`, but by arithmetic alone, which keeps the numbers uncertain."""
+    if not any(varied_in([life, share])):
+        return hazard_share(life, share)
+    if isinstance(life, Exponential):
+        return Exponential(share * life.rate)
+    if isinstance(life, Weibull):
+        if life.shape == 1:
+            return Exponential(share * (1 / life.scale))
+        if isinstance(hazard_share(substituted(life, float, {}), float(share)), Weibull):
+            return Weibull(life.shape, life.scale * share ** (-1 / life.shape))
+    return HazardShare(life, share)
