@@ -225,6 +225,11 @@ class Run:
             for j, value in enumerate(reading.value)
         ]
 
+    def known(self, method: str, value: float) -> Estimate:
+        """An exact answer that took no plan."""
+        nothing = self.nothing(method, (value, value))
+        return replace(nothing, value=value, std_error=0.0, exact=True, converged=True, diagnostics={})
+
     def nothing(self, method: str, limits: tuple[float, float] = (0.0, 1.0)) -> Estimate:
         """The answer when there was no time for a single sample."""
         return Estimate(

@@ -280,3 +280,7 @@ def study_of(
 
 def sections_of(study: Study) -> tuple[Section, ...]:
     return study._sections
+
+
+def outcomes_of(study: Study) -> list[Outcome]:
+    return [outcome for section in study._sections for outcome in section.outcomes]

@@ -9,11 +9,13 @@ import numpy as np
 from relmc._errors import MethodError, ModelError
 from relmc._logic.bundle import Bundle, bundle_of
 from relmc._logic.circuit import FALSE, OR, TRUE, Builder
-from relmc._model.behaviours import Repairable
+from relmc._model.behaviours import repair_of
 from relmc._model.outcomes import Outcome
 from relmc._model.study import Section, Study, sections_of
 from relmc._problems.compiling import inputs_of
 from relmc._problems.components import Components, States
+from relmc._problems.courses.choosing import is_periodic
+from relmc._problems.problem import Problem, Traits
 from relmc._systems.fault_tree import FaultTree, build_gates
 
 
@@ -29,6 +31,12 @@ class Branching:
     bundle: Bundle
     components: Components
     states: States
+    time: float
+
+    def problem(self, place: int) -> Problem:
+        """The probability of one sequence, as a question of its own."""
+        logic = self.bundle.any_of([place])
+        return Problem(logic, self.components, Traits(logic, self.components, None), times=(self.time,))
 
     @property
     def event_tree(self) -> str:
@@ -52,6 +60,7 @@ def branchings_of(
     unsettled: Callable[[Section], Collection[int]] = lambda section: (),
 ) -> Iterator[Branching]:
     """One at a time, since each takes a while. `unsettled` gives the inputs to keep even if they are certain."""
+    time = math.inf if time is None else time
     for section in sections_of(study):
         components, causes, dependence = inputs_of(section.model)
         if dependence:
@@ -71,16 +80,20 @@ def branchings_of(
             leaves = [builder.gate(OR, [inputs[cause] for cause in own]) for own in causes] if causes else inputs
             events = dict(zip(tree.components, leaves, strict=False))
             roots = build_gates(tree, [outcome.gate for outcome in outcomes], builder, events)
-            yield Branching(section, tuple(outcomes), bundle_of(builder, roots), components, states)
+            yield Branching(section, tuple(outcomes), bundle_of(builder, roots), components, states, time)
 
 
-def states_of(components: Components, time: float | None, check: Callable[[], None]) -> States:
-    """At the mission time. Without one, components that are repaired are in their long run."""
-    if time in (None, math.inf):
-        for name, behaviour in zip(components.names, components.behaviours, strict=True):
-            if not isinstance(behaviour, float | Repairable):
-                raise ModelError("its probability depends on the mission time, and none was given", element=name)
-    states = components.states(math.inf if time is None else time, check)
+def require_long_run(components: Components) -> None:
+    """Without a mission time, a component that is repaired is in its long run; any other would simply have failed."""
+    for name, behaviour in zip(components.names, components.behaviours, strict=False):
+        if not isinstance(behaviour, float) and (repair_of(behaviour) is None or is_periodic(behaviour)):
+            raise ModelError("its probability depends on the mission time, and none was given", element=name)
+
+
+def states_of(components: Components, time: float, check: Callable[[], None]) -> States:
+    if time == math.inf:
+        require_long_run(components)
+    states = components.states(time, check)
     if states is None:
         raise MethodError("a component's state at this time can only be simulated, which a study does not do")
     return states

@@ -14,6 +14,7 @@ from relmc import methods
 from relmc._engine.options import settle
 from relmc._errors import AccuracyWarning, ModelError, ModelWarning, OptionError, suggestion, warn
 from relmc._model.model import Model
+from relmc._model.study import Study
 from relmc._results.estimate import Curve, Estimate
 from relmc._systems.base import System, logic_of
 from relmc._systems.network import Network
@@ -23,6 +24,7 @@ from relmc.methods._base import STATES_BY_NAME, Exact
 
 Keywords = ParamSpec("Keywords")
 Answer = TypeVar("Answer")
+Subject = TypeVar("Subject", bound=Model | Study)
 _quiet = ContextVar("quiet", default=False)
 
 
@@ -60,9 +62,21 @@ def as_method(method: object) -> Method:
 def check_model(model: object) -> None:
     if not isinstance(model, Model):
         hint = "; wrap it as Model(system, probabilities)" if isinstance(model, System) else ""
+        if isinstance(model, Study):
+            hint = "; ask about one of its sequences, as study[name], or ask for its failure_frequency"
         raise ModelError(f"expected a Model, not {type(model).__name__}{hint}")
     if isinstance(model.system, Network) and logic_of(model.system).constant:
         warn("the terminals are apart even when everything works, so the network has always failed", ModelWarning)
+
+
+def narrowed(subject: Subject, end_state: str | None) -> Subject:
+    """A model, checked; or a study, of that end state if one is given."""
+    if isinstance(subject, Study):
+        return subject if end_state is None else subject.only(end_state=end_state)  # type: ignore[return-value]
+    check_model(subject)
+    if end_state is not None:
+        raise OptionError("end_state goes with a study, as load_study gives")
+    return subject
 
 
 def as_times(time: Any, *, forever: bool) -> list[float]:

@@ -6,6 +6,7 @@ from typing import Any, Literal, overload
 from relmc._engine.options import Progress, settle
 from relmc._engine.run import running
 from relmc._model.model import Model, behaviours_of
+from relmc._model.study import Study
 from relmc._model.upkeep import Maintained
 from relmc._planner import answers
 from relmc._problems.compiling import problem_of
@@ -18,6 +19,7 @@ from relmc._questions.asking import (
     suggesting_keywords,
 )
 from relmc._results.estimate import Curve, Estimate, about_outages, with_units
+from relmc._results.frequencies import StudyFrequency
 from relmc._results.outages import Outages
 from relmc._types import Times
 from relmc.methods import Method
@@ -137,6 +139,22 @@ def unavailability(
 
 @overload
 def failure_frequency(
+    model: Study,
+    time: float = math.inf,
+    *,
+    method: str | Method = "auto",
+    rel_error: float | None = None,
+    abs_error: float | None = None,
+    confidence: float = 0.95,
+    samples: int | None = None,
+    max_time: float = 60.0,
+    rng: Any = None,
+    threads: int | None = None,
+    executor: Any = None,
+    progress: Progress = False,
+) -> StudyFrequency: ...
+@overload
+def failure_frequency(
     model: Model,
     time: float = math.inf,
     *,
@@ -169,7 +187,7 @@ def failure_frequency(
 ) -> Curve: ...
 @suggesting_keywords
 def failure_frequency(
-    model: Model,
+    model: Model | Study,
     time: float | Times = math.inf,
     *,
     method: str | Method = "auto",
@@ -183,14 +201,15 @@ def failure_frequency(
     executor: Any = None,
     progress: Progress = False,
 ) -> Estimate | Curve:
-    """The mean number of system failures per unit of time.
+    """The mean number of system failures per unit of time; or the frequency of a study, or of one of its sequences.
 
     Parameters
     ----------
-    model : Model
-        Its components must have lives.
+    model : Model or Study
+        A model's components must have lives, unless it has an `initiating_frequency`.
     time : float or sequence of float, default math.inf
-        The failures are counted from 0 to this; by default in the steady state.
+        The failures are counted from 0 to this; by default in the steady state. For a study or a sequence it is the
+        mission time, at which the components' states are taken; a study takes just one.
     method : str or relmc.methods.Method, default "auto"
         A method's name, or an object that carries its options.
     rel_error, abs_error : float, optional
@@ -214,11 +233,16 @@ def failure_frequency(
     -------
     Estimate or Curve
         An estimate for one time, and a curve for a sequence of them. If the model states its unit of time, each
-        also has its value `per_hour` and, as a PFH, its `sil`.
+        also has its value `per_hour` and, as a PFH, its `sil`. For a study it is a `StudyFrequency`, which also
+        breaks down by end state, event tree and sequence.
 
     Notes
     -----
     A planned outage, for a test or a replacement that takes time, counts as a failure if it brings the system down.
+
+    A sequence's frequency is its initiating frequency times its probability. The sequences of an event tree share one
+    decision diagram, and the event trees are spread over the threads or the executor. Nothing is truncated; the
+    sequences of a tree whose diagram would be too large are sampled one by one.
 
     Examples
     --------
@@ -227,10 +251,14 @@ def failure_frequency(
     >>> print(relmc.failure_frequency(pump))
     0.001 per hour (exact)
     """
-    check_model(model)
     chosen = as_method(method)
-    times = missions(time)
     settings = settle(rel_error, abs_error, confidence, samples, max_time, rng, threads, executor, progress)
+    if not isinstance(model, Model) or model.initiating_frequency is not None:
+        from relmc._questions.frequencies import of_accidents  # only now, which keeps start-up short
+
+        return of_accidents(model, time, chosen, settings)
+    check_model(model)
+    times = missions(time)
     with running(settings) as run:
         found = answers.curve(problem_of(model, Measure.FAILURES, times), chosen, run)
     rate = _outages(model, "rate")

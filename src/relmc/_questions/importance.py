@@ -1,33 +1,28 @@
 """Which components matter."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import Any, Literal, overload
-
-import numpy as np
 
 from relmc._engine.options import Progress, settle
 from relmc._engine.run import running
 from relmc._errors import MethodError, OptionError
 from relmc._model.model import Model
-from relmc._planner import importance as planner
+from relmc._model.study import Study
 from relmc._problems.compiling import problem_of
 from relmc._problems.problem import Problem
 from relmc._questions.asking import (
     as_method,
     at_most_one_time,
-    check_model,
     missions,
+    narrowed,
     suggesting_keywords,
     warn_if_unconverged,
 )
 from relmc._questions.plant_importance import shared_out
-from relmc._results.importance import ComponentImportance, Importance
+from relmc._results.importance import Importance
 from relmc._results.plant import PlantImportance
-from relmc._results.quantity import Quantity
-from relmc._types import Floats
 from relmc.methods import Method
-from relmc.methods._static.measures import Measures
 from relmc_c.processes.process import Measure
 
 
@@ -50,10 +45,13 @@ def importance(
 ) -> PlantImportance: ...
 @overload
 def importance(
-    model: Model,
+    model: Model | Study,
     time: float | None = None,
     *,
     mission: Literal[False],
+    groups: Mapping[str, Any] | bool | None = None,
+    cut_sets: bool = False,
+    end_state: str | None = None,
     method: str | Method = "auto",
     rel_error: float | None = None,
     abs_error: float | None = None,
@@ -67,10 +65,13 @@ def importance(
 ) -> Importance: ...
 @overload
 def importance(
-    model: Model,
+    model: Model | Study,
     time: float | None = None,
     *,
     mission: None = None,
+    groups: Mapping[str, Any] | bool | None = None,
+    cut_sets: bool = False,
+    end_state: str | None = None,
     method: str | Method = "auto",
     rel_error: float | None = None,
     abs_error: float | None = None,
@@ -84,10 +85,13 @@ def importance(
 ) -> Any: ...
 @suggesting_keywords
 def importance(
-    model: Model,
+    model: Model | Study,
     time: float | None = None,
     *,
     mission: bool | None = None,
+    groups: Mapping[str, Any] | bool | None = None,
+    cut_sets: bool = False,
+    end_state: str | None = None,
     method: str | Method = "auto",
     rel_error: float | None = None,
     abs_error: float | None = None,
@@ -103,14 +107,22 @@ def importance(
 
     Parameters
     ----------
-    model : Model
-        The system and its components' behaviours.
+    model : Model or Study
+        In a study, the measures are of its total frequency, and an event is known by its name.
     time : float, optional
         When the components' states are taken, or when the mission ends. Fixed probabilities need none, and a mission
         without one is the long run.
     mission : bool, optional
         False gives Birnbaum's measure and its kin at one moment, which needs independent components. True shares out
         the failures and the downtime of any plant. By default it is False wherever that has an answer.
+    groups : mapping or bool, optional
+        At one moment, groups whose members are also to be taken together. Each is a list of components, of patterns
+        such as "pump-*", or of gates or systems, which stand for all the components under them. True, alone or as the
+        entry "common-cause", stands for every common-cause group.
+    cut_sets : bool, default False
+        At one moment, also give Fussell-Vesely by cut sets.
+    end_state : str, optional
+        In a study, count only the sequences that lead to this.
     method : str or relmc.methods.Method, default "auto"
         A method's name, or an object that carries its options.
     rel_error, abs_error : float, optional
@@ -138,7 +150,8 @@ def importance(
     Notes
     -----
     Sampling stops when the failure probability is accurate and every criticality is known to within `rel_error`,
-    taken as an absolute error. It says nothing of components whose probability is exactly 0 or 1.
+    taken as an absolute error. It says nothing of components whose probability is exactly 0 or 1. In a study such an
+    event is a flag of its event tree, and stays as it is there while it varies in the others.
 
     Over a mission, every share is known to within that absolute error too. The gain from a perfect component takes a
     run of its own, so in a plant of more than 40 it is had only for the 40 that are likeliest to matter.
@@ -151,13 +164,22 @@ def importance(
     >>> first.name, round(first.criticality.value, 2)
     ('valve', 0.8)
     """
-    check_model(model)
+    from relmc._questions import ranking  # only now, which keeps start-up short
+
+    model = narrowed(model, end_state)
     chosen = as_method(method)
     times = at_most_one_time(time)
     settings = settle(rel_error, abs_error, confidence, samples, max_time, rng, threads, executor, progress)
     with running(settings) as run:
+        if isinstance(model, Study):
+            if mission:
+                raise OptionError("a study asks about its systems at one moment, and has no mission to share out")
+            return _checked(ranking.in_study(model, times[0] if times else None, groups, cut_sets, chosen, run))
         problem = problem_of(model, Measure.DOWN, times)
-        if mission or (mission is None and not _has_a_moment(problem)):
+        wants_a_moment = bool(groups or cut_sets)
+        if mission and wants_a_moment:
+            raise OptionError("groups and cut_sets are for importance at one moment, and not over a mission")
+        if mission or (mission is None and not (wants_a_moment or _has_a_moment(problem))):
             if problem.traits.gated and not (times or problem.traits.repaired):
                 raise OptionError("the importance in a dynamic fault tree without repair needs the time of a mission")
             return shared_out(model, missions(times or [math.inf])[0], chosen, run)
@@ -166,8 +188,10 @@ def importance(
                 "the measures of one moment compare a component failed with it working, and under dynamic gates it "
                 "also matters when it failed; mission=True gives its shares and what making it perfect would save"
             )
-        q, measures = planner.solve(problem, chosen, run)
-        result = _ranked(problem.components.names, q, measures)
+        return _checked(ranking.in_model(model, problem, groups, cut_sets, chosen, run))
+
+
+def _checked(result: Importance) -> Importance:
     warn_if_unconverged([result.estimate])
     return result
 
@@ -182,13 +206,3 @@ def _has_a_moment(problem: Problem) -> bool:
     if not problem.times:
         return traits.independent and not traits.repaired
     return traits.independent and problem.components.has_states(problem.times[0])
-
-
-def _ranked(names: Sequence[str], q: Floats, measures: Measures) -> Importance:
-    diagnostic = np.minimum(q * measures.raw, 1)
-    fussell_vesely = measures.criticality
-    in_order = measures.birnbaum, measures.criticality, fussell_vesely, diagnostic, measures.raw, measures.rrw
-    columns = [[Quantity(value, (low, high)) for low, value, high in measure.T.tolist()] for measure in in_order]
-    rows = [ComponentImportance(*row) for row in zip(names, q.tolist(), *columns, strict=True)]
-    order = np.lexsort((-np.nan_to_num(measures.birnbaum[1]), -np.nan_to_num(measures.criticality[1])))
-    return Importance(measures.estimate, tuple(rows[j] for j in order))

@@ -8,7 +8,9 @@ import numpy as np
 from relmc._diagrams.compile import diagram_of
 from relmc._engine.plan import LANES, MIN_REPLICATES, Plan, Recipe, Source
 from relmc._engine.reading import Reading
+from relmc._logic.base import Logic
 from relmc._logic.circuit import TOWARD, Circuit
+from relmc._logic.diagram import Diagram
 from relmc._logic.rewriting import reduced
 from relmc._statistics import normal_quantile, student_quantile
 from relmc._types import Bools, Floats
@@ -32,29 +34,45 @@ class Conditionals:
     if_working: Floats
 
 
+@dataclass(frozen=True)
+class Weighed:
+    """A weighted sum of the probabilities of the roots of a `core`, whose inputs are the roots of the `modules`."""
+
+    modules: Diagram
+    core: Diagram
+    weights: Floats
+
+    @staticmethod
+    def of(logic: Logic, budget: Budget, max_nodes: int) -> "Weighed | None":
+        """Components that are certain stay in the diagram, since they have an importance too."""
+        none = np.zeros(logic.size, bool)
+        reduction = reduced(logic, none, none, collapse=True)
+        core = diagram_of(reduction.logic, budget, max_nodes=max_nodes)
+        return None if core is None else Weighed(reduction.diagram, core, np.ones(1))
+
+    def of_roots(self, q: Floats, p: Floats) -> Floats:
+        return self.core.probabilities(*self.modules.probabilities(q, p))[0]
+
+    def total(self, q: Floats, p: Floats) -> float:
+        return float((self.of_roots(q, p) * self.weights).sum())
+
+    def conditionals(self, q: Floats, p: Floats, budget: Budget) -> Conditionals | None:
+        value = self.total(q, p)
+        birnbaum = self.modules.slopes(q, p, self.core.slopes(*self.modules.probabilities(q, p), self.weights))
+        given = {True: value + p * birnbaum, False: value - q * birnbaum}
+        for failed, values in given.items():
+            for i in np.flatnonzero(values < CANCELLED * value):
+                if budget.halted:
+                    return None
+                budget.spend(0)
+                only = np.arange(len(q)) == i
+                values[i] = self.total(np.where(only, float(failed), q), np.where(only, float(not failed), p))
+        return Conditionals(value, birnbaum, given[True], given[False])
+
+
 def exact_conditionals(problem: Static, budget: Budget, max_nodes: int) -> Conditionals | None:
-    """Components that are certain stay in the diagram, since they have an importance too."""
-    none = np.zeros(problem.size, bool)
-    reduction = reduced(problem.logic, none, none, collapse=True)
-    diagram = diagram_of(reduction.logic, budget, max_nodes=max_nodes)
-    if diagram is None:
-        return None
-
-    def probability(q: Floats, p: Floats) -> float:
-        return float(diagram.probabilities(*reduction.probabilities(q, p))[0][0])
-
-    q, p = problem.q, problem.p
-    value = probability(q, p)
-    birnbaum = reduction.diagram.slopes(q, p, diagram.slopes(*reduction.probabilities(q, p), np.ones(1)))
-    given = {True: value + p * birnbaum, False: value - q * birnbaum}
-    for failed, values in given.items():
-        for i in np.flatnonzero(values < CANCELLED * value):
-            if budget.halted:
-                return None
-            budget.spend(0)
-            only = np.arange(len(q)) == i
-            values[i] = probability(np.where(only, float(failed), q), np.where(only, float(not failed), p))
-    return Conditionals(value, birnbaum, given[True], given[False])
+    solved = Weighed.of(problem.logic, budget, max_nodes)
+    return solved.conditionals(problem.q, problem.p, budget) if solved else None
 
 
 def _negated(problem: Static) -> Bools:
