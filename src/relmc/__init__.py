@@ -16,6 +16,7 @@ from relmc._errors import (
 )
 from relmc._formats.loading import load, load_all
 from relmc._formats.saving import save
+from relmc._formats.studies import load_study
 from relmc._laws.lives import Life
 from relmc._laws.standard import Exponential, Fixed, Gamma, Lognormal, PiecewiseRate, Uniform, Weibull
 from relmc._model.behaviours import Repairable, TimeDependent
@@ -135,6 +136,7 @@ __all__ = [
     "lifetime_quantile",
     "load",
     "load_all",
+    "load_study",
     "maintenance",
     "mean_down_time",
     "mean_lifetime",

@@ -8,8 +8,6 @@ import relmc
 @pytest.mark.parametrize(
     ("name", "content", "kind"),
     [
-        ("plant.JSInp", b'{"version": "1.0", "saphiresolveinput": {}}', "SAPHSOLVE"),
-        ("plant.json", b'{"saphiresolveinput": {}}', "SAPHSOLVE"),
         ("other.json", b'{"type": "FeatureCollection"}', "JSON with no 'format'"),
         ("graph.gv", b"digraph G {\n a -> b;\n}", "Graphviz"),
         ("graph.net", b"*Vertices 2\n*Edges\n1 2\n", "Pajek"),

@@ -1,15 +1,19 @@
 """Gives each file to the reader of its format. Readers are imported late, for the sake of start-up time."""
 
 import re
+from collections.abc import Container, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from relmc._errors import ModelError, OptionError
 from relmc._formats import foreign
 from relmc._formats.contents import Contents, NetworkOptions
-from relmc._formats.problems import Place
+from relmc._formats.problems import Place, Problems
 from relmc._formats.source import Reading, book_and_sheet, extension
 from relmc._systems.network import Network, spares_every_node
+
+if TYPE_CHECKING:
+    from relmc._formats.xml_tree import Element
 
 KINDS = {
     **dict.fromkeys([".xml", ".opsa", ".graphml"], "xml"),
@@ -18,10 +22,12 @@ KINDS = {
     ".toml": "toml",
     ".gml": "gml",
     ".dft": "galileo",
+    ".jsinp": "saphsolve",
 }
 # For a file whose name says nothing, such as a pipe.
 OPENINGS = {
     "xml": r"\A\s*<",
+    "saphsolve": r'\A\s*\{\s*("version"[^,]*,\s*)?"saphiresolveinput"\s*:',
     "json": r"\A\s*\{",
     "gml": r"(?m)^graph\s*\[",
     "toml": r"(?m)^format\s*=",
@@ -42,23 +48,64 @@ def read_contents(files: list[str], network: NetworkOptions, reading: Reading) -
     return contents
 
 
+def read_each(files: list[str], optional: Container[str], reading: Reading) -> Iterator[tuple[str, Contents | None]]:
+    """The files of a study, those in XML as one. An `optional` file that is of a foreign kind has no contents."""
+    roots = []
+    for file in files:
+        reading.problems.locate = Problems(file).locate
+        with reading.problems.catching():
+            try:
+                kind, text = _kind_and_text(file, reading)
+                if kind == "xml" and text is not None:
+                    roots.append(_root(text, file, reading))
+                elif kind in ("saphsolve", "json", "toml"):
+                    yield file, _read_as(kind, text, file, {}, reading)
+                else:
+                    raise Place(file).error("holds no event trees: SAPHSOLVE, Open-PSA and model files can")
+            except foreign.ForeignError:
+                if file not in optional:
+                    raise
+                yield file, None
+        reading.problems.raise_any()
+    if roots:
+        reading.problems.locate = Problems(roots[0].file).locate
+        yield roots[0].file, _read_xml(roots, {}, reading)
+
+
 def _read(files: list[str], network: NetworkOptions, reading: Reading) -> Contents:
-    file = files[0]
-    _, sheet = book_and_sheet(file)
-    kind = KINDS.get(extension(file)) if sheet is None else "table"
-    text = None if kind == "table" else _text(file, reading)
-    if text is not None and kind is None:
-        kind = _recognised(text, file)
+    kind, text = _kind_and_text(files[0], reading)
     if kind == "xml" and text is not None:
-        return _read_xml(text, files, network, reading)
+        roots = [_root(text, files[0], reading)]
+        roots += [_root(reading.text(file), file, reading) for file in files[1:]]
+        return _read_xml(roots, network, reading)
     if len(files) > 1:
-        raise OptionError("only an Open-PSA model can be split over several files")
+        advice = "; load_study reads the files of a study" if kind == "saphsolve" else ""
+        raise OptionError(f"only an Open-PSA model can be split over several files{advice}")
+    return _read_as(kind, text, files[0], network, reading)
+
+
+def _kind_and_text(file: str, reading: Reading) -> tuple[str, str | None]:
+    kind = KINDS.get(extension(file)) if book_and_sheet(file)[1] is None else "table"
+    if kind == "table":
+        return kind, None
+    text = _text(file, reading)
+    if kind == "json" and re.match(OPENINGS["saphsolve"], text):
+        return "saphsolve", text
+    return kind or _recognised(text, file), text
+
+
+def _read_as(kind: str, text: str | None, file: str, network: NetworkOptions, reading: Reading) -> Contents:
     if kind == "table" or text is None:
         return _read_table(file, text, network, reading)
     if kind == "gml":
         from relmc._formats.graphs import read_gml
 
         return read_gml(text, file, network, reading)
+    if kind == "saphsolve":
+        from relmc._formats.saphsolve.reading import read_saphsolve
+
+        _refuse_options(network)
+        return read_saphsolve(text, file, reading)
     if kind == "galileo":
         from relmc._formats.galileo.reading import read_galileo
 
@@ -113,20 +160,23 @@ def _refuse_options(network: NetworkOptions) -> None:
         raise OptionError(f"{next(iter(network))} applies only to a network")
 
 
-def _read_xml(text: str, files: list[str], network: NetworkOptions, reading: Reading) -> Contents:
+def _root(text: str, file: str, reading: Reading) -> "Element":
+    from relmc._formats.openpsa.document import ROOTS
     from relmc._formats.xml_tree import parse_xml
 
-    roots = [parse_xml(text, files[0], reading), *(parse_xml(reading.text(file), file, reading) for file in files[1:])]
+    root = parse_xml(text, file, reading)
+    if root.tag not in (*ROOTS, "graphml", "model-data") and not root.tag.startswith("define-"):
+        raise foreign.not_read(file, foreign.ROOTS.get(root.tag, f"XML that starts with <{root.tag}>"))
+    return root
+
+
+def _read_xml(roots: list["Element"], network: NetworkOptions, reading: Reading) -> Contents:
     if roots[0].tag == "graphml" and len(roots) == 1:
         from relmc._formats.graphs import read_graphml
 
         return read_graphml(roots[0], network, reading)
-    from relmc._formats.openpsa.document import ROOTS
     from relmc._formats.openpsa.reading import read_openpsa
 
-    for root in roots:
-        if root.tag not in (*ROOTS, "graphml", "model-data") and not root.tag.startswith("define-"):
-            raise foreign.not_read(root.file, foreign.ROOTS.get(root.tag, f"XML that starts with <{root.tag}>"))
     _refuse_options(network)
     return read_openpsa(roots, reading)
 
@@ -138,7 +188,9 @@ def _read_data(text: str, file: str, is_json: bool, network: NetworkOptions, rea
     def locate(error: ModelError) -> Place:
         return Place(file, line_of_error(error, text))
 
-    data: Any = parse_json(text, file) if is_json else parse_toml(text, file)
+    data: Any = parse_json(text, file, reading.limits) if is_json else parse_toml(text, file)
+    if is_json and isinstance(data, dict) and "saphiresolveinput" in data:
+        return _read_as("saphsolve", text, file, network, reading)
     if isinstance(data, dict) and "nodes" in data and not {"format", "system"} & data.keys():
         from relmc._formats.graphs import read_node_link
 

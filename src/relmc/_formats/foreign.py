@@ -3,10 +3,10 @@
 import re
 
 from relmc._errors import ModelError
-from relmc._formats.problems import Place
 
 READ = (
-    "it reads model files in JSON or TOML, Open-PSA, Galileo, GraphML, GML, node-link JSON, and tables in CSV or xlsx"
+    "it reads model files in JSON or TOML, Open-PSA, SAPHSOLVE, Galileo, GraphML, GML, node-link JSON, and tables in "
+    "CSV or xlsx"
 )
 OPENING = 10_000  # characters that are searched for a sign
 SIGNATURES = {
@@ -24,7 +24,6 @@ SIGNATURES = {
     b"\xd0\xcf\x11\xe0": "an Office document",
 }
 SIGNS = {
-    r'"saphiresolveinput"\s*:': "an input of SAPHSOLVE",
     r'(?mi)^\s*(strict\s+)?(di)?graph\b\s*("[^"\n]*"|\w*)\s*\{': "a Graphviz graph",
     r"(?mi)^\*vertices\s+\d": "a Pajek graph",
     r"(?i)\A%%MatrixMarket": "a Matrix Market file",
@@ -49,9 +48,13 @@ ENDINGS = {
 }
 
 
+class ForeignError(ModelError):
+    """The file is of some other kind, and not a damaged model."""
+
+
 def not_read(file: str, kind: str | None = None) -> ModelError:
     what = f"is {kind}, a kind of file" if kind else "is of a kind or format"
-    return Place(file).error(f"{what} that relmc does not read; {READ}")
+    return ForeignError(f"{what} that relmc does not read; {READ}", file)
 
 
 def refuse_foreign_data(data: bytes, file: str) -> None:

@@ -1,26 +1,24 @@
 """Loading models from files."""
 
+import gc
 import inspect
 import os
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import wraps
-from itertools import chain
-from pathlib import Path
 from typing import Any, Literal, ParamSpec, TypeAlias, TypeVar
 
 from relmc._errors import ModelError, OptionError, some, suggestion
+from relmc._formats.completion import complete, model_under
 from relmc._formats.contents import Contents, NetworkOptions
 from relmc._formats.detection import read_contents
 from relmc._formats.limits import Limits, too_deep
-from relmc._formats.narrowing import dependence_under
-from relmc._formats.plausibility import is_mostly_down
-from relmc._formats.problems import Place, Problems
-from relmc._formats.source import Reading
+from relmc._formats.problems import Problems
+from relmc._formats.source import Reading, file_name, stem
 from relmc._model.behaviours import Behaviour
-from relmc._model.model import Model, attach_form_over_time, attach_notes
+from relmc._model.model import Model, attach_form_over_time, attach_notes, attach_outcome
 from relmc._systems.base import with_named
 from relmc._systems.fault_tree import FaultTree, gate_names, with_top
-from relmc._systems.network import Network
 from relmc._types import real
 from relmc._units import as_time_unit
 
@@ -29,10 +27,10 @@ Arguments = ParamSpec("Arguments")
 Loaded = TypeVar("Loaded")
 
 
-def _refusing_unknown_options(function: Callable[Arguments, Loaded]) -> Callable[Arguments, Loaded]:
+def refusing_unknown_options(function: Callable[Arguments, Loaded]) -> Callable[Arguments, Loaded]:
     """Answer a misspelt keyword with an OptionError that offers the right one, where Python would raise TypeError."""
     parameters = inspect.signature(function).parameters
-    options = [name for name in parameters if name not in ("path", "top")]
+    options = [name for name in parameters if name not in ("path", "paths", "top")]
 
     @wraps(function)
     def checked(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Loaded:
@@ -44,7 +42,7 @@ def _refusing_unknown_options(function: Callable[Arguments, Loaded]) -> Callable
     return checked
 
 
-@_refusing_unknown_options
+@refusing_unknown_options
 def load(
     path: PathLike | Sequence[PathLike],
     *,
@@ -59,8 +57,9 @@ def load(
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
     limits: Mapping[str, int] | None = None,
+    max_time: float | None = None,
 ) -> Model:
-    r"""Read a model file, Open-PSA (one file or several), Galileo, a table of edges or of gates, or a graph file.
+    r"""Read a model file, Open-PSA (one file or several), SAPHSOLVE, Galileo, a table of edges or gates, or a graph.
 
     Parameters
     ----------
@@ -84,6 +83,8 @@ def load(
     limits : mapping, optional
         Limits on what is read to raise, by name: "file_size", "files", "elements", "components",
         "common_cause_events" and "paths".
+    max_time : float, optional
+        Seconds after which the reading is given up. By default there is no limit.
 
     Returns
     -------
@@ -97,7 +98,7 @@ def load(
     OptionError
         If an option is unknown, or does not suit the file.
     LimitError
-        If the file passes one of the limits.
+        If the file passes one of the limits, or `max_time`.
 
     Examples
     --------
@@ -121,12 +122,13 @@ def load(
         "decimal": decimal,
         "encoding": encoding,
         "limits": limits,
+        "max_time": max_time,
     }
     (model,) = read_models(path, None if top is None else [top], options, single=True).values()
     return model
 
 
-@_refusing_unknown_options
+@refusing_unknown_options
 def load_all(
     path: PathLike | Sequence[PathLike],
     *,
@@ -140,6 +142,7 @@ def load_all(
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
     limits: Mapping[str, int] | None = None,
+    max_time: float | None = None,
 ) -> dict[str, Model]:
     r"""Read every event-tree sequence of a file or, without event trees, every top event.
 
@@ -147,7 +150,7 @@ def load_all(
     ----------
     path : path or sequence of paths
         The file, or the files of one Open-PSA model.
-    q, components, terminals, directed, fails, columns, time_unit, decimal, encoding, limits : optional
+    q, components, terminals, directed, fails, columns, time_unit, decimal, encoding, limits, max_time : optional
         Those of `load`.
 
     Returns
@@ -177,6 +180,7 @@ def load_all(
         "decimal": decimal,
         "encoding": encoding,
         "limits": limits,
+        "max_time": max_time,
     }
     return read_models(path, None, options)
 
@@ -194,33 +198,58 @@ def read_models(
     `fallback` serves for a file that gives no behaviours at all, where only its system is wanted.
     """
     given = {name: value for name, value in options.items() if value is not None}
-    files = [_file(item) for item in (path if isinstance(path, list | tuple) and path else [path])]
+    files = files_in(path)
+    network: NetworkOptions = {}
+    for key in ("terminals", "directed", "fails"):
+        if key in given:
+            network[key] = given[key]
+    models: dict[str, Model] = {}
+    with reading_of(files[0], given) as reading:
+        reading.values_matter = "q" not in given
+        contents = read_contents(files, network, reading)
+        complete([(files[0], contents)], given, reading)
+        if not contents.behaviours and contents.default is None:
+            contents.default = fallback
+        chosen = _chosen(contents, tops, files[0])
+        if single and len(chosen) > 1:
+            reading.problems.raise_any()
+            others = "load_all or load_study" if contents.outcomes else "load_all"
+            raise ModelError(f"has several top events; choose one with top=, or use {others}: {some(chosen)}")
+        for name, gate in chosen.items():
+            with reading.problems.catching():
+                models |= _model(contents, name, gate, files[0], reading)
+        if contents.expanded:
+            _attach_forms_over_time(models.values(), contents)
+    return models
+
+
+def files_in(path: PathLike | Sequence[PathLike]) -> list[str]:
+    return [file_name(item) for item in (path if isinstance(path, list | tuple) and path else [path])]
+
+
+@contextmanager
+def reading_of(file: str, given: Mapping[str, Any]) -> Iterator[Reading]:
+    """A reading under the options `given`. The problems that it meets are raised together, at its end."""
     columns = given.get("columns", {})
     if not (isinstance(columns, Mapping) and all(isinstance(text, str) for pair in columns.items() for text in pair)):
         raise OptionError("columns must be a mapping such as {'probability': 'p_fail'}")
-    problems = Problems(files[0])
-    reading = Reading(problems, Limits.of(given.get("limits")), given.get("encoding"), given.get("decimal"), columns)
+    if "q" in given:
+        real(given["q"], "q", high=1, error=OptionError)
+    limits = Limits.of(given.get("limits"), given.get("max_time"))
+    reading = Reading(Problems(file), limits, given.get("encoding"), given.get("decimal"), columns)
     if "time_unit" in given:
         reading.time_unit = as_time_unit(given["time_unit"], OptionError)
-    models: dict[str, Model] = {}
+    collecting = gc.isenabled()
+    gc.disable()  # reading makes millions of objects and next to no garbage; searching for it takes a third of the time
     try:
-        with problems.catching():
-            contents = _overridden(files, given, reading)
-            if not contents.behaviours and contents.default is None:
-                contents.default = fallback
-            chosen = _chosen(contents, tops, files[0])
-            if single and len(chosen) > 1:
-                problems.raise_any()
-                raise ModelError(f"has several top events; choose one with top=, or use load_all: {some(chosen)}")
-            for name, gate in chosen.items():
-                with problems.catching():
-                    models |= _model(contents, name, gate, files[0], reading)
-            if contents.expanded:
-                _attach_forms_over_time(models.values(), contents)
+        with reading.problems.catching():
+            yield reading
     except RecursionError:
-        raise too_deep(files[0]) from None
-    problems.raise_any()
-    return models
+        raise too_deep(file) from None
+    finally:
+        if collecting:
+            gc.enable()
+    reading.problems.raise_any()
 
 
 def _attach_forms_over_time(models: Iterable[Model], contents: Contents) -> None:
@@ -231,88 +260,9 @@ def _attach_forms_over_time(models: Iterable[Model], contents: Contents) -> None
         attach_form_over_time(model, shocks.form_of)
 
 
-def _file(path: object) -> str:
-    if not isinstance(path, str | os.PathLike):
-        raise OptionError(f"expected the path of a file, not {type(path).__name__}")
-    return os.fsdecode(path)
-
-
-def _overridden(files: list[str], given: Mapping[str, Any], reading: Reading) -> Contents:
-    network: NetworkOptions = {}
-    for key in ("terminals", "directed", "fails"):
-        if key in given:
-            network[key] = given[key]
-    q = real(given["q"], "q", high=1, error=OptionError) if "q" in given else None
-    reading.values_matter = q is None
-    contents = read_contents(files, network, reading)
-    reading.values_matter = True
-    if contents.time_unit:
-        reading.state_time_unit(contents.time_unit, files[0])
-    contents.note_lookalikes(Place(files[0]))
-    if q is not None:
-        _set_everywhere(contents, q, files[0])
-    if "components" in given:
-        from relmc._formats.tables.components import apply_table
-
-        apply_table(_file(given["components"]), contents, reading)
-    _apply_settings(contents, reading)
-    _run_last_checks(contents, reading)
-    if not reading.notes.lines:  # a table speaks for its own rows
-        _note_absurdities(contents, files[0], reading)
-    if not reading.problems:
-        reading.notes.release()
-    for role, header in reading.columns.items():
-        if role not in reading.columns_found:
-            raise OptionError(f"no table has the column {header!r} that was named for {role!r}")
-    return contents
-
-
-def _apply_settings(contents: Contents, reading: Reading) -> None:
-    if not reading.settings or reading.problems:  # a stand-in for a bad row would only give more of them
-        return
-    from relmc._formats.tables.dynamic_events import apply_to_tree
-    from relmc._formats.tables.groups import apply_groups
-    from relmc._formats.tables.settings import settings_by_component
-    from relmc._formats.tables.upkeep import apply_upkeep
-
-    settings = settings_by_component(contents, reading)
-    apply_to_tree(settings, contents, reading)
-    for name, own in settings.items():
-        apply_upkeep(name, own, contents, reading)
-    if not reading.problems:
-        apply_groups(settings, contents, reading)
-
-
-def _run_last_checks(contents: Contents, reading: Reading) -> None:
-    if not reading.last_checks:
-        return
-    nodes = contents.system.nodes if isinstance(contents.system, Network) else ()
-    behaviours: dict[str, Behaviour | None] = dict.fromkeys(nodes)
-    behaviours |= {name: contents.behaviours.get(name, contents.default) for name in contents.names()}
-    behaviours |= {name: behaviours.get(made[0]) for name, made in contents.copies.items()}
-    for check in reading.last_checks:
-        check(behaviours)
-
-
-def _note_absurdities(contents: Contents, file: str, reading: Reading) -> None:
-    for name, behaviour in [*contents.behaviours.items(), ("default", contents.default)]:
-        if behaviour is not None and is_mostly_down(behaviour):
-            reading.notes.about(name, Place(file), "down most of the time, by these numbers")
-
-
-def _set_everywhere(contents: Contents, q: float, file: str) -> None:
-    if contents.dependence:
-        Place(file).note(f"with one probability for all, {some(contents.dependence)} no longer apply")
-    if contents.behaviours and (undefined := sorted(name for name in contents.places if name in contents.undefined)):
-        contents.places[undefined[0]].note(f"{some(undefined)}: not defined, and taken as basic events")
-    contents.behaviours = dict.fromkeys(contents.behaviours, q)
-    contents.default = q
-    contents.dependence = {}
-
-
 def _chosen(contents: Contents, tops: Sequence[str] | None, file: str) -> dict[str, str | None]:
     """The gate of each model wanted, by name; None for a system that has no gates."""
-    own_name = contents.name or Path(file).name.split(".")[0] or file
+    own_name = contents.name or stem(file)
     offered: dict[str, str | None] = {**contents.tops} or {own_name: None}
     if tops is None:
         return offered
@@ -330,28 +280,16 @@ def _chosen(contents: Contents, tops: Sequence[str] | None, file: str) -> dict[s
 def _model(contents: Contents, name: str, gate: str | None, file: str, reading: Reading) -> dict[str, Model]:
     """The model by its name, or nothing if problems were found."""
     system = contents.system
-    behaviours = contents.behaviours
-    problems = reading.problems
-    system = with_top(system, gate) if gate and isinstance(system, FaultTree) else with_named(system, behaviours)
-    reading.limits.check("components", len(system.components), file, "components")
-    own = [behaviours.get(component, contents.default) for component in system.components]
-    missing = [component for component, behaviour in zip(system.components, own, strict=True) if behaviour is None]
-    if len(missing) == len(own) > 1 and not behaviours:
-        raise ModelError(
-            "gives no probabilities or lives; add them, name their columns with --column, or give --q or --components",
-            file,
-        )
-    for component in missing:
-        cause = "no probability or life is given for it"
-        if component in contents.undefined:
-            known = (other for other in chain(behaviours, contents.places) if other not in contents.undefined)
-            cause = f"this event is not defined{problems.suggestion(component, known)}"
-        problems.add(ModelError(cause, element=component), contents.places.get(component))
-    dependence = contents.dependence
-    if dependence and gate and (under := set(system.components)) != contents.names():
-        dependence = dependence_under(name, under, dependence)
-    if problems:
+    if gate and isinstance(system, FaultTree):
+        system = with_top(system, gate)
+    else:
+        system = with_named(system, contents.behaviours)
+    outcome = contents.outcomes.get(name)
+    keywords = {"initiating_frequency": outcome.frequency, "frequency_unit": contents.frequency_unit} if outcome else {}
+    model = model_under(system, contents, name, file, reading, is_part=bool(gate), **keywords)
+    if model is None:
         return {}
-    model = Model(system, own, name=name, time_unit=reading.time_unit, **dependence)
     attach_notes(model, reading.notes.lines)
+    if outcome:
+        attach_outcome(model, outcome)
     return {name: model}

@@ -2,13 +2,14 @@
 
 import codecs
 import io
+import os
 import re
 import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from relmc._errors import OptionError
 from relmc._formats.limits import Limits
@@ -73,6 +74,7 @@ class Reading:
     settings: list[Setting] = field(default_factory=list)  # applied once all is read
     # Run once all is read, with the behaviour of each component and node; None for one that has none.
     last_checks: list[Callable[[Mapping[str, Behaviour | None]], None]] = field(default_factory=list)
+    kept: dict[str, Any] = field(default_factory=dict)  # by a reader, from one file of a study for the next
     size: int = 0
     files: int = 0
     elements: int = 0
@@ -108,11 +110,7 @@ class Reading:
             raise Place(file).error(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
 
     def _unpacked(self, stream: io.BufferedReader, file: str) -> bytes:
-        source: io.BufferedIOBase = stream
-        if stream.peek(2)[:2] == b"\x1f\x8b":
-            from gzip import GzipFile
-
-            source = GzipFile(fileobj=stream)
+        source = unpacking(stream)
         chunks = []
         while chunk := source.read(CHUNK):
             self.spend(len(chunk), file)
@@ -122,7 +120,9 @@ class Reading:
     def text(self, file: str, data: bytes | None = None) -> str:
         """The file's text, with plain line ends and without the marks that editors add."""
         text = self._decoded(self.data(file) if data is None else data, file)
-        text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        text = text.replace("\ufeff", "")
+        if "\r" in text:
+            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         text = text.rstrip("\x1a\0")
         if "\0" in text:
             raise Place(file).error("is not a text file")
@@ -150,6 +150,14 @@ class Reading:
         return data.decode("utf-8", "surrogateescape").translate(western)
 
 
+def unpacking(stream: io.BufferedReader) -> io.BufferedIOBase:
+    if stream.peek(2)[:2] != b"\x1f\x8b":
+        return stream
+    from gzip import GzipFile
+
+    return GzipFile(fileobj=stream)
+
+
 def marked_encoding(data: bytes) -> str | None:
     """The encoding that a byte-order mark shows, or the zero bytes of UTF-16 without one."""
     for mark, encoding in MARKS:
@@ -160,6 +168,16 @@ def marked_encoding(data: bytes) -> str | None:
     if max(even, odd) > ZERO_SHARE * len(sample) + LOPSIDED * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
+
+
+def file_name(path: object) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise OptionError(f"expected the path of a file, not {type(path).__name__}")
+    return os.fsdecode(path)
+
+
+def stem(file: str) -> str:
+    return Path(file).name.split(".")[0] or file
 
 
 def extension(file: str) -> str:

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from relmc._errors import EXCERPT, ModelError, suggestion
-from relmc._formats.limits import NESTING, too_deep
+from relmc._formats.limits import NESTING, Limits, too_deep
 from relmc._formats.problems import Place, Problems
 from relmc._spelling import LONGEST
 
@@ -21,17 +21,26 @@ DEEPEST_MARGIN = 4  # spaces; anything nested deeper is one item, such as an edg
 LONGEST_INTEGER = 400  # digits; longer ones are beyond a double anyway, and slow to convert
 
 
-def parse_json(text: str, file: str) -> Any:
+def parse_json(text: str, file: str, limits: Limits) -> Any:
+    try:
+        data = json_decoder(file, limits).decode(text)
+    except json.JSONDecodeError as error:
+        raise not_json(error, file) from None
+    return _shallow(data, file)
+
+
+def json_decoder(file: str, limits: Limits) -> json.JSONDecoder:
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        limits.check_time(file)
         if len(table := dict(pairs)) < len(pairs):
             raise Place(file).error("is defined twice", Counter(key for key, _ in pairs).most_common(1)[0][0])
         return table
 
-    try:
-        data = json.loads(text, object_pairs_hook=without_repeats, parse_int=_integer)
-    except json.JSONDecodeError as error:
-        raise Place(file, error.lineno).error(f"not valid JSON: {error.msg} (column {error.colno})") from None
-    return _shallow(data, file)
+    return json.JSONDecoder(object_pairs_hook=without_repeats, parse_int=_integer)
+
+
+def not_json(error: json.JSONDecodeError, file: str) -> ModelError:
+    return Place(file, error.lineno).error(f"not valid JSON: {error.msg} (column {error.colno})")
 
 
 def _integer(digits: str) -> int | float:

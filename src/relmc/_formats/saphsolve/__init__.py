@@ -1,0 +1,1 @@
+"""The JSON input of SAPHSOLVE, the solver of SAPHIRE."""
