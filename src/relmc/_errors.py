@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from importlib import import_module
 from types import FrameType, ModuleType
 
+from relmc._naming import public
+
 KNOWN_SHOWN = 12  # enough for all the keys or options of most things
 USUALLY_SHOWN = 8  # names in a list, which then still fits a line or two
 SEVERAL = 5  # names, where the list shares its message with others
@@ -14,6 +16,7 @@ EXCERPT = 40  # characters of a bad value that a message repeats: enough to find
 LOOP_SHOWN = 20  # names in a cycle, which may run through a whole model
 
 
+@public
 class RelmcError(Exception):
     """The base of all errors that relmc raises on purpose.
 
@@ -28,6 +31,7 @@ class RelmcError(Exception):
     """
 
 
+@public
 class ModelError(RelmcError, ValueError):
     """A bad model, or a file that cannot be read as one. It is also a `ValueError`.
 
@@ -72,6 +76,7 @@ class ModelError(RelmcError, ValueError):
         return f"{where}: {self.cause}" if where else self.cause
 
 
+@public
 class OptionError(RelmcError, ValueError):
     """A bad argument to a question or a method, or to `load` or `save`. It is also a `ValueError`.
 
@@ -86,6 +91,7 @@ class OptionError(RelmcError, ValueError):
     """
 
 
+@public
 class MethodError(RelmcError):
     """The method does not apply to the model.
 
@@ -117,6 +123,7 @@ class MethodError(RelmcError):
         self.alternatives = tuple(alternatives)
 
 
+@public
 class LimitError(RelmcError):
     """A limit on size, work or memory was passed. The message says which, and how to raise it.
 
@@ -132,6 +139,7 @@ class LimitError(RelmcError):
     """
 
 
+@public
 class MissingExtraError(RelmcError, ImportError):
     """An optional dependency is not installed. The message says how to install it. It is also an `ImportError`.
 
@@ -148,6 +156,7 @@ class MissingExtraError(RelmcError, ImportError):
     """
 
 
+@public
 class RelmcWarning(UserWarning):
     """The base of relmc's warnings, by which they can all be filtered at once.
 
@@ -161,6 +170,7 @@ class RelmcWarning(UserWarning):
     """
 
 
+@public
 class AccuracyWarning(RelmcWarning):
     """An answer is less accurate than was asked for, or its interval is in doubt.
 
@@ -177,6 +187,7 @@ class AccuracyWarning(RelmcWarning):
     """
 
 
+@public
 class ModelWarning(RelmcWarning):
     """The model is valid but probably not what was meant, or was read under an assumption.
 

@@ -2,8 +2,7 @@
 
 import click
 
-from relmc._cli import files, questions
-from relmc._cli.messages import Group
+from relmc._cli.dispatch import Group
 from relmc._version import __version__
 
 
@@ -36,7 +35,3 @@ def main() -> None:
 
     Exit status: 0 answered, 2 bad input, 3 answered without reaching the accuracy asked for, 130 interrupted.
     """
-
-
-for _command in (*questions.COMMANDS, files.check, files.convert):
-    main.add_command(_command)

@@ -14,6 +14,7 @@ from relmc._cli.messages import notes, say
 from relmc._display.words import ROWS
 from relmc._errors import OptionError, suggestion
 from relmc._formats.loading import read_models
+from relmc._laws.standard import Exponential
 from relmc._model.behaviours import Behaviour
 from relmc._model.model import Model
 from relmc._questions.asking import as_method
@@ -23,6 +24,7 @@ from relmc.methods import Method
 Flags = dict[str, Any]
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 MAX_POINTS = 10_000  # in a range: more than any plot can show, so likelier a slip
+NO_PROBABILITY = Exponential(1)  # stands in where a file gives only a system, and only that is asked about
 AS_FOR_LOAD = ("q", "components", "directed", "fails", "columns", "time_unit", "decimal", "encoding")
 
 
@@ -177,6 +179,12 @@ output = _together(
 )
 rows = click.option(
     "--rows", type=click.IntRange(0), default=ROWS, show_default=True, help="Rows in the table; 0 for all."
+)
+one_time = click.option(
+    "--time", type=Time(), help="The mission time, such as 720 or 10y, if probabilities depend on it."
+)
+sil = click.option(
+    "--sil/--no-sil", default=None, help="Show the SIL band of a PFDavg or a PFH.  [default: with proof tests]"
 )
 
 

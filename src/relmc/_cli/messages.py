@@ -1,17 +1,14 @@
 """Errors and notes on standard error, in the command's own words."""
 
-import io
 import re
-import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import click
 
 from relmc._display.layout import printable
-from relmc._errors import RelmcError, RelmcWarning
+from relmc._errors import RelmcWarning
 
 BAD_INPUT = 2
 NOT_CONVERGED = 3
@@ -44,27 +41,3 @@ def notes(about: str | None = None) -> Iterator[list[str]]:
             said += dict.fromkeys(str(warning.message) for warning in caught)
             for message in said:
                 say("note", f"{about}: {message}" if about else message)
-
-
-class Group(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
-
-    def invoke(self, ctx: click.Context) -> Any:
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the console's code page
-        try:
-            with notes():
-                return super().invoke(ctx)
-        except RelmcError as error:
-            say("error", error)
-        except MemoryError:
-            say("error", "there is not enough memory for this model")
-        except BrokenPipeError:
-            raise  # click ends quietly, as `relmc ... | head` expects
-        except OSError as error:
-            say("error", error)
-        except KeyboardInterrupt:
-            say("note", "interrupted")
-            ctx.exit(INTERRUPTED)
-        raise click.exceptions.Exit(BAD_INPUT)

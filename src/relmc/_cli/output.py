@@ -13,17 +13,17 @@ from typing import Any
 
 import click
 
+import relmc
 from relmc._cli.flags import Flags
 from relmc._display.estimates import Labelled, estimates_report, labelled
 from relmc._display.layout import Report
-from relmc._display.reports import polynomial_points, report_of
+from relmc._display.reports import report_of
 from relmc._display.words import label_text, when
 from relmc._errors import OptionError, require
 from relmc._formats.output import check_writable, write_whole
 from relmc._formats.source import book_and_sheet
 from relmc._results.base import Result, plain
 from relmc._results.estimate import Curve, Estimate
-from relmc._results.polynomial import Polynomial
 
 PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
 DOTS_PER_INCH = 130  # makes a plot about as wide as a page on a screen
@@ -132,7 +132,9 @@ class Output:
 
     def _data(self, result: Result) -> dict[str, Any]:
         data: dict[str, Any] = plain(result)
-        if isinstance(result, Polynomial) and self._at:
+        if self._at and isinstance(result, relmc.Polynomial):
+            from relmc._display.polynomial import polynomial_points
+
             data["at"] = [{**labels, **point.to_dict()} for labels, point in polynomial_points(result, self._at)]
         return data
 

@@ -12,6 +12,7 @@ from typing import Any
 
 import click
 
+import relmc
 from relmc._cli.ages import aged
 from relmc._cli.flags import Flags, method_of, models_of
 from relmc._cli.messages import INTERRUPTED, NOT_CONVERGED, notes, say
@@ -21,7 +22,6 @@ from relmc._errors import OptionError, RelmcError, require
 from relmc._model.behaviours import Behaviour
 from relmc._results.base import Result
 from relmc._results.estimate import Curve, Estimate, showing_band
-from relmc._results.sweep import Sweep
 
 SAMPLING = ("rel_error", "abs_error", "confidence", "samples", "max_time", "threads")
 RESPONSIVE_SECONDS = 0.25  # after a longer silence, Ctrl-C does not wait for the next report of progress
@@ -88,7 +88,7 @@ def _options(flags: Flags) -> dict[str, Any]:
 
 def _with_bands(result: Result, shown: bool | None) -> Result:
     """None leaves it to the model: one with proof tests shows its SIL bands."""
-    if shown is not None and isinstance(result, Curve | Sweep):
+    if shown is not None and isinstance(result, Curve | relmc.Sweep):
         return replace(result, estimates=tuple(showing_band(estimate, shown) for estimate in result))
     return showing_band(result, shown) if shown is not None and isinstance(result, Estimate) else result
 

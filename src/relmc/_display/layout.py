@@ -2,7 +2,6 @@
 
 import unicodedata
 from dataclasses import dataclass, field
-from html import escape
 
 LEFT = {"name", "component", "system", "method", "cut set", "status", "behaviours", "dependence", "life", "repair"}
 LEFT |= {"test", "replacement", "group", "members", "rule", "SIL band"}
@@ -64,6 +63,12 @@ class Report:
             f'<div class="tex2jax_ignore mathjax_ignore"><p><strong>{title}</strong></p>{tables}'
             f"{''.join(f'<div><small>{note}</small></div>' for note in notes)}</div>"
         )
+
+
+def escape(text: str) -> str:
+    import html  # only now: its table of entities would slow every start of the command
+
+    return html.escape(text)
 
 
 def printable(text: str) -> str:

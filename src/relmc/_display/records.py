@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from relmc._display.estimates import labelled
-from relmc._display.reports import polynomial_points
+from relmc._display.polynomial import polynomial_points
 from relmc._results.base import Result
 from relmc._results.comparison import Comparison
 from relmc._results.cut_sets import CutSetList

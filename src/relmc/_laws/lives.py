@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from relmc._naming import public
 from relmc._types import Floats
 from relmc._uncertain.public import quantity
 
 
+@public
 class Life(ABC):
     """The distribution of a time that is never negative: a life, or the length of a repair.
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from relmc._errors import ModelError
 from relmc._laws.lives import Life
+from relmc._naming import public
 from relmc._types import Floats
 from relmc._uncertain.public import quantity
 
@@ -31,6 +32,7 @@ def _erfc(z: Floats) -> Floats:
     return np.asarray(erfc(z), float)
 
 
+@public
 @dataclass(frozen=True)
 class Exponential(Life):
     """A time that ends at a constant rate.
@@ -71,6 +73,7 @@ class Exponential(Life):
         return 1 / self.rate if self.rate else math.inf
 
 
+@public
 @dataclass(frozen=True)
 class Weibull(Life):
     """The Weibull distribution, whose rate is a power of age.
@@ -113,6 +116,7 @@ class Weibull(Life):
         return self.scale * math.gamma(1 + 1 / self.shape) if self.shape > SMALLEST_SHAPE else math.inf
 
 
+@public
 @dataclass(frozen=True)
 class Lognormal(Life):
     """A time whose logarithm is normal.
@@ -160,6 +164,7 @@ class Lognormal(Life):
         return math.exp(exponent) if exponent < LARGEST_EXPONENT else math.inf
 
 
+@public
 @dataclass(frozen=True)
 class Gamma(Life):
     """The gamma distribution, with mean shape * scale.
@@ -206,6 +211,7 @@ class Gamma(Life):
         return self.shape * self.scale
 
 
+@public
 @dataclass(frozen=True)
 class Uniform(Life):
     """A time that is equally likely anywhere from `low` to `high`.
@@ -250,6 +256,7 @@ class Uniform(Life):
         return self.low, self.high
 
 
+@public
 @dataclass(frozen=True)
 class Fixed(Life):
     """A time that is always exactly `value`.
@@ -287,6 +294,7 @@ class Fixed(Life):
         return (self.value,)
 
 
+@public
 @dataclass(frozen=True)
 class PiecewiseRate(Life):
     """A rate that changes in steps, as over the phases of a mission.

@@ -12,11 +12,13 @@ from relmc._laws.lives import Life
 from relmc._laws.scipy_lives import as_life
 from relmc._laws.standard import Exponential, Fixed
 from relmc._model.upkeep import Maintained, as_law
+from relmc._naming import public
 from relmc._types import Floats, real
 from relmc._uncertain.draws import Draws
 from relmc._uncertain.public import Uncertain, quantity
 
 
+@public
 @dataclass(frozen=True, init=False)
 class Repairable:
     """A component that is repaired to new after each failure.
@@ -58,6 +60,7 @@ class Repairable:
             raise ModelError("the life and the repair cannot both take no time")
 
 
+@public
 @dataclass(frozen=True)
 class TimeDependent:
     """A probability of being failed that is a function of time, such as that of a periodically tested component.

@@ -9,6 +9,7 @@ from numbers import Real
 import numpy as np
 
 from relmc._errors import ModelError, suggestion
+from relmc._naming import public
 from relmc._systems.base import distinct_names
 from relmc._uncertain.public import Uncertain, quantity
 
@@ -20,6 +21,7 @@ MANY_SUBSETS = 2**60  # far beyond any limit on the number of events
 LARGEST_CHOICE = 64  # choosing more gives more than that anyway, and takes long to work out
 
 
+@public
 @dataclass(frozen=True, init=False)
 class CommonCause:
     """A group of like components that can fail together. Pass it to `Model` among its `common_cause`.

@@ -11,6 +11,7 @@ from relmc._errors import ModelError
 from relmc._laws.lives import Life
 from relmc._laws.scipy_lives import as_life
 from relmc._laws.standard import Exponential, PiecewiseRate
+from relmc._naming import public
 from relmc._systems.base import distinct_names
 from relmc._types import Floats, whole
 from relmc._uncertain.public import quantity
@@ -19,6 +20,7 @@ ROUNDING = 1e-9  # by which an eigenvalue of a singular matrix may fall below 0
 MAX_STOCK = 100_000  # each part that can be on order takes memory in every history
 
 
+@public
 @dataclass(frozen=True, init=False)
 class Spares:
     """A group in which some members run and the others stand by. Pass it to `Model` among its `spares`.
@@ -62,6 +64,7 @@ class Spares:
         object.__setattr__(self, "start_failure", quantity(start_failure, "the chance of failing to start", high=1))
 
 
+@public
 @dataclass(frozen=True, init=False)
 class LoadSharing:
     """A group whose members age faster while others are down. Pass it to `Model` among its `load_sharing`.
@@ -99,6 +102,7 @@ class LoadSharing:
         object.__setattr__(self, "factors", tuple(quantity(factor, "a load factor", strict=True) for factor in factors))
 
 
+@public
 @dataclass(frozen=True, init=False)
 class Stock:
     """Spare parts that a group of components shares. Pass it to `Model` among its `stock`.
@@ -142,6 +146,7 @@ class Stock:
         object.__setattr__(self, "lead_time", law)
 
 
+@public
 @dataclass(frozen=True)
 class JointLives:
     """Dependent lives from your own sampler. Pass it to `Model` in place of the components' behaviours.
@@ -176,6 +181,7 @@ class JointLives:
             raise ModelError("JointLives needs a function of a generator and a count")
 
 
+@public
 class GaussianCopula:
     """Dependence between lives through correlated normal scores. Pass it to `Model` as its `copula`.
 

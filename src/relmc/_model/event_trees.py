@@ -9,6 +9,7 @@ from relmc._logic.circuit import Circuit
 from relmc._logic.rewriting import as_circuit
 from relmc._model.common_cause import CommonCause
 from relmc._model.outcomes import Outcome, says_success
+from relmc._naming import public
 from relmc._systems.base import FreshNames, System, distinct_names, logic_of, name_of
 from relmc._systems.fault_tree import FaultTree, basic_events, gates_from, has_dynamic_gates, with_top
 from relmc._uncertain.public import Uncertain, quantity
@@ -17,6 +18,7 @@ from relmc_c.runtime.budget import Budget
 SYSTEM_WORK = 5e9  # on turning one network or weighted sum into gates
 
 
+@public
 @dataclass(frozen=True, init=False)
 class EventSequence:
     """One path through an `EventTree`: the systems that fail on it, and those that work.
@@ -76,6 +78,7 @@ class EventSequence:
             object.__setattr__(self, field, value)
 
 
+@public
 @dataclass(frozen=True, init=False)
 class EventTree:
     """An initiating event, and the sequences that can follow it. Pass it to `Study`.

@@ -17,6 +17,7 @@ from relmc._model.dependence import JointLives, LoadSharing, Spares, Stock
 from relmc._model.groups import check_groups
 from relmc._model.outcomes import Outcome
 from relmc._model.upkeep import Maintained
+from relmc._naming import public
 from relmc._systems.base import System, distinct_names, with_named
 from relmc._types import whole
 from relmc._uncertain.public import Uncertain, quantity
@@ -26,6 +27,7 @@ from relmc._units import as_time_unit
 NUMBERED = "_behaviours", "_spares", "_load_sharing", "_common_cause", "_stock", "_frequency"  # may be uncertain
 
 
+@public
 class Model:
     """A system and its components' behaviours.
 

@@ -12,6 +12,7 @@ from relmc._model.common_cause import CommonCause
 from relmc._model.event_trees import EventTree, gates_of
 from relmc._model.model import Model, attach_outcome, keywords_of, template_of
 from relmc._model.outcomes import Outcome
+from relmc._naming import public
 from relmc._systems.fault_tree import FaultTree, with_top, with_tops
 from relmc._units import as_time_unit
 
@@ -52,6 +53,7 @@ class Section:
         return model
 
 
+@public
 class Study:
     """Event trees, with the systems that they ask about and the behaviours of those systems' components.
 

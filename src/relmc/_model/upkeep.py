@@ -8,9 +8,11 @@ from relmc._errors import ModelError
 from relmc._laws.lives import Life
 from relmc._laws.scipy_lives import as_life
 from relmc._laws.standard import Exponential, Fixed, PiecewiseRate
+from relmc._naming import public
 from relmc._uncertain.public import Uncertain, quantity
 
 
+@public
 @dataclass(frozen=True, init=False)
 class ProofTest:
     """Periodic tests, until the next of which a failure stays hidden. Pass it to `Maintained` as its `test`.
@@ -59,6 +61,7 @@ class ProofTest:
             raise ModelError(f"a test that takes {self.duration:g} must be shorter than its interval, {interval:g}")
 
 
+@public
 @dataclass(frozen=True, kw_only=True)
 class Replacement:
     """Planned renewal, by age or by the calendar. Pass it to `Maintained` as its `replace`.
@@ -107,6 +110,7 @@ class Replacement:
             )
 
 
+@public
 @dataclass(frozen=True, init=False)
 class Maintained:
     """A component that is tested, replaced on a plan, repaired imperfectly, or not new at the start.

@@ -5,18 +5,12 @@ import numpy as np
 from relmc._engine.plan import POSITIVE
 from relmc._engine.run import Run
 from relmc._errors import ModelError
-from relmc._planner import quantiles, routes
 from relmc._planner.by_moments import at_each_moment
 from relmc._planner.carrying_out import accepted, carry_out
-from relmc._planner.caveats import at_great_ages, following_failures, never_falling
-from relmc._problems.gated.lowering import lowered
 from relmc._problems.problem import Problem
 from relmc._results.estimate import Estimate
 from relmc._types import Ints
-from relmc.methods import Crude, Method
-from relmc.methods._repair.counts import plan_counts
-from relmc.methods._repair.problem import Dynamic
-from relmc_c.histories.ledgers import Count
+from relmc.methods import Method
 from relmc_c.processes.process import Measure
 
 
@@ -31,6 +25,9 @@ def probabilities(problem: Problem, method: Method, run: Run) -> list[Estimate]:
 
 def curve(problem: Problem, method: Method, run: Run) -> list[Estimate]:
     """Any measure, at each of the times."""
+    from relmc._planner import routes
+    from relmc._planner.caveats import at_great_ages, following_failures, never_falling
+
     if problem.measure in (Measure.DOWN, Measure.DOWN_TIME):
         return at_great_ages(problem, routes.solve(problem, method, run))
     problem.components.require_lives()
@@ -40,11 +37,17 @@ def curve(problem: Problem, method: Method, run: Run) -> list[Estimate]:
 
 def mean_life(problem: Problem, method: Method, run: Run) -> Estimate:
     problem.components.require_lives()
+    from relmc._planner import routes
+    from relmc._planner.caveats import at_great_ages, following_failures
+
     return following_failures(problem, at_great_ages(problem, [routes.mean_life(problem, method, run)]))[0]
 
 
 def quantile(problem: Problem, level: float, method: Method, run: Run) -> Estimate:
     problem.components.require_lives()
+    from relmc._planner import quantiles
+    from relmc._planner.caveats import following_failures
+
     return following_failures(problem, [quantiles.solve(problem, level, method, run)])[0]
 
 
@@ -52,9 +55,18 @@ def counts(problem: Problem, rows: Ints, leads: Ints, run: Run) -> list[Estimate
     """Of failures, replacements and parts up to the one time, by the `rows` that the components are counted in."""
     problem.components.require_lives()
     if problem.traits.gated:
+        from relmc._problems.gated.lowering import lowered
+
         return _counts_of_stages(lowered(problem), rows, leads, run)
+    from relmc.methods._repair.problem import Dynamic
+
     dynamic = Dynamic(problem, problem.measure, np.array(problem.times))
+    from relmc_c.histories.ledgers import Count
+
     width = Count.COUNTS * (int(rows.max()) + 1)
+    from relmc.methods import Crude
+    from relmc.methods._repair.counts import plan_counts
+
     return accepted(carry_out(lambda: plan_counts(dynamic, rows, leads), Crude(), run, width=width, limits=POSITIVE))
 
 
@@ -66,6 +78,8 @@ def _counts_of_stages(problem: Problem, rows: Ints, leads: Ints, run: Run) -> li
     all_rows = np.pad(rows, (0, size - len(rows)), constant_values=count + len(staged))
     all_rows[[parts[0] for parts in staged]] = range(count, count + len(staged))
     found = counts(problem, all_rows, np.pad(leads, (0, size - len(leads))), run)
+    from relmc_c.histories.ledgers import Count
+
     width = len(found) // Count.COUNTS
     by_kind = [found[start : start + width] for start in range(0, len(found), width)]
     for parts in staged:

@@ -3,8 +3,7 @@
 import math
 from collections.abc import Callable
 
-from relmc._diagrams.cuts import narrow_cuts, swept_cuts
-from relmc._diagrams.narrow import narrow_diagram, shared_width
+from relmc import methods
 from relmc._diagrams.sweep import swept_probability
 from relmc._engine.plan import Plan
 from relmc._engine.run import Run
@@ -12,10 +11,8 @@ from relmc._logic.base import Logic
 from relmc._logic.circuit import Circuit
 from relmc._logic.graph import Graph
 from relmc._work import EXACT_WORK, QUICK_WORK
-from relmc.methods import Auto, Direct, DominantCuts, Exact, Method, Simulation
+from relmc.methods import Auto, Direct, Exact, Method, Simulation
 from relmc.methods._static.candidate import Candidate
-from relmc.methods._static.covering import by_cover, by_whole_family, rehearsed
-from relmc.methods._static.direct import direct_source
 from relmc.methods._static.problem import Static
 from relmc_c.runtime.budget import Budget
 
@@ -30,12 +27,14 @@ GATE_WORK = 100_000  # for each gate, on a narrow circuit's diagram
 
 def plan(method: Method, problem: Static, run: Run) -> Plan | None:
     """None if the problem is of another kind, or if none of these methods suits it."""
-    if not (isinstance(method, Auto | Simulation | DominantCuts) and _is_large(problem.logic)):
+    if not (_is_large(problem.logic) and isinstance(method, Auto | Simulation | methods.DominantCuts)):
         return None
     problem = problem.simplified
     logic = problem.logic
     if isinstance(logic, Graph) and _is_large(logic):
         return _for_network(method, problem, logic, run)
+    from relmc._diagrams.narrow import shared_width
+
     if isinstance(logic, Circuit) and _is_large(logic) and logic.monotone and shared_width(logic) <= NARROW:
         return _for_circuit(method, problem, logic, run)
     return None
@@ -53,7 +52,10 @@ class _Contest:
     def __init__(self, method: Method, problem: Static, run: Run) -> None:
         self.run = run
         self.best: Candidate | None = None
-        if not isinstance(method, DominantCuts):
+        if not isinstance(method, methods.DominantCuts):
+            from relmc.methods._static.covering import rehearsed
+            from relmc.methods._static.direct import direct_source
+
             self.best = rehearsed(Plan(Direct.name, [direct_source(problem)]), problem, run)
 
     @property
@@ -89,20 +91,29 @@ def _for_network(method: Method, problem: Static, graph: Graph, run: Run) -> Pla
     if exact := swept(quick):
         return exact
     contest = _Contest(method, problem, run)
+    from relmc.methods._static.covering import by_cover, by_whole_family
+
     contest.enter(lambda budget: by_cover(problem, run, budget), long)
     # A cover is poor where the likely cuts have parts that lie far apart, as in a thin ring.
     if contest.forecast > QUICK_WORK + quick and (exact := swept(min(contest.forecast, long))):
         return exact
+    from relmc._diagrams.cuts import swept_cuts
+
     contest.enter(lambda budget: by_whole_family(problem, swept_cuts(graph, budget), run), long, long)
     return contest.winner(long)
 
 
 def _for_circuit(method: Method, problem: Static, circuit: Circuit, run: Run) -> Plan | None:
     work = EXACT_WORK + GATE_WORK * len(circuit.gates)
+    from relmc._diagrams.narrow import narrow_diagram
+
     if isinstance(method, Auto) and (diagram := narrow_diagram(circuit, run.budget(work))):
         value = float(diagram.probabilities(problem.q, problem.p)[0][0])
         exact = Plan.known(Exact.name, value, algorithm="decision diagram", nodes=len(diagram.decisions))
         return exact.because("the system is narrow enough to solve exactly")
     contest = _Contest(method, problem, run)
+    from relmc._diagrams.cuts import narrow_cuts
+    from relmc.methods._static.covering import by_whole_family
+
     contest.enter(lambda budget: by_whole_family(problem, narrow_cuts(circuit, budget), run), work)
     return contest.winner(work)

@@ -1,20 +1,20 @@
 """Chooses a method for the static question, by counted work alone."""
 
 import math
+from typing import TYPE_CHECKING
 
 from relmc._engine.plan import Plan
 from relmc._engine.run import Run
 from relmc._logic.circuit import Circuit
 from relmc._work import EXACT_NODES, EXACT_WORK, PILOT_WORK, QUICK_WORK
 from relmc.methods._base import Auto, Direct, Exact, Simulation
-from relmc.methods._static.alone import by_splitting
 from relmc.methods._static.candidate import Candidate
-from relmc.methods._static.direct import direct_source
-from relmc.methods._static.dominant import escalate, with_remainder
 from relmc.methods._static.exact import try_exact
 from relmc.methods._static.problem import Static
-from relmc.methods._static.search import CutSearch
 from relmc.methods._static.tilting import Tilting, as_sum, tilted_source
+
+if TYPE_CHECKING:
+    from relmc.methods._static.search import CutSearch
 
 TELLING_DRAWS = 5  # effective ones: a pilot that saw fewer has not shown a low variance
 EXACT_PASSES = 1000  # rows' worth of work that a circuit adds to EXACT_WORK, since any method must pass over its gates
@@ -59,6 +59,8 @@ def choose(problem: Static, run: Run, *, exact: bool, observable: bool = False) 
     if answer := solved(exact_work):
         return answer
     preface = "an exact answer would take too long; " if exact else ""
+    from relmc.methods._static.direct import direct_source
+
     candidates = [_rehearsed(Plan(Direct.name, [direct_source(problem)]), problem, run)]
     if candidates[0].forecast < QUICK_WORK:
         return _chosen(candidates, preface)
@@ -67,7 +69,10 @@ def choose(problem: Static, run: Run, *, exact: bool, observable: bool = False) 
         if candidates[-1].forecast < TILTING_WORK:
             return _chosen(candidates, preface)
 
-    def rivals(search: CutSearch, work: float) -> list[Candidate]:
+    from relmc.methods._static.alone import by_splitting
+    from relmc.methods._static.dominant import escalate, with_remainder
+
+    def rivals(search: "CutSearch", work: float) -> list[Candidate]:
         if work > EXACT_WORK and (answer := solved(work)):
             return [answer]
         dominant = with_remainder(search)

@@ -1,8 +1,8 @@
 """Means over time of independent components: by a diagram and a quadrature, or from random moments."""
 
 import math
+from typing import TYPE_CHECKING
 
-from relmc._diagrams.moments import Solved
 from relmc._engine.plan import POSITIVE, PROBABILITY, Plan
 from relmc._engine.run import OutOfTime, Run
 from relmc._planner.by_moments import leaves_renewals
@@ -11,13 +11,12 @@ from relmc._planner.caveats import in_the_limit
 from relmc._planner.solvers import STATIC
 from relmc._problems.problem import Problem
 from relmc._work import EXACT_NODES, EXACT_WORK
-from relmc.methods._average.curves import averages_to
-from relmc.methods._average.problem import Average
-from relmc.methods._average.quadrature import plan_average, renewal_error
-from relmc.methods._average.sampling import plan_states, states_error
 from relmc.methods._base import Auto, Declined, Direct, Exact, Method, Simulation, allowing, integrated, is_too_rough
 from relmc.methods._static.exact import too_large
 from relmc_c.processes.process import Measure
+
+if TYPE_CHECKING:
+    from relmc.methods._average.problem import Average
 
 DIAGRAM_WORK = 10 * EXACT_WORK  # one diagram serves a whole mission, so it is worth more than at one moment
 BRIEF_DIAGRAM_WORK = 2 * EXACT_WORK  # where forcing cut sets could answer too
@@ -39,6 +38,8 @@ def claims(problem: Problem, method: Method) -> list[float]:
 
 def solve(problem: Problem, method: Method, run: Run) -> Answer:
     together = _together(problem, method, run)
+
+    from relmc.methods._average.problem import Average
 
     def prepare(time: float) -> Plan | Declined:
         if time in together:
@@ -68,6 +69,9 @@ def _together(problem: Problem, method: Method, run: Run) -> dict[float, Plan]:
     wanted = isinstance(method, Auto | Exact) and problem.logic.monotone and problem.components.renewals
     if len(times) < 2 or not wanted or leaves_renewals(problem, method):
         return {}
+    from relmc._diagrams.moments import Solved
+    from relmc.methods._average.curves import averages_to
+
     try:
         nodes = method.max_nodes if isinstance(method, Exact) else EXACT_NODES
         solved = Solved.of(problem.logic, lambda: run.budget(BRIEF_DIAGRAM_WORK), nodes)
@@ -78,7 +82,7 @@ def _together(problem: Problem, method: Method, run: Run) -> dict[float, Plan]:
     return {time: plan for time, plan in plans.items() if not is_too_rough(plan, run.settings)}
 
 
-def _plan(problem: Average, has_lives: bool, is_mission: bool, method: Method, run: Run) -> Plan | Declined:
+def _plan(problem: "Average", has_lives: bool, is_mission: bool, method: Method, run: Run) -> Plan | Declined:
     """Components with lives can be left to the histories; any others cannot."""
     if isinstance(method, Auto | Exact) and (problem.logic.monotone or not problem.failures):
         if isinstance(method, Exact):
@@ -89,9 +93,13 @@ def _plan(problem: Average, has_lives: bool, is_mission: bool, method: Method, r
             diagram_work = BRIEF_DIAGRAM_WORK if may_force else DIAGRAM_WORK
             quadrature_work = BRIEF_QUADRATURE_WORK if may_force and is_mission else QUADRATURE_WORK
             nodes = EXACT_NODES
+        from relmc._diagrams.moments import Solved
+
         solved = Solved.of(problem.logic, lambda: run.budget(diagram_work), nodes)
         run.check()
         may_sample = not problem.failures and (not has_lives or (problem.is_scheduled and isinstance(method, Auto)))
+        from relmc.methods._average.quadrature import plan_average, renewal_error
+
         if solved and (plan := plan_average(problem, solved, quadrature_work, run, may_sample=may_sample)):
             if not problem.is_renewed:
                 return plan
@@ -103,6 +111,8 @@ def _plan(problem: Average, has_lives: bool, is_mission: bool, method: Method, r
             raise too_large(method, run)
     if has_lives or not isinstance(method, Auto | Simulation | Direct):
         return Declined.TOO_LARGE
+    from relmc.methods._average.sampling import plan_states, states_error
+
     plan = plan_states(problem)
     error = states_error(problem) if problem.is_renewed else 0.0
     return allowing(plan, lambda _: error) if problem.is_renewed else plan

@@ -6,22 +6,19 @@ import numpy as np
 
 from relmc._engine.plan import Plan
 from relmc._engine.run import OutOfTime, Run
-from relmc._planner import auto_long, by_lives
+from relmc._planner import auto_long
 from relmc._planner.carrying_out import Answer, carry_out, one_by_one
-from relmc._planner.caveats import in_the_limit
 from relmc._planner.solvers import STATIC
 from relmc._problems.problem import Problem
 from relmc._work import EXACT_NODES, EXACT_WORK, PILOT_WORK
-from relmc.methods import Auto, Dagger, Direct, Exact, Simulation
+from relmc.methods import Auto, Direct, Exact, Simulation
 from relmc.methods._base import Declined, Method, allowing, is_too_rough
-from relmc.methods._life.direct import plan_direct
-from relmc.methods._life.problem import Lifetime
 from relmc.methods._static.assumptions import relying_on_monotone
 from relmc.methods._static.exact import try_exact
 from relmc.methods._static.problem import Static
 from relmc_c.processes.process import Measure
 
-FOR_ANY_FUNCTION = Exact.name, Direct.name, Dagger.name  # the methods that do not need a system to be monotone
+FOR_ANY_FUNCTION = Exact.name, Direct.name, "dagger"  # the methods that do not need a system to be monotone
 WORK_PER_TIME = 1e8  # about what a static method takes for each time of a curve
 RENEWAL_WORK = 1e9  # on one lattice for each law
 SCHEDULED_RENEWAL_WORK = 1e10
@@ -53,6 +50,9 @@ def claims(problem: Problem, method: Method) -> list[float]:
     if not STATIC.offers(method):
         return []
     if problem.measure == Measure.FIRST:
+        from relmc._planner import by_lives
+        from relmc.methods._life.problem import Lifetime
+
         return list(problem.times) if by_lives.suits(problem, method) and Lifetime(problem).is_static else []
     renewed = problem.traits.independent and leaves_renewals(problem, method)
     return [time for time in problem.times if is_moment(problem, time) and not (renewed and time < math.inf)]
@@ -82,7 +82,11 @@ def at_each_moment(problem: Problem, method: Method, run: Run, *, may_decline: b
 
     def ask(time: float | None) -> Answer:
         answer = carry_out(lambda: prepare(time), method, run)
-        return answer if time != math.inf or isinstance(answer, Declined) else [in_the_limit(problem, answer[0])]
+        if time != math.inf or isinstance(answer, Declined):
+            return answer
+        from relmc._planner.caveats import in_the_limit
+
+        return [in_the_limit(problem, answer[0])]
 
     return one_by_one(problem.times, ask, run) if problem.times else ask(None)
 
@@ -103,6 +107,9 @@ def _one_run_serves(problem: Problem, method: Method, run: Run) -> bool:
         return False
     if not isinstance(method, Auto | Simulation):
         return isinstance(method, Direct)
+    from relmc.methods._life.direct import plan_direct
+    from relmc.methods._life.problem import Lifetime
+
     try:
         last = Static.at(problem, problem.times[-1]).simplified
         if isinstance(method, Auto) and try_exact(last, run.budget(EXACT_WORK), EXACT_NODES):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -22,14 +22,14 @@ from relmc._model.model import (
 )
 from relmc._model.upkeep import Maintained
 from relmc._problems.components import Components
-from relmc._problems.courses.choosing import is_periodic
 from relmc._problems.elements import Elements, are_mended_together, constant_rate
-from relmc._problems.gated.preparing import prepared
 from relmc._problems.problem import GATES, Problem, Traits
-from relmc._processes.rules import Crews, Rule, SharedLoad, Shocks, Standby, Stocks, Stopping
 from relmc._systems.base import logic_of, places_of
 from relmc._types import Ints
 from relmc_c.processes.process import Measure
+
+if TYPE_CHECKING:
+    from relmc._processes.rules import Rule
 
 AS_SHOCKS = (
     "the common-cause groups are taken as shocks, each at its share of the members' rate, since this question follows "
@@ -62,6 +62,8 @@ def problem_of(
     if isinstance(logic, Ordered):
         causes = causes or [(event,) for event in range(logic.size)]
         spared = None if perfect is None else places_of(model.system)[perfect]
+        from relmc._problems.gated.preparing import prepared
+
         logic, components = prepared(logic, components, causes, perfect=spared, is_literal=prefers_shocks)
         dependence = _dependence(model, components)
     dependence = GATES if isinstance(logic, Ordered) else dependence
@@ -111,6 +113,8 @@ def _never_settles(model: Model) -> bool:
     if form is None:
         return False
     own = model.components
+    from relmc._problems.courses.choosing import is_periodic
+
     return any(is_periodic(each) and own.get(name) != each for name, each in form.components.items())
 
 
@@ -135,10 +139,14 @@ def _elements_of(model: Model, perfect: str | None, prefers_shocks: bool) -> Ele
     return elements
 
 
-def _rules_of(model: Model, elements: Elements, perfect: str | None = None) -> tuple[Rule, ...]:
+def _rules_of(model: Model, elements: Elements, perfect: str | None = None) -> "tuple[Rule, ...]":
     def numbers(names: Sequence[str]) -> Ints:
         places = places_of(model.system)
         return np.array([places[name] for name in names], np.intc)
+
+    if not (dependence_of(model) or elements.shocks):
+        return ()
+    from relmc._processes.rules import Crews, SharedLoad, Shocks, Standby, Stocks, Stopping
 
     rules: list[Rule] = []
     if model.crews and is_short_of_crews(model):

@@ -4,26 +4,23 @@ import math
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from relmc._errors import ModelError
-from relmc._laws.derived import FromTheStart, Remaining
 from relmc._laws.lives import Life
 from relmc._laws.standard import Exponential, Fixed
 from relmc._model.behaviours import Behaviour, Repairable, TimeDependent, repair_of
 from relmc._model.upkeep import Maintained
-from relmc._problems.courses.choosing import state_at
-from relmc._problems.own_rules import own_rules
-from relmc._problems.solutions.base import Solution
-from relmc._problems.solutions.choosing import needs_solving, solution_of
-from relmc._processes.process import Process
-from relmc._processes.rules import Rule
-from relmc._processes.scales import lasting, running_shares
 from relmc._types import Bools, Floats
 from relmc._work import LATTICE_WORK
+
+if TYPE_CHECKING:
+    from relmc._problems.solutions.base import Solution
+    from relmc._processes.process import Process
+    from relmc._processes.rules import Rule
 
 AT_ONCE = Fixed(0)
 NEVER = Exponential(0)
@@ -47,7 +44,7 @@ class Components:
 
     names: tuple[str, ...]
     behaviours: tuple[Behaviour, ...]
-    rules: tuple[Rule, ...] = ()
+    rules: "tuple[Rule, ...]" = ()
     joint: Callable[["np.random.Generator", int], ArrayLike] | None = None
     owners: tuple[int, ...] = ()
     shock_names: tuple[str, ...] = ()
@@ -95,17 +92,24 @@ class Components:
         return np.array([life == AT_ONCE for life in self.lives]), np.array([life == NEVER for life in self.lives])
 
     @cached_property
-    def process(self) -> Process:
+    def process(self) -> "Process":
+        from relmc._laws.derived import FromTheStart, Remaining
+
         # A rule starts a life at its age, so that its hazard can be had from the table of the whole.
         aged = [Maintained(own.whole, age=own.age) if isinstance(own, Remaining) else own for own in self.behaviours]
         lives = [life.whole if isinstance(life, Remaining) else life for life in self.lives]
         lives = [NEVER if isinstance(life, FromTheStart) else life for life in lives]
         repairs = [repair_of(behaviour) for behaviour in self.behaviours]
+        from relmc._problems.own_rules import own_rules
+        from relmc._processes.process import Process
+
         return Process(lives, repairs, (*self.rules, *own_rules(self.names, aged, self.rules)))
 
     @cached_property
-    def renewals(self) -> dict[int, Solution]:
+    def renewals(self) -> "dict[int, Solution]":
         """By the identity of each behaviour whose course must be solved for. Equal ones share a solution."""
+        from relmc._problems.solutions.choosing import needs_solving, solution_of
+
         needy = [behaviour for behaviour in self.distinct if needs_solving(behaviour)]
         kinds = set(needy)
         solutions = {behaviour: solution_of(behaviour, len(kinds)) for behaviour in kinds}
@@ -120,6 +124,8 @@ class Components:
         """Whether each one's chance of being failed at that time can be had, if need be from the renewal equation."""
         solved = self.renewals if time < math.inf else {}
         repaired = [behaviour for behaviour in self.distinct if isinstance(behaviour, Repairable | Maintained)]
+        from relmc._problems.courses.choosing import state_at
+
         return all(id(behaviour) in solved or state_at(behaviour, time) is not None for behaviour in repaired)
 
     def states(self, time: float | None, check: Callable[[], None] = lambda: None) -> States | None:
@@ -128,6 +134,8 @@ class Components:
             q = np.array(self.behaviours, float)
             return States(q, 1 - q, None)
         found: dict[int, tuple[float, float, float]] = {}
+        from relmc._problems.courses.choosing import state_at
+
         for name, behaviour in zip(self.names, self.behaviours, strict=True):
             if id(behaviour) in found:
                 continue
@@ -151,6 +159,8 @@ class Components:
         process = self.process
         if process.gates:
             return self  # they would fail in no order
+        from relmc._processes.scales import lasting, running_shares
+
         doomed = (process.rates[-1, 0] > 0) & (running_shares(process) > 0)
         for members, _ in process.shocks:
             doomed[members] = True
@@ -171,5 +181,7 @@ def life_of(behaviour: Behaviour) -> Life:
     if isinstance(behaviour, Life):
         return behaviour
     if isinstance(behaviour, float) and 0 < behaviour < 1:
+        from relmc._laws.derived import FromTheStart
+
         return FromTheStart(behaviour)
     return AT_ONCE if behaviour else NEVER

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from relmc._laws.derived import hazard_share, remaining
 from relmc._laws.lives import Life
 from relmc._laws.standard import Exponential, as_rates
 from relmc._model.behaviours import Behaviour, Repairable, as_behaviour
@@ -104,6 +103,8 @@ def plainest(behaviour: Maintained) -> Behaviour:
     if as_rates(behaviour.life) and not limit:
         behaviour = replace(behaviour, restoration=1.0, age=0.0)
     if not (behaviour.repair or behaviour.test or behaviour.replace):
+        from relmc._laws.derived import remaining
+
         return remaining(behaviour.life, behaviour.age)
     return as_behaviour(behaviour)
 
@@ -111,6 +112,8 @@ def plainest(behaviour: Maintained) -> Behaviour:
 def _share_of(behaviour: Behaviour, share: float) -> Behaviour:
     if isinstance(behaviour, float):
         return share * behaviour
+    from relmc._laws.derived import hazard_share
+
     if isinstance(behaviour, Life):
         return hazard_share(behaviour, share)
     if isinstance(behaviour, Repairable):
@@ -122,5 +125,7 @@ def _share_of(behaviour: Behaviour, share: float) -> Behaviour:
 def _two_parts(behaviour: Maintained) -> tuple[Behaviour, Behaviour]:
     assert behaviour.test is not None
     life, coverage = behaviour.life, behaviour.test.coverage
+    from relmc._laws.derived import hazard_share
+
     found = replace(behaviour, life=hazard_share(life, coverage), test=replace(behaviour.test, coverage=1.0))
     return found, Maintained(hazard_share(life, 1 - coverage), replace=behaviour.replace, age=behaviour.age)

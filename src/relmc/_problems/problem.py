@@ -10,8 +10,6 @@ from relmc._logic.ordered import Inspection, Ordered
 from relmc._model.behaviours import Repairable
 from relmc._model.upkeep import Maintained
 from relmc._problems.components import Components
-from relmc._problems.courses.choosing import is_periodic
-from relmc._processes.dynamic import Gates
 from relmc_c.processes.process import Measure
 
 GATES = "dynamic gates"
@@ -58,6 +56,8 @@ class Traits:
     @cached_property
     def periodic(self) -> bool:
         """Some component keeps to a schedule, so the system never settles."""
+        from relmc._problems.courses.choosing import is_periodic
+
         return any(map(is_periodic, self._components.distinct)) or not all(each.stages for each in self._inspections)
 
     @property
@@ -69,6 +69,8 @@ class Traits:
     def _inspections(self) -> tuple[Inspection, ...]:
         if isinstance(self._logic, Ordered):
             return self._logic.inspections
+        from relmc._processes.dynamic import Gates
+
         return next((rule.tree.inspections for rule in self._components.rules if isinstance(rule, Gates)), ())
 
     @property

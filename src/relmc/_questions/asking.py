@@ -20,7 +20,7 @@ from relmc._systems.base import System, logic_of
 from relmc._systems.network import Network
 from relmc._types import real
 from relmc.methods import Method
-from relmc.methods._base import STATES_BY_NAME, Exact
+from relmc.methods._base import STATES_BY_NAME, Auto, Exact
 
 Keywords = ParamSpec("Keywords")
 Answer = TypeVar("Answer")
@@ -50,6 +50,8 @@ def method_types() -> dict[str, type[Method]]:
 
 
 def as_method(method: object) -> Method:
+    if isinstance(method, str) and method == Auto.name:  # without loading every method to look for the name
+        return Auto()
     if isinstance(method, type) and method in method_types().values():
         method = method()
     if isinstance(method, Method) and type(method) is not Method:

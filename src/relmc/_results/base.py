@@ -4,8 +4,6 @@ import math
 from collections.abc import Mapping
 from typing import Any, ClassVar, Protocol
 
-import numpy as np
-
 
 class Presenter(Protocol):
     """What shows results. It depends on them, so they know it only by this interface."""
@@ -67,7 +65,7 @@ def plain(value: Any) -> Any:
     """A value in the types of JSON."""
     if hasattr(value, "to_dict"):
         return value.to_dict()
-    if isinstance(value, np.ndarray | np.generic):
+    if hasattr(value, "tolist"):  # one of NumPy's, which `import relmc` does not wait for
         value = value.tolist()
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}

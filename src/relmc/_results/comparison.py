@@ -4,10 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, overload
 
+from relmc._naming import public
 from relmc._results.base import Result, plain
 from relmc._results.estimate import Estimate
 
 
+@public
 @dataclass(frozen=True)
 class Trial:
     """One method's run in a comparison.
@@ -46,6 +48,7 @@ class Trial:
         return {name: plain(value) for name, value in vars(self).items()}
 
 
+@public
 @dataclass(frozen=True)
 class Comparison(Result, Sequence[Trial]):
     """A sequence of trials, the most efficient first; index it by position or by a method's name.

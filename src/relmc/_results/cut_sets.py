@@ -6,11 +6,13 @@ from typing import Any, NamedTuple, overload
 
 import numpy as np
 
+from relmc._naming import public
 from relmc._results.base import Result, plain
 from relmc._results.quantity import Quantity
 from relmc._types import Floats, Ints
 
 
+@public
 @dataclass(frozen=True)
 class CutSet:
     """Components whose joint failure fails the system. It iterates over their names, and its length is its order.
@@ -57,6 +59,7 @@ class Origins(NamedTuple):
     frequencies: Floats
 
 
+@public
 class CutSetList(Result, Sequence[CutSet]):
     """A sequence of minimal cut sets: the likeliest first, or the smallest where there are no probabilities.
 

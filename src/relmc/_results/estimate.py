@@ -6,6 +6,7 @@ from typing import Any, Literal, overload
 
 import numpy as np
 
+from relmc._naming import public
 from relmc._results.base import Result, plain
 from relmc._results.outages import HOURS_A_YEAR, Band, Outages, band_of, mapped, nines_of, no_band
 from relmc._results.quantity import Quantity
@@ -15,6 +16,7 @@ from relmc._units import CLOCKS
 FIGURES = "availability", "nines", "downtime_per_year", "per_hour"
 
 
+@public
 @dataclass(frozen=True, kw_only=True)
 class Estimate(Result):
     """A value with an interval that holds the truth with probability `confidence`.
@@ -176,6 +178,7 @@ class Estimates(Result, Sequence[Estimate]):
         return self.estimates[0].time_unit if self.estimates else None
 
 
+@public
 @dataclass(frozen=True)
 class Curve(Estimates):
     """A sequence of estimates, one for each time. The intervals hold one at a time, not all at once.

@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from relmc._naming import public
 from relmc._results.base import plain
 from relmc._results.estimate import Estimate
 from relmc._results.quantity import Quantity
 
 
+@public
 @dataclass(frozen=True)
 class SequenceFrequency:
     """One sequence of a study.
@@ -50,6 +52,7 @@ class SequenceFrequency:
         return {name: plain(value) for name, value in (vars(self) | {"frequency": _brief(self.frequency)}).items()}
 
 
+@public
 @dataclass(frozen=True, kw_only=True, repr=False)
 class StudyFrequency(Estimate):
     """The total frequency of a study's sequences, successes aside, as an `Estimate` that also breaks down.

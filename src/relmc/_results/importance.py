@@ -5,11 +5,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any, overload
 
 from relmc._errors import suggestion
+from relmc._naming import public
 from relmc._results.base import Result, plain
 from relmc._results.estimate import Estimate
 from relmc._results.quantity import Quantity
 
 
+@public
 @dataclass(frozen=True)
 class ComponentImportance:
     """One component's part in the system's failure probability Q, which is Q1 given it failed and Q0 given it works.
@@ -63,6 +65,7 @@ class ComponentImportance:
         return {name: plain(value) for name, value in vars(self).items() if value is not None}
 
 
+@public
 @dataclass(frozen=True)
 class GroupImportance:
     """The part of some components in an answer Q, which is Q1 if all of them have failed and Q0 if all work.
@@ -103,6 +106,7 @@ class GroupImportance:
         return {name: plain(value) for name, value in vars(self).items()}
 
 
+@public
 @dataclass(frozen=True)
 class Importance(Result, Sequence[ComponentImportance]):
     """A sequence of the components by falling criticality; index it by position or by name.

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Protocol, Self, TypeVar, overload
 
 from relmc._errors import suggestion
+from relmc._naming import public
 from relmc._results.base import Result, plain
 from relmc._results.estimate import Estimate
 from relmc._results.quantity import Quantity
@@ -49,6 +50,7 @@ class _ByComponent(Result, Sequence[Row]):
         return {name: plain(value) for name, value in vars(self).items()}
 
 
+@public
 @dataclass(frozen=True)
 class ComponentShares:
     """One component's part in a plant's outages. An outage is owed to whatever went down last, and so began it.
@@ -83,6 +85,7 @@ class ComponentShares:
         return {name: plain(value) for name, value in vars(self).items()}
 
 
+@public
 @dataclass(frozen=True)
 class PlantImportance(_ByComponent[ComponentShares]):
     """A sequence of a plant's components by falling share of its downtime; index it by position or by name.
@@ -113,6 +116,7 @@ class PlantImportance(_ByComponent[ComponentShares]):
     notes: tuple[str, ...] = ()
 
 
+@public
 @dataclass(frozen=True)
 class ComponentCounts:
     """What one component is expected to go through in a mission.
@@ -146,6 +150,7 @@ class ComponentCounts:
         return {name: plain(value) for name, value in vars(self).items()}
 
 
+@public
 @dataclass(frozen=True)
 class Maintenance(_ByComponent[ComponentCounts]):
     """A sequence of the components, in the system's order, with their counts; index it by position or by name.

@@ -6,12 +6,14 @@ from typing import Any, overload
 import numpy as np
 
 from relmc._errors import OptionError
+from relmc._naming import public
 from relmc._results.base import Result, plain
 from relmc._results.estimate import Estimate
 from relmc._statistics import binomial_masses, binomial_tails, margin, student_quantile
 from relmc._types import Floats, Times, real
 
 
+@public
 @dataclass(frozen=True, eq=False)
 class Polynomial(Result):
     """A system's reliability at any common reliability of its components.

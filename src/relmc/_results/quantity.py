@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
+from relmc._naming import public
 from relmc._results.base import plain
 
 
+@public
 @dataclass(frozen=True)
 class Quantity:
     """A figure with its interval, such as one measure of a component's importance.

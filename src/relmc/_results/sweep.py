@@ -3,10 +3,12 @@
 from dataclasses import dataclass, replace
 from typing import Any, overload
 
+from relmc._naming import public
 from relmc._results.base import plain
 from relmc._results.estimate import Estimate, Estimates
 
 
+@public
 @dataclass(frozen=True, kw_only=True)
 class Sweep(Estimates):
     """A sequence of estimates, one for each value of a parameter. The intervals hold one at a time, not all at once.

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from relmc._errors import OptionError
+from relmc._naming import public
 from relmc._results.base import Result, plain
 from relmc._results.distribution import Distribution
 from relmc._results.estimate import Estimate
@@ -11,6 +12,7 @@ from relmc._results.quantity import Quantity
 from relmc._types import real
 
 
+@public
 @dataclass(frozen=True)
 class Bin:
     """One bar of the histogram of an `Uncertainty`.
@@ -40,6 +42,7 @@ class Bin:
         return {name: plain(value) for name, value in vars(self).items()}
 
 
+@public
 @dataclass(frozen=True)
 class Driver:
     """One uncertain parameter's part in the spread of an answer.
@@ -77,6 +80,7 @@ class Driver:
         return {name: plain(value) for name, value in vars(self).items()}
 
 
+@public
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Uncertainty(Result):
     """The law of an answer over the model's uncertain parameters. Each figure has the interval of its own sampling.

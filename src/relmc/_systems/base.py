@@ -10,8 +10,10 @@ import numpy as np
 
 from relmc._errors import ModelError, suggestion
 from relmc._logic.base import Logic
+from relmc._naming import public
 
 
+@public
 class System(ABC):
     """Says which sets of failed components fail the whole.
 

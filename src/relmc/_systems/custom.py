@@ -7,11 +7,13 @@ import numpy as np
 
 from relmc._errors import ModelError
 from relmc._logic.function import Function
+from relmc._naming import public
 from relmc._systems.base import System, distinct_names
 
 SIGNATURES = {f"int({kind}*,int,void*)" for kind in ("uint8_t", "unsignedchar", "ubyte", "c_ubyte", "uint8")}
 
 
+@public
 class Custom(System):
     """A system that fails where your own function says so.
 

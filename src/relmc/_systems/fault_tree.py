@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 from relmc._errors import LOOP_SHOWN, ModelError, some, suggestion
 from relmc._logic.base import Logic
 from relmc._logic.circuit import AND, AT_LEAST, FALSE, NOT, OR, TRUE, XOR, Builder, Circuit
+from relmc._naming import public
 from relmc._systems.base import System, name_of
-from relmc._systems.dynamic_gates import DynamicGates
 from relmc._systems.formulas import DEPENDENCIES, DYNAMIC, WITHOUT_OUTPUT, Formula, flatten
 from relmc._types import real, whole
 
 KINDS = {"and": AND, "or": OR, "at-least": AT_LEAST, "not": NOT, "xor": XOR}
 
 
+@public
 class FaultTree(System):
     """A fault tree, given as its gates by name. True means failed.
 
@@ -90,6 +91,8 @@ class FaultTree(System):
         self._threshold = _by_event(threshold, "threshold", events, whole)
         self._dynamic_gates = None
         if not DYNAMIC.isdisjoint(operator for operator, _, _ in self._formulas):
+            from relmc._systems.dynamic_gates import DynamicGates
+
             self._dynamic_gates = DynamicGates(formulas, self._gates, self._house)
             self._dynamic_gates.check()
         self._further_tops: tuple[str, ...] = ()

@@ -10,9 +10,11 @@ import numpy as np
 from relmc._errors import ModelError, ModelWarning, some, suggestion, warn
 from relmc._logic.base import Logic
 from relmc._logic.graph import PERFECT, connect
+from relmc._naming import public
 from relmc._systems.base import System, items_of, names_of
 
 
+@public
 class Network(System):
     """A network that works while its terminals can reach each other.
 

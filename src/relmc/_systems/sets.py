@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable
 
 from relmc._errors import ModelError
 from relmc._logic.circuit import AND, OR, Builder, Circuit
+from relmc._naming import public
 from relmc._systems.base import System, items_of, names_of
 
 
@@ -33,6 +34,7 @@ class _Sets(System):
         return builder.circuit(builder.gate(self._across, terms))
 
 
+@public
 class CutSets(_Sets):
     """A system that fails when all the components of some set have failed.
 
@@ -52,6 +54,7 @@ class CutSets(_Sets):
     _within, _across = AND, OR
 
 
+@public
 class PathSets(_Sets):
     """A system that works while all the components of some set work.
 

@@ -7,10 +7,12 @@ from typing import Any
 from relmc._errors import ModelError
 from relmc._logic.base import Logic
 from relmc._logic.weighted import exceeding, falling_short
+from relmc._naming import public
 from relmc._systems.base import System, distinct_names, items_of, names_of, places_of
 from relmc._types import real
 
 
+@public
 class Threshold(System):
     """A system that works while the weights of its working components add up to enough.
 
@@ -51,6 +53,7 @@ class Threshold(System):
         return falling_short(self._weights, self._threshold)
 
 
+@public
 class MultiValued(System):
     """A system that returns the sum of the values of the experiments whose components all work.
 

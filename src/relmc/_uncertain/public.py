@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from relmc._errors import ModelError
+from relmc._naming import public
 from relmc._types import real
 from relmc._uncertain.deviates import SCIPY, Deviate
 from relmc._uncertain.varied import Varied, derived, within
@@ -22,6 +23,7 @@ def _operator(function: np.ufunc, *, reflected: bool = False) -> Callable[["Unce
     return apply
 
 
+@public
 class Uncertain:
     """A parameter that is known only by its distribution, such as a failure rate with an error factor.
 

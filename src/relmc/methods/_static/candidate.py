@@ -2,18 +2,19 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from relmc._diagrams.family import CutFamily
 from relmc._engine.plan import Plan, Recipe, Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run
 from relmc._statistics import normal_quantile
 from relmc.methods._static.assumptions import NO_HIDDEN_MODE, assume_if
-from relmc.methods._static.blind_spot import BlindSpot
 from relmc.methods._static.problem import Static
-from relmc.methods._static.search import CutSearch
-from relmc.methods._static.union import union_source
-from relmc_c.static.picker import FamilySet
+
+if TYPE_CHECKING:
+    from relmc._diagrams.family import CutFamily
+    from relmc.methods._static.blind_spot import BlindSpot
+    from relmc.methods._static.search import CutSearch
 
 CORRELATION = 3  # variance that splitting's related states add at a level, over that of independent ones
 CLEAR_GAP = 2  # margins between two estimates, that chance does not explain ...
@@ -30,8 +31,12 @@ class Candidate:
     proved: bool = True  # nothing that matters can be lost, even with the fewest samples
 
 
-def union_of_family(search: CutSearch, family: CutFamily) -> Source:
+def union_of_family(search: "CutSearch", family: "CutFamily") -> Source:
+    from relmc_c.static.picker import FamilySet
+
     chooser = Recipe(FamilySet, Recipe(family.kernel), search.problem.q)
+    from relmc.methods._static.union import union_source
+
     return union_source(search.problem, chooser, family, search.mass)
 
 
@@ -39,7 +44,9 @@ def accuracy_at(run: Run, scale: float) -> float:
     return max(run.settings.rel_error, run.settings.abs_error / scale)
 
 
-def ending_in_splitting(plan: Plan, search: CutSearch, blind_spot: BlindSpot, share: float, work: float) -> Candidate:
+def ending_in_splitting(
+    plan: Plan, search: "CutSearch", blind_spot: "BlindSpot", share: float, work: float
+) -> Candidate:
     """Of a plan whose last source is splitting, which must find this `share` of the answer; the others take `work`."""
     source = plan.sources[-1]
     accuracy = accuracy_at(search.run, blind_spot.probabilities[-1])

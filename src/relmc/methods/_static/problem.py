@@ -7,7 +7,6 @@ from functools import cached_property
 
 import numpy as np
 
-from relmc._diagrams.extremes import smallest_cut
 from relmc._engine.plan import LANES, Plan, Recipe
 from relmc._engine.run import Run
 from relmc._errors import MethodError
@@ -117,6 +116,8 @@ class Static:
         return (self.logic.cost + float(draws.sum())) / LANES
 
     def smallest_cut(self, run: Run) -> int:
+        from relmc._diagrams.extremes import smallest_cut
+
         return smallest_cut(self.logic, run.budget(STRUCTURE_WORK))
 
     def settled(self, method: str) -> Plan | None:
