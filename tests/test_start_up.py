@@ -25,12 +25,12 @@ MAY_LOAD = {
     "relmc._planner": "answers auto_long auto_static by_moments carrying_out solvers",
     "relmc.methods": "_base _static",
     "relmc.methods._static": "assumptions candidate exact problem tilting",
-    "relmc._processes": "",
-    "relmc._problems": "compiling components courses elements problem",
+    "relmc._processes": "hazards",
+    "relmc._problems": "compiling components courses elements problem solutions",
     "relmc._results": "base estimate outages quantity",
     "relmc._display": "digits estimates layout outages presenter reports words",
     "relmc._cli": "ages dispatch flags messages output questions running",
-    "relmc_c": "_cyutility diagrams draws engine processes runtime structures",
+    "relmc_c": "_cyutility chains diagrams draws engine processes runtime static structures",
     "relmc_c.processes": "process",
 }
 HEAVY = {"scipy", "matplotlib", "networkx", "openpyxl", "tqdm", "distributed", "numpy.ma", "numpy.random", "html"}

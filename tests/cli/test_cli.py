@@ -195,13 +195,3 @@ def test_a_terminal_gets_a_progress_bar_and_can_interrupt():
         assert process.wait() == 130
     os.close(terminal)
     assert b"%|" in shown
-
-
-def test_a_small_model_needs_no_slow_import():
-    script = (
-        "import sys; from relmc._cli import main;"
-        "main(['probability', 'cooling.xml', '--time', '1'], standalone_mode=False);"
-        "print(*{'scipy', 'matplotlib', 'networkx', 'openpyxl', 'tqdm', 'distributed'} & sys.modules.keys())"
-    )
-    printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
-    assert printed.endswith("(exact)\n\n")

@@ -32,6 +32,21 @@ def _erfc(z: Floats) -> Floats:
     return np.asarray(erfc(z), float)
 
 
+def _normal_scores(levels: Floats) -> Floats:
+    if np.size(levels) > FEW_TIMES:
+        from scipy.special import ndtri
+
+        return np.asarray(ndtri(levels), float)
+    from statistics import NormalDist
+
+    def score(level: float) -> float:
+        if level in (0, 1):
+            return math.inf if level else -math.inf
+        return NormalDist().inv_cdf(level) if 0 < level < 1 else math.nan
+
+    return np.reshape([score(level) for level in np.ravel(levels).tolist()], np.shape(levels))
+
+
 @public
 @dataclass(frozen=True)
 class Exponential(Life):
@@ -153,9 +168,7 @@ class Lognormal(Life):
         return _erfc(-z) / 2, _erfc(z) / 2
 
     def _quantile(self, level: Floats) -> Floats:
-        from scipy.special import ndtri
-
-        return np.asarray(np.exp(self.mu + self.sigma * ndtri(level)), float)
+        return np.asarray(np.exp(self.mu + self.sigma * _normal_scores(level)), float)
 
     @property
     def mean(self) -> float:
