@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import tame
-from awkward import ageing, dynamic, lives, missions, plants, static, upkeep
+from awkward import ageing, dynamic, generated, lives, missions, plants, static, upkeep
 from scipy.stats import binom
 from timing import announce, table
 
@@ -19,6 +19,7 @@ import relmc
 FAMILIES = {
     "tame": tame,
     "static": static,
+    "generated": generated,
     "lives": lives,
     "missions": missions,
     "plants": plants,

@@ -10,6 +10,7 @@ import threading
 import time
 
 import numpy as np
+from awkward.generated import SHAPES, generated
 from suite import models
 from timing import best_time, run_sections, table
 
@@ -25,6 +26,22 @@ def draws():
         return [size, 1e9 * min(best_time(functools.partial(tree.take, size, 1), 1)[0] for tree in trees) / size]
 
     table(["components", "ns a draw"], map(row, [100, 1000, 10_000, 100_000, 1_000_000]))
+
+
+def trees():
+    """generated fault trees to 1% by shared-events, on one core: the median and the slowest of five"""
+
+    def seconds(seed, size, shape):
+        model = generated(seed, size, SHAPES[shape])
+        job = functools.partial(relmc.failure_probability, model, method="shared-events", threads=1, rng=1)
+        return best_time(job, 1)[0]
+
+    def row(shape, size):
+        laps = [seconds(seed, size, shape) for seed in range(5)]
+        return [shape, size, np.median(laps), max(laps)]
+
+    rows = (row(shape, size) for shape in ("narrow", "negated") for size in (1000, 10_000, 100_000))
+    table(["shape", "events", "median, s", "slowest, s"], rows)
 
 
 def events():
@@ -150,4 +167,4 @@ def cluster():
 
 
 if __name__ == "__main__":
-    run_sections([draws, events, branches, curves, chains, threads, reuse, interrupts, cluster], sys.argv[1:])
+    run_sections([draws, trees, events, branches, curves, chains, threads, reuse, interrupts, cluster], sys.argv[1:])

@@ -76,6 +76,8 @@ CASES = [
     ("thresholds, q from 1e-5", "simulation", static(threshold, 60, 1e-4, 0.1)),
     ("fault trees, q from 1e-4", "splitting", static(tree, 25, 1e-3, 0.1)),
     ("networks, q from 1e-3", "dominant-cuts", static(network, 20, 1e-2, 0.3)),
+    ("fault trees, q from 1e-4", "shared-events", static(tree, 25, 1e-3, 0.1)),
+    ("trees with NOT, q from 1e-4", "shared-events", static(partial(tree, negations=True), 25, 1e-3, 0.1)),
     *(("small networks", method, static(network, 7, 0.1, 0.4)) for method in PAPERS),
     ("mean life", "direct", lives(relmc.mean_lifetime)),
     ("mean life", "multilevel", lives(relmc.mean_lifetime)),

@@ -340,6 +340,7 @@ Union = relmc.methods.Union
 ROWS: dict[str, Callable[[np.random.Generator], tuple[Callable[..., Any], float]]] = {
     "tangled modes": probability(tangled_modes, "auto", "simulation", "dominant-cuts"),
     "tangled modes, with NOT": probability(partial(tangled_modes, shapes=[unless_alarmed]), "simulation"),
+    "tangled modes, by shared events": probability(tangled_modes, "shared-events"),
     "tangled modes, by splitting": splitting_among_modes,
     "a ring and a mesh": probability(ring_and_mesh, "simulation", "dominant-cuts"),
     "modes in a Custom": probability(hidden_function, "auto", "dominant-cuts"),

@@ -41,6 +41,7 @@ JOBS = {
     "destruction": lambda: static(uneven(models.grid(6)), "destruction", 1e5),
     "splitting": lambda: static(models.grid(8, 1e-3), "splitting", 1e5),
     "dominant-cuts": lambda: static(models.grid(20, 1e-3), "dominant-cuts", 1e5),
+    "shared-events": lambda: static(models.random_tree(400), "shared-events", 5e4),
     "tilting": lambda: static(threshold(), "tilting", 1e6),
     "direct lives": lambda: partial(relmc.mean_lifetime, models.grown(70), method="direct", samples=5e4),
     "multilevel": lambda: partial(relmc.mean_lifetime, models.grown(50), method="multilevel", samples=5e4),

@@ -95,6 +95,15 @@ cdef enum:
     BLAME_NEGATED = 10
     BLAME_SCORE = 20
 
+# Sampling the shared events of a tree, in batches
+cdef enum:
+    SHARED_BATCH = 240  # starting one, and scoring it
+    DRAW_SHARED = 40    # one node, by its own chance
+    STEER_SHARED = 80   # one node, by one guide
+    KEEP_BRANCH = 12    # one step of a guide, once the node is drawn
+    POWER = 15          # in one sample
+    COMPLETE_TERM = 4   # in one sample, in drawing the events that are not shared
+
 # Sampling orders
 cdef enum:
     UNIFORM_ORDER = 10

@@ -75,6 +75,12 @@ SPLITTING_NODE_WORK = 6  # one node of a family, at one level of splitting
 CRITICALITY_ROWS = 20  # evaluated in finding the critical components of a draw ...
 CRITICALITY_INPUT_WORK = 100  # ... and for each input
 
+# Prices: sampling the shared events of a tree
+SHARED_SAMPLE_WORK = 15  # starting one sample, and scoring it
+RAIL_STEP_WORK = 6  # one step of arithmetic on a batch of samples ...
+RAIL_TERM_WORK = 4  # ... and for each of its terms
+CONE_STEP_WORK = 15  # a step that a steered node changes, in all the guides, for one sample
+
 # Prices: drawing orders of failure
 UNIFORM_ORDER_WORK = 20  # a uniform permutation ...
 UNIFORM_STEP_WORK = 10  # ... and for each component

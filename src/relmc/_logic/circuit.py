@@ -24,6 +24,13 @@ class Gate(NamedTuple):
     inputs: tuple[int, ...]
 
 
+def sign_below(kind: int, sign: int) -> int:
+    """The polarity that a gate of this kind and polarity gives its inputs."""
+    if kind < NOT:
+        return sign
+    return BOTH if kind == XOR or sign == BOTH else BOTH - sign
+
+
 class Circuit(Logic):
     """Nodes are the inputs and then the gates, in topological order with the top last."""
 
@@ -45,9 +52,7 @@ class Circuit(Logic):
         signs = [0] * self.top + [TOWARD]
         for node in range(self.top, self.size - 1, -1):
             kind, _, inputs = self.gates[node - self.size]
-            sign = signs[node]
-            if kind >= NOT:
-                sign = BOTH if kind == XOR or sign == BOTH else BOTH - sign
+            sign = sign_below(kind, signs[node])
             for child in inputs:
                 signs[child] |= sign
         return signs
@@ -57,17 +62,17 @@ class Circuit(Logic):
         return all(gate.kind < NOT for gate in self.gates) or max(self.polarity[: self.size]) <= TOWARD
 
     @cached_property
-    def _arrays(self) -> tuple[Ints, Ints, Ints, Ints]:
+    def arrays(self) -> tuple[Ints, Ints, Ints, Ints]:
         kinds, needs, inputs = zip(*self.gates, strict=True)
         starts = np.cumsum([0, *map(len, inputs)], dtype=np.intc)
         return np.array(kinds, np.intc), np.array(needs, np.intc), starts, np.fromiter(chain(*inputs), np.intc)
 
     @property
     def cost(self) -> float:
-        return CIRCUIT_WORK + CIRCUIT_GATE_WORK * len(self.gates) + CIRCUIT_WIRE_WORK * len(self._arrays[3])
+        return CIRCUIT_WORK + CIRCUIT_GATE_WORK * len(self.gates) + CIRCUIT_WIRE_WORK * len(self.arrays[3])
 
     def structure(self) -> kernel.Circuit:
-        return kernel.Circuit(self.size, *self._arrays)
+        return kernel.Circuit(self.size, *self.arrays)
 
 
 def constant(size: int, failed: bool) -> Circuit:

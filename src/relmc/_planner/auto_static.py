@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from relmc._engine.plan import Plan
 from relmc._engine.run import Run
 from relmc._logic.circuit import Circuit
-from relmc._work import EXACT_NODES, EXACT_WORK, PILOT_WORK, QUICK_WORK
+from relmc._work import CUT_SEARCH_WORK, EXACT_NODES, EXACT_WORK, PILOT_WORK, QUICK_WORK
 from relmc.methods._base import Auto, Direct, Exact, Simulation
 from relmc.methods._static.candidate import Candidate
 from relmc.methods._static.exact import try_exact
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 TELLING_DRAWS = 5  # effective ones: a pilot that saw fewer has not shown a low variance
 EXACT_PASSES = 1000  # rows' worth of work that a circuit adds to EXACT_WORK, since any method must pass over its gates
 MAX_PASS_WORK = 1e6  # of such a row, so that a huge circuit does not hold up sampling for long
+FEW_CUTS_WORK = 1e7  # a tree whose cut sets are all had for this is not worth preparing for shared-events
 TILTING_WORK = 4 * QUICK_WORK  # tilting suits a sum so well that it is taken up to here without a search
 
 
@@ -69,6 +70,15 @@ def choose(problem: Static, run: Run, *, exact: bool, observable: bool = False) 
         if candidates[-1].forecast < TILTING_WORK:
             return _chosen(candidates, preface)
 
+    from relmc._diagrams.cuts import all_cuts
+    from relmc.methods._static.sharing import Sharing
+
+    sharing = Sharing(problem, run, observable=observable) if isinstance(problem.logic, Circuit) else None
+    if sharing and (exact or not all_cuts(problem.logic, run.budget(FEW_CUTS_WORK))) and sharing.is_promising():
+        candidates.append(sharing.candidate(CUT_SEARCH_WORK))
+        if candidates[-1].forecast < QUICK_WORK:
+            return _chosen(candidates, preface)
+
     from relmc.methods._static.alone import by_splitting
     from relmc.methods._static.dominant import escalate, with_remainder
 
@@ -77,7 +87,10 @@ def choose(problem: Static, run: Run, *, exact: bool, observable: bool = False) 
             return [answer]
         dominant = with_remainder(search)
         alone = [by_splitting(search, observable=observable)] if dominant.forecast > QUICK_WORK else []
-        return [*candidates, dominant, *alone]
+        found = [*candidates, dominant, *alone]
+        if sharing and min(candidate.forecast for candidate in found) > QUICK_WORK:
+            found.append(sharing.candidate(work))
+        return found
 
     finalists = escalate(problem, run, rivals, whole=observable)
     return _chosen(finalists, preface) if len(finalists) > 1 else finalists[0]

@@ -10,7 +10,7 @@ from relmc._planner.solvers import refusal
 from relmc._problems.problem import Problem
 from relmc._types import Floats
 from relmc._work import EXACT_NODES, EXACT_WORK
-from relmc.methods import Auto, Direct, DominantCuts, Exact, Method, Simulation, Splitting, Tilting
+from relmc.methods import Auto, Direct, DominantCuts, Exact, Method, SharedEvents, Simulation, Splitting, Tilting
 from relmc.methods._static.alone import splitting_candidate
 from relmc.methods._static.assumptions import relying_on_monotone
 from relmc.methods._static.candidate import Candidate
@@ -20,18 +20,25 @@ from relmc.methods._static.exact import too_large
 from relmc.methods._static.importance import criticality_plan, exact_conditionals
 from relmc.methods._static.measures import Measures, exact_measures, of_the_folded, sampled_measures, with_errors
 from relmc.methods._static.problem import Static
+from relmc.methods._static.shared import needs_gates, shared_candidate
 from relmc.methods._static.tilting import as_sum, needs_sum, tilted_source
 
-METHODS = Auto, Simulation, Exact, Direct, DominantCuts, Splitting, Tilting
+METHODS = Auto, Simulation, Exact, Direct, DominantCuts, SharedEvents, Splitting, Tilting
 DIAGRAM_WORK = 2 * EXACT_WORK  # sampling for every component is slower than for the probability alone
+
+
+def _objection(kind: type[Method], problem: Static) -> str | None:
+    if issubclass(kind, Tilting):
+        return needs_sum(problem)
+    return needs_gates(problem) if issubclass(kind, SharedEvents) else None
 
 
 def solve(problem: Problem, method: Method, run: Run) -> tuple[Floats, Measures]:
     """The components' probabilities, and their measures."""
     static = Static.at(problem, problem.times[0] if problem.times else None)
-    objection = needs_sum(static) if isinstance(method, Tilting) else None
+    objection = _objection(type(method), static)
     if objection or not isinstance(method, METHODS):
-        names = [kind.name for kind in METHODS if kind is not Tilting or not needs_sum(static)]
+        names = [kind.name for kind in METHODS if not _objection(kind, static)]
         raise refusal(method, objection or "it does not show which components its failures are owed to", names)
     try:
         return static.q, with_errors(_exactly(static, method, run) or _by_sampling(static, method, run), static)
@@ -65,6 +72,8 @@ def _candidate(problem: Static, method: Method, run: Run) -> Candidate:
         return Candidate(Plan(method.name, [direct_source(problem)]), problem, 0)
     if isinstance(method, Splitting):
         return splitting_candidate(method, problem, run, observable=True)
+    if isinstance(method, SharedEvents):
+        return shared_candidate(problem, run, observable=True)
     if isinstance(method, DominantCuts):
         return dominant_candidate(problem, run, whole=True)
     return choose(problem, run, exact=False, observable=True)

@@ -66,7 +66,7 @@ def _static() -> Iterator[Solver["Static"]]:
     yield Solver(methods.Simulation, auto_static.plan_auto)
     yield Solver(methods.Exact, exact.plan_exact)
 
-    from relmc.methods._static import alone, bounds, direct, dominant, permutation, strata, tilting, union
+    from relmc.methods._static import alone, bounds, direct, dominant, permutation, shared, strata, tilting, union
     from relmc.methods._static.problem import needs_monotone
 
     yield Solver(methods.Direct, direct.plan_direct)
@@ -80,6 +80,7 @@ def _static() -> Iterator[Solver["Static"]]:
     yield Solver(methods.Destruction, permutation.plan_destruction, needs_monotone)
     yield Solver(methods.DominantCuts, dominant.plan_dominant)
     yield Solver(methods.Splitting, alone.plan_splitting)
+    yield Solver(methods.SharedEvents, shared.plan_shared, shared.needs_gates)
     yield Solver(methods.Tilting, tilting.plan_tilting, tilting.needs_sum)
 
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from relmc.methods._static.direct import Dagger
     from relmc.methods._static.dominant import DominantCuts
     from relmc.methods._static.permutation import Destruction, Permutation
+    from relmc.methods._static.shared import SharedEvents
     from relmc.methods._static.splitting import Splitting
     from relmc.methods._static.strata import Sum
     from relmc.methods._static.tilting import Tilting
@@ -34,6 +35,7 @@ else:
             "_static.direct": "Dagger",
             "_static.dominant": "DominantCuts",
             "_static.permutation": "Destruction Permutation",
+            "_static.shared": "SharedEvents",
             "_static.splitting": "Splitting",
             "_static.strata": "Sum",
             "_static.tilting": "Tilting",
@@ -61,6 +63,7 @@ __all__ = [
     "Method",
     "Multilevel",
     "Permutation",
+    "SharedEvents",
     "Simulation",
     "Splitting",
     "Sum",

@@ -64,7 +64,7 @@ class Auto(Method):
     -----
     This is the default, and serves every question and model. It simplifies the system, tries `Exact` briefly, and takes
     plain sampling if a pilot shows that it will be quick. Otherwise it tries `Tilting` for a threshold and
-    `FailureBiasing` for a repairable plant, or weighs `DominantCuts` against `Splitting`.
+    `FailureBiasing` for a repairable plant, or weighs `SharedEvents`, `DominantCuts` and `Splitting`.
 
     Every choice rests on counted work and not on the clock, and pilots never count in the estimate.
     ``diagnostics["reason"]`` says what was chosen and why.
