@@ -79,7 +79,7 @@ CRITICALITY_INPUT_WORK = 100  # ... and for each input
 SHARED_SAMPLE_WORK = 15  # starting one sample, and scoring it
 RAIL_STEP_WORK = 6  # one step of arithmetic on a batch of samples ...
 RAIL_TERM_WORK = 4  # ... and for each of its terms
-CONE_STEP_WORK = 15  # a step that a steered node changes, in all the guides, for one sample
+VOTE_CELL_WORK = 500  # one cell of an at-least gate's table, over the search for a bound and a pilot
 
 # Prices: drawing orders of failure
 UNIFORM_ORDER_WORK = 20  # a uniform permutation ...

@@ -14,11 +14,13 @@ STATIC = relmc.Model(GRID, np.linspace(0.05, 0.1, 40))
 PLANT = relmc.Model(GRID, relmc.Repairable(0.01, stats.invgauss(1)), crews=2)
 WEARING = relmc.Model(GRID, relmc.Repairable(relmc.Weibull(2, 500), stats.invgauss(1)), crews=2)
 LIVES = relmc.Model(GRID, relmc.Exponential(1))
+TANGLE = relmc.Model(relmc.consecutive(3, range(12)), 0.1)
 JOBS = {
     **{
         method: lambda method=method, **options: relmc.failure_probability(STATIC, method=method, **options)
         for method in ("simulation", "dagger", "union", "sum", "permutation", "splitting", "dominant-cuts")
     },
+    "shared-events": lambda **options: relmc.failure_probability(TANGLE, method="shared-events", **options),
     "less-information": lambda **options: relmc.unreliability(LIVES, 0.3, method="less-information", **options),
     "multilevel": lambda **options: relmc.mean_lifetime(LIVES, method="multilevel", **options),
     "crude": lambda **options: relmc.mean_lifetime(PLANT, method="crude", **options),

@@ -74,7 +74,8 @@ def choose(problem: Static, run: Run, *, exact: bool, observable: bool = False) 
     from relmc.methods._static.sharing import Sharing
 
     sharing = Sharing(problem, run, observable=observable) if isinstance(problem.logic, Circuit) else None
-    if sharing and (exact or not all_cuts(problem.logic, run.budget(FEW_CUTS_WORK))) and sharing.is_promising():
+    many_cuts = sharing is not None and (exact or all_cuts(problem.logic, run.budget(FEW_CUTS_WORK)) is None)
+    if sharing and many_cuts and sharing.fits(CUT_SEARCH_WORK) and sharing.is_promising():
         candidates.append(sharing.candidate(CUT_SEARCH_WORK))
         if candidates[-1].forecast < QUICK_WORK:
             return _chosen(candidates, preface)
@@ -88,7 +89,7 @@ def choose(problem: Static, run: Run, *, exact: bool, observable: bool = False) 
         dominant = with_remainder(search)
         alone = [by_splitting(search, observable=observable)] if dominant.forecast > QUICK_WORK else []
         found = [*candidates, dominant, *alone]
-        if sharing and min(candidate.forecast for candidate in found) > QUICK_WORK:
+        if sharing and min(candidate.forecast for candidate in found) > QUICK_WORK and sharing.fits(work):
             found.append(sharing.candidate(work))
         return found
 

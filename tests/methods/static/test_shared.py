@@ -153,6 +153,12 @@ def test_a_network_is_refused():
             question(relmc.Model(BRIDGE.system, 0.1), method=METHOD)
 
 
+def test_votes_too_wide_for_their_tables_are_refused():
+    formula, q = echoes(4000, 2000, 2)
+    with pytest.raises(relmc.LimitError, match="too wide"):
+        relmc.failure_probability(relmc.Model(relmc.FaultTree({"top": formula}), q), method=METHOD)
+
+
 def test_simulation_takes_it_for_a_large_generated_tree():
     estimate = relmc.failure_probability(generated(1, 2000, SHAPES["wide"]), method="simulation", rng=1)
     assert (estimate.method, estimate.converged) == (METHOD, True)

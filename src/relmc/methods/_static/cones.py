@@ -14,6 +14,11 @@ from relmc.methods._static.rails import GIVEN, Rails
 from relmc_c.static.guides import Guides
 
 
+def _work_of(rails: Rails, steps: Ints | list[int]) -> float:
+    """Each step is computed for both states of a node, and one of them kept."""
+    return 2 * float(rails.work[steps].sum(dtype=float) + RAIL_STEP_WORK * len(steps))
+
+
 @dataclass(frozen=True)
 class Cones:
     """Each shared node has one, in the `order` of drawing: its copies, and then the steps above them."""
@@ -27,7 +32,7 @@ class Cones:
     @property
     def work(self) -> float:
         """Of one guide, for a batch of samples."""
-        return 2 * float(self.rails.work[self.steps].sum(dtype=float) + RAIL_STEP_WORK * len(self.steps))
+        return _work_of(self.rails, self.steps)
 
     def recipe(self, guides: Sequence[Guide]) -> Recipe:
         mixture = np.full(len(guides), 1 / len(guides))
@@ -62,8 +67,8 @@ def _above(rails: Rails, steps: Sequence[int], passable: Sequence[bool]) -> set[
     return above
 
 
-def cones_of(rails: Rails, bound: Guide, chosen: Bools, heeded: Bools, max_steps: float, run: Run) -> Cones | None:
-    """Steer the nodes that have a copy among the `chosen` steps. None if the cones would hold too many steps.
+def cones_of(rails: Rails, bound: Guide, chosen: Bools, heeded: Bools, max_work: float, run: Run) -> Cones | None:
+    """Steer the nodes that have a copy among the `chosen` steps. None if one guide would take too much work.
 
     A change is followed through the `heeded` steps, and wherever else the bound feels it: the bound holds only if it
     is told of every rise, however little that seems to matter.
@@ -81,11 +86,14 @@ def cones_of(rails: Rails, bound: Guide, chosen: Bools, heeded: Bools, max_steps
     order = _drawing_order(rails, bound)
     steps: list[int] = []
     starts = [0]
+    work = 0.0
     for node in order.tolist():
         if node in copies:
             run.check()
-            steps += copies[node] + sorted(_above(rails, copies[node], passable))
-            if len(steps) > max_steps:
+            cone = copies[node] + sorted(_above(rails, copies[node], passable))
+            steps += cone
+            work += _work_of(rails, cone)
+            if work > max_work:
                 return None
         starts.append(len(steps))
     counts = np.bincount(rails.owners[drawn], minlength=len(order)).astype(np.intc)[order]

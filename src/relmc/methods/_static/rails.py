@@ -70,6 +70,11 @@ class Rails:
         return starts.tolist(), steps[np.argsort(self.inputs, kind="stable")].tolist()
 
     @cached_property
+    def vote_cells(self) -> float:
+        """In the tables of all the at-least gates, which alone can outgrow the circuit."""
+        return float(self.needs.astype(float) @ np.diff(self.starts))
+
+    @cached_property
     def work(self) -> Ints:
         """Of each step, for a batch of samples."""
         counts = np.diff(self.starts)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from relmc._engine.plan import Plan
 from relmc._engine.run import Run
+from relmc._errors import LimitError
 from relmc._logic.circuit import Circuit
 from relmc.methods._base import Method
 from relmc.methods._static.candidate import Candidate
@@ -48,7 +49,10 @@ def needs_gates(problem: Static) -> str | None:
 
 
 def shared_candidate(problem: Static, run: Run, *, observable: bool = False) -> Candidate:
-    return Sharing(problem, run, observable=observable).candidate(NAMED_WORK)
+    sharing = Sharing(problem, run, observable=observable)
+    if not sharing.fits(NAMED_WORK):
+        raise LimitError("the system has at-least gates that are too wide for shared-events; use method='auto'")
+    return sharing.candidate(NAMED_WORK)
 
 
 def plan_shared(method: SharedEvents, problem: Static, run: Run) -> Plan:

@@ -21,7 +21,7 @@ from relmc._logic.contexts import in_context
 from relmc._logic.reduction import Reduction
 from relmc._statistics import normal_quantile
 from relmc._types import Floats
-from relmc._work import CONE_STEP_WORK, PILOT_WORK, QUICK_WORK, SHARED_SAMPLE_WORK
+from relmc._work import PILOT_WORK, QUICK_WORK, SHARED_SAMPLE_WORK, VOTE_CELL_WORK
 from relmc.methods._static.candidate import Candidate, accuracy_at
 from relmc.methods._static.cones import Cones, cones_of
 from relmc.methods._static.guides import Guide, between, bounding_guide, guide_with, pruned
@@ -32,6 +32,7 @@ from relmc_c.static.shared import SharedEvents
 from relmc_c.static.shared_bound import SharedBound
 
 WORTH_SIMPLIFYING = 0.9  # of a circuit: one that its contexts leave larger has few new modules
+USUAL_CELLS = 5  # of the votes' tables for each wire, that any method would take as long over
 CLOSE_BOUND = 30  # times the plain estimate: a tree with so low a bound is tried before any search for cut sets
 PRUNING = 0.1  # of the error allowed, that the bound may rise by for the sake of short cones
 NEAR_BOUND = 0.15  # the way from the bound at which two certain inputs of a gate no longer mask each other's share
@@ -105,15 +106,21 @@ class Sharing:
         """The relative error that is allowed in an answer of this size."""
         return min(max(accuracy_at(self.run, value) if value else 1.0, FINEST_ERROR), 1.0)
 
+    def fits(self, work: float) -> bool:
+        """Whether its at-least gates are narrow enough for a pilot of this much work."""
+        if self.problem.logic.constant is not None:
+            return True
+        return self.rails.vote_cells <= USUAL_CELLS * len(self.rails.inputs) + work / VOTE_CELL_WORK
+
     def is_promising(self) -> bool:
         return self.problem.logic.constant is not None or self.bound.top <= CLOSE_BOUND * self.plain.top
 
-    def _ever_finer(self, max_steps: float) -> Iterator[Cones]:
+    def _ever_finer(self, max_work: float) -> Iterator[Cones]:
         """Ways to steer. The first is coarser than usual if it must be, to fit."""
 
         def steering(least: float) -> Cones | None:
             chosen, heeded = self._shares > least, self._shares > max(least, first)
-            return cones_of(self.rails, self.bound, chosen, heeded, max_steps, self.run)
+            return cones_of(self.rails, self.bound, chosen, heeded, max_work, self.run)
 
         first = FIRST_SHARE * self._accuracy(self.bound.top)
         least = first
@@ -173,14 +180,14 @@ class Sharing:
         return float(work + standing.tallies[1].cost * draws * max(self.bound.top / value - 1, 0))
 
     def candidate(self, work: float) -> Candidate:
-        """The best plan whose shortest pilot takes about this much work at most."""
+        """The best plan in whose shortest pilot the steering takes no more than this work."""
         if self._final:
             return self._final
         if settled := self.problem.settled(self.method):
             return Candidate(settled, self.problem, 0)
         if not self.bound.top:
             return Candidate(Plan.known(self.method, 0.0), self.problem, 0)
-        ways = self._ever_finer(work / (PILOT_DRAWS * CONE_STEP_WORK))
+        ways = self._ever_finer(work / (PILOT_DRAWS / BATCH) / (len(self.guides) + 1))
         for cones in ways:
             standing = self._rehearsed(self.plan(cones))
             if not self._has_slack(standing):
