@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from relmc._dataclass import dataclass
 from relmc._types import Floats, distinct
 
 ORDER = 16  # of the polynomial on a panel

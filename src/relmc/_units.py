@@ -6,11 +6,12 @@ A unit is some factors, perhaps over others: "% per year", "f/km/yr", "10^-6 h^-
 import math
 import re
 import unicodedata
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import Literal, NamedTuple, TypeAlias
 
+from relmc._dataclass import dataclass
 from relmc._errors import EXCERPT, ModelError, OptionError, RelmcError
 
 Kind: TypeAlias = Literal["number", "probability", "time", "rate", "length"]
@@ -42,9 +43,10 @@ METRES = {
     **dict.fromkeys(["mi", "mile", "miles"], Fraction("1609.344")),
     **dict.fromkeys(["ft", "foot", "feet"], Fraction("0.3048")),
 }
+# The patterns are left for `re` to compile when one is used, since most runs parse no unit.
 LENGTH = f"(?P<length>{'|'.join(METRES)})"
-HAS_LENGTH = re.compile(rf"(?i)(?<![a-z]){LENGTH}\b")
-PER_LENGTH = re.compile(rf"(?i)(\bper|/)[\d _]*(?!m ?h){LENGTH}\b")  # "per M h" is per million hours
+HAS_LENGTH = rf"(?i)(?<![a-z]){LENGTH}\b"
+PER_LENGTH = rf"(?i)(\bper|/)[\d _]*(?!m ?h){LENGTH}\b"  # "per M h" is per million hours
 MULTIPLES = {
     **dict.fromkeys(["thousand", "thousands", "k"], Fraction(10**3)),
     **dict.fromkeys(["million", "millions", "mio", "106"], Fraction(10**6)),  # 106 has lost its superscript
@@ -53,12 +55,12 @@ MULTIPLES = {
     "‰": Fraction(1, 10**3),
 }
 # What is counted, and what it is counted over, changes no number.
-FILLER = re.compile(
+FILLER = (
     r"in|of|x|#|no|number|times|f|fr|occ|op|cct|operating|operational|running|calendar|service|reactor|fraction|dimensionless"
     r"|(fail|failure|fault|outage|trip|event|occurrence|interruption|breakdown|repair)s?"
     r"|(unit|item|component|device|drive|disk|circuit|line)s?"
 )
-DEMANDS = re.compile(r"dem|demands?|starts?")
+DEMANDS = r"dem|demands?|starts?"
 SHORTHANDS = {
     r"\bfits?\b": "1e-9 / h",
     r"\bfpmh\b": "1e-6 / h",
@@ -71,10 +73,10 @@ SHORTHANDS = {
     r"(?<![\d.])(10 ?(\^|\*\*) ?|10 ?(?=-\d)|10 (?=\d\b)|(?<![a-z])e(?=[-+]?\d))": "1e",
     r"(?<=[a-z)])\^?-1\b": " ! ",
 }
-SUPERSCRIPTS = re.compile("[⁺⁻]?[⁰¹²³⁴-⁹]+")
-TOKENS = re.compile(r"\d+(?:\.\d+)?(?:e[-+]?\d+)?|[^\W\d_]+|[^\s()\[\]_.,*·\xd7-]")
+SUPERSCRIPTS = "[⁺⁻]?[⁰¹²³⁴-⁹]+"
+TOKENS = r"\d+(?:\.\d+)?(?:e[-+]?\d+)?|[^\W\d_]+|[^\s()\[\]_.,*·\xd7-]"
 # "10e6" is as often a million as ten million.
-NUMBER = re.compile(r"(?!10e)[0-9]{1,12}(\.[0-9]{1,12})?(e[-+]?[0-9]{1,2})?")
+NUMBER = r"(?!10e)[0-9]{1,12}(\.[0-9]{1,12})?(e[-+]?[0-9]{1,2})?"
 LONGEST = 80  # characters; longer text is prose, and not worth parsing
 
 
@@ -135,11 +137,11 @@ def plural(time_unit: str) -> str:
 
 
 def _tokens(text: str) -> list[str]:
-    text = unicodedata.normalize("NFKC", SUPERSCRIPTS.sub(r"^\g<0>", text)).casefold()
+    text = unicodedata.normalize("NFKC", re.sub(SUPERSCRIPTS, r"^\g<0>", text)).casefold()
     text = re.sub("[\u2212\u2013\u2014]", "-", text).replace("_", " ")
     for pattern, meaning in SHORTHANDS.items():
         text = re.sub(pattern, meaning, text)
-    return TOKENS.findall(text)
+    return re.findall(TOKENS, text)
 
 
 @lru_cache(maxsize=1024)
@@ -159,7 +161,7 @@ def parse_unit(text: str) -> Unit | None:
             below.append(above.pop())
         elif token == "%":  # wherever it stands, as in "per year, %"
             above.append(token)
-        elif not FILLER.fullmatch(token):
+        elif not re.fullmatch(FILLER, token):
             side.append(token)
     top, bottom = _product(above), _product(below)
     return None if top is None or bottom is None else _quotient(top, bottom)
@@ -172,7 +174,7 @@ def mentions_unit(text: str) -> bool:
 
 def per_length_in(text: str, shortest: Fraction = Fraction(0)) -> str | None:
     """The first words such as "per 100 km" in any text, with a unit of at least `shortest` metres."""
-    for found in PER_LENGTH.finditer(text):
+    for found in re.finditer(PER_LENGTH, text):
         if METRES.get(found["length"].casefold(), 0) >= shortest:
             return found[0]
     return None
@@ -180,7 +182,7 @@ def per_length_in(text: str, shortest: Fraction = Fraction(0)) -> str | None:
 
 def is_rate_per_length(text: str) -> bool:
     """Whether the whole text is a unit such as "f/km/yr". Quick for the many cells that name no length."""
-    unit = parse_unit(text) if HAS_LENGTH.search(text) else None
+    unit = parse_unit(text) if re.search(HAS_LENGTH, text) else None
     return unit is not None and unit.per_length
 
 
@@ -199,14 +201,14 @@ def _sort_of(token: str) -> str | None:
         return "clock"
     if token in METRES:
         return "length"
-    return "demand" if DEMANDS.fullmatch(token) else None
+    return "demand" if re.fullmatch(DEMANDS, token) else None
 
 
 def _product(tokens: list[str]) -> _Product | None:
     factor = Fraction(1)
     found: dict[str, str] = {}
     for token in tokens:
-        if token in MULTIPLES or NUMBER.fullmatch(token):
+        if token in MULTIPLES or re.fullmatch(NUMBER, token):
             factor *= MULTIPLES.get(token) or Fraction(token)
             continue
         sort = _sort_of(token)

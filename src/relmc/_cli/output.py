@@ -7,7 +7,7 @@ import os
 import re
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ import click
 
 import relmc
 from relmc._cli.flags import Flags
+from relmc._dataclass import dataclass
 from relmc._display.estimates import Labelled, estimates_report, labelled
 from relmc._display.layout import Report
 from relmc._display.reports import report_of

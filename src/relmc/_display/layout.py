@@ -1,7 +1,9 @@
 """A report of a title, tables and notes, laid out as text or as HTML."""
 
 import unicodedata
-from dataclasses import dataclass, field
+from dataclasses import field
+
+from relmc._dataclass import dataclass
 
 LEFT = {"name", "component", "system", "method", "cut set", "status", "behaviours", "dependence", "life", "repair"}
 LEFT |= {"test", "replacement", "group", "members", "rule", "SIL band"}

@@ -1,10 +1,10 @@
 """How many more draws each source should get."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._engine.options import Settings
 from relmc._engine.plan import Plan, Tally
 from relmc._engine.reading import Reading

@@ -3,13 +3,13 @@
 import math
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
 from numbers import Integral
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._errors import OptionError
 from relmc._results.estimate import Estimate
 from relmc._types import real, whole

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._engine.reading import Reading, total, unknown
 from relmc._statistics import margin, student_quantile
 from relmc._types import Floats

@@ -3,9 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Container, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any, TypedDict
 
+from relmc._dataclass import dataclass
 from relmc._formats.problems import Place
 from relmc._model.behaviours import Behaviour
 from relmc._model.outcomes import Outcome

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from time import monotonic
 
+from relmc._dataclass import dataclass
 from relmc._errors import LimitError, OptionError, suggestion
 from relmc._types import real, whole
 

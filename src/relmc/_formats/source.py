@@ -6,11 +6,12 @@ import os
 import re
 import zlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from relmc._dataclass import dataclass
 from relmc._errors import OptionError
 from relmc._formats.limits import Limits
 from relmc._formats.problems import Notes, Place, Problems

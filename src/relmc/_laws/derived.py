@@ -2,11 +2,11 @@
 
 import math
 from abc import abstractmethod
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._laws.lives import Life, chances_by, knots_of
 from relmc._laws.standard import Exponential, Fixed, PiecewiseRate, Uniform, Weibull, as_rates
 from relmc._quadrature import LONGEST, area_under

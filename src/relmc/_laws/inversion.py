@@ -1,11 +1,11 @@
 """Quantiles of SciPy's classic distributions, in bulk."""
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._quadrature import fit
 from relmc._types import Floats
 

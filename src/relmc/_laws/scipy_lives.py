@@ -1,12 +1,12 @@
 """SciPy's distributions as lives."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._errors import ModelError
 from relmc._laws.inversion import QuantileTable, confirmed_mean, defines
 from relmc._laws.lives import Life

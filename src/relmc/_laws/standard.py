@@ -3,11 +3,11 @@
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._errors import ModelError
 from relmc._laws.lives import Life
 from relmc._naming import public

@@ -7,10 +7,10 @@ tail goes on as the power of time that it had become.
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._quadrature import LONGEST, Function, Panels
 from relmc._types import Floats
 

@@ -1,10 +1,10 @@
 """A logic in which each input is put down by any one of several new ones."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._errors import LimitError
 from relmc._logic.base import Logic
 from relmc._logic.circuit import OR, Builder

@@ -1,9 +1,8 @@
 """Decision diagrams as arrays; relmc_c/diagrams/diagram.pyx describes the numbering."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._types import Floats, Ints
 from relmc._work import DECISION_WORK
 from relmc_c.diagrams import diagram as kernel

@@ -1,10 +1,11 @@
 """A tree whose gates depend on the order of failures, with numbers for names."""
 
 from collections.abc import Hashable, Iterable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY
 from functools import cached_property
 from typing import NamedTuple
 
+from relmc._dataclass import dataclass
 from relmc._errors import ModelError
 from relmc._logic.base import Logic
 from relmc._logic.circuit import XOR, Gate

@@ -1,11 +1,11 @@
 """A smaller logic, and how its inputs follow from the original's."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._logic.base import Logic
 from relmc._logic.circuit import AND, AT_LEAST, NOT, OR, XOR, Gate
 from relmc._logic.diagram import FAILS, FIRST_INPUT, WORKS, Diagram

@@ -3,10 +3,11 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY
 from numbers import Real
 from typing import Any, TypeAlias
 
+from relmc._dataclass import dataclass
 from relmc._errors import ModelError
 from relmc._laws.lives import Life
 from relmc._laws.scipy_lives import as_life

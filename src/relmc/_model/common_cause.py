@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import combinations
 from numbers import Real
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._errors import ModelError, suggestion
 from relmc._naming import public
 from relmc._systems.base import distinct_names

@@ -1,9 +1,9 @@
 """Event trees as users write them, and the gates that their sequences come to."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
+from relmc._dataclass import dataclass
 from relmc._errors import ModelError
 from relmc._logic.circuit import Circuit
 from relmc._logic.rewriting import as_circuit

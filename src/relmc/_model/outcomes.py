@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+
+from relmc._dataclass import dataclass
 
 SUCCESS = re.compile(r"(ok|okay|success|successful|safe)([\W_]*\d+)?", re.IGNORECASE)
 

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any
 
+from relmc._dataclass import dataclass
 from relmc._errors import ModelError, OptionError, some, suggestion
 from relmc._model.common_cause import CommonCause
 from relmc._model.event_trees import EventTree, gates_of

@@ -1,9 +1,10 @@
 """How a component is kept up: proof tests, replacement, and repairs that leave some age."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY
 from numbers import Real
 from typing import Any
 
+from relmc._dataclass import dataclass
 from relmc._errors import ModelError
 from relmc._laws.lives import Life
 from relmc._laws.scipy_lives import as_life

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from relmc._dataclass import dataclass
 from relmc._errors import ModelError
 from relmc._laws.lives import Life
 from relmc._laws.standard import Exponential, Fixed
@@ -108,6 +109,8 @@ class Components:
     @cached_property
     def renewals(self) -> "dict[int, Solution]":
         """By the identity of each behaviour whose course must be solved for. Equal ones share a solution."""
+        if not any(isinstance(behaviour, Repairable | Maintained) for behaviour in self.distinct):
+            return {}
         from relmc._problems.solutions.choosing import needs_solving, solution_of
 
         needy = [behaviour for behaviour in self.distinct if needs_solving(behaviour)]

@@ -1,8 +1,9 @@
 """The inputs of a problem: a model's components, the parts that tests never find, and the common causes."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
+from relmc._dataclass import dataclass
 from relmc._laws.lives import Life
 from relmc._laws.standard import Exponential, as_rates
 from relmc._model.behaviours import Behaviour, Repairable, as_behaviour

@@ -1,10 +1,10 @@
 """A system as a vote among parts that share no component and no rule, with like parts counted and kept once."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._logic.circuit import AND, AT_LEAST, OR, Circuit, Gate
 from relmc._logic.rewriting import reduced
 from relmc._problems.components import Components

@@ -1,10 +1,11 @@
 """What the planner is asked to solve."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+from relmc._dataclass import dataclass
 from relmc._logic.base import Logic
 from relmc._logic.ordered import Inspection, Ordered
 from relmc._model.behaviours import Repairable

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._errors import MethodError, ModelError
 from relmc._logic.bundle import Bundle, bundle_of
 from relmc._logic.circuit import FALSE, OR, TRUE, Builder

@@ -1,7 +1,6 @@
 """The rules of a dynamic fault tree: its gates, the stages of its events, and its inspections."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 from typing import Any, NamedTuple
@@ -9,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from relmc._dataclass import dataclass
 from relmc._logic.circuit import AND, AT_LEAST, OR
 from relmc._logic.conditions import outlooks_of
 from relmc._logic.influence import influences_of

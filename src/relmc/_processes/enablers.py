@@ -4,10 +4,9 @@ Such a component gets a second input, its twin, for being down with no help from
 for failing with their help, and counts only together with them.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._diagrams.family import CutFamily
 from relmc._logic.circuit import AND, AT_LEAST, OR, Builder, Circuit
 from relmc._processes.process import Process

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._laws.lives import Life, chances_by, knots_of
 from relmc._laws.standard import Fixed, Gamma, Lognormal, Uniform, Weibull
 from relmc._types import Floats, Ints, distinct

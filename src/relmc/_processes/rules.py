@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._laws.lives import Life
 from relmc._laws.standard import as_rates
 from relmc._types import Floats, Ints, distinct

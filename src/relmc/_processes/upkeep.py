@@ -1,11 +1,11 @@
 """The rules that act on each component by itself: tests, replacement, ages and bare probabilities."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._processes.hazards import HazardTables
 from relmc._processes.rules import Rule, indexed
 from relmc._types import Floats, Ints

@@ -1,9 +1,9 @@
 """Methods side by side."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, overload
 
+from relmc._dataclass import dataclass
 from relmc._naming import public
 from relmc._results.base import Result, plain
 from relmc._results.estimate import Estimate

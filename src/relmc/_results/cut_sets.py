@@ -1,11 +1,11 @@
 """Lists of minimal cut sets."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple, overload
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._naming import public
 from relmc._results.base import Result, plain
 from relmc._results.quantity import Quantity

@@ -1,10 +1,10 @@
 """A distribution function that is known, with its margins, at some thresholds."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._types import Floats
 
 

@@ -1,11 +1,12 @@
 """One value with its interval, and a curve of them."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any, Literal, overload
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._naming import public
 from relmc._results.base import Result, plain
 from relmc._results.outages import HOURS_A_YEAR, Band, Outages, band_of, mapped, nines_of, no_band

@@ -1,9 +1,10 @@
 """The frequency of a whole study, and what it is made of."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
+from relmc._dataclass import dataclass
 from relmc._naming import public
 from relmc._results.base import plain
 from relmc._results.estimate import Estimate

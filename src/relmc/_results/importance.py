@@ -1,9 +1,10 @@
 """The importance of each component."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any, overload
 
+from relmc._dataclass import dataclass
 from relmc._errors import suggestion
 from relmc._naming import public
 from relmc._results.base import Result, plain

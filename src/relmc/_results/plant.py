@@ -1,9 +1,10 @@
 """What the components of a plant cost it, and what they need."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, Protocol, Self, TypeVar, overload
 
+from relmc._dataclass import dataclass
 from relmc._errors import suggestion
 from relmc._naming import public
 from relmc._results.base import Result, plain

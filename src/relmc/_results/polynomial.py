@@ -1,10 +1,11 @@
 """The reliability of a system of like components, as a function of theirs (Huseby, section 4)."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any, overload
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._errors import OptionError
 from relmc._naming import public
 from relmc._results.base import Result, plain

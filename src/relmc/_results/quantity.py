@@ -1,8 +1,8 @@
 """A figure with its interval."""
 
-from dataclasses import dataclass
 from typing import Any
 
+from relmc._dataclass import dataclass
 from relmc._naming import public
 from relmc._results.base import plain
 

@@ -1,8 +1,9 @@
 """One question over the values of one parameter."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, overload
 
+from relmc._dataclass import dataclass
 from relmc._naming import public
 from relmc._results.base import plain
 from relmc._results.estimate import Estimate, Estimates

@@ -1,8 +1,9 @@
 """The law of an answer whose parameters are uncertain."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any
 
+from relmc._dataclass import dataclass
 from relmc._errors import OptionError
 from relmc._naming import public
 from relmc._results.base import Result, plain

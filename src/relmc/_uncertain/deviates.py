@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._types import Floats
 
 MAX_SCORE = 8.0  # one draw in 1e15 lies beyond, and is taken to lie here

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, fields, is_dataclass, replace
+from dataclasses import field, fields, is_dataclass, replace
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._errors import ModelError
 from relmc._uncertain.deviates import Deviate
 

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import Enum
 from typing import Any, ClassVar
 
+from relmc._dataclass import dataclass
 from relmc._diagrams.compile import MAX_NODES
 from relmc._engine.allocation import excesses
 from relmc._engine.options import Settings

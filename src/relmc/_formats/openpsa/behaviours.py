@@ -1,8 +1,8 @@
 """The behaviour that the expression of a basic event stands for."""
 
-from dataclasses import dataclass
 from typing import Any
 
+from relmc._dataclass import dataclass
 from relmc._errors import ModelError
 from relmc._formats.openpsa.arithmetic import TIME, Call, Expression, at_means, is_uncertain, value_of
 from relmc._formats.openpsa.laws import PeriodicTest

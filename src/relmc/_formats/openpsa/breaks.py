@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Protocol, TypeAlias
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._formats.openpsa.laws import PeriodicTest
 from relmc._problems.courses.base import SETTLING
 from relmc._problems.courses.periods import MAX_BREAKS, recurring

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 from itertools import combinations
 
+from relmc._dataclass import dataclass
 from relmc._errors import suggestion
 from relmc._formats.contents import ExpandedGroup
 from relmc._formats.openpsa.arithmetic import Expression, at_means, call, is_timed, is_uncertain, value_of

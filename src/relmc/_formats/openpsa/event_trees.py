@@ -1,9 +1,10 @@
 """Event trees. Each sequence becomes a gate: some path to it is taken, and all that the path collects holds."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any, TypeAlias
 
+from relmc._dataclass import dataclass
 from relmc._errors import ModelError, some
 from relmc._formats.openpsa.arithmetic import Expression, call, is_timed, value_of
 from relmc._formats.openpsa.behaviours import behaviour_of

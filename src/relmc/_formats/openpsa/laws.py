@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._types import Floats
 
 WORKING, FAILED, IN_REPAIR = range(3)

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._formats.openpsa.laws import PeriodicTest
 from relmc._uncertain.varied import Varied, within
 

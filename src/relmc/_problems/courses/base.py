@@ -1,10 +1,10 @@
 """What the course of one independent component offers."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._types import Floats
 from relmc._work import LAW_WORK
 

@@ -1,11 +1,11 @@
 """Components that age, switch at rates, or keep to fixed times."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._laws.lives import Life, chances_by, knots_of
 from relmc._laws.standard import PiecewiseRate, rate_at
 from relmc._problems.courses.base import SETTLING, Course, Steady

@@ -1,9 +1,9 @@
 """A dynamic fault tree as a static top over independent events and pieces, with like pieces kept once."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
+from relmc._dataclass import dataclass
 from relmc._logic.circuit import AND, AT_LEAST, OR, Builder, Gate
 from relmc._logic.influence import as_static, cut_out, influences_of
 from relmc._logic.ordered import Ordered

@@ -6,12 +6,12 @@ resolve the cycle, however brief the repair, and the error falls as its square, 
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from relmc._dataclass import dataclass
 from relmc._laws.lives import Life, chances_by, knots_of
 from relmc._types import Floats, distinct
 

@@ -5,10 +5,10 @@ The replacements of one that has never failed come at fixed times, which a latti
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._laws.lives import Life, chances_by, knots_of
 from relmc._laws.standard import Fixed
 from relmc._model.upkeep import Maintained

@@ -5,10 +5,10 @@ between two, and a renewal equation over the tests says how often each starts a 
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._laws.derived import remaining
 from relmc._laws.lives import Life, chances_by, knots_of
 from relmc._laws.standard import Exponential, Fixed, as_rates

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._errors import ModelError
 from relmc._logic.base import Logic
 from relmc._problems.courses.base import Course, Steady

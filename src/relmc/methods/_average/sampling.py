@@ -1,10 +1,10 @@
 """Averages from random times: as a check on a quadrature, or with a random state drawn at each."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._diagrams.moments import CELLS_AT_ONCE, FAILING, Solved
 from relmc._engine.plan import LANES, MIN_DRAWS, Plan, Recipe, Source
 from relmc._engine.run import Run

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._diagrams.moments import Solved
 from relmc._engine.run import Run
 from relmc._laws.lives import chances_by, knots_of

@@ -5,10 +5,10 @@ Every sum has terms of one sign, so a rare outcome keeps its digits, and so does
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._engine.run import Run
 from relmc._problems.cases import cases_of
 from relmc._problems.gated.lowering import lowered

@@ -6,11 +6,11 @@ chance of the integral of W dF_X. It has not with that of S_X(t) plus the integr
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebder, chebint, chebval, chebvander
 
+from relmc._dataclass import dataclass
 from relmc._quadrature import LAST_TERMS, LONGEST, ORDER, OUTER_LOGS, POINTS, USUAL_LOGS, panel_points, series_of
 from relmc._types import Bools, Floats, distinct
 from relmc.methods._dynamic.outcomes import Unsolved

@@ -1,10 +1,10 @@
 """What else a branch may force than its members' own failures; the kernels of the same names say how."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._diagrams.family import CutFamily
 from relmc._engine.plan import Recipe
 from relmc._laws.lives import Life

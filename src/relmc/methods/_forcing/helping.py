@@ -1,9 +1,8 @@
 """Which components are forced beside a cut set; relmc_c/histories/helpers.pyx says how."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._processes.enablers import STEEP
 from relmc._processes.hazards import HazardTables
 from relmc._processes.scales import running_shares

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._engine.reading import Reading
 from relmc._problems.courses.periods import common_period
 from relmc._processes.scales import (

@@ -1,10 +1,11 @@
 """The method of forced cut sets, for every question about time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._engine.options import DEFAULT_CONFIDENCE, DEFAULT_REL_ERROR
 from relmc._engine.plan import Plan, Source
 from relmc._engine.reading import Reading

@@ -1,10 +1,10 @@
 """Rough guesses of how often and how long each component is down, and the cut sets that they make likely."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._diagrams.family import CutFamily
 from relmc._engine.options import DEFAULT_REL_ERROR
 from relmc._engine.plan import Source

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._engine.plan import Recipe, Source
 from relmc._engine.run import Run
 from relmc._processes.enablers import STEEP

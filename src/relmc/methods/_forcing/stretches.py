@@ -1,10 +1,10 @@
 """Stretches of time, each sampled apart, and where in them a branch should start."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._types import Floats, distinct
 from relmc.methods._forcing.odds import Odds
 from relmc_c.processes.process import Measure

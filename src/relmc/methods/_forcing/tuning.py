@@ -4,11 +4,12 @@ Every choice stays a mixture with guesses that know nothing of the pilot, so tha
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._diagrams.family import CutFamily
 from relmc._types import Bools, Floats
 from relmc.methods._forcing.odds import Odds

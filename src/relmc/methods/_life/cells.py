@@ -9,10 +9,10 @@ calendar, such as `t % 720 < 8`, slips between them and is left to sampling.
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._diagrams.moments import FAILING, WORKING
 from relmc._engine.plan import ANY, Plan
 from relmc._engine.reading import Reading

@@ -1,9 +1,8 @@
 """Direct sampling of lives, and Kumamoto's less-information estimator."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._diagrams.extremes import smallest_cut
 from relmc._engine.plan import Plan, Recipe, Source
 from relmc._engine.run import Run

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from relmc._dataclass import dataclass
 from relmc._engine.plan import Recipe
 from relmc._errors import ModelError, OptionError
 from relmc._laws.lives import Life

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._diagrams.family import SetList
 from relmc._engine.plan import ANY, LANES, POSITIVE, Plan, Recipe, Source, Tally
 from relmc._engine.reading import Reading

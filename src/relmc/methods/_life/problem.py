@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._engine.plan import ANY, POSITIVE, PROBABILITY, Plan, Recipe, Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._diagrams.cuts import least_weight
 from relmc._diagrams.extremes import disjoint_sets, smallest_path
 from relmc._engine.run import Run

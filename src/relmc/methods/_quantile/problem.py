@@ -1,6 +1,6 @@
 """The question of a quantile."""
 
-from dataclasses import dataclass
+from relmc._dataclass import dataclass
 
 EARLIEST, LATEST = 1e-150, 1e150  # a quantile beyond these is 0 or infinite; their ratio is still a number
 

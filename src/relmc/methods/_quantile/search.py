@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
+from relmc._dataclass import dataclass
 from relmc._engine.allocation import CLEAR
 from relmc._engine.plan import assuming
 from relmc._engine.run import OutOfTime, Run

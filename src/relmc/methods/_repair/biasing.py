@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._diagrams.cuts import all_cuts
 from relmc._diagrams.family import CutFamily
 from relmc._engine.plan import Plan, Recipe, Source

@@ -1,10 +1,10 @@
 """Like components under first-come crews are exchangeable: given how many are down, any such set is as likely."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._diagrams.compile import diagram_of
 from relmc._laws.standard import Fixed
 from relmc._types import Floats

@@ -1,9 +1,8 @@
 """How often each component fails and is replaced over a mission, from plain histories."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._engine.plan import POSITIVE, Plan, Recipe, Source
 from relmc._engine.reading import Reading
 from relmc._processes.rules import Rule

@@ -1,10 +1,10 @@
 """Chains with too many states for a dense matrix: steps taken backward until all states look the same from afar."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._types import Bools, Floats, Ints
 from relmc.methods._repair.poisson import poisson_weights, steps_needed
 from relmc_c.chains.solve import look_ahead

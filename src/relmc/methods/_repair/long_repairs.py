@@ -1,10 +1,10 @@
 """What repairs too long and too rare to have been drawn could add. No sampler here draws them with a weight."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._engine.run import Run
 from relmc._laws.lives import Life
 from relmc._laws.standard import Fixed

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._diagrams.cuts import least_weight
 from relmc._engine.plan import ANY, POSITIVE, PROBABILITY, Plan, Recipe
 from relmc._logic.base import TABLE_INPUTS, Logic

@@ -1,10 +1,11 @@
 """A plant's Markov chain as arrays, and how a distribution over its states moves in time."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._types import Floats, Ints
 from relmc._work import CHAIN_ITEM_WORK, CHAIN_STEP_WORK, MATRIX_CELL_WORK
 from relmc.methods._repair.poisson import poisson_weights

@@ -4,11 +4,11 @@ import math
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._errors import MethodError
 from relmc._problems.courses.periods import common_period
 from relmc._processes.process import Process

@@ -1,9 +1,9 @@
 """A plan with its forecast, and the parts that the plans with cut sets and splitting share."""
 
 import math
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from relmc._dataclass import dataclass
 from relmc._engine.plan import Plan, Recipe, Source
 from relmc._engine.reading import Reading
 from relmc._engine.run import Run

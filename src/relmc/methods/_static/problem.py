@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._engine.plan import LANES, Plan, Recipe
 from relmc._engine.run import Run
 from relmc._errors import MethodError

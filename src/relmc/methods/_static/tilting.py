@@ -1,10 +1,11 @@
 """Exponential tilting of a weighted sum."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from relmc._dataclass import dataclass
 from relmc._engine.plan import LANES, Plan, Recipe, Source
 from relmc._engine.run import Run
 from relmc._logic.circuit import AT_LEAST, Circuit
