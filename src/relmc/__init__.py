@@ -45,6 +45,7 @@ if TYPE_CHECKING:
     from relmc._questions.quantile import lifetime_quantile
     from relmc._questions.spells import mean_down_time, mean_up_time
     from relmc._questions.sweep import sweep
+    from relmc._questions.uncertainty import uncertainty
     from relmc._results.comparison import Comparison, Trial
     from relmc._results.cut_sets import CutSet, CutSetList
     from relmc._results.estimate import Curve, Estimate
@@ -92,6 +93,7 @@ else:
             "_questions.quantile": "lifetime_quantile",
             "_questions.spells": "mean_down_time mean_up_time",
             "_questions.sweep": "sweep",
+            "_questions.uncertainty": "uncertainty",
             "_results.comparison": "Comparison Trial",
             "_results.cut_sets": "CutSet CutSetList",
             "_results.estimate": "Curve Estimate",
@@ -203,6 +205,7 @@ __all__ = [
     "series",
     "sweep",
     "unavailability",
+    "uncertainty",
     "unreliability",
 ]
 

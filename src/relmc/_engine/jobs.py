@@ -4,15 +4,17 @@ import math
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
 
 from relmc._engine.options import SEED_BITS, Settings, default_threads
+from relmc._engine.plan import BLOCK_WORK, Recipe, Source, Tally
 from relmc._engine.run import OutOfTime, Run
 from relmc._engine.workers import POLL_SECONDS, TASKS_PER_WORKER, Remote, result_of
+from relmc._types import Floats
 from relmc_c.runtime.budget import now
 
 Item = TypeVar("Item")
@@ -50,6 +52,26 @@ def spread(
             stop.set()
             for future in pending:
                 future.cancel()
+
+
+def job_source(job: Callable[[Any, Run], Floats], cost: float, **traits: Any) -> Source:
+    """A source each of whose draws is a job, which returns its scores. `traits` are the fields of `Source`."""
+    return Source(Recipe(_itself, job), max(cost, BLOCK_WORK), advance=_advance, **traits)
+
+
+def _itself(job: Any) -> Any:
+    return job
+
+
+def _advance(tally: Tally, blocks: int, run: Run) -> Iterator[None]:
+    source, numbers = tally.source, range(tally.blocks, blocks)
+    draws = spread(run, source.recipe(), numbers, stream=tally.stream, first=tally.blocks, local=source.local)
+    with closing(draws):
+        for scores in draws:
+            moments = np.zeros((1, source.width, 4))
+            moments[0, :, 0], moments[0, :, 3] = scores, abs(scores)
+            tally.add(moments, np.array([source.cost]))
+            yield
 
 
 def _settings_of(run: Run, stream: int, number: int) -> Settings:

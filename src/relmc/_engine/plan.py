@@ -1,7 +1,7 @@
 """What a method hands to the engine: sources of independent draws, and how their means make the answer."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import field
 from typing import Any
 
@@ -67,6 +67,7 @@ class Source:
     unseen_share: Callable[[int], float] | None = None  # the same, as a multiple of the mean
     opaque: bool = False  # the scores are a user's function: the blind spot has either sign, and alone gives a scale
     local: bool = False  # it calls a function of the user's that need not pickle, so no executor gets it
+    advance: Callable[["Tally", int, Any], Iterator[None]] | None = None  # for draws in Python: see jobs.py
 
     def block_draws(self, most: float = math.inf) -> int:
         draws = max(1, round(BLOCK_WORK / self.cost / self.granule)) * self.granule

@@ -174,14 +174,18 @@ class Run:
         try:
             for tally, draws in zip(tallies, wanted, strict=True):
                 blocks = math.ceil(draws / tally.block_draws)
-                workers = self._threads if tally.source.local else self._workers
-                for _ in workers.advance(tally, blocks, self.budget()):
+                for _ in self._advance(tally, blocks):
                     self._report()
                 if tally.blocks < blocks:
                     return False
         except OutOfTime:
             return False
         return True
+
+    def _advance(self, tally: Tally, blocks: int) -> Iterator[None]:
+        if tally.source.advance:
+            return tally.source.advance(tally, blocks, self)
+        return (self._threads if tally.source.local else self._workers).advance(tally, blocks, self.budget())
 
     def _next_round(self, standing: Standing) -> list[float]:
         """The draws that each source should have after it; none if the run is over."""

@@ -1,7 +1,7 @@
 """A risk study: the sequences of its event trees, each with its initiating frequency and its end states."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from types import MappingProxyType
@@ -11,10 +11,11 @@ from relmc._dataclass import dataclass
 from relmc._errors import ModelError, OptionError, some, suggestion
 from relmc._model.common_cause import CommonCause
 from relmc._model.event_trees import EventTree, gates_of
-from relmc._model.model import Model, attach_outcome, keywords_of, template_of
+from relmc._model.model import Model, attach_outcome, keywords_of, model_with, template_of
 from relmc._model.outcomes import Outcome
 from relmc._naming import public
 from relmc._systems.fault_tree import FaultTree, with_top, with_tops
+from relmc._uncertain.varied import Varied, substituted
 from relmc._units import as_time_unit
 
 
@@ -283,6 +284,15 @@ def study_of(
 
 def sections_of(study: Study) -> tuple[Section, ...]:
     return study._sections
+
+
+def study_with(study: Study, value_of: Callable[[Varied], float]) -> Study:
+    """The study for one set of values of its uncertain numbers."""
+    sections = [
+        Section(model_with(section.model, value_of), substituted(section.outcomes, value_of, {}))
+        for section in study._sections
+    ]
+    return study_of(sections, name=study.name, frequency_unit=study.frequency_unit)
 
 
 def outcomes_of(study: Study) -> list[Outcome]:

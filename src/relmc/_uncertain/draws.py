@@ -1,14 +1,17 @@
 """Values of the uncertain numbers, for many sets of parameters at once."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from relmc._errors import ModelError, some
 from relmc._types import Bools, Floats
-from relmc._uncertain.deviates import Deviate
+from relmc._uncertain.deviates import MAX_SCORE, Deviate
 from relmc._uncertain.varied import Operation, Varied, Within, deviates_of
+
+NEARLY = 1e-6  # of the way to its mean: where a value is put that has reached a limit which it must stay off
 
 
 class Draws:
@@ -42,18 +45,31 @@ class Draws:
         return term.values(self.scores[self._rows[number]], arguments)
 
     def _limited(self, number: Varied, term: Within, values: Floats) -> Floats:
-        least, most = values.min(), values.max()
-        if term.low < least and most < term.high:
-            return values
-        is_hopeless = not (np.isfinite(least) and np.isfinite(most))
-        if is_hopeless or term.strict:
-            drawn = most if np.isfinite(least) and term.low < least else least
+        low, high = term.low, term.high
+        if term.strict:
+            low, high = (end + NEARLY * (float(number) - end) if math.isfinite(end) else end for end in (low, high))
+        if not term.low < values.min() <= values.max() < term.high:
+            self.outside[number] = (values < term.low) | (values > term.high)
+            is_inside = (term.low < values) & (values < term.high)
+            values = np.where(is_inside, values, np.clip(values, low, high))
+        if not np.isfinite(values).all():
             raise ModelError(
-                f"{term.what} cannot be {drawn:.4g}, as one draw of {self.origin(number)} makes it; "
+                f"{term.what} has no finite value for some draws of {self.origin(number)}; "
                 "choose a distribution that has only possible values"
             )
-        self.outside[number] = (values < term.low) | (values > term.high)
-        return np.clip(values, term.low, term.high)
+        return values
+
+    def as_probability(self, values: Any, source: Varied) -> Floats:
+        """Values that were made from an uncertain number in some other way."""
+        values = np.broadcast_to(values, self.count)
+        return self._limited(source, Within((source,), 0.0, 1.0, False, "a probability"), values)
+
+    def scores_of(self, parameter: Varied) -> Floats:
+        return np.asarray(np.clip(self.scores[self._rows[parameter]], -MAX_SCORE, MAX_SCORE))
+
+    def reader(self, column: int) -> Callable[[Varied], float]:
+        """The value of any number in one set."""
+        return lambda number: float(self.of(number)[column])
 
     def origin(self, number: Varied) -> str:
         """The parameters that it rests on, in words."""
@@ -62,3 +78,22 @@ class Draws:
     def any_outside(self) -> Bools:
         """For each set, whether any value so far has passed its limits."""
         return np.asarray(np.any([np.zeros(self.count, bool), *self.outside.values()], axis=0))
+
+
+class AtMeans(Draws):
+    """The one set in which every parameter has its mean."""
+
+    def __init__(self, names: Mapping[Varied, str]) -> None:
+        super().__init__(names, np.zeros((len(names), 1)))
+
+    def of(self, number: float) -> Any:
+        return np.array([float(number)]) if isinstance(number, Varied) else number
+
+    def scores_of(self, parameter: Varied) -> Floats:
+        from scipy.optimize import brentq
+
+        def excess(score: float) -> float:
+            return float(Draws({parameter: ""}, np.array([[score]])).of(parameter)[0]) - float(parameter)
+
+        is_constant = excess(-MAX_SCORE) * excess(MAX_SCORE) >= 0
+        return np.array([0.0 if is_constant else brentq(excess, -MAX_SCORE, MAX_SCORE)])
