@@ -69,3 +69,18 @@ def scram(path, time=1000.0):
     command = ["scram", "--bdd", "--probability", "true", "--ccf", "true", "--mission-time", str(time), path]
     report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     return pytest.approx(float(re.search(r'<sum-of-products[^>]* probability="([^"]+)"', report)[1]), rel=1e-5)
+
+
+def setting(name, state):
+    return tag("set-house-event", tag("constant", value=str(state).lower()), name=name)
+
+
+def phase(name, fraction, **house):
+    return define("phase", name, *(setting(*item) for item in house.items()), time_fraction=fraction)
+
+
+def substitution(name, hypothesis, source, target):
+    """The source and the target are lists of basic events; the target may be true or false."""
+    added = [tag("constant", value=str(target).lower())] if isinstance(target, bool) else target
+    removed = [tag("source", *source)] if source else []
+    return define("substitution", name, tag("hypothesis", hypothesis), *removed, tag("target", *added))

@@ -18,7 +18,7 @@ PREAMBLE = 10_000  # characters that are searched for a DTD, which comes before 
 class Element(Place):
     """The tag has no namespace; an attribute's name keeps its own, before a space. Values have no padding."""
 
-    __slots__ = ("attributes", "children", "tag", "text")
+    __slots__ = ("attributes", "children", "label", "remarks", "tag", "text")
 
     def __init__(self, file: str, line: int, tag: str, attributes: dict[str, str]) -> None:
         self.file = file
@@ -27,6 +27,12 @@ class Element(Place):
         self.attributes = attributes
         self.children: list[Element] = []
         self.text = ""
+        self.label = ""  # these two are for the reader of a format to fill in
+        self.remarks: dict[str, str] | None = None
+
+    def stated(self, remark: str) -> bool | None:
+        """Whether a remark of this name says true or false, if there is one that does."""
+        return {"true": True, "false": False}.get((self.remarks or {}).get(remark, "").lower())
 
     def get(self, attribute: str) -> str:
         if value := self.attributes.get(attribute):

@@ -53,12 +53,10 @@ MIXED = fork("F", up=[tag("collect-expression", 0.4), S1], down=[tag("collect-ex
 @pytest.mark.parametrize(
     ("parts", "message"),
     [
-        ([OK, define("substitution", "s")], "line 3, 's': <define-substitution> is not supported"),
-        ([OK, define("alignment", "s")], "line 3.*<define-alignment> is not supported"),
         ([tree("a", a=tag("extern-function", name="f"))], "line 2.*<extern-function> is not supported"),
         ([OK, START, event_tree(tag("set-parameter", 1, name="p"), S1)], "line 4.*<set-parameter> is not supported"),
         ([OK, START, event_tree(MIXED)], "line 4, 'S1'.*formulas and also different expressions"),
-        ([OK, START, event_tree(tag("collect-expression", 3), S1)], "come to 3"),
+        ([OK, START, event_tree(fork("F", up=[tag("collect-expression", 3), S1]))], "come to 3"),
         (
             [OK, event_tree(tag("branch", name="B"), parts=[define("branch", "B", tag("branch", name="B"))])],
             "back to itself",

@@ -1,4 +1,4 @@
-"""Open-PSA files as one list of definitions: includes are resolved, and labels and attributes dropped."""
+"""Open-PSA files as one list of definitions: includes are resolved, and labels and attributes set aside."""
 
 import math
 import os
@@ -13,15 +13,17 @@ from relmc._formats.xml_tree import Element, parse_xml
 from relmc._systems.formulas import dynamic_gate
 
 ROOTS = ("opsa-mef", "open-psa")  # the second is XFTA's
-COMMENTARY = {"label", "attributes"}
 _ATTRIBUTES = {
     "name role": "define-fault-tree define-component define-gate define-basic-event define-house-event",
     "name role unit": "define-parameter",
     "name role model": "define-CCF-group",
-    "name event-tree": "define-initiating-event",
+    "name event-tree": "define-initiating-event define-initiating-event-group",
     "name": "opsa-mef gate basic-event house-event sequence branch rule event-tree test-initiating-event "
-    "define-event-tree define-functional-event define-sequence define-branch define-rule",
-    "name type": "event",
+    "define-event-tree define-functional-event define-sequence define-branch define-rule "
+    "initiating-event initiating-event-group consequence consequence-group define-consequence "
+    "define-consequence-group define-alignment define-mission",
+    "name time-fraction": "define-phase",
+    "name type": "event define-substitution",
     "name unit": "parameter",
     "name state": "test-functional-event",
     "name direction": "set-house-event",
@@ -36,15 +38,15 @@ _ATTRIBUTES = {
 ATTRIBUTES = {tag: frozenset(names.split()) for names, tags in _ATTRIBUTES.items() for tag in tags.split()}
 EMPTY = {"gate", "basic-event", "house-event", "event", "sequence", "branch", "rule", "event-tree", "parameter"}
 EMPTY |= {"constant", "bool", "int", "float", "system-mission-time", "test-initiating-event", "test-functional-event"}
+EMPTY |= {"initiating-event", "initiating-event-group", "consequence", "consequence-group"}
 EMPTY |= {"mission-time"}  # XFTA's name for it
 REFUSED = {
-    "define-substitution": "write the restriction into the gates",
-    **dict.fromkeys(["define-alignment", "define-mission"], "write one model for each phase"),
     **dict.fromkeys(["define-extern-library", "define-extern-function", "extern-function"], "a model runs no code"),
-    **dict.fromkeys(["set-gate", "set-basic-event", "set-parameter"], "an event tree may set only house events"),
-    "define-initiating-event-group": "link each initiating event to its event tree",
-    **dict.fromkeys(["define-consequence", "define-consequence-group"], "ask for the sequences themselves"),
+    **dict.fromkeys(
+        ["set-gate", "set-basic-event", "set-parameter"], "an event tree or a phase may set only house events"
+    ),
 }
+SUCCESS, END_STATE = "success", "end-state"  # our own <attributes>: of a sequence, and of a consequence or its group
 ALL_CHILDREN = re.compile(r"xpointer\(/(\*|[\w-]+)/\*\)")
 STRAY_TEXT = 30  # characters that a message repeats: enough to find it by
 
@@ -70,7 +72,12 @@ def _tidy(root: Element, reading: Reading) -> None:
                 with reading.problems.catching(child):
                     file, included = _included(child, folder, chain, depth, reading)
                     waiting += [(part, (*chain, file)) for part in reversed(included)]
-            elif child.tag not in COMMENTARY:
+            elif child.tag == "label":
+                element.label = " ".join(child.text.split())
+            elif child.tag == "attributes":
+                stated = (each.attributes for each in child.children)
+                element.remarks = {each.get("name", ""): each.get("value", "") for each in stated}
+            else:
                 kept.append(child)
                 if child.children:
                     pending.append((child, depth + 1, chain))

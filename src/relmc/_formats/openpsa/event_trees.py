@@ -1,19 +1,19 @@
-"""Event trees. Each sequence becomes a gate: some path to it is taken, and all that the path collects holds."""
+"""Walks every path of the event trees, and obeys the instructions on it."""
 
-from collections import Counter, defaultdict
-from dataclasses import field, replace
-from typing import Any, TypeAlias
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any
 
-from relmc._dataclass import dataclass
 from relmc._errors import ModelError, some
-from relmc._formats.openpsa.arithmetic import Expression, call, is_timed, value_of
-from relmc._formats.openpsa.behaviours import behaviour_of
-from relmc._formats.openpsa.document import truth, unexpected
+from relmc._formats.openpsa.arithmetic import is_timed, value_of
+from relmc._formats.openpsa.document import unexpected
 from relmc._formats.openpsa.expressions import Position
 from relmc._formats.openpsa.fault_trees import FaultTrees
 from relmc._formats.openpsa.flavours import Flavours
-from relmc._formats.openpsa.names import add_named
-from relmc._formats.openpsa.vectorised import ROUNDING
+from relmc._formats.openpsa.initiators import Initiator, initiators_of
+from relmc._formats.openpsa.names import add_named, find_in
+from relmc._formats.openpsa.phases import house_setting
+from relmc._formats.openpsa.walks import Ending, Factor, Walk, is_negated
 from relmc._formats.xml_tree import Element
 from relmc._uncertain.public import quantity
 from relmc._uncertain.varied import Varied
@@ -27,27 +27,6 @@ COPIES_PER_STEP = 50  # states or names that take as long to copy as one step do
 MANY_PATHS = 2**62  # beyond any limit; counts stop here, so that they stay small integers
 
 
-@dataclass(frozen=True, eq=False)
-class Factor:
-    """The product of the expressions collected so far. Paths that part later on share this very object."""
-
-    value: Expression
-
-
-@dataclass(frozen=True)
-class Walk:
-    tree: Element
-    position: Position
-    formula: Any = True
-    factor: Factor | None = None
-    house: dict[str, bool] = field(default_factory=dict)
-    entered: frozenset[Element] = frozenset()  # the branches and trees on the way here
-    link: Element | None = None
-
-
-Ending: TypeAlias = tuple[str, Element]  # where the walk began, and the sequence's definition
-
-
 class EventTrees:
     def __init__(self, trees: FaultTrees) -> None:
         self._model = trees
@@ -58,45 +37,30 @@ class EventTrees:
         self._sequences = {
             name: sequence for parts in self._parts.values() for name, sequence in parts["define-sequence"].items()
         }
-        self._endings: dict[Ending, list[Walk]] = defaultdict(list)
-        self._collected: dict[Element, Any] = {}
+        self.sequences = [each for parts in self._parts.values() for each in parts["define-sequence"].values()]
+        self.endings: dict[tuple[Initiator, Element], list[Ending]] = defaultdict(list)  # by the sequence's definition
+        self.openings: dict[Initiator, Factor] = {}  # what is collected before the first fork
+        self.opening_expressions: dict[Initiator, list[Element]] = defaultdict(list)
+        self._collected: dict[Element, tuple[Any, bool]] = {}  # each formula, and whether it is negated
         self._counts: dict[Element, int] = {}
         self._visited: set[Element] = set()  # trees and sequences
         self._paths = self._steps = 0
         self._where = ""
+        self._initiator: Initiator  # of the walk under way
 
-    def sequences(self) -> dict[str, str]:
-        """Adds a gate for each sequence that some path ends in, and gives the gates by the names of the sequences."""
-        for name, event in self._named["define-initiating-event"].items():
-            with self._reading.problems.catching(event, name):
-                if "event-tree" in event.attributes:
-                    tree = self._find(self._named["define-event-tree"], event, "event tree", "event-tree")
-                    self._walk(name, event.children, Walk(tree, Position(name, {})))
+    def walk_all(self) -> None:
+        for initiator in initiators_of(self._model):
+            self._walk(initiator)
         linked = _linked(self._named)
         for name, tree in sorted(self._named["define-event-tree"].items(), key=lambda item: item[0] in linked):
             if tree not in self._visited:
-                with self._reading.problems.catching(tree, name):
-                    self._walk(name, [], Walk(tree, Position(None, {})))
-        origins = {origin: place for place, origin in enumerate(dict.fromkeys(origin for origin, _ in self._endings))}
-        repeats = Counter(sequence.get("name") for _, sequence in self._endings)
-        order = [sequence for parts in self._parts.values() for sequence in parts["define-sequence"].values()]
-        rank = {sequence: place for place, sequence in enumerate(order)}
-        found: dict[str, str] = {}
-        for origin, sequence in sorted(self._endings, key=lambda ending: (origins[ending[0]], rank[ending[1]])):
-            name = sequence.get("name") if repeats[sequence.get("name")] == 1 else f"{origin}.{sequence.get('name')}"
-            try:
-                if name in found:
-                    raise ModelError(f"{origin!r} leads to two sequences of this name, in linked event trees")
-                found[name] = gate = self._model.fresh(name)
-                self._model.gates[gate] = False
-                self._model.gates[gate] = self._formula(name, self._endings[origin, sequence])
-            except ModelError as error:
-                self._reading.problems.add(error, sequence, name)
-        self._note_unreached(order)
-        return found
+                self._walk(Initiator(name, tree, tree))
 
-    def _note_unreached(self, sequences: list[Element]) -> None:
-        unreached = [sequence for sequence in sequences if sequence not in self._visited]
+    def sequence_named(self, reference: Element) -> Element:
+        return self._find(self._sequences, reference, "sequence")
+
+    def note_unreached(self) -> None:
+        unreached = [sequence for sequence in self.sequences if sequence not in self._visited]
         if unreached and not self._reading.problems:  # a problem cuts paths short
             names = some(sequence.get("name") for sequence in unreached)
             unreached[0].note(f"sequences that no path reaches cannot happen, and are left out: {names}")
@@ -114,27 +78,32 @@ class EventTrees:
         return parts
 
     def _find(self, table: dict[str, Element], reference: Element, what: str, attribute: str = "name") -> Element:
-        if (name := reference.get(attribute)) not in table:
-            raise reference.error(f"this {what} is not defined{self._reading.problems.suggestion(name, table)}", name)
-        return table[name]
+        return find_in(table, reference, what, self._reading, attribute)
 
     def _step(self) -> None:
         self._steps += 1
         what = f"paths, or {STEPS_PER_PATH} steps for each, through the event trees"
         self._reading.limits.check("paths", max(self._paths, self._steps // STEPS_PER_PATH), self._where, what)
 
-    def _walk(self, origin: str, opening: list[Element], walk: Walk) -> None:
-        self._where = walk.tree.where
-        self._reading.limits.check("paths", self._paths + self._count(walk.tree), self._where, "event-tree paths")
-        pending = [self._start(walk.tree, walk.tree, self._obey(opening, walk))]
+    def _walk(self, initiator: Initiator) -> None:
+        self._initiator = initiator
+        tree = initiator.tree
+        self._where = tree.where
+        pending = []
+        try:
+            self._reading.limits.check("paths", self._paths + self._count(tree), self._where, "event-tree paths")
+            walk = Walk(tree, Position(initiator.names, {}), house=initiator.certain)
+            pending.append(self._start(tree, tree, self._obey(initiator.instructions, walk)))
+        except ModelError as error:
+            self._model.expressions.report(error, initiator.element, initiator.name)
         while pending:
             self._step()
             branch, walk = pending.pop()
             try:
-                pending += reversed(self._follow(origin, branch, walk))
+                pending += reversed(self._follow(branch, walk))
             except ModelError as error:
                 self._paths += 1
-                self._model.expressions.report(error, branch, origin)
+                self._model.expressions.report(error, branch, initiator.name)
 
     def _count(self, first: Element) -> int:
         """The paths that the structure alone shows, found without walking each, so that a refusal comes at once."""
@@ -177,7 +146,7 @@ class EventTrees:
         self._steps += len(walk.entered) // COPIES_PER_STEP
         return replace(walk, entered=walk.entered | {target})
 
-    def _follow(self, origin: str, branch: Element, walk: Walk) -> list[tuple[Element, Walk]]:
+    def _follow(self, branch: Element, walk: Walk) -> list[tuple[Element, Walk]]:
         """Go to the end of a branch, and give those that follow."""
         if not branch.children or branch.children[-1].tag not in ENDS:
             raise branch.error(f"<{branch.tag}> must end in a <fork>, a <sequence> or a <branch>")
@@ -191,14 +160,16 @@ class EventTrees:
         if end.tag == "branch":
             target = self._find(parts["define-branch"], end, "branch")
             return [(target, self._enter(target, end, walk))]
-        sequence = parts["define-sequence"].get(end.get("name")) or self._find(self._sequences, end, "sequence")
+        sequence = parts["define-sequence"].get(end.get("name")) or self.sequence_named(end)
         self._visited.add(sequence)
         walk = self._obey(sequence.children, walk)
         if walk.link:
-            return [self._start(self._find(self._named["define-event-tree"], walk.link, "event tree"), walk.link, walk)]
+            linked = self._model.definitions.find_named("event-tree", walk.link)
+            return [self._start(linked, walk.link, replace(walk, links=walk.links | {sequence}))]
         self._paths += 1
         self._step()
-        self._endings[origin, sequence].append(Walk(walk.tree, Position(None, {}), walk.formula, walk.factor))
+        ending = Ending(walk.formula, walk.factor, walk.record.is_success, walk.links)
+        self.endings[self._initiator, sequence].append(ending)
         return []
 
     def _fork(self, fork: Element, walk: Walk) -> list[tuple[Element, Walk]]:
@@ -210,10 +181,11 @@ class EventTrees:
             raise fork.error("two paths of this fork have the same state", event)
         origin, states, inherited = walk.position
         self._steps += len(fork.children) * (len(states) // COPIES_PER_STEP)
-        return [
-            (path, replace(walk, position=Position(origin, {**states, event: path.get("state")}, inherited - {event})))
-            for path in fork.children
-        ]
+        onward = []
+        for path in fork.children:
+            position = Position(origin, {**states, event: (state := path.get("state"))}, inherited - {event})
+            onward.append((path, replace(walk, position=position, record=walk.record.in_state(state))))
+        return onward
 
     def _obey(self, instructions: list[Element], walk: Walk) -> Walk:
         pending = [(instruction, frozenset[Element]()) for instruction in reversed(instructions)]
@@ -248,53 +220,42 @@ class EventTrees:
 
     def _factor(self, instruction: Element, walk: Walk) -> Factor:
         expressions = self._model.expressions
-        holder = next(reversed(walk.position.states), walk.tree.get("name"))  # the latest functional event
+        holder = next(reversed(walk.position.states), self._initiator.name)  # the latest functional event
         value = expressions.read(instruction.only_child("expression"), "", holder, walk.position)
         if not is_timed(value) and value_of(value) < 0:
             raise instruction.error("the collected expression is negative")
         if isinstance(value, Varied):
             value = quantity(value, "a collected expression")
-        return Factor(expressions.combined("mul", [walk.factor.value, value], instruction) if walk.factor else value)
+        before, since_fork = (walk.factor.value, walk.factor.since_fork) if walk.factor else (None, None)
+        product = value if before is None else expressions.combined("mul", [before, value], instruction)
+        if walk.position.states:
+            rest = value if since_fork is None else expressions.combined("mul", [since_fork, value], instruction)
+            return Factor(product, rest)
+        self.openings[self._initiator] = opening = Factor(product, None)
+        self.opening_expressions[self._initiator] += instruction.children
+        return opening
 
     def _changed(self, instruction: Element, walk: Walk) -> Walk:
         match instruction.tag:
             case "collect-formula":
                 if instruction not in self._collected:
-                    self._collected[instruction] = self._model.formulas.read(instruction.only_child("formula"), "")
-                formula = self._flavours.apply(self._collected[instruction], walk.house)
-                return replace(walk, formula=formula if walk.formula is True else {"and": [walk.formula, formula]})
+                    formula = self._model.formulas.read(instruction.only_child("formula"), "")
+                    self._collected[instruction] = formula, is_negated(formula, self._model.gates)
+                formula, negated = self._collected[instruction]
+                formula = self._flavours.apply(formula, walk.house)
+                formula = formula if walk.formula is True else {"and": [walk.formula, formula]}
+                record = walk.record.collecting(negated) if walk.position.states else walk.record
+                return replace(walk, formula=formula, record=record)
             case "collect-expression":
                 return replace(walk, factor=self._factor(instruction, walk))
             case "set-house-event":
-                if instruction.attributes.get("direction", "forward") != "forward":
-                    raise instruction.error("<set-house-event> is supported only in the direction 'forward'")
-                events = self._model.definitions.events
-                if (event := events.find(instruction, "", "house-event")) is None:
-                    raise events.undefined(instruction, "house-event")
-                return replace(walk, house={**walk.house, event.name: truth(instruction.only_child("constant"))})
+                return replace(walk, house=walk.house | house_setting(instruction, self._model))
             case "event-tree":
                 if walk.link:
                     raise instruction.error("a sequence can link to only one event tree")
                 return replace(walk, link=instruction)
         unexpected(instruction, INSTRUCTIONS, self._reading)
         return walk
-
-    def _formula(self, name: str, walks: list[Walk]) -> Any:
-        formula = {"or": [walk.formula for walk in walks]}
-        factors = list(dict.fromkeys(walk.factor for walk in walks))
-        if factors == [None]:
-            return formula
-        if len(factors) > 1 and any(walk.formula is not True for walk in walks):
-            raise ModelError(
-                "its paths collect formulas and also different expressions, which is not supported; "
-                "give each path a sequence of its own, or collect basic events in place of <collect-expression>"
-            )
-        total = call("add", [factor.value if factor else 1.0 for factor in factors])
-        if not is_timed(total) and value_of(total) > 1 + ROUNDING:
-            raise ModelError(f"its expressions come to {value_of(total):g}, which is no probability")
-        event = self._model.fresh(f"{name}[expressions]")
-        self._model.behaviours[event] = behaviour_of(total)
-        return {"and": [formula, event]}
 
 
 def _linked(named: dict[str, dict[str, Element]]) -> set[str]:

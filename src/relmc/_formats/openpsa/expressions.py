@@ -29,7 +29,7 @@ class Reported(ModelError):
 class Position(NamedTuple):
     """Where a walk through an event tree stands."""
 
-    initiating_event: str | None
+    initiating_event: frozenset[str]  # its name, and those of its groups
     states: dict[str, str]
     inherited: frozenset[str] = frozenset()  # the functional events whose states were set before a link
 
@@ -44,7 +44,8 @@ class Expressions:
         self._made: dict[Varied, Varied] = {}
         self._fixed: dict[str, Element] = {}  # the first place at which an uncertainty is lost, for each cause
         self._unlike_scram: dict[str, tuple[Element, str]] = {}  # the first place of each tag, and the difference
-        self._units: dict[str, Element] = {}
+        self._with_units: dict[Element, str] = {}
+        self._frequencies: set[Element] = set()
         for parameter in self._in_order():
             element = parameter.element
             try:
@@ -133,7 +134,7 @@ class Expressions:
         if position is None:
             raise element.error(f"<{element.tag}> is supported only in the instructions of an event tree")
         if element.tag == "test-initiating-event":
-            return float(element.get("name") == position.initiating_event)
+            return float(element.get("name") in position.initiating_event)
         name = element.get("name")
         holds = position.states.get(name) == element.get("state")
         if holds and name in position.inherited:
@@ -162,8 +163,18 @@ class Expressions:
             return None
         if (unit := element.get("unit")) not in UNITS:
             raise element.error(f"unknown unit {unit!r}{self._problems.suggestion(unit, UNITS)}")
-        self._units.setdefault(unit.removesuffix("-1"), element)
+        self._with_units[element] = unit.removesuffix("-1")
         return unit
+
+    def count_as_frequencies(self, rates: list[Element]) -> None:
+        """These have a unit of their own, which says nothing about the times of components."""
+        self._frequencies.update(rates)
+
+    @property
+    def _units(self) -> dict[str, Element]:
+        """The first place of each."""
+        stated = reversed(self._with_units.items())
+        return {unit: element for element, unit in stated if element not in self._frequencies}
 
     @property
     def time_unit(self) -> str | None:

@@ -5,6 +5,7 @@ from typing import Any
 
 from relmc._errors import ModelError
 from relmc._formats.contents import STAND_IN, ExpandedGroup
+from relmc._formats.openpsa.arithmetic import is_timed, value_of
 from relmc._formats.openpsa.behaviours import behaviour_of
 from relmc._formats.openpsa.common_cause import Group
 from relmc._formats.openpsa.document import truth
@@ -26,6 +27,7 @@ class FaultTrees:
         self.formulas = Formulas(definitions)
         self.expressions = Expressions(definitions)
         self.fresh = FreshNames(ChainMap[str, Any](definitions.events.by_name, self.formulas.undeclared))
+        self._initiating = self._initiating_events()
         groups = []
         for element, scope, private in definitions.groups:
             with self.reading.problems.catching(element):
@@ -49,9 +51,20 @@ class FaultTrees:
             self.house[name] = bool(element.children) and truth(element.only_child("constant"))
         elif element.children:
             self.behaviours[name] = STAND_IN
-            self.behaviours[name] = behaviour_of(
-                self.expressions.read(element.only_child("expression"), event.scope, name)
-            )
+            expression = self.expressions.read(element.only_child("expression"), event.scope, name)
+            if event in self._initiating and not is_timed(expression) and value_of(expression) > 1:
+                del self.behaviours[name]  # it is a frequency alone
+            else:
+                self.behaviours[name] = behaviour_of(expression)
+
+    def _initiating_events(self) -> set[Definition | None]:
+        """The basic events that give initiating events their frequencies."""
+        found = set()
+        for initiator in self.definitions.named["define-initiating-event"].values():
+            with self.reading.problems.catching():
+                references = [child for child in initiator.children if child.tag == "basic-event"]
+                found |= {self.definitions.events.find(reference, "", "basic-event") for reference in references}
+        return found
 
     def _apply(self, groups: list[Group]) -> None:
         planned = []

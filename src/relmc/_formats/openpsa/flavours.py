@@ -18,27 +18,27 @@ class Flavours:
 
     def apply(self, formula: Any, settings: Mapping[str, bool]) -> Any:
         """The formula under the settings. Only the gates above a changed house event are copied, each once."""
-        changed = {name: value for name, value in settings.items() if value != self._house[name]}
+        changed = {name: value for name, value in settings.items() if value != self._house.get(name)}
         if not changed:
             return formula
         renamed = self._known.setdefault(frozenset(changed.items()), dict(changed))
-        path: list[tuple[str | None, Iterator[str]]] = [(None, iter(_names(formula)))]
+        path: list[tuple[str | None, Iterator[str]]] = [(None, iter(names_in(formula)))]
         while path:
             for name in path[-1][1]:
                 self._spend()
                 if name in self._gates and name not in renamed:
                     renamed[name] = name  # until it proves to differ; this also ends a cycle, which FaultTree reports
-                    path.append((name, iter(_names(self._gates[name]))))
+                    path.append((name, iter(names_in(self._gates[name]))))
                     break
             else:
                 gate = path.pop()[0]
-                if gate is not None and any(renamed.get(name, name) != name for name in _names(self._gates[gate])):
+                if gate is not None and any(renamed.get(name, name) != name for name in names_in(self._gates[gate])):
                     renamed[gate] = copy = self._fresh(gate)
-                    self._gates[copy] = _renamed(self._gates[gate], renamed)
-        return _renamed(formula, renamed)
+                    self._gates[copy] = with_names(self._gates[gate], renamed)
+        return with_names(formula, renamed)
 
 
-def _names(formula: Any) -> list[str]:
+def names_in(formula: Any) -> list[str]:
     pending = [formula]
     seen = set()
     for part in pending:
@@ -48,7 +48,7 @@ def _names(formula: Any) -> list[str]:
     return [part for part in pending if isinstance(part, str)]
 
 
-def _renamed(formula: Any, names: Mapping[str, str | bool]) -> Any:
+def with_names(formula: Any, names: Mapping[str, str | bool]) -> Any:
     """Parts that are shared, as the inputs of a cardinality gate are, stay shared."""
     copies: dict[int, Any] = {}
     pending = []

@@ -37,7 +37,7 @@ def periodic_test_arguments(behaviour: Maintained, name: str) -> tuple[float, ..
     # At a constant rate, an age and a restoration make no difference.
     if not isinstance(life, Exponential):
         raise refusal(f"a test of a {type(life).__name__} life")
-    if test.coverage < 1:
+    if test.coverage != 1:
         raise refusal("a test with a coverage below 1")
     if repair is None:
         if test.duration:

@@ -3,9 +3,11 @@
 from relmc._errors import ModelError
 from relmc._formats.contents import Contents
 from relmc._formats.openpsa.document import read_definitions
-from relmc._formats.openpsa.event_trees import EventTrees
 from relmc._formats.openpsa.fault_trees import FaultTrees
 from relmc._formats.openpsa.names import Definitions
+from relmc._formats.openpsa.phases import Phases
+from relmc._formats.openpsa.sequences import Sequences
+from relmc._formats.openpsa.substitutions import Substitutions
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
 from relmc._formats.xml_tree import Element
@@ -15,7 +17,10 @@ from relmc._systems.fault_tree import FaultTree, top_gates
 def read_openpsa(roots: list[Element], reading: Reading) -> Contents:
     definitions = Definitions(read_definitions(roots, reading), reading)
     model = FaultTrees(definitions)
-    sequences = EventTrees(model).sequences()
+    phases = Phases(model)
+    study = Sequences(model)
+    substitutions = Substitutions(model)
+    sequences = {name: outcome.gate for name, outcome in study.outcomes.items()}
     model.expressions.note_assumptions()
     events = definitions.events.by_name
     gates = {name: None for name, event in events.items() if event.kind == "gate"}
@@ -25,11 +30,20 @@ def read_openpsa(roots: list[Element], reading: Reading) -> Contents:
     # Places alone are kept, so that the document's memory is freed.
     elements = {name: event.element for name, event in events.items()} | model.formulas.undeclared
     places = {name: Place(at.file, at.line) for name, at in elements.items() if name not in model.behaviours}
-    try:
-        tree = FaultTree(model.gates, next(iter(sequences.values() or gates)), house=model.house)
-    except ModelError as error:
-        raise places.get(error.element or "", Place(roots[0].file)).error(error.cause, error.element) from None
+
+    def built() -> FaultTree:
+        try:
+            return FaultTree(model.gates, next(iter(sequences.values() or gates)), house=model.house)
+        except ModelError as error:
+            raise places.get(error.element or "", Place(roots[0].file)).error(error.cause, error.element) from None
+
+    tree = built()
     tops = sequences or {name: name for name in top_gates(tree) if name in gates}
+    if (phases or substitutions) and not reading.problems:
+        by_phase = phases.add_gates_for(tops)
+        substitutions.apply([*tops.values(), *by_phase], gates, phases)
+        tree = built()
+    labels = {name: event.element.label for name, event in events.items()} | phases.labels | study.labels
     return Contents(
         tree,
         model.behaviours,
@@ -38,4 +52,7 @@ def read_openpsa(roots: list[Element], reading: Reading) -> Contents:
         undefined=set(model.formulas.undeclared),
         expanded=model.timed_groups,
         time_unit=model.expressions.time_unit,
+        outcomes=study.outcomes,
+        frequency_unit=study.frequency_unit,
+        labels={name: label for name, label in labels.items() if label},
     )
