@@ -50,6 +50,7 @@ class Contents:
     expanded: list[ExpandedGroup] = field(default_factory=list)  # those whose events are functions of time
     outcomes: dict[str, Outcome] = field(default_factory=dict)  # of those `tops` that are sequences of event trees
     frequency_unit: str | None = None  # the symbol of the unit of time that their frequencies count in, if stated
+    initiating_frequency: float | None = None  # of a file that is one sequence, whatever the kind of its system
     labels: dict[str, str] = field(default_factory=dict)
 
     def names(self) -> set[str]:

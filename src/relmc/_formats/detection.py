@@ -63,7 +63,7 @@ def read_each(files: list[str], optional: Container[str], reading: Reading) -> I
                 else:
                     raise Place(file).error("holds no event trees: SAPHSOLVE, Open-PSA and model files can")
             except foreign.ForeignError:
-                if file not in optional:
+                if file not in optional or KINDS.get(extension(file)) == "saphsolve":
                     raise
                 yield file, None
         reading.problems.raise_any()
@@ -195,7 +195,7 @@ def _read_data(text: str, file: str, is_json: bool, network: NetworkOptions, rea
         from relmc._formats.graphs import read_node_link
 
         return read_node_link(data, file, network, reading)
-    if not (isinstance(data, dict) and {"format", "system", "components", "default"} & data.keys()):
+    if not (isinstance(data, dict) and {"format", "system", "event_trees", "components", "default"} & data.keys()):
         syntax = "JSON" if is_json else "TOML"
         raise foreign.not_read(file, foreign.foreign_text(text) or f"{syntax} with no 'format', 'system' or 'nodes'")
     reading.problems.locate = locate

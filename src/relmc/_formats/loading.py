@@ -285,7 +285,10 @@ def _model(contents: Contents, name: str, gate: str | None, file: str, reading: 
     else:
         system = with_named(system, contents.behaviours)
     outcome = contents.outcomes.get(name)
-    keywords = {"initiating_frequency": outcome.frequency, "frequency_unit": contents.frequency_unit} if outcome else {}
+    frequency = outcome.frequency if outcome else None
+    if contents.initiating_frequency is not None and gate in (None, *contents.tops.values()):
+        frequency = contents.initiating_frequency
+    keywords: dict[str, Any] = {"initiating_frequency": frequency, "frequency_unit": contents.frequency_unit}
     model = model_under(system, contents, name, file, reading, is_part=bool(gate), **keywords)
     if model is None:
         return {}

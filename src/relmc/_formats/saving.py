@@ -6,17 +6,18 @@ from relmc._errors import ModelError, OptionError
 from relmc._formats.output import write_whole
 from relmc._formats.source import extension
 from relmc._model.model import Model
+from relmc._model.study import Study
 
 PACKING = 6  # zlib's own default: higher levels take far longer for little gain
 
 
-def save(model: Model, path: str | os.PathLike[str]) -> None:
-    """Write a model as a model file, as Open-PSA or in the Galileo format.
+def save(model: Model | Study, path: str | os.PathLike[str]) -> None:
+    """Write a model or a study as a model file or as Open-PSA, or a model in the Galileo format.
 
     Parameters
     ----------
-    model : Model
-        The model to write.
+    model : Model or Study
+        What to write. Uncertain parameters, labels and initiating frequencies are kept.
     path : path
         Ending in .json or .toml for the model file, .xml for Open-PSA or .dft for Galileo. It is packed if .gz
         follows.
@@ -39,8 +40,8 @@ def save(model: Model, path: str | os.PathLike[str]) -> None:
     >>> dict(relmc.load("pair.toml").components)
     {'a': 0.1, 'b': 0.2}
     """
-    if not isinstance(model, Model):
-        raise ModelError(f"save takes a Model and then a path, not {type(model).__name__}")
+    if not isinstance(model, Model | Study):
+        raise ModelError(f"save takes a Model or a Study, and then a path, not {type(model).__name__}")
     if not isinstance(path, str | os.PathLike):
         raise OptionError(f"expected a path, not {type(path).__name__}")
     file = os.fspath(path)
@@ -55,19 +56,25 @@ def save(model: Model, path: str | os.PathLike[str]) -> None:
     write_whole(file, data)
 
 
-def _text(model: Model, file: str) -> str:
+def _text(model: Model | Study, file: str) -> str:
     kind = extension(file)
     if kind in (".xml", ".opsa"):
         from relmc._formats.openpsa.writing import openpsa_text
 
+        if isinstance(model, Study):
+            raise ModelError("Open-PSA is not written for a study; save it as .json or .toml")
         return openpsa_text(model)
     if kind == ".dft":
         from relmc._formats.galileo.writing import galileo_text
 
+        if isinstance(model, Study):
+            raise ModelError("Galileo cannot hold event trees; save a study as .json, .toml or .xml")
         return galileo_text(model)
     if kind not in (".json", ".toml"):
         raise OptionError(f"{file}: the name must end in .json, .toml, .xml or .dft, to say which format to write")
+    from relmc._formats.model_file.study_writing import study_data
     from relmc._formats.model_file.syntax import json_text, toml_text
     from relmc._formats.model_file.writing import model_data
 
-    return (json_text if kind == ".json" else toml_text)(model_data(model)) + "\n"
+    data = study_data(model) if isinstance(model, Study) else model_data(model)
+    return (json_text if kind == ".json" else toml_text)(data) + "\n"

@@ -107,6 +107,8 @@ class Reading:
                 return self._unpacked(stream, file)
         except FileNotFoundError:
             raise Place(file).error("there is no such file") from None
+        except IsADirectoryError:
+            raise Place(file).error("cannot be read: it is a directory, which only load_study reads") from None
         except (OSError, EOFError, ValueError, zlib.error) as error:
             raise Place(file).error(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
 

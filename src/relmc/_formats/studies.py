@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -13,8 +14,11 @@ from relmc._formats.folders import sorted_out
 from relmc._formats.loading import PathLike, files_in, reading_of, refusing_unknown_options
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading, stem
+from relmc._model.event_trees import EventSequence, EventTree, gates_of
+from relmc._model.outcomes import Outcome
 from relmc._model.study import Section, Study, study_of
-from relmc._systems.fault_tree import FaultTree, with_tops
+from relmc._systems.base import FreshNames, with_named
+from relmc._systems.fault_tree import FaultTree, has_dynamic_gates, with_tops
 from relmc._units import plural
 
 NO_SEQUENCES = "has no event trees and no initiating frequency"
@@ -124,7 +128,7 @@ def _parts(named: list[str], reading: Reading, notes: list[str]) -> Iterator[tup
         if doubtful or others:
             notes.append(f"{path}: passed over {_names([*doubtful, *others])}")
     for file, contents in read_each(files, found - {*named}, reading):
-        if contents and contents.outcomes:
+        if contents and (contents.outcomes or contents.initiating_frequency is not None):
             yield file, contents
         elif contents is None:
             notes.append(f"{file}: passed over, as it holds no model")
@@ -140,13 +144,29 @@ def _names(paths: list[str]) -> str:
 
 
 def _section(contents: Contents, file: str, reading: Reading) -> Section | None:
-    assert isinstance(contents.system, FaultTree)
-    outcomes = tuple(contents.outcomes.values())
     with reading.problems.catching(Place(file)):
+        if contents.initiating_frequency is not None:
+            _as_one_sequence(contents, contents.initiating_frequency, contents.name or stem(file))
+        assert isinstance(contents.system, FaultTree)
+        outcomes = tuple(contents.outcomes.values())
         system = with_tops(contents.system, [outcome.gate for outcome in outcomes])
         model = model_under(system, contents, contents.name or stem(file), file, reading)
         return None if model is None else Section(model, outcomes)
     return None
+
+
+def _as_one_sequence(contents: Contents, frequency: float, name: str) -> None:
+    """For a model that has an initiating frequency. Unless it says otherwise, it is an event tree of its own."""
+    system = with_named(contents.system, contents.behaviours)
+    if isinstance(system, FaultTree) and not has_dynamic_gates(system):
+        (gate,) = contents.tops.values()
+    else:
+        whole = FreshNames(system.components)(name)
+        tree = EventTree(name, frequency, [EventSequence(name, fails=[whole])])
+        contents.system, (made,), _ = gates_of([tree], {whole: system}, contents.dependence.get("common_cause", ()))
+        gate = made.gate
+    outcome = next(iter(contents.outcomes.values()), Outcome(name, gate, name, frequency))
+    contents.outcomes = {outcome.name: replace(outcome, gate=gate)}
 
 
 def _check_distinct(parts: list[tuple[str, Contents]]) -> None:

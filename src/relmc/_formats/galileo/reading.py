@@ -6,6 +6,7 @@ from relmc._errors import ModelError
 from relmc._formats.contents import Contents
 from relmc._formats.galileo.events import Event, read_event
 from relmc._formats.galileo.gates import is_gate, is_gate_type, read_gate
+from relmc._formats.galileo.labels import labels_in
 from relmc._formats.galileo.syntax import NO_SEMICOLON, Word, name_in, statements
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
@@ -31,7 +32,7 @@ def read_galileo(text: str, file: str, reading: Reading) -> Contents:
         message = "a seq has no output, so it is left out of the gates that list it; some tools read it as an and gate"
         reading.notes.about(name, found.places[name], message)
     behaviours = {name: event.behaviour for name, event in found.events.items()}
-    return Contents(tree, behaviours, tops={top: tree.top}, places=found.places)
+    return Contents(tree, behaviours, tops={top: tree.top}, places=found.places, labels=labels_in(text))
 
 
 class _Definitions:

@@ -5,17 +5,19 @@ from collections.abc import Iterator, Mapping
 
 from relmc._errors import ModelError
 from relmc._formats.as_tree import as_tree, owner_of
+from relmc._formats.galileo.labels import label_comment
 from relmc._laws.lives import Life
 from relmc._laws.standard import Exponential, Gamma
 from relmc._logic.ordered import Ordered
 from relmc._model.behaviours import Behaviour, Repairable
-from relmc._model.model import Model, joint_lives_of, keywords_of
+from relmc._model.model import Model, joint_lives_of, keywords_of, template_of, varied_numbers
 from relmc._model.upkeep import Maintained
 from relmc._systems.base import FreshNames, logic_of
 from relmc._systems.fault_tree import FaultTree, is_dynamic, wiring_of
+from relmc._uncertain.varied import varied_in
 from relmc._units import plural
 
-DESCRIPTIVE = "name", "time_unit"  # the keywords of Model that change no answer
+DESCRIPTIVE = "name", "time_unit", "frequency_unit", "labels"  # the keywords of Model that change no answer
 
 
 def galileo_text(model: Model) -> str:
@@ -33,6 +35,7 @@ def galileo_text(model: Model) -> str:
         attributes["dorm"] = dormancy.get(name, 1.0)
         written = " ".join(f"{key}={_number(value, name)}" for key, value in attributes.items())
         lines.append(f"{_quoted(name)} {written};")
+    lines += [label_comment(name, label) for name, label in model.labels.items()]
     return "\n".join(lines) + "\n"
 
 
@@ -44,8 +47,11 @@ def _refuse_dependence(model: Model) -> None:
     if joint_lives_of(model):
         raise ModelError("Galileo cannot hold joint lives")
     for key, value in keywords_of(model).items():
-        if value and key not in DESCRIPTIVE:
+        if (value or isinstance(value, float)) and key not in DESCRIPTIVE:
             raise _cannot_hold(f"the model's {key!r}")
+    if varied_numbers(model):
+        name = next(name for name, own in template_of(model).components.items() if any(varied_in([own])))
+        raise _cannot_hold("an uncertain parameter", name)
 
 
 class _Gates:

@@ -4,6 +4,8 @@ import math
 from dataclasses import fields
 from typing import Any
 
+import numpy as np
+
 from relmc._errors import ModelError
 from relmc._formats.model_file.syntax import choice, keyed, table
 from relmc._laws.lives import Life
@@ -12,6 +14,8 @@ from relmc._laws.standard import Exponential, Fixed, Gamma, Lognormal, Piecewise
 from relmc._model.behaviours import Behaviour, Repairable, TimeDependent, as_behaviour
 from relmc._model.upkeep import Maintained, ProofTest, Replacement
 from relmc._types import real
+from relmc._uncertain.public import quantity
+from relmc._uncertain.varied import Operation, Varied, Within, unlimited
 
 LIVES: dict[str, Any] = {
     "exponential": Exponential,
@@ -32,13 +36,13 @@ UPKEEP_KEYS = ("test", "replace", "restoration", "age")
 
 def read_behaviour(value: Any) -> Behaviour:
     if isinstance(value, int | float):
-        return real(value, "a probability", high=1)
+        return quantity(value, "a probability", high=1)
     if not (isinstance(value, dict) and len(value) == 1 and "q" in value):
         keyed(value, "a behaviour", [], ["q", *LIFE_KEYS, *REPAIR_KEYS, *UPKEEP_KEYS])
     if "q" in value:
         if len(value) > 1:
             raise ModelError("has a probability 'q', which goes with no life and no repair or upkeep")
-        return real(value["q"], "the probability 'q'", high=1)
+        return quantity(value["q"], "the probability 'q'", high=1)
     life, repair = _one_of(value, *LIFE_KEYS), _one_of(value, *REPAIR_KEYS)
     if life is None:
         raise ModelError("a behaviour needs 'q', 'failure_rate' or 'life', or the mean life 'mttf'")
@@ -59,9 +63,9 @@ def _one_of(given: dict[str, Any], rate: str, mean: str, law: str) -> Life | Non
     if len(keys := [key for key in (rate, mean, law) if key in given]) > 1:
         raise ModelError(f"give {keys[0]!r} or {keys[1]!r}, not both")
     if mean in given:
-        return Exponential(1 / real(given[mean], repr(mean), strict=True))
+        return Exponential(1 / quantity(given[mean], repr(mean), strict=True))
     if rate in given:
-        return Exponential(real(given[rate], repr(rate)))
+        return Exponential(quantity(given[rate], repr(rate)))
     return read_life(table(given[law], repr(law)), law) if law in given else None
 
 
@@ -78,14 +82,23 @@ def read_life(given: dict[str, Any], key: str) -> Life:
 
 
 def _scipy_life(name: str, parameters: dict[str, Any]) -> Life:
-    from scipy import stats
-
-    families = {key: value for key, value in vars(stats).items() if isinstance(value, stats.rv_continuous)}
-    family = families[choice(name, "SciPy distribution", families)]
-    keyed(parameters, SCIPY + name, _shapes(family), ["loc", "scale"])
-    life = as_life(family(**{key: real(value, repr(key), low=-math.inf) for key, value in parameters.items()}))
+    family, arguments = scipy_arguments(name, parameters, discrete=False)
+    life = as_life(family(**arguments))
     assert life is not None
     return life
+
+
+def scipy_arguments(name: str, given: dict[str, Any], *, discrete: bool) -> tuple[Any, dict[str, float]]:
+    """The family of this name, which may be `discrete`, and its arguments once they are checked."""
+    from scipy import stats
+
+    kinds = (stats.rv_continuous, stats.rv_discrete) if discrete else stats.rv_continuous
+    families = {key: value for key, value in vars(stats).items() if isinstance(value, kinds)}
+    family = families[choice(name, "SciPy distribution", families)]
+    keyed(given, SCIPY + name, _shapes(family), ["loc"] if isinstance(family, stats.rv_discrete) else ["loc", "scale"])
+    for key in (key for key, value in given.items() if isinstance(value, Varied)):
+        raise ModelError(f"{key!r} of {SCIPY}{name} cannot be uncertain; that of one of relmc's distributions can")
+    return family, {key: real(value, repr(key), low=-math.inf) for key, value in given.items()}
 
 
 def _shapes(family: Any) -> list[str]:
@@ -93,14 +106,19 @@ def _shapes(family: Any) -> list[str]:
 
 
 def scipy_parameters(life: SciPyLife) -> tuple[str, dict[str, float]] | None:
+    return frozen_parameters(life.distribution)
+
+
+def frozen_parameters(frozen: Any) -> tuple[str, dict[str, float]] | None:
     """The name and parameters of a frozen distribution of SciPy's own."""
     from scipy import stats
 
-    frozen = life.distribution
     family: Any = getattr(frozen, "dist", None)
     if family is None or type(getattr(stats, str(family.name), None)) is not type(family):
         return None
     given = dict(zip([*_shapes(family), "loc", "scale"], frozen.args, strict=False)) | frozen.kwds
+    if any(np.ndim(value) for value in given.values()):
+        return None
     return frozen.dist.name, {key: float(value) for key, value in given.items()}
 
 
@@ -136,12 +154,24 @@ def _short(value: float) -> float:
 
 
 def _life_data(life: Any, rate: str, mean: str, law: str) -> dict[str, Any]:
+    if type(life) is Exponential and isinstance(life.rate, Varied):
+        return {mean: time} if (time := _mean_time_in(life.rate)) else {rate: life.rate}
     if type(life) is Exponential:
         # A mean of 3000 is better read than a rate of 0.0003333333333333333, and gives the same bits back.
         round_mean = _short(life.mean)
         by_mean = _short(life.rate) != life.rate and 1 / round_mean == life.rate
         return {mean: round_mean} if by_mean else {rate: life.rate}
     return {law: law_data(life)}
+
+
+def _mean_time_in(rate: Varied) -> Varied | None:
+    """The uncertain mean, of a rate that was given by one."""
+    term = getattr(unlimited(rate), "term", None)
+    if isinstance(term, Operation) and term.function is np.divide and term.arguments[0] == 1:
+        time = term.arguments[1]
+        if isinstance(time, Varied) and time.term == Within((unlimited(time),), 0, math.inf, True, ""):
+            return time
+    return None
 
 
 def law_data(life: Any) -> dict[str, Any]:

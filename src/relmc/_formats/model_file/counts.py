@@ -36,12 +36,16 @@ def counts_in(given: dict[str, Any]) -> dict[str, int]:
 def with_copies(given: dict[str, Any], copies: Copies) -> dict[str, Any]:
     """The file with the copies in its system and its groups. What is malformed is left to their readers."""
     copies.refuse_clashes(given["components"])
-    named = set(_texts(given["system"]))
+    key = "system" if "system" in given else "systems"
+    named = set(_texts(given.get(key, {})))
     if "default" in given:
         _refuse_two_meanings(named, copies)
     if isinstance(copula := given.get("copula"), dict):
         _refuse_counted(copula.get("components"), "in a copula", copies)
-    expanded = {"system": _system(given["system"], copies)}
+    if key == "system":
+        expanded = {key: _system(given[key], copies)}
+    else:
+        expanded = {key: _defined(table(given.get(key, {}), "'systems'"), copies)}
     expanded |= _part({"priority": given["priority"]}, copies) if "priority" in given else {}
     for key in GROUPS:
         if isinstance(given.get(key), list):

@@ -152,21 +152,30 @@ def json_text(value: Any, margin: str = "") -> str:
 
 def toml_text(document: dict[str, Any]) -> str:
     lines: list[str] = []
-    sections = [("", document)]
+    sections: list[tuple[tuple[str, ...], dict[str, Any]]] = [((), document)]
     while sections:
         path, section = sections.pop()
         inner = []
-        if path:
-            lines += ["", f"[{path[:-1]}]"]
+        if path and path != ("event_trees",):
+            lines += ["", f"[{'.'.join(map(_key, path))}]"]
         for key, value in section.items():
-            if isinstance(value, dict) and key != "default" and path in ("", "system."):
-                inner.append((f"{path}{key}.", value))
+            if isinstance(value, dict) and _is_section((*path, key)):
+                inner.append(((*path, key), value))
             elif len(line := _inline(value)) > WIDTH and isinstance(value, list):
                 lines += [f"{_key(key)} = [", *(f"  {_inline(item)}," for item in value), "]"]
             else:
                 lines.append(f"{_key(key)} = {line}")
         sections += reversed(inner)
     return "\n".join(lines)
+
+
+def _is_section(path: tuple[str, ...]) -> bool:
+    match path:
+        case ("default" | "initiating_frequency",):
+            return False
+        case (_,) | ("system" | "event_trees", _) | ("event_trees", _, "sequences"):
+            return True
+    return False
 
 
 def _key(key: str) -> str:

@@ -1,15 +1,18 @@
 """From a model to the data of its model file."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Container, Hashable, Iterable, Mapping
 from typing import Any, TypeVar
 
 from relmc._errors import ModelError
 from relmc._formats.model_file.behaviours import behaviour_data, law_data
+from relmc._formats.model_file.parameter_writing import with_parameters
 from relmc._formats.model_file.reading import FORMAT
 from relmc._model.behaviours import Behaviour
+from relmc._model.common_cause import CommonCause
 from relmc._model.dependence import GaussianCopula, Spares, correlation_of
-from relmc._model.model import Model, copula_of, joint_lives_of
+from relmc._model.model import Model, copula_of, joint_lives_of, keywords_of, outcome_of, template_of
+from relmc._model.outcomes import Outcome, says_success
 from relmc._systems.base import FreshNames, System, places_of
 from relmc._systems.blocks import Blocks, arrangement_of, systems_in
 from relmc._systems.fault_tree import FaultTree, Wiring, is_dynamic, wiring_of
@@ -23,6 +26,9 @@ Key = TypeVar("Key", bound=Hashable)
 
 
 def model_data(model: Model) -> dict[str, Any]:
+    outcome = outcome_of(model)
+    model = template_of(model)
+    terminals = failing_terminals(model.system) if isinstance(model.system, Network) else ()  # they fail only if named
     copula = copula_of(model)
     if joint_lives_of(model) or not isinstance(copula, GaussianCopula | None):
         raise ModelError("a file cannot hold the function behind joint lives or a custom copula")
@@ -30,27 +36,40 @@ def model_data(model: Model) -> dict[str, Any]:
         "format": FORMAT,
         "name": model.name,
         "time_unit": model.time_unit,
+        "frequency_unit": keywords_of(model)["frequency_unit"],
+        "initiating_frequency": model.initiating_frequency,
         "system": _system_data(model.system),
-        **_behaviours(model),
+        **behaviours_data(model.components, terminals),
         "crews": model.crews,
         "priority": list(model.priority),
         "spares": [_spares(group) for group in model.spares],
         "load_sharing": [{key: list(value) for key, value in vars(group).items()} for group in model.load_sharing],
-        "common_cause": [
-            {"components": list(group.components), "model": group.model, "factors": list(group.factors)}
-            for group in model.common_cause
-        ],
+        "common_cause": [common_cause_data(group) for group in model.common_cause],
         "stock": [
             {"components": list(group.components), "count": group.count, "lead_time": law_data(group.lead_time)}
             for group in model.stock
         ],
         "stop_when_down": model.stop_when_down,
+        "labels": dict(model.labels),
     }
+    if outcome:
+        usual = says_success(model.name or "", outcome.end_states) if model.name or outcome.end_states else None
+        data["sequence"] = {"event_tree": outcome.event_tree, **end_data(outcome, usual)}
     if copula:
         correlation = correlation_of(copula).round(CORRELATION_DECIMALS).clip(-1, 1) + 0.0  # which turns -0.0 into 0.0
         names = list(model.system.components)
         data["copula"] = {"type": "gaussian", "components": names, "correlation": correlation.tolist()}
-    return {key: value for key, value in data.items() if value}
+    return with_parameters({key: value for key, value in data.items() if value or isinstance(value, float)})
+
+
+def end_data(outcome: Outcome, usual_success: bool | None) -> dict[str, Any]:
+    states = list(outcome.end_states)
+    data: dict[str, Any] = {"end_state": states[0] if len(states) == 1 else states} if states else {}
+    return data if outcome.is_success == usual_success else data | {"success": outcome.is_success}
+
+
+def common_cause_data(group: CommonCause) -> dict[str, Any]:
+    return {"components": list(group.components), "model": group.model, "factors": list(group.factors)}
 
 
 def _spares(group: Spares) -> dict[str, Any]:
@@ -58,18 +77,17 @@ def _spares(group: Spares) -> dict[str, Any]:
     return data | {"start_failure": group.start_failure} if group.start_failure else data
 
 
-def _behaviours(model: Model) -> dict[str, Any]:
+def behaviours_data(behaviours: Mapping[str, Behaviour], named: Container[str] = ()) -> dict[str, Any]:
+    """Those `named` are listed even where a default serves for all."""
     written: dict[Behaviour, dict[str, Any]] = {}
     listed = {}
-    for name, behaviour in model.components.items():
+    for name, behaviour in behaviours.items():
         try:
             listed[name] = written.get(behaviour) or written.setdefault(behaviour, behaviour_data(behaviour))
         except ModelError as error:
             raise ModelError(error.cause, element=name) from None
     if len(written) != 1:
         return {"components": listed}
-    # A terminal fails only if it is named.
-    named = failing_terminals(model.system) if isinstance(model.system, Network) else frozenset()
     return {"default": written.popitem()[1], "components": {name: listed[name] for name in listed if name in named}}
 
 
@@ -111,17 +129,16 @@ def _to_name(order: Iterable[Key], inner: Callable[[Key], Iterable[Key]]) -> lis
     return [key for key, depth in depths.items() if not depth]
 
 
+def nested_to_name(wiring: Wiring) -> list[int]:
+    return _to_name(wiring.order, lambda place: [item for item in wiring.formulas[place][2] if type(item) is int])
+
+
 def _fault_tree(tree: FaultTree) -> dict[str, Any]:
     wiring = wiring_of(tree)
     gates = list(wiring.gates)
     fresh = FreshNames({*gates, *wiring.house, *tree.components})
-
-    def nested(place: int) -> list[int]:
-        _, _, inputs = wiring.formulas[place]
-        return [item for item in inputs if type(item) is int]
-
     names = {place: gates[place] for place in sorted(wiring.order) if place < len(gates)}
-    unnamed = [place for place in _to_name(wiring.order, nested) if place not in names]
+    unnamed = [place for place in nested_to_name(wiring) if place not in names]
     if unnamed and is_dynamic(tree):  # naming only some would change the order of dependencies and of spare gates
         unnamed = [place for place in sorted(wiring.order) if place not in names]
     names |= {place: fresh("gate") for place in unnamed}
@@ -129,7 +146,7 @@ def _fault_tree(tree: FaultTree) -> dict[str, Any]:
     for place in wiring.order:
         _, _, inputs = wiring.formulas[place]
         items = [names.get(item) or formulas[item] if type(item) is int else item for item in inputs]
-        formulas[place] = _formula(wiring, place, items)
+        formulas[place] = formula_data(wiring, place, items)
     data = {"type": "fault-tree", "top": tree.top, "gates": {name: formulas[place] for place, name in names.items()}}
     beside = {
         "house": dict(wiring.house),
@@ -139,7 +156,7 @@ def _fault_tree(tree: FaultTree) -> dict[str, Any]:
     return data | {key: value for key, value in beside.items() if value}
 
 
-def _formula(wiring: Wiring, place: int, items: list[Any]) -> dict[str, Any]:
+def formula_data(wiring: Wiring, place: int, items: list[Any]) -> dict[str, Any]:
     operator, k, _ = wiring.formulas[place]
     if operator == "at-least":
         return {operator: k, "of": items}
