@@ -75,6 +75,7 @@ def _text(model: Model | Study, file: str) -> str:
     from relmc._formats.model_file.study_writing import study_data
     from relmc._formats.model_file.syntax import json_text, toml_text
     from relmc._formats.model_file.writing import model_data
+    from relmc._formats.saved_parameters import with_parameters
 
-    data = study_data(model) if isinstance(model, Study) else model_data(model)
+    data = with_parameters(study_data(model) if isinstance(model, Study) else model_data(model))
     return (json_text if kind == ".json" else toml_text)(data) + "\n"

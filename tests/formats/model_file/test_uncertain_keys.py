@@ -101,7 +101,7 @@ def test_every_place_survives_saving(folder, ending):
     relmc.save(model, first := folder / f"first.{ending}")
     again = relmc.load(first)
     assert len(parameters_in(again)) == len(parameters_in(model)) == 13
-    scores = np.linspace(-2, 2, 13)
+    scores = np.linspace(-2, 2.1, 13)
     before, after = drawn(model, scores), drawn(again, scores)
     for part in ("components", "common_cause", "stock", "spares", "load_sharing", "initiating_frequency"):
         assert getattr(after, part) == getattr(before, part) != getattr(model, part)

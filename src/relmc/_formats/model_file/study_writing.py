@@ -1,10 +1,9 @@
-"""From a study to the data of its model file."""
+"""From a study to the data of its model file. Uncertain numbers stay as they are, for saved_parameters.py."""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from relmc._errors import ModelError
-from relmc._formats.model_file.parameter_writing import with_parameters
 from relmc._formats.model_file.reading import FORMAT
 from relmc._formats.model_file.writing import behaviours_data, common_cause_data, end_data, formula_data, nested_to_name
 from relmc._model.behaviours import Behaviour
@@ -47,7 +46,7 @@ def study_data(study: Study) -> dict[str, Any]:
         "common_cause": [common_cause_data(group) for group in groups],
         "labels": dict(study.labels),
     }
-    return with_parameters({key: value for key, value in data.items() if value})
+    return {key: value for key, value in data.items() if value}
 
 
 def _tree_of(section: Section) -> FaultTree:

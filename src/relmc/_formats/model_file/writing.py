@@ -1,4 +1,4 @@
-"""From a model to the data of its model file."""
+"""From a model to the data of its model file. Uncertain numbers stay as they are, for saved_parameters.py."""
 
 from collections import Counter
 from collections.abc import Callable, Container, Hashable, Iterable, Mapping
@@ -6,7 +6,6 @@ from typing import Any, TypeVar
 
 from relmc._errors import ModelError
 from relmc._formats.model_file.behaviours import behaviour_data, law_data
-from relmc._formats.model_file.parameter_writing import with_parameters
 from relmc._formats.model_file.reading import FORMAT
 from relmc._model.behaviours import Behaviour
 from relmc._model.common_cause import CommonCause
@@ -59,7 +58,7 @@ def model_data(model: Model) -> dict[str, Any]:
         correlation = correlation_of(copula).round(CORRELATION_DECIMALS).clip(-1, 1) + 0.0  # which turns -0.0 into 0.0
         names = list(model.system.components)
         data["copula"] = {"type": "gaussian", "components": names, "correlation": correlation.tolist()}
-    return with_parameters({key: value for key, value in data.items() if value or isinstance(value, float)})
+    return {key: value for key, value in data.items() if value or isinstance(value, float)}
 
 
 def end_data(outcome: Outcome, usual_success: bool | None) -> dict[str, Any]:
