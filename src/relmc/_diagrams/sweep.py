@@ -31,7 +31,8 @@ class _Route(NamedTuple):
     decided: Ints
 
 
-def _vertex_order(graph: Graph, budget: Budget, bound: float) -> Ints | None:
+def _vertex_order(graph: Graph, budget: Budget, bound: float) -> tuple[float, Ints] | None:
+    """The rough number of states in the best order found, and that order. None if none is under the bound."""
     tails, heads, _ = graph.edges.T.astype(np.int64)
     given = tails * graph.vertices + heads
     pairs = distinct(np.append(given, heads * graph.vertices + tails))
@@ -48,21 +49,26 @@ def _vertex_order(graph: Graph, budget: Budget, bound: float) -> Ints | None:
         if budget.work - before > min(WORK_PER_STATE * bound, ORDERING_SHARE * budget.left):
             break
         bound, best = ordering.greedy(start, bound, budget) or (bound, best)
-    return best
+    return None if best is None else (bound, best)
 
 
 def _route(graph: Graph, budget: Budget, bound: float) -> _Route | None:
-    """None if no order keeps the frontier small enough, and its rough number of states under the bound."""
     if graph.shares_inputs or budget.spend(SWEEP_EDGE_WORK * len(graph.edges)):
         return None
-    order = _vertex_order(graph, budget, bound)
-    if order is None:
+    found = _vertex_order(graph, budget, bound)
+    if found is None:
         return None
     tails, heads, parts = graph.arcs.T
     make = one_way_moves_of if graph.directed else moves_of
-    moves, decided = make(order, tails, heads, parts, graph.vertex_parts, graph.terminals)
+    moves, decided = make(found[1], tails, heads, parts, graph.vertex_parts, graph.terminals)
     starts = np.flatnonzero(decided != PERFECT)
     return _Route(moves, np.append(starts, len(moves)).astype(np.intc), decided[starts])
+
+
+def foretold_states(graph: Graph, budget: Budget, most: float) -> float:
+    """The rough number of states in a sweep, or `most` if there would be more."""
+    found = None if graph.shares_inputs else _vertex_order(graph, budget, most)
+    return most if found is None else found[0]
 
 
 def graph_diagram(graph: Graph, budget: Budget, max_nodes: int, *, foretold: float = math.inf) -> Diagram | None:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from relmc import methods
-from relmc._diagrams.sweep import swept_probability
+from relmc._diagrams.sweep import foretold_states, swept_probability
 from relmc._engine.plan import Plan
 from relmc._engine.run import Run
 from relmc._logic.base import Logic
@@ -22,6 +22,7 @@ USUAL_ERROR = 0.01  # the relative error for which the allowances are meant
 NARROW = 32  # shared nodes; a circuit that is wider seldom has a small diagram
 QUICK_EDGE_WORK = 4000  # for each edge: enough to sweep a frontier of five vertices or so
 LONG_EDGE_WORK = 300_000  # for each edge: still less than splitting would take
+STATE_WORK = 200  # for each state that is foretold, in a sweep and the cut sets that follow from it
 GATE_WORK = 100_000  # for each gate, on a narrow circuit's diagram
 
 
@@ -93,7 +94,9 @@ def _for_network(method: Method, problem: Static, graph: Graph, run: Run) -> Pla
     contest = _Contest(method, problem, run)
     from relmc.methods._static.covering import by_cover, by_whole_family
 
-    contest.enter(lambda budget: by_cover(problem, run, budget), long)
+    # The search for a cover gets no more work than the sweep that would take its place.
+    states = foretold_states(graph, run.budget(quick), long / STATE_WORK)
+    contest.enter(lambda budget: by_cover(problem, run, budget), max(quick, STATE_WORK * states))
     # A cover is poor where the likely cuts have parts that lie far apart, as in a thin ring.
     if contest.forecast > QUICK_WORK + quick and (exact := swept(min(contest.forecast, long))):
         return exact
