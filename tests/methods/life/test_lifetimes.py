@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import special, stats
+from scipy import integrate, special, stats
 from truth import (
     BRIDGE,
     covers_often_enough,
@@ -14,6 +14,7 @@ from truth import (
 
 import relmc
 from relmc import methods
+from relmc_c.lives.less_information import LessInformation
 
 seeds = st.integers(0, 10**6)
 ONE = relmc.series("only")
@@ -85,6 +86,44 @@ def test_bottleneck_paths_in_a_large_graph():
     paths = [(("s" if j == 0 else (row, j)), "t" if j == 399 else (row, j + 1)) for row in range(3) for j in range(400)]
     model = relmc.Model(relmc.Network(paths, ["s", "t"]), relmc.Exponential(1 / 400))
     assert holds(relmc.mean_lifetime(model, method="direct", samples=2000, rng=1), 1 + 1 / 2 + 1 / 3)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_less_information_integrates_any_rates(seed):
+    rng = np.random.default_rng(seed)
+    size = int(rng.choice([1, 2, 3, 6, 40]))
+    rates = 10 ** rng.uniform(-rng.choice([0.1, 1, 8]), 0, size)
+    earlier, last = np.sort(rates)[:-1], rates.max()
+
+    def density(s):
+        return np.exp(s - last * np.exp(s)) * np.prod(-np.expm1(-earlier * np.exp(s)) / earlier * last)
+
+    def up_to(end):
+        end = min(end, np.log(1000 / last))
+        return integrate.quad(density, end - 60, end, points=end - np.arange(1, 12), epsabs=0, epsrel=1e-12)[0]
+
+    times = np.array([1e-3, 0.3, 1, 3, 30]) * size / last
+    kernel = LessInformation(relmc.parallel(range(size))._logic.stepper(), rates, times)
+    expected = [up_to(np.log(time)) / up_to(np.inf) for time in times]
+    assert kernel.largest_scores(size) == pytest.approx(expected, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("quick", [1, 5, 50, 1000])
+def test_less_information_resolves_the_step_of_many_quick_failures(quick):
+    # Under this seed the slow component is the last to fail, as it nearly always is.
+    lives = [relmc.Exponential(1)] * quick + [relmc.Exponential(1e-3)]
+    model = relmc.Model(relmc.parallel(range(quick + 1)), lives)
+    curve = relmc.unreliability(model, [5, 10], method="less-information", samples=2, rng=1)
+    expected = special.betainc(quick + 1, 1e-3, -np.expm1(-np.array(curve.times)))
+    assert curve.values == pytest.approx(expected, rel=1e-8, abs=0)
+
+
+def test_less_information_allows_only_for_scores_that_can_occur():
+    # Nine of twelve must fail, so no score is near 1, as an allowance by the total rate alone would have it.
+    model = relmc.Model(relmc.k_out_of_n(4, range(12)), [relmc.Exponential(rate) for rate in np.linspace(0.9, 1.1, 12)])
+    estimate = relmc.unreliability(model, 0.3, method="less-information", samples=1000, rng=1)
+    assert holds(estimate, relmc.unreliability(model, 0.3, method="exact").value)
+    assert estimate.half_width < 0.02 * estimate.value
 
 
 def test_less_information_keeps_its_digits():

@@ -8,12 +8,11 @@ from relmc._engine.plan import Plan, Recipe, Source
 from relmc._engine.run import Run
 from relmc._laws.lives import Life
 from relmc._laws.standard import as_rates
-from relmc._work import FACTORS_PER_RATE, INTEGRAL_FACTOR_WORK, KEPT_INTEGRAL_SIZE, KEPT_INTEGRAL_WORK, STRUCTURE_WORK
+from relmc._work import FACTORS_PER_RATE, INTEGRAL_FACTOR_WORK, KEPT_INTEGRAL_WORK, STRUCTURE_WORK
 from relmc.methods._base import Direct, Method
 from relmc.methods._life.problem import Lifetime, life_plan
 from relmc_c.lives.less_information import LessInformation as LessInformationKernel
-
-MAX_EVENTS = 1e300  # keeps the mean number of failures finite
+from relmc_c.lives.less_information import remembers_all
 
 
 @dataclass(frozen=True)
@@ -67,14 +66,12 @@ def plan_less_information(method: LessInformation, problem: Lifetime, run: Run) 
     assert problem.times is not None
     logic = problem.logic
     rates = np.array([1 / life.mean for life in problem.lives])
-    # The system outlives its first few failures, which come no faster than at the total rate.
-    first = smallest_cut(logic, run.budget(STRUCTURE_WORK))
-    events = np.minimum(rates.sum() * problem.times, MAX_EVENTS)
-    ceiling = np.exp(np.minimum(first * np.log(events) - np.log(np.arange(1, first + 1)).sum(), 0))
     recipe = Recipe(LessInformationKernel, Recipe(logic.stepper), rates, problem.times)
+    ceiling = recipe().largest_scores(smallest_cut(logic, run.budget(STRUCTURE_WORK)))
     cost = KEPT_INTEGRAL_WORK
-    if logic.size > KEPT_INTEGRAL_SIZE:
+    if not remembers_all(logic.size, len(problem.times)):
         factors = min(logic.size, FACTORS_PER_RATE * len(set(rates)))
         cost = INTEGRAL_FACTOR_WORK * factors * len(problem.times)
     source = Source(recipe, cost, ceiling=ceiling, width=len(problem.times))
-    return Plan(method.name, [source], lambda parts: parts[0] * np.where(events > 0, 1.0, 0.0))
+    begun = np.where(problem.times > 0, 1.0, 0.0)
+    return Plan(method.name, [source], lambda parts: parts[0] * begun)
