@@ -93,7 +93,7 @@ def main():
     parser.add_argument("words", nargs="*", help="run the kinds whose labels hold one of these (default: all)")
     parser.add_argument("--sizes", type=int, nargs="+", default=SIZES)
     parser.add_argument("--methods", nargs="+", default=["auto", "simulation"])
-    parser.add_argument("--max-time", type=float, default=30)
+    parser.add_argument("--max-time", type=float, default=120)
     arguments = parser.parse_args()
     kinds = [kind for kind in KINDS if any(word in kind for word in arguments.words or [""])]
     announce()

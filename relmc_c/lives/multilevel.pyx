@@ -4,7 +4,8 @@ Cut sets are bit-sliced: `holds[row, i]` has a lane for each of 512 sets, set wh
 last entry, holds[row, n], marks the lanes that hold no set. A set is intact while a working component blocks it.
 """
 cimport cython
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.string cimport memset
 
 from relmc_c.draws.laws cimport Laws
 from relmc_c.draws.rng cimport Rng, seed
@@ -88,17 +89,30 @@ def pilot_lives(Laws laws, int batches, const uint64_t[::1] key, uint64_t stream
     return np.hstack(list(np.asarray(lives)))
 
 
-def cut_lives(const int[::1] starts, const int[::1] members, const float[:, ::1] lives):
-    """When each cut set fails in each pilot sample."""
-    cdef float[:, ::1] result = np.zeros((starts.shape[0] - 1, lives.shape[1]), np.float32)
-    cdef const float* life
-    cdef float* latest
-    cdef Py_ssize_t cut, j, sample
+def shortenings(const int[::1] starts, const int[::1] members, const Py_ssize_t[::1] sets, const uint8_t[:, ::1] grades,
+                const double[::1] worths, const uint8_t[::1] life, Budget budget):
+    """By how much each of these cut sets would shorten the pilot's lives, and those lives with them all.
+
+    Times are given as grades, which stand for their `worths`: of the components by samples, and of the `life` so far.
+    """
+    cdef Py_ssize_t j, at, sample, samples = life.shape[0]
+    cdef double[::1] gains = np.zeros(sets.shape[0])
+    cdef uint8_t[::1] shortest = np.array(life)
+    cdef uint8_t[::1] room = np.empty(samples, np.uint8)
+    cdef uint8_t* latest = &room[0]
+    cdef const uint8_t* own
     with nogil:
-        for cut in range(result.shape[0]):
-            latest = &result[cut, 0]
-            for j in range(starts[cut], starts[cut + 1]):
-                life = &lives[members[j], 0]
-                for sample in range(lives.shape[1]):
-                    latest[sample] = max(latest[sample], life[sample])
-    return np.asarray(result)
+        for j in range(sets.shape[0]):
+            memset(latest, 0, samples)
+            for at in range(starts[sets[j]], starts[sets[j] + 1]):
+                own = &grades[members[at], 0]
+                for sample in range(samples):
+                    latest[sample] = max(latest[sample], own[sample])
+            for sample in range(samples):
+                if latest[sample] < life[sample]:
+                    gains[j] += worths[life[sample]] - worths[latest[sample]]
+                    shortest[sample] = min(shortest[sample], latest[sample])
+            if exhausted(&budget.meter, costs.GRADED_LIFE * samples):
+                break
+    budget.check()
+    return np.asarray(gains), np.asarray(shortest)

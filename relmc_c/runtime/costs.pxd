@@ -126,6 +126,7 @@ cdef enum:
     RECORD_LIFE = 15
     NEXT_FAILURE = 60     # chosen by rate, and taken back
     TAIL_INTEGRAL = 2000  # for each class of rate
+    GRADED_LIFE = 3       # of one cut set, in one sample of the pilot that chooses the levels
     CUT_ROW = 5           # a row of cut sets ...
     CUT_BLOCKER = 3       # ... and each working component that it is checked against
 

@@ -14,6 +14,10 @@ from truth import (
 
 import relmc
 from relmc import methods
+from relmc._diagrams.family import SetList
+from relmc._engine.options import settle
+from relmc._engine.run import running
+from relmc.methods._life.multilevel import _select
 from relmc_c.lives.less_information import LessInformation
 
 seeds = st.integers(0, 10**6)
@@ -144,6 +148,14 @@ def test_less_information_keeps_its_digits():
 def test_the_mean_of_a_function(method, function):
     model = relmc.Model(relmc.series(range(4)), relmc.Exponential(1))
     assert holds(relmc.mean_lifetime(model, function, method=method, rng=1), -np.euler_gamma - math.log(4))
+
+
+def test_multilevel_chooses_first_what_fails_soonest_and_then_what_adds_most():
+    # The second set fails just after the first, and so adds nothing to it; the last is late but for one sample.
+    lives = np.array([[1, 2, 3, 4], [1.5, 2.5, 3.5, 4.5], [5, 5, 5, 5], [9, 9, 9, 0.5]])
+    with running(settle(rng=1)) as run:
+        added = _select(SetList.of([[2], [3], [0, 1], [0]]), lives, 2, run)
+    assert [part.lists() for part in added] == [[[0]], [[3]], [[0, 1], [2]]]
 
 
 def test_multilevel_reports_its_levels_and_its_bias():

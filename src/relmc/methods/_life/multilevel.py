@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from relmc._dataclass import dataclass
 from relmc._diagrams.family import SetList
@@ -22,11 +23,11 @@ from relmc.methods._life.problem import LIVES_AT_ONCE, Lifetime, life_source, me
 from relmc.methods._static.union import MAX_CUT_SETS, listed_cuts
 from relmc_c.lives import multilevel as kernels
 
-PILOT_CELLS = 30_000_000  # cut sets times pilot lives, which bounds the memory of the choice of levels
+GRADES = 256  # of the pilot's lives, so that each is a byte and many are compared at once
 FIRST_DRAWS = 100  # of each level, as in the paper
 FEWEST_LEVELS = 2  # above the first, so that the rates can be fitted
 MOST_LEVELS = 40  # more halvings than any list of cut sets allows
-LONGEST_LIFE = 1e30  # times the median, so that sums of lives stay finite in single precision
+LONGEST_LIFE = 1e6  # times the median: in a sum, longer lives would leave no digits for the others
 BIAS_DRAWS = 8  # times a whole life over the bias allowed: so many draws of 0 show that the bias is within that ...
 MAX_BIAS_DRAWS = 1e5  # ... up to this many
 
@@ -79,26 +80,40 @@ class Multilevel(Method):
         check_count(self, "max_cut_sets")
 
 
+def _graded(lives: Floats) -> tuple[NDArray[np.uint8], Floats]:
+    """Each life as one byte, by its rank among all, and the life that each grade stands for."""
+    finite = lives[np.isfinite(lives)]
+    scale = (np.median(finite) or 1) if len(finite) else 1
+    lives = np.minimum(lives / scale, LONGEST_LIFE)
+    worths = np.quantile(lives, np.linspace(0, 1, GRADES))
+    return np.ascontiguousarray(np.searchsorted(worths[:-1], lives), np.uint8), worths
+
+
 def _select(sets: SetList, lives: Floats, levels: int, run: Run) -> list[SetList]:
     """The sets that each level adds: first those that fail soonest (eq. 5), then those that shorten the life most."""
-    finite = lives[np.isfinite(lives)]
-    if len(finite):
-        lives = lives / (np.median(finite) or 1)
-    lives = np.minimum(lives, LONGEST_LIFE)
-    times = kernels.cut_lives(sets.starts, sets.members, np.ascontiguousarray(lives, np.float32))
-    left = np.argsort(times.mean(axis=1), kind="stable")
-    life = np.full(times.shape[1], np.inf, np.float32)
+    if not levels:
+        return [sets]
+    grades, worths = _graded(lives)
+
+    def shortenings(some: NDArray[np.intp], life: NDArray[np.uint8]) -> tuple[Floats, NDArray[np.uint8]]:
+        found = kernels.shortenings(sets.starts, sets.members, some, grades, worths, life, run.budget())
+        run.check()
+        return found
+
+    life = np.full(lives.shape[1], GRADES - 1, np.uint8)
+    gains, _ = shortenings(np.arange(len(sets)), life)
+    left = np.argsort(-gains, kind="stable")
+    gains = gains[left]
     added: list[SetList] = []
     for size in sorted({math.ceil(len(sets) / 2**halvings) for halvings in range(levels + 1)}):
-        run.check()
-        count = size - (len(sets) - len(left))
-        chosen = np.arange(len(left)) < count
-        if added and count < len(left):
-            shortened = np.minimum(times, life).sum(axis=1)[left]
-            chosen[np.argsort(shortened, kind="stable")] = chosen.copy()
+        if added:
+            # Lives only get shorter, so a set that once gained nothing never will.
+            gains[gains > 0], _ = shortenings(left[gains > 0], life)
+        chosen = np.zeros(len(left), bool)
+        chosen[np.argsort(-gains, kind="stable")[: size - (len(sets) - len(left))]] = True
         added.append(sets.taken(left[chosen]))
-        life = np.minimum(life, times[left[chosen]].min(axis=0))
-        left = left[~chosen]
+        _, life = shortenings(left[chosen & (gains > 0)], life)
+        left, gains = left[~chosen], gains[~chosen]
     return added
 
 
@@ -144,7 +159,7 @@ def multilevel_plan(
     if levels is None:
         # Cut sets are checked a row at a time, so a smaller first level would be no cheaper.
         levels = max(int(math.log2(len(sets) / LANES)), FEWEST_LEVELS)
-    added = _select(sets, pilot(max(LIVES_AT_ONCE, min(method.pilot, PILOT_CELLS // len(sets)))), levels, run)
+    added = _select(sets, pilot(max(LIVES_AT_ONCE, method.pilot)), levels, run)
     slices = [_sliced(part, logic.size) for part in added]
     holds = np.ascontiguousarray(np.concatenate(slices))
     rows = np.cumsum([0, *map(len, slices)]).tolist()
