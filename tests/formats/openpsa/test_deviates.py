@@ -135,7 +135,7 @@ def test_a_negative_rate_is_put_at_0_and_recorded(time, write):
 
 def test_a_draw_without_a_value_is_refused(write):
     root = tag("gt", tag("sqrt", tag("normal-deviate", 0.1, 0.1)), 0.2)
-    with pytest.raises(ModelError, match="one draw of 'a'"):
+    with pytest.raises(ModelError, match="no finite value for some draws of 'a'"):
         answers(relmc.load(write(tree("a", a=root))))
     model = relmc.load(write(tree("a", a=tag("mul", root, tag("exponential", 1e-3, TIME)))))
     with pytest.raises(ModelError, match="<mul> has no value at the time 5 for one draw of 'a'"):
