@@ -25,13 +25,12 @@ def complete(parts: Sequence[tuple[str, Contents]], given: Mapping[str, Any], re
         contents.note_lookalikes(Place(file))
         if "q" in given:
             _set_everywhere(contents, float(given["q"]), file)
-    if "components" in given and len(parts) > 1:
-        raise OptionError("a table of components goes with one model")
-    for file, contents in parts:
-        if "components" in given:
-            from relmc._formats.tables.components import apply_table
+    if "components" in given:
+        from relmc._formats.tables.components import apply_table
 
-            apply_table(file_name(given["components"]), contents, reading)
+        apply_table(file_name(given["components"]), [contents for _, contents in parts], reading)
+    for file, contents in parts:
+        contents.labels |= {each: label for name, label in reading.labels.items() for each in contents.members(name)}
         _apply_settings(contents, reading)
         _run_last_checks(contents, reading)
         if not reading.notes.lines:  # a table speaks for its own rows

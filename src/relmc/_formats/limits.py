@@ -39,7 +39,7 @@ class Limits:
 
     def check_time(self, where: str) -> None:
         if monotonic() > self.deadline:
-            raise LimitError(f"{where}: the time ran out while reading; allow more with max_time or --max-time")
+            raise out_of_time(where)
 
     def check(self, name: str, amount: int, where: str, what: str) -> None:
         self.check_time(where)
@@ -47,6 +47,10 @@ class Limits:
             raise LimitError(
                 f"{where}: more than {limit:,} {what}; raise the limit with limits={{{name!r}: N}} or --limit {name}=N"
             )
+
+
+def out_of_time(where: str) -> LimitError:
+    return LimitError(f"{where}: the time ran out while reading; allow more with max_time or --max-time")
 
 
 def too_deep(where: str) -> LimitError:

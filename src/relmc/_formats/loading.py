@@ -15,6 +15,7 @@ from relmc._formats.detection import read_contents
 from relmc._formats.limits import Limits, too_deep
 from relmc._formats.problems import Problems
 from relmc._formats.source import Reading, file_name, stem
+from relmc._formats.watchdog import watched
 from relmc._model.behaviours import Behaviour
 from relmc._model.model import Model, attach_form_over_time, attach_notes, attach_outcome
 from relmc._systems.base import with_named
@@ -242,7 +243,7 @@ def reading_of(file: str, given: Mapping[str, Any]) -> Iterator[Reading]:
     collecting = gc.isenabled()
     gc.disable()  # reading makes millions of objects and next to no garbage; searching for it takes a third of the time
     try:
-        with reading.problems.catching():
+        with reading.problems.catching(), watched(limits, file):
             yield reading
     except RecursionError:
         raise too_deep(file) from None

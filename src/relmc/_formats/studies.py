@@ -107,7 +107,7 @@ def read_study(paths: PathLike | Sequence[PathLike], options: Mapping[str, Any])
         if name is None and len(named) == 1:
             name = Path(named[0]).resolve().name if os.path.isdir(named[0]) else stem(named[0])
         unit = _frequency_unit(parts, reading)
-        return study_of(sections, name=name, frequency_unit=unit, notes=[*notes, *reading.notes.lines])
+        return study_of(sections, name=name, frequency_unit=unit, notes=dict.fromkeys([*notes, *reading.notes.lines]))
 
 
 def _parts(named: list[str], reading: Reading, notes: list[str]) -> Iterator[tuple[str, Contents]]:

@@ -199,7 +199,7 @@ def test_columns_that_cannot_matter(load):
         "location": 12,
         "unit": "Unit 2",
         "part number": 77,
-        "error factor": 3,
+        "upper bound": 300,
         "number of failures": 4,
         "quantity": 1,
         "test interval": "-",

@@ -16,6 +16,7 @@ from relmc._formats.tables.numbers import is_blank, is_number
 from relmc._formats.tables.roles import (
     COUNTED_FAILURES,
     DOWN_TIMES,
+    FACTORS,
     FAILURE,
     FAILURES,
     GROUPS,
@@ -148,7 +149,7 @@ def assign_roles(columns: list[Column], roles: Collection[str], wishes: Wishes, 
 
     `roles` are those wanted besides the ones of behaviours and the claims.
     """
-    wanted = {*roles, *KINDS, *GROUPS, "distribution", *wishes.claims}
+    wanted = {*roles, *KINDS, *GROUPS, "distribution", "parameter", "label", *wishes.claims}
     keys = {key for column in columns for key in column.keys}
     for column in columns:
         if column.keys & wishes.ignored:
@@ -158,6 +159,8 @@ def assign_roles(columns: list[Column], roles: Collection[str], wishes: Wishes, 
             column.role, column.stated = named
             column.named = True
             reading.columns_found.add(named[0])
+        elif column.role or column.aside:
+            continue  # as error_columns.py has it
         elif squeezed(column.header).replace("min", "max") in keys - column.keys:
             continue  # the least of a range, and not minutes
         elif role := wishes.role(column.header, keys, "from" not in roles):
@@ -171,7 +174,7 @@ def assign_roles(columns: list[Column], roles: Collection[str], wishes: Wishes, 
     for column in columns:
         if not (column.role or column.aside):
             _refuse_two_readings(column, settled, place)
-    later = {None, *SETTINGS, *wishes.claims}
+    later = {None, *SETTINGS, *FACTORS, *wishes.claims}
     one_for_each_role([column for column in columns if column.role not in later], place)
     if reading.values_matter:
         _check_everyday_words(columns, place)
@@ -198,7 +201,9 @@ def _find_distribution(columns: list[Column]) -> None:
     """Known by its cells, under any header."""
     roles = {column.role for column in columns}
     # Beside an error factor, a lognormal is the uncertainty of a rate.
-    has_spread = not roles & {"shape", "scale", "sigma"} and any(spread_of(column.header) for column in columns)
+    has_spread = not roles & {"shape", "scale", "sigma"} and any(
+        column.role in FACTORS or spread_of(column.header) for column in columns
+    )
     if "distribution" in roles or not roles & (FAILURES - {"probability", "reliability"}) or has_spread:
         return
     for column in columns:

@@ -11,6 +11,7 @@ from relmc._formats.contents import Contents
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
 from relmc._formats.tables.counts import apply_counts, counts_in
+from relmc._formats.tables.error_factors import share_parameter
 from relmc._formats.tables.finding import Layout, find_table, fitting_sheets
 from relmc._formats.tables.other_sheets import watch_sheets
 from relmc._formats.tables.roles import GROUPS, PERIODS, UPKEEP, VALUES
@@ -30,7 +31,7 @@ def _fits(roles: set[str]) -> int:
     if "name" not in roles:
         return NO_FIT
     if not roles & VALUES:
-        if roles & {*PERIODS, *GROUPS}:
+        if roles & {*PERIODS, *GROUPS, "error_factor"}:
             return OF_PLANS
         return OF_DETAILS if roles & {*UPKEEP, "count"} else NO_FIT
     if roles & VALUES == {"value"}:
@@ -55,30 +56,27 @@ def _plain(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).split())
 
 
-def apply_table(file: str, contents: Contents, reading: Reading) -> None:
-    apply_sheets(read_sheets(file, None, reading), contents, reading)
-
-
-def apply_sheets(sheets: Sequence[Sheet], contents: Contents, reading: Reading) -> None:
-    """Set the behaviours of `contents` from the table of components in these sheets, and those of tests and groups."""
+def apply_table(file: str, parts: Sequence[Contents], reading: Reading) -> None:
+    """Set the behaviours of a model, or of each file of a study, from a table of components with tests and groups."""
+    sheets = read_sheets(file, None, reading)
     had_unit = reading.time_unit is not None
     had_bare_upkeep = any(setting.is_bare for setting in reading.settings)
-    reading.is_dynamic = has_dynamic_gates(contents.system)
+    reading.is_dynamic = any(has_dynamic_gates(contents.system) for contents in parts)
     layout = layout_of_components(reading)
     tables = [find_table(sheets, layout, reading)]
-    tables += [find_table([sheet], layout, reading) for sheet in _plans(sheets, layout, contents, reading)]
+    tables += [find_table([sheet], layout, reading) for sheet in _plans(sheets, layout, parts, reading)]
     watch_sheets(sheets, tables, reading)
     if not had_unit:
-        _note_assumed_unit(tables[0], contents, had_bare_upkeep, reading)
+        _note_assumed_unit(tables[0], parts, had_bare_upkeep, reading)
     for table in tables:
-        _apply(table, contents, reading)
+        _apply(table, parts, reading)
 
 
-def _plans(sheets: Sequence[Sheet], layout: Layout, contents: Contents, reading: Reading) -> list[Sheet]:
+def _plans(sheets: Sequence[Sheet], layout: Layout, parts: Sequence[Contents], reading: Reading) -> list[Sheet]:
     """The other sheets of a workbook that give its components tests, replacements or groups, and no lives."""
     unread = [sheet for sheet in sheets if sheet.title and sheet.file not in reading.tables_read]
     fitting = fitting_sheets(unread, replace(layout, fits=lambda roles: layout.fits(roles) == OF_PLANS), reading)
-    known = contents.names() | contents.copies.keys() if fitting else set()
+    known = {name for contents in parts for name in (*contents.names(), *contents.copies)} if fitting else set()
     return [
         sheet
         for sheet in fitting
@@ -86,8 +84,9 @@ def _plans(sheets: Sequence[Sheet], layout: Layout, contents: Contents, reading:
     ]
 
 
-def _apply(table: Table, contents: Contents, reading: Reading) -> None:
-    known = contents.names() | contents.copies.keys()
+def _apply(table: Table, parts: Sequence[Contents], reading: Reading) -> None:
+    names = [contents.names() | contents.copies.keys() for contents in parts]
+    known = set().union(*names)
     plain = {_plain(name): name for name in sorted(known)}
     rows: list[tuple[str, Row]] = []
     strays: dict[str, Row] = {}
@@ -97,13 +96,9 @@ def _apply(table: Table, contents: Contents, reading: Reading) -> None:
             strays[written] = row
         else:
             rows.append((name, row))
-    apply_counts(counts_in(((table, name, row) for name, row in rows), reading), table.file, contents, reading)
-    each = list(_one_by_one_where_needed(rows, contents))
-    before = {name: contents.behaviours.get(contents.members(name)[0], contents.default) for name, _ in each}
-    earlier = len(reading.settings)
-    found = table.behaviours(each, before)
-    changed = {*found, *(setting.name for setting in reading.settings[earlier:])}
-    given = {name for name, row in rows if changed & {name, contents.members(name)[0]} or table.has_settings(row)}
+    given: set[str] = set()
+    for contents, own in zip(parts, names, strict=True):
+        given |= _apply_rows(table, [(name, row) for name, row in rows if name in own], contents, reading)
     if not given:
         cause = f"no row gives values to a component; the model has {some(sorted(known), SEVERAL)}"
         if strays:
@@ -115,7 +110,21 @@ def _apply(table: Table, contents: Contents, reading: Reading) -> None:
     if rest := list(strays)[REPORTED_SINGLY:]:
         Place(table.file).note(f"{len(rest):,} more rows match no component: {some(rest, LISTED)}")
     _note_rows(table, rows, given, reading)
+
+
+def _apply_rows(table: Table, rows: list[tuple[str, Row]], contents: Contents, reading: Reading) -> set[str]:
+    """Returns the names that were given anything."""
+    apply_counts(counts_in(((table, name, row) for name, row in rows), reading), table.file, contents, reading)
+    each = list(_one_by_one_where_needed(rows, contents))
+    before = {name: contents.behaviours.get(contents.members(name)[0], contents.default) for name, _ in each}
+    earlier = len(reading.settings)
+    found = table.behaviours(each, before)
     contents.behaviours |= {member: behaviour for name, behaviour in found.items() for member in contents.members(name)}
+    for group in contents.dependence.get("common_cause", ()):
+        with reading.problems.catching(Place(table.file)):
+            share_parameter(group.components, contents, reading)
+    changed = {*found, *(setting.name for setting in reading.settings[earlier:])}
+    return {name for name, row in rows if changed & {name, contents.members(name)[0]} or table.has_settings(row)}
 
 
 def _one_by_one_where_needed(rows: list[tuple[str, Row]], contents: Contents) -> Iterator[tuple[str, Row]]:
@@ -139,9 +148,9 @@ def _note_rows(table: Table, rows: list[tuple[str, Row]], given: set[str], readi
             reading.notes.about(name, table.place(row), cause, doubtful=True)
 
 
-def _note_assumed_unit(table: Table, contents: Contents, has_times: bool, reading: Reading) -> None:
+def _note_assumed_unit(table: Table, parts: Sequence[Contents], has_times: bool, reading: Reading) -> None:
     """Hours are the usual unit, so only another is doubtful."""
-    own = [*contents.behaviours.values(), contents.default]
+    own = [behaviour for contents in parts for behaviour in (*contents.behaviours.values(), contents.default)]
     if reading.time_unit and (has_times or any(not isinstance(behaviour, float | None) for behaviour in own)):
         cause = (
             f"the model states no unit of time, so its own rates and times, and any time asked about, are taken to be "

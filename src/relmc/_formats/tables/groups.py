@@ -6,6 +6,7 @@ from typing import NamedTuple
 from relmc._errors import SEVERAL, ModelError, some
 from relmc._formats.contents import Contents
 from relmc._formats.source import Reading, Setting
+from relmc._formats.tables.error_factors import share_parameter
 from relmc._formats.tables.roles import GROUPS, in_words
 from relmc._formats.tables.settings import Settings, is_active
 from relmc._formats.tables.trees_inputs import loosely
@@ -41,6 +42,8 @@ def apply_groups(settings: Mapping[str, Settings], contents: Contents, reading: 
                 if twice := next((name for name in members if name in taken), None):
                     raise ModelError(f"the model has it under {keyword!r} already", element=twice)
                 made = _group(role, members)
+                if role == "common_cause":
+                    share_parameter(members, contents, reading)
                 _check(made.group, members, contents, reading)
             except ModelError as error:
                 at = members[error.element][role] if error.element in members else label

@@ -26,6 +26,8 @@ SPREAD = re.compile(
     r"\b(lower|upper|low|high|max|maximum|minimum|bound|limit|sd|std|stdev|dev|standard deviation|variance|ef"
     r"|error factor|uncertainty|confidence|ci|percentile|p?(0?5|10|90|95)(th)?(?= %| percentile|$))\b( %)?"
 )
+ERROR_FACTOR = re.compile(r"\b(e ?f|err(or)? ?fac(tor)?s?|(uncertainty|range) ?factor)(\b|(?=\d))")
+OF_ANY_FACTOR = re.compile(r"\b(log ?normal|ln|of|on|for|the|at|p?95(th)?|0 95|percentile|level|confidence)\b|%")
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,16 @@ def read_heading(header: str) -> Heading:
 
 def role_of(header: str) -> str | None:
     """Quick for the many cells that are looked at in search of a header, and have no word of one."""
-    return None if BEGINNINGS.isdisjoint(spaced(header).split()) else read_heading(header).role
+    words = spaced(header)
+    if (rest := beside_error_factor(words)) is not None and (not rest or read_heading(rest).role in KINDS):
+        return "error_factor"
+    return None if BEGINNINGS.isdisjoint(words.split()) else read_heading(header).role
+
+
+def beside_error_factor(words: str) -> str | None:
+    """In a `spaced` header that names an error factor, the words for what it is of; None in any other."""
+    rest, count = ERROR_FACTOR.subn(" ", words)
+    return " ".join(OF_ANY_FACTOR.sub(" ", rest).split()) if count else None
 
 
 def spread_of(header: str) -> Heading | None:

@@ -14,7 +14,7 @@ from relmc._formats.tables.cells import Cell, Row
 from relmc._formats.tables.columns import Column
 from relmc._formats.tables.headers import spaced, squeezed
 from relmc._formats.tables.numbers import TWO_READINGS, decimal_mark, is_blank, number, rough_value, split_unit
-from relmc._formats.tables.roles import KINDS, PERIODS, SETTINGS, in_words
+from relmc._formats.tables.roles import FACTORS, KINDS, PERIODS, SETTINGS, in_words
 from relmc._units import Unit, mentions_unit, parse_unit, per_length_in, plural
 
 LARGEST_ANNUAL_FRACTION = Decimal("0.1")  # a bare annual failure rate from here up is as likely a percentage
@@ -88,7 +88,9 @@ class Measures:
             role = meaning.role
             if column in self._with_clock and _lacks_clock(meaning.unit):
                 raise ModelError(f"some values under {column.header!r} have a unit, and this one has none")
-            if role in found:
+            if role in FACTORS and role in found and rough_value(cell) in (0, 1):
+                continue
+            if role in found and not (role in FACTORS and found[role].value in (0, 1)):
                 raise ModelError(
                     f"its {in_words(role)} may be under {found[role].column.header!r} or {column.header!r}"
                 )

@@ -25,6 +25,8 @@ SCALED = re.compile(
 )
 SHORTEST_LENGTH = METRES["km"]  # in a title, "/M" and "/FT" are likelier millions and fault trees
 OF_THE_DATA = re.compile(r"(?i)\b(all|values|units?|rates?|times?|mt[tb][fr]|lambda)\b|fail|prob|avail|reliab|λ")
+MEDIANS = re.compile(r"(?i)\bmedians?\b")
+OF_MEANS = re.compile(r"(?i)\bmeans?\b|(/|\bover|\bto|\bby) ?(the )?median")  # or of what an error factor is
 BARE_UNIT = 2  # words; so short a line, as "in %" is, can only be about the data
 
 
@@ -59,6 +61,8 @@ def _faults(text: str, table: Table, reading: Reading) -> Iterator[tuple[str, bo
         rate = table.columns.get("failure_rate")
         if rate and not rate.stated and "length" not in table.columns and (per := per_length_in(text, SHORTEST_LENGTH)):
             yield _cause(per, rate), True
+    if table.errors.subjects and not table.errors.medians and MEDIANS.search(text) and not OF_MEANS.search(text):
+        yield "this line speaks of medians, but values are taken as means unless their header says 'median'", True
     if not table.without_unit:
         return
     for phrase, unit in _clocks_in(text):

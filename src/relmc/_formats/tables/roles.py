@@ -55,6 +55,11 @@ SPELLINGS = {
     "start_failure": "startfailure failuretostart failstostart failtostart fts startfailureprobability "
     "probabilityoffailuretostart",
     "count": "count quantity qty copies numberoff nooff numberofunits noofunits numberinstalled",
+    "error_factor": "ef errorfactor errfactor errfac uncertaintyfactor rangefactor",
+    # The headers of these are in error_columns.py and labels.py.
+    "repair_error_factor": "",
+    "parameter": "",
+    "label": "",
     # Only beside dynamic gates do these have headers, which are in dynamic_columns.py.
     "stages": "",
     "threshold": "",
@@ -126,7 +131,9 @@ KINDS: dict[str, Kind] = {
     **dict.fromkeys(["test_coverage", "restoration", "beta_factor", "dormancy", "start_failure"], "probability"),
     **dict.fromkeys(["stock_count", "running", "count", "stages", "threshold"], "number"),
     "inspection_interval": "time",
+    **dict.fromkeys(["error_factor", "repair_error_factor"], "number"),
 }
+FACTORS = {"error_factor", "repair_error_factor"}
 # The ways to say how a component fails. Naming a column of one sets aside those of the others.
 FAILURE = [{"probability"}, {"reliability"}, {"failure_rate"}, {"mttf"}, {"shape", "scale", "mu", "sigma"}, {"value"}]
 FAILURES = {role for roles in FAILURE for role in roles}
@@ -146,6 +153,7 @@ SETTINGS = {*UPKEEP, *GROUPS, *(role for roles in GROUPS.values() for role in ro
 OF_DYNAMIC_TREES = {"dormancy", "stages", "threshold", "inspection_interval"}
 NEUTRAL = {"test_coverage": 1, "restoration": 1, "running": 1, "count": 1}  # of the others, 0 changes nothing
 WORDS = {
+    "repair_error_factor": "error factor of the repair",
     "mttf": "MTTF",
     "mttr": "MTTR",
     "test_coverage": "proof-test coverage",

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from itertools import islice
 
 from relmc._errors import EXCERPT, ModelError, some
@@ -12,12 +13,15 @@ from relmc._formats.tables.cells import Cell, Formula, Row
 from relmc._formats.tables.columns import Column, Wishes, assign_roles
 from relmc._formats.tables.effect_words import Effect
 from relmc._formats.tables.effects import acts, doubt_about, effect_of, refusal
+from relmc._formats.tables.error_columns import ErrorColumns
+from relmc._formats.tables.error_factors import ErrorFactors, Where, is_uncertain
 from relmc._formats.tables.headers import squeezed
+from relmc._formats.tables.labels import label_column, label_in
 from relmc._formats.tables.laws import behaviour_of, law_named
 from relmc._formats.tables.measures import Measure, Measures
-from relmc._formats.tables.numbers import NOT_STORED, is_number
+from relmc._formats.tables.numbers import NOT_STORED, is_number, rough_value
 from relmc._formats.tables.remarks import Remarks
-from relmc._formats.tables.roles import KINDS, SETTINGS, VALUES, in_words
+from relmc._formats.tables.roles import FACTORS, KINDS, SETTINGS, VALUES, in_words
 from relmc._formats.tables.setting_columns import settle_settings
 from relmc._formats.tables.settings import RowSettings
 from relmc._formats.tables.sheets import Sheet
@@ -32,7 +36,7 @@ OF_A_BEHAVIOUR = VALUES | {"sigma", "stages"}
 
 
 def _of_life_and_repair(measures: Mapping[str, Measure]) -> dict[str, Measure]:
-    found = {role: measure for role, measure in measures.items() if role not in SETTINGS}
+    found = {role: measure for role, measure in measures.items() if role not in SETTINGS and role not in FACTORS}
     if (interval := found.pop("inspection_interval", None)) and interval.value:
         raise ModelError(
             f"{interval.column.header!r} belongs in the row of an inspection that lists this event; the stage that "
@@ -69,7 +73,9 @@ class Table:
         width = max([len(header.cells), *(len(row.cells) for row in self.rows if sheet.title)])
         self._all = [Column(index, str(header.at(index)), str(units.at(index)), self.rows) for index in range(width)]
         try:
+            self.errors = ErrorColumns(self._all, wishes, place)
             failure_chosen = assign_roles(self._all, roles, wishes, place, reading)
+            self.errors.settle()
             settle_settings(self._all, roles, place, reading)
             attach_units(self._all, place)
             self._read = [column for column in self._all if column.role]
@@ -81,6 +87,11 @@ class Table:
         self.has_behaviours = bool(self.columns.keys() & VALUES)
         self._settings = RowSettings(self._all, self._measures.bare, reading)
         self._has_values = self.has_behaviours or bool(self.columns.keys() & SETTINGS - {"count"})
+        self._labels = label_column(self.errors.free)
+        self._factors = ErrorFactors(self.errors, self.columns, reading)
+        for row in self.rows if "parameter" in self.columns else ():
+            with suppress(ModelError):  # reported if the row is used
+                self._factors.learn(row, self._measures.of(row))
         self.without_unit = self._measures.bare
         self.meanings = self._measures.meanings
         self._effects = self._judge_unused(failure_chosen, place) if reading.values_matter else {}
@@ -139,10 +150,17 @@ class Table:
 
     def behaviour(self, row: Row, name: str, before: Behaviour | None = None) -> Behaviour | None:
         """None for a row with no values. A life alone keeps the repair from `before`, and a repair alone the life."""
+        self._keep_label(name, row)
         try:
             everything = self._measures.of(row)
             measures = _of_life_and_repair(everything)
-            behaviour = self._behaviour(measures, row, before) if measures.keys() & OF_A_BEHAVIOUR else None
+            factors = self._factors.of(row, everything) if self.errors.subjects else {}
+            has_values = bool(measures.keys() & OF_A_BEHAVIOUR)
+            behaviour = self._behaviour(measures, row, before, bool(factors)) if has_values else None
+            if factors and self._reading.values_matter:
+                if (plain := before if behaviour is None else behaviour) is None:
+                    raise ModelError("has an error factor, but no probability or failure rate")
+                behaviour = self._factors.applied(plain, factors, measures, Where(row, self.place(row), name))
             self._settings.keep(name, row, self.place(row), everything, before, behaviour)
         except ModelError as error:
             self._refuse_effects(TIMED, row, name, late=False if self.has_settings(row) else None)
@@ -154,8 +172,16 @@ class Table:
         elif self._effects:
             self._waiting.append((name, row))
         if behaviour is not None and self._reading.values_matter:
-            self._remarks.on(behaviour, everything, before, self.place(row), name)
+            if has_values:
+                self._remarks.on(behaviour, everything, before, self.place(row), name)
+            if before is not None and is_uncertain(before) and not is_uncertain(behaviour):
+                cause = "the row has no error factor, so its values are certain, where the model's were not"
+                self._reading.notes.about(name, self.place(row), cause)
         return behaviour
+
+    def _keep_label(self, name: str, row: Row) -> None:
+        if self._labels and (label := label_in(row, self._labels)) and label != name:
+            self._reading.labels[name] = label
 
     def check_gates(self, rows: Sequence[tuple[str, Row]]) -> None:
         """What the row of a gate says, such as a common cause or a test interval, holds for the events under it."""
@@ -173,6 +199,11 @@ class Table:
 
         unused = [column for column, effect in self._effects.items() if effect.is_guess]
         unused += [column for column in self._read if column.role == "mission_time"]
+        for name, row in rows:
+            self._keep_label(name, row)
+            for column in (column for column in self.errors.subjects if (rough_value(row.at(column.index)) or 0) > 1):
+                cause = f"a gate follows from its inputs, so its {column.header!r} is not used"
+                self._reading.notes.about(name, self.place(row), cause, doubtful=True)
         self._reading.last_checks.append(check)
         self.check_gate_settings(rows)
 
@@ -224,12 +255,16 @@ class Table:
             fault.cause += f". Besides, {some(unknown)} cannot be understood"
 
     def _numbers(self, row: Row) -> list[Cell]:
-        roles = {*KINDS, "unit", "distribution"} - SETTINGS
+        roles = {*KINDS, "unit", "distribution", "parameter"} - SETTINGS
         return [row.at(column.index) for column in self._read if column.role in roles]
 
-    def _behaviour(self, measures: Mapping[str, Measure], row: Row, before: Behaviour | None) -> Behaviour:
+    def _behaviour(
+        self, measures: Mapping[str, Measure], row: Row, before: Behaviour | None, has_factor: bool
+    ) -> Behaviour:
         marks = {mark for measure in measures.values() for mark in measure.column.heading.marks}
         law = law_named(squeezed(self.cell(row, "distribution"))) or min(marks & {"weibull", "lognormal"}, default="")
+        if has_factor and law in ("lognormal", "beta", "gamma", "normal") and not measures.keys() & {"mu", "shape"}:
+            law = ""  # it is that of the uncertainty
         values = {role: measure.value for role, measure in measures.items()}
         try:
             behaviour = behaviour_of(values, law, before)
@@ -264,6 +299,10 @@ class Table:
         def told(column: Column) -> str:
             if column.role == "unit":
                 return f"{column.header!r} as the unit of {some(c.header for c in self._read if c.units is column)}"
+            if subject := self.errors.account(column):
+                return f"{column.header!r} as {subject}"
+            if column is self._labels:
+                return f"{column.header!r} as label"
             meanings = self._measures.meanings.get(column)
             words = [in_words(each.role) + (f" ({each.unit})" if str(each.unit) else "") for each in meanings or ()]
             said = " or ".join(list(dict.fromkeys(words))[:LISTED]) or in_words(column.role or "")
@@ -272,7 +311,8 @@ class Table:
         unused = [
             column.header or f"column {column.index + 1}"
             for column in self._all
-            if not column.role and (column.header or column.texts)
+            if not column.role and column is not self._labels and (column.header or column.texts)
         ]
-        parts = [f"read {', '.join(map(told, self._read[:LISTED]))}", self._measures.summary()]
+        read = [column for column in self._all if column.role or column is self._labels]
+        parts = [f"read {', '.join(map(told, read[:LISTED]))}", self._measures.summary()]
         return "; ".join(filter(None, [*parts, f"not used: {some(unused, LISTED)}" if unused else None]))

@@ -11,6 +11,7 @@ from relmc._formats.tables.cells import Row
 from relmc._formats.tables.components import OF_PLANS, RECORDS, layout_of_components
 from relmc._formats.tables.counts import copies_for, counts_in
 from relmc._formats.tables.dynamic_events import doubt_dormancies
+from relmc._formats.tables.error_factors import at_means, is_uncertain
 from relmc._formats.tables.headers import squeezed
 from relmc._formats.tables.numbers import is_blank, is_number
 from relmc._formats.tables.other_sheets import watch_sheets
@@ -252,7 +253,10 @@ def _behaviours(tables: list[Table], events: set[str], reading: Reading) -> dict
         places = {name: table.place(row) for name, row in rows}
         for name, behaviour in table.behaviours(rows, found).items():
             before = found.get(name, behaviour)
-            if before != behaviour and not (isinstance(behaviour, Repairable) and behaviour.life == before):
+            if before != behaviour and at_means(before) == behaviour:
+                continue  # the same values, and only the earlier sheet has error factors
+            plain = behaviour if is_uncertain(before) else at_means(behaviour)
+            if before not in (behaviour, plain) and not (isinstance(plain, Repairable) and plain.life == before):
                 cause = f"has other values in {sources[name].file}, so neither is used; choose with --components"
                 reading.notes.about(name, places[name], cause, doubtful=True)
                 disputed.add(name)

@@ -6,7 +6,7 @@ from itertools import takewhile
 from relmc._formats.problems import Place
 from relmc._formats.tables.columns import Column
 from relmc._formats.tables.headers import read_heading, spaced, spread_of, squeezed
-from relmc._formats.tables.roles import KINDS, SETTINGS, in_words
+from relmc._formats.tables.roles import FACTORS, KINDS, SETTINGS, in_words
 from relmc._units import parse_unit
 
 PLANT_UNIT = re.compile(r"[ADS]|[A-Z]-?\d+|(?i:(?!per)[a-z]{3,}[ #\d-]+[ads]|\d{1,2}[ -]?[ads])")  # "Unit A" is no year
@@ -56,7 +56,7 @@ def _names_unit(text: str) -> bool:
 
 def _served_by_name(about: str, columns: list[Column]) -> list[Column]:
     """As in "MTTR unit" and "time unit"."""
-    valued = [column for column in columns if column.role in KINDS]
+    valued = [column for column in columns if column.role in KINDS and column.role not in FACTORS]
     if about in ("time", "rate"):
         kinds = ("time", "rate") if about == "time" else ("rate",)
         return [column for column in valued if KINDS[column.role or ""] in kinds and _is_bare(column)]
@@ -77,7 +77,9 @@ def _served_by_place(units: Column, columns: list[Column], place: Place) -> list
     kinds = {unit.kind for text in units.texts if (unit := parse_unit(text))}
     if kinds == {"length"}:
         return [column for column in columns if column.role == "length" and _is_bare(column)]
-    before = [column for column in columns[: units.index][::-1] if column.role or not _has_no_use_for_unit(column)]
+    columns = [column for column in columns if column.role not in (*FACTORS, "parameter")]
+    earlier = [column for column in reversed(columns) if column.index < units.index]
+    before = [column for column in earlier if column.role or not _has_no_use_for_unit(column)]
     if run := list(takewhile(lambda column: column.role in KINDS and _is_bare(column), before)):
         return [column for column in run if KINDS[column.role or ""] in kinds] or run[:1]
     if before and KINDS.get(before[0].role or "") in kinds:
@@ -101,7 +103,8 @@ def _served_by_place(units: Column, columns: list[Column], place: Place) -> list
 def _has_no_use_for_unit(column: Column) -> bool:
     """For a column that is not read: it has its own unit, or it shares that of the quantity that it bounds."""
     unit = column.heading.unit
-    return column.has_numbers and (spread_of(column.header) is not None or (unit is not None and unit.kind != "number"))
+    is_spread = spread_of(column.header) is not None or (column.aside and "median" in spaced(column.header))
+    return column.has_numbers and (is_spread or (unit is not None and unit.kind != "number"))
 
 
 def _is_bare(column: Column) -> bool:
