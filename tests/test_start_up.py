@@ -29,7 +29,7 @@ MAY_LOAD = {
     "relmc._problems": "compiling components courses elements problem solutions",
     "relmc._results": "base estimate outages quantity",
     "relmc._display": "digits estimates layout outages presenter reports words",
-    "relmc._cli": "ages dispatch flags messages output questions running",
+    "relmc._cli": "ages dispatch flags headings messages output questions running subjects",
     "relmc_c": "_cyutility chains diagrams draws engine processes runtime static structures",
     "relmc_c.processes": "process",
 }

@@ -83,7 +83,7 @@ def test_all_sequences_come_in_one_table():
     assert [item["name"] for item in found] == ["PutOut", "BrigadeCalled", "StoreLost"]
     assert sum(item["value"] for item in found) == pytest.approx(1)
     assert answer("probability fire.xml --top StoreLost")["value"] == found[2]["value"]
-    assert run("probability fire.xml").stdout.splitlines()[3].split() == ["PutOut", "0.98802", "exact"]
+    assert run("probability fire.xml").stdout.splitlines()[3].split() == ["PutOut", "0.98802", "exact", "a", "success"]
     rows = list(csv.DictReader(io.StringIO(run("probability fire.xml --csv").stdout)))
     assert [float(row["value"]) for row in rows] == [item["value"] for item in found]
 
@@ -100,7 +100,6 @@ def test_tables_and_conversion():
     ("line", "message"),
     [
         ("probability absent.xml", "absent.xml: there is no such file"),
-        ("probability .", "cannot be read"),
         ("probability cooling.xml", "no time was given (--time)"),
         ("probability bridge.json --q 2", "between 0 and 1"),
         ("probability bridge.json --method drect", "did you mean 'direct'"),

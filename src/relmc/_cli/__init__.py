@@ -24,13 +24,15 @@ def main() -> None:
     """Reliability of large systems by variance-reduced Monte Carlo.
 
     MODEL is a model file (JSON or TOML), Open-PSA XML, a Galileo fault tree (.dft), an edge list or a fault tree in a
-    table (CSV, TSV or xlsx), or a graph (GML, GraphML or node-link JSON).
+    table (CSV, TSV or xlsx), or a graph (GML, GraphML or node-link JSON). A study is a folder, or files with
+    event trees in SAPHSOLVE or Open-PSA.
 
     \b
     Examples:
       relmc probability cooling.xml --time 720
       relmc probability links.csv --terminals north,south
       relmc unavailability plant.toml --time 24,720,inf --plot plant.png
+      relmc frequency study/
       relmc sweep trip.csv --parameter test.interval --values 6mo,1y,2y
 
     Exit status: 0 answered, 2 bad input, 3 answered without reaching the accuracy asked for, 130 interrupted.

@@ -1,6 +1,7 @@
 """Behaviours in words, so that a user can see how a file was understood."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from relmc._display.digits import plain_number
@@ -30,17 +31,20 @@ def behaviour_record(behaviour: Behaviour) -> dict[str, Any] | None:
         return None
 
 
-def behaviours_report(behaviours: Mapping[str, Behaviour], time_unit: str | None, count: int) -> Report:
-    """A row for each of the first `count` behaviours that differ."""
+def behaviours_report(behaviours: Iterable[tuple[str, Behaviour]], time_unit: str | None, count: int | None) -> Report:
+    """A row for each of the first `count` behaviours that differ. A name may have several, in the files of a study."""
+    pairs = dict.fromkeys(behaviours)
     alike: dict[Behaviour, list[str]] = {}
-    for name, behaviour in behaviours.items():
+    for name, behaviour in pairs:
         alike.setdefault(behaviour, []).append(name)
     shown = [{"component": names_text(names), **_cells(behaviour)} for behaviour, names in list(alike.items())[:count]]
     headers = [titled(column, time_unit) if column in TIMES else column for column in COLUMNS]
     grid = Grid(headers, [[cells.get(column, "") for column in COLUMNS] for cells in shown])
     notes = []
-    if len(alike) > count:
-        notes.append(f"The first {count:,} of {len(alike):,} behaviours are shown; --rows 0 shows all.")
+    if len(shown) < len(alike):
+        notes.append(f"The first {len(shown):,} of {len(alike):,} behaviours are shown; --rows 0 shows all.")
+    if differing := [name for name, own in Counter(name for name, _ in pairs).items() if own > 1]:
+        notes.append(f"Each file keeps its own value for {names_text(differing)}.")
     has_lives = any(isinstance(behaviour, Life | Repairable | Maintained) for behaviour in alike)
     if has_lives and any(isinstance(behaviour, float) and 0 < behaviour < 1 for behaviour in alike):
         notes.append("Beside lives, a probability is that of being failed from time 0 and for good.")
@@ -48,6 +52,13 @@ def behaviours_report(behaviours: Mapping[str, Behaviour], time_unit: str | None
         unknown = "No unit of time is stated: all rates and times are taken to be in one and the same."
         notes.append(f"Times are in {plural(time_unit)}." if time_unit else unknown)
     return Report("Behaviours", [grid], notes)
+
+
+def first_rows(report: Report, grid: Grid, count: int | None, things: str) -> None:
+    """Adds the grid to the report, and says so if it is cut short."""
+    report.grids.append(Grid(grid.headers, grid.rows[:count]))
+    if count is not None and count < len(grid.rows):
+        report.notes.append(f"The first {count:,} of {len(grid.rows):,} {things} are shown; --rows 0 shows all.")
 
 
 def names_text(names: Sequence[str]) -> str:

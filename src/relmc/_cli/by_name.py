@@ -13,6 +13,8 @@ from relmc._model.parameters import parameter_of
 from relmc._questions.by_name import QUESTIONS
 from relmc._units import Duration
 
+AT_THE_MEANS = "only `uncertainty` draws values"  # as a reader warns the other questions
+DRIVERS = 8  # that are listed, so that the report fits one screen
 named_question = click.option(
     "--question",
     type=click.Choice([name.replace("_", "-") for name in QUESTIONS]),
@@ -59,6 +61,31 @@ def sweep(parameter: str, values: list[Duration], question: str | None, level: f
         return relmc.sweep(model, parameter, numbers, question=question, level=level, **options)
 
     run(given, ask, "")
+
+
+@click.command()
+@flags.one_time
+@flags.numbers("--levels", help="Those of the quantiles.  [default: 0.05,0.5,0.95]")
+@named_question
+@one_level
+@flags.rows(DRIVERS)
+@ages.option
+@flags.reading
+@flags.method
+@flags.sampling
+@flags.output
+def uncertainty(levels: list[float], question: str | None, level: float | None, **given: Any) -> None:
+    """The spread of an answer over the uncertain parameters, and what drives it.
+
+    A folder, --study, --end-state or --event-tree gives that of the frequency of all those sequences together.
+
+    \b
+    Examples:
+      relmc uncertainty flood.toml --study --plot flood.png
+      relmc uncertainty cooling.xml --time 720 --levels 0.01,0.99
+    """
+    asked: dict[str, Any] = {"question": question, "level": level} | ({"levels": levels} if levels else {})
+    run(given, partial(relmc.uncertainty, **asked), "", whole="if asked", untrue=AT_THE_MEANS)
 
 
 @click.command()

@@ -17,15 +17,17 @@ COMMANDS = {
     "probability": "questions",
     "unreliability": "questions",
     "unavailability": "questions",
+    "frequency": "questions",
     "lifetime": "questions",
     "polynomial": "components",
     "importance": "components",
     "maintenance": "components",
     "sweep": "by_name",
+    "uncertainty": "by_name",
     "cut-sets": "components",
     "compare": "by_name",
-    "check": "files",
-    "convert": "files",
+    "check": "check",
+    "convert": "convert",
 }
 NEW_OBJECTS = 100_000  # between two searches for garbage: more than loading the modules makes, none of which is any
 

@@ -1,6 +1,5 @@
 """The options that subcommands share."""
 
-import gc
 import json
 import math
 from collections.abc import Callable, Sequence
@@ -10,13 +9,9 @@ from typing import Any
 import click
 import numpy as np
 
-from relmc._cli.messages import notes, say
 from relmc._display.words import ROWS
 from relmc._errors import OptionError, suggestion
-from relmc._formats.loading import read_models
 from relmc._laws.standard import Exponential
-from relmc._model.behaviours import Behaviour
-from relmc._model.model import Model
 from relmc._questions.asking import as_method
 from relmc._units import Duration
 from relmc.methods import Method
@@ -25,7 +20,6 @@ Flags = dict[str, Any]
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 MAX_POINTS = 10_000  # in a range: more than any plot can show, so likelier a slip
 NO_PROBABILITY = Exponential(1)  # stands in where a file gives only a system, and only that is asked about
-AS_FOR_LOAD = ("q", "components", "directed", "fails", "columns", "time_unit", "decimal", "encoding")
 
 
 class Numbers(click.ParamType):  # type: ignore[type-arg]
@@ -136,6 +130,9 @@ def _together(*options: Decorator) -> Decorator:
 reading = _together(
     click.argument("files", metavar="MODEL...", nargs=-1, required=True),
     click.option("--top", "tops", multiple=True, metavar="NAME", help="A gate or a sequence; by default, all tops."),
+    click.option("--study", is_flag=True, help="Take the event trees of all the files together, as for a folder."),
+    click.option("--end-state", "end_states", multiple=True, metavar="NAME", help="Only sequences that lead to this."),
+    click.option("--event-tree", "event_trees", multiple=True, metavar="NAME", help="Only the sequences of this."),
     click.option("--q", type=float, help="Give every component this failure probability."),
     click.option("--components", metavar="TABLE", help="Set behaviours by name from a CSV, TSV or xlsx table."),
     click.option("--terminals", multiple=True, metavar="A,B", help="The nodes that must stay in contact, or 'all'."),
@@ -154,6 +151,9 @@ reading = _together(
     click.option("--encoding", metavar="NAME", help="The code page of files that are not Unicode, such as cp1250."),
     _pairs("--limit", "limits", "NAME=N", "Raise a limit on what is read."),
 )
+max_time = click.option(
+    "--max-time", type=float, metavar="SECONDS", help="The time allowed for each top event; reading counts too."
+)
 method = _together(
     click.option(
         "--method", default="auto", metavar="NAME", help="The method; 'simulation' is 'auto' without 'exact'."
@@ -165,7 +165,7 @@ sampling = _together(
     click.option("--abs-error", type=float, help="Stop at this absolute half-width."),
     click.option("--confidence", type=float, help="The confidence of the intervals.  [default: 0.95]"),
     click.option("--samples", type=float, metavar="N", help="Spend this many samples instead."),
-    click.option("--max-time", type=float, metavar="SECONDS", help="The time allowed for each top event."),
+    max_time,
     click.option("--seed", type=int, help="Replay a run."),
     click.option("--threads", type=int, help="By default, all processors."),
     click.option("--scheduler", metavar="ADDRESS", help="Sample on the Dask cluster with this scheduler."),
@@ -177,9 +177,6 @@ output = _together(
     click.option("-o", "--output", metavar="FILE", help="Write to a file instead; .json and .csv set the format."),
     click.option("--plot", metavar="FILE", help="Draw the result, as .png, .svg or .pdf."),
 )
-rows = click.option(
-    "--rows", type=click.IntRange(0), default=ROWS, show_default=True, help="Rows in the table; 0 for all."
-)
 one_time = click.option(
     "--time", type=Time(), help="The mission time, such as 720 or 10y, if probabilities depend on it."
 )
@@ -188,29 +185,10 @@ sil = click.option(
 )
 
 
-def models_of(flags: Flags, fallback: Behaviour | None = None) -> dict[str, Model]:
-    with notes():
-        return read(flags, fallback)
-
-
-def read(flags: Flags, fallback: Behaviour | None = None) -> dict[str, Model]:
-    """Prints the models' notes, and leaves their warnings to the caller."""
-    options = {key: flags[key] for key in AS_FOR_LOAD}
-    terminals = list(flags["terminals"])
-    if len(terminals) == 1:  # given one by one, names may hold commas
-        terminals = [name.strip() for name in terminals[0].split(",")]
-    options |= {"terminals": "all" if terminals == ["all"] else terminals or None, "limits": flags["limits"]}
-    collecting = gc.isenabled()
-    gc.disable()  # reading makes millions of objects and next to no garbage; searching for it takes a third of the time
-    try:
-        models = read_models(list(flags["files"]), flags["tops"] or None, options, fallback=fallback)
-    finally:
-        if collecting:
-            gc.enable()
-    if models:
-        for note in next(iter(models.values())).notes:
-            say("note", note)
-    return models
+def rows(default: int = ROWS) -> Decorator:
+    return click.option(
+        "--rows", type=click.IntRange(0), default=default, show_default=True, help="Rows in each table; 0 for all."
+    )
 
 
 def method_of(flags: Flags) -> Method:

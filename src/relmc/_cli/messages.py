@@ -15,6 +15,11 @@ NOT_CONVERGED = 3
 INTERRUPTED = 130
 KEYWORDS = re.compile(r"(?<![\w'/.-])(max_time|rel_error|abs_error|max_order|max_count|time_unit)(?![\w'/.-])")
 ADVICE = {
+    "; read it with load": "",
+    "load_study reads the files of a study": "--study reads the files of a study",
+    "allow more with max_time or --max-time": "allow more with --max-time",
+    "groups and cut_sets are": "--group, --common-cause and --cut-sets are",
+    " in groups is no": " in --group is no",
     "no time was given": "no time was given (--time)",
     "ask for exceedance_probability": "ask for `relmc probability --level`",
     "use method='auto'": "use --method auto",
@@ -23,21 +28,25 @@ ADVICE = {
 
 def say(kind: str, message: object) -> None:
     text = re.sub(r"limits=\{'\w+': N\} or ", "", str(message))
-    text = KEYWORDS.sub(lambda keyword: "--" + keyword[0].replace("_", "-"), text)
     for library, command in ADVICE.items():
         text = text.replace(library, command)
+    text = KEYWORDS.sub(lambda keyword: "--" + keyword[0].replace("_", "-"), text)
     click.echo(f"{kind}: {printable(text)}", err=True)
 
 
 @contextmanager
-def notes(about: str | None = None) -> Iterator[list[str]]:
-    """Hold warnings back until the progress bar is gone, and then print each once, and add it to the list given."""
+def notes(about: str | None = None, without: str | None = None) -> Iterator[list[str]]:
+    """Hold warnings back until the progress bar is gone, and then print each once, and add it to the list given.
+
+    Those that have the words `without` are dropped.
+    """
     said: list[str] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", RelmcWarning)
         try:
             yield said
         finally:
-            said += dict.fromkeys(str(warning.message) for warning in caught)
+            messages = dict.fromkeys(str(warning.message) for warning in caught)
+            said += [message for message in messages if without is None or without not in message]
             for message in said:
                 say("note", f"{about}: {message}" if about else message)

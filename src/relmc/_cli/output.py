@@ -7,7 +7,7 @@ import os
 import re
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import field
+from dataclasses import field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,8 @@ import click
 
 import relmc
 from relmc._cli.flags import Flags
+from relmc._cli.headings import answer_about, heading_for, outcome_words
+from relmc._cli.subjects import Subjects
 from relmc._dataclass import dataclass
 from relmc._display.estimates import Labelled, estimates_report, labelled
 from relmc._display.layout import Report
@@ -23,10 +25,16 @@ from relmc._display.words import label_text, when
 from relmc._errors import OptionError, require
 from relmc._formats.output import check_writable, write_whole
 from relmc._formats.source import book_and_sheet
+from relmc._model.model import Model
+from relmc._model.study import Study
 from relmc._results.base import Result, plain
 from relmc._results.estimate import Curve, Estimate
 
 PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
+IN_THE_COMMAND = {
+    " are shown.": " are shown; --rows 0 shows all.",
+    "states no time_unit": "states no unit (--time-unit)",
+}
 DOTS_PER_INCH = 130  # makes a plot about as wide as a page on a screen
 
 
@@ -34,16 +42,26 @@ DOTS_PER_INCH = 130  # makes a plot about as wide as a page on a screen
 class Answer:
     name: str
     case: Mapping[str, float]  # such as the level of a quantile
+    subject: Model | Study
     result: Result = field(default_factory=Result)
 
     @property
     def label(self) -> str:
         return ", ".join([self.name, *(f"{key} {label_text(value)}" for key, value in self.case.items())])
 
+    @property
+    def about(self) -> str:
+        return answer_about(self.subject, getattr(self.result, "question", None))
+
 
 def check_target(target: str, flags: Flags) -> None:
     check_writable(target)
-    for source in filter(None, [*flags["files"], flags["components"]]):
+    sources = [*flags["files"], flags["components"]]
+    for folder in filter(os.path.isdir, flags["files"]):
+        from relmc._formats.folders import sorted_out
+
+        sources += sorted_out(folder)[0]
+    for source in filter(None, sources):
         source = source if os.path.exists(source) else book_and_sheet(source)[0]
         if os.path.isfile(target) and os.path.exists(source) and os.path.samefile(target, source):
             raise OptionError(f"{target}: is one of the files being read; write to another")
@@ -59,6 +77,7 @@ class Output:
         self._rows = flags.get("rows") or sys.maxsize
         self._at = flags.get("at", ())
         self._several = False
+        self._is_momentary = False  # a sequence is taken at its mission time, whatever the question
         if flags["as_json"] and flags["as_csv"]:
             raise OptionError("choose one of --json and --csv")
         suffix = Path(self._file or "").suffix.lower()
@@ -84,14 +103,19 @@ class Output:
     def has_files(self) -> bool:
         return bool(self._file or self._picture)
 
-    def expect(self, count: int) -> None:
+    def expect(self, count: int, subjects: Subjects) -> None:
+        heading = heading_for(self._quantity, subjects)
+        self._is_momentary = heading != self._quantity
+        self._quantity = heading
         self._several = count > 1
         if self._several and self._picture and not self._quantity:
             raise OptionError("this plot shows one top event; choose it with --top")
 
     def name_time(self, time: float, time_unit: str | None, word: str) -> None:
         """Put the one time asked about into the title."""
-        if self._quantity and time == math.inf:
+        if self._is_momentary:
+            self._quantity += "" if time == math.inf else f" {when(time, time_unit, 'at')}"
+        elif self._quantity and time == math.inf:
             self._quantity = f"Steady-state {self._quantity.lower()}"
         elif self._quantity:
             self._quantity += f" {when(time, time_unit, word)}"
@@ -147,28 +171,41 @@ class Output:
                 if isinstance(answer.result, Estimate | Curve)
                 for labels, estimate in labelled(answer.result)
             ]
-            return [estimates_report(self._quantity, entries)]
-        reports = [report_of(answer.result, self._rows, self._at) for answer in answers]
-        for answer, report in zip(answers, reports, strict=True):
-            if isinstance(answer.result, Estimate):
-                what, *when = re.split(r"(?= (?:at|up to) time )", self._quantity)
-                report.title = f"{what} of {answer.label}{''.join(when)}: {report.title}"
-            else:
-                report.title = f"{answer.label}: {report.title}"
-                report.notes = [note.replace(" are shown.", " are shown; --rows 0 shows all.") for note in report.notes]
-            report.notes = [
-                note.replace("states no time_unit", "states no unit (--time-unit)") for note in report.notes
-            ]
-        return reports
+            report = estimates_report(self._quantity, entries)
+            outcomes = {answer.name: outcome_words(answer.subject) for answer in answers}
+            report.grids[0].headers.append("outcome")
+            for row, (labels, _) in zip(report.grids[0].rows, entries, strict=True):
+                row.append(outcomes[str(labels["name"])])
+            return [report]
+        return [self._report(answer) for answer in answers]
+
+    def _report(self, answer: Answer) -> Report:
+        report = report_of(self._renamed(answer.result), self._rows, self._at, answer.about)
+        outcome = outcome_words(answer.subject)
+        label = f"{answer.label} ({outcome})" if outcome else answer.label
+        if isinstance(answer.result, Estimate):
+            what, *when = re.split(r"(?= (?:at|up to) time )", self._quantity)
+            report.title = f"{what} of {label}{''.join(when)}: {report.title}"
+        else:
+            report.title = f"{label}: {report.title}"
+        for library, command in IN_THE_COMMAND.items():
+            report.notes = [note.replace(library, command) for note in report.notes]
+        return report
+
+    def _renamed(self, result: Result) -> Result:
+        """A curve carries its own heading."""
+        if self._is_momentary and isinstance(result, Curve):
+            return replace(result, quantity=self._quantity.lower())
+        return result
 
     def _drawn(self, answers: Sequence[Answer]) -> bytes:
         from relmc._display import plots
 
         figure = require("matplotlib.figure", "plot").Figure(figsize=plots.SIZE, layout="constrained")
         ax = figure.add_subplot()
-        results = {answer.label: answer.result for answer in answers}
+        results = {answer.label: self._renamed(answer.result) for answer in answers}
         if len(answers) == 1:
-            answers[0].result.plot(ax)
+            plots.plot(results[answers[0].label], ax, answers[0].about)
         elif curves := {name: result for name, result in results.items() if isinstance(result, Curve)}:
             plots.curves(ax, curves)
         else:

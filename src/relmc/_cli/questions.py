@@ -8,16 +8,23 @@ import click
 
 import relmc
 from relmc._cli import ages, flags
+from relmc._cli.headings import FREQUENCY, PROBABILITY, is_of_event_trees
 from relmc._cli.messages import say
 from relmc._cli.running import run
 from relmc._errors import OptionError
 from relmc._units import Duration
 
+STUDY_ROWS = 8  # in each table of a study, so that they fit one screen together
 TIMES = "One time such as 720 or 10y, a list such as 24,720, or START:STOP:COUNT."
 
 
 def times(help: str = TIMES, required: bool = False) -> flags.Decorator:
     return flags.numbers("--time", help=help, required=required, kind=flags.Times)
+
+
+def _note_if_timeless(model: relmc.Model) -> None:
+    if all(isinstance(behaviour, float) for behaviour in model.components.values()):
+        say("note", "the model has only probabilities and no lives, so it is failed from the start or never fails")
 
 
 @click.command()
@@ -36,7 +43,7 @@ def probability(level: list[float], **given: Any) -> None:
       relmc probability bridge.json --q 1e-6
       relmc probability cooling.xml --time 720 --rel-error 0.001 --json
     """
-    quantity = "Exceedance probability" if level else "Failure probability"
+    quantity = "Exceedance probability" if level else PROBABILITY
     if level and len(given["time"]) > 1:
         raise OptionError("--level goes with one --time")
     question = relmc.exceedance_probability if level else relmc.failure_probability
@@ -94,10 +101,41 @@ def unavailability(average: bool, frequency: bool, mean_up_time: bool, mean_down
         question = relmc.mean_up_time if mean_up_time else relmc.mean_down_time
         run(given, question, "Mean up time" if mean_up_time else "Mean down time", cumulative=True)
     elif frequency:
-        run(given, relmc.failure_frequency, "Failure frequency", cumulative=True)
+        run(given, relmc.failure_frequency, FREQUENCY, cumulative=True)
     else:
         name = "Average unavailability" if average else "Unavailability"
         run(given, partial(relmc.unavailability, average=average), name, cumulative=average)
+
+
+@click.command()
+@times("A study's mission time; or for a plant, the end of the count.  [default: inf, the steady state]")
+@flags.sil
+@flags.rows(STUDY_ROWS)
+@ages.option
+@flags.reading
+@flags.method
+@flags.sampling
+@flags.output
+def frequency(**given: Any) -> None:
+    """A study's total frequency and its parts, or how often a plant fails.
+
+    A study's total is over all its sequences but the successes. It is broken down by end state, event tree and
+    sequence. --top gives one sequence's: its initiating frequency times its probability.
+
+    \b
+    Examples:
+      relmc frequency study/
+      relmc frequency flood.toml --time 24 --end-state loss --plot loss.png
+      relmc frequency plant.toml
+    """
+
+    def ask(subject: Any, **options: Any) -> Any:
+        if not is_of_event_trees(subject):
+            _note_if_timeless(subject)
+        return relmc.failure_frequency(subject, **options)
+
+    given["time"] = given["time"] or [Duration(math.inf)]
+    run(given, ask, FREQUENCY, cumulative=True, whole="if found")
 
 
 @click.command()
@@ -117,8 +155,7 @@ def lifetime(quantile: list[float], **given: Any) -> None:
     """
 
     def ask(model: relmc.Model, quantile: float | None = None, **options: Any) -> relmc.Estimate:
-        if all(isinstance(behaviour, float) for behaviour in model.components.values()):
-            say("note", "the model has only probabilities and no lives, so it is failed from the start or never fails")
+        _note_if_timeless(model)
         if quantile is None:
             return relmc.mean_lifetime(model, **options)
         return relmc.lifetime_quantile(model, quantile, **options)

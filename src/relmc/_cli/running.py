@@ -14,9 +14,10 @@ import click
 
 import relmc
 from relmc._cli.ages import aged
-from relmc._cli.flags import Flags, method_of, models_of
+from relmc._cli.flags import Flags, method_of
 from relmc._cli.messages import INTERRUPTED, NOT_CONVERGED, notes, say
 from relmc._cli.output import Answer, Output
+from relmc._cli.subjects import Whole, models_in, read
 from relmc._engine.options import settle
 from relmc._errors import OptionError, RelmcError, require
 from relmc._model.behaviours import Behaviour
@@ -25,6 +26,7 @@ from relmc._results.estimate import Curve, Estimate, showing_band
 
 SAMPLING = ("rel_error", "abs_error", "confidence", "samples", "max_time", "threads")
 RESPONSIVE_SECONDS = 0.25  # after a longer silence, Ctrl-C does not wait for the next report of progress
+LEAST_SECONDS = 0.25  # that reading leaves to the question, which can then still give a first estimate
 CONNECT_SECONDS = 10  # a scheduler that is up answers well within this
 
 
@@ -86,6 +88,13 @@ def _options(flags: Flags) -> dict[str, Any]:
     return options | ({"method": method_of(flags)} if "method" in flags else {})
 
 
+def _less_time(options: dict[str, Any], spent: float) -> dict[str, Any]:
+    """Reading counts against the first answer's --max-time."""
+    if (seconds := options.get("max_time")) is None:
+        return options
+    return options | {"max_time": max(seconds - spent, min(seconds, LEAST_SECONDS))}
+
+
 def _with_bands(result: Result, shown: bool | None) -> Result:
     """None leaves it to the model: one with proof tests shows its SIL bands."""
     if shown is not None and isinstance(result, Curve | relmc.Sweep):
@@ -100,32 +109,41 @@ def run(
     cases: Sequence[Mapping[str, float]] = ({},),
     fallback: Behaviour | None = None,
     cumulative: bool = False,
+    whole: Whole = "never",
+    untrue: str | None = None,
 ) -> None:
     """Ask `question(model, **case, **options)` for each top event and each case, print, and set the exit status.
 
     The question gets `time` if there is one. A `cumulative` quantity is one up to that time, and not at it.
+    A reader's note that has the words `untrue` does not hold for this question.
     """
     output = Output(flags, quantity)
     options = _options(flags)
-    models = models_of(flags, fallback)
+    started = time.monotonic()
+    with notes(without=untrue):
+        models = read(flags, whole, fallback)
+    spent = time.monotonic() - started
     if flags.get("ages"):
-        models = aged(models, flags["ages"])
-    jobs = [Answer(name, case) for name in models for case in cases]
-    output.expect(len(jobs))
+        if not models_in(models):
+            raise OptionError("--age goes with a model, or with the sequences that --top names, and not a whole study")
+        models = aged(models_in(models), flags["ages"])
+    jobs = [Answer(name, case, subject) for name, subject in models.items() for case in cases]
+    output.expect(len(jobs), models)
     time_unit = next(iter(models.values())).time_unit
     if times := [asked.to(time_unit) for asked in flags.get("time") or ()]:
         question = partial(question, time=times if len(times) > 1 else times[0])
     if len(times) == 1:
         output.name_time(times[0], time_unit, "up to" if cumulative else "at")
     answers: list[Answer] = []
-    settings = {key: value for key, value in options.items() if key != "method"}
     with _cluster(flags.get("scheduler")) as executor:
         for job in jobs:
+            own = _less_time(options, spent) if job is jobs[0] else options
+            settings = {key: value for key, value in own.items() if key != "method"}
             watcher = Watcher(settings, not flags.get("no_progress") and sys.stderr.isatty())
             hooks = {"progress": watcher, "executor": executor} if "seed" in flags else {}
             try:
                 with notes(job.name if len(models) > 1 else None), watcher.watching():
-                    result = question(models[job.name], **job.case, **options, **hooks)
+                    result = question(job.subject, **job.case, **own, **hooks)
                     answers.append(replace(job, result=_with_bands(result, flags.get("sil"))))
             except KeyboardInterrupt:
                 watcher.interrupted = True

@@ -24,6 +24,14 @@ def plain_number(value: float, digits: int = EXACT_DIGITS) -> str:
     return _written(_rounded(number, place, ROUND_HALF_EVEN).normalize(ARITHMETIC))
 
 
+def rounded_up(value: float, digits: int) -> str:
+    """For an upper limit, which must stay one."""
+    if not math.isfinite(value) or not value:
+        return _special(value)
+    number = Decimal(f"{value:.{DOUBLE_DIGITS - 2}g}")  # without the last digits, which are those of rounding
+    return _written(_rounded(number, number.adjusted() - digits + 1, ROUND_CEILING).normalize(ARITHMETIC))
+
+
 def supported(value: float, interval: tuple[float, float], digits: int = EXACT_DIGITS) -> tuple[str, str, str]:
     """The value and the ends of its interval, which are rounded outward, to the first uncertain digit or two."""
     low, high = interval

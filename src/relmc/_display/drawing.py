@@ -12,6 +12,7 @@ from relmc._results.estimate import Estimate
 
 AS_TEXT = {"parse_math": False, "usetex": False}  # a name with dollar signs is not mathematics
 LONGEST_NAME = 44  # characters; a longer label would crowd out the axes
+SHORTEST_LABEL = 10  # characters, with fewer of which a label says nothing
 LOG_SPAN = 100  # values that span more than this factor get a logarithmic axis
 LONGEST_TITLE = 80  # characters that fit across a figure
 LONGEST_LABEL = 100  # and along an axis, in its smaller type
@@ -21,6 +22,16 @@ MOST_MARKERS = 30  # on a line; more would run together
 def short(name: str, length: int = LONGEST_NAME) -> str:
     name = printable(name)
     return name if len(name) <= length else f"{name[: length // 2]}…{name[-length // 2 + 1 :]}"
+
+
+def with_label(name: str, label: str | None) -> str:
+    """A label takes only the room that the name leaves."""
+    if not label:
+        return name
+    text = printable(f"{name}: {label}")
+    if len(text) <= LONGEST_NAME:
+        return text
+    return f"{text[: LONGEST_NAME - 1]}…" if len(name) + SHORTEST_LABEL < LONGEST_NAME else name
 
 
 def dress(ax: Any, title: str = "", x: str = "", y: str = "", grid: str = "both") -> None:
@@ -81,8 +92,8 @@ def remark(ax: Any, row: float, text: str) -> None:
     ax.text(0.01, row, text, transform=ax.get_yaxis_transform(), va="center", color="0.4", fontsize="small")
 
 
-def panels(ax: Any, down: int, across: int) -> list[Any]:
-    """Several axes in the place of one."""
+def panels(ax: Any, down: int, across: int, **proportions: Sequence[float]) -> list[Any]:
+    """Several axes in the place of one, with any `height_ratios` and `width_ratios`."""
     figure = ax.figure
     spec = ax.get_subplotspec()
     if spec is None:
@@ -90,7 +101,7 @@ def panels(ax: Any, down: int, across: int) -> list[Any]:
         corners = [(column / across, 1 - (row + 1) / down) for row in range(down) for column in range(across)]
         return [ax.inset_axes([x, y, 0.8 / across, 0.75 / down]) for x, y in corners]
     ax.remove()
-    return [figure.add_subplot(cell) for cell in spec.subgridspec(down, across)]
+    return [figure.add_subplot(cell) for cell in spec.subgridspec(down, across, **proportions)]
 
 
 def legend(ax: Any, handles: Sequence[Any], labels: Sequence[str], **placing: Any) -> None:

@@ -21,7 +21,7 @@ def labelled(result: Estimate | Curve) -> list[Labelled]:
     return [({"time": time}, estimate) for time, estimate in zip(result.times, result, strict=True)]
 
 
-def _shown(estimate: Estimate) -> tuple[str, str]:
+def value_and_interval(estimate: Estimate) -> tuple[str, str]:
     """The value, and its interval unless it is exact."""
     if estimate.exact:
         return plain_number(estimate.value), ""
@@ -29,7 +29,7 @@ def _shown(estimate: Estimate) -> tuple[str, str]:
     return value, f"[{low}, {high}]"
 
 
-def _status(estimate: Estimate) -> str:
+def status_of(estimate: Estimate) -> str:
     if estimate.converged:
         return ""
     if estimate.diagnostics.get("cancelled"):
@@ -38,14 +38,14 @@ def _status(estimate: Estimate) -> str:
 
 
 def sentence(estimate: Estimate) -> str:
-    value, interval = _shown(estimate)
+    value, interval = value_and_interval(estimate)
     value = f"{value} {unit_words(estimate.unit)}" if estimate.unit else value
     how = [estimate.method]
     if estimate.exact:
         how.append("exact")
     if estimate.samples:
         how.append(f"{estimate.samples:,} samples")
-    said = ", ".join(dict.fromkeys(filter(None, [*how, _status(estimate)])))
+    said = ", ".join(dict.fromkeys(filter(None, [*how, status_of(estimate)])))
     return f"{value}, {percent(estimate.confidence)} interval {interval} ({said})" if interval else f"{value} ({said})"
 
 
@@ -102,10 +102,10 @@ def estimates_grid(entries: Sequence[Labelled], quantity: str = "value") -> Grid
     rows = [
         [
             *(label_text(given.get(key, "")) for key in labels),
-            *_shown(estimate),
+            *value_and_interval(estimate),
             estimate.method,
             f"{estimate.samples:,}" if estimate.samples else "",
-            _status(estimate),
+            status_of(estimate),
         ]
         for given, estimate in entries
     ]

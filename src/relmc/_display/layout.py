@@ -6,7 +6,8 @@ from dataclasses import field
 from relmc._dataclass import dataclass
 
 LEFT = {"name", "component", "system", "method", "cut set", "status", "behaviours", "dependence", "life", "repair"}
-LEFT |= {"test", "replacement", "group", "members", "rule", "SIL band"}
+LEFT |= {"test", "replacement", "group", "members", "rule", "SIL band", "label", "event tree", "sequence", "end state"}
+LEFT |= {"end states", "outcome", "figure", "histogram", "parameter", "effect", "distribution", "used by"}
 
 
 @dataclass

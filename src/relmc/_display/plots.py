@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from relmc._display.cut_sets import frequency_heading, is_of_a_study
 from relmc._display.digits import percent, plain_number
 from relmc._display.drawing import (
     band,
@@ -18,20 +19,26 @@ from relmc._display.drawing import (
     rows,
     scale_for,
     whiskers,
+    with_label,
 )
 from relmc._display.estimates import multilevel_rows, sentence
+from relmc._display.frequency_plot import draw_frequencies
+from relmc._display.importance import ranked_answer
 from relmc._display.plant_plots import draw_counts, draw_shares
 from relmc._display.sweep_plot import draw_sweep
+from relmc._display.uncertainty_plot import draw_uncertainty
 from relmc._display.words import ROUGH_DIGITS, ROWS, titled
 from relmc._errors import require
 from relmc._results.base import Result
 from relmc._results.comparison import Comparison
 from relmc._results.cut_sets import CutSetList, orders_of
 from relmc._results.estimate import Curve, Estimate
+from relmc._results.frequencies import StudyFrequency
 from relmc._results.importance import Importance
 from relmc._results.plant import Maintenance, PlantImportance
 from relmc._results.polynomial import Polynomial
 from relmc._results.sweep import Sweep
+from relmc._results.uncertainty import Uncertainty
 
 SIZE = (9, 5.5)  # inches
 MAX_CURVES = 10  # as many as there are colours
@@ -46,10 +53,15 @@ TAIL_START = 1e-6  # the smallest failure probability of a component that is dra
 TAIL_POINTS = 61  # ten for each decade
 
 
-def plot(result: Result, ax: Any = None) -> Any:
+def plot(result: Result, ax: Any = None, answer: str = "") -> Any:
+    """`answer` is as for a report."""
     if ax is None:
         ax = require("matplotlib.pyplot", "plot").subplots(figsize=SIZE, layout="constrained")[1]
     match result:
+        case StudyFrequency():
+            return draw_frequencies(ax, result)
+        case Uncertainty():
+            return draw_uncertainty(ax, result, answer)
         case Estimate() if multilevel_rows(result):
             return _levels(ax, result)
         case Estimate() if result.convergence:
@@ -59,7 +71,7 @@ def plot(result: Result, ax: Any = None) -> Any:
         case Curve():
             curves(ax, {"": result})
         case Importance():
-            _importance(ax, result)
+            return _importance(ax, result, answer)
         case CutSetList():
             _cut_sets(ax, result)
         case Comparison():
@@ -160,28 +172,41 @@ def _levels(ax: Any, estimate: Estimate) -> Any:
     return axes[0]
 
 
-def _importance(ax: Any, importance: Importance) -> None:
+def _importance(ax: Any, importance: Importance, answer: str) -> Any:
     shown = importance.components[:ROWS]
+    if importance.groups:
+        ax, beside = panels(ax, 1, 2)
+        groups = list(importance.groups.values())[:ROWS]
+        values = finite([group.fussell_vesely.value for group in groups])
+        beside.barh(rows(beside, [group.name for group in groups]), values, height=0.7)
+        whiskers(beside, [group.fussell_vesely.interval for group in groups], "black")
+        beside.set_ylim(max(len(shown), len(groups)) - 0.4, -0.6)
+        dress(beside, "Groups", "Fussell-Vesely", grid="x")
     values = finite([row.criticality.value for row in shown])
-    ax.barh(rows(ax, [row.name for row in shown]), values, height=0.7)
+    ax.barh(rows(ax, [with_label(row.name, row.label) for row in shown]), values, height=0.7)
     whiskers(ax, [row.criticality.interval for row in shown], "black")
     selection = f", the first {len(shown)} of {len(importance):,}" if len(shown) < len(importance) else ""
     title = f"Importance{selection} ({interval_words([importance.estimate])})"
-    dress(
-        ax, title, "criticality: the share of the failure probability that a perfect component would remove", grid="x"
-    )
+    meaning = f": the share of the {ranked_answer(importance, answer)} that a perfect component would remove"
+    dress(ax, title, "criticality" if importance.groups else f"criticality{meaning}", grid="x")
+    return ax
 
 
 def _cut_sets(ax: Any, sets: CutSetList) -> None:
     shown = sets[:ROWS]
     if shown and shown[0].probability is not None:
-        values = [cut.probability or 0.0 for cut in shown]
-        ax.barh(rows(ax, [", ".join(cut) for cut in shown]), values, height=0.7)
+        of_study = is_of_a_study(sets)
+        values = [(cut.frequency if of_study else cut.probability) or 0.0 for cut in shown]
+        names = [", ".join(cut) for cut in shown]
+        names = [with_label(name, sets.labels.get(name)) for name in names]
+        if of_study:
+            names = [f"{cut.event_tree}: {name or '(none)'}" for cut, name in zip(shown, names, strict=True)]
+        ax.barh(rows(ax, names), values, height=0.7)
         if scale_for(values) == "log":
             ax.set_xscale("log")
             ax.set_xlim(left=min(filter(None, values)) / DECADE)
         selection = f", the likeliest {len(shown)} of {len(sets):,}" if len(shown) < len(sets) else ""
-        dress(ax, f"Minimal cut sets{selection}", "probability", grid="x")
+        dress(ax, f"Minimal cut sets{selection}", frequency_heading(sets) if of_study else "probability", grid="x")
     else:
         ax.bar(*np.unique(orders_of(sets), return_counts=True))
         for axis in (ax.xaxis, ax.yaxis):

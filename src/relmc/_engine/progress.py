@@ -12,12 +12,22 @@ DELAY_SECONDS = 0.05  # so that a quick answer shows no bar
 
 
 def share_done(estimate: Estimate, settings: Settings) -> float:
-    if settings.samples:
+    if "done" in estimate.diagnostics:  # a study counts its sequences
+        share = float(estimate.diagnostics["done"])
+    elif settings.samples:
         share = estimate.samples / settings.samples
     else:
         allowed = max(settings.abs_error, settings.rel_error * abs(estimate.value))
         share = min(allowed / estimate.half_width, 1) ** 2 if 0 < estimate.half_width < math.inf else 0
     return min(max(share, estimate.seconds / settings.max_time), 1)
+
+
+def _words(estimate: Estimate) -> str:
+    if estimate.samples:
+        return str(estimate)
+    if "done" in estimate.diagnostics:
+        return f"{estimate.value:.4g} so far" if estimate.value > 0 else "solving"
+    return "setting up"
 
 
 @contextmanager
@@ -31,7 +41,7 @@ def progress_bar(settings: Settings) -> Iterator[Callable[[Estimate], None]]:
     with Bar(total=1.0, bar_format=BAR_FORMAT, leave=False, delay=DELAY_SECONDS) as bar:
 
         def show(estimate: Estimate) -> None:
-            bar.set_description_str(str(estimate) if estimate.samples else "setting up", refresh=False)
+            bar.set_description_str(_words(estimate), refresh=False)
             bar.update(share_done(estimate, settings) - bar.n)
 
         yield show
