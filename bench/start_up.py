@@ -29,7 +29,7 @@ CALLS = {
     "relmc probability bridge.json": [COMMAND, "probability", MODELS / "bridge.json"],
     "relmc probability fire.xml": [COMMAND, "probability", MODELS / "fire.xml"],
     "relmc probability cooling.xml --time 720": [COMMAND, "probability", MODELS / "cooling.xml", "--time", "720"],
-    "relmc frequency flood.toml": [COMMAND, "frequency", MODELS / "flood.toml"],
+    "relmc frequency fire.xml": [COMMAND, "frequency", MODELS / "fire.xml"],
     "relmc lifetime pumps.toml": [COMMAND, "lifetime", MODELS / "pumps.toml"],
     "relmc unavailability plant.toml": [COMMAND, "unavailability", MODELS / "plant.toml"],
 }
