@@ -5,16 +5,18 @@ has a meaning only on minimal cut sets, so each top event becomes the union of i
 """
 
 from collections.abc import Collection, Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from relmc._errors import ModelError, some
 from relmc._formats.openpsa.document import truth
 from relmc._formats.openpsa.fault_trees import FaultTrees
 from relmc._formats.openpsa.flavours import names_in, with_names
 from relmc._formats.openpsa.phases import Phases
-from relmc._formats.openpsa.rewriting import Rewriter, Rule
 from relmc._formats.xml_tree import Element
 from relmc._systems.fault_tree import FaultTree, with_top
+
+if TYPE_CHECKING:
+    from relmc._formats.openpsa.rewriting import Rule
 
 LAYOUTS = ["hypothesis", "target"], ["hypothesis", "source", "target"]
 
@@ -31,7 +33,7 @@ class Substitutions:
     def __bool__(self) -> bool:
         return bool(self._rules)
 
-    def _read(self, element: Element, scope: str) -> Rule:
+    def _read(self, element: Element, scope: str) -> "Rule":
         if sorted(child.tag for child in element.children) not in LAYOUTS:
             raise ModelError("a substitution holds a <hypothesis>, perhaps a <source>, and a <target>")
         parts = {child.tag: child for child in element.children}
@@ -50,6 +52,8 @@ class Substitutions:
                 f"has a source, so it rewrites cut sets, and {members[0]!r} is in none: the events of its common-cause "
                 "group stand there in its place"
             )
+        from relmc._formats.openpsa.rewriting import Rule
+
         return Rule(element, hypothesis, events, source, added)
 
     def _events(self, part: Element, scope: str) -> tuple[str, ...]:
@@ -92,6 +96,8 @@ class Substitutions:
                 model.gates[gate := model.fresh(f"{top}[case]")] = formula
                 cases.append((top, condition, gate))
         tree = FaultTree(model.gates, cases[0][2], house=model.house)
+        from relmc._formats.openpsa.rewriting import Rewriter
+
         rewriter = Rewriter(self._rules, model.reading.limits)
         formulas: dict[str, Any] = {}
         for top, condition, gate in cases:
@@ -105,5 +111,5 @@ class Substitutions:
         return formulas
 
 
-def _constraint(rule: Rule) -> Any:
+def _constraint(rule: "Rule") -> Any:
     return {"or": [{"not": rule.hypothesis}, False if rule.target is None else {"and": [True, *rule.target]}]}
