@@ -176,9 +176,17 @@ def test_importance_agrees_with_the_diagram(shape, seed):
         assert holds(found, each.criticality.value) or abs(found.value - each.criticality.value) < 1e-9, each.name
 
 
+def test_importance_converges_beside_an_input_that_is_nearly_always_true():
+    gates = {"top": {"and": [{"xor": ["sure", "a"]}, {"at-least": 2, "of": ["a", "b", "c"]}, {"or": ["b", "d"]}]}}
+    model = relmc.Model(relmc.FaultTree(gates), {"sure": 1 - 1e-9}, default=0.01)
+    result = relmc.importance(model, method=METHOD, rel_error=0.03, rng=1)
+    assert result.converged
+    assert holds(result["c"].criticality, relmc.importance(model)["c"].criticality.value)
+
+
 @pytest.mark.parametrize(
     ("name", "truth"),
-    [("BE_750_2", 1.44998e-48), ("ft-10000-01-all", 4.92385e-29), ("ft_c1-P_0.01-0.05_500", 8.94756e-22)],
+    [("BE_750_2", 1.44998e-48), ("ft-10000-01-all", 4.92385e-29), ("ft_c1-P_0.01-0.05_5000", 8.00709e-14)],
 )
 def test_public_generated_trees(public_models, name, truth):
     """The truths are bracketed by the diagrams of these trees with their deep gates set either way."""

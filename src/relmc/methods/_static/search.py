@@ -10,11 +10,10 @@ from relmc._diagrams.cuts import all_cuts, deepening, uses_flows
 from relmc._diagrams.family import CutFamily, SetList
 from relmc._engine.plan import LANES
 from relmc._engine.run import Run
-from relmc._logic.circuit import NOT, Builder, Circuit, Gate
 from relmc._logic.function import Function
-from relmc._logic.reduction import Reduction
 from relmc._types import Words
 from relmc.methods._static.blind_spot import BlindSpot
+from relmc.methods._static.orientation import oriented
 from relmc.methods._static.problem import Static
 from relmc.methods._static.splitting import POPULATIONS, Levels, explore, place_levels
 from relmc_c.runtime.budget import Budget
@@ -27,26 +26,11 @@ NO_GAIN = 1e-12  # a smaller share added to the mass is rounding
 PAYING = 5  # learning goes on while it explains one part in so many of the rest
 
 
-def _oriented(problem: Static) -> Static:
-    """Negate the inputs that are likelier true, so that in a tree with NOT gates the rare events are the true ones."""
-    logic = problem.logic
-    flipped = np.flatnonzero(problem.q > 0.5).tolist()
-    if logic.monotone or not flipped or not isinstance(logic, Circuit):
-        return problem
-    builder = Builder(logic.size)
-    inputs, outputs = list(range(logic.size)), list(range(logic.size))
-    for number, node in enumerate(flipped):
-        inputs[node], outputs[node] = builder.negation(node), logic.size + number
-    circuit = builder.circuit(builder.include(logic, inputs))
-    reduction = Reduction(circuit, logic.size, outputs, [Gate(NOT, 0, (node,)) for node in flipped])
-    return Static(circuit, *reduction.probabilities(problem.q, problem.p), parent=(problem, reduction))
-
-
 class CutSearch:
     """A search by falling probability that can be taken up again with more work."""
 
     def __init__(self, problem: Static, run: Run) -> None:
-        self.problem = _oriented(problem)
+        self.problem = oriented(problem)
         self.run = run
         self.family: CutFamily | None = None
         self.mass = 0.0  # the sum of the sets' probabilities

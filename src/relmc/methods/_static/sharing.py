@@ -25,6 +25,7 @@ from relmc._work import PILOT_WORK, QUICK_WORK, SHARED_SAMPLE_WORK, VOTE_CELL_WO
 from relmc.methods._static.candidate import Candidate, accuracy_at
 from relmc.methods._static.cones import Cones, cones_of
 from relmc.methods._static.guides import Guide, between, bounding_guide, guide_with, pruned
+from relmc.methods._static.orientation import oriented
 from relmc.methods._static.problem import Static
 from relmc.methods._static.rails import BATCH, Rails, rails_of
 from relmc_c.static.completion import Completion
@@ -42,6 +43,7 @@ FINER_ROUNDS = 4  # ... so many times, and at last every node
 SLACK = 0.5  # of the error allowed, that may be seen to lie between the two sources
 CLEAR_GAP = 2.5  # standard errors, that chance does not explain
 NEARLY_THERE = 1.25  # times the error allowed: a pilot this accurate has shown that no more slack matters
+FEWEST_DRAWS = 1024  # of the estimate, whose interval may lie all on one side; they cost little beside the set-up
 PILOT_DRAWS = 512
 PILOT_GROWTH = 4
 LONGEST_PILOT = QUICK_WORK / 8  # of one source, in looking for slack
@@ -77,7 +79,9 @@ class Sharing:
 
     @cached_property
     def problem(self) -> Static:
-        return _in_context(self.original)
+        problem = _in_context(self.original)
+        # An input's blame for working is weighted by its odds, which must not be large.
+        return oriented(problem) if self.observable else problem
 
     @cached_property
     def rails(self) -> Rails:
@@ -148,8 +152,10 @@ class Sharing:
         limit = min(self.bound.top * (1 + ROUNDING), 1.0)
         estimate = Recipe(SharedEvents, cones.recipe(self.guides), structure, completion)
         upper = Recipe(SharedBound, cones.recipe([self.bound]), structure)
+        # The upper source allows for unseen failures, but not for a component that no sample has yet blamed.
+        unseen_blame = limit if self.observable else None
         sources = [
-            Source(estimate, self._cost(cones), ceiling=None, granule=granule),
+            Source(estimate, self._cost(cones), ceiling=unseen_blame, granule=granule, min_draws=FEWEST_DRAWS),
             Source(upper, SHARED_SAMPLE_WORK + cones.work / BATCH, floor=None, ceiling=limit, granule=granule),
         ]
         notes = {"shared": len(cones.order), "steered": int(np.count_nonzero(cones.copy_counts)), "upper_bound": limit}
