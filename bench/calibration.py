@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import tame
-from awkward import ageing, dynamic, generated, lives, missions, plants, static, upkeep
+from awkward import ageing, dynamic, generated, lives, missions, plants, static, uncertain, upkeep
 from scipy.stats import binom
 from timing import announce, table
 
@@ -26,6 +26,7 @@ FAMILIES = {
     "ageing": ageing,
     "upkeep": upkeep,
     "dynamic": dynamic,
+    "uncertain": uncertain,
 }
 ROWS = {f"{family}: {label}": draw for family, module in FAMILIES.items() for label, draw in module.ROWS.items()}
 CONFIDENCE = 0.95

@@ -24,8 +24,9 @@ from relmc.methods._uncertain import replicates
 from relmc.methods._uncertain.answers import Answers, Response
 from relmc.methods._uncertain.drivers import Shares, shares_of
 from relmc.methods._uncertain.fitted import fit
+from relmc.methods._uncertain.limits import Excesses, excesses_of
 from relmc.methods._uncertain.replicates import Correction, Layout, Pool
-from relmc.methods._uncertain.scores import MIN_SETS, Proposal, learn_proposal
+from relmc.methods._uncertain.scores import MIN_SETS, learn_proposal
 
 NAME = "sobol"
 POOL_SETS = 4096  # of one replicate: enough for Sobol' points to pay, and few enough to stop soon
@@ -38,6 +39,7 @@ MIN_CORRECTIONS = 8  # the same where each answer is slow, and the stand-in clos
 QUICK_ANSWER_WORK = 1e6  # of an answer that is not slow
 QUICK_CELLS = 32  # that such answers get at least
 MAX_CELLS = 1024
+WORK_PER_SECOND = 1e9
 CELLS_PER_VARIANCE = 2  # for each square of the stand-in's miss over the error allowed, which ends in about 16 rounds
 TRIAL_SETS = 8  # on which a stand-in from the model's own structure is tried
 FIRST_LESSONS = 48  # answers that a stand-in is first fitted to ...
@@ -71,10 +73,10 @@ class Law(NamedTuple):
     distribution: Distribution
     edges: Floats
     bars: Reading
-    shares: Shares
+    read: list[Varied]  # the parameters that the stand-in reads ...
+    shares: Shares  # ... and their shares
     unexplained: float
-    outside: Reading
-    offenders: dict[Varied, str]  # the numbers that were seen to pass their limits, and the parameters in each
+    excesses: Excesses
 
 
 def aim_of(run: Run) -> float:
@@ -82,31 +84,39 @@ def aim_of(run: Run) -> float:
     return run.settings.rel_error or FINEST_AIM
 
 
+def _power_of_two(most: float) -> int:
+    return 1 << int(math.log2(max(most, MIN_SETS)))
+
+
+def pilot_sets(names: Mapping[Varied, str]) -> int:
+    return _power_of_two(min(max(MAX_SCORES / len(names), PILOT_SETS[0]), PILOT_SETS[1]))
+
+
 def pilot_draws(names: Mapping[Varied, str], run: Run, most: int = PILOT_SETS[1]) -> Draws:
-    count = min(max(MAX_SCORES // len(names), PILOT_SETS[0]), most)
-    return Draws(names, run.generator().standard_normal((len(names), count)))
+    return Draws(names, run.generator().standard_normal((len(names), min(pilot_sets(names), most))))
 
 
 def solve(subject: Subject, levels: Sequence[float], run: Run) -> Law:
     """It raises OutOfTime if there was none for the preparations."""
     stand_in, miss = _stand_in(subject, run)
-    offenders: dict[Varied, str] = {}
+    sets = pilot_sets(subject.names)
+    trial = Draws(subject.names, np.zeros((len(subject.names), 1)))
+    stand_in.answers(trial, run)
+    read = trial.read or {next(iter(subject.names))}
+    names = {parameter: name for parameter, name in subject.names.items() if parameter in read}
+    excesses = excesses_of(subject.names, subject.limited, sets, lambda draws: stand_in.answers(draws, run), run)
 
     def answer(scores: Floats) -> Floats:
-        draws = Draws(subject.names, scores)
-        values = stand_in.answers(draws, run).values
-        for number in subject.limited:
-            draws.of(number)
-        offenders.update({number: draws.origin(number) for number, where in draws.outside.items() if where.any()})
-        return values
+        return stand_in.answers(Draws(names, scores), run).values
 
-    scores = pilot_draws(subject.names, run).scores
+    scores = pilot_draws(names, run).scores
     values = answer(scores)
     shares = shares_of(scores, values, run.settings.confidence)
     order = np.argsort(-shares.values, kind="stable").astype(np.intc)
     proposal, centre, largest = learn_proposal(order, scores, values, answer, run.generator())
     layout = Layout.of(values, centre, aim_of(run))
-    sources, cells = _sources(subject, stand_in, miss, proposal, layout, levels, run, largest)
+    size = _power_of_two(min(POOL_SETS, MAX_SCORES / len(names), (run.settings.samples or math.inf) / MIN_POOLS))
+    sources, cells = _sources(subject, Pool(names, stand_in, proposal, layout, size), miss, largest, levels, run)
     slack = FACTORS * (TABLE_ERROR + subject.input_error)
     distribution = partial(layout.distribution, limits=subject.limits, slack=slack + (miss / cells if cells else 0))
 
@@ -130,8 +140,7 @@ def solve(subject: Subject, levels: Sequence[float], run: Run) -> Law:
         estimates = [replace(e, converged=False, diagnostics={**e.diagnostics, "doubt": doubt}) for e in estimates]
     bars = whole[replicates.FIRST_BAR : layout.first_threshold].clipped(0, 1)
     unexplained = float(whole.high[replicates.UNEXPLAINED]) if cells else 0.0
-    outside = whole[replicates.OUTSIDE].clipped(0, 1)
-    return Law(estimates, distribution(whole), layout.edges, bars, shares, unexplained, outside, offenders)
+    return Law(estimates, distribution(whole), layout.edges, bars, list(names), shares, unexplained, excesses)
 
 
 def _kind_of(subject: Subject) -> str:
@@ -141,31 +150,25 @@ def _kind_of(subject: Subject) -> str:
 
 
 def _sources(
-    subject: Subject,
-    stand_in: Response,
-    miss: float,
-    proposal: Proposal,
-    layout: Layout,
-    levels: Sequence[float],
-    run: Run,
-    largest: float,
+    subject: Subject, pool: Pool, miss: float, largest: float, levels: Sequence[float], run: Run
 ) -> tuple[list[Source], int]:
     """With them comes the number of cells of a correction; 0 if none is needed."""
-    most = min(POOL_SETS, MAX_SCORES // len(subject.names), (run.settings.samples or math.inf) / MIN_POOLS)
-    size = max(1 << int(math.log2(max(most, 1))), MIN_SETS)
-    pool = Pool(subject.names, subject.limited, stand_in, proposal, layout, size)
-    cost = size * (stand_in.cost + PARAMETER_WORK * len(subject.names) + SET_WORK)
+    stand_in, layout, size = pool.stand_in, pool.layout, pool.size
+    cost = size * (stand_in.cost + PARAMETER_WORK * len(pool.names) + SET_WORK)
     ceiling = np.zeros(layout.width)
     ceiling[replicates.MEAN] = largest or subject.limits[1]
-    ceiling[replicates.OUTSIDE] = ceiling[replicates.FIRST_BAR :] = 1
+    ceiling[replicates.FIRST_BAR :] = 1
     watch = {"weighted": True, "watched": slice(0, 1), "harmless": HARMLESS * aim_of(run), "width": layout.width}
     first = job_source(pool, cost, ceiling=ceiling, samples_per_draw=size, min_draws=MIN_POOLS, local=True, **watch)
     if stand_in is subject.model:
         return [first], 0
     is_quick = subject.model.cost <= QUICK_ANSWER_WORK
     wanted = CELLS_PER_VARIANCE * min(miss / aim_of(run), MAX_CELLS) ** 2
+    # There is no interval until some corrections are whole, so each must be short beside the time allowed.
+    wanted = min(wanted, run.settings.max_time * WORK_PER_SECOND / (MIN_POOLS * subject.model.cost))
     cells = int(min(max(wanted, QUICK_CELLS if is_quick else 2 * len(levels) + 2), MAX_CELLS, size))
-    correction = Correction(pool, subject.model, levels, cells, _inner_error(layout.pilot, run))
+    others = {parameter: name for parameter, name in subject.names.items() if parameter not in pool.names}
+    correction = Correction(pool, subject.model, others, levels, cells, _inner_error(layout.pilot, run))
     second = job_source(
         correction,
         cost + cells * subject.model.cost,

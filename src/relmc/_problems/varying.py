@@ -106,7 +106,7 @@ def _states(kind: Behaviour | _Tabled, time: float, draws: Draws) -> tuple[Any, 
         case TimeDependent(function=Formula() as formula):
             q = draws.as_probability(formula.drawn(time, draws), next(varied_in([kind])))
         case _Tabled():
-            q = np.exp(np.minimum(kind.spline(draws.scores_of(kind.parameter)), 0))
+            q = np.exp(np.minimum(kind.spline(np.clip(draws.scores_of(kind.parameter), -MAX_SCORE, MAX_SCORE)), 0))
         case _:
             assert isinstance(kind, Varied)
             q = draws.of(within(kind, "a probability", 0, 1, False))

@@ -25,6 +25,7 @@ from relmc.methods import Method
 from relmc.methods._uncertain.replicates import is_wide
 
 UNKNOWN = Quantity(math.nan, (math.nan, math.nan))
+NEGLIGIBLE = 1e-6  # the share of the sets with an impossible value, below which no note is made of them
 TIMES = "mean_up_time", "mean_down_time", "mean_lifetime", "lifetime_quantile"
 
 
@@ -196,16 +197,13 @@ def _filled(result: Uncertainty, law: planner.Law, asking: Asking, names: Sequen
     edges = law.edges.tolist()
     bars = zip(law.bars.value.tolist(), law.bars.low.tolist(), law.bars.high.tolist(), strict=True)
     lows, highs = (ends.tolist() for ends in law.shares.interval(law.unexplained))
-    drivers = [
-        Driver(
-            name,
-            float(parameter),
-            Quantity(float(law.shares.values[j]), (lows[j], highs[j])),
-            bool(law.shares.rises[j]),
-        )
-        for j, (parameter, name) in enumerate(names)
-    ]
-    outside = Quantity(float(law.outside.value[0]), (float(law.outside.low[0]), float(law.outside.high[0])))
+    shares = {
+        parameter: (Quantity(float(law.shares.values[j]), (lows[j], highs[j])), bool(law.shares.rises[j]))
+        for j, parameter in enumerate(law.read)
+    }
+    unread = Quantity(0.0, (0.0, min(law.unexplained, 1.0))), True
+    drivers = [Driver(name, float(parameter), *shares.get(parameter, unread)) for parameter, name in names]
+    outside, offenders = law.excesses
     return replace(
         result,
         mean=mean,
@@ -216,13 +214,13 @@ def _filled(result: Uncertainty, law: planner.Law, asking: Asking, names: Sequen
         is_logarithmic=is_wide(edges[0], edges[-1]),
         drivers=tuple(sorted(drivers, key=lambda driver: -driver.share.value)),
         out_of_range=outside,
-        notes=_notes(law.offenders, outside.value, asking),
+        notes=_notes(offenders, outside.value, asking),
         _distribution=law.distribution,
     )
 
 
 def _notes(offenders: dict[Varied, str], share: float, asking: Asking) -> tuple[str, ...]:
-    if not (offenders or share):
+    if share < NEGLIGIBLE:
         return ()
     users = users_of(asking.about)
     kinds: dict[str, None] = {}
@@ -230,9 +228,9 @@ def _notes(offenders: dict[Varied, str], share: float, asking: Asking) -> tuple[
         term = number.term
         what = f"{term.what} {_beyond(term)}" if isinstance(term, Within) else "a probability outside 0 to 1"
         kinds[f"{what} for {users.get(number, 'a common cause')}, from {parameters}"] = None
-    often = f"{100 * share:.2g}% of the sets of parameters give" if share else "very few sets of parameters give"
-    examples = f": {'; '.join(list(kinds)[:3])}{' and others' if len(kinds) > 3 else ''}" if kinds else ""
-    return (f"{often} a value that is impossible, and is taken at its limit{examples}",)
+    often = f"{100 * share:.2g}% of the"
+    examples = f": {'; '.join(list(kinds)[:3])}{' and others' if len(kinds) > 3 else ''}"
+    return (f"{often} sets of parameters give a value that is impossible, and is taken at its limit{examples}",)
 
 
 def _beyond(term: Within) -> str:

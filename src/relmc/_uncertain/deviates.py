@@ -1,7 +1,7 @@
 """The sources of uncertainty. Each turns a standard normal score into a value of its distribution."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -10,9 +10,9 @@ import numpy as np
 from relmc._dataclass import dataclass
 from relmc._types import Floats
 
-MAX_SCORE = 8.0  # one draw in 1e15 lies beyond, and is taken to lie here
-TABLE_STEPS = 8192  # of a table of values by score, for a law whose quantiles are slow to find
-TABLE_ERROR = 1e-6  # of a value read from it; a law that would be read less well gets no table
+MAX_SCORE = 8.0  # of a table: one draw in 1e15 lies beyond, where many distributions can give no quantile
+TABLE_STEPS = 4096  # of a table of values by score, for a law whose quantiles are slow to find
+TABLE_ERROR = 5e-6  # of a value read from it; a law that would be read less well gets no table
 TABLED_FROM = 256  # scores at once; fewer are not worth a table
 
 
@@ -23,27 +23,37 @@ def _lognormal(scores: Floats, mean: Any, error_factor: Any, level: Any) -> Any:
     return mean * np.exp(sigma * (scores - sigma / 2))
 
 
-def _by_nearer_tail(scores: Floats, lower: Callable[[Any], Any], upper: Callable[[Any], Any]) -> Any:
+def _by_nearer_tail(scores: Floats, lower: Callable[..., Any], upper: Callable[..., Any], *shapes: Any) -> Floats:
+    """Each function takes the shapes and then the probability of its tail."""
     from scipy.special import ndtr
 
-    tails = ndtr(-abs(scores))
-    return np.where(scores < 0, lower(tails), upper(tails))
+    values = np.empty(len(scores))
+    for quantile, taken in ((lower, scores < 0), (upper, scores >= 0)):
+        if taken.any():
+            values[taken] = quantile(*_among(shapes, taken), ndtr(-abs(scores[taken])))
+    return values
+
+
+def _among(arguments: Sequence[Any], taken: Any) -> list[Any]:
+    return [argument[taken] if np.ndim(argument) else argument for argument in arguments]
 
 
 def _uniform(scores: Floats, low: Any, high: Any) -> Any:
-    return _by_nearer_tail(scores, lambda tail: low + (high - low) * tail, lambda tail: high - (high - low) * tail)
+    from scipy.special import ndtr
+
+    return low * ndtr(-scores) + high * ndtr(scores)
 
 
 def _gamma(scores: Floats, shape: Any, scale: Any) -> Any:
     from scipy.special import gammainccinv, gammaincinv
 
-    return scale * _by_nearer_tail(scores, lambda t: gammaincinv(shape, t), lambda t: gammainccinv(shape, t))
+    return scale * _by_nearer_tail(scores, gammaincinv, gammainccinv, shape)
 
 
 def _beta(scores: Floats, alpha: Any, beta: Any) -> Any:
     from scipy.special import betainccinv, betaincinv
 
-    return _by_nearer_tail(scores, lambda t: betaincinv(alpha, beta, t), lambda t: betainccinv(alpha, beta, t))
+    return _by_nearer_tail(scores, betaincinv, betainccinv, alpha, beta)
 
 
 def _histogram(scores: Floats, start: Any, *bins: Any) -> Any:
@@ -79,12 +89,20 @@ class Deviate:
 
     def values(self, scores: Floats, arguments: list[Any]) -> Floats:
         """`arguments` are the values of its own, for the same draws."""
-        scores = np.clip(scores, -MAX_SCORE, MAX_SCORE)
-        if self.law in SLOW and len(scores) >= TABLED_FROM and self._table is not None:
-            places, within = np.divmod((scores + MAX_SCORE) * (TABLE_STEPS / (2 * MAX_SCORE)), 1)
-            logs, slopes = self._table[:, places.astype(np.intp)]
-            return np.asarray(np.exp(logs + within * slopes))
-        return self._directly(scores, arguments)
+        if self.law not in SLOW:
+            return self._directly(scores, arguments)
+        near = np.clip(scores, -MAX_SCORE, MAX_SCORE)
+        if len(scores) >= TABLED_FROM and self._table is not None:
+            places = (near + MAX_SCORE) * (TABLE_STEPS / (2 * MAX_SCORE))
+            steps = places.astype(np.intp)
+            logs, slopes = self._table
+            values = np.exp(logs.take(steps) + (places - steps) * slopes.take(steps))
+        else:
+            values = self._directly(near, arguments)
+        if len(far := np.flatnonzero(near != scores)):
+            beyond = self._directly(scores[far], _among(arguments, far))
+            values[far] = np.where(np.isfinite(beyond), beyond, values[far])
+        return np.asarray(values)
 
     def _directly(self, scores: Floats, arguments: list[Any]) -> Floats:
         if self.law != SCIPY:

@@ -22,6 +22,7 @@ class Draws:
         self.scores = scores
         self.count: int = scores.shape[1]
         self.outside: dict[Varied, Bools] = {}  # where a value passed the limits of its place, and was put at them
+        self.read: set[Varied] = set()  # the parameters that were asked for so far
         self._rows = {parameter: row for row, parameter in enumerate(names)}
         self._values: dict[Varied, Floats] = {}
 
@@ -42,7 +43,7 @@ class Draws:
         if isinstance(term, Operation):
             return np.asarray(term.function(*arguments), float)
         assert isinstance(term, Deviate)
-        return term.values(self.scores[self._rows[number]], arguments)
+        return term.values(self.scores_of(number), arguments)
 
     def _limited(self, number: Varied, term: Within, values: Floats) -> Floats:
         low, high = term.low, term.high
@@ -65,7 +66,8 @@ class Draws:
         return self._limited(source, Within((source,), 0.0, 1.0, False, "a probability"), values)
 
     def scores_of(self, parameter: Varied) -> Floats:
-        return np.asarray(np.clip(self.scores[self._rows[parameter]], -MAX_SCORE, MAX_SCORE))
+        self.read.add(parameter)
+        return np.asarray(self.scores[self._rows[parameter]])
 
     def reader(self, column: int) -> Callable[[Varied], float]:
         """The value of any number in one set."""

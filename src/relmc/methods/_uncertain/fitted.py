@@ -62,8 +62,10 @@ class Fitted(Response):
 def _features(draws: Draws, is_logged: Bools) -> Floats:
     """By set and parameter."""
     columns = [
-        np.log(np.maximum(draws.of(parameter), np.finfo(float).tiny)) if logged else SCORE_SLOPE * scores
-        for parameter, logged, scores in zip(draws.names, is_logged, draws.scores, strict=True)
+        np.log(np.maximum(draws.of(parameter), np.finfo(float).tiny))
+        if logged
+        else SCORE_SLOPE * draws.scores_of(parameter)
+        for parameter, logged in zip(draws.names, is_logged, strict=True)
     ]
     return np.array(columns).T
 

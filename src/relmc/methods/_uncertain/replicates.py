@@ -22,7 +22,7 @@ from relmc.methods._uncertain.answers import Response
 from relmc.methods._uncertain.drivers import normal_scores
 from relmc.methods._uncertain.scores import Proposal
 
-MEAN, OUTSIDE, NOISE, SLACK, DOUBT, UNEXPLAINED, FIRST_BAR = range(7)  # of a replicate's outputs; thresholds follow
+MEAN, NOISE, SLACK, DOUBT, UNEXPLAINED, FIRST_BAR = range(6)  # of a replicate's outputs; thresholds follow
 BARS = 30
 BAR_TAIL = 5e-4  # the share of the answers on either side of the histogram
 WIDE = 10  # a histogram whose ends are further apart than this factor is logarithmic
@@ -98,10 +98,9 @@ def _thresholds(pilot: Floats, rel_error: float) -> Floats:
 
 @dataclass(frozen=True)
 class Pool:
-    """A replicate of the first kind. The `limited` numbers are watched for values that they cannot have."""
+    """A replicate of the first kind. It draws only the parameters that the stand-in reads."""
 
     names: Mapping[Varied, str]
-    limited: Sequence[Varied]
     stand_in: Response
     proposal: Proposal
     layout: Layout
@@ -114,13 +113,10 @@ class Pool:
         return draws, weights, self.stand_in.answers(draws, run).values
 
     def __call__(self, _: object, run: Run) -> Floats:
-        draws, weights, values = self.drawn(run)
-        for number in self.limited:
-            draws.of(number)
+        _, weights, values = self.drawn(run)
         layout, surplus = self.layout, weights.mean() - 1
         outputs = np.zeros(layout.width)
         outputs[MEAN] = np.mean(weights * values) - surplus * layout.centre
-        outputs[OUTSIDE] = np.mean(weights * draws.any_outside())
         outputs[FIRST_BAR:] = layout.shares(values, weights) - surplus * layout.expected
         return outputs
 
@@ -131,6 +127,7 @@ class Correction:
 
     pool: Pool
     model: Response
+    others: Mapping[Varied, str]  # the parameters that only the model reads
     levels: Sequence[float]
     cells: int
     rel_error: float  # of each of the model's answers, if they are sampled
@@ -146,8 +143,10 @@ class Correction:
         passed = np.cumsum(claims)
         chosen = np.searchsorted(passed, passed[starts + sizes - 1] - totals * run.generator().random(len(starts)))
         chosen = np.clip(chosen, starts, starts + sizes - 1)
+        further = run.generator().standard_normal((len(self.others), len(chosen)))
+        sets = Draws({**draws.names, **self.others}, np.vstack([draws.scores[:, order[chosen]], further]))
         with run.aiming_at(rel_error=self.rel_error, abs_error=0.0, samples=None):
-            found = self.model.answers(Draws(draws.names, draws.scores[:, order[chosen]]), run)
+            found = self.model.answers(sets, run)
         own, answer = np.repeat(rough[chosen], sizes), np.repeat(found.values, sizes)
         imputed = np.where(own > 0, rough / own * answer, answer)
         layout, masses = self.pool.layout, np.add.reduceat(weights, starts)

@@ -9,8 +9,10 @@ from relmc._types import Floats, Ints
 
 EVEN_PARAMETERS = 32  # that get Sobol' points; further dimensions gain little from them
 SHIFTS = 4  # an answer can be large in several ways
-MOVED_ONE_IN = 4  # of the sets. The others keep every weight under 4/3, so that quantiles lose little
-MIN_SETS = SHIFTS * MOVED_ONE_IN
+MIN_SETS = 16  # equal blocks of sets: each shift gets one, and most stay plain, so that quantiles lose little
+WIDENING = 3.0  # of the scores of a few parameters, in the blocks that look for what no shift has found
+WIDENED = 2  # parameters in each such set, on average
+LEARNING_BLOCKS = 8  # that do so while the shifts are learnt; afterwards one does
 LEARNING_SETS = 2048
 LEARNING_ROUNDS = 8  # each can move a shift by about 3, the furthest that so many sets reach
 SETTLED = 0.5  # a round that moves no shift further is the last
@@ -27,7 +29,7 @@ class Proposal:
     order: Ints
     shifts: Floats
 
-    def draw(self, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    def draw(self, count: int, rng: np.random.Generator, wide_blocks: int = 1) -> tuple[Floats, Floats]:
         """Scores by parameter and set, and the sets' weights. The count is a power of two."""
         from scipy.special import ndtri
         from scipy.stats import qmc
@@ -38,8 +40,12 @@ class Proposal:
         scores[others] = rng.standard_normal((len(others), count))
         each = count // MIN_SETS
         scores[:, : SHIFTS * each] += np.repeat(self.shifts.T, each, axis=1)
-        ratios = np.exp(self._log_ratios(scores)).mean(axis=0)
-        return scores, MOVED_ONE_IN / (MOVED_ONE_IN - 1 + ratios)
+        chance = min(WIDENED / len(scores), 1)
+        wide = scores[:, -wide_blocks * each :]
+        wide[rng.random(wide.shape) < chance] *= WIDENING
+        widened = (1 - chance + chance / WIDENING * np.exp(scores**2 * ((1 - WIDENING**-2) / 2))).prod(axis=0)
+        ratios = np.exp(self._log_ratios(scores)).sum(axis=0) + wide_blocks * widened
+        return scores, MIN_SETS / (MIN_SETS - SHIFTS - wide_blocks + ratios)
 
     def _log_ratios(self, scores: Floats) -> Floats:
         """Of each shifted density over the true one."""
@@ -75,7 +81,7 @@ def learn_proposal(
     starts[range(SHIFTS), leading] = np.sign((scores[leading] * masses).sum(axis=1))
     proposal = Proposal(order, starts).refitted(scores, masses)
     for _ in range(LEARNING_ROUNDS):
-        scores, weights = proposal.draw(LEARNING_SETS, rng)
+        scores, weights = proposal.draw(LEARNING_SETS, rng, LEARNING_BLOCKS)
         masses = weights * answer(scores)
         if not masses.any():
             break
