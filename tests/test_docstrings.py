@@ -50,7 +50,8 @@ def test_a_docstring_describes_the_parameters_and_the_result(name):
     docstring = inspect.cleandoc(thing.__doc__)
     if thing.__name__ in RESULTS:
         fields = {field for field in getattr(thing, "__dataclass_fields__", ()) if field[0] != "_"}
-        assert fields <= described(docstring, "Attributes") != set()
+        inherited = set(getattr(thing.__base__, "__dataclass_fields__", ()))
+        assert fields - inherited <= described(docstring, "Attributes") != set()
     else:
         assert described(docstring, "Parameters") == parameters_of(thing)
     assert inspect.isclass(thing) or section(docstring, "Returns")

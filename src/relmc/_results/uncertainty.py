@@ -136,7 +136,7 @@ class Uncertainty(Result):
     drivers: tuple[Driver, ...]
     out_of_range: Quantity
     notes: tuple[str, ...]
-    _distribution: Distribution | None = field(compare=False)  # None if there was no time for a sample
+    _distribution: "Distribution | None" = field(compare=False)  # None if there was no time for a sample
     _accuracy: tuple[float, float]  # relative and absolute, as asked for
 
     @property
