@@ -62,6 +62,13 @@ def test_the_rows_that_are_left_out_keep_their_share():
     assert shown["1 more"] == ["25%"] and shown["5 more"][0].startswith("43.")
 
 
+def test_a_share_is_no_surer_than_what_it_is_made_of():
+    total = relmc.failure_frequency(STUDY, method="direct", rng=1, samples=20_000)
+    assert len(cells(total)["wave.sunk"][-1]) < len(cells(relmc.failure_frequency(STUDY))["wave.sunk"][-1])
+    unfinished = replace(total, diagnostics={"unsolved": 2})
+    assert not any(cell.endswith("%") for row in cells(unfinished).values() for cell in row)
+
+
 def test_each_kind_of_part_adds_up_to_the_total_in_csv():
     rows = table(relmc.failure_frequency(STUDY))
     for kind in ("total", "end_state", "event_tree", "sequence"):

@@ -10,6 +10,7 @@ from relmc._display.layout import Grid, Report
 from relmc._display.words import COLUMN_DIGITS, quantity_text, share_text, titled
 from relmc._results.estimate import Estimate
 from relmc._results.frequencies import SequenceFrequency, StudyFrequency
+from relmc._results.quantity import Quantity
 
 SUCCESS = "success"
 
@@ -19,16 +20,24 @@ class Part(NamedTuple):
 
     name: str
     frequency: Estimate
-    share: float  # of the total; NaN if that is 0 or unknown
+    share: float  # of the total; NaN if that is 0, or lacks some sequences
     success: bool  # then it is no part of the total
     sequence: SequenceFrequency | None = None
+
+    @property
+    def share_words(self) -> str:
+        """With no more digits than its frequency has."""
+        if self.success:
+            return SUCCESS
+        doubt = self.share * self.frequency.half_width / self.frequency.value if self.share > 0 else 0.0
+        return share_text(Quantity(self.share, (self.share - doubt, self.share + doubt)), with_interval=False)
 
 
 def parts_of(total: StudyFrequency) -> dict[str, list[Part]]:
     """By their kind, each by falling frequency, but for the successes, which come last."""
 
     def share(value: float) -> float:
-        return min(value / total.value, 1) if total.value > 0 else math.nan
+        return min(value / total.value, 1) if total.value > 0 and "unsolved" not in total.diagnostics else math.nan
 
     def summed(whole: Mapping[str, Estimate], names_of: Callable[[SequenceFrequency], Iterable[str]]) -> list[Part]:
         counted: dict[str, list[float]] = {name: [] for name in whole}
@@ -86,7 +95,7 @@ def _grid(kind: str, parts: Sequence[Part], total: StudyFrequency, count: int) -
             kind: part.name,
             value: number,
             interval: "" if low == high else f"[{low}, {high}]",
-            "share": SUCCESS if part.success else share_text(part.share),
+            "share": part.share_words,
             "label": total.labels.get(part.name, ""),
         }
         if "doubt" in part.frequency.diagnostics:  # the accuracy asked for is that of the total alone

@@ -5,7 +5,7 @@ from typing import Any
 from relmc._display.drawing import dress, finite, panels, rows, whiskers, with_label
 from relmc._display.estimates import sentence
 from relmc._display.frequencies import Part, telling_parts
-from relmc._display.words import share_text, titled
+from relmc._display.words import titled
 from relmc._results.frequencies import StudyFrequency
 
 ALL_BARS = 18  # whose names fit down one figure
@@ -31,7 +31,7 @@ def _bars(ax: Any, parts: list[Part], total: StudyFrequency) -> None:
     values = finite([part.frequency.value for part in parts])
     bars = ax.barh(rows(ax, names), values, height=0.7)
     whiskers(ax, [part.frequency.interval for part in parts], "black")
-    ax.bar_label(bars, [share_text(part.share) for part in parts], padding=4, fontsize="small")
+    ax.bar_label(bars, [part.share_words for part in parts], padding=4, fontsize="small")
     ax.tick_params(labelsize="small")
     ax.set_xlim(0, ROOM * ax.get_xlim()[1])
     ax.xaxis.set_major_formatter("{x:.3g}")

@@ -44,7 +44,7 @@ def quantity_text(quantity: Quantity, with_interval: bool = False) -> str:
     return f"{value} [{low}, {high}]" if with_interval and low != high else value
 
 
-def share_text(share: float | Quantity) -> str:
+def share_text(share: float | Quantity, with_interval: bool = True) -> str:
     """In percent, with the interval of a sampled one; nothing if it is not defined."""
     if not isinstance(share, Quantity):
         share = Quantity(share, (share, share))
@@ -53,7 +53,7 @@ def share_text(share: float | Quantity) -> str:
     value, low, high = map(_in_percent, _digits_of(share, SHARE_DIGITS))
     if low == high and NEAR_ONE < round(share.value, SHARE_DIGITS) < 1:  # only what would read as 100 needs more digits
         return f"{share.value:.1%}"
-    return f"{value}%" if low == high else f"{value}% [{low}, {high}]"
+    return f"{value}%" if low == high or not with_interval else f"{value}% [{low}, {high}]"
 
 
 def _in_percent(number: str) -> str:
