@@ -80,12 +80,14 @@ KINDS = {
 
 def measure(kind, size, method, limit):
     warnings.simplefilter("ignore", relmc.AccuracyWarning)
+    relmc.failure_probability(network(square(1200)), method="simulation")  # so that no import is timed
     model = KINDS[kind](size)
     start = time.process_time()
     estimate = relmc.failure_probability(model, method=method, threads=1, max_time=limit, rng=1)
     seconds = time.process_time() - start
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
-    return f"{seconds:.2f} s, {megabytes:.0f} MB{'' if estimate.converged else ', not converged'}", estimate
+    cost = f"{seconds:.2f} s, {megabytes:.0f} MB{'' if estimate.converged else ', not converged'}"
+    return cost, f"{estimate.value:.4g}, {estimate.method}"
 
 
 def main():
@@ -101,8 +103,8 @@ def main():
 
         def row(kind, method):
             jobs = [(kind, size, method, arguments.max_time) for size in arguments.sizes]
-            cells, estimates = zip(*(pool.apply(measure, job) for job in jobs), strict=True)
-            return [kind, method, *cells, f"{estimates[-1].value:.4g}, {estimates[-1].method}"]
+            cells, answers = zip(*(pool.apply(measure, job) for job in jobs), strict=True)
+            return [kind, method, *cells, answers[-1]]
 
         header = ["system", "method", *(f"{size:,} edges" for size in arguments.sizes), "the last answer"]
         table(header, (row(kind, method) for kind in kinds for method in arguments.methods))
