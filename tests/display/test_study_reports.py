@@ -5,6 +5,7 @@ import io
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
@@ -15,6 +16,7 @@ from relmc._display.reports import report_of
 from relmc._display.words import share_text
 from relmc._engine.options import settle
 from relmc._engine.progress import share_done
+from relmc._results.cut_sets import CutSetList, Origins
 
 AWKWARD = r"=$\frac{$ <b>"
 STEPS = [
@@ -166,3 +168,28 @@ def test_an_upper_limit_is_never_rounded_down():
 def test_a_study_s_progress_is_its_share_of_sequences():
     so_far = replace(relmc.failure_frequency(STUDY), seconds=0.0, diagnostics={"done": 0.4})
     assert share_done(so_far, settle()) == 0.4
+
+
+def test_a_list_of_cut_sets_says_how_far_it_reaches():
+    sets = CutSetList(
+        ("sump", "bilge", "alarm"),
+        (np.array([0, 2, 3], np.intc), np.array([0, 1, 2], np.intc)),
+        np.array([0.02, 0.001]),
+        None,
+        True,
+        complete_down_to=1.23456e-6,
+        complete_to_order=1,
+        explained=relmc.Quantity(0.75, (0.75, 0.75)),
+        labels={"sump": AWKWARD},
+        origins=Origins((("leak", "wet"),), np.zeros(2, np.intc), np.array([6e-4, 3e-5])),
+        unit="y",
+    )
+    text = str(sets)
+    assert cells(sets)["6e-04"] == ["0.02", "leak", "wet", "2", "sump, bilge"] and cells(sets)["sump"] == [AWKWARD]
+    assert "frequency (per year)" in text and "down to a frequency of 1.235e-06" in text
+    assert "order 1 or less" in text and "explains 75% of the frequency" in text
+    first, second = table(sets)
+    assert list(first)[-4:] == ["component_1", "component_2", "label_1", "label_2"]
+    assert (first["label_1"], second["label_1"], second["frequency"]) == (f"'{AWKWARD}", "", "3e-05")
+    ax = sets.plot(Figure().subplots())
+    assert (ax.get_xlabel(), ax.get_yticklabels()[1].get_text()) == ("frequency (per year)", "leak: alarm")
