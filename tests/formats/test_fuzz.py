@@ -11,6 +11,7 @@ import zipfile
 from xml.etree import ElementTree
 
 import networkx as nx
+import numpy as np
 import openpyxl
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -18,7 +19,11 @@ from hypothesis import strategies as st
 from support.paths import DATA, EXAMPLES
 
 import relmc
+from relmc._formats.openpsa.writing import study_text
+from relmc._model.model import model_with, varied_numbers
 from relmc._problems.compiling import problem_of
+from relmc._uncertain.draws import Draws
+from relmc._uncertain.varied import deviates_of
 
 RUNS = int(os.environ.get("RELMC_FUZZ", "60"))
 fuzz = settings(
@@ -29,6 +34,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::relmc.RelmcWarning")
 GRAPH = nx.Graph([("a", "b", {"q": 0.1, "name": "x"}), ("b", "c", {"mttf": 9.5, "mttr": 2})])
 TEXTS = {
     **{path.name: path.read_text(encoding="utf-8") for path in [*DATA.glob("saved-*"), DATA / "features.xml"]},
+    "study.xml": (DATA / "study.xml").read_text(encoding="utf-8"),
+    "phases.xml": (DATA / "phases.xml").read_text(encoding="utf-8"),
     "graph.gml": "\n".join(nx.generate_gml(GRAPH)),
     "graph.graphml": "\n".join(nx.generate_graphml(GRAPH)),
     "graph.json": json.dumps(nx.node_link_data(GRAPH, edges="edges")),
@@ -118,6 +125,33 @@ def survives(path, content):
         except relmc.ModelError:
             continue
         assert len(relmc.load(saved).components) == len(model.components)
+    if path.suffix == ".xml":
+        with contextlib.suppress(relmc.RelmcError):
+            draw(models.values())
+        survives_as_a_study(path)
+
+
+def draw(models):
+    for model in models:
+        names = {parameter: parameter.term.name for parameter in deviates_of(varied_numbers(model))}
+        drawn = model_with(model, Draws(names, np.full((len(names), 1), -3.0)).reader(0))
+        problem_of(drawn).components.states(1000.0)
+
+
+def survives_as_a_study(path):
+    try:
+        study = relmc.load_study(path)
+        total = relmc.failure_frequency(study, 1000.0).value
+        text = study_text(study)
+    except relmc.RelmcError:
+        return
+    (saved := path.with_name("again.xml")).write_text(text, encoding="utf-8")
+    assert relmc.failure_frequency(relmc.load_study(saved), 1000.0).value == pytest.approx(total)
+
+
+@pytest.mark.parametrize(("name", "tops"), [("study.xml", 6), ("phases.xml", 1)])
+def test_the_samples_are_sound_before_they_are_damaged(name, tops):
+    assert len(relmc.load_all(DATA / name)) == tops
 
 
 @pytest.mark.parametrize("name", sorted(TEXTS))
@@ -132,10 +166,11 @@ def test_tokens_swapped_dropped_and_made_odd(name, folder, random):
     survives(folder / name, "".join(tokens))
 
 
+@pytest.mark.parametrize("name", ["features.xml", "study.xml", "phases.xml"])
 @settings(fuzz, max_examples=4 * RUNS)
 @given(random=st.randoms(use_true_random=True))
-def test_xml_elements_moved_and_renamed(folder, random):
-    root = ElementTree.fromstring(TEXTS["features.xml"])
+def test_xml_elements_moved_and_renamed(name, folder, random):
+    root = ElementTree.fromstring(TEXTS[name])
     for _ in range(random.randint(1, 3)):
         element, other = random.choices(list(root.iter()), k=2)
         match random.randrange(5):

@@ -7,10 +7,13 @@ from xml.parsers import expat
 from relmc._formats.limits import NESTING, too_deep
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
+from relmc_c.text.markup import plain_tree
 
 MAX_TEXT = 1000  # in pieces between child elements; a single piece is never cut
 DECLARATION = re.compile(r"\s*<\?xml\s[^>]*>")
 EXTERNAL_DTD = re.compile(r"""(<!DOCTYPE\s+[^\s>\[]+)((?:\s+(?:SYSTEM|PUBLIC|"[^"]*"|'[^']*'))+)""")
+REFERENCE = re.compile(r"&([^;]+);")
+ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
 TEXT_BUFFER = 1 << 22  # bytes, so that the text of an element arrives in one piece
 PREAMBLE = 10_000  # characters that are searched for a DTD, which comes before the root
 
@@ -18,7 +21,11 @@ PREAMBLE = 10_000  # characters that are searched for a DTD, which comes before 
 class Element(Place):
     """The tag has no namespace; an attribute's name keeps its own, before a space. Values have no padding."""
 
-    __slots__ = ("attributes", "children", "label", "remarks", "tag", "text")
+    __slots__ = ("__dict__", "attributes", "children", "tag")
+    # Few elements have these. The last two are for the reader of a format to fill in.
+    text = ""
+    label = ""
+    remarks: dict[str, str] | None = None
 
     def __init__(self, file: str, line: int, tag: str, attributes: dict[str, str]) -> None:
         self.file = file
@@ -26,9 +33,6 @@ class Element(Place):
         self.tag = tag
         self.attributes = attributes
         self.children: list[Element] = []
-        self.text = ""
-        self.label = ""  # these two are for the reader of a format to fill in
-        self.remarks: dict[str, str] | None = None
 
     def stated(self, remark: str) -> bool | None:
         """Whether a remark of this name says true or false, if there is one that does."""
@@ -49,6 +53,36 @@ def parse_xml(text: str, file: str, reading: Reading, depth: int = 0) -> Element
     """`depth` is that of the place where the document is included."""
     reading.elements += text.count("<") - text.count("</")
     reading.limits.check("elements", reading.elements, file, "XML elements")
+    data = _without_preamble(text).encode("utf-8", "replace")
+    return _plain(data, file, depth) or _parsed(data, file, depth)
+
+
+def _plain(data: bytes, file: str, depth: int) -> Element | None:
+    """The quick way, for most documents. It says nothing of what is wrong with any other."""
+    if b"<!ENTITY" in data:
+        return None
+    try:
+        expat.ParserCreate("utf-8").Parse(data, True)
+    except expat.ExpatError:
+        return None
+    return plain_tree(data, Element, file, NESTING - depth, _add_escaped)
+
+
+def _add_escaped(element: Element, text: str) -> None:
+    _add_text(element, REFERENCE.sub(_character, text) if "&" in text else text)
+
+
+def _character(reference: re.Match[str]) -> str:
+    name = reference[1]
+    return ENTITIES.get(name) or chr(int(name[2:], 16) if name[1] == "x" else int(name[1:].lstrip("0")))
+
+
+def _add_text(element: Element, text: str) -> None:
+    if not text.isspace() and len(element.text) < MAX_TEXT:
+        element.text += text
+
+
+def _parsed(data: bytes, file: str, depth: int) -> Element:
     parser = expat.ParserCreate("utf-8", " ")
     path = [Element(file, 0, "", {})]
 
@@ -59,10 +93,6 @@ def parse_xml(text: str, file: str, reading: Reading, depth: int = 0) -> Element
             raise too_deep(element.where)
         path[-1].children.append(element)
         path.append(element)
-
-    def characters(data: str) -> None:
-        if not data.isspace() and len(path[-1].text) < MAX_TEXT:
-            path[-1].text += data
 
     def entity(name: str, *_: object) -> None:
         cause = "XML entities are not expanded; write the text out, or include a file with XInclude"
@@ -77,14 +107,14 @@ def parse_xml(text: str, file: str, reading: Reading, depth: int = 0) -> Element
     parser.buffer_text = True
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda _: path.pop()
-    parser.CharacterDataHandler = characters
+    parser.CharacterDataHandler = lambda text: _add_text(path[-1], text)
     parser.StartDoctypeDeclHandler = doctype
     parser.EntityDeclHandler = parser.SkippedEntityHandler = entity
     try:
-        parser.Parse(_without_preamble(text).encode("utf-8", "replace"), True)
+        parser.Parse(data, True)
     except expat.ExpatError as error:
         raise Place(file, error.lineno).error(f"not well-formed XML: {expat.ErrorString(error.code)}") from None
-    return path[0].children[0]
+    return path.pop().children[0]  # the parser and its handlers hold each other, and must not hold the document too
 
 
 def _without_preamble(text: str) -> str:

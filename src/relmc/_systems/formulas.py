@@ -59,7 +59,9 @@ def flatten(pending: list[tuple[str, Any]]) -> Formulas:
                 numbers[len(formulas)] = real(formula[operator], "the interval of an inspection", strict=True)
             inputs: list[str | bool | int] = []
             for item in items:
-                if isinstance(item, Mapping):
+                if type(item) is str and item:  # the commonest by far, and the tests below are slow
+                    inputs.append(item)
+                elif isinstance(item, Mapping):
                     if nested.setdefault(id(item), len(pending)) == len(pending):
                         pending.append((name, item))
                     inputs.append(nested[id(item)])
@@ -72,6 +74,10 @@ def flatten(pending: list[tuple[str, Any]]) -> Formulas:
 
 
 def _parts(formula: Any) -> tuple[str, int, list[Any]]:
+    if type(formula) is dict and len(formula) == 1:
+        ((operator, operands),) = formula.items()
+        if operator in ("and", "or") and type(operands) is list and operands:
+            return operator, 0, operands
     if not isinstance(formula, Mapping):
         return "or", 0, [formula]
     keys = set(formula)

@@ -119,6 +119,14 @@ def test_a_deviate_about_a_function_of_time_has_one_score(write):
     assert function.drawn(100.0, draws_of(model)) == pytest.approx(-np.expm1(-0.1) * LEVELS)
 
 
+def test_such_a_deviate_is_at_its_mean_at_the_score_0(write):
+    model = relmc.load(write(tree("a", a=tag("lognormal-deviate", tag("exponential", 1e-5, TIME), 3, 0.95))))
+    function = template_of(model).components["a"].function
+    assert function.drawn(100.0, draws_of(model, np.zeros(1))) == pytest.approx(-np.expm1(-1e-3))
+    found = relmc.uncertainty(model, 100.0, rng=1).quantile(0.95)
+    assert found.value == pytest.approx(-np.expm1(-1e-3) * 3 * np.exp(-((np.log(3) / 1.644854) ** 2) / 2), rel=0.03)
+
+
 def test_a_deviate_may_rest_on_another(write):
     model = relmc.load(write(tree("a", a=tag("uniform-deviate", 0, tag("uniform-deviate", 0, 1)))))
     assert model.components["a"] == 0.25

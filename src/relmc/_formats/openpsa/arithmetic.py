@@ -143,9 +143,14 @@ class Call(Formula):
         columns = [
             each.drawn_or_nan(time, draws) if isinstance(each, Call) else draws.of(each) for each in self.arguments
         ]
-        if self.tag in DEVIATES:
-            return self._at_scores(draws.of(self.score), columns)
-        return Vectorised(self.tag)(*columns)
+        if self.tag not in DEVIATES:
+            return Vectorised(self.tag)(*columns)
+        scores = draws.of(self.score)
+        values = self._at_scores(scores, columns)
+        for place in np.flatnonzero((scores == 0) & ~np.isnan(values)):
+            arguments = tuple(float(np.broadcast_to(column, values.shape)[place]) for column in columns)
+            values[place] = Call(self.tag, arguments)(time)
+        return values
 
     def _at_scores(self, scores: Floats, columns: Sequence[Any]) -> Any:
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):

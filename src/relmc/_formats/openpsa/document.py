@@ -46,8 +46,11 @@ REFUSED = {
         ["set-gate", "set-basic-event", "set-parameter"], "an event tree or a phase may set only house events"
     ),
 }
+NO_ATTRIBUTES = frozenset[str]()
+NOT_PLAIN = {*REFUSED, "include", "label", "attributes"}
 SUCCESS, END_STATE = "success", "end-state"  # our own <attributes>: of a sequence, and of a consequence or its group
 ALL_CHILDREN = re.compile(r"xpointer\(/(\*|[\w-]+)/\*\)")
+QUICK_DEPTH = 4  # down to which the quick look is tried; at every depth, it could look at the same elements many times
 STRAY_TEXT = 30  # characters that a message repeats: enough to find it by
 
 
@@ -64,6 +67,8 @@ def _tidy(root: Element, reading: Reading) -> None:
     pending: list[tuple[Element, int, tuple[str, ...]]] = [(root, 1, (os.path.realpath(root.file),))]
     while pending:
         element, depth, files = pending.pop()
+        if depth <= QUICK_DEPTH and _is_tidy(element):
+            continue
         waiting = [(child, files) for child in reversed(element.children)]
         kept = []
         while waiting:
@@ -84,17 +89,33 @@ def _tidy(root: Element, reading: Reading) -> None:
                 if child.tag in REFUSED:
                     cause = f"<{child.tag}> is not supported: {REFUSED[child.tag]}"
                     reading.problems.add(child.error(cause, child.attributes.get("name")))
-                elif child.text or not child.attributes.keys() <= ATTRIBUTES.get(child.tag, frozenset()):
+                elif child.text or not ATTRIBUTES.get(child.tag, NO_ATTRIBUTES).issuperset(child.attributes):
                     _report_extras(child, reading)
         if kept and element.tag in EMPTY:
             reading.problems.add(element.error(f"<{element.tag}> cannot hold <{kept[0].tag}>"))
         element.children = kept
 
 
+def _is_tidy(top: Element) -> bool:
+    """Whether a quick look finds nothing to set aside or to report, as in most."""
+    if top.tag in EMPTY:
+        return False
+    elements = top.children.copy()
+    for element in elements:
+        tag = element.tag
+        if element.text or tag in NOT_PLAIN or not ATTRIBUTES.get(tag, NO_ATTRIBUTES).issuperset(element.attributes):
+            return False
+        if element.children:
+            if tag in EMPTY:
+                return False
+            elements += element.children
+    return True
+
+
 def _report_extras(element: Element, reading: Reading) -> None:
     if element.text:
         reading.problems.add(element.error(f"stray text {element.text.strip()[:STRAY_TEXT]!r} in <{element.tag}>"))
-    known = ATTRIBUTES.get(element.tag, frozenset())
+    known = ATTRIBUTES.get(element.tag, NO_ATTRIBUTES)
     for name in element.attributes:
         # An unknown tag is reported where it is met.
         if name not in known and " " not in name and (known or element.children):

@@ -9,7 +9,7 @@ from relmc._formats.openpsa.arithmetic import is_timed, value_of
 from relmc._formats.openpsa.document import unexpected
 from relmc._formats.openpsa.expressions import Position
 from relmc._formats.openpsa.fault_trees import FaultTrees
-from relmc._formats.openpsa.flavours import Flavours
+from relmc._formats.openpsa.flavours import STEPS_PER_PATH, Flavours, Work
 from relmc._formats.openpsa.initiators import Initiator, initiators_of
 from relmc._formats.openpsa.names import add_named, find_in
 from relmc._formats.openpsa.phases import house_setting
@@ -22,7 +22,6 @@ PARTS = ["define-functional-event", "define-sequence", "define-branch", "initial
 ENDS = ["fork", "sequence", "branch"]
 ONWARD = {*ENDS, "initial-state", "path", "event-tree"}
 INSTRUCTIONS = ["collect-formula", "collect-expression", "set-house-event", "if", "block", "rule", "event-tree"]
-STEPS_PER_PATH = 20  # rules and house events can make work without making paths
 COPIES_PER_STEP = 50  # states or names that take as long to copy as one step does
 MANY_PATHS = 2**62  # beyond any limit; counts stop here, so that they stay small integers
 
@@ -32,7 +31,8 @@ class EventTrees:
         self._model = trees
         self._reading = trees.reading
         self._named = trees.definitions.named
-        self._flavours = Flavours(trees.gates, trees.house, trees.fresh, self._step)
+        self._work = Work(self._reading.limits, f"paths, or {STEPS_PER_PATH} steps for each, through the event trees")
+        self._flavours = Flavours(trees.gates, trees.house, trees.fresh, self._work.step)
         self._parts = {tree: self._index(tree) for tree in self._named["define-event-tree"].values()}
         self._sequences = {
             name: sequence for parts in self._parts.values() for name, sequence in parts["define-sequence"].items()
@@ -44,8 +44,6 @@ class EventTrees:
         self._collected: dict[Element, tuple[Any, bool]] = {}  # each formula, and whether it is negated
         self._counts: dict[Element, int] = {}
         self._visited: set[Element] = set()  # trees and sequences
-        self._paths = self._steps = 0
-        self._where = ""
         self._initiator: Initiator  # of the walk under way
 
     def walk_all(self) -> None:
@@ -80,29 +78,26 @@ class EventTrees:
     def _find(self, table: dict[str, Element], reference: Element, what: str, attribute: str = "name") -> Element:
         return find_in(table, reference, what, self._reading, attribute)
 
-    def _step(self) -> None:
-        self._steps += 1
-        what = f"paths, or {STEPS_PER_PATH} steps for each, through the event trees"
-        self._reading.limits.check("paths", max(self._paths, self._steps // STEPS_PER_PATH), self._where, what)
-
     def _walk(self, initiator: Initiator) -> None:
         self._initiator = initiator
         tree = initiator.tree
-        self._where = tree.where
+        self._work.where = tree.where
         pending = []
         try:
-            self._reading.limits.check("paths", self._paths + self._count(tree), self._where, "event-tree paths")
+            self._reading.limits.check(
+                "paths", self._work.paths + self._count(tree), self._work.where, "event-tree paths"
+            )
             walk = Walk(tree, Position(initiator.names, {}), house=initiator.certain)
             pending.append(self._start(tree, tree, self._obey(initiator.instructions, walk)))
         except ModelError as error:
             self._model.expressions.report(error, initiator.element, initiator.name)
         while pending:
-            self._step()
+            self._work.step()
             branch, walk = pending.pop()
             try:
                 pending += reversed(self._follow(branch, walk))
             except ModelError as error:
-                self._paths += 1
+                self._work.paths += 1
                 self._model.expressions.report(error, branch, initiator.name)
 
     def _count(self, first: Element) -> int:
@@ -136,14 +131,14 @@ class EventTrees:
         if not self._parts[tree]["initial-state"]:
             raise tree.error("an event tree needs an <initial-state>", tree.get("name"))
         position = walk.position._replace(inherited=frozenset(walk.position.states))
-        self._steps += len(position.states) // COPIES_PER_STEP
+        self._work.steps += len(position.states) // COPIES_PER_STEP
         walk = replace(self._enter(tree, reference, walk), tree=tree, position=position, link=None)
         return self._parts[tree]["initial-state"][""], walk
 
     def _enter(self, target: Element, reference: Element, walk: Walk) -> Walk:
         if target in walk.entered:
             raise reference.error("leads back to itself", target.get("name"))
-        self._steps += len(walk.entered) // COPIES_PER_STEP
+        self._work.steps += len(walk.entered) // COPIES_PER_STEP
         return replace(walk, entered=walk.entered | {target})
 
     def _follow(self, branch: Element, walk: Walk) -> list[tuple[Element, Walk]]:
@@ -166,8 +161,8 @@ class EventTrees:
         if walk.link:
             linked = self._model.definitions.find_named("event-tree", walk.link)
             return [self._start(linked, walk.link, replace(walk, links=walk.links | {sequence}))]
-        self._paths += 1
-        self._step()
+        self._work.paths += 1
+        self._work.step()
         ending = Ending(walk.formula, walk.factor, walk.record.is_success, walk.links)
         self.endings[self._initiator, sequence].append(ending)
         return []
@@ -180,7 +175,7 @@ class EventTrees:
         if len({path.get("state") for path in fork.children}) < len(fork.children):
             raise fork.error("two paths of this fork have the same state", event)
         origin, states, inherited = walk.position
-        self._steps += len(fork.children) * (len(states) // COPIES_PER_STEP)
+        self._work.steps += len(fork.children) * (len(states) // COPIES_PER_STEP)
         onward = []
         for path in fork.children:
             position = Position(origin, {**states, event: (state := path.get("state"))}, inherited - {event})
@@ -190,7 +185,7 @@ class EventTrees:
     def _obey(self, instructions: list[Element], walk: Walk) -> Walk:
         pending = [(instruction, frozenset[Element]()) for instruction in reversed(instructions)]
         while pending:
-            self._step()
+            self._work.step()
             instruction, rules = pending.pop()
             inner: list[Element] = []
             if instruction.tag == "block":
@@ -201,7 +196,7 @@ class EventTrees:
                 rule = self._find(self._named["define-rule"], instruction, "rule")
                 if rule in rules:
                     raise instruction.error("this rule uses itself", rule.get("name"))
-                self._steps += len(rules) // COPIES_PER_STEP
+                self._work.steps += len(rules) // COPIES_PER_STEP
                 inner = rule.children
                 rules = rules | {rule}
             else:

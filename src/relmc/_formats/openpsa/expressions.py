@@ -196,6 +196,19 @@ class Expressions:
                 self._units[unit].note(f"values in {unit} are used as written: units are not converted")
 
 
+def plain_probability(event: Element) -> float | None:
+    """A short cut for the commonest event, whose expression is a number from 0 to 1. None for any other."""
+    if len(event.children) != 1 or (number := event.children[0]).tag != "float":
+        return None
+    text = number.attributes.get("value", "")
+    try:
+        value = float(text)
+    except ValueError:
+        return None
+    # Python reads more than the format allows, but from 0 to 1 only underscores and the digits of other scripts.
+    return value if 0 <= value <= 1 and text.isascii() and "_" not in text else None
+
+
 def _histogram_readings(arguments: list[Expression]) -> str:
     readings = (
         "a <bin> is read as the specification has it, as an upper bound and the value that holds up to there; "

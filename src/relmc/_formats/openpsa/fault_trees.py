@@ -9,11 +9,12 @@ from relmc._formats.openpsa.arithmetic import is_timed, value_of
 from relmc._formats.openpsa.behaviours import behaviour_of
 from relmc._formats.openpsa.common_cause import Group
 from relmc._formats.openpsa.document import truth
-from relmc._formats.openpsa.expressions import Expressions
+from relmc._formats.openpsa.expressions import Expressions, plain_probability
 from relmc._formats.openpsa.formulas import Formulas
 from relmc._formats.openpsa.names import Definition, Definitions
 from relmc._model.behaviours import Behaviour, TimeDependent
 from relmc._systems.base import FreshNames
+from relmc._uncertain.varied import Varied
 
 
 class FaultTrees:
@@ -28,11 +29,15 @@ class FaultTrees:
         self.expressions = Expressions(definitions)
         self.fresh = FreshNames(ChainMap[str, Any](definitions.events.by_name, self.formulas.undeclared))
         self._initiating = self._initiating_events()
+        self._uncertain: dict[Varied, Behaviour] = {}
         groups = []
         for element, scope, private in definitions.groups:
             with self.reading.problems.catching(element):
                 groups.append(Group.declare(element, scope, private, definitions.events))
         for event in definitions.events.by_name.values():
+            if event.kind == "basic-event" and (probability := plain_probability(event.element)) is not None:
+                self.behaviours[event.name] = probability
+                continue
             try:
                 self._define(event)
             except ModelError as error:
@@ -54,6 +59,10 @@ class FaultTrees:
             expression = self.expressions.read(element.only_child("expression"), event.scope, name)
             if event in self._initiating and not is_timed(expression) and value_of(expression) > 1:
                 del self.behaviours[name]  # it is a frequency alone
+            elif isinstance(expression, Varied):  # often one parameter for many events
+                if expression not in self._uncertain:
+                    self._uncertain[expression] = behaviour_of(expression)
+                self.behaviours[name] = self._uncertain[expression]
             else:
                 self.behaviours[name] = behaviour_of(expression)
 

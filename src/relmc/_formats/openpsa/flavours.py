@@ -1,9 +1,28 @@
-"""Copies of gates under house events that an event tree has set."""
+"""Copies of gates under house events that an event tree or a phase has set."""
 
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+from relmc._dataclass import dataclass
+from relmc._formats.limits import Limits
 from relmc._systems.base import FreshNames
+
+STEPS_PER_PATH = 20  # rules and house events can make work without making paths
+
+
+@dataclass
+class Work:
+    """What was spent on paths and on copies of gates, which the limit on paths bounds."""
+
+    limits: Limits
+    what: str
+    where: str = ""
+    paths: int = 0
+    steps: int = 0
+
+    def step(self) -> None:
+        self.steps += 1
+        self.limits.check("paths", max(self.paths, self.steps // STEPS_PER_PATH), self.where, self.what)
 
 
 class Flavours:

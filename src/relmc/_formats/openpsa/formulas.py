@@ -20,10 +20,10 @@ class Formulas:
     def read(self, element: Element, scope: str) -> Any:
         """A formula that is bad is reported, and stands as false."""
         try:
+            if element.tag in CONNECTIVES:
+                return _connected(element, self._inputs(element, scope))
             if element.tag in REFERENCES:
                 return self._name(element, scope)
-            if element.tag in CONNECTIVES:
-                return _connected(element, [self.read(child, scope) for child in element.children])
             if element.tag == "constant":
                 return truth(element)
             unexpected(element, [*REFERENCES, *CONNECTIVES, "constant"], self._reading)
@@ -31,11 +31,24 @@ class Formulas:
             self._reading.problems.add(error)
         return False
 
+    def _inputs(self, connective: Element, scope: str) -> list[Any]:
+        plain = self._events.plain
+        inputs = []
+        for child in connective.children:
+            definition = plain.get(child.attributes.get("name", ""))
+            if definition and definition.kind == child.tag:  # most are, and need no search
+                definition.is_used = True
+                inputs.append(definition.name)
+            else:
+                inputs.append(self.read(child, scope))
+        return inputs
+
     def _name(self, reference: Element, scope: str) -> str:
         kind = reference.attributes.get("type") if reference.tag == "event" else reference.tag
         if kind is not None and kind not in REFERENCES[:3]:
             raise reference.error(f"the type of an event is 'gate', 'basic-event' or 'house-event', not {kind!r}")
         if definition := self._events.find(reference, scope, kind):
+            definition.is_used = True
             return definition.name
         if kind in ("gate", "house-event"):
             raise self._events.undefined(reference, kind)
@@ -45,6 +58,8 @@ class Formulas:
 
 def _connected(element: Element, inputs: list[Any]) -> Any:
     tag = element.tag
+    if inputs and tag in ("and", "or"):
+        return {tag: inputs}
     count = len(inputs)
     if not inputs or count != {"not": 1, "imply": 2}.get(tag, count):
         wanted = {"not": "one input", "imply": "two inputs"}.get(tag, "at least one input")

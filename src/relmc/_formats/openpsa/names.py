@@ -25,6 +25,7 @@ class Definition:
     kind: str
     scope: str  # the path of its container, ending in a dot
     element: Element
+    is_used: bool = False  # in a formula
 
 
 class Namespace:
@@ -32,11 +33,13 @@ class Namespace:
         self.by_name: dict[str, Definition] = {}
         self._by_path: dict[str, Definition] = {}
         self.repeats: list[tuple[Definition, Definition]] = []  # in another container, each with the first
+        self.plain: dict[str, Definition | None] = {}  # the names that mean the same in every container; None if not
         self._problems = problems
 
     def define(self, element: Element, kind: str, scope: str, private: bool) -> Definition:
-        path = scope + element.get("name")
-        definition = Definition(path if private else path[len(scope) :], kind, scope, element)
+        name = element.attributes.get("name") or element.get("name")
+        path = scope + name
+        definition = Definition(path if private else name, kind, scope, element)
         if other := self.by_name.get(definition.name) or self._by_path.get(path):
             if other.name != definition.name or not is_repeat(element, other.element):
                 raise defined_twice(definition.name, element, other.element)
@@ -47,16 +50,18 @@ class Namespace:
             other.element.label = other.element.label or element.label
             return other
         self.by_name[definition.name] = self._by_path[path] = definition
+        self.plain[name] = None if private or name in self.plain or "." in name else definition
         return definition
 
     def find(self, reference: Element, scope: str, kind: str | None = None) -> Definition | None:
         """What the name means in its own container; failing that, in the enclosing ones or to the public."""
         name = reference.get("name")
         local = self._by_path.get(scope + name)
-        if local and kind in (None, local.kind):
+        if local and (kind == local.kind or kind is None):
             return local
+        public = self.by_name.get(name)
         outer = (self._by_path.get(enclosing + name) for enclosing in _enclosing(scope))
-        found = [other for other in dict.fromkeys([*outer, self.by_name.get(name), local]) if other]
+        found = [other for other in dict.fromkeys([*outer, public, local]) if other]
         fitting = [other for other in found if kind in (None, other.kind)]
         if len(fitting) > 1:
             places = " or the one at ".join(other.element.where for other in fitting[:2])
@@ -115,18 +120,17 @@ class Definitions:
     def _collect(self, elements: Iterable[Element], scope: str, private: bool) -> None:
         for element in elements:
             try:
-                role = element.attributes.get("role", "private" if private else "public")
-                if role not in ("public", "private"):
-                    raise element.error(f"a role is 'public' or 'private', not {role!r}")
-                self._add(element, scope, role == "private")
+                is_private = _is_private(element) if "role" in element.attributes else private
+                if kind := EVENTS.get(element.tag):
+                    self.events.define(element, kind, scope, is_private)
+                else:
+                    self._add(element, scope, is_private)
             except ModelError as error:
                 self.reading.problems.add(error)
 
     def _add(self, element: Element, scope: str, private: bool) -> None:
         tag = element.tag
-        if tag in EVENTS:
-            self.events.define(element, EVENTS[tag], scope, private)
-        elif tag == "define-parameter":
+        if tag == "define-parameter":
             self.parameters.define(element, "parameter", scope, private)
         elif tag == "define-CCF-group":
             if self._is_new(element, scope):
@@ -143,6 +147,12 @@ class Definitions:
         else:
             known = [*EVENTS, "define-parameter", "define-CCF-group", "define-substitution", *CONTAINERS, *GLOBAL]
             unexpected(element, known, self.reading)
+
+
+def _is_private(element: Element) -> bool:
+    if (role := element.attributes["role"]) not in ("public", "private"):
+        raise element.error(f"a role is 'public' or 'private', not {role!r}")
+    return role == "private"
 
 
 def add_named(table: dict[str, Element], element: Element) -> None:

@@ -13,12 +13,11 @@ from relmc._errors import ModelError, some
 from relmc._formats.openpsa.document import REFUSED, truth
 from relmc._formats.openpsa.expressions import NUMBER
 from relmc._formats.openpsa.fault_trees import FaultTrees
-from relmc._formats.openpsa.flavours import Flavours
+from relmc._formats.openpsa.flavours import STEPS_PER_PATH, Flavours, Work
 from relmc._formats.openpsa.names import add_named
 from relmc._formats.xml_tree import Element
 
 SUM_TOLERANCE = 1e-4  # of time fractions, which are written to a few decimals
-STEPS_PER_PATH = 20  # names looked at while gates are copied, for each path that the limit allows
 
 
 @dataclass
@@ -46,11 +45,12 @@ class Phases:
         self._model = model
         self._alignments: list[list[Phase]] = []
         self._setters: dict[str, str] = {}  # the alignment of each house event
-        self._steps = 0
-        self._flavours = Flavours(model.gates, model.house, model.fresh, self._step)
+        self._work = Work(model.reading.limits, f"times {STEPS_PER_PATH} inputs of gates to copy for the phases")
+        self._flavours = Flavours(model.gates, model.house, model.fresh, self._work.step)
         self.labels: dict[str, str] = {}
         alignments = model.definitions.named["define-alignment"]
         for name, element in alignments.items():
+            self._work.where = element.where
             with model.reading.problems.catching(element, name):
                 self._alignments.append(self._read(element, name))
         if self._alignments:
@@ -62,12 +62,6 @@ class Phases:
 
     def __bool__(self) -> bool:
         return bool(self._alignments)
-
-    def _step(self) -> None:
-        self._steps += 1
-        what = f"times {STEPS_PER_PATH} inputs of gates to copy for the phases"
-        where = self._alignments[0][0].element.where
-        self._model.reading.limits.check("paths", self._steps // STEPS_PER_PATH, where, what)
 
     def _read(self, alignment: Element, name: str) -> list[Phase]:
         elements: dict[str, Element] = {}
@@ -124,7 +118,7 @@ class Phases:
         """A gate for each top event or sequence in each phase, which can be asked for by name."""
         added = []
         for (name, gate), phase in product(tops.items(), [phase for each in self._alignments for phase in each]):
-            self._step()
+            self._work.step()
             added.append(self._model.fresh(f"{name}[{phase.name}]"))
             self._model.gates[added[-1]] = self._flavours.apply(gate, phase.house)
         return added
@@ -134,7 +128,7 @@ class Phases:
         for chosen in product(*([phase for phase in each if phase.fraction] for each in self._alignments)):
             house = {event: value for phase in chosen for event, value in phase.house.items()}
             if chosen:
-                self._step()
+                self._work.step()
             yield {"and": [True, *(phase.formula for phase in chosen)]}, self._flavours.apply(gate, house)
 
 

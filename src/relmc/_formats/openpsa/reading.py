@@ -1,5 +1,7 @@
 """From Open-PSA documents to one fault tree with several tops."""
 
+from itertools import chain
+
 from relmc._errors import ModelError
 from relmc._formats.contents import Contents
 from relmc._formats.openpsa.document import read_definitions
@@ -28,12 +30,13 @@ def read_openpsa(roots: list[Element], reading: Reading) -> Contents:
         reading.problems.raise_any()
         raise Place(roots[0].file).error("defines no gate and no event tree; give all the model's files together")
     # Places alone are kept, so that the document's memory is freed.
-    elements = {name: event.element for name, event in events.items()} | model.formulas.undeclared
-    places = {name: Place(at.file, at.line) for name, at in elements.items() if name not in model.behaviours}
+    elements = {name: event.element for name, event in events.items() if name not in model.behaviours}
+    places = {name: Place(at.file, at.line) for name, at in (elements | model.formulas.undeclared).items()}
+    first_top = next(chain(sequences.values(), (name for name in gates if not events[name].is_used), gates))
 
     def built() -> FaultTree:
         try:
-            return FaultTree(model.gates, next(iter(sequences.values() or gates)), house=model.house)
+            return FaultTree(model.gates, first_top, house=model.house)
         except ModelError as error:
             raise places.get(error.element or "", Place(roots[0].file)).error(error.cause, error.element) from None
 
@@ -43,7 +46,8 @@ def read_openpsa(roots: list[Element], reading: Reading) -> Contents:
         by_phase = phases.add_gates_for(tops)
         substitutions.apply([*tops.values(), *by_phase], gates, phases)
         tree = built()
-    labels = {name: event.element.label for name, event in events.items()} | phases.labels | study.labels
+    labels = {name: event.element.label for name, event in events.items() if event.element.label}
+    labels |= {name: label for name, label in (phases.labels | study.labels).items() if label}
     return Contents(
         tree,
         model.behaviours,
@@ -54,5 +58,5 @@ def read_openpsa(roots: list[Element], reading: Reading) -> Contents:
         time_unit=model.expressions.time_unit,
         outcomes=study.outcomes,
         frequency_unit=study.frequency_unit,
-        labels={name: label for name, label in labels.items() if label},
+        labels=labels,
     )

@@ -1,0 +1,1 @@
+"""Quick reading of large files."""
