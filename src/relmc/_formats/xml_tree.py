@@ -7,7 +7,6 @@ from xml.parsers import expat
 from relmc._formats.limits import NESTING, too_deep
 from relmc._formats.problems import Place
 from relmc._formats.source import Reading
-from relmc_c.text.markup import plain_tree
 
 MAX_TEXT = 1000  # in pieces between child elements; a single piece is never cut
 DECLARATION = re.compile(r"\s*<\?xml\s[^>]*>")
@@ -15,6 +14,7 @@ EXTERNAL_DTD = re.compile(r"""(<!DOCTYPE\s+[^\s>\[]+)((?:\s+(?:SYSTEM|PUBLIC|"[^
 REFERENCE = re.compile(r"&([^;]+);")
 ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
 TEXT_BUFFER = 1 << 22  # bytes, so that the text of an element arrives in one piece
+WORTH_A_KERNEL = 20_000  # bytes; a smaller document is parsed in less time than the kernel takes to load
 PREAMBLE = 10_000  # characters that are searched for a DTD, which comes before the root
 
 
@@ -54,11 +54,14 @@ def parse_xml(text: str, file: str, reading: Reading, depth: int = 0) -> Element
     reading.elements += text.count("<") - text.count("</")
     reading.limits.check("elements", reading.elements, file, "XML elements")
     data = _without_preamble(text).encode("utf-8", "replace")
-    return _plain(data, file, depth) or _parsed(data, file, depth)
+    root = _plain(data, file, depth) if len(data) > WORTH_A_KERNEL else None
+    return root or _parsed(data, file, depth)
 
 
 def _plain(data: bytes, file: str, depth: int) -> Element | None:
     """The quick way, for most documents. It says nothing of what is wrong with any other."""
+    from relmc_c.text.markup import plain_tree
+
     if b"<!ENTITY" in data:
         return None
     try:
