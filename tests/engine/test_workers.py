@@ -102,3 +102,22 @@ def test_a_forkserver_s_children_get_threads_unless_it_started_some(busy, thread
     command = [sys.executable, "-c", "import host; host.main()"]
     output = subprocess.check_output(command, cwd=tmp_path, env=os.environ | {"BUSY": busy})
     assert int(output) == threads
+
+
+FORKING_POOL = """
+import multiprocessing
+import relmc
+
+def ask(size):
+    return relmc.failure_probability(relmc.Model(relmc.parallel(*range(size)), 0.5))
+
+with multiprocessing.get_context("fork").Pool(2, maxtasksperchild=1) as pool:
+    print([estimate.value for estimate in pool.map(ask, range(1, 5), 1)])
+"""
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_a_pool_may_fork_while_its_first_result_loads_modules():
+    assert subprocess.check_output([sys.executable, "-c", FORKING_POOL], text=True, timeout=120).startswith(
+        "[0.5, 0.25"
+    )

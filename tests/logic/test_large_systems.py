@@ -32,3 +32,12 @@ def test_100_000_edges():
     model = relmc.Model(relmc.Network(edges, [(0, 0), (rungs - 1, 1)]), 0.003)
     estimate = relmc.failure_probability(model, method=relmc.methods.Direct(simplify=False), samples=2048, rng=1)
     assert holds(estimate, -math.expm1(-rungs * (0.003**2 + 2 * 0.003**3)), slack=0.01)
+
+
+@pytest.mark.parametrize("question", [relmc.failure_probability, relmc.importance])
+def test_max_time_ends_the_simplifying_of_a_large_system_and_leaves_it_usable(question):
+    model = relmc.Model(relmc.consecutive(2, range(10_000)), 1e-6)
+    with pytest.warns(relmc.AccuracyWarning):
+        assert not question(model, max_time=1e-9).converged
+    assert not model.system._logic.reductions.keys() - {(bytes(10_000), bytes(10_000), False)}
+    assert relmc.failure_probability(model).value == pytest.approx(9999e-12, rel=0.02)

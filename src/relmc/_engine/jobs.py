@@ -86,7 +86,7 @@ def do_job(
     """Empty if the time ran out."""
     run = Run(settings, is_stopped)
     try:
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), run.interrupting():
             run.check()
             return [job(item, run)]
     except OutOfTime:

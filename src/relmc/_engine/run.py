@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from relmc._checkpoints import checked_by
 from relmc._engine.allocation import Standing, excesses
 from relmc._engine.options import Settings
 from relmc._engine.plan import Plan, Source, Tally
@@ -72,6 +73,18 @@ class Run:
     def check(self) -> None:
         if self.cancelled or now() > self.deadline:
             raise OutOfTime
+
+    def interrupting(self) -> AbstractContextManager[None]:
+        """Lets the end of the question end the compiling and simplifying of a system, with OutOfTime.
+
+        The end of one job's share does not, since the next job would only begin the same work again.
+        """
+
+        def check() -> None:
+            if self.is_told_to_stop() or now() > self.started + self.settings.max_time:
+                raise OutOfTime
+
+        return checked_by(check)
 
     @contextmanager
     def sharing_time(self, share: float) -> Iterator[None]:

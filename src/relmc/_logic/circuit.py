@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relmc._checkpoints import STEPS_APART, checkpoint
 from relmc._logic.base import Logic
 from relmc._types import Ints
 from relmc._work import CIRCUIT_GATE_WORK, CIRCUIT_WIRE_WORK, CIRCUIT_WORK
@@ -91,6 +92,8 @@ class Builder:
         node = self._known.setdefault(Gate(kind, need, tuple(sorted(gate.inputs))), self.size + len(self.gates))
         if node == self.size + len(self.gates):
             self.gates.append(gate)
+            if not len(self.gates) % STEPS_APART:
+                checkpoint()
         return node
 
     def negation(self, node: int) -> int:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from relmc._checkpoints import STEPS_APART, checkpoint
 from relmc._logic.circuit import AND, OR, Circuit, Gate, constant
 from relmc._logic.graph import PERFECT, Graph, connect
 from relmc._logic.reduction import Reduction
@@ -20,8 +21,10 @@ class _Shrinking:
         self.terminals: set[int] = set()
         self.needed = PERFECT  # what the whole system is in series with
         self.waiting = dict.fromkeys(range(graph.vertices))
-        for tail, head, part in graph.edges.tolist():
+        for step, (tail, head, part) in enumerate(graph.edges.tolist(), 1):
             self.link(tail, head, part)
+            if not step % STEPS_APART:
+                checkpoint()
         for vertex in graph.terminals.tolist():
             self.make_terminal(vertex)
 
@@ -113,7 +116,10 @@ def _may_shrink(graph: Graph) -> bool:
 
 def _collapsed(graph: Graph) -> Reduction:
     state = _Shrinking(graph)
+    step = 0
     while state.waiting and len(state.terminals) > 1:
+        if not (step := step + 1) % STEPS_APART:
+            checkpoint()
         state.shrink(state.waiting.popitem()[0])
         if not state.waiting:
             state.merge_twins()

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from relmc._checkpoints import STEPS_APART, checkpoint
 from relmc._logic.circuit import AGAINST, AND, AT_LEAST, BOTH, FALSE, NOT, OR, TRUE, XOR, Builder, Circuit, Gate
 from relmc._logic.reduction import Reduction, vote_nodes
 from relmc._types import Bools
@@ -52,6 +53,8 @@ def _with_negations_at_inputs(circuit: Circuit) -> Circuit:
 
 
 def _readers(circuit: Circuit) -> list[list[int]]:
+    if circuit.top > STEPS_APART:
+        checkpoint()
     readers: list[list[int]] = [[] for _ in range(circuit.top + 1)]
     for node, gate in enumerate(circuit.gates, circuit.size):
         for child in gate.inputs:

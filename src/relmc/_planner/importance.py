@@ -41,7 +41,8 @@ def solve(problem: Problem, method: Method, run: Run) -> tuple[Floats, Measures]
         names = [kind.name for kind in METHODS if not _objection(kind, static)]
         raise refusal(method, objection or "it does not show which components its failures are owed to", names)
     try:
-        return static.q, with_errors(_exactly(static, method, run) or _by_sampling(static, method, run), static)
+        with run.interrupting():
+            return static.q, with_errors(_exactly(static, method, run) or _by_sampling(static, method, run), static)
     except OutOfTime:
         return static.q, Measures.unknown(run.nothing(method.name), static)
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from relmc import methods
 from relmc._engine.options import settle
+from relmc._engine.run import OutOfTime, Run
 from relmc._errors import AccuracyWarning, ModelError, ModelWarning, OptionError, suggestion, warn
 from relmc._model.model import Model
 from relmc._model.study import Study
@@ -79,6 +80,17 @@ def narrowed(subject: Subject, end_state: str | None) -> Subject:
     if end_state is not None:
         raise OptionError("end_state goes with a study, as load_study gives")
     return subject
+
+
+def in_time(
+    solve: Callable[[], list[Estimate]], times: Sequence[float], method: Method, run: Run, most: float = 1.0
+) -> list[Estimate]:
+    """An estimate for each distinct time, or just one; with no value, if the system took too long to prepare."""
+    try:
+        with run.interrupting():
+            return solve()
+    except OutOfTime:
+        return [run.nothing(method.name, (0.0, most))] * max(len(set(times)), 1)
 
 
 def as_times(time: Any, *, forever: bool) -> list[float]:

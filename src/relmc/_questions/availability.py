@@ -14,6 +14,7 @@ from relmc._questions.asking import (
     as_method,
     as_times,
     check_model,
+    in_time,
     missions,
     shaped,
     suggesting_keywords,
@@ -127,7 +128,8 @@ def unavailability(
     times = missions(time) if average else as_times(time, forever=True)
     settings = settle(rel_error, abs_error, confidence, samples, max_time, rng, threads, executor, progress)
     with running(settings) as run:
-        found = answers.curve(problem_of(model, Measure.DOWN_TIME if average else Measure.DOWN, times), chosen, run)
+        measure = Measure.DOWN_TIME if average else Measure.DOWN
+        found = in_time(lambda: answers.curve(problem_of(model, measure, times), chosen, run), times, chosen, run)
     share, moment = _outages(model, "share"), _outages(model, "moment")
     found = [
         about_outages(estimate, share if average or end == math.inf else moment)
@@ -260,7 +262,9 @@ def failure_frequency(
     check_model(model)
     times = missions(time)
     with running(settings) as run:
-        found = answers.curve(problem_of(model, Measure.FAILURES, times), chosen, run)
+        found = in_time(
+            lambda: answers.curve(problem_of(model, Measure.FAILURES, times), chosen, run), times, chosen, run, math.inf
+        )
     rate = _outages(model, "rate")
     found = [about_outages(estimate, rate) for estimate in with_units(found, model.time_unit, "rate")]
     return shaped(time, times, found, "failure frequency")

@@ -1,5 +1,6 @@
 """The time to the first failure: its distribution and its mean."""
 
+import math
 from collections.abc import Callable
 from typing import Any, overload
 
@@ -13,6 +14,7 @@ from relmc._questions.asking import (
     as_method,
     as_times,
     check_model,
+    in_time,
     shaped,
     suggesting_keywords,
     warn_if_unconverged,
@@ -117,7 +119,7 @@ def unreliability(
     times = as_times(time, forever=False)
     settings = settle(rel_error, abs_error, confidence, samples, max_time, rng, threads, executor, progress)
     with running(settings) as run:
-        found = answers.curve(problem_of(model, Measure.FIRST, times), chosen, run)
+        found = in_time(lambda: answers.curve(problem_of(model, Measure.FIRST, times), chosen, run), times, chosen, run)
     return shaped(time, times, with_units(found, model.time_unit), "unreliability")
 
 
@@ -184,6 +186,8 @@ def mean_lifetime(
     chosen = as_method(method)
     settings = settle(rel_error, abs_error, confidence, samples, max_time, rng, threads, executor, progress)
     with running(settings) as run:
-        found = [answers.mean_life(problem_of(model, Measure.FIRST, of=of), chosen, run)]
+        found = in_time(
+            lambda: [answers.mean_life(problem_of(model, Measure.FIRST, of=of), chosen, run)], (), chosen, run, math.inf
+        )
     warn_if_unconverged(found)
     return with_units(found, model.time_unit, None if of else "time")[0]

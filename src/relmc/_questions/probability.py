@@ -14,6 +14,7 @@ from relmc._questions.asking import (
     as_times,
     at_most_one_time,
     check_model,
+    in_time,
     shaped,
     suggesting_keywords,
     warn_if_unconverged,
@@ -124,7 +125,9 @@ def failure_probability(
     times = [] if time is None else as_times(time, forever=True)
     settings = settle(rel_error, abs_error, confidence, samples, max_time, rng, threads, executor, progress)
     with running(settings) as run:
-        found = answers.probabilities(problem_of(model, Measure.DOWN, times), chosen, run)
+        found = in_time(
+            lambda: answers.probabilities(problem_of(model, Measure.DOWN, times), chosen, run), times, chosen, run
+        )
     return shaped(time, times, with_units(found, model.time_unit), "failure probability")
 
 

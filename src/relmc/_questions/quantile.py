@@ -1,5 +1,6 @@
 """Quantiles of the time to the first failure."""
 
+import math
 from typing import Any
 
 from relmc._engine.options import Progress, settle
@@ -11,6 +12,7 @@ from relmc._problems.compiling import problem_of
 from relmc._questions.asking import (
     as_method,
     check_model,
+    in_time,
     suggesting_keywords,
     warn_if_unconverged,
 )
@@ -80,6 +82,8 @@ def lifetime_quantile(
     level = real(level, "the level", high=1, strict=True, error=OptionError)
     settings = settle(rel_error, abs_error, confidence, samples, max_time, rng, threads, executor, progress)
     with running(settings) as run:
-        found = [answers.quantile(problem_of(model, Measure.FIRST), level, chosen, run)]
+        found = in_time(
+            lambda: [answers.quantile(problem_of(model, Measure.FIRST), level, chosen, run)], (), chosen, run, math.inf
+        )
     warn_if_unconverged(found)
     return with_units(found, model.time_unit, "time")[0]

@@ -127,7 +127,8 @@ def uncertainty(
     with running(settings) as run:
         result = _unknown(asking, levels, run)
         try:
-            subject, at_means = subject_of(asking, names, run)
+            with run.interrupting():
+                subject, at_means = subject_of(asking, names, run)
             result = replace(result, at_means=at_means)
             result = _filled(result, planner.solve(subject, levels, run), asking, list(names.items()))
         except OutOfTime:
