@@ -306,6 +306,9 @@ cdef class Forest:
 
     def adopt(self, const int[:, ::1] decisions, const int[::1] level, int root):
         """Reduce a diagram made elsewhere into this store; `level` places each of its inputs."""
+        return int(self.adopt_each(decisions, level, [root])[0])
+
+    def adopt_each(self, const int[:, ::1] decisions, const int[::1] level, roots):
         cdef int j, top, first = level.shape[0] + 2
         cdef int[::1] made = np.zeros(first + decisions.shape[0], np.intc)
         with nogil:
@@ -315,7 +318,7 @@ cdef class Forest:
                 top = level[decisions[j, 0] - 2]
                 made[first + j] = self.decision(top, made[decisions[j, 1]], made[decisions[j, 2]])
         self.budget.check()
-        return made[root]
+        return np.asarray(made)[roots]
 
     def compose(self, const int[:, ::1] decisions, const int[::1] functions, int root):
         """The function of a diagram whose inputs are these functions."""
@@ -364,19 +367,54 @@ cdef class Forest:
 
     def minimal(self, int root):
         """The minimal sets of a family, or the minimal solutions of a function (Rauzy, 1993)."""
-        cdef uint8_t[::1] reached = self.reachable(root)
-        cdef int[::1] made = np.zeros(max(root + 1, 2), np.intc)
+        return int(self.minimal_of_each([root])[0])
+
+    def minimal_of_each(self, roots):
+        cdef uint8_t[::1] reached = self.reachable(roots)
+        cdef int[::1] made = np.zeros(self.count, np.intc)
         cdef int j
         cdef Node a
         with nogil:
             made[1] = 1
-            for j in range(2, root + 1):
+            for j in range(2, made.shape[0]):
                 if reached[j]:
                     a = self.nodes[j]
                     self.spent |= exhausted(&self.budget.meter, costs.COPY_NODE)
                     made[j] = self.branch(a.level, self.without(made[a.high], made[a.low]), made[a.low])
         self.budget.check()
-        return made[root]
+        return np.asarray(made)[roots]
+
+    def united(self, const int[::1] families):
+        cdef int j, result = 0
+        with nogil:
+            for j in range(families.shape[0]):
+                result = self.unite(result, families[j])
+        self.budget.check()
+        return result
+
+    def listed(self, const int[::1] starts, const int[::1] members):
+        """The family of some of the sets of a listing, in its order. Their members stand for levels."""
+        cdef int depth = 0, widest = np.diff(starts).max(initial=0)
+        cdef int j, shared, length
+        cdef const int* later = NULL
+        cdef int[::1] rest = np.zeros(widest + 1, np.intc)  # at each depth, what follows among the later sets
+        with nogil:
+            for j in range(starts.shape[0] - 2, -2, -1):
+                length = starts[j + 1] - starts[j] if j >= 0 else 0
+                shared = 0
+                while shared < min(depth, length) and later[shared] == members[starts[j] + shared]:
+                    shared += 1
+                self.spent |= exhausted(&self.budget.meter, costs.ADD_MEMBER * (depth - shared))
+                while depth > shared:
+                    depth -= 1
+                    rest[depth] = self.branch(later[depth], rest[depth + 1], rest[depth])
+                    rest[depth + 1] = 0
+                if j >= 0:
+                    later = &members[starts[j]] if length else NULL
+                    depth = length
+                    rest[depth] = 1
+        self.budget.check()
+        return rest[0]
 
     def within(self, int root, int allowance):
         """The sets of a family that weigh at most the allowance."""

@@ -55,6 +55,10 @@ cdef enum:
     COPY_NODE = 40
     ADD_MEMBER = 30      # to a set of a family
     SKIP_NODE = 3
+    PROOF_GATE = 25      # brought up to date in a search from the top ...
+    PROOF_WIRE = 3       # ... and for each of its inputs
+    PROOF_MEMBER = 100   # of a set that it finds, with its sorting for a family
+    PRICED_WIRE = 40     # in one round of sharing out costs for that search
     FLOW_SEARCH = 30
     FLOW_ARC = 3
     COVER_CLASS = 60     # a class of cuts, besides its searches

@@ -1,7 +1,7 @@
 """Families of minimal cut sets."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, pairwise
@@ -9,7 +9,8 @@ from itertools import chain, pairwise
 import numpy as np
 
 from relmc._logic.circuit import AND, FALSE, OR, TRUE, Builder, Circuit
-from relmc._types import Floats, Ints, distinct
+from relmc._logic.diagram import Diagram
+from relmc._types import Bools, Floats, Ints, distinct
 from relmc_c.diagrams import family as kernel
 from relmc_c.diagrams.forest import Forest
 from relmc_c.runtime.budget import Budget
@@ -34,6 +35,14 @@ class SetList:
     def ending_at(ends: Ints, members: Ints) -> "SetList":
         return SetList(np.append(np.intc(0), ends), members)
 
+    @staticmethod
+    def joined(lists: "Sequence[SetList]") -> "SetList":
+        if len(lists) == 1:
+            return lists[0]
+        sizes = np.concatenate([[0], *(np.diff(sets.starts) for sets in lists)])
+        members = np.concatenate([np.empty(0, np.intc), *(sets.members for sets in lists)])
+        return SetList(np.cumsum(sizes, dtype=np.intc), members)
+
     def __len__(self) -> int:
         return len(self.starts) - 1
 
@@ -42,8 +51,10 @@ class SetList:
         return np.repeat(np.arange(len(self), dtype=np.intc), np.diff(self.starts))
 
     def products(self, factors: Floats) -> Floats:
-        products = np.multiply.reduceat(np.append(factors[self.members], 1), self.starts[:-1])
-        return np.where(np.diff(self.starts) > 0, products, 1)
+        products = np.ones(len(self))
+        filled = np.diff(self.starts) > 0
+        products[filled] = np.multiply.reduceat(factors[self.members], self.starts[:-1][filled])
+        return products
 
     def taken(self, indices: "np.typing.NDArray[np.integer]") -> "SetList":
         sizes = np.diff(self.starts)[indices]
@@ -51,6 +62,10 @@ class SetList:
         return SetList(
             starts, self.members[np.arange(starts[-1]) + np.repeat(self.starts[indices] - starts[:-1], sizes)]
         )
+
+    def where(self, kept: Bools) -> "SetList":
+        sizes = np.diff(self.starts)
+        return SetList.ending_at(np.cumsum(sizes[kept], dtype=np.intc), self.members[np.repeat(kept, sizes)])
 
     def lists(self) -> list[list[int]]:
         members = self.members.tolist()
@@ -89,6 +104,31 @@ class CutFamily:
         root = forest.minimal(forest.family(starts, levels.astype(np.intc)))
         return CutFamily.exported(forest, root, order, complete)
 
+    @staticmethod
+    def constant(size: int, failed: bool, *, complete: bool = True) -> "CutFamily":
+        """The empty set alone, or no set."""
+        return CutFamily(size, np.zeros((2, 3), np.intc), int(failed), complete)
+
+    @staticmethod
+    def of_diagram(diagram: Diagram, budget: Budget) -> "CutFamily | None":
+        """All the minimal sets whose failure alone fails any root of an ordered diagram."""
+        assert diagram.order is not None
+        forest = Forest(np.zeros(1, np.intc), budget, MAX_FAMILY_NODES)
+        # The roots' own families are far smaller than the diagram of their union would be.
+        families = forest.minimal_of_each(forest.adopt_each(diagram.decisions, diagram.levels(), diagram.roots))
+        root = int(families[0]) if len(families) == 1 else forest.minimal(forest.united(families))
+        return CutFamily.exported(forest, root, diagram.order, True)
+
+    @staticmethod
+    def of_listing(sets: SetList, size: int, budget: Budget) -> "CutFamily | None":
+        """Of minimal sets in the order in which they were listed. It takes linear work, and has no order of levels."""
+        forest = Forest(np.zeros(1, np.intc), budget, MAX_FAMILY_NODES)
+        root = forest.listed(sets.starts, sets.members)
+        if forest.spent:
+            return None
+        rows, number = forest.export([root], 2)
+        return CutFamily(size, np.concatenate([np.zeros((2, 3), np.intc), rows]), int(number[root]), False)
+
     def kernel(self) -> kernel.Family:
         return kernel.Family(self.rows, self.root)
 
@@ -102,7 +142,7 @@ class CutFamily:
 
     def total(self, factors: Floats) -> float:
         """The sum over the sets of the product of their members' factors."""
-        return float(self.kernel().sums(factors)[self.root])
+        return float(self.root if self.root < 2 else self.kernel().sums(factors)[self.root])
 
     def least(self, costs: Floats) -> float:
         return float(self.kernel().least(costs)[self.root])

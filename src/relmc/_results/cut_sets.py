@@ -101,16 +101,18 @@ class CutSetList(Result, Sequence[CutSet]):
         total: int | None,
         coherent: bool,
         *,
+        ranking: Ints | None = None,
         complete_down_to: float | None = None,
         complete_to_order: int | None = None,
         explained: Quantity | None = None,
         labels: Mapping[str, str] | None = None,
-        origins: Origins | None = None,
+        origins: tuple[tuple[tuple[str, str], ...], Ints, Floats] | None = None,
         unit: str | None = None,
     ) -> None:
         self._names = names
         self._starts, self._members = sets
         self._probabilities = probabilities
+        self._ranking = np.arange(len(self), dtype=np.intc) if ranking is None else ranking
         self.total = total
         self.coherent = coherent
         self.complete = total == len(self)
@@ -119,7 +121,7 @@ class CutSetList(Result, Sequence[CutSet]):
         self.explained = explained
         self.labels: Mapping[str, str] = dict(labels or {})
         self.unit = unit
-        self._origins = origins
+        self._origins = None if origins is None else Origins(*origins)
 
     def __len__(self) -> int:
         return len(self._starts) - 1
@@ -132,6 +134,7 @@ class CutSetList(Result, Sequence[CutSet]):
         place = range(len(self))[index]
         if isinstance(place, range):
             return [self[j] for j in place]
+        place = int(self._ranking[place])
         members = sorted(self._members[self._starts[place] : self._starts[place + 1]].tolist())
         probability = None if self._probabilities is None else float(self._probabilities[place])
         components = tuple(self._names[member] for member in members)
@@ -160,4 +163,4 @@ class CutSetList(Result, Sequence[CutSet]):
 
 def orders_of(sets: CutSetList) -> Ints:
     """The number of components in each set, without making the sets."""
-    return np.diff(sets._starts)
+    return np.diff(sets._starts)[sets._ranking]
