@@ -205,3 +205,36 @@ def test_an_empty_folder_and_a_folder_given_to_load(tmp_path):
         relmc.load_study(tmp_path)
     with pytest.raises(relmc.ModelError, match="load_study"):
         relmc.load(tmp_path)
+
+
+@pytest.mark.parametrize(("name", "text"), [("g.json", '{"nodes": [], "links": []}'), ("g.xml", "<graphml/>")])
+def test_a_graph_in_the_folder_is_passed_over_with_a_warning(tmp_path, name, text):
+    write(tmp_path / "leak.JSInp", leak())
+    (tmp_path / name).write_text(text)
+    with pytest.warns(relmc.ModelWarning, match=f"{name}: passed over, as it holds a graph"):
+        relmc.load_study(tmp_path)
+    with pytest.raises(relmc.ModelError, match="holds no event trees"):
+        relmc.load_study(tmp_path / name)
+
+
+def test_the_table_of_components_may_lie_in_the_folder(tmp_path):
+    write(tmp_path / "leak.JSInp", leak())
+    (tmp_path / "data.csv").write_text("name,q\nE1,0.5")
+    assert relmc.load_study(tmp_path, components=tmp_path / "data.csv")["S5"].components["E1"] == 0.5
+
+
+def test_the_files_have_one_unit_of_time(tmp_path):
+    common = {"default": {"mttf": 100}, "frequency_unit": "y"}
+    model_file(tmp_path / "a.json", event_trees=one_tree("a"), time_unit="h", **common)
+    model_file(tmp_path / "b.json", event_trees=one_tree("b"), **common)
+    with pytest.warns(relmc.ModelWarning, match="states no unit of time"):
+        relmc.load_study(tmp_path)
+    model_file(tmp_path / "b.json", event_trees=one_tree("b"), time_unit="d", **common)
+    with pytest.raises(relmc.ModelError, match="has another unit of time"):
+        relmc.load_study(tmp_path)
+
+
+def test_a_study_is_saved_as_open_psa(tmp_path):
+    study = relmc.load_study(write(tmp_path / "leak.JSInp", leak()))
+    relmc.save(study, tmp_path / "leak.xml")
+    assert described(relmc.load_study(tmp_path / "leak.xml")) == described(study)

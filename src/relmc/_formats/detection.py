@@ -36,6 +36,11 @@ OPENINGS = {
 }
 PLAIN_TEXT = {"", ".txt", ".dat", ".edges", ".edgelist"}  # endings that a table may well have
 WANTED = "the columns 'from' and 'to' of a network, or 'name', 'type' and 'inputs' or 'parent' of a fault tree"
+NO_STUDY = "holds no event trees; SAPHSOLVE, Open-PSA and model files can"
+
+
+class NoStudyError(ModelError):
+    """The file is of a kind that holds other models."""
 
 
 def read_contents(files: list[str], network: NetworkOptions, reading: Reading) -> Contents:
@@ -57,11 +62,17 @@ def read_each(files: list[str], optional: Container[str], reading: Reading) -> I
             try:
                 kind, text = _kind_and_text(file, reading)
                 if kind == "xml" and text is not None:
-                    roots.append(_root(text, file, reading))
-                elif kind in ("saphsolve", "json", "toml"):
-                    yield file, _read_as(kind, text, file, {}, reading)
+                    if (root := _root(text, file, reading)).tag == "graphml":
+                        raise NoStudyError(NO_STUDY, file)
+                    roots.append(root)
+                elif kind in ("saphsolve", "json", "toml") and text is not None:
+                    yield file, _read_part(kind, text, file, reading)
                 else:
-                    raise Place(file).error("holds no event trees: SAPHSOLVE, Open-PSA and model files can")
+                    raise NoStudyError(NO_STUDY, file)
+            except NoStudyError:
+                if file not in optional:
+                    raise
+                Place(file).note("passed over, as it holds a graph and no event trees")
             except foreign.ForeignError:
                 if file not in optional or KINDS.get(extension(file)) == "saphsolve":
                     raise
@@ -70,6 +81,12 @@ def read_each(files: list[str], optional: Container[str], reading: Reading) -> I
     if roots:
         reading.problems.locate = Problems(roots[0].file).locate
         yield roots[0].file, _read_xml(roots, {}, reading)
+
+
+def _read_part(kind: str, text: str, file: str, reading: Reading) -> Contents:
+    if kind == "saphsolve":
+        return _read_as(kind, text, file, {}, reading)
+    return _read_data(text, file, kind == "json", {}, reading, in_study=True)
 
 
 def _read(files: list[str], network: NetworkOptions, reading: Reading) -> Contents:
@@ -181,7 +198,9 @@ def _read_xml(roots: list["Element"], network: NetworkOptions, reading: Reading)
     return read_openpsa(roots, reading)
 
 
-def _read_data(text: str, file: str, is_json: bool, network: NetworkOptions, reading: Reading) -> Contents:
+def _read_data(
+    text: str, file: str, is_json: bool, network: NetworkOptions, reading: Reading, *, in_study: bool = False
+) -> Contents:
     from relmc._formats.model_file.reading import read_model_file
     from relmc._formats.model_file.syntax import line_of_error, parse_json, parse_toml
 
@@ -194,6 +213,8 @@ def _read_data(text: str, file: str, is_json: bool, network: NetworkOptions, rea
     if isinstance(data, dict) and "nodes" in data and not {"format", "system"} & data.keys():
         from relmc._formats.graphs import read_node_link
 
+        if in_study:
+            raise NoStudyError(NO_STUDY, file)
         return read_node_link(data, file, network, reading)
     if not (isinstance(data, dict) and {"format", "system", "event_trees", "components", "default"} & data.keys()):
         syntax = "JSON" if is_json else "TOML"

@@ -26,6 +26,7 @@ from relmc._units import as_time_unit
 PathLike: TypeAlias = str | os.PathLike[str]
 Arguments = ParamSpec("Arguments")
 Loaded = TypeVar("Loaded")
+MANY_OBJECTS = 100_000  # a search through fewer takes no time to speak of
 
 
 def refusing_unknown_options(function: Callable[Arguments, Loaded]) -> Callable[Arguments, Loaded]:
@@ -204,9 +205,8 @@ def read_models(
     for key in ("terminals", "directed", "fails"):
         if key in given:
             network[key] = given[key]
-    models: dict[str, Model] = {}
-    with reading_of(files[0], given) as reading:
-        reading.values_matter = "q" not in given
+
+    def read(reading: Reading) -> dict[str, Model]:
         contents = read_contents(files, network, reading)
         complete([(files[0], contents)], given, reading)
         if not contents.behaviours and contents.default is None:
@@ -216,21 +216,23 @@ def read_models(
             reading.problems.raise_any()
             others = "load_all or load_study" if contents.outcomes else "load_all"
             raise ModelError(f"has several top events; choose one with top=, or use {others}: {some(chosen)}")
+        models: dict[str, Model] = {}
         for name, gate in chosen.items():
             with reading.problems.catching():
                 models |= _model(contents, name, gate, files[0], reading)
         if contents.expanded:
             _attach_forms_over_time(models.values(), contents)
-    return models
+        return models
+
+    return run_reading(read, files[0], given)
 
 
 def files_in(path: PathLike | Sequence[PathLike]) -> list[str]:
     return [file_name(item) for item in (path if isinstance(path, list | tuple) and path else [path])]
 
 
-@contextmanager
-def reading_of(file: str, given: Mapping[str, Any]) -> Iterator[Reading]:
-    """A reading under the options `given`. The problems that it meets are raised together, at its end."""
+def run_reading(read: Callable[[Reading], Loaded], file: str, given: Mapping[str, Any]) -> Loaded:
+    """Call `read` under the options `given`. The problems that it meets are raised together, at its end."""
     columns = given.get("columns", {})
     if not (isinstance(columns, Mapping) and all(isinstance(text, str) for pair in columns.items() for text in pair)):
         raise OptionError("columns must be a mapping such as {'probability': 'p_fail'}")
@@ -240,17 +242,29 @@ def reading_of(file: str, given: Mapping[str, Any]) -> Iterator[Reading]:
     reading = Reading(Problems(file), limits, given.get("encoding"), given.get("decimal"), columns)
     if "time_unit" in given:
         reading.time_unit = as_time_unit(given["time_unit"], OptionError)
-    collecting = gc.isenabled()
-    gc.disable()  # reading makes millions of objects and next to no garbage; searching for it takes a third of the time
+    reading.values_matter = "q" not in given
     try:
-        with reading.problems.catching(), watched(limits, file):
-            yield reading
+        with _without_collection(), reading.problems.catching():
+            loaded = watched(lambda: read(reading), limits, file)
     except RecursionError:
         raise too_deep(file) from None
+    reading.problems.raise_any()
+    return loaded
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Reading makes millions of objects and next to no garbage; searching for it takes a third of the time."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
     finally:
+        if gc.get_count()[0] > MANY_OBJECTS and not gc.get_freeze_count():
+            gc.freeze()  # with the next line, this makes them old without a search, which would hold up Ctrl-C
+            gc.unfreeze()
         if collecting:
             gc.enable()
-    reading.problems.raise_any()
 
 
 def _attach_forms_over_time(models: Iterable[Model], contents: Contents) -> None:
@@ -289,7 +303,8 @@ def _model(contents: Contents, name: str, gate: str | None, file: str, reading: 
     frequency = outcome.frequency if outcome else None
     if contents.initiating_frequency is not None and gate in (None, *contents.tops.values()):
         frequency = contents.initiating_frequency
-    keywords: dict[str, Any] = {"initiating_frequency": frequency, "frequency_unit": contents.frequency_unit}
+    unit = None if contents.outcomes and frequency is None else contents.frequency_unit
+    keywords: dict[str, Any] = {"initiating_frequency": frequency, "frequency_unit": unit}
     model = model_under(system, contents, name, file, reading, is_part=bool(gate), **keywords)
     if model is None:
         return {}

@@ -59,11 +59,9 @@ def save(model: Model | Study, path: str | os.PathLike[str]) -> None:
 def _text(model: Model | Study, file: str) -> str:
     kind = extension(file)
     if kind in (".xml", ".opsa"):
-        from relmc._formats.openpsa.writing import openpsa_text
+        from relmc._formats.openpsa.writing import openpsa_text, study_text
 
-        if isinstance(model, Study):
-            raise ModelError("Open-PSA is not written for a study; save it as .json or .toml")
-        return openpsa_text(model)
+        return study_text(model) if isinstance(model, Study) else openpsa_text(model)
     if kind == ".dft":
         from relmc._formats.galileo.writing import galileo_text
 

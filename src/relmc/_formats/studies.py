@@ -11,9 +11,9 @@ from relmc._formats.completion import complete, model_under
 from relmc._formats.contents import Contents
 from relmc._formats.detection import read_each
 from relmc._formats.folders import sorted_out
-from relmc._formats.loading import PathLike, files_in, reading_of, refusing_unknown_options
+from relmc._formats.loading import PathLike, files_in, refusing_unknown_options, run_reading
 from relmc._formats.problems import Place
-from relmc._formats.source import Reading, stem
+from relmc._formats.source import Reading, book_and_sheet, file_name, stem
 from relmc._model.event_trees import EventSequence, EventTree, gates_of
 from relmc._model.outcomes import Outcome
 from relmc._model.study import Section, Study, study_of
@@ -92,25 +92,30 @@ def read_study(paths: PathLike | Sequence[PathLike], options: Mapping[str, Any])
     """`options` are the keywords of `load_study`."""
     given = {name: value for name, value in options.items() if value is not None}
     named = files_in(paths)
-    with reading_of(named[0], given) as reading:
-        reading.values_matter = "q" not in given
-        notes: list[str] = []
-        parts = list(_parts(named, reading, notes))
-        if not parts:
-            reading.problems.raise_any()
-            raise Place(named[0]).error("holds no file with event trees, in SAPHSOLVE, Open-PSA or a model file")
-        complete(parts, given, reading)
-        sections = [section for file, contents in parts if (section := _section(contents, file, reading))]
+    return run_reading(lambda reading: _study(named, given, reading), named[0], given)
+
+
+def _study(named: list[str], given: Mapping[str, Any], reading: Reading) -> Study:
+    notes: list[str] = []
+    parts = list(_parts(named, given.get("components"), reading, notes))
+    if not parts:
         reading.problems.raise_any()
-        _check_distinct(parts)
-        name = parts[0][1].name if len(parts) == 1 else None
-        if name is None and len(named) == 1:
-            name = Path(named[0]).resolve().name if os.path.isdir(named[0]) else stem(named[0])
-        unit = _frequency_unit(parts, reading)
-        return study_of(sections, name=name, frequency_unit=unit, notes=dict.fromkeys([*notes, *reading.notes.lines]))
+        raise Place(named[0]).error("holds no file with event trees, in SAPHSOLVE, Open-PSA or a model file")
+    _check_time_units(parts)
+    complete(parts, given, reading)
+    sections = [section for file, contents in parts if (section := _section(contents, file, reading))]
+    reading.problems.raise_any()
+    _check_distinct(parts)
+    name = parts[0][1].name if len(parts) == 1 else None
+    if name is None and len(named) == 1:
+        name = Path(named[0]).resolve().name if os.path.isdir(named[0]) else stem(named[0])
+    unit = _frequency_unit(parts, reading)
+    return study_of(sections, name=name, frequency_unit=unit, notes=dict.fromkeys([*notes, *reading.notes.lines]))
 
 
-def _parts(named: list[str], reading: Reading, notes: list[str]) -> Iterator[tuple[str, Contents]]:
+def _parts(
+    named: list[str], table: PathLike | None, reading: Reading, notes: list[str]
+) -> Iterator[tuple[str, Contents]]:
     files: list[str] = []
     found: set[str] = set()  # in a folder, where not every file need be a part
     for path in named:
@@ -118,6 +123,9 @@ def _parts(named: list[str], reading: Reading, notes: list[str]) -> Iterator[tup
             files.append(path)
             continue
         wanted, doubtful, others = sorted_out(path)
+        if table is not None:
+            book = os.path.realpath(book_and_sheet(file_name(table))[0])
+            doubtful = [file for file in doubtful if os.path.realpath(file) != book]
         files += wanted
         found.update(wanted)
         if doubtful:
@@ -177,6 +185,17 @@ def _check_distinct(parts: list[tuple[str, Contents]]) -> None:
             if its_contents is not contents:
                 cause = f"this sequence of {outcome.event_tree!r} is in {other} too, and would be counted twice"
                 raise ModelError(cause, file, element=outcome.name)
+
+
+def _check_time_units(parts: list[tuple[str, Contents]]) -> None:
+    stated = [(file, contents.time_unit) for file, contents in parts if contents.time_unit]
+    for file, contents in parts if stated else ():
+        other, unit = stated[0]
+        if contents.time_unit not in (None, unit):
+            raise Place(file).error(f"has another unit of time than {other}, whose times are in {plural(unit)}")
+        own = [*contents.behaviours.values(), contents.default]
+        if contents.time_unit is None and not all(isinstance(behaviour, float | None) for behaviour in own):
+            Place(file).note(f"states no unit of time, and is taken to be in {plural(unit)}, as {other} is")
 
 
 def _frequency_unit(parts: list[tuple[str, Contents]], reading: Reading) -> str | None:

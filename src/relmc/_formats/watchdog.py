@@ -6,21 +6,21 @@ It raises the error in the reading thread from outside, as Ctrl-C would.
 import math
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from time import monotonic
+from typing import TypeVar
 
 from relmc._errors import LimitError
 from relmc._formats.limits import Limits, out_of_time
 
+Result = TypeVar("Result")
 GRACE = 0.05  # seconds in which a reader may notice the deadline itself
 
 
-@contextmanager
-def watched(limits: Limits, file: str) -> Iterator[None]:
+def watched(work: Callable[[], Result], limits: Limits, file: str) -> Result:
+    """It is no context manager, since the error could then arrive in `__exit__`, where nothing catches it."""
     if limits.deadline == math.inf:
-        yield
-        return
+        return work()
     reader = threading.get_ident()
     ended = threading.Event()
     raising = threading.Lock()
@@ -40,7 +40,7 @@ def watched(limits: Limits, file: str) -> Iterator[None]:
     try:
         try:
             watcher.start()
-            yield
+            return work()
         finally:
             with raising:
                 ended.set()

@@ -14,7 +14,8 @@ from relmc._spelling import LONGEST
 
 BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
 # tomllib takes quadratic time and memory over the parts of a dotted key.
-LONG_DOTTED_KEY = re.compile(rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{NESTING}}}""")
+NEXT_PART = r"""\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
+LONG_DOTTED_KEY = re.compile(f"{NEXT_PART}(?:{NEXT_PART}){{{NESTING - 1}}}")  # a leading dot is searched for quickly
 BY_EVENT = re.compile(r"""\[system\.(dormancy|threshold)\][^\[]*+|\b(dormancy|threshold)"? *+[=:]\s*+\{[^}]*+""")
 WIDTH = 110  # characters of a value that stays on one line, which leaves room for its key
 DEEPEST_MARGIN = 4  # spaces; anything nested deeper is one item, such as an edge, and stays on its line
