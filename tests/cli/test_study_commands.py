@@ -120,6 +120,22 @@ def test_importance_over_a_study_with_groups():
     assert "common cause [sump-pump-1 sump-pump-2]" in text and "A sump pump fails to start" in text
 
 
+def test_cut_sets_over_a_study():
+    rows = rows_of("cut-sets study")
+    assert [(row["event_tree"], row["component_2"]) for row in rows] == [("fire", "valve"), ("leak", "")]
+    assert [float(row["frequency"]) for row in rows] == pytest.approx([0.5 * PUMP * VALVE, 0.03 * PUMP])
+    text = run("cut-sets study --max-count 1").stdout
+    assert "down to a frequency of 3e-04" in text and "explains 76.9% of the frequency" in text
+    assert "The one float switch" in run("cut-sets flood.toml --end-state flooded --plot sets.png").stdout
+    assert "always failed" not in run("cut-sets fire.xml --top PutOut").stdout
+
+
+def test_fussell_vesely_by_cut_sets_stands_beside_the_exact_one():
+    valve = rows_of("importance study --cut-sets")[1]
+    assert float(valve["fussell_vesely_cut_sets"]) == pytest.approx(0.5 * PUMP * VALVE / TOTAL)
+    assert "Fussell-Vesely  by cut sets" in run("importance study --cut-sets").stdout
+
+
 @pytest.mark.filterwarnings("ignore::relmc.ModelWarning")  # a lognormal probability is above 1, very rarely
 def test_uncertainty_is_the_library_s():
     line = "uncertainty flood.toml --end-state flooded --levels 0.1,0.9 --seed 4 --rel-error 0.05"

@@ -192,4 +192,4 @@ def test_a_list_of_cut_sets_says_how_far_it_reaches():
     assert list(first)[-4:] == ["component_1", "component_2", "label_1", "label_2"]
     assert (first["label_1"], second["label_1"], second["frequency"]) == (f"'{AWKWARD}", "", "3e-05")
     ax = sets.plot(Figure().subplots())
-    assert (ax.get_xlabel(), ax.get_yticklabels()[1].get_text()) == ("frequency (per year)", "leak: alarm")
+    assert (ax.get_xlabel(), ax.get_yticklabels()[1].get_text()) == ("frequency (per year)", "alarm (leak)")

@@ -17,7 +17,7 @@ def frequency_heading(sets: CutSetList) -> str:
 def cut_sets_report(sets: CutSetList, count: int, answer: str = "") -> Report:
     shown = sets[:count]
     of_study = is_of_a_study(sets)
-    alone = "(none: the initiating event is enough)" if of_study else "(none: the system has always failed)"
+    alone = "(none: the initiating event is enough)" if of_study or answer else "(none: the system has always failed)"
     rows = [
         [
             *("" if size is None else plain_number(size, COLUMN_DIGITS) for size in (cut.frequency, cut.probability)),
@@ -50,9 +50,9 @@ def _reach(sets: CutSetList, answer: str) -> list[str]:
     if sets.complete_down_to:
         size = "frequency" if answer == "frequency" else "probability"
         least = rounded_up(sets.complete_down_to, COLUMN_DIGITS)
-        notes.append(f"Among the orders asked for, the list is complete down to a {size} of {least}.")
+        notes.append(f"The list is complete down to a {size} of {least}, within any limit on the order.")
     if sets.complete_to_order:
         notes.append(f"It has every set of order {sets.complete_to_order:,} or less.")
-    if sets.explained is not None and (share := share_text(sets.explained)):
+    if sets.explained is not None and (share := share_text(sets.explained)) and not (sets.complete and share == "100%"):
         notes.append(f"The whole list explains {share} of the {answer}.")
     return notes

@@ -197,10 +197,11 @@ def _cut_sets(ax: Any, sets: CutSetList) -> None:
     if shown and shown[0].probability is not None:
         of_study = is_of_a_study(sets)
         values = [(cut.frequency if of_study else cut.probability) or 0.0 for cut in shown]
-        names = [", ".join(cut) for cut in shown]
-        names = [with_label(name, sets.labels.get(name)) for name in names]
+        names = [", ".join(cut) or "(none)" for cut in shown]
         if of_study:
-            names = [f"{cut.event_tree}: {name or '(none)'}" for cut, name in zip(shown, names, strict=True)]
+            names = [f"{name} ({cut.event_tree})" for cut, name in zip(shown, names, strict=True)]
+        labels = [sets.labels.get(cut.components[0]) if len(cut) == 1 else None for cut in shown]
+        names = list(map(with_label, names, labels))
         ax.barh(rows(ax, names), values, height=0.7)
         if scale_for(values) == "log":
             ax.set_xscale("log")
