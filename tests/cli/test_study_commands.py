@@ -125,7 +125,8 @@ def test_cut_sets_over_a_study():
     assert [(row["event_tree"], row["component_2"]) for row in rows] == [("fire", "valve"), ("leak", "")]
     assert [float(row["frequency"]) for row in rows] == pytest.approx([0.5 * PUMP * VALVE, 0.03 * PUMP])
     text = run("cut-sets study --max-count 1").stdout
-    assert "down to a frequency of 3e-04" in text and "explains 76.9% of the frequency" in text
+    assert float(text.split("down to a frequency of ")[1].split(",")[0]) == pytest.approx(0.03 * PUMP, rel=1e-3)
+    assert "explains 76.9% of the frequency" in text
     assert "The one float switch" in run("cut-sets flood.toml --end-state flooded --plot sets.png").stdout
     assert "always failed" not in run("cut-sets fire.xml --top PutOut").stdout
 
@@ -176,7 +177,7 @@ def test_check_says_where_the_files_of_a_study_differ():
     assert [part["behaviours"]["pump"] for part in answer("check study")["parts"]] == [{"q": 0.07}, {"q": PUMP}]
 
 
-@pytest.mark.parametrize("name", ["all.json", "all.toml"])
+@pytest.mark.parametrize("name", ["all.json", "all.toml", "all.xml"])
 def test_a_study_is_converted_whole(name):
     run(f"convert study -o {name}")
     assert answer(f"frequency {name}")["value"] == pytest.approx(TOTAL)
