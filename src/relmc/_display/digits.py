@@ -10,6 +10,7 @@ DIGITS_OF_GAP = 3  # of the distance from 1
 SMALL_LEADING_DIGIT = 3  # a half-width that starts with less would be rounded too coarsely at one digit
 COARSEST_PLACE = 400  # above that of any double, so that only the leading digits are kept
 DOUBLE_DIGITS = 17  # a double holds no more
+SOUND_DIGITS = 11  # of a product had by logarithms, past which there is only rounding
 WITHOUT_EXPONENT = range(-3, 7)  # the powers of ten whose zeros can be counted at a glance
 
 
@@ -28,7 +29,7 @@ def rounded_up(value: float, digits: int) -> str:
     """For an upper limit, which must stay one."""
     if not math.isfinite(value) or not value:
         return _special(value)
-    number = Decimal(f"{value:.{DOUBLE_DIGITS - 2}g}")  # without the last digits, which are those of rounding
+    number = Decimal(f"{value:.{SOUND_DIGITS}g}")
     return _written(_rounded(number, number.adjusted() - digits + 1, ROUND_CEILING).normalize(ARITHMETIC))
 
 
