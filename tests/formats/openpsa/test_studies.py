@@ -69,6 +69,13 @@ def test_an_initiator_that_the_trees_use_has_happened(write):
     assert relmc.failure_probability(study["J.S2"]).value == pytest.approx(0.02)
 
 
+def test_a_table_cannot_seem_to_change_a_frequency(write, tmp_path):
+    (table := tmp_path / "data.csv").write_text("name,q\nstart,0.5\n")
+    path = write(initiator("start"), event_tree(SPLIT), LOGIC, define("basic-event", "start", 0.1))
+    with pytest.raises(ModelError, match="start"):
+        relmc.load_study(path, components=table)
+
+
 def test_a_gate_as_initiator_is_collected(write):
     split = fork("F", works=[collect(tag("not", "a")), S1], fails=[collect("a"), S2])
     study = relmc.load_study(write(initiator(TOP), event_tree(split), tree(tag("or", *"ab"), a=0.1, b=0.2)))

@@ -75,6 +75,12 @@ class FaultTrees:
                 found |= {self.definitions.events.find(reference, "", "basic-event") for reference in references}
         return found
 
+    def drop_mere_frequencies(self) -> None:
+        """Once all formulas are read. As components, a table could change them without changing any frequency."""
+        for event in self._initiating:
+            if event and not event.is_used:
+                self.behaviours.pop(event.name, None)
+
     def _apply(self, groups: list[Group]) -> None:
         planned = []
         total = len(self.behaviours)

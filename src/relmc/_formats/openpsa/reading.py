@@ -22,6 +22,7 @@ def read_openpsa(roots: list[Element], reading: Reading) -> Contents:
     phases = Phases(model)
     study = Sequences(model)
     substitutions = Substitutions(model)
+    model.drop_mere_frequencies()
     sequences = {name: outcome.gate for name, outcome in study.outcomes.items()}
     model.expressions.note_assumptions()
     events = definitions.events.by_name
