@@ -77,15 +77,22 @@ def sweep(parameter: str, values: list[Duration], question: str | None, level: f
 def uncertainty(levels: list[float], question: str | None, level: float | None, **given: Any) -> None:
     """The spread of an answer over the uncertain parameters, and what drives it.
 
-    A folder, --study, --end-state or --event-tree gives that of the frequency of all those sequences together.
+    For event trees it is that of their total frequency; --end-state, --event-tree or --top narrows that.
 
     \b
     Examples:
-      relmc uncertainty flood.toml --study --plot flood.png
+      relmc uncertainty flood.toml --plot flood.png
       relmc uncertainty cooling.xml --time 720 --levels 0.01,0.99
     """
     asked: dict[str, Any] = {"question": question, "level": level} | ({"levels": levels} if levels else {})
-    run(given, partial(relmc.uncertainty, **asked), "", whole="if asked", untrue=AT_THE_MEANS)
+    of_a_study = question in (None, "failure_frequency")
+    run(
+        given,
+        partial(relmc.uncertainty, **asked),
+        "",
+        whole="if found" if of_a_study else "if asked",
+        untrue=AT_THE_MEANS,
+    )
 
 
 @click.command()

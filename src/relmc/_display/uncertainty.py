@@ -92,7 +92,7 @@ def _notes(spread: Uncertainty, count: int) -> list[str]:
         if (left := 1 - math.fsum(driver.share.value for driver in spread.drivers)) > TOGETHER:
             notes.append(f"About {left:.0%} is owed to parameters acting together.")
     notes += cut_short(min(count, len(spread.drivers)), len(spread.drivers), "parameters")
-    if spread.out_of_range.value > 0:
+    if spread.notes:
         notes.append(f"Draws with a value out of range: {share_text(spread.out_of_range)}.")
     notes += [f"Note: {note.removesuffix('.')}." for note in spread.notes]
     estimates = list(figures_of(spread).values())

@@ -141,12 +141,6 @@ def test_a_row_is_one_parameter_in_all_the_files_of_a_study(tmp_path):
         ("name,q,EF|fan,0.01,30%", "a percentage"),
         ("name,q,EF (90%)|fan,0.01,3", "'EF \\(90%\\)' is not read"),
         ("name,q,EF,error factor|fan,0.01,3,4", "not clear what 'error factor' in column 4"),
-        ("name,shape,scale,EF|fan,2,900,3", "goes with a probability or a constant failure rate"),
-        ("name,shape,scale,mission time,EF|fan,2,900,5,3", "goes with a probability or a constant failure rate"),
-        ("name,q,EF,distribution|fan,0.01,3,beta", "makes it lognormal, but 'distribution' says 'beta'"),
-        ("name,λ,EF,uncertainty type|fan,0.01,3,Gamma", "makes it lognormal"),
-        ("name,q,MTTR EF|fan,0.01,3", "no exponential repair"),
-        ("name,q,λ,λ EF|fan,0.01,,3", "is for the failure rate, which this row does not give"),
         ("name,q,median,EF|fan,,0.01,3", "and no mean"),
         ("name,median q,EF|fan,0.6,10", "the mean of its probability"),
         ("name,q,EF,parameter|fan,0.01,3,p|belt,0.02,3,p", "'p' has other values at"),
@@ -171,3 +165,20 @@ def test_the_example_has_labels_and_survives_saving(tmp_path):
     relmc.save(model, tmp_path / "again.json")
     assert drawn(relmc.load(tmp_path / "again.json"), 1).components == drawn(model, 1).components
     assert json.loads((tmp_path / "again.json").read_text())["labels"] == model.labels
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("name,shape,scale,EF|fan,2,900,3", "goes with a probability or a constant failure rate"),
+        ("name,shape,scale,mission time,EF|fan,2,900,5,3", "goes with a probability or a constant failure rate"),
+        ("name,q,EF,distribution|fan,0.01,3,beta", "makes it lognormal, but 'distribution' says 'beta'"),
+        ("name,λ,EF,uncertainty type|fan,0.01,3,Gamma", "makes it lognormal"),
+        ("name,q,MTTR EF|fan,0.01,3", "no exponential repair"),
+        ("name,q,λ,λ EF|fan,0.01,,3", "is for the failure rate, which this row does not give"),
+    ],
+)
+def test_a_row_that_is_sound_without_its_error_factor_is_read_with_a_warning(load, table, message):
+    with pytest.warns(relmc.ModelWarning, match=f"taken as certain.*{message}"):
+        model = load(table)
+    assert template_of(model) is model

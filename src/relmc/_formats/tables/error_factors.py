@@ -33,6 +33,10 @@ ALIKE = 1e-9  # two values that differ only by the conversion of their units
 MADE = "lognormal parameters"  # the key under which the Reading keeps those of all its tables
 
 
+class _Unusable(ModelError):
+    """An error factor has no meaning in its row, whose values are sound without it."""
+
+
 class Where(NamedTuple):
     row: Row
     place: Place
@@ -91,13 +95,23 @@ class ErrorFactors:
         self, behaviour: Behaviour, factors: Mapping[str, Measure], measures: Mapping[str, Measure], where: Where
     ) -> Behaviour:
         """`behaviour` is that of the row's values as they stand, or the model's own where it has none."""
+        try:
+            return self._applied(behaviour, factors, measures, where)
+        except _Unusable as error:
+            cause = f"taken as certain, without its error factor: {error.cause}"
+            self._reading.notes.about(where.name, where.place, cause, doubtful=True)
+            return behaviour
+
+    def _applied(
+        self, behaviour: Behaviour, factors: Mapping[str, Measure], measures: Mapping[str, Measure], where: Where
+    ) -> Behaviour:
         if factor := factors.get("error_factor"):
             self._refuse_doubts(factor, measures, where.row)
             behaviour = self._failing(behaviour, factor, measures, where)
         if factor := factors.get("repair_error_factor"):
             repair = repair_of(behaviour)
             if not (isinstance(behaviour, Repairable | Maintained) and isinstance(repair, Exponential)):
-                raise ModelError(f"has {factor.value} under {factor.column.header!r}, but no exponential repair")
+                raise _Unusable(f"has {factor.value} under {factor.column.header!r}, but no exponential repair")
             subject = self._columns.subjects.get(factor.column) or ("mttr" if "mttr" in measures else "repair_rate")
             rate = self._rate(repair.rate, subject, factor, False, where)
             behaviour = replace(behaviour, repair=Exponential(rate))
@@ -107,7 +121,7 @@ class ErrorFactors:
         header = factor.column.header
         for column in self._laws:
             if OTHER_LAWS.fullmatch(squeezed(row.at(column.index))):
-                raise ModelError(
+                raise _Unusable(
                     f"{header!r} makes it lognormal, but {column.header!r} says {row.at(column.index)!r}; give that "
                     f"distribution in a model file, or say {column.naming(IGNORE)} or {factor.column.naming(IGNORE)}"
                 )
@@ -115,7 +129,7 @@ class ErrorFactors:
         subject = self._columns.subjects.get(factor.column)
         named = {*own, *(measures[role].column.role for role in own)}
         if own and subject not in (None, "value", *named):
-            raise ModelError(f"{header!r} is for the {in_words(subject or '')}, which this row does not give")
+            raise _Unusable(f"{header!r} is for the {in_words(subject or '')}, which this row does not give")
         for median in self._columns.medians:
             if not (own or is_blank(row.at(median.index))):
                 raise ModelError(f"has a {median.header!r} and no mean, but the table is read by its means")
@@ -140,7 +154,7 @@ class ErrorFactors:
             return quantity(drawn, "the mean of its probability", high=1)
         life = _life_of(behaviour)
         if not isinstance(life, Exponential):
-            raise ModelError(
+            raise _Unusable(
                 f"{factor.column.header!r} goes with a probability or a constant failure rate, and not with this life; "
                 f"a model file can make its parameters uncertain, or say {factor.column.naming(IGNORE)}"
             )
