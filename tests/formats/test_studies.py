@@ -188,7 +188,7 @@ def test_what_may_be_a_model_is_passed_over_with_a_warning(tmp_path, name):
         ("leak.JSInp.bak", json.dumps(leak()), "would be counted twice"),
         (
             "h.json",
-            json.dumps({"format": "relmc/1", "time_unit": "h", "event_trees": one_tree(), "default": 0}),
+            json.dumps({"format": "relmc/1", "frequency_unit": "h", "event_trees": one_tree(), "default": 0}),
             "hours",
         ),
     ],

@@ -69,6 +69,7 @@ class Reading:
     time_unit: str | None = None  # as stated, or else as the first table with units settles it
     values_matter: bool = True  # not while reading a file whose behaviours will all be replaced
     is_dynamic: bool = False  # the tables are about a tree with dynamic gates, which gives more headers a meaning
+    is_study: bool = False  # the frequencies of all the sequences will be added up
     notes: Notes = field(default_factory=Notes)
     tables_read: set[str] = field(default_factory=set)  # files, or sheets as "file#sheet"
     timed_columns: list[TimedColumn] = field(default_factory=list)

@@ -50,7 +50,8 @@ def load_study(
     Returns
     -------
     Study
-        Its `notes` name the files of a folder that were passed over. One that may hold a model gives a `ModelWarning`.
+        Its `notes` say how the frequencies were read, and name the files of a folder that were passed over. What may
+        make the total wrong gives a `ModelWarning` too.
 
     Raises
     ------
@@ -96,6 +97,7 @@ def read_study(paths: PathLike | Sequence[PathLike], options: Mapping[str, Any])
 
 
 def _study(named: list[str], given: Mapping[str, Any], reading: Reading) -> Study:
+    reading.is_study = True
     notes: list[str] = []
     parts = list(_parts(named, given.get("components"), reading, notes))
     if not parts:
@@ -109,7 +111,7 @@ def _study(named: list[str], given: Mapping[str, Any], reading: Reading) -> Stud
     name = parts[0][1].name if len(parts) == 1 else None
     if name is None and len(named) == 1:
         name = Path(named[0]).resolve().name if os.path.isdir(named[0]) else stem(named[0])
-    unit = _frequency_unit(parts, reading)
+    unit = _frequency_unit(parts)
     return study_of(sections, name=name, frequency_unit=unit, notes=dict.fromkeys([*notes, *reading.notes.lines]))
 
 
@@ -198,10 +200,10 @@ def _check_time_units(parts: list[tuple[str, Contents]]) -> None:
             Place(file).note(f"states no unit of time, and is taken to be in {plural(unit)}, as {other} is")
 
 
-def _frequency_unit(parts: list[tuple[str, Contents]], reading: Reading) -> str | None:
+def _frequency_unit(parts: list[tuple[str, Contents]]) -> str | None:
     files: dict[str | None, str] = {}
     for file, contents in parts:
-        files.setdefault(contents.frequency_unit or contents.time_unit or reading.time_unit, file)
+        files.setdefault(contents.frequency_unit, file)
     units = [unit for unit in files if unit]
     if len(units) > 1:
         first, second = (f"count in {plural(unit)}" for unit in units[:2])

@@ -68,7 +68,7 @@ class Model:
         Makes the model one sequence of an event tree: the system is then a condition, asked about each time that an
         initiating event of this frequency happens. `failure_frequency` is the product, and nothing else changes.
     frequency_unit : str, optional
-        The unit of time that this frequency counts in, such as "y". By default it is the `time_unit`.
+        The unit of time that this frequency counts in, such as "y". The `time_unit` says nothing of it.
 
     Notes
     -----
@@ -232,8 +232,8 @@ class Model:
 
     @property
     def frequency_unit(self) -> str | None:
-        """The symbol of the unit of time that the initiating frequency counts in; None if it is not known."""
-        return self._frequency_unit or self._time_unit
+        """The symbol of the unit of time that the initiating frequency counts in; None if none is stated."""
+        return self._frequency_unit
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -82,7 +82,7 @@ class Study:
     time_unit : str, optional
         The unit of the components' times and rates.
     frequency_unit : str, optional
-        The unit of time that the initiating frequencies count in, such as "y". By default it is the `time_unit`.
+        The unit of time that the initiating frequencies count in, such as "y". The `time_unit` says nothing of it.
 
     Notes
     -----
@@ -183,8 +183,8 @@ class Study:
 
     @property
     def frequency_unit(self) -> str | None:
-        """The symbol of the unit of time that the initiating frequencies count in; None if it is not known."""
-        return self._frequency_unit or self._time_unit
+        """The symbol of the unit of time that the initiating frequencies count in; None if none is stated."""
+        return self._frequency_unit
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -1,16 +1,14 @@
 """Frequencies, end states, successes and labels of event trees; and models that are spread over files."""
 
+import warnings
+
 import pytest
+from support.draws import drawn
 from support.openpsa import S1, S2, START, TIME, TOP, collect, define, event_tree, fork, group, tag, tree
 from support.paths import EXAMPLES
 
 import relmc
-from relmc import ModelError
-from relmc._formats.openpsa.initiators import STUDY_NOTES
-from relmc._formats.openpsa.reading import read_openpsa
-from relmc._formats.problems import Problems
-from relmc._formats.source import Reading
-from relmc._formats.xml_tree import parse_xml
+from relmc import ModelError, ModelWarning
 from relmc._model.model import outcome_of, template_of
 from relmc._uncertain.varied import deviates_of
 
@@ -18,6 +16,9 @@ LOGIC = tree(tag("and", *"ab"), a=0.1, b=0.2)
 WORKS, FAILS = collect(tag("not", TOP)), collect(TOP)
 SPLIT = fork("F", works=[WORKS, S1], fails=[FAILS, S2])
 RATE = tag("parameter", name="rate")
+GUESS = "taken as success by the branches"
+
+pytestmark = pytest.mark.filterwarnings(f"ignore:.*{GUESS}")
 
 
 def initiator(*parts, name="I"):
@@ -28,10 +29,17 @@ def consequence(name, sequence, start="I"):
     return define("consequence", name, tag("initiating-event", name=start), tag("sequence", name=sequence))
 
 
+def read(path):
+    """The study, and its warnings other than those on successes and deviates."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        study = relmc.load_study(path)
+    texts = [str(each.message) for each in caught]
+    return study, " ".join(text for text in texts if GUESS not in text and "stands at its mean" not in text)
+
+
 def notes_on(path):
-    reading = Reading(Problems(str(path)))
-    read_openpsa([parse_xml(path.read_text(), str(path), reading)], reading)
-    return " ".join(reading.kept.get(STUDY_NOTES, ()))
+    return " ".join(note for note in read(path)[0].notes if GUESS not in note)
 
 
 @pytest.mark.parametrize("frequency", [0.03, 2.5])
@@ -87,17 +95,85 @@ def test_frequencies_have_a_unit_of_their_own(write):
     wear = tag("exponential", tag("parameter", name="wear"), TIME)
     starts = initiator(tag("mul", 0.5, RATE)), initiator(tag("parameter", name="hourly"), name="J")
     logic = tree("a", a=wear), define("parameter", "wear", 1e-3, unit="hours-1")
-    study = relmc.load_study(path := write(*starts, initiator(3, name="K"), event_tree(SPLIT), *logic, *rates))
+    study, warned = read(path := write(*starts, initiator(3, name="K"), event_tree(SPLIT), *logic, *rates))
+    assert "'K': the frequency has no unit" in warned and "converted" not in warned
     assert (study.frequency_unit, study.time_unit) == ("y", "h")
     assert [study[f"{name}.S2"].initiating_frequency for name in "IJK"] == pytest.approx([1, 0.876, 3])
     assert "'J': converted from hours-1" in notes_on(path)
     assert "'K': the frequency has no unit, and is taken to count in years" in notes_on(path)
 
 
-def test_a_rate_times_a_time_is_not_in_the_unit_of_the_rate(write):
-    rate = define("parameter", "rate", 1e-4, unit="hours-1")
-    path = write(initiator(tag("mul", RATE, 8760)), event_tree(SPLIT), LOGIC, rate)
-    assert "has no unit" in notes_on(path)
+HOURLY, YEARLY, HALF, YEAR = (tag("parameter", name=name) for name in ("hourly", "yearly", "half", "year"))
+DATA = (
+    define("parameter", "hourly", 1e-5, unit="hours-1"),
+    define("parameter", "yearly", 0.1, unit="years-1"),
+    define("parameter", "half", 0.5),
+    define("parameter", "year", 8760, unit="float"),
+)
+
+
+@pytest.mark.parametrize(
+    ("product", "per_year"),
+    [
+        (tag("mul", HOURLY, '<int value="4"/>'), 4 * 0.0876),
+        (tag("mul", HALF, HOURLY), 0.5 * 0.0876),
+        (tag("div", tag("add", HOURLY, tag("mul", HOURLY, 2)), 4), 0.75 * 0.0876),
+        (tag("mul", YEARLY, 120), 12),
+    ],
+)
+def test_a_count_or_a_share_keeps_the_unit(product, per_year, write):
+    study, warned = read(write(initiator(YEARLY), initiator(product, name="J"), event_tree(SPLIT), LOGIC, *DATA))
+    assert (study.frequency_unit, warned) == ("y", "")
+    assert relmc.failure_frequency(study).value == pytest.approx((0.1 + per_year) * 0.02)
+
+
+@pytest.mark.parametrize(
+    "frequency",
+    [
+        tag("mul", HOURLY, 8760),
+        tag("mul", HOURLY, YEAR),
+        tag("mul", HOURLY, tag("parameter", name="span")),
+        tag("div", YEARLY, 8766),
+        tag("div", 1, YEARLY),
+        tag("mul", YEARLY, YEARLY),
+        tag("add", YEARLY, HOURLY),
+    ],
+)
+def test_a_unit_that_is_lost_or_mixed_gives_a_warning_in_a_study_alone(frequency, write):
+    data = [each for each in (*DATA, define("parameter", "span", 8, unit="hours")) if each.split('"')[1] in frequency]
+    study, warned = read(path := write(initiator(frequency), event_tree(SPLIT), LOGIC, *data))
+    assert study.frequency_unit is None
+    assert "is used as written; make it a parameter" in warned and warned in study.notes
+    assert not relmc.load(path, top="S2").notes
+
+
+def test_what_is_missing_beside_frequencies_gives_a_warning(write):
+    idle = define("initiating-event", "Idle", 5)
+    _, warned = read(write(initiator(0.1), initiator(name="J"), idle, event_tree(SPLIT), LOGIC))
+    assert "'J': no frequency is given" in warned and "'Idle' leads to no event tree" in warned
+
+
+@pytest.mark.filterwarnings("ignore:Open-PSA does not allow")
+def test_a_saved_frequency_of_one_is_not_missing(write, tmp_path):
+    study, _ = read(write(initiator(0.1), initiator(1, name="J"), event_tree(SPLIT), LOGIC))
+    relmc.save(study, tmp_path / "again.xml")
+    assert "no frequency" not in notes_on(tmp_path / "again.xml")
+
+
+def test_the_unit_of_time_is_not_that_of_the_frequencies(write):
+    path = write(initiator(0.1), event_tree(SPLIT), tree("a", a=tag("exponential", HOURLY, TIME)), DATA[0])
+    for each in (relmc.load_study(path), relmc.load(path, top="S2")):
+        assert (each.time_unit, each.frequency_unit) == ("h", None)
+
+
+@pytest.mark.filterwarnings("ignore:.*(stands at its mean|used as written)")
+def test_in_a_study_a_collected_rate_is_the_frequency_and_is_not_clipped(write):
+    rate = define("parameter", "rate", tag("lognormal-deviate", 0.8, 5, 0.95), unit="years-1")
+    study, warned = read(path := write(START, event_tree(tag("collect-expression", RATE), SPLIT), LOGIC, rate))
+    assert (study["S2"].initiating_frequency, study.frequency_unit, warned) == (0.8, "y", "")
+    assert drawn(study["S2"], 3).initiating_frequency > 5
+    assert relmc.failure_probability(study["S2"]).value == pytest.approx(0.02)
+    assert relmc.failure_probability(relmc.load(path, top="S2")).value == pytest.approx(0.8 * 0.02)
 
 
 @pytest.mark.filterwarnings("ignore:.*stands at its mean")
@@ -117,6 +193,7 @@ def test_without_a_frequency_results_are_per_demand():
     assert relmc.failure_frequency(study).value == pytest.approx(0.01198)
 
 
+@pytest.mark.filterwarnings("ignore:.*leads to no event tree")
 def test_groups_of_initiators_and_of_consequences(write):
     def members(kind, *names):
         return [tag(f"{kind}-group" if name[0] == "g" else kind, name=name) for name in names]
@@ -157,15 +234,18 @@ def test_the_consequence_of_a_link_is_that_of_all_that_follows(write):
     ("start", "is_success"),
     [
         (fork("F", Success=[S1]), True),
-        (fork("F", no=[WORKS, S1]), True),
-        (fork("F", no=[collect(tag("nor", *"ab")), S1]), True),
-        (fork("F", no=[collect(tag("gate", name="fine")), S1]), True),
-        (fork("F", works=[fork("G", bypass=[S1])]), True),
+        (fork("F", works=[collect(tag("nor", *"ab")), S1]), True),
+        (fork("F", works=[collect(tag("gate", name="fine")), S1]), True),
+        (WORKS + fork("F", works=[S1]), True),
+        (collect("a") + fork("F", works=[WORKS, S1]), False),
+        (fork("F", no=[WORKS, S1]), False),
+        (fork("F", yes=[WORKS, S1]), False),
+        (fork("F", works=[fork("G", bypass=[S1])]), False),
         (fork("F", bypass=[S1]), False),
         (fork("F", no=[S1]), False),
         (fork("F", failure=[WORKS, S1]), False),
         (fork("F", success=[FAILS, S1]), False),
-        (fork("F", no=[collect(tag("not", tag("gate", name="fine"))), S1]), False),
+        (fork("F", works=[collect(tag("not", tag("gate", name="fine"))), S1]), False),
         (fork("F", late=[fork("G", success=[WORKS, S1])]), False),
         (fork("F", success=[WORKS, S1], failure=[FAILS, S1]), False),
         (S1, False),
@@ -176,6 +256,21 @@ def test_a_success_takes_only_success_branches(start, is_success, write):
     assert outcome_of(relmc.load(write(*parts))).is_success == is_success
     assert not outcome_of(relmc.load(write(*parts, consequence("Damage", "S1")))).is_success
     assert outcome_of(relmc.load(write(*parts, consequence("OK-1", "S1")))).is_success
+
+
+@pytest.mark.parametrize("name", ["CoreDamage", "seal-LOCA", "CD2", "late_release", "SBLOCA"])
+def test_a_name_that_sounds_like_damage_is_counted(name, write):
+    start = fork("F", success=[tag("collect-expression", 0.01), tag("sequence", name=name)])
+    study = relmc.load_study(write(initiator(0.1), event_tree(start, ends=[name])))
+    assert relmc.failure_frequency(study).value == pytest.approx(0.001)
+    assert f"'{name}': counted in the total" in study.notes[0]
+
+
+def test_a_guess_of_success_gives_a_warning_until_it_is_stated(write):
+    parts = initiator(0.1), event_tree(SPLIT), LOGIC
+    with pytest.warns(ModelWarning, match=f"'S1': {GUESS}.*to state it"):
+        relmc.load_study(write(*parts))
+    assert not relmc.load_study(write(*parts, consequence("OK", "S1"))).notes
 
 
 def test_labels(write):

@@ -163,7 +163,7 @@ class EventTrees:
             return [self._start(linked, walk.link, replace(walk, links=walk.links | {sequence}))]
         self._work.paths += 1
         self._work.step()
-        ending = Ending(walk.formula, walk.factor, walk.record.is_success, walk.links)
+        ending = Ending(walk.formula, walk.factor, walk.record, walk.links)
         self.endings[self._initiator, sequence].append(ending)
         return []
 
@@ -239,8 +239,7 @@ class EventTrees:
                 formula, negated = self._collected[instruction]
                 formula = self._flavours.apply(formula, walk.house)
                 formula = formula if walk.formula is True else {"and": [walk.formula, formula]}
-                record = walk.record.collecting(negated) if walk.position.states else walk.record
-                return replace(walk, formula=formula, record=record)
+                return replace(walk, formula=formula, record=walk.record.collecting(negated))
             case "collect-expression":
                 return replace(walk, factor=self._factor(instruction, walk))
             case "set-house-event":

@@ -2,24 +2,20 @@
 
 from collections.abc import Iterable
 from dataclasses import field
-from fractions import Fraction
 
 from relmc._dataclass import dataclass
 from relmc._errors import SEVERAL, ModelError, some
-from relmc._formats.openpsa.arithmetic import DEVIATES, OPERATIONS, Expression, call, is_timed, value_of
+from relmc._formats.openpsa.arithmetic import OPERATIONS, Expression, call, is_timed, value_of
 from relmc._formats.openpsa.document import REFUSED
 from relmc._formats.openpsa.fault_trees import FaultTrees
+from relmc._formats.openpsa.frequency_units import RATES, Part, Rates
 from relmc._formats.openpsa.names import containing_groups
 from relmc._formats.xml_tree import Element
 from relmc._uncertain.public import quantity
 from relmc._uncertain.varied import Varied
 from relmc._units import CLOCKS, plural
 
-STUDY_NOTES = "study notes"  # the key, among what a Reading keeps, of the notes that bear only on frequencies
-# For each unit of frequency, its clock and a factor.
-RATES = {"hours-1": ("h", Fraction(1)), "years-1": ("y", Fraction(1)), "fit": ("h", Fraction(1, 10**9))}
 FREQUENCIES = {*OPERATIONS, "float", "int", "parameter", "ite", "switch", "basic-event"}
-KEEPING_THE_UNIT = {*DEVIATES, "add", "sub", "min", "max", "mean"}
 
 
 @dataclass(eq=False)
@@ -33,7 +29,8 @@ class Initiator:
     instructions: list[Element] = field(default_factory=list)
     certain: dict[str, bool] = field(default_factory=dict)  # the basic event that it is, for trees that use that too
     frequency: float | None = None
-    rates: list[Element] = field(default_factory=list)  # the elements that state the unit of its frequency
+    stated: list[Part] = field(default_factory=list)  # the expression of its frequency, if it holds one
+    rates: Rates = field(default_factory=lambda: Rates([], []))
 
     def multiply(self, factor: Expression, place: Element) -> None:
         if is_timed(factor):
@@ -59,7 +56,7 @@ def initiators_of(model: FaultTrees) -> list[Initiator]:
                 found.append(initiator := Initiator(name, element, next(iter(trees)), names))
                 _read_contents(initiator, model)
             else:
-                add_study_note(model, element, f"{name!r} leads to no event tree, and is left out")
+                add_study_note(model, element, f"{name!r} leads to no event tree, and is left out", doubtful=True)
         except ModelError as error:
             model.expressions.report(error, element, name)
     return found
@@ -89,38 +86,7 @@ def _read_contents(initiator: Initiator, model: FaultTrees) -> None:
             initiator.certain[event.name] = True
             element, scope, holder = event.element.only_child("expression"), event.scope, event.name
         initiator.multiply(model.expressions.read(element, scope, holder), element)
-        initiator.rates = rates_in(element, scope, model)
-        model.expressions.count_as_frequencies(initiator.rates)
-
-
-def rates_in(expression: Element, scope: str, model: FaultTrees) -> list[Element]:
-    """The parameters, and the references to them, that give a valid expression its unit of frequency."""
-    found = []
-    queue = [(expression, scope)]
-    seen = set(queue)
-    for element, within in queue:
-        inner = []
-        if element.tag == "parameter" and (parameter := model.definitions.parameters.find(element, within)):
-            found += [each for each in (element, parameter.element) if each.attributes.get("unit") in RATES]
-            if "unit" not in element.attributes and "unit" not in parameter.element.attributes:
-                inner = [(child, parameter.scope) for child in parameter.element.children]
-        elif element.tag in KEEPING_THE_UNIT or (element.tag == "mul" and _only_scales(element, within, model)):
-            inner = [(child, within) for child in element.children]
-        queue += [item for item in inner if item not in seen]
-        seen.update(inner)
-    return found
-
-
-def _only_scales(product: Element, scope: str, model: FaultTrees) -> bool:
-    """A rate times a time, or times a bare number that may be one, is no longer in the unit of the rate."""
-    units = []
-    for factor in product.children:
-        parameter = model.definitions.parameters.find(factor, scope) if factor.tag == "parameter" else None
-        unit = parameter.element.attributes.get("unit") if parameter else None
-        is_share = factor.tag in ("float", "int") and float(factor.get("value")) <= 1
-        if not is_share and unit not in ("float", "int", "bool", "demands"):
-            units.append(unit)
-    return len(units) == 1
+        initiator.stated.append((element, scope))
 
 
 def settle_frequencies(initiators: list[Initiator], collecting: set[Initiator], model: FaultTrees) -> str | None:
@@ -129,17 +95,21 @@ def settle_frequencies(initiators: list[Initiator], collecting: set[Initiator], 
     Those that are `collecting` begin with an expression, which stays in their probabilities and may be a frequency.
     """
     if bare := [each for each in initiators if each.frequency is None and each not in collecting]:
-        cause = "no frequency is given, so it is taken as 1, and the results are per demand"
-        add_study_note(model, bare[0].element, f"{_listed(bare)}: {cause}")
-    if hidden := [each for each in initiators if each.frequency is None and each in collecting]:
-        cause = "the results are per demand, unless what is collected before the first fork is a frequency"
-        add_study_note(model, hidden[0].element, f"{_listed(hidden)}: no frequency is given, so {cause}")
+        is_mixed = len(bare) < len(initiators)
+        result = "and added to the frequencies of the others" if is_mixed else "and the results are per demand"
+        cause = f"no frequency is given, so it is taken as 1, {result}"
+        add_study_note(model, bare[0].element, f"{_listed(bare)}: {cause}", doubtful=is_mixed)
+    hidden = [each for each in initiators if each.frequency is None and each in collecting and not each.rates.kept]
+    if hidden:
+        is_mixed = any(each.stated or each.rates.kept for each in initiators)
+        cause = "no frequency is given, so the results are per demand, unless what is collected before the first fork"
+        add_study_note(model, hidden[0].element, f"{_listed(hidden)}: {cause} is a frequency", doubtful=is_mixed)
     units = {each: _unit_of(each, model) for each in initiators}
     clock = next((RATES[unit][0] for unit in units.values() if unit), None)
     unitless = [each for each in initiators if not units[each] and each.frequency is not None]
-    if unitless and (assumed := clock or model.expressions.time_unit):
-        cause = f"the frequency has no unit, and is taken to count in {plural(assumed)}"
-        add_study_note(model, unitless[0].element, f"{_listed(unitless)}: {cause}")
+    if unitless and clock:
+        cause = f"the frequency has no unit, and is taken to count in {plural(clock)}, as the others do"
+        add_study_note(model, unitless[0].element, f"{_listed(unitless)}: {cause}", doubtful=True)
     for each, unit in units.items():
         each.frequency = 1.0 if each.frequency is None else each.frequency
         if unit and clock and (factor := RATES[unit][1] * CLOCKS[clock].hours / CLOCKS[RATES[unit][0]].hours) != 1:
@@ -149,9 +119,12 @@ def settle_frequencies(initiators: list[Initiator], collecting: set[Initiator], 
 
 
 def _unit_of(initiator: Initiator, model: FaultTrees) -> str | None:
-    units = {element.get("unit"): None for element in initiator.rates}
-    if len(units) > 1:
-        add_study_note(model, initiator.element, f"{initiator.name!r}: its frequency mixes {some(units)}, as written")
+    units = {element.get("unit"): None for element in initiator.rates.kept}
+    lost = {element.get("unit"): None for element in initiator.rates.lost}
+    if lost or len(units) > 1:
+        doubt = f"comes from {some(lost)} by arithmetic that may change the unit" if lost else f"mixes {some(units)}"
+        cause = f"its frequency {doubt}, and is used as written; make it a parameter with a unit of its own"
+        add_study_note(model, initiator.element, f"{initiator.name!r}: {cause}", doubtful=True)
     return next(iter(units)) if len(units) == 1 else None
 
 
@@ -159,5 +132,9 @@ def _listed(initiators: Iterable[Initiator]) -> str:
     return some((each.name for each in initiators), SEVERAL)
 
 
-def add_study_note(model: FaultTrees, place: Element, message: str) -> None:
-    model.reading.kept.setdefault(STUDY_NOTES, []).append(f"{place.where}: {message}")
+def add_study_note(model: FaultTrees, place: Element, message: str, *, doubtful: bool = False) -> None:
+    """It bears only on frequencies and their total, so only a study has it. A doubtful one is a warning as well."""
+    if model.reading.is_study:
+        model.reading.notes.add(place, message)
+        if doubtful:
+            place.note(message)

@@ -12,7 +12,12 @@ from relmc._formats.xml_tree import Element
 
 WORKS = re.compile(r"(?i)succe(ss(ful)?|eds?|eded)|work(s|ed|ing)?|ok(ay)?|up|available|operat(es|ing|ional)")
 FAILS = re.compile(r"(?i)fail|down|unavailable|los[st]|broken")
-SKIPPED = re.compile(r"(?i)by-?pass(ed)?")
+DAMAGE = re.compile(
+    r"damag|melt|fail|releas|accident|loss|leak|fire|burn|flood|explo|ruptur|breach|spill|toxic|fatal|death|injur|harm"
+    r"|unsafe|hazard|danger|crash|collaps|destr|sever|catastroph|disaster|blackout|outage|overflow|overheat|overpress"
+    r"|loca\b|\b(lost|cdf?|pds|lerf?|lrf|atws|sbo|bad|nok|not ok)\b"
+)
+WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 MOST_PARTS = 100  # of a formula that are looked at to see that it is negated
 
 
@@ -25,23 +30,22 @@ class Factor:
 
 
 class Record(NamedTuple):
-    """Whether a path has taken only success branches."""
+    """What the states and the formulas of a path say of it."""
 
-    has_success: bool = False
-    has_doubt: bool = False
-    is_open: bool = False  # neither the state of the latest branch nor a formula has yet said what it is
+    has_fork: bool = False
+    has_other_state: bool = False  # than a word for success; "yes" may answer "does it ignite?"
+    has_failure: bool = False  # a state that says so, or a formula that is not negated
 
     @property
     def is_success(self) -> bool:
-        return self.has_success and not self.has_doubt and not self.is_open
+        return self.has_fork and not self.has_other_state and not self.has_failure
 
     def in_state(self, state: str) -> "Record":
-        works = bool(WORKS.fullmatch(state))
-        has_doubt = self.has_doubt or self.is_open or bool(FAILS.search(state))
-        return Record(self.has_success or works, has_doubt, not works and not SKIPPED.fullmatch(state))
+        has_other_state = self.has_other_state or not WORKS.fullmatch(state)
+        return Record(True, has_other_state, self.has_failure or bool(FAILS.search(state)))
 
     def collecting(self, is_negated: bool) -> "Record":
-        return Record(True, self.has_doubt) if is_negated else self._replace(has_doubt=True)
+        return self if is_negated else self._replace(has_failure=True)
 
 
 @dataclass(frozen=True)
@@ -62,8 +66,12 @@ class Ending(NamedTuple):
 
     formula: Any
     factor: Factor | None
-    is_success: bool
+    record: Record
     links: frozenset[Element]  # the sequences that it passed
+
+
+def sounds_like_damage(name: str) -> bool:
+    return bool(DAMAGE.search(" ".join(WORD.findall(name)).lower()))
 
 
 def is_negated(formula: Any, gates: Mapping[str, Any]) -> bool:

@@ -71,8 +71,9 @@ class _Document:
             by_tree[outcome.event_tree, outcome.frequency].append(outcome)
         written: dict[str, str] = {}
         causes: dict[Outcome, tuple[str, str]] = {}
+        is_per_demand = unit is None and all(frequency == 1 for _, frequency in by_tree)
         for (name, frequency), members in by_tree.items():
-            self._add_initiator(initiator := initiators.give(name), name, frequency, unit)
+            self._add_initiator(initiator := initiators.give(name), name, None if is_per_demand else frequency, unit)
             tree = SubElement(self._root, "define-event-tree", name=initiator)
             SubElement(tree, "define-functional-event", name="Outcome")
             fork = Element("fork", {"functional-event": "Outcome"})
@@ -88,16 +89,15 @@ class _Document:
             SubElement(tree, "initial-state").append(fork)
         self._add_end_states(causes)
 
-    def _add_initiator(self, identifier: str, name: str, frequency: float, unit: str | None) -> None:
+    def _add_initiator(self, identifier: str, name: str, frequency: float | None, unit: str | None) -> None:
         element = definition(self._root, "initiating-event", identifier, name, self._labels)
         element.set("event-tree", identifier)
+        if frequency is None:
+            return
         if unit is not None and unit not in RATES:
             frequency, unit = frequency / float(CLOCKS[unit].hours), "h"
-        if unit is not None or frequency != 1:
-            units = {"unit": RATES[unit]} if unit else {}
-            SubElement(
-                element, "parameter", name=self._numbers.define(f"{identifier}-frequency", frequency, name, **units)
-            )
+        units = {"unit": RATES[unit]} if unit else {}
+        SubElement(element, "parameter", name=self._numbers.define(f"{identifier}-frequency", frequency, name, **units))
 
     def _add_end_states(self, causes: Mapping[Outcome, tuple[str, str]]) -> None:
         """A consequence is one sequence, so each end state is a group, of consequences that say they are none."""
