@@ -1,18 +1,13 @@
-"""Time and memory of reading large fault trees, and the start-up time of the command. Runs on Linux and macOS.
-
-python bench/reading.py [MODEL...]     also times `relmc probability MODEL` for each file given
-"""
+"""Time and memory of reading large fault trees. Runs on Linux and macOS."""
 
 import os
 import random
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 SIZES = (10_000, 100_000)
-EXAMPLES = Path(__file__).resolve().parent.parent / "examples" / "models"
 # Each step runs in a process of its own, so that its peak memory is its own.
 LOAD = """
 import sys, time
@@ -42,20 +37,19 @@ def write_tree(events: int, path: Path) -> None:
     path.write_text("\n".join([*lines, "</define-fault-tree></opsa-mef>"]))
 
 
-def run(*arguments: str | Path) -> tuple[float, float, str]:
-    """Seconds on the clock, peak memory in MB, and what was printed."""
-    start = time.perf_counter()
+def run(*arguments: str | Path) -> tuple[float, str]:
+    """Peak memory in MB, and what was printed."""
     with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.PIPE, text=True) as process:
         assert process.stdout is not None
         printed = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(f"failed: {arguments}")
-    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), printed
+    return usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), printed
 
 
 def reading(folder: Path) -> None:
-    idle = run("-c", LOAD)[1]
+    idle = run("-c", LOAD)[0]
     print("format   events  load, s  us/event  memory, MB  kB/event")
     for events in SIZES:
         source = folder / f"{events}.xml"
@@ -65,28 +59,11 @@ def reading(folder: Path) -> None:
             if path != source:
                 run("-m", "relmc", "convert", source, "--output", path)
             runs = [run("-c", LOAD, path) for _ in range(3)]
-            seconds, memory = min(float(printed) for _, _, printed in runs), runs[0][1] - idle
+            seconds, memory = min(float(printed) for _, printed in runs), runs[0][0] - idle
             print(
                 f"{suffix:<6} {events:>8,} {seconds:>8.2f} {seconds / events * 1e6:>9.1f} "
                 f"{memory:>11.1f} {memory / events * 1e3:>9.2f}"
             )
-
-
-def start_up(models: list[str]) -> None:
-    commands: dict[str, list[str | Path]] = {
-        "import numpy": ["-c", "import numpy"],
-        "bridge.json": ["-m", "relmc", "probability", EXAMPLES / "bridge.json"],
-        "cooling.xml": ["-m", "relmc", "probability", EXAMPLES / "cooling.xml", "--time", "720"],
-        "pumps.toml": ["-m", "relmc", "lifetime", EXAMPLES / "pumps.toml"],
-        "plant.toml": ["-m", "relmc", "unavailability", EXAMPLES / "plant.toml"],
-        **{Path(model).name: ["-m", "relmc", "probability", model] for model in models},
-    }
-    # Taking turns spreads a busy machine's noise evenly.
-    rounds = [{name: run(*command)[0] for name, command in commands.items()} for _ in range(7)]
-    best = {name: min(times[name] for times in rounds) for name in commands}
-    print("\nwhole process     seconds  ratio")
-    for name, seconds in best.items():
-        print(f"{name:<17} {seconds:>7.3f} {seconds / best['import numpy']:>6.2f}")
 
 
 def main() -> None:
@@ -96,7 +73,6 @@ def main() -> None:
         os.environ["PYTHONPYCACHEPREFIX"] = folder
         run("-c", LOAD)
         reading(Path(folder))
-        start_up(sys.argv[1:])
 
 
 if __name__ == "__main__":

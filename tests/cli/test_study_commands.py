@@ -164,7 +164,7 @@ def test_check_shows_what_it_understood(study):
     assert (sequences["isolated"]["success"], sequences["overflow"]["end_states"]) == (True, ["flooded"])
     parameters = {each["name"] or each["used_by"][0]: each for each in found["uncertain"]}
     assert set(parameters["pump-start"]["used_by"]) == {"sump-pump-1", "sump-pump-2", "generator"}
-    assert parameters["barrier"]["arguments"] == {"c": 0.25, "loc": 0.01, "scale": 0.08}
+    assert parameters["barrier"]["arguments"] == {"alpha": 6.5, "beta": 143.5}
     assert parameters["storm"]["arguments"] == {"shape": 6, "scale": 0.05}
     text = run(f"check flood.toml {study}").stdout
     assert all(words in text for words in ("(per year)", "a success", "beta, alpha 3, beta 12", "A main bursts"))

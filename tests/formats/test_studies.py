@@ -99,7 +99,7 @@ def test_what_a_format_cannot_hold_of_a_study_is_refused(tmp_path):
     study = relmc.load_study(tmp_path)
     with pytest.raises(relmc.ModelError, match=r"'E1': differs between the file of the sequence 'LEAK.S5' and"):
         relmc.save(study, tmp_path / "s.json")
-    with pytest.raises(relmc.ModelError, match="Galileo cannot hold event trees"):
+    with pytest.raises(relmc.ModelError, match=r"Galileo cannot hold event trees; save a study as .json or .toml$"):
         relmc.save(study, tmp_path / "s.dft")
 
 

@@ -14,6 +14,7 @@ from relmc._model.behaviours import Behaviour
 from relmc._model.model import Model
 from relmc._systems.base import System
 from relmc._systems.network import Network
+from relmc._uncertain.varied import varied_in
 
 
 def complete(parts: Sequence[tuple[str, Contents]], given: Mapping[str, Any], reading: Reading) -> None:
@@ -36,6 +37,7 @@ def complete(parts: Sequence[tuple[str, Contents]], given: Mapping[str, Any], re
         if not reading.notes.lines:  # a table speaks for its own rows
             _note_absurdities(contents, file, reading)
     if not reading.problems:
+        _note_unused_spreads([contents for _, contents in parts], reading)
         reading.notes.release()
     for role, header in reading.columns.items():
         if role not in reading.columns_found:
@@ -67,6 +69,20 @@ def _run_last_checks(contents: Contents, reading: Reading) -> None:
     behaviours |= {name: behaviours.get(made[0]) for name, made in contents.copies.items()}
     for check in reading.last_checks:
         check(behaviours)
+
+
+def _note_unused_spreads(parts: Sequence[Contents], reading: Reading) -> None:
+    """Beside other uncertain parameters, `uncertainty` gives an answer that seems to include them."""
+    if reading.unused_spreads and any(map(_is_uncertain, parts)):
+        for place, header in reading.unused_spreads:
+            cause = "not used, so these values are certain while others are not; a table gives an 'error factor'"
+            reading.notes.about(header, place, cause, doubtful=True)
+
+
+def _is_uncertain(contents: Contents) -> bool:
+    numbers = [*contents.behaviours.values(), contents.default, *contents.outcomes.values()]
+    groups = contents.dependence.get("common_cause", ())
+    return next(varied_in([*numbers, contents.initiating_frequency, *groups]), None) is not None
 
 
 def _note_absurdities(contents: Contents, file: str, reading: Reading) -> None:

@@ -66,7 +66,7 @@ def _text(model: Model | Study, file: str) -> str:
         from relmc._formats.galileo.writing import galileo_text
 
         if isinstance(model, Study):
-            raise ModelError("Galileo cannot hold event trees; save a study as .json, .toml or .xml")
+            raise ModelError("Galileo cannot hold event trees; save a study as .json or .toml")
         return galileo_text(model)
     if kind not in (".json", ".toml"):
         raise OptionError(f"{file}: the name must end in .json, .toml, .xml or .dft, to say which format to write")

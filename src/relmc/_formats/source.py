@@ -76,6 +76,7 @@ class Reading:
     settings: list[Setting] = field(default_factory=list)  # applied once all is read
     # Run once all is read, with the behaviour of each component and node; None for one that has none.
     last_checks: list[Callable[[Mapping[str, Behaviour | None]], None]] = field(default_factory=list)
+    unused_spreads: list[tuple[Place, str]] = field(default_factory=list)  # headers such as "variance"
     labels: dict[str, str] = field(default_factory=dict)  # from tables, by the names of their rows
     kept: dict[str, Any] = field(default_factory=dict)  # by a reader, from one file of a study for the next
     size: int = 0

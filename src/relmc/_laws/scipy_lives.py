@@ -14,6 +14,8 @@ from relmc._laws.standard import Exponential, Gamma, Lognormal, Uniform, Weibull
 from relmc._laws.tails import AGREEMENT, TAIL_MASS, Tail
 from relmc._quadrature import Area, area_under
 from relmc._types import Floats
+from relmc._uncertain.public import number_of
+from relmc._uncertain.varied import Varied
 
 NARROWEST_TAIL = 1e-6  # beside the earliest time; a narrower early tail has too few doubles in it to be integrated
 
@@ -172,6 +174,10 @@ def as_life(value: Any) -> Life | None:
     if isinstance(value, stats.rv_continuous) and value.name in stats.__all__ and getattr(stats, value.name) == value:
         value = value.freeze()
     frozen = getattr(value, "dist", None)
+    if frozen is not None and any(isinstance(number_of(each), Varied) for each in (*value.args, *value.kwds.values())):
+        raise ModelError(
+            "a SciPy distribution cannot take an Uncertain parameter; relmc's own lives, such as Weibull, can"
+        )
     low, high = value.support()
     if np.ndim(low) or np.isnan(low):
         raise ModelError("the distribution's parameters must be single, valid numbers")

@@ -136,11 +136,8 @@ def test_a_row_is_one_parameter_in_all_the_files_of_a_study(tmp_path):
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        ("name,q,EF|fan,0.01,0.5", "line 2, 'fan': 'EF' is the 95th percentile over the median, so it cannot be 0.5"),
-        ("name,q,EF|fan,0.01,3|belt,0.01,high", "under 'EF'"),
-        ("name,q,EF|fan,0.01,30%", "a percentage"),
-        ("name,q,EF (90%)|fan,0.01,3", "'EF \\(90%\\)' is not read"),
-        ("name,q,EF,error factor|fan,0.01,3,4", "not clear what 'error factor' in column 4"),
+        ("name,median q,EF|fan,0.01,0.5", "line 2, 'fan': 'EF' is the 95th percentile over the median, so it cannot"),
+        ("name,median q,EF,error factor|fan,0.01,3,4", "not clear what 'error factor' in column 4"),
         ("name,q,median,EF|fan,,0.01,3", "and no mean"),
         ("name,median q,EF|fan,0.6,10", "the mean of its probability"),
         ("name,q,EF,parameter|fan,0.01,3,p|belt,0.02,3,p", "'p' has other values at"),
@@ -182,3 +179,35 @@ def test_a_row_that_is_sound_without_its_error_factor_is_read_with_a_warning(loa
     with pytest.warns(relmc.ModelWarning, match=f"taken as certain.*{message}"):
         model = load(table)
     assert template_of(model) is model
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("name,q,EF|fan,0.01,0.5", "'fan': taken as certain.*cannot be 0.5"),
+        ("name,q,EF|fan,0.01,high|belt,0.01,1", "'fan': taken as certain.*under 'EF'"),
+        ("name,q,EF|fan,0.01,high", "holds no numbers.*taken as certain"),
+        ("name,q,EF|fan,0.01,30%", "'fan': taken as certain.*a percentage"),
+        ("name,q,EF (90%)|fan,0.01,3", "'EF \\(90%\\)' is not read.*taken as certain"),
+        ("name,q,EF,error factor|fan,0.01,3,4", "not clear what 'error factor' in column 4.*taken as certain"),
+        ("name,q,q EF,probability error factor|fan,0.01,3,4", "'fan': taken as certain.*may be under"),
+    ],
+)
+def test_an_error_factor_that_cannot_be_read_leaves_the_value_certain(load, table, message):
+    with pytest.warns(relmc.ModelWarning, match=message):
+        model = load(table)
+    assert (model.components["fan"], parameters_in(model)) == (0.01, [])
+
+
+def test_an_error_factor_that_the_user_names_must_be_readable(load):
+    with pytest.raises(relmc.ModelError, match=r"cannot be 0\.5"):
+        load("name,q,Streuung|fan,0.01,0.5", columns={"error_factor": "Streuung"})
+
+
+@pytest.mark.parametrize("header", ["Std Dev", "Variance", "95th percentile", "K factor", "probability upper bound"])
+def test_an_unused_spread_gives_a_warning_beside_uncertain_parameters(load, header):
+    with pytest.warns(relmc.ModelWarning, match=f"'{header}': not used, so these values are certain"):
+        load(f"name,q,EF,{header}|fan,0.01,,0.02|belt,0.01,3,")
+    assert not parameters_in(load(f"name,q,{header}|fan,0.01,0.02"))
+    assert parameters_in(load(f"name,q,EF,{header}|fan,0.01,3,0.02"))
+    assert parameters_in(load(f"name,q,EF,{header}|fan,0.01,,0.02|belt,0.01,3,", columns={"ignore": header}))

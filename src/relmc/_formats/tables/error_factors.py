@@ -82,9 +82,6 @@ class ErrorFactors:
         stated = self._stated.get(loosely(parameter)) if parameter else None
         if stated and found.setdefault("error_factor", stated).value != stated.value:
             raise ModelError(f"the parameter {parameter!r} has the error factor {stated.value} in a row above")
-        for value, column in found.values():
-            if 0 < value < 1:
-                raise ModelError(f"{column.header!r} is the 95th percentile over the median, so it cannot be {value}")
         return {role: measure for role, measure in found.items() if measure.value > 1}
 
     def _parameter(self, row: Row) -> str | None:

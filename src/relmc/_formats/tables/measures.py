@@ -56,6 +56,7 @@ class Measures:
     def __init__(self, columns: Sequence[Column], delimiter: str | None, place: Place, reading: Reading) -> None:
         """Settles the model's unit of time, if it has none and these columns have."""
         self._columns = [column for column in columns if column.role in KINDS]
+        self._of_values = [column for column in self._columns if column.role not in FACTORS]
         self._reading = reading
         self._sigma = next((column for column in columns if column.role == "sigma"), None)
         self._own = {column: _own_unit(column, place) for column in self._columns}
@@ -74,10 +75,21 @@ class Measures:
         self._settle(place)
         self._scales = {meaning: meaning.unit.scale(reading.time_unit) for meaning in self._meanings.values()}
 
+    def factors_of(self, row: Row) -> dict[str, Measure]:
+        """Its error factors, which are read apart since the other values may be sound without them."""
+        found = self._of(row, [column for column in self._columns if column.role in FACTORS])
+        for value, column in found.values():
+            if 0 < value < 1:
+                raise ModelError(f"{column.header!r} is the 95th percentile over the median, so it cannot be {value}")
+        return found
+
     def of(self, row: Row) -> dict[str, Measure]:
+        return self._of(row, self._of_values)
+
+    def _of(self, row: Row, columns: Sequence[Column]) -> dict[str, Measure]:
         found: dict[str, Measure] = {}
         per_length = False
-        for column in self._columns:
+        for column in columns:
             if is_blank(cell := row.at(column.index)):
                 continue
             if _is_no_time(column, cell):

@@ -21,7 +21,7 @@ from relmc._formats.tables.laws import behaviour_of, law_named
 from relmc._formats.tables.measures import Measure, Measures
 from relmc._formats.tables.numbers import NOT_STORED, is_number, rough_value
 from relmc._formats.tables.remarks import Remarks
-from relmc._formats.tables.roles import FACTORS, KINDS, SETTINGS, VALUES, in_words
+from relmc._formats.tables.roles import KINDS, SETTINGS, VALUES, in_words
 from relmc._formats.tables.setting_columns import settle_settings
 from relmc._formats.tables.settings import RowSettings
 from relmc._formats.tables.sheets import Sheet
@@ -36,7 +36,7 @@ OF_A_BEHAVIOUR = VALUES | {"sigma", "stages"}
 
 
 def _of_life_and_repair(measures: Mapping[str, Measure]) -> dict[str, Measure]:
-    found = {role: measure for role, measure in measures.items() if role not in SETTINGS and role not in FACTORS}
+    found = {role: measure for role, measure in measures.items() if role not in SETTINGS}
     if (interval := found.pop("inspection_interval", None)) and interval.value:
         raise ModelError(
             f"{interval.column.header!r} belongs in the row of an inspection that lists this event; the stage that "
@@ -83,6 +83,8 @@ class Table:
         except ModelError as error:
             self._add_unused_to(error, place)
             raise
+        for cause in self.errors.unread if reading.values_matter else ():
+            place.note(f"{cause}; the values are taken as certain without it")
         self.columns = {column.role: column for column in reversed(self._read) if column.role}
         self.has_behaviours = bool(self.columns.keys() & VALUES)
         self._settings = RowSettings(self._all, self._measures.bare, reading)
@@ -91,10 +93,11 @@ class Table:
         self._factors = ErrorFactors(self.errors, self.columns, reading)
         for row in self.rows if "parameter" in self.columns else ():
             with suppress(ModelError):  # reported if the row is used
-                self._factors.learn(row, self._measures.of(row))
+                self._factors.learn(row, self._measures.factors_of(row))
         self.without_unit = self._measures.bare
         self.meanings = self._measures.meanings
         self._effects = self._judge_unused(failure_chosen, place) if reading.values_matter else {}
+        self._spreads = self.errors.spreads() if reading.values_matter else []
         self._waiting: list[tuple[str, Row]] = []  # rows whose behaviours come from elsewhere
         self._judged: list[tuple[str, Row]] = []  # the others, whose upkeep is still to come
         self._remarks = Remarks(self._all, self.columns, reading)
@@ -154,13 +157,15 @@ class Table:
         try:
             everything = self._measures.of(row)
             measures = _of_life_and_repair(everything)
-            factors = self._factors.of(row, everything) if self.errors.subjects else {}
+            factors = self._factors_of(row, name) if self.errors.subjects else {}
             has_values = bool(measures.keys() & OF_A_BEHAVIOUR)
             behaviour = self._behaviour(measures, row, before, bool(factors)) if has_values else None
             if factors and self._reading.values_matter:
                 if (plain := before if behaviour is None else behaviour) is None:
                     raise ModelError("has an error factor, but no probability or failure rate")
                 behaviour = self._factors.applied(plain, factors, measures, Where(row, self.place(row), name))
+            if not factors:
+                self._reading.unused_spreads += [(self.place(row), column.header) for column in self._spreads_in(row)]
             self._settings.keep(name, row, self.place(row), everything, before, behaviour)
         except ModelError as error:
             self._refuse_effects(TIMED, row, name, late=False if self.has_settings(row) else None)
@@ -178,6 +183,24 @@ class Table:
                 cause = "the row has no error factor, so its values are certain, where the model's were not"
                 self._reading.notes.about(name, self.place(row), cause)
         return behaviour
+
+    def _factors_of(self, row: Row, name: str) -> dict[str, Measure]:
+        try:
+            own = self._measures.factors_of(row)
+        except ModelError as error:
+            if self.errors.are_needed:
+                raise
+            if self._reading.values_matter:
+                cause = f"taken as certain, without its error factor: {error.cause}"
+                self._reading.notes.about(name, self.place(row), cause, doubtful=True)
+            return {}
+        return self._factors.of(row, own)
+
+    def _spreads_in(self, row: Row) -> list[Column]:
+        """Each column once, at the first row in which it has a number."""
+        filled = [column for column in self._spreads if rough_value(row.at(column.index))]
+        self._spreads = [column for column in self._spreads if column not in filled]
+        return filled
 
     def _keep_label(self, name: str, row: Row) -> None:
         if self._labels and (label := label_in(row, self._labels)) and label != name:
