@@ -57,7 +57,8 @@ def test_a_docstring_describes_the_parameters_and_the_result(name):
     assert inspect.isclass(thing) or section(docstring, "Returns")
     for member_name, member in members_of(thing).items():
         own = inspect.getdoc(getattr(thing, member_name)) or ""
-        assert own or member_name in described(docstring, "Attributes"), member_name
+        docstrings = [inspect.cleandoc(base.__doc__ or "") for base in thing.__mro__]
+        assert own or any(member_name in described(each, "Attributes") for each in docstrings), member_name
         if inspect.isfunction(member):
             assert described(own, "Parameters") == parameters_of(member), member_name
 

@@ -6,7 +6,19 @@ import pytest
 from support.paths import ROOT
 
 KERNELS = ROOT / "relmc_c"
-LAYERS = ["runtime", "draws", "structures", "diagrams", "engine", "static", "lives", "processes", "chains", "histories"]
+LAYERS = [
+    "text",
+    "runtime",
+    "draws",
+    "structures",
+    "diagrams",
+    "engine",
+    "static",
+    "lives",
+    "processes",
+    "chains",
+    "histories",
+]
 pytestmark = pytest.mark.skipif(not KERNELS.is_dir(), reason="needs the kernels' source")
 
 

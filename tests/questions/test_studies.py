@@ -189,3 +189,24 @@ def test_labels_reach_the_importance():
 def test_what_has_no_meaning_is_refused(make, cause):
     with pytest.raises(relmc.RelmcError, match=cause):
         make()
+
+
+PUMPS = """<opsa-mef><define-fault-tree name="T"><define-gate name="top"><or><basic-event name="pump-c"/>
+<and><basic-event name="pump-a"/><basic-event name="pump-b"/></and></or></define-gate></define-fault-tree>
+<define-CCF-group name="twins" model="beta-factor"><members><basic-event name="pump-a"/><basic-event name="pump-b"/>
+</members><distribution><float value="0.01"/></distribution><factor><float value="0.1"/></factor></define-CCF-group>
+<model-data><define-basic-event name="pump-c"><float value="1e-4"/></define-basic-event></model-data></opsa-mef>"""
+
+
+def test_groups_know_the_members_of_a_common_cause_group_from_a_file(tmp_path):
+    (tmp_path / "pumps.xml").write_text(PUMPS)
+    system = relmc.series("pump-c", relmc.parallel("pump-a", "pump-b"))
+    twins = relmc.CommonCause(["pump-a", "pump-b"], 0.1)
+    stated = relmc.Model(system, {"pump-c": 1e-4}, default=0.01, common_cause=[twins])
+    asked = {"all": "pump-*", "one": ["pump-a"], "both": ["pump-a", "pump-b"]}
+    expected = relmc.importance(stated, groups=asked).groups
+    found = relmc.importance(relmc.load(tmp_path / "pumps.xml"), groups=asked | {"common-cause": True}).groups
+    assert expected["all"].fussell_vesely.value == pytest.approx(1) and expected["one"].raw.value < 10
+    for name, like in [*zip(asked, asked, strict=True), ("twins", "both")]:
+        assert found[name].raw.value == pytest.approx(expected[like].raw.value)
+        assert found[name].fussell_vesely.value == pytest.approx(expected[like].fussell_vesely.value)

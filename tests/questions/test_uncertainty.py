@@ -3,6 +3,7 @@
 import json
 import math
 import pickle
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
@@ -121,9 +122,12 @@ def test_a_poor_stand_in_is_corrected(monkeypatch):
     check(found, Spread(in_a_row))
 
 
-def one_crew(first, second):
-    ratio = 1e-3 * first_at(first) * second_at(second)
+def down_with_one_crew(ratio):
     return 2 * ratio**2 / (1 + 2 * ratio + 2 * ratio**2)
+
+
+def one_crew(first, second):
+    return down_with_one_crew(1e-3 * first_at(first) * second_at(second))
 
 
 def mean_life(first, second):
@@ -244,3 +248,33 @@ def test_no_uncertainty_is_lost_in_plain_arithmetic():
     with pytest.raises(TypeError):
         math.log(FIRST)
     assert np.log(2 * FIRST).value == pytest.approx(math.log(2))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_like_components_that_matter_only_in_the_tail_of_their_rate(seed):
+    valves = relmc.k_out_of_n(7, [f"v{i}" for i in range(12)])
+    model = relmc.Model(
+        relmc.series(PAIR, valves), {"a": 1e-3 * FIRST, "b": 1e-5}, default=Uncertain.lognormal(3e-4, 10)
+    )
+    truth = Spread(
+        lambda a, b: 1e-8 * first_at(a) + stats.binom.sf(5, 12, np.minimum(lognormal(3e-4, 10)(b), 1)), points=681
+    )
+    with warnings.catch_warnings(action="ignore", category=relmc.ModelWarning):
+        found = relmc.uncertainty(model, levels=(), method="simulation", rel_error=0.03, rng=seed)
+    check(found, truth)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_rare_bad_batch_that_no_lesson_has_met(seed):
+    bad = Uncertain(stats.bernoulli(1e-3))
+    model = relmc.Model(PAIR, relmc.Repairable(1e-4 * FIRST * (1 + 99 * bad), 1), crews=1)
+    good, flawed = (Spread(lambda a, b, f=f: down_with_one_crew(f * first_at(a) + 0 * b)).mean() for f in (1e-4, 1e-2))
+    mean = relmc.uncertainty(model, levels=(), rel_error=0.05, rng=seed).mean
+    assert mean.converged and abs(mean.value - (0.999 * good + 0.001 * flawed)) <= 2.3 * mean.half_width
+
+
+def test_quantiles_of_a_parameter_with_two_values_under_a_fitted_stand_in():
+    spares = relmc.Spares(["a", "b"], dormancy=Uncertain(stats.bernoulli(0.4)))
+    found = relmc.uncertainty(relmc.Model(PAIR, relmc.Exponential(1e-4), spares=[spares]), 1000, rng=1)
+    cold, hot = 1 - 1.1 * math.exp(-0.1), math.expm1(-0.1) ** 2
+    check(found, stats.rv_discrete(values=([cold, hot], [0.6, 0.4])))

@@ -5,6 +5,8 @@ from relmc._display.layout import Grid, Report
 from relmc._display.words import COLUMN_DIGITS, cut_short, share_text, titled
 from relmc._results.cut_sets import CutSetList
 
+SAFETY = 1e-11  # the share by which a bound on the missing sets may have been raised, against rounding
+
 
 def is_of_a_study(sets: CutSetList) -> bool:
     return bool(sets.unit or (sets and sets[0].frequency is not None))
@@ -49,7 +51,7 @@ def _reach(sets: CutSetList, answer: str) -> list[str]:
     notes = []
     if sets.complete_down_to:
         size = "frequency" if answer == "frequency" else "probability"
-        least = rounded_up(sets.complete_down_to, COLUMN_DIGITS)
+        least = rounded_up(sets.complete_down_to / (1 + SAFETY), COLUMN_DIGITS)
         notes.append(f"The list is complete down to a {size} of {least}, within any limit on the order.")
     if sets.complete_to_order:
         notes.append(f"It has every set of order {sets.complete_to_order:,} or less.")

@@ -2,18 +2,26 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from contextlib import closing, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from relmc._engine.jobs import job_source, spread
+from relmc._engine.jobs import job_source
+from relmc._engine.options import DEFAULT_REL_ERROR
 from relmc._engine.plan import Plan, Source
 from relmc._engine.reading import Reading, total
-from relmc._engine.run import OutOfTime, Run
-from relmc._errors import ModelError
+from relmc._engine.run import Run
+from relmc._planner.stand_ins import (
+    CELLS_PER_VARIANCE,
+    INNER_ERRORS,
+    MAX_SCORES,
+    MIN_POOLS,
+    Subject,
+    aim_of,
+    stand_in_for,
+)
 from relmc._results.distribution import Distribution
 from relmc._results.estimate import Estimate
 from relmc._types import Floats
@@ -21,9 +29,7 @@ from relmc._uncertain.deviates import TABLE_ERROR
 from relmc._uncertain.draws import Draws
 from relmc._uncertain.varied import Varied
 from relmc.methods._uncertain import replicates
-from relmc.methods._uncertain.answers import Answers, Response
 from relmc.methods._uncertain.drivers import Shares, shares_of
-from relmc.methods._uncertain.fitted import fit
 from relmc.methods._uncertain.limits import Excesses, excesses_of
 from relmc.methods._uncertain.replicates import Correction, Layout, Pool
 from relmc.methods._uncertain.scores import MIN_SETS, learn_proposal
@@ -31,41 +37,17 @@ from relmc.methods._uncertain.scores import MIN_SETS, learn_proposal
 NAME = "sobol"
 POOL_SETS = 4096  # of one replicate: enough for Sobol' points to pay, and few enough to stop soon
 PILOT_SETS = 1024, 16_384  # at least and at most
-MAX_SCORES = 4_000_000  # parameters times sets that are held at once
 PARAMETER_WORK = 40  # drawing one parameter for one set ...
 SET_WORK = 150  # ... and counting the set
-MIN_POOLS = 16  # before the spread of their means is believed
 MIN_CORRECTIONS = 8  # the same where each answer is slow, and the stand-in close
 QUICK_ANSWER_WORK = 1e6  # of an answer that is not slow
 QUICK_CELLS = 32  # that such answers get at least
 MAX_CELLS = 1024
 WORK_PER_SECOND = 1e9
-CELLS_PER_VARIANCE = 2  # for each square of the stand-in's miss over the error allowed, which ends in about 16 rounds
-TRIAL_SETS = 8  # on which a stand-in from the model's own structure is tried
-FIRST_LESSONS = 48  # answers that a stand-in is first fitted to ...
-LESSONS_PER_PARAMETER = 8  # ... and this many more for each parameter
-MAX_LESSONS = 2048
-LESSON_SPREAD = 1.3  # of their scores, so that the tails are learnt too
-LESSON_TIME = 0.4  # of the time left
-LESSON_WORK = 3e7  # of one job among them
-INNER_ERRORS = 0.5, 2.0  # times the error allowed, that a sampled answer aims at: for the narrowest law, and any other
 FACTORS = 10  # of a product of probabilities, by which the error of one may be multiplied
 HARMLESS = 0.25  # of the error allowed: one replicate that moves the mean by less casts no doubt
-FINEST_AIM = 1e-4  # with no relative error asked for
+UNSEEN = 0.1  # of the error allowed: room in a corrected mean for what is too slight for the tails' probes to notice
 MOSTLY_SURE = 0.02  # the share of the model's answers that may be in doubt without the whole being so
-
-
-@dataclass(frozen=True)
-class Subject:
-    """What is asked about. Without a `stand_in`, one is fitted; it may be the `model` itself, if that is quick."""
-
-    names: Mapping[Varied, str]
-    limited: Sequence[Varied]
-    model: Response
-    stand_in: Response | None
-    limits: tuple[float, float]
-    input_error: float = 0.0  # the share by which one component's probability may be off
-    assumptions: tuple[str, ...] = ()
 
 
 class Law(NamedTuple):
@@ -77,11 +59,6 @@ class Law(NamedTuple):
     shares: Shares  # ... and their shares
     unexplained: float
     excesses: Excesses
-
-
-def aim_of(run: Run) -> float:
-    """The relative error that the preparations are made for."""
-    return run.settings.rel_error or FINEST_AIM
 
 
 def _power_of_two(most: float) -> int:
@@ -98,7 +75,7 @@ def pilot_draws(names: Mapping[Varied, str], run: Run, most: int = PILOT_SETS[1]
 
 def solve(subject: Subject, levels: Sequence[float], run: Run) -> Law:
     """It raises OutOfTime if there was none for the preparations."""
-    stand_in, miss = _stand_in(subject, run)
+    stand_in, miss, assumptions = stand_in_for(subject, run)
     sets = pilot_sets(subject.names)
     trial = Draws(subject.names, np.zeros((len(subject.names), 1)))
     stand_in.answers(trial, run)
@@ -118,20 +95,21 @@ def solve(subject: Subject, levels: Sequence[float], run: Run) -> Law:
     size = _power_of_two(min(POOL_SETS, MAX_SCORES / len(names), (run.settings.samples or math.inf) / MIN_POOLS))
     sources, cells = _sources(subject, Pool(names, stand_in, proposal, layout, size), miss, largest, levels, run)
     slack = FACTORS * (TABLE_ERROR + subject.input_error)
+    unseen = UNSEEN * min(aim_of(run), DEFAULT_REL_ERROR) if cells else 0.0
     distribution = partial(layout.distribution, limits=subject.limits, slack=slack + (miss / cells if cells else 0))
 
     def combine(parts: Sequence[Reading]) -> Reading:
         whole = total(parts)
         law = distribution(whole)
         mean = whole[replicates.MEAN]
-        room = (slack + max(whole.value[replicates.SLACK], 0) + law.noise**2) * abs(mean.value)
+        room = (slack + unseen + max(whole.value[replicates.SLACK], 0) + law.noise**2) * abs(mean.value)
         value, error, low, high = np.reshape([law.quantile(level) for level in levels], (-1, 4)).T
         return Reading.joined([mean.widened(room, room), Reading(value, error, value - low, high - value)])
 
     notes = {"parameters": len(subject.names), "stand_in": _kind_of(subject)}
     plan = Plan(NAME, sources, combine, notes, limits=subject.limits)
     plan.describe = lambda tallies: {"model_answers": tallies[-1].samples}
-    for assumption in subject.assumptions:
+    for assumption in (*subject.assumptions, *assumptions):
         plan.assume(assumption)
     standing, estimates = run.sample(plan)
     whole = total(standing.parts)
@@ -188,52 +166,3 @@ def _inner_error(answers: Floats, run: Run) -> float:
     has_steps = len(np.unique(answers)) < len(answers) / 2
     spread = 0.0 if has_steps or not high else (high - low) / high
     return float(np.clip(spread / FACTORS, INNER_ERRORS[0] * aim_of(run), INNER_ERRORS[1] * aim_of(run)))
-
-
-def _answers(model: Response, names: Mapping[Varied, str], rel_error: float, scores: Floats, run: Run) -> Answers:
-    with run.aiming_at(rel_error=rel_error, abs_error=0.0, samples=None):
-        return model.answers(Draws(names, scores), run)
-
-
-def _lessons(subject: Subject, scores: Floats, run: Run) -> Floats:
-    """The model's answers for as many of these sets as there is time for."""
-    job = partial(_answers, subject.model, subject.names, INNER_ERRORS[1] * aim_of(run))
-    at_once = max(int(LESSON_WORK / subject.model.cost), 1)
-    found = [np.zeros(0)]
-    batches = (scores[:, start : start + at_once] for start in range(0, scores.shape[1], at_once))
-    with suppress(OutOfTime), closing(spread(run, job, batches)) as results:
-        for answers in results:
-            found.append(answers.values)
-    values = np.concatenate(found)
-    if not np.isfinite(values).all():
-        raise ModelError("the answer is infinite for some values of the parameters, so it has no mean")
-    return values
-
-
-def _stand_in(subject: Subject, run: Run) -> tuple[Response, float]:
-    """With the spread of the logarithm of the model's answers over it."""
-    names, rng = subject.names, run.generator()
-    if subject.stand_in is subject.model:
-        return subject.model, 0.0
-    if subject.stand_in is not None:
-        scores = rng.standard_normal((len(names), TRIAL_SETS))
-        values = _lessons(subject, scores, run)
-        run.check()
-        rough = subject.stand_in.answers(Draws(names, scores), run).values
-        ratios = np.where(values == rough, 0, np.log(values / rough))
-        return subject.stand_in, float(np.nan_to_num(np.std(ratios), nan=1.0))
-    scores, values = np.zeros((len(names), 0)), np.zeros(0)
-    wanted = min(FIRST_LESSONS + LESSONS_PER_PARAMETER * len(names), MAX_LESSONS)
-    while True:
-        fresh = LESSON_SPREAD * rng.standard_normal((len(names), wanted - len(values)))
-        with run.sharing_time(LESSON_TIME):
-            found = _lessons(subject, fresh, run)
-        scores, values = np.hstack([scores, fresh[:, : len(found)]]), np.append(values, found)
-        if len(values) < TRIAL_SETS:
-            raise OutOfTime
-        fitted, miss = fit(Draws(names, scores), values, subject.limits[1], run.check)
-        needed = MIN_POOLS * CELLS_PER_VARIANCE * (miss / aim_of(run)) ** 2
-        # A better fit is worth as many answers again only while the corrections would take several times that.
-        if len(values) < wanted or 2 * wanted > min(needed / 2, MAX_LESSONS):
-            return fitted, miss
-        wanted *= 2

@@ -15,10 +15,11 @@ from relmc._logic.rewriting import reduced
 from relmc._planner import studies
 from relmc._planner.carrying_out import accepted, carry_out
 from relmc._planner.solvers import STATIC
-from relmc._planner.uncertainty import aim_of
+from relmc._planner.stand_ins import aim_of
 from relmc._problems.sequences import Branching
 from relmc._problems.varying import Varying
 from relmc._results.estimate import Estimate
+from relmc._types import Floats
 from relmc._uncertain.draws import Draws
 from relmc._work import EXACT_NODES, EXACT_WORK, LANES
 from relmc.methods import Auto, Exact, Method, Simulation
@@ -94,10 +95,16 @@ def with_stand_in(parts: Sequence[Part], draws: Draws, run: Run) -> tuple[Respon
     if model.is_exact and model.cost <= QUICK_SET_WORK:
         return model, model
     with run.aiming_at(rel_error=aim_of(run)):
-        small = stand_in_for(parts, draws, run)
+        small = stand_in_for(parts, draws, Draws(draws.names, draws.scores[:, :0]), run)
     if small is None:
         return model, None
     return model, model if model.is_exact and WORTH_A_STAND_IN * Total(small).cost > model.cost else Total(small)
+
+
+def focused(parts: Sequence[Part], draws: Draws, far: Floats, run: Run) -> Response:
+    """A stand-in that also suits these scores."""
+    with run.aiming_at(rel_error=aim_of(run)):
+        return Total(stand_in_for(parts, draws, Draws(draws.names, far), run) or [])
 
 
 def assumptions_of(parts: Sequence[Part]) -> tuple[str, ...]:

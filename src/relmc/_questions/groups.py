@@ -15,11 +15,11 @@ from relmc._problems.compiling import inputs_of
 from relmc._results.estimate import Estimate
 from relmc._results.importance import GroupImportance
 from relmc._results.quantity import Quantity
-from relmc._systems.fault_tree import FaultTree, gate_names, with_top
+from relmc._systems.fault_tree import FaultTree, gate_names, wiring_of, with_top
 from relmc._types import Ints
 
 COMMON_CAUSE = "common-cause"
-EXPANDED = re.compile(r"(.+?)\[(?!expressions\]).+\]")  # an event of a common-cause group that a file's reader made
+EXPANDED = re.compile(r"(.+?)\[(?!expressions\])(.+)\]")  # an event of a common-cause group that a file's reader made
 ROUNDING = 1e-15  # of an exact answer, which a difference of two keeps
 
 
@@ -49,14 +49,16 @@ class Groups:
 
     def _add(self, model: Model, named: Mapping[str, Collection[str]]) -> None:
         components, causes, _ = inputs_of(model)
-        names = model.system.components
+        names, struck_by = model.system.components, _struck_by(model)
         victims: dict[int, set[str]] = defaultdict(set)
         for name, own in zip(names, causes or [(i,) for i in range(len(names))], strict=True):
             for cause in own:
                 victims[cause].add(name)
         found = self._inputs[id(model)] = {}
         for name, members in named.items():
-            inputs = sorted(cause for cause, struck in victims.items() if all(each in members for each in struck))
+            whole = {event for event, struck in struck_by.items() if all(each in members for each in struck)}
+            whole.update(members)
+            inputs = sorted(cause for cause, struck in victims.items() if struck <= whole)
             found[name] = np.array(inputs, np.intc)
             self.members.setdefault(name, {}).update(dict.fromkeys(components.names[i] for i in inputs))
 
@@ -77,14 +79,38 @@ def _words(name: object, given: Any) -> list[str]:
     return [str(word) for word in words]
 
 
+def _struck_by(model: Model) -> dict[str, list[str]]:
+    """A reader has made the members of a common-cause group gates. These are the members that each event fails."""
+    found: dict[str, list[str]] = defaultdict(list)
+    if isinstance(model.system, FaultTree):
+        wiring = wiring_of(model.system)
+        for gate, place in wiring.gates.items():
+            operator, _, inputs = wiring.formulas[place]
+            events = [item for item in inputs if isinstance(item, str) and item not in wiring.gates]
+            if operator == "or" and len(events) == len(inputs) and all(_is_cause_of(gate, event) for event in events):
+                for event in events:
+                    found[event].append(gate)
+    return found
+
+
+def _is_cause_of(member: str, event: str) -> bool:
+    match = EXPANDED.fullmatch(event)
+    return bool(match and (match[2] == "all" or f" {member} " in f" {match[2]} "))
+
+
 def _matching(word: str, model: Model) -> set[str]:
     """A component; all under a gate; the events of a file's common-cause group; or those that fit a pattern."""
-    system = model.system
-    known = set(system.components)
+    system, struck_by = model.system, _struck_by(model)
+    members = {member for struck in struck_by.values() for member in struck}
+    known = members.union(system.components)
     if word in known:
         return {word}
     if isinstance(system, FaultTree) and word in gate_names(system):
-        return known.intersection(with_top(system, word).components)
+        under = with_top(system, word)
+        wiring = wiring_of(under)
+        places = set(wiring.order)
+        own = known.intersection(under.components) - struck_by.keys()
+        return own | {member for member in members if wiring.gates[member] in places}
     pattern = re.compile(".*".join(map(re.escape, word.split("*"))) + r"(\[.+\])?", re.DOTALL)
     return set(filter(pattern.fullmatch, known))
 

@@ -38,7 +38,7 @@ def in_model(model: Model, problem: Problem, asked: Any, cut_sets: bool, method:
     result = _with_groups(result, named, extremes)
     if not cut_sets:
         return result
-    from relmc._planner import cut_set_shares  # type: ignore[attr-defined,unused-ignore]
+    from relmc._planner import cut_set_shares
 
     return _with_cut_sets(result, *cut_set_shares.of_problem(problem, run))
 
@@ -62,7 +62,7 @@ def in_study(study: Study, time: float | None, asked: Any, cut_sets: bool, metho
     result = _with_groups(result, named, {name: _summed(name, terms, missing, study, run) for name in named.members})
     if not cut_sets:
         return result
-    from relmc._planner import cut_set_shares  # type: ignore[attr-defined,unused-ignore]
+    from relmc._planner import cut_set_shares
 
     return _with_cut_sets(result, *cut_set_shares.of_branchings(list(dict.fromkeys(t.branching for t in terms)), run))
 

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,11 @@ import numpy as np
 from relmc._engine.run import Run
 from relmc._errors import ModelError
 from relmc._logic.weighted import WeightedSum
-from relmc._model.model import Model, model_with, template_of, varied_numbers
+from relmc._model.model import Model, behaviours_of, model_with, template_of, varied_numbers
 from relmc._model.study import Study, outcomes_of, sections_of, study_with
 from relmc._planner import varying_moments
-from relmc._planner.uncertainty import Subject, aim_of, pilot_draws
+from relmc._planner.stand_ins import Subject, aim_of
+from relmc._planner.uncertainty import pilot_draws
 from relmc._problems.compiling import following_failures, inputs_of, problem_of
 from relmc._problems.sequences import branchings_of, require_long_run, states_of
 from relmc._problems.varying import Varying, agrees
@@ -100,6 +102,16 @@ def users_of(about: Model | Study) -> dict[Varied, str]:
     return users
 
 
+def _shared(about: Model | Study) -> frozenset[Varied]:
+    uses: Counter[Varied] = Counter()
+    for model in _models_of(about):
+        behaviours = behaviours_of(template_of(model))
+        counts = Counter(map(id, behaviours))
+        for key, behaviour in {id(each): each for each in behaviours}.items():
+            uses.update(dict.fromkeys(deviates_of(varied_in([behaviour])), counts[key]))
+    return frozenset(parameter for parameter, count in uses.items() if count > 1)
+
+
 def names_of(about: Model | Study) -> dict[Varied, str]:
     """The uncertain parameters, each with a name of its own."""
     users, uses = users_of(about), Counter[str]()
@@ -125,6 +137,7 @@ def subject_of(asking: Asking, names: Mapping[Varied, str], run: Run) -> tuple[S
     """With the answer at the parameters' means."""
     limited = [number for number in terms_under(numbers_of(asking.about)) if isinstance(number.term, Within)]
     limits = (0.0, QUESTIONS[asking.question].most)
+    shared = _shared(asking.about)
     draws = pilot_draws(names, run, SURVEY_SETS)
     parts = _parts_of(asking, draws, run) if isinstance(asking.method, varying_moments.METHODS) else None
     with run.aiming_at(rel_error=aim_of(run), abs_error=0.0, samples=None):
@@ -132,12 +145,15 @@ def subject_of(asking: Asking, names: Mapping[Varied, str], run: Run) -> tuple[S
             first = finished(asking(float, run), run)
             asked = Asked(asking, QUICK_WORK if first.samples else EXACT_ANSWER_WORK, first.exact)
             assumptions = tuple(first.diagnostics.get("assumptions", ()))
-            return Subject(names, limited, asked, None, limits, 0.0, assumptions), Quantity(first.value, first.interval)
+            return Subject(names, limited, asked, None, limits, 0.0, assumptions, shared), Quantity(
+                first.value, first.interval
+            )
         model, stand_in = varying_moments.with_stand_in(parts, draws, run)
         value, error, slack, _ = np.ravel(model.answers(AtMeans(names), run)).tolist()
     input_error = max((part.inputs.error for part in parts), default=0.0)
     margin = normal_quantile(run.settings.confidence) * error + slack + input_error * value
-    subject = Subject(names, limited, model, stand_in, limits, input_error, varying_moments.assumptions_of(parts))
+    assumptions, focused = varying_moments.assumptions_of(parts), partial(varying_moments.focused, parts, draws)
+    subject = Subject(names, limited, model, stand_in, limits, input_error, assumptions, shared, focused)
     return subject, Quantity(value, (max(value - margin, 0.0), value + margin))
 
 

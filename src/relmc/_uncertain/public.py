@@ -183,5 +183,5 @@ def number_of(value: Any) -> Any:
 def quantity(value: object, what: str, *, low: float = 0, high: float = math.inf, strict: bool = False) -> float:
     """As `real`, for a number that may be uncertain. Its mean is checked now, and each value when it is drawn."""
     number = number_of(value)
-    checked = real(number, what, low=low, high=high, strict=strict)
+    checked = real(float(number) if isinstance(number, Varied) else number, what, low=low, high=high, strict=strict)
     return within(number, what, low, high, strict) if isinstance(number, Varied) else checked

@@ -22,7 +22,8 @@ PARENTS = 12  # the largest terms, from which further ones are grown
 STEPS = 1.0, -1.0, 0.5  # by which a parameter's power may differ between a term and its parent
 IDLE_ROUNDS = 4  # without a better fit to the answers held out, after which no term is added
 RIDGES = 1e-4, 1e-2, 1.0  # tried in fitting what the terms leave
-SCORE_SLOPE = 0.3  # a parameter that can be 0 or less stands in as the exponential of this times its score
+SLOPE = 0.5  # a parameter that can be 0 or less enters as the exponential of this times its value in deviations
+REACH = 1e4  # times the largest answer seen, that the stand-in may give
 LARGEST_LOG = 600.0  # of a term, short of overflow
 TERM_WORK = 10  # of one term or parameter, for one set
 PLAIN, INVERSE, HAZARD = range(3)  # what is taken to be a sum of terms: the answer y, 1 / y, or -log(1 - y)
@@ -30,7 +31,7 @@ PLAIN, INVERSE, HAZARD = range(3)  # what is taken to be a sum of terms: the ans
 
 @dataclass(frozen=True)
 class Fitted(Response):
-    is_logged: Bools  # the parameters that are always above 0
+    slopes: Floats  # of each parameter that can be 0 or less; 0 for the others, which enter by their logarithms
     centres: Floats
     form: int
     powers: Floats  # by term and parameter
@@ -45,7 +46,7 @@ class Fitted(Response):
         return float(TERM_WORK * (len(self.sizes) + len(self.trend)))
 
     def answers(self, draws: Draws, run: Run) -> Answers:
-        return Answers.known(np.minimum(np.exp(self.logs(_features(draws, self.is_logged) - self.centres)), self.most))
+        return Answers.known(np.minimum(np.exp(self.logs(_features(draws, self.slopes) - self.centres)), self.most))
 
     def logs(self, features: Floats) -> Floats:
         rough = self.rough_logs(features)
@@ -59,13 +60,11 @@ class Fitted(Response):
         return np.asarray(np.log(-np.expm1(-self.scale * total) if self.form == HAZARD else self.scale * total))
 
 
-def _features(draws: Draws, is_logged: Bools) -> Floats:
+def _features(draws: Draws, slopes: Floats) -> Floats:
     """By set and parameter."""
     columns = [
-        np.log(np.maximum(draws.of(parameter), np.finfo(float).tiny))
-        if logged
-        else SCORE_SLOPE * draws.scores_of(parameter)
-        for parameter, logged in zip(draws.names, is_logged, strict=True)
+        slope * draws.of(parameter) if slope else np.log(np.maximum(draws.of(parameter), np.finfo(float).tiny))
+        for parameter, slope in zip(draws.names, slopes, strict=True)
     ]
     return np.array(columns).T
 
@@ -81,8 +80,10 @@ def _columns(features: Floats, rough: Floats) -> Floats:
 
 def fit(draws: Draws, values: Floats, most: float, check: Callable[[], None]) -> tuple[Fitted, float]:
     """The stand-in, and the spread of the logarithm of the answers over it."""
-    is_logged = np.array([draws.of(parameter).min() > 0 for parameter in draws.names])
-    features = _features(draws, is_logged)
+    drawn = np.array([draws.of(parameter) for parameter in draws.names])
+    deviations = drawn.std(axis=1)
+    slopes = np.where(drawn.min(axis=1) > 0, 0, SLOPE / np.where(deviations > 0, deviations, np.inf))
+    features = _features(draws, slopes)
     centres = np.median(features, axis=0)
     features = features - centres
     seen = values[values > 0]
@@ -93,10 +94,11 @@ def fit(draws: Draws, values: Floats, most: float, check: Callable[[], None]) ->
     if most == 1:
         sums[HAZARD] = -np.log1p(-np.minimum(values, 1 - np.finfo(float).eps)) / scale
         del sums[PLAIN]
+    reach = REACH * float(values.max())
     fits = []
     for form, target in sums.items():
         powers, sizes = _grown(features, target, is_held, check)
-        rough = Fitted(is_logged, centres, form, powers, sizes, scale, np.zeros(0), np.zeros(0), most)
+        rough = Fitted(slopes, centres, form, powers, sizes, scale, np.zeros(0), np.zeros(0), min(most, reach))
         fits += _with_trends(rough, features, logs, is_held)
     misses = [float(np.std((logs - each.logs(features))[is_held])) for each in fits]
     return fits[int(np.nanargmin(misses))], float(np.nanmin(misses))

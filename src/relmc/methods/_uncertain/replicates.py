@@ -32,6 +32,7 @@ BEYOND = 0.1  # of the pilot's range of logarithms, that the thresholds reach on
 LEAST_BEYOND = 0.02  # ... and this further, since the pilot is a stand-in's
 TIED = 1e-12  # answers this close differ by rounding
 WINDOW = 0.25  # in normal scores: the cell of a level reaches so far to either side
+HEAVY_STEP = 0.005  # of the weight, from which sets with one answer get cells of their own
 DEFENCE = 0.1  # of the mean, that a set counts as at least in being chosen from its cell
 
 
@@ -175,5 +176,9 @@ class Correction:
         windows = ndtr(centres + np.linspace(-WINDOW, WINDOW, parts + 1) * math.sqrt(parts))
         even = np.searchsorted((below + owed) / 2, np.linspace(0, 1, max(spare // 2, 2) + 1)[1:-1])
         is_inside = ((below[even] > windows[:, :1]) & (below[even] < windows[:, -1:])).any(axis=0)
-        starts = distinct(np.concatenate([[0], np.searchsorted(below, windows.ravel()), even[~is_inside]]))
+        steps = np.flatnonzero(np.diff(rough, prepend=-1, append=np.inf))
+        is_heavy = np.diff(np.append(0, below)[steps]) > HEAVY_STEP
+        is_step = is_heavy & (np.diff(steps) > 1)  # many sets share its answer, and it has a ratio of its own
+        edges = [np.searchsorted(below, windows.ravel()), even[~is_inside], steps[:-1][is_step], steps[1:][is_step]]
+        starts = distinct(np.concatenate([[0], *edges]))
         return starts[starts < len(weights)].astype(np.intp)

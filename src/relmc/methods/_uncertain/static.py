@@ -102,7 +102,7 @@ class Found:
                     0
                 ]
             )
-            if rest > SMALL_REST * value:
+            if rest > max(SMALL_REST, run.settings.rel_error) * value:
                 return None
             value, error = value + rest, error + rest
         run.release()
@@ -176,8 +176,11 @@ def power_mean(inputs: Varying, states: Floats, power: float) -> Floats:
     return np.asarray(q)
 
 
-def stand_in_for(parts: Sequence[Diagrammed | Sampled], draws: Draws, run: Run) -> list[Diagrammed] | None:
-    """The decisions on which the total mostly rests, judged by these sets. None if a part has no diagram at all."""
+def stand_in_for(parts: Sequence[Diagrammed | Sampled], draws: Draws, far: Draws, run: Run) -> list[Diagrammed] | None:
+    """The decisions on which the total mostly rests, judged by some plain sets and by all those `far` in the tails.
+
+    None if a part has no diagram at all.
+    """
     whole = []
     for part in parts:
         if isinstance(part, Diagrammed):
@@ -186,7 +189,7 @@ def stand_in_for(parts: Sequence[Diagrammed | Sampled], draws: Draws, run: Run) 
             whole.append(Diagrammed(part.inputs, part.found.diagram, np.ones(1), part.frequency))
         else:
             return None
-    scores = _scores(whole, draws, run)
+    scores = _scores(whole, draws, far, run)
     ordered = np.sort(np.concatenate(scores))
     dropped = int(np.searchsorted(np.cumsum(ordered), DROPPED_SHARE * run.settings.rel_error, "right"))
     dropped = max(dropped, len(ordered) - max(STAND_IN_NODES, int(STAND_IN_SHARE * len(ordered))))
@@ -199,24 +202,28 @@ def stand_in_for(parts: Sequence[Diagrammed | Sampled], draws: Draws, run: Run) 
     return small
 
 
-def _scores(parts: Sequence[Diagrammed], draws: Draws, run: Run) -> list[Floats]:
+def _scores(parts: Sequence[Diagrammed], draws: Draws, far: Draws, run: Run) -> list[Floats]:
     """Each decision's largest stake, as a share of the total."""
     points = []
     for part in parts:
         states = part.inputs.states(draws)
+        frequency = float(np.mean(draws.of(part.frequency)))
         high = [power_mean(part.inputs, states, power) for power in HIGH_POWERS]
-        typical = states[:, :, :TYPICAL_SETS][:, part.inputs.rows].transpose(2, 0, 1)
-        frequencies = np.broadcast_to(draws.of(part.frequency), draws.count)
-        sizes = [*frequencies[:TYPICAL_SETS], *[frequencies.mean()] * len(high)]
-        points.append(list(zip(sizes, [*typical, *((q, 1 - q) for q in high)], strict=True)))
+        own = [(frequency, (q, 1 - q)) for q in high]
+        for sets, count in ((draws, TYPICAL_SETS), (far, far.count)) if far.count else ((draws, TYPICAL_SETS),):
+            columns = (states if sets is draws else part.inputs.states(sets))[:, :, :count][:, part.inputs.rows]
+            frequencies = np.broadcast_to(sets.of(part.frequency), sets.count)
+            own += [(frequencies[j], (columns[0, :, j], columns[1, :, j])) for j in range(count)]
+        points.append(own)
     scores = [np.zeros(len(part.diagram.decisions)) for part in parts]
     for number, at_once in enumerate(zip(*points, strict=True)):
         run.check()
         found = [
-            stakes(part.diagram, size * part.weights, *own) for part, (size, own) in zip(parts, at_once, strict=True)
+            stakes(part.diagram, size * part.weights, *point)
+            for part, (size, point) in zip(parts, at_once, strict=True)
         ]
         if total := sum(value for value, _ in found):
-            discount = 1 if number < TYPICAL_SETS else HIGH_DISCOUNT
-            for score, (_, own) in zip(scores, found, strict=True):
-                np.maximum(score, own * (discount / total), out=score)
+            discount = HIGH_DISCOUNT if number < len(HIGH_POWERS) else 1
+            for score, (_, moves) in zip(scores, found, strict=True):
+                np.maximum(score, moves * (discount / total), out=score)
     return scores
