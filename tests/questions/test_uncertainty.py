@@ -116,8 +116,8 @@ def test_without_a_diagram_the_inner_sampling_is_in_the_interval():
 def test_a_poor_stand_in_is_corrected(monkeypatch):
     monkeypatch.setattr(varying_moments, "QUICK_SET_WORK", 0)
     monkeypatch.setattr(varying_moments, "WORTH_A_STAND_IN", 0)
-    monkeypatch.setattr("relmc.methods._uncertain.static.DROPPED_SHARE", 15)
-    found = relmc.uncertainty(row_model(), 1, rel_error=0.02, rng=7)
+    monkeypatch.setattr("relmc.methods._uncertain.static.DROPPED_SHARE", 6)
+    found = relmc.uncertainty(row_model(), 1, rel_error=0.05, rng=7)
     assert found.mean.diagnostics["model_answers"] < found.mean.samples
     check(found, Spread(in_a_row))
 

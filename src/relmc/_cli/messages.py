@@ -31,7 +31,13 @@ def say(kind: str, message: object) -> None:
     for library, command in ADVICE.items():
         text = text.replace(library, command)
     text = KEYWORDS.sub(lambda keyword: "--" + keyword[0].replace("_", "-"), text)
-    click.echo(f"{kind}: {printable(text)}", err=True)
+    line = f"{kind}: {printable(text)}"
+    # What is doubtful in a study is both among its notes and a warning.
+    context = click.get_current_context(silent=True)
+    said = context.meta.setdefault("relmc.said", set()) if context and kind == "note" else set()
+    if line not in said:
+        said.add(line)
+        click.echo(line, err=True)
 
 
 @contextmanager

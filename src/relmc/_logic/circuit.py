@@ -1,7 +1,7 @@
 """Circuits of gates, and a builder that folds constants and merges identical gates."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
@@ -84,14 +84,14 @@ class Builder:
     def __init__(self, size: int) -> None:
         self.size = size
         self.gates: list[Gate] = []
-        self._known: dict[Gate, int] = {}
+        self._known: dict[tuple[int, ...], int] = {}
         self._opposite: dict[int, int] = {TRUE: FALSE, FALSE: TRUE}
 
-    def _add(self, kind: int, need: int, inputs: Iterable[int]) -> int:
-        gate = Gate(kind, need, tuple(inputs))
-        node = self._known.setdefault(Gate(kind, need, tuple(sorted(gate.inputs))), self.size + len(self.gates))
-        if node == self.size + len(self.gates):
-            self.gates.append(gate)
+    def _add(self, kind: int, need: int, inputs: Collection[int]) -> int:
+        fresh = self.size + len(self.gates)
+        node = self._known.setdefault((kind, need, *sorted(inputs)), fresh)
+        if node == fresh:
+            self.gates.append(Gate(kind, need, tuple(inputs)))
             if not len(self.gates) % STEPS_APART:
                 checkpoint()
         return node
@@ -124,7 +124,7 @@ class Builder:
         if decisive in distinct:
             return decisive
         has_negations = len(self._opposite) > 2  # besides the two constants
-        if has_negations and any(self._opposite.get(node) in distinct for node in distinct):
+        if has_negations and not distinct.keys().isdisjoint(map(self._opposite.get, distinct)):
             return decisive
         if len(distinct) < 2:
             return next(iter(distinct), neutral)

@@ -16,6 +16,7 @@ from relmc._uncertain.draws import Draws
 from relmc._uncertain.varied import Varied
 from relmc.methods._uncertain.answers import Response
 from relmc.methods._uncertain.fitted import fit
+from relmc.methods._uncertain.scores import LEARNING_BLOCKS, LEARNING_SETS, Proposal
 from relmc.methods._uncertain.tails import Patched, patches_for, sets_around, tails_of
 
 MAX_SCORES = 4_000_000  # parameters times sets that are held at once
@@ -32,6 +33,7 @@ INNER_ERRORS = 0.5, 2.0  # times the error allowed, that a sampled answer aims a
 FINEST_AIM = 1e-4  # with no relative error asked for
 PROBE_WORK = 5e8  # on trying the tails of the parameters ...
 MIN_TAILS = 64  # ... but so many are tried at any cost
+UNLEARNT = 0.1  # the share of a fitted mean that may come from beyond the largest answer seen
 MOST_FOCUSED = 6  # tails in which a stand-in is improved; any others get only their patches
 FAR_LESSONS = 40  # answers in each, for one that is fitted ...
 FAR_SETS = 4  # ... and sets, for one from the model's structure
@@ -66,9 +68,12 @@ def stand_in_for(subject: Subject, run: Run) -> tuple[Response, float, tuple[str
         return subject.model, 0.0, ()
     rng, lessons = run.generator(), _Lessons(subject, run)
     stand_in, miss = lessons.first_fit(rng) if subject.stand_in is None else _tried(subject, subject.stand_in, run)
+    prober = _Prober(subject, run)
+    if subject.stand_in is None and (far := lessons.beyond(stand_in, rng)) is not None:
+        lessons.add(far, prober(far))
+        stand_in, miss = lessons.fit()
     tails = tails_of(subject.names, subject.shared)
     most = min(max(int(PROBE_WORK / subject.model.cost), MIN_TAILS), max(MAX_SCORES // len(subject.names), MIN_TAILS))
-    prober = _Prober(subject, run)
     if patches := patches_for(stand_in, tails[:most], subject.names, prober, run):
         if subject.stand_in is None or subject.focused is None:
             far = sets_around(patches[:MOST_FOCUSED], subject.names, FAR_LESSONS, rng)
@@ -165,6 +170,18 @@ class _Lessons:
         if len(self._values) < TRIAL_SETS:
             raise OutOfTime
         return fit(Draws(self._subject.names, self._scores), self._values, self._subject.limits[1], self._run.check)
+
+    def beyond(self, fitted: Response, rng: np.random.Generator) -> Floats | None:
+        """Sets from where its mean comes from, if much of that lies beyond the answers that it was fitted to."""
+        names = self._subject.names
+        scores, weights = Proposal.unshifted(len(names)).draw(LEARNING_SETS, rng, LEARNING_BLOCKS)
+        values = fitted.answers(Draws(names, scores), self._run).values
+        masses = np.where(values > self._values.max(), weights * values, 0)
+        if masses.sum() <= UNLEARNT * np.sum(weights * values):
+            return None
+        # By the root of its mass, a set on the way there gets its turn too.
+        chances = np.sqrt(masses) / np.sqrt(masses).sum()
+        return scores[:, rng.choice(len(values), min(FAR_LESSONS, np.count_nonzero(chances)), False, chances)]
 
     def first_fit(self, rng: np.random.Generator) -> tuple[Response, float]:
         size, run = len(self._subject.names), self._run

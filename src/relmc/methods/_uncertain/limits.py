@@ -10,7 +10,7 @@ from relmc._results.quantity import Quantity
 from relmc._statistics import margin, normal_quantile
 from relmc._uncertain.draws import Draws
 from relmc._uncertain.varied import Varied
-from relmc.methods._uncertain.scores import LEARNING_BLOCKS, SHIFTS, Proposal
+from relmc.methods._uncertain.scores import LEARNING_BLOCKS, Proposal
 
 HEAVIEST = 2  # of the weights: half the sets are widened, so that excesses as rare as 1e-12 show
 
@@ -24,8 +24,7 @@ def excesses_of(
     names: Mapping[Varied, str], limited: Sequence[Varied], count: int, also: Callable[[Draws], object], run: Run
 ) -> Excesses:
     """`also` evaluates whatever else may find a value out of its range."""
-    unshifted = Proposal(np.arange(len(names), dtype=np.intc), np.zeros((SHIFTS, len(names))))
-    scores, weights = unshifted.draw(count, run.generator(), LEARNING_BLOCKS)
+    scores, weights = Proposal.unshifted(len(names)).draw(count, run.generator(), LEARNING_BLOCKS)
     draws = Draws(names, scores)
     for number in limited:
         draws.of(number)

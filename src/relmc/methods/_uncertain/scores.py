@@ -29,6 +29,10 @@ class Proposal:
     order: Ints
     shifts: Floats
 
+    @staticmethod
+    def unshifted(size: int) -> "Proposal":
+        return Proposal(np.arange(size, dtype=np.intc), np.zeros((SHIFTS, size)))
+
     def draw(self, count: int, rng: np.random.Generator, wide_blocks: int = 1) -> tuple[Floats, Floats]:
         """Scores by parameter and set, and the sets' weights. The count is a power of two."""
         from scipy.special import ndtri
