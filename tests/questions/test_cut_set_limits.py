@@ -200,7 +200,7 @@ def shares_down_to(weighted, cutoff):
 def test_shares_by_cut_sets(way, seed, negations, even, steps):
     case, q, truth = drawn_model(seed, negations, even)
     with forced(way, steps), running(settle()) as run:
-        shares, cutoff = cut_set_shares.of_problem(problem_of(relmc.Model(case.system, q)), run)
+        shares, cutoff, _ = cut_set_shares.of_problem(problem_of(relmc.Model(case.system, q)), run)
     assert shares == pytest.approx(shares_down_to(truth.items(), cutoff))
     assert cutoff == 0 or way in ("proofs", "diagrams")
 
@@ -264,7 +264,7 @@ def test_the_sets_of_a_study(way, seed, steps, count, share, narrow):
 def test_shares_in_a_study(way, seed, steps):
     drawn = random_study(np.random.default_rng(seed))
     with forced(way, steps), running(settle()) as run:
-        shares, cutoff = cut_set_shares.of_branchings(list(branchings_of(drawn.study(), None)), run)
+        shares, cutoff, _ = cut_set_shares.of_branchings(list(branchings_of(drawn.study(), None)), run)
     weighted = [(cut, frequency) for (_, _, cut), frequency in enumerated(drawn)[0].items()]
     assert shares == pytest.approx(shares_down_to(weighted, cutoff))
     assert cutoff == 0 or way == "proofs"

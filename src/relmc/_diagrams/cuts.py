@@ -93,6 +93,23 @@ def cuts_within(logic: Logic, weights: Ints, allowance: int, budget: Budget) -> 
     return CutFamily.exported(forest, root if complete else forest.within(root, allowance), order, complete)
 
 
+def shared_cuts_within(graph: Graph, weights: Ints, allowance: int, budget: Budget) -> CutFamily | None:
+    """Just those within the allowance, for a graph in which several edges or vertices fail by one input.
+
+    Each gets its part of that input's weight, so that flows find every cut that is light enough, and some that are not.
+    """
+    parts = np.append(graph.edges[:, 2], graph.vertex_parts)
+    uses = np.bincount(parts[parts >= 0], minlength=graph.size)
+    search, source, terminals = flow_problem(graph, (weights // np.maximum(uses, 1)).astype(np.intc))
+    if (found := search.cuts(source, terminals, allowance, budget)) is None:
+        return None
+    cuts = [set(members) for members in SetList.ending_at(*found).lists()]
+    own = weights.tolist()
+    # A heavier one may not be minimal, since a lighter cut within it need not have been found.
+    kept = [cut for cut in cuts if search.complete or sum(own[member] for member in cut) <= allowance]
+    return CutFamily.minimal_of(SetList.of(kept), np.arange(graph.size, dtype=np.intc), search.complete, budget)
+
+
 def uses_flows(logic: Logic) -> bool:
     return isinstance(logic, Graph) and not logic.shares_inputs
 

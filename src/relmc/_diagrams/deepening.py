@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from relmc._diagrams.circuits import input_order
-from relmc._diagrams.cuts import MAX_ALLOWANCE, cuts_within, least_weight, uses_flows
+from relmc._diagrams.cuts import MAX_ALLOWANCE, cuts_within, least_weight, shared_cuts_within, uses_flows
 from relmc._diagrams.family import CutFamily, SetList
 from relmc._diagrams.proofs import proof_search
 from relmc._diagrams.sums import sum_cuts
 from relmc._logic.base import Logic
 from relmc._logic.circuit import Circuit
+from relmc._logic.graph import Graph
 from relmc._logic.weighted import WeightedSum
 from relmc._types import Floats, Ints
 from relmc_c.diagrams.proofs import ProofSearch
@@ -56,6 +57,8 @@ class Deepening:
             self._searches.insert(0, self._by_proofs)
         elif isinstance(logic, WeightedSum) and logic.plain:
             self._searches = [self._by_sums]
+        elif isinstance(logic, Graph) and logic.shares_inputs:
+            self._searches.insert(0, self._by_shared_flows)
 
     def advance(self, goal: float, budget: Budget) -> Light | None:
         """One step, to no more than the goal. None if the budget does not hold one."""
@@ -112,6 +115,14 @@ class Deepening:
         assert isinstance(self.logic, WeightedSum)
         found = sum_cuts(self.logic, self.weights, allowance, budget)
         return found and Light(*found)
+
+    def _by_shared_flows(self, allowance: float, budget: Budget) -> Light | None:
+        assert isinstance(self.logic, Graph)
+        unit = FLOW_UNIT / (self.grain or 1)
+        weights = np.floor(self.weights * unit + (ROUNDING if self.grain else 0)).astype(np.intc)
+        whole = int(min(allowance * unit, MAX_ALLOWANCE))
+        family = shared_cuts_within(self.logic, weights, whole, budget)
+        return None if family is None else Light(family, math.inf if family.complete else (whole + 1) / unit)
 
     def _by_whole_weights(self, allowance: float, budget: Budget) -> Light | None:
         """They are rounded down, so that a set is never lighter than they say."""

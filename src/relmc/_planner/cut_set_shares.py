@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from relmc._diagrams.deepening import TIED
 from relmc._engine.run import Run
@@ -16,30 +17,32 @@ MAX_SUMMED = 3_000_000  # sets, where not all are known: each may have to be met
 WANTED = Wanted(None, math.inf, MAX_SUMMED)
 
 
-def of_problem(problem: Problem, run: Run) -> tuple[dict[str, float], float]:
-    """The shares by input, and the probability down to which sets were counted: 0 if they all were.
+class Shares(NamedTuple):
+    by_input: dict[str, float]  # none if no set was found
+    cutoff: float  # the probability down to which sets were counted: 0 if they all were
+    total: float  # of those sets
 
-    There are no shares if no set was found.
-    """
+
+def of_problem(problem: Problem, run: Run) -> Shares:
     return _shares([cut_searches.of_problem(problem, WANTED, run)], run)
 
 
-def of_branchings(branchings: Sequence[Branching], run: Run) -> tuple[dict[str, float], float]:
+def of_branchings(branchings: Sequence[Branching], run: Run) -> Shares:
     """The same by frequency."""
     return _shares(cut_searches.of_branchings(cut_searches.can_happen(branchings), WANTED, run), run)
 
 
-def _shares(finders: Sequence[Finder], run: Run) -> tuple[dict[str, float], float]:
+def _shares(finders: Sequence[Finder], run: Run) -> Shares:
     reach = min((finder.reach for finder in finders), default=math.inf)
     count = MAX_SUMMED
     while count:
         if found := _down_to(finders, reach, count, run):
             return found
         count //= FEWER
-    return {}, max(finder.frequency for finder in finders)
+    return Shares({}, max(finder.frequency for finder in finders), 0.0)
 
 
-def _down_to(finders: Sequence[Finder], reach: float, count: int, run: Run) -> tuple[dict[str, float], float] | None:
+def _down_to(finders: Sequence[Finder], reach: float, count: int, run: Run) -> Shares | None:
     """Over all the sets that are likelier than one cutoff; None if there is no time for so many."""
     budget = with_grace(run)
     holdings = [(finder, holding) for finder in finders for holding in finder.holdings()]
@@ -60,4 +63,4 @@ def _down_to(finders: Sequence[Finder], reach: float, count: int, run: Run) -> t
         for name, own in zip(finder.problem.names, found[1].tolist(), strict=True):
             sums[name] = sums.get(name, 0.0) + own
     shares = {name: min(own / total, 1.0) for name, own in sums.items() if own} if 0 < total < math.inf else {}
-    return shares, bound_at(reach)
+    return Shares(shares, bound_at(reach), total)

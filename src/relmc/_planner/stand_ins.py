@@ -181,7 +181,7 @@ class _Lessons:
             return None
         # By the root of its mass, a set on the way there gets its turn too.
         chances = np.sqrt(masses) / np.sqrt(masses).sum()
-        return scores[:, rng.choice(len(values), min(FAR_LESSONS, np.count_nonzero(chances)), False, chances)]
+        return scores[:, rng.choice(len(values), min(FAR_LESSONS, int(np.count_nonzero(chances))), False, chances)]
 
     def first_fit(self, rng: np.random.Generator) -> tuple[Response, float]:
         size, run = len(self._subject.names), self._run

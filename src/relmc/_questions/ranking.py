@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from relmc._engine.run import Run
+from relmc._errors import AccuracyWarning, warn
 from relmc._model.model import Model
 from relmc._model.study import Study, outcomes_of, sections_of
 from relmc._planner import groups, importance, study_importance
@@ -24,6 +25,7 @@ from relmc._types import Floats
 from relmc.methods import Method
 from relmc.methods._static.measures import Measures
 
+MAY_LACK = 0.03  # of the answer, in the sum of the cut sets: its own sampling error can explain nearly so much
 MAIN_SHARE = 0.6  # of the time, for the components' own measures, if groups or cut sets are to follow
 
 
@@ -85,10 +87,22 @@ def _with_groups(result: Importance, named: Groups, extremes: Mapping[str, Extre
     return replace(result, estimate=estimate if are_converged else replace(estimate, converged=False), groups=ranked)
 
 
-def _with_cut_sets(result: Importance, shares: Mapping[str, float], cutoff: float) -> Importance:
+def _with_cut_sets(result: Importance, shares: Mapping[str, float], cutoff: float, total: float) -> Importance:
+    """All the sets add up to at least the answer, so what these lack of it is in sets below the cutoff."""
+    lacking = max(1 - total / np.float64(result.estimate.value), 0.0) if cutoff else 0.0
+    if not lacking <= MAY_LACK:
+        warn(
+            f"the cut sets that could be had, down to {cutoff:.2g}, add up to {total:.3g} where the answer is "
+            f"{result.estimate.value:.3g}, so Fussell-Vesely by cut sets is not known; the plain one needs none",
+            AccuracyWarning,
+        )
+        lacking = 1.0
+
     def with_share(row: ComponentImportance) -> ComponentImportance:
         share = shares.get(row.name, 0.0 if shares and 0 < row.probability < 1 else np.nan)
-        return replace(row, fussell_vesely_cut_sets=Quantity(share, (share, share)))
+        low = float(share * (1 - lacking))
+        known = Quantity(share, (low, low + float(lacking)))
+        return replace(row, fussell_vesely_cut_sets=known if lacking < 1 else Quantity(np.nan, (0.0, 1.0)))
 
     return replace(result, components=tuple(map(with_share, result)), cut_set_cutoff=cutoff)
 
