@@ -145,9 +145,8 @@ def subject_of(asking: Asking, names: Mapping[Varied, str], run: Run) -> tuple[S
             first = finished(asking(float, run), run)
             asked = Asked(asking, QUICK_WORK if first.samples else EXACT_ANSWER_WORK, first.exact)
             assumptions = tuple(first.diagnostics.get("assumptions", ()))
-            return Subject(names, limited, asked, None, limits, 0.0, assumptions, shared), Quantity(
-                first.value, first.interval
-            )
+            subject = Subject(names, limited, asked, None, limits, assumptions=assumptions, shared=shared)
+            return subject, Quantity(first.value, first.interval)
         model, stand_in = varying_moments.with_stand_in(parts, draws, run)
         value, error, slack, _ = np.ravel(model.answers(AtMeans(names), run)).tolist()
     input_error = max((part.inputs.error for part in parts), default=0.0)
@@ -179,12 +178,8 @@ def _parts_of(asking: Asking, draws: Draws, run: Run) -> list[varying_moments.Pa
         is_sequence or asking.question in AT_ONE_MOMENT or is_long_run or (is_first_failure and not traits.repaired)
     )
     needs_a_time = "time" not in asking.keywords and not traits.timeless
-    if (
-        not is_moment
-        or needs_a_time
-        or not traits.independent
-        or (isinstance(problem.logic, WeightedSum) and problem.logic.of_returns)
-    ):
+    reads_returns = isinstance(problem.logic, WeightedSum) and problem.logic.of_returns
+    if not is_moment or needs_a_time or reads_returns or not traits.independent:
         return None
     if (own := _varying(about, time, draws, run)) is None:
         return None
