@@ -115,6 +115,6 @@ ROWS = {
     "cut sets and splitting": ladder,
     "a product of many parameters": product,
     "parameters with a few values": steps,
-    "a fitted stand-in": lambda rng: repaired_pair(rng, "auto"),
-    "a fitted stand-in and sampled answers": lambda rng: repaired_pair(rng, "simulation"),
+    "exact answers and a fitted stand-in": lambda rng: repaired_pair(rng, "auto"),
+    "sampled answers and a fitted stand-in": lambda rng: repaired_pair(rng, "simulation"),
 }

@@ -115,7 +115,7 @@ def cut_sets_for(logic: Logic, q: Floats, run: Run) -> Found | None:
     if reference.simplified.logic.constant is not None:
         return None
     search = CutSearch(reference.simplified, run)
-    negligible = run.settings.rel_error / 2
+    negligible = min(run.settings.rel_error, SMALL_REST / 2) / 2  # a loose accuracy must not leave each set a search
     search.deepen(SEARCH_WORK, negligible, whole_first=False, hidden=negligible)
     if search.family is None or not search.mass:
         return None
