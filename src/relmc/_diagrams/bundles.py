@@ -6,15 +6,15 @@ from itertools import chain
 
 import numpy as np
 
+from relmc._diagrams.compile import ROOM_GROWTH
 from relmc._logic.bundle import Bundle
-from relmc._logic.circuit import NOT, TRUE
+from relmc._logic.circuit import NOT, TRUE, gate_arrays
 from relmc._logic.diagram import FAILS, FIRST_INPUT, WORKS, Diagram
 from relmc._types import Ints
 from relmc_c.diagrams.forest import Forest
 from relmc_c.runtime.budget import Budget
 
 FIRST_NODES = 2_000_000  # that an order of the inputs is first allowed: a large plant's event trees take a tenth
-ROOM_GROWTH = 6  # from one turn to the next, so that the turns that failed cost little beside the last
 
 
 def bundle_diagram(bundle: Bundle, budget: Budget, max_nodes: int) -> Diagram | None:
@@ -64,14 +64,7 @@ def input_order(bundle: Bundle, rank: Callable[[int], float] | None = None) -> I
 
 def _in_order(bundle: Bundle, order: Ints, budget: Budget, max_nodes: int) -> Diagram | None:
     forest = Forest(np.zeros(1, np.intc), budget, max_nodes)
-    kinds, needs, inputs = zip(*bundle.gates, strict=True) if bundle.gates else ((), (), ())
-    functions = forest.circuit(
-        np.argsort(order).astype(np.intc),
-        kinds=np.array(kinds, np.intc),
-        needs=np.array(needs, np.intc),
-        starts=np.cumsum([0, *map(len, inputs)], dtype=np.intc),
-        inputs=np.fromiter(chain(*inputs), np.intc),
-    )
+    functions = forest.circuit(np.argsort(order).astype(np.intc), *gate_arrays(bundle.gates))
     if forest.spent:
         return None
     roots = [int(functions[root]) if root >= 0 else FAILS if root == TRUE else WORKS for root in bundle.roots]

@@ -52,12 +52,7 @@ def narrow_cuts(circuit: Circuit, budget: Budget) -> CutFamily | None:
 
 
 def _cuts_of(diagram: Diagram | None, budget: Budget) -> CutFamily | None:
-    if diagram is None:
-        return None
-    assert diagram.order is not None
-    forest = Forest(np.zeros(1, np.intc), budget, MAX_FAMILY_NODES)
-    root = forest.minimal(forest.adopt(diagram.decisions, diagram.levels(), diagram.root))
-    return CutFamily.exported(forest, root, diagram.order, True)
+    return None if diagram is None else CutFamily.of_diagram(diagram, budget)
 
 
 def _written_out(circuit: Circuit) -> SetList | None:

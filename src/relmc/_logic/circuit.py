@@ -32,6 +32,13 @@ def sign_below(kind: int, sign: int) -> int:
     return BOTH if kind == XOR or sign == BOTH else BOTH - sign
 
 
+def gate_arrays(gates: Sequence[Gate]) -> tuple[Ints, Ints, Ints, Ints]:
+    """For the kernels: the kinds, the needs, where each gate's inputs start, and all the inputs."""
+    kinds, needs, inputs = zip(*gates, strict=True) if gates else ((), (), ())
+    starts = np.cumsum([0, *map(len, inputs)], dtype=np.intc)
+    return np.array(kinds, np.intc), np.array(needs, np.intc), starts, np.fromiter(chain(*inputs), np.intc)
+
+
 class Circuit(Logic):
     """Nodes are the inputs and then the gates, in topological order with the top last."""
 
@@ -64,9 +71,7 @@ class Circuit(Logic):
 
     @cached_property
     def arrays(self) -> tuple[Ints, Ints, Ints, Ints]:
-        kinds, needs, inputs = zip(*self.gates, strict=True)
-        starts = np.cumsum([0, *map(len, inputs)], dtype=np.intc)
-        return np.array(kinds, np.intc), np.array(needs, np.intc), starts, np.fromiter(chain(*inputs), np.intc)
+        return gate_arrays(self.gates)
 
     @property
     def cost(self) -> float:

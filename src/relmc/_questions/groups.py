@@ -15,12 +15,13 @@ from relmc._problems.compiling import inputs_of
 from relmc._results.estimate import Estimate
 from relmc._results.importance import GroupImportance
 from relmc._results.quantity import Quantity
+from relmc._systems.base import System
 from relmc._systems.fault_tree import FaultTree, gate_names, wiring_of, with_top
-from relmc._types import Ints
+from relmc._types import Floats, Ints
+from relmc.methods._static.measures import ROUNDING
 
 COMMON_CAUSE = "common-cause"
 EXPANDED = re.compile(r"(.+?)\[(?!expressions\])(.+)\]")  # an event of a common-cause group that a file's reader made
-ROUNDING = 1e-15  # of an exact answer, which a difference of two keeps
 
 
 class Groups:
@@ -38,18 +39,19 @@ class Groups:
         unmatched = {word for own in words.values() for word in own}
         for model in models if asked else ():
             named = _common_cause_groups(model) if with_common else {}
+            struck_by = _struck_by(model)
             for name, own in words.items():
-                matches = {word: _matching(word, model) for word in own}
+                matches = {word: _matching(word, model.system, struck_by) for word in own}
                 unmatched -= {word for word, found in matches.items() if found}
                 named[name] = {component for found in matches.values() for component in found}
-            self._add(model, named)
+            self._add(model, named, struck_by)
         for word in sorted(unmatched):
             known = [name for model in models for name in model.system.components]
             raise OptionError(f"{word!r} in groups is no component or gate, and matches none{suggestion(word, known)}")
 
-    def _add(self, model: Model, named: Mapping[str, Collection[str]]) -> None:
+    def _add(self, model: Model, named: Mapping[str, Collection[str]], struck_by: Mapping[str, list[str]]) -> None:
         components, causes, _ = inputs_of(model)
-        names, struck_by = model.system.components, _struck_by(model)
+        names = model.system.components
         victims: dict[int, set[str]] = defaultdict(set)
         for name, own in zip(names, causes or [(i,) for i in range(len(names))], strict=True):
             for cause in own:
@@ -98,9 +100,8 @@ def _is_cause_of(member: str, event: str) -> bool:
     return bool(match and (match[2] == "all" or f" {member} " in f" {match[2]} "))
 
 
-def _matching(word: str, model: Model) -> set[str]:
+def _matching(word: str, system: System, struck_by: Mapping[str, list[str]]) -> set[str]:
     """A component; all under a gate; the events of a file's common-cause group; or those that fit a pattern."""
-    system, struck_by = model.system, _struck_by(model)
     members = {member for struck in struck_by.values() for member in struck}
     known = members.union(system.components)
     if word in known:
@@ -124,11 +125,11 @@ def _common_cause_groups(model: Model) -> dict[str, Collection[str]]:
     return {**{name: events for name, events in expanded.items() if len(events) > 1}, **stated}
 
 
-def _ends(estimate: Estimate) -> "np.typing.NDArray[np.float64]":
+def _ends(estimate: Estimate) -> Floats:
     return np.array([estimate.interval[0], estimate.value, estimate.interval[1]])
 
 
-def _quantity(ends: "np.typing.NDArray[np.float64]") -> Quantity:
+def _quantity(ends: Floats) -> Quantity:
     low, value, high = ends.tolist()
     return Quantity(value, (low, high))
 

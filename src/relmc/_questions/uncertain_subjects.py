@@ -143,7 +143,7 @@ def subject_of(asking: Asking, names: Mapping[Varied, str], run: Run) -> tuple[S
     with run.aiming_at(rel_error=aim_of(run), abs_error=0.0, samples=None):
         if parts is None:
             first = finished(asking(float, run), run)
-            asked = Asked(asking, QUICK_WORK if first.samples else EXACT_ANSWER_WORK, first.exact)
+            asked = Asked(asking, QUICK_WORK if first.samples else EXACT_ANSWER_WORK)
             assumptions = tuple(first.diagnostics.get("assumptions", ()))
             subject = Subject(names, limited, asked, None, limits, assumptions=assumptions, shared=shared)
             return subject, Quantity(first.value, first.interval)

@@ -84,7 +84,7 @@ class Asked(Response):
 
     ask: Callable[[Callable[[Varied], float], Run], Estimate]
     cost: float
-    is_exact: bool
+    is_exact = False  # as far as is known before it is asked
 
     def answers(self, draws: Draws, run: Run) -> Answers:
         return Answers.of([finished(self.ask(draws.reader(column), run), run) for column in range(draws.count)])
